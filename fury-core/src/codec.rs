@@ -1,0 +1,190 @@
+//! The codec and its builder.
+
+use std::any::type_name;
+use std::marker::PhantomData;
+use std::sync::{Arc, LazyLock};
+
+use crate::decode::{Decode, Decoder};
+use crate::encode::{Encode, Encoder, Place};
+use crate::engine::{Engine, ReadRoot, WriteRoot};
+use crate::error::{Result, error};
+use crate::format::{Slot, WireFormat};
+use crate::schema::{Format, Identity, Limits, Mode, Registry, Settings, UserType};
+use crate::wire::VecSink;
+
+/// A codec: settings and registered types. It is immutable, cheap to clone, and serves any
+/// number of threads without locking.
+///
+/// ```
+/// use fury_core::{Decode, Encode, Fury, Mode};
+///
+/// #[derive(Encode, Decode, PartialEq, Debug)]
+/// struct Point { x: i32, y: i32 }
+///
+/// let fury = Fury::builder().mode(Mode::Consistent).register::<Point>(1).build()?;
+/// let bytes = fury.encode(&Point { x: 1, y: -2 })?;
+/// assert_eq!(bytes, [0x06, 0xff, 0x41, 0x02, 0x03]);
+/// assert_eq!(fury.decode::<Point>(&bytes)?, Point { x: 1, y: -2 });
+/// # Ok::<(), fury_core::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Fury(Arc<Parts>);
+
+#[derive(Debug)]
+struct Parts {
+    engine: Engine,
+    registry: Registry,
+}
+
+impl Default for Fury {
+    fn default() -> Self {
+        Self::from_parts(Settings::of(Format::default()), Registry::default())
+    }
+}
+
+impl Fury {
+    /// Starts from the defaults: the Fury format, meta share, and tracking on.
+    pub fn builder() -> FuryBuilder {
+        FuryBuilder::default()
+    }
+
+    fn from_parts(settings: Settings, registry: Registry) -> Self {
+        Self(Arc::new(Parts { engine: Engine::new(settings), registry }))
+    }
+
+    /// Writes `value` as one message.
+    pub fn encode<T: Encode + ?Sized>(&self, value: &T) -> Result<Vec<u8>> {
+        let mut bytes = Vec::new();
+        self.encode_into(&mut bytes, value).map(|()| bytes)
+    }
+
+    /// Appends one message to `buffer`, whose content is unchanged on an error.
+    #[inline]
+    pub fn encode_into<T: Encode + ?Sized>(&self, buffer: &mut Vec<u8>, value: &T) -> Result<()> {
+        self.0.engine.write(&mut VecSink(buffer), &self.0.registry, Root(value))
+    }
+
+    /// Reads the one message that `bytes` holds. The result may borrow from it.
+    #[inline]
+    pub fn decode<'de, T: Decode<'de>>(&self, bytes: &'de [u8]) -> Result<T> {
+        self.0.engine.read(bytes, &self.0.registry, Root(PhantomData::<T>))
+    }
+}
+
+struct Root<T>(T);
+
+impl<T: Encode + ?Sized> WriteRoot for Root<&T> {
+    #[inline]
+    fn write<F: WireFormat>(self, e: &mut Encoder<'_, F>) -> Result<()> {
+        self.0.encode(e, Place::ANY)
+    }
+}
+
+impl<'de, T: Decode<'de>> ReadRoot<'de> for Root<PhantomData<T>> {
+    type Output = T;
+
+    #[inline]
+    fn read<F: WireFormat>(self, d: &mut Decoder<'de, '_, F>) -> Result<T> {
+        T::decode(d, Slot::ANY)
+    }
+}
+
+static DEFAULT: LazyLock<Fury> = LazyLock::new(Fury::default);
+
+/// Writes `value` with the default codec, which has no registered types.
+pub fn to_vec<T: Encode + ?Sized>(value: &T) -> Result<Vec<u8>> {
+    DEFAULT.encode(value)
+}
+
+/// Reads a message with the default codec. The result may borrow from `bytes`.
+pub fn from_slice<'de, T: Decode<'de>>(bytes: &'de [u8]) -> Result<T> {
+    DEFAULT.decode(bytes)
+}
+
+/// Sets up a [`Fury`]. Mistakes are reported by [`build`](Self::build).
+#[derive(Clone, Debug, Default)]
+#[must_use]
+pub struct FuryBuilder {
+    format: Format,
+    mode: Mode,
+    refs: Option<bool>,
+    deterministic: bool,
+    limits: Limits,
+    registrations: Vec<(&'static str, Option<UserType>, Identity)>,
+}
+
+impl FuryBuilder {
+    /// The wire format to write.
+    pub fn format(self, format: Format) -> Self {
+        Self { format, ..self }
+    }
+
+    /// The mode to write. Only a codec in [`Mode::Consistent`] reads structs written in that mode;
+    /// the other two modes are read by every codec.
+    pub fn mode(self, mode: Mode) -> Self {
+        Self { mode, ..self }
+    }
+
+    /// Whether `Rc`, `Arc` and `Weak` keep their identity when written. On by default. When off,
+    /// a shared value is written at each place, and a cycle is an error.
+    pub fn refs(self, refs: bool) -> Self {
+        Self { refs: Some(refs), ..self }
+    }
+
+    /// Whether equal maps and sets give equal bytes, at the cost of sorting them. Off by default.
+    pub fn deterministic(self, deterministic: bool) -> Self {
+        Self { deterministic, ..self }
+    }
+
+    /// How many structs, unions and collections may lie inside each other. The default is 10,000.
+    pub fn max_depth(self, max_depth: usize) -> Self {
+        Self { limits: Limits { max_depth, ..self.limits }, ..self }
+    }
+
+    /// How many elements of one message may take no bytes, as empty structs do. The default is 2^20.
+    pub fn max_empty_items(self, max_empty_items: usize) -> Self {
+        Self { limits: Limits { max_empty_items, ..self.limits }, ..self }
+    }
+
+    /// How many bytes of one message may be read again to copy shared values into types that
+    /// cannot share them. The default is 64 MiB.
+    pub fn max_copied_bytes(self, max_copied_bytes: usize) -> Self {
+        Self { limits: Limits { max_copied_bytes, ..self.limits }, ..self }
+    }
+
+    /// Registers a derived type under an id of at most [`Identity::MAX_ID`].
+    ///
+    /// A type needs an identity only where the reader does not declare it: behind a trait object,
+    /// or as the root for Python's `loads` without a type.
+    pub fn register<T: Encode>(self, id: u32) -> Self {
+        self.register_as::<T>(id.into())
+    }
+
+    /// Registers a derived type under a name, such as `"debian.Package"`.
+    pub fn register_named<T: Encode>(self, name: &str) -> Self {
+        self.register_as::<T>(name.into())
+    }
+
+    fn register_as<T: Encode>(mut self, identity: Identity) -> Self {
+        self.registrations.push((type_name::<T>(), T::TYPE.registrable(), identity));
+        self
+    }
+
+    /// Makes the codec. It fails if two registrations clash or one is out of range.
+    pub fn build(self) -> Result<Fury> {
+        let mut registry = Registry::default();
+        for (name, user, identity) in self.registrations {
+            let Some((user, shape)) = user.and_then(|user| Some((user, user.shape?))) else {
+                return Err(error!(Config, "{name} is built in and cannot be registered"));
+            };
+            registry.insert(user, shape.kind, name, identity)?;
+        }
+        let defaults = Settings::of(self.format);
+        let tracking = self.refs.unwrap_or(defaults.tracking);
+        let Self { mode, deterministic, limits, .. } = self;
+        Ok(Fury::from_parts(
+            Settings { mode, tracking, deterministic, limits, ..defaults },
+            registry,
+        ))
+    }
+}

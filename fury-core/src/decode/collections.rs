@@ -1,0 +1,229 @@
+//! Reading lists, sets, tuples and maps.
+
+use super::{Decode, Decoder};
+use crate::error::{Error, Result, error};
+use crate::format::{ElementTypes, Framing, Slot, WireFormat, WireType};
+use crate::limits::Nesting;
+use crate::schema::Kind;
+
+/// Entries of a map that stand alike.
+struct Chunk {
+    /// Their positions in the map.
+    entries: std::ops::Range<usize>,
+    key: Slot,
+    value: Slot,
+}
+
+/// The parts of a collection, for every language.
+impl<'de, F: WireFormat> Decoder<'de, '_, F> {
+    /// Reads anything that holds a sequence: a list, set or tuple, a packed array, bytes or a
+    /// tensor of one dimension. `read` gets the length and where the elements stand, and reads them.
+    #[inline]
+    pub fn read_list<T>(
+        &mut self,
+        ty: WireType,
+        read: impl FnOnce(&mut Self, usize, Slot) -> Result<T>,
+    ) -> Result<T> {
+        let (len, packed_item) =
+            if ty.kind.is_list() { (self.read_len()?, None) } else { self.enter_packed(ty)? };
+        self.read_items(len, packed_item.is_none(), |d| {
+            let slot = match packed_item {
+                Some(item) => Slot::bare(WireType::of(item)),
+                None if len == 0 => Slot::ANY,
+                None => {
+                    let (types, framing) = F::read_list_header(&mut d.input)?;
+                    d.element_slot(ty, 0, types, framing)?
+                }
+            };
+            read(d, len, slot)
+        })
+    }
+
+    /// Moves to the first item of a packed array, and returns their count and type.
+    #[inline(never)]
+    fn enter_packed(&mut self, ty: WireType) -> Result<(usize, Option<Kind>)> {
+        let packed = self.read_packed(ty)?.ok_or_else(|| self.mismatch(&"a sequence", ty))?;
+        self.input.seek(self.input.position() - packed.bytes().len());
+        Ok((packed.count(), Some(packed.item())))
+    }
+
+    /// Reads a map. `read` gets the length, and calls [`read_entries`](Self::read_entries).
+    #[inline]
+    pub fn read_map<T>(
+        &mut self,
+        ty: WireType,
+        read: impl FnOnce(&mut Self, usize) -> Result<T>,
+    ) -> Result<T> {
+        self.expect(Kind::Map, ty)?;
+        let len = self.read_len()?;
+        self.read_items(len, true, |d| read(d, len))
+    }
+
+    /// Reads the header of the chunk that starts at entry `done` of a map of `len`.
+    #[inline]
+    fn read_chunk(&mut self, ty: WireType, done: usize, len: usize) -> Result<Chunk> {
+        let (size, [keys, values]) =
+            F::read_chunk_header(&mut self.input, &self.scratch.format, len - done)?;
+        let key = self.element_slot(ty, 0, keys.0, keys.1)?;
+        let value = self.element_slot(ty, 1, values.0, values.1)?;
+        Ok(Chunk { entries: done..done + size, key, value })
+    }
+
+    /// Reads the `len` entries of a map: `read` gets the position of each and where it stands.
+    #[inline]
+    pub fn read_entries(
+        &mut self,
+        ty: WireType,
+        len: usize,
+        mut read: impl FnMut(&mut Self, usize, Slot, Slot) -> Result<()>,
+    ) -> Result<()> {
+        let mut done = 0;
+        while done < len {
+            let Chunk { entries, key, value } = self.read_chunk(ty, done, len)?;
+            done = entries.end;
+            for index in entries {
+                read(self, index, key, value)?;
+            }
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn read_len(&mut self) -> Result<usize> {
+        let (len, left) = (self.input.uvar32()? as usize, self.input.rest().len());
+        if !self.empty_items.allows(len, left) {
+            return Err(too_long(len, left, self.empty_items.exceeded()).at(self.input.position()));
+        }
+        Ok(len)
+    }
+
+    /// Counts depth and empty items as the writer did, to which only a non-empty list is a level.
+    #[inline(always)]
+    fn read_items<T>(
+        &mut self,
+        len: usize,
+        is_level: bool,
+        read: impl FnOnce(&mut Self) -> Result<T>,
+    ) -> Result<T> {
+        let start = self.input.position();
+        let items = self.nested_if(is_level && len != 0, read)?;
+        self.empty_items.charge(len, self.input.position() - start)?;
+        Ok(items)
+    }
+
+    /// Where elements stand, given their header. `side` is 1 for a map's values, else 0.
+    #[inline]
+    fn element_slot(
+        &mut self,
+        collection: WireType,
+        side: usize,
+        types: ElementTypes,
+        framing: Framing,
+    ) -> Result<Slot> {
+        let ty = match types {
+            ElementTypes::Mixed => WireType::of(Kind::Object),
+            ElementTypes::Same => self.read_type()?,
+            ElementTypes::Declared => {
+                let index = (collection.detail as usize).saturating_add(side);
+                match self.scratch.plans.children.get(index) {
+                    Some(declared) if !declared.framing.typed => declared.ty(),
+                    _ => return Err(undeclared().at(self.input.position() - 1)),
+                }
+            }
+        };
+        Ok(Slot::new(framing, ty))
+    }
+
+    /// The error for a set element or map key that stands twice.
+    #[cold]
+    pub fn repeated(&self, collection: WireType) -> Error {
+        match collection.kind {
+            Kind::Map => error!(Malformed, "a map has the same key twice"),
+            Kind::Set => error!(Malformed, "a set has the same element twice"),
+            other => error!(Inexact, "a {other} with the same element twice does not fit a set"),
+        }
+    }
+}
+
+/// Whole collections of Rust values.
+impl<'de, F: WireFormat> Decoder<'de, '_, F> {
+    #[inline]
+    pub fn read_vec<T: Decode<'de>>(&mut self, ty: WireType) -> Result<Vec<T>> {
+        self.read_list(ty, |d, len, slot| {
+            if T::TYPE.bulk && slot.is_bare(T::TYPE.kind) {
+                return T::decode_bulk(&mut d.input, len);
+            }
+            let mut items = Vec::with_capacity(d.capacity_for(len, size_of::<T>()));
+            for index in 0..len {
+                items.push(T::decode(d, slot).map_err(|error| error.in_item(index))?);
+            }
+            Ok(items)
+        })
+    }
+
+    /// Reads a set. `insert` says whether the element was new.
+    #[inline]
+    pub fn read_set<T: Decode<'de>, S>(
+        &mut self,
+        ty: WireType,
+        with_capacity: impl FnOnce(usize) -> S,
+        insert: impl Fn(&mut S, T) -> bool,
+    ) -> Result<S> {
+        self.read_list(ty, |d, len, slot| {
+            let mut set = with_capacity(d.capacity_for(len, size_of::<T>() + 1));
+            for index in 0..len {
+                let start = d.input.position();
+                let item = d.read_key(slot).map_err(|error| error.in_item(index))?;
+                if !insert(&mut set, item) {
+                    return Err(d.repeated(ty).at(start).in_item(index));
+                }
+            }
+            Ok(set)
+        })
+    }
+
+    /// Reads a map. `insert` says whether the key was new.
+    #[inline]
+    pub fn read_pairs<K: Decode<'de>, V: Decode<'de>, M>(
+        &mut self,
+        ty: WireType,
+        with_capacity: impl FnOnce(usize) -> M,
+        insert: impl Fn(&mut M, K, V) -> bool,
+    ) -> Result<M> {
+        self.read_map(ty, |d, len| {
+            let mut map = with_capacity(d.capacity_for(len, size_of::<(K, V)>() + 1));
+            d.read_entries(ty, len, |d, index, key, value| {
+                let start = d.input.position();
+                let key: K = d.read_key(key).map_err(|error| error.in_entry(index, None))?;
+                let value = V::decode(d, value).map_err(|e| e.in_entry(index, key.label()))?;
+                if !insert(&mut map, key, value) {
+                    return Err(d.repeated(ty).at(start).in_entry(index, None));
+                }
+                Ok(())
+            })?;
+            Ok(map)
+        })
+    }
+
+    /// Reads something that is about to be hashed or compared, which a blank must never be.
+    #[inline]
+    fn read_key<K: Decode<'de>>(&mut self, slot: Slot) -> Result<K> {
+        let unfinished = self.objects().unfinished;
+        let key = K::decode(self, slot)?;
+        if self.objects().unfinished != unfinished {
+            return Err(error!(Reference, "a key or set element points to a value around it"));
+        }
+        Ok(key)
+    }
+}
+
+#[cold]
+fn too_long(len: usize, left: usize, limit: Error) -> Error {
+    let limit = limit.message();
+    error!(Limit, "a collection claims {len} items in {left} bytes: the input is cut, or {limit}")
+}
+
+#[cold]
+fn undeclared() -> Error {
+    error!(Malformed, "a collection's header relies on a declared type where none settles it")
+}

@@ -1,0 +1,213 @@
+//! The state of one message that is being read.
+
+use std::fmt::Display;
+
+use super::plan::Plans;
+use super::refs::Refs;
+use crate::error::{Error, Result, error};
+use crate::format::number::Number;
+use crate::format::{DefTable, Slot, WireFormat, WireType};
+use crate::limits::{Depth, EmptyItems, MAX_CACHE_WEIGHT, Nesting};
+use crate::schema::{
+    Catalog, Identity, Kind, Mode, Packed, Settings, SparseTensor, Tensor, TypeDef, UserType,
+};
+use crate::wire::Reader;
+
+/// Memory that may be reserved ahead for each byte of input. Past that, collections grow as their
+/// elements arrive, so that a claimed length alone allocates nothing.
+const RESERVE_PER_INPUT_BYTE: usize = 32;
+
+/// What one thread keeps between the messages that it reads with one codec.
+pub struct DecodeScratch<F: WireFormat> {
+    pub(super) defs: DefTable,
+    pub(super) plans: Plans,
+    pub(super) format: F::ReadState,
+    pub(super) refs: Refs,
+}
+
+impl<F: WireFormat> Default for DecodeScratch<F> {
+    fn default() -> Self {
+        let (defs, plans, format, refs) = Default::default();
+        Self { defs, plans, format, refs }
+    }
+}
+
+impl<F: WireFormat> DecodeScratch<F> {
+    #[cold]
+    fn evict(&mut self) {
+        *self = Self::default();
+    }
+}
+
+/// Reads one message that lives for `'de`.
+pub struct Decoder<'de, 'a, F: WireFormat> {
+    pub input: Reader<'de>,
+    pub settings: &'a Settings,
+    pub catalog: &'a dyn Catalog,
+    /// The message's mode, which need not be the codec's.
+    pub(super) mode: Mode,
+    pub(super) scratch: &'a mut DecodeScratch<F>,
+    pub(super) empty_items: EmptyItems,
+    depth: Depth,
+    reservable: usize,
+}
+
+impl<F: WireFormat> Nesting for Decoder<'_, '_, F> {
+    #[inline]
+    fn depth(&mut self) -> &mut Depth {
+        &mut self.depth
+    }
+}
+
+impl<'de, 'a, F: WireFormat> Decoder<'de, 'a, F> {
+    #[inline]
+    pub fn new(
+        message: &'de [u8],
+        scratch: &'a mut DecodeScratch<F>,
+        settings: &'a Settings,
+        catalog: &'a dyn Catalog,
+    ) -> Self {
+        Self {
+            input: Reader::new(message),
+            settings,
+            catalog,
+            mode: settings.mode,
+            scratch,
+            empty_items: EmptyItems::new(settings.limits.max_empty_items),
+            depth: Depth::new(settings.limits.max_depth),
+            reservable: message.len().saturating_mul(RESERVE_PER_INPUT_BYTE),
+        }
+    }
+
+    /// Reads the message. `root` reads its value, at [`Slot::ANY`].
+    #[inline]
+    pub fn message<T>(mut self, root: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        let mut result = self.open().and_then(|()| root(&mut self));
+        if result.is_ok()
+            && let Err(error) = self.input.expect_end().and_then(|()| self.scratch.refs.check())
+        {
+            result = Err(error);
+        }
+        let result = result.map_err(|error| error.at(self.input.position()));
+        self.scratch.refs.reset(result.is_ok());
+        if self.scratch.defs.weight() > MAX_CACHE_WEIGHT {
+            self.scratch.evict();
+        }
+        result
+    }
+
+    #[inline]
+    fn open(&mut self) -> Result<()> {
+        let DecodeScratch { format, defs, .. } = &mut *self.scratch;
+        self.mode = F::open_message(&mut self.input, format, defs)?;
+        Ok(())
+    }
+
+    #[inline]
+    pub fn read_type(&mut self) -> Result<WireType> {
+        let DecodeScratch { format, defs, .. } = &mut *self.scratch;
+        F::read_type(&mut self.input, format, defs, self.catalog)
+    }
+
+    /// The type of a value at `slot` whose ref flag has been read.
+    #[inline]
+    pub(super) fn type_at(&mut self, slot: Slot) -> Result<WireType> {
+        if slot.framing.typed { self.read_type() } else { Ok(slot.ty()) }
+    }
+
+    /// The def of a user type, unless it is an anonymous enum, union or ext.
+    #[inline]
+    pub fn def(&self, ty: WireType) -> Option<&TypeDef> {
+        self.scratch.defs.get(ty).map(|def| &**def)
+    }
+
+    pub fn identity(&self, ty: WireType) -> &Identity {
+        self.def(ty).map_or(&Identity::Anonymous, TypeDef::identity)
+    }
+
+    /// The type of this program that is registered under the identity of `ty`.
+    #[inline]
+    pub fn registered_as(&self, ty: WireType) -> Option<UserType> {
+        let identity = Some(self.identity(ty)).filter(|identity| !identity.is_anonymous())?;
+        self.catalog.find(identity).map(|(user, _)| user)
+    }
+
+    /// How many items of `item_size` bytes to make room for, when the input claims `len`.
+    #[inline]
+    pub fn capacity_for(&mut self, len: usize, item_size: usize) -> usize {
+        match self.reservable.checked_sub(len.saturating_mul(item_size)) {
+            Some(left) => {
+                self.reservable = left;
+                len
+            }
+            None => 0,
+        }
+    }
+
+    /// The error for a `found` that is about to be read where the reader has an `expected`.
+    #[cold]
+    pub fn mismatch(&self, expected: &dyn Display, found: WireType) -> Error {
+        let error = match self.identity(found) {
+            Identity::Anonymous => {
+                error!(TypeMismatch, "expected {expected}, found {}", found.kind)
+            }
+            identity => error!(TypeMismatch, "expected {expected}, found the type {identity}"),
+        };
+        error.at(self.input.position())
+    }
+
+    /// Fails unless `ty` is a `kind`.
+    #[inline]
+    pub fn expect(&self, kind: Kind, ty: WireType) -> Result<()> {
+        if ty.kind == kind { Ok(()) } else { Err(self.mismatch(&kind, ty)) }
+    }
+
+    /// Reads any number and converts it exactly to what errors call `target`.
+    #[inline]
+    pub fn read_number<T>(
+        &mut self,
+        ty: WireType,
+        target: &str,
+        convert: impl FnOnce(&Number) -> Option<T>,
+    ) -> Result<T> {
+        let start = self.input.position();
+        match Number::read::<F>(&mut self.input, ty.kind)? {
+            Some(number) => convert(&number).ok_or_else(|| number.does_not_fit(target).at(start)),
+            None => Err(self.mismatch(&target, ty)),
+        }
+    }
+
+    /// Reads a BINARY or an Arrow value.
+    #[inline]
+    pub fn read_buffer(&mut self) -> Result<&'de [u8]> {
+        F::read_buffer(&mut self.input, &self.scratch.format)
+    }
+
+    /// Reads a packed array, or bytes or a tensor of one dimension as one.
+    /// `None`, having read nothing, if `ty` is something else.
+    pub fn read_packed(&mut self, ty: WireType) -> Result<Option<Packed<'de>>> {
+        let start = self.input.position();
+        let packed = match ty.kind {
+            Kind::Binary => Packed::new(Kind::UInt8Array, self.read_buffer()?),
+            Kind::Tensor => match self.read_tensor()? {
+                tensor if tensor.shape.len() == 1 => Ok(tensor.items),
+                tensor => Err(error!(
+                    TypeMismatch,
+                    "expected one dimension, found a tensor of {}",
+                    tensor.shape.len()
+                )),
+            },
+            kind if kind.array_item().is_some() => Packed::new(kind, self.read_buffer()?),
+            _ => return Ok(None),
+        };
+        packed.map(Some).map_err(|error| error.at(start))
+    }
+
+    pub fn read_tensor(&mut self) -> Result<Tensor<Packed<'de>>> {
+        F::read_tensor(&mut self.input, &self.scratch.format)
+    }
+
+    pub fn read_sparse(&mut self) -> Result<SparseTensor<Packed<'de>>> {
+        F::read_sparse(&mut self.input, &self.scratch.format)
+    }
+}

@@ -1,0 +1,96 @@
+//! Reading the fields of a derived struct, tuple or enum case.
+
+use super::{Decode, Decoder, Plan};
+use crate::error::{Result, error};
+use crate::format::{Slot, WireFormat, WireType};
+use crate::limits::Nesting;
+use crate::schema::{Shape, UserType};
+
+/// A type that is built from fields. `CASE` tells the cases of one enum apart.
+pub trait DecodeFields<'de, const CASE: usize>: Sized {
+    const SHAPE: &'static Shape;
+    /// Whether the type has a place for unknown fields, which only a planned read fills.
+    const KEEPS_UNKNOWN: bool;
+
+    #[inline]
+    fn user() -> UserType {
+        UserType::of_fields::<Self, CASE>(Self::SHAPE)
+    }
+
+    /// Reads exactly the type's own fields, in the order of the wire and with no loop.
+    fn decode_direct<F: WireFormat>(d: &mut Decoder<'de, '_, F>, plan: Plan) -> Result<Self>;
+
+    /// Reads whichever fields the plan has, and fills in the rest.
+    fn decode_planned<F: WireFormat>(d: &mut Decoder<'de, '_, F>, plan: Plan) -> Result<Self>;
+}
+
+/// Reads a struct into `T`.
+#[inline]
+pub fn decode_struct<'de, T: DecodeFields<'de, CASE>, const CASE: usize, F: WireFormat>(
+    d: &mut Decoder<'de, '_, F>,
+    ty: WireType,
+) -> Result<T> {
+    let plan = d.plan(ty, Some(T::user()))?;
+    if !plan.is_direct || T::KEEPS_UNKNOWN {
+        return T::decode_planned(d, plan);
+    }
+    d.nested(|d| {
+        d.input.require(const { T::SHAPE.fixed_width() })?;
+        T::decode_direct(d, plan)
+    })
+}
+
+/// Reads a sequence of exactly `len` elements. `read` gets where they stand.
+#[inline]
+pub fn decode_tuple<'de, 'a, T, F: WireFormat>(
+    d: &mut Decoder<'de, 'a, F>,
+    ty: WireType,
+    len: usize,
+    read: impl FnOnce(&mut Decoder<'de, 'a, F>, Slot) -> Result<T>,
+) -> Result<T> {
+    let start = d.input.position();
+    d.read_list(ty, |d, found, slot| {
+        if found != len {
+            return Err(error!(Inexact, "expected {len} elements, found {found}").at(start));
+        }
+        read(d, slot)
+    })
+}
+
+/// Lets generated code put an attribute on a closure.
+#[inline(always)]
+pub fn identity<T>(value: T) -> T {
+    value
+}
+
+/// The value of a field that the message lacks and that has no default: null, or an error.
+#[cold]
+pub fn missing_field<'de, T: Decode<'de>>(shape: &Shape, index: usize) -> Result<T> {
+    let (owner, name) = (shape.name, shape.fields[index].name);
+    T::null().ok_or_else(|| {
+        error!(MissingField, "the data has no field {name} of {owner}, and it has no default")
+            .in_field(owner, &name)
+    })
+}
+
+impl<'de, F: WireFormat> Decoder<'de, '_, F> {
+    /// Reads the field at `position` of a direct plan.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn read_direct<T: Decode<'de>>(&mut self, plan: Plan, position: usize) -> Result<T> {
+        let ty = const { &T::TYPE.as_field() };
+        if ty.kind.is_primitive() && !ty.nullable {
+            return T::decode_value(self, WireType::of(ty.kind));
+        }
+        T::decode(self, self.direct_slot(plan, position))
+    }
+
+    /// Whether the value at `slot` goes by the identity that `user` is registered under.
+    #[inline]
+    pub fn goes_by(&mut self, slot: Slot, user: UserType) -> Result<bool> {
+        if !slot.framing.typed && !slot.framing.flagged && !slot.kind.is_user() {
+            return Ok(false);
+        }
+        let registered = self.peek_type(slot)?.and_then(|ty| self.registered_as(ty));
+        Ok(registered.is_some_and(|found| found.key == user.key))
+    }
+}

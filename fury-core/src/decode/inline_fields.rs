@@ -1,0 +1,152 @@
+//! Fields that bring their own field info, as in key-value mode.
+//!
+//! The sequences of field infos met so far form a tree. A struct that is written like the last
+//! one of its type walks down it with one comparison of bytes a field, and parses nothing.
+
+use std::sync::Arc;
+
+use hashbrown::HashMap;
+
+use super::plan::Pairing;
+use super::{Decoder, Layout, Step};
+use crate::error::{Result, error};
+use crate::format::{Declared, Framing, Position, WireFormat};
+use crate::schema::{FieldDef, TypeDef, TypeKey};
+
+#[derive(Default)]
+pub(super) struct Trail {
+    nodes: Vec<Node>,
+    edges: HashMap<(Layout, Box<[u8]>), Layout>,
+}
+
+struct Node {
+    pairing: usize,
+    /// How this node was reached. A plan's root has no such field.
+    field: Option<InlineField>,
+    /// The node that came next last time.
+    likely_next: Option<Layout>,
+    unknown_fields: Option<Arc<TypeDef>>,
+}
+
+struct InlineField {
+    after: Layout,
+    info: Box<[u8]>,
+    step: Step,
+}
+
+impl Trail {
+    pub(super) fn add_root(&mut self, pairing: usize) -> Layout {
+        self.add(pairing, None)
+    }
+
+    fn add(&mut self, pairing: usize, field: Option<InlineField>) -> Layout {
+        self.nodes.push(Node { pairing, field, likely_next: None, unknown_fields: None });
+        Layout(self.nodes.len() as u32 - 1)
+    }
+
+    pub(super) fn pairing(&self, layout: Layout) -> usize {
+        self.nodes[layout.0 as usize].pairing
+    }
+
+    fn field(&self, layout: Layout) -> Option<&InlineField> {
+        self.nodes[layout.0 as usize].field.as_ref()
+    }
+
+    /// The inline fields that lead to `layout`, last first.
+    fn steps(&self, layout: Layout) -> impl Iterator<Item = Step> {
+        std::iter::successors(self.field(layout), |field| self.field(field.after))
+            .map(|field| field.step)
+    }
+}
+
+impl<F: WireFormat> Decoder<'_, '_, F> {
+    /// Reads the next field info, if any, and moves `layout` on. `left` starts as `None`.
+    pub(super) fn next_inline_field(
+        &mut self,
+        layout: &mut Layout,
+        left: &mut Option<u32>,
+    ) -> Result<Option<Step>> {
+        let count = left.map_or_else(|| F::read_inline_count(&mut self.input), Ok)?;
+        *left = count.checked_sub(1);
+        if left.is_none() {
+            return Ok(None);
+        }
+        let trail = &self.scratch.plans.trail;
+        if let Some(next) = trail.nodes[layout.0 as usize].likely_next
+            && let Some(field) = trail.field(next)
+            && self.input.eat_all(&field.info)
+        {
+            *layout = next;
+            return Ok(Some(field.step));
+        }
+        let start = self.input.position();
+        let next = self.unexpected_field(*layout).map_err(|error| error.at(start))?;
+        let trail = &mut self.scratch.plans.trail;
+        trail.nodes[layout.0 as usize].likely_next = Some(next);
+        *layout = next;
+        Ok(trail.field(next).map(|field| field.step))
+    }
+
+    #[cold]
+    fn unexpected_field(&mut self, after: Layout) -> Result<Layout> {
+        let start = self.input.position();
+        let field = F::read_inline_field(&mut self.input)?;
+        let edge = (after, Box::from(self.input.since(start)));
+        let plans = &self.scratch.plans;
+        if let Some(known) = plans.trail.edges.get(&edge) {
+            return Ok(*known);
+        }
+
+        let index = plans.trail.pairing(after);
+        let pairing = plans.pairings[index].clone();
+        self.check_inline_field(&pairing, after, &field)?;
+        let declared = Declared::of(&field.ty, true);
+        let typed = F::brings_type(self.mode, Position::Field, declared);
+        let framing = Framing { flagged: F::flags_field(true, declared), typed };
+        let step = self.step(&pairing, field, framing)?;
+
+        let trail = &mut self.scratch.plans.trail;
+        let next = trail.add(index, Some(InlineField { after, info: edge.1.clone(), step }));
+        trail.edges.insert(edge, next);
+        Ok(next)
+    }
+
+    fn check_inline_field(&self, pairing: &Pairing, after: Layout, field: &FieldDef) -> Result<()> {
+        let (plans, name, key) = (&self.scratch.plans, &pairing.wire.name, &field.key);
+        if !F::describes(self.mode, pairing.wire.evolving, field.is_tagged()) {
+            return Err(error!(Malformed, "the type {name} cannot describe the field {key}"));
+        }
+        if plans.trail.steps(after).any(|step| plans.fields[step.field as usize].key == *key) {
+            return Err(error!(Malformed, "the type {name} has the field {key} twice"));
+        }
+        TypeDef::check_field_count(plans.trail.steps(after).count() + 1)
+    }
+
+    /// The def of the fields of `layout` that its reader lacks, in the order that they were read.
+    pub fn unknown_fields(&mut self, layout: Layout) -> Arc<TypeDef> {
+        let plans = &mut self.scratch.plans;
+        if let Some(def) = &plans.trail.nodes[layout.0 as usize].unknown_fields {
+            return def.clone();
+        }
+        let pairing = &plans.pairings[plans.trail.pairing(layout)];
+        let inline: Vec<Step> = plans.trail.steps(layout).collect();
+        let steps = plans.steps[pairing.steps.clone()].iter().chain(inline.iter().rev());
+        let wire = &pairing.wire;
+        let fields = steps.filter(|step| step.target == Step::UNKNOWN).map(|step| {
+            let field = &plans.fields[step.field as usize];
+            FieldDef { layer: field.layer.min(wire.layers.len() - 1), ..field.clone() }
+        });
+        let def = Arc::new(TypeDef {
+            key: TypeKey::unique(),
+            name: wire.name.clone(),
+            kind: wire.kind,
+            evolving: pairing.bare.as_ref().unwrap_or(wire).evolving,
+            strict: false,
+            complete: pairing.bare.is_some(),
+            layers: wire.layers.clone(),
+            fields: fields.collect(),
+        });
+        self.scratch.defs.add_weight(def.weight());
+        plans.trail.nodes[layout.0 as usize].unknown_fields.insert(def).clone()
+    }
+}

@@ -1,0 +1,109 @@
+//! Reading: the [`Decode`] trait and the state of one message.
+
+mod cases;
+mod collections;
+mod decoder;
+mod fields;
+mod inline_fields;
+mod objects;
+mod plan;
+mod refs;
+mod skip;
+
+pub use cases::{unknown_case, unknown_flags};
+pub use decoder::{DecodeScratch, Decoder};
+pub use fields::{DecodeFields, decode_struct, decode_tuple, identity, missing_field};
+pub use objects::{Objects, unowned_target};
+pub use plan::{Layout, Plan, Step};
+pub use refs::{Head, Tracked};
+
+use crate::error::Result;
+use crate::format::{Slot, WireFormat, WireType};
+use crate::schema::Type;
+use crate::wire::Reader;
+
+/// A type whose values can be read from a message that lives for `'de`.
+///
+/// Derive it: `#[derive(Decode)]`. The items of the trait are internal. For a layout of your own,
+/// see [`Ext`](crate::Ext) and [`Adapter`](crate::Adapter).
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` cannot be decoded",
+    note = "derive `Decode` for it, or mark the field `#[fury(skip)]` or `#[fury(with = ...)]`"
+)]
+pub trait Decode<'de>: Sized {
+    #[doc(hidden)]
+    const TYPE: Type;
+
+    // An implementation provides one of the next two. Wrappers that act on the ref flag or pass
+    // it on provide `decode`; everything else provides `decode_value`.
+
+    /// Reads the ref flag and type meta that `slot` says are there, and the value.
+    #[doc(hidden)]
+    #[inline]
+    fn decode<F: WireFormat>(d: &mut Decoder<'de, '_, F>, slot: Slot) -> Result<Self> {
+        match d.read_untracked_head(slot)? {
+            Some(ty) => Self::decode_value(d, ty),
+            None => d.read_copy(slot, Self::decode_value),
+        }
+    }
+
+    /// Reads a value that is a `ty` on the wire, which may call for a conversion.
+    #[doc(hidden)]
+    #[inline]
+    fn decode_value<F: WireFormat>(d: &mut Decoder<'de, '_, F>, ty: WireType) -> Result<Self> {
+        Self::decode(d, Slot::bare(ty))
+    }
+
+    /// Reads `len` values of the type's own wire type. Called only if [`Type::bulk`] is set.
+    #[doc(hidden)]
+    fn decode_bulk(_input: &mut Reader<'de>, _len: usize) -> Result<Vec<Self>> {
+        Ok(Vec::new())
+    }
+
+    /// `bytes` as a slice of this type, which is `u8` or else gives `None`.
+    #[doc(hidden)]
+    fn borrow_bulk(_bytes: &[u8]) -> Option<&[Self]> {
+        None
+    }
+
+    /// The value that stands for null, and so for a field that is absent.
+    #[doc(hidden)]
+    #[inline]
+    fn null() -> Option<Self> {
+        None
+    }
+
+    /// Any value, as cheap as can be, that is at most `pointers` pointers deep.
+    ///
+    /// A cycle can only be read if its first node exists before its content does. A blank holds
+    /// that place until then, and is never handed to the caller.
+    #[doc(hidden)]
+    fn blank(pointers: u8) -> Option<Self>;
+
+    /// Whether [`blank`](Self::blank) gives a value, found out without running user code.
+    #[doc(hidden)]
+    #[inline]
+    fn has_blank(pointers: u8) -> bool {
+        Self::blank(pointers).is_some()
+    }
+
+    /// Moves the content of `new` into `self`. Called only if [`Type::cell`] is set.
+    #[doc(hidden)]
+    fn refill(&self, _new: Self) -> Result<()> {
+        Ok(())
+    }
+
+    /// How the path of an error shows this value as a map's key.
+    #[doc(hidden)]
+    fn label(&self) -> Option<String> {
+        None
+    }
+}
+
+/// A type that can be read from a message of any lifetime, because it borrows nothing.
+pub trait DecodeOwned: for<'de> Decode<'de> {}
+
+impl<T: for<'de> Decode<'de>> DecodeOwned for T {}
+
+/// How many pointers deep a blank value may be.
+pub const BLANK_POINTERS: u8 = 4;

@@ -1,0 +1,296 @@
+//! Evolution: how a struct on the wire maps to the reader's, worked out once for each pair.
+
+use std::sync::Arc;
+
+use hashbrown::HashMap;
+
+use super::Decoder;
+use super::inline_fields::Trail;
+use crate::error::{Error, Result, error};
+use crate::format::{Declared, Framing, PlacedField, Position, Slot, WireFormat, WireType};
+use crate::limits::Nesting;
+use crate::schema::{
+    FieldDef, FieldKey, FieldType, Identity, Kind, Mode, TypeDef, TypeKey, UserType,
+};
+
+/// How to read the structs of one def into one type.
+#[derive(Clone, Copy)]
+pub struct Plan {
+    /// The fields that need no inline field info are `steps[first..first + len]`.
+    first: u32,
+    len: u16,
+    /// Whether those are the reader's own fields in its own order, with its own primitives.
+    pub is_direct: bool,
+    root: Layout,
+}
+
+/// Identifies the fields that one struct in a message had.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Layout(pub(super) u32);
+
+/// One field on the wire.
+#[derive(Clone, Copy)]
+pub struct Step {
+    pub slot: Slot,
+    /// The index of the reader's field, or [`Step::UNKNOWN`].
+    pub target: u16,
+    /// Index into [`Plans::fields`].
+    pub(super) field: u32,
+}
+
+impl Step {
+    pub const UNKNOWN: u16 = u16::MAX;
+}
+
+/// The two sides of a plan.
+pub(super) struct Pairing {
+    pub(super) wire: Arc<TypeDef>,
+    pub(super) own: Option<Arc<TypeDef>>,
+    targets: HashMap<FieldKey, u16>,
+    pub(super) steps: std::ops::Range<usize>,
+    /// The type of this program that says what the bare fields are, if there are any.
+    pub(super) bare: Option<Arc<TypeDef>>,
+}
+
+#[derive(Default)]
+pub(super) struct Plans {
+    /// By def: the plan used last and its reader. A hit costs one comparison and no hashing.
+    recent: Vec<Option<(TypeKey, Plan)>>,
+    by_pair: HashMap<(u32, TypeKey), Plan>,
+    pub(super) pairings: Vec<Arc<Pairing>>,
+    pub(super) steps: Vec<Step>,
+    pub(super) fields: Vec<FieldDef>,
+    pub(super) trail: Trail,
+    /// The declared element, key and value types that [`WireType::detail`] points to.
+    pub(super) children: Vec<Slot>,
+    declared_structs: HashMap<(Result<TypeKey, u32>, Mode), WireType>,
+}
+
+impl<F: WireFormat> Decoder<'_, '_, F> {
+    /// The plan for reading the user type `ty` as `reader`, or with no type at hand.
+    #[inline(always)]
+    pub fn plan(&mut self, ty: WireType, reader: Option<UserType>) -> Result<Plan> {
+        let key = reader.map_or(TypeKey::default(), |reader| reader.key);
+        match self.scratch.plans.recent.get(ty.detail as usize) {
+            Some(Some((recent, plan))) if *recent == key && ty.kind.is_user() => Ok(*plan),
+            _ => self.find_plan(ty, reader),
+        }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn find_plan(&mut self, ty: WireType, reader: Option<UserType>) -> Result<Plan> {
+        let key = reader.map_or(TypeKey::default(), |reader| reader.key);
+        let known = self.scratch.plans.by_pair.get(&(ty.detail, key)).filter(|_| ty.kind.is_user());
+        let plan = match known {
+            Some(plan) => *plan,
+            None => self.compile(ty, reader).map_err(|error| error.at(self.input.position()))?,
+        };
+        let (plans, index) = (&mut self.scratch.plans, ty.detail as usize);
+        plans.by_pair.insert((ty.detail, key), plan);
+        if plans.recent.len() <= index {
+            plans.recent.resize(index + 1, None);
+        }
+        plans.recent[index] = Some((key, plan));
+        Ok(plan)
+    }
+
+    fn compile(&mut self, ty: WireType, reader: Option<UserType>) -> Result<Plan> {
+        let own = reader.map(|reader| self.catalog.describe(reader)).transpose()?;
+        let wire = self.scratch.defs.get(ty).cloned();
+        let wire = match (wire, &own) {
+            (Some(wire), Some(own)) if stands_for(&wire, own) => wire,
+            (Some(wire), None) => wire,
+            (_, Some(own)) if own.identity().is_anonymous() => {
+                return Err(self.mismatch(&own.name, ty));
+            }
+            (_, Some(own)) => {
+                return Err(self.mismatch(&format_args!("{} ({})", own.name, own.identity()), ty));
+            }
+            (None, None) => return Err(self.mismatch(&Kind::Struct, ty)),
+        };
+
+        let is_struct = own.as_ref().map_or(ty.kind, |own| own.kind) == Kind::Struct;
+        let has_bare = is_struct && !F::describes(self.mode, wire.evolving, false);
+        let bare = has_bare.then(|| self.source_of_bare_fields(&wire, own.as_ref())).transpose()?;
+        let targets =
+            own.iter().flat_map(|own| own.fields.iter().map(|field| field.key.clone()).zip(0..));
+        let targets = targets.collect();
+        let mut pairing =
+            Pairing { wire: wire.clone(), own, targets, steps: 0..0, bare: bare.clone() };
+
+        let mut steps = Vec::new();
+        for (def, described) in bare.iter().map(|def| (def, false)).chain([(&wire, true)]) {
+            // A writer's tracking shows in the fields that it describes.
+            for placed in F::arrange(def, self.mode, described || self.settings.tracking) {
+                if placed.described == described {
+                    steps.push(self.step(
+                        &pairing,
+                        def.fields[placed.index].clone(),
+                        placed.framing,
+                    )?);
+                }
+            }
+        }
+
+        let is_direct = pairing.own.as_ref().is_some_and(|own| self.is_direct(own, &steps));
+        self.scratch.defs.add_weight(256 + 64 * pairing.targets.len());
+        let plans = &mut self.scratch.plans;
+        pairing.steps = plans.steps.len()..plans.steps.len() + steps.len();
+        let (first, len) = (pairing.steps.start as u32, steps.len() as u16);
+        let root = plans.trail.add_root(plans.pairings.len());
+        plans.steps.extend(steps);
+        plans.pairings.push(pairing.into());
+        Ok(Plan { first, len, is_direct, root })
+    }
+
+    /// The type of this program that says what the bare fields of `wire` are, if it may.
+    fn source_of_bare_fields(
+        &self,
+        wire: &Arc<TypeDef>,
+        own: Option<&Arc<TypeDef>>,
+    ) -> Result<Arc<TypeDef>> {
+        let name = own.map_or(&wire.name, |own| &own.name);
+        if self.mode == Mode::Consistent && self.settings.mode != Mode::Consistent {
+            return Err(error!(
+                Unsupported,
+                "the fields of {name} are bare, as the message is in consistent mode; read it \
+                 with a codec in that mode"
+            ));
+        }
+        let identity = wire.identity();
+        let source = match (self.catalog.find(identity), own) {
+            _ if wire.complete => wire.clone(),
+            (Some((user, Kind::Struct)), _) => self.catalog.describe(user)?,
+            (_, Some(own)) if identity.is_anonymous() || own.identity().is_anonymous() => {
+                own.clone()
+            }
+            _ => {
+                return Err(error!(
+                    Unregistered,
+                    "the type {identity} has bare fields, which only its definition can read or \
+                     skip; register or declare it"
+                ));
+            }
+        };
+        if self.mode != Mode::Consistent && source.evolving {
+            return Err(error!(
+                TypeMismatch,
+                "{name} was written with bare fields, but is evolving here; opt it out of evolution"
+            ));
+        }
+        Ok(source)
+    }
+
+    fn is_direct(&self, own: &TypeDef, steps: &[Step]) -> bool {
+        // Straight-line code knows one order: that of fields which are all bare.
+        let order = F::arrange(own, Mode::Consistent, false);
+        let matches = |(placed, step): (&PlacedField, &Step)| {
+            let ty = &own.fields[placed.index].ty;
+            usize::from(step.target) == placed.index
+                && (!ty.kind.is_primitive() || ty.nullable || step.slot.is_bare(ty.kind))
+        };
+        !F::has_inline_fields(self.mode)
+            && order.len() == steps.len()
+            && order.iter().zip(steps).all(matches)
+    }
+
+    pub(super) fn step(
+        &mut self,
+        pairing: &Pairing,
+        field: FieldDef,
+        framing: Framing,
+    ) -> Result<Step> {
+        let target = pairing.targets.get(&field.key).copied();
+        if let Some(own) = pairing.own.as_ref().filter(|own| own.strict && target.is_none()) {
+            return Err(error!(Unknown, "{} is strict and has no field {}", own.name, field.key));
+        }
+        let slot = self.slot_for(&field.ty, framing)?;
+        self.scratch.defs.add_weight(2 * field.weight());
+        let fields = &mut self.scratch.plans.fields;
+        fields.push(field);
+        Ok(Step { slot, target: target.unwrap_or(Step::UNKNOWN), field: fields.len() as u32 - 1 })
+    }
+
+    fn slot_for(&mut self, ty: &FieldType, framing: Framing) -> Result<Slot> {
+        if ty.kind == Kind::Struct && !framing.typed {
+            return Ok(Slot::new(framing, self.declared_struct(ty)?));
+        }
+        if ty.children.is_empty() {
+            return Ok(Slot::new(framing, WireType::of(ty.kind)));
+        }
+        let position = if ty.kind == Kind::Map { Position::MapSide } else { Position::Element };
+        let children = ty.children.iter().map(|child| {
+            let typed = F::brings_type(self.mode, position, Declared::of(child, true));
+            self.slot_for(child, Framing { flagged: false, typed })
+        });
+        let children = children.collect::<Result<Vec<_>>>()?;
+        let detail = self.scratch.plans.children.len() as u32;
+        self.scratch.plans.children.extend(children);
+        Ok(Slot::new(framing, WireType { kind: ty.kind, detail }))
+    }
+
+    /// A struct that brings no type meta: one that this program declares, or one known by its id.
+    fn declared_struct(&mut self, ty: &FieldType) -> Result<WireType> {
+        let id = ty.fixed_id.unwrap_or(u32::MAX);
+        let key = (ty.local.map(|user| user.key).ok_or(id), self.mode);
+        if let Some(known) = self.scratch.plans.declared_structs.get(&key) {
+            return Ok(*known);
+        }
+        let def = match ty.local {
+            Some(user) => self.catalog.describe(user)?,
+            None => TypeDef::foreign(Kind::Struct, false, Identity::Id(id)).into(),
+        };
+        let declared = self.scratch.defs.add(def);
+        self.scratch.plans.declared_structs.insert(key, declared);
+        Ok(declared)
+    }
+
+    /// Where the field at `position` of a direct plan stands.
+    #[inline]
+    pub fn direct_slot(&self, plan: Plan, position: usize) -> Slot {
+        self.scratch.plans.steps[plan.first as usize + position].slot
+    }
+
+    /// Reads a struct. `read` gets each field in the order of the wire, and must read or skip it.
+    #[inline]
+    pub fn read_fields(
+        &mut self,
+        plan: Plan,
+        mut read: impl FnMut(&mut Self, Step) -> Result<()>,
+    ) -> Result<Layout> {
+        self.nested(|d| {
+            let (mut layout, mut inline_left) = (plan.root, None);
+            let mut listed = plan.first as usize..plan.first as usize + usize::from(plan.len);
+            loop {
+                let step = match listed.next() {
+                    Some(index) => d.scratch.plans.steps[index],
+                    None if !F::has_inline_fields(d.mode) => return Ok(layout),
+                    None => match d.next_inline_field(&mut layout, &mut inline_left)? {
+                        Some(step) => step,
+                        None => return Ok(layout),
+                    },
+                };
+                read(d, step).map_err(|error| d.in_step(error, layout, step))?;
+            }
+        })
+    }
+
+    #[cold]
+    fn in_step(&self, error: Error, layout: Layout, step: Step) -> Error {
+        let plans = &self.scratch.plans;
+        let Pairing { wire, own, .. } = &*plans.pairings[plans.trail.pairing(layout)];
+        let own_field = own.as_ref().and_then(|own| own.fields.get(usize::from(step.target)));
+        let field = own_field.unwrap_or(&plans.fields[step.field as usize]);
+        error.in_field(&own.as_ref().unwrap_or(wire).name, field.label())
+    }
+}
+
+/// Whether a value of `wire` may be read as `own` (wire format, section 5, "Matching").
+fn stands_for(wire: &TypeDef, own: &TypeDef) -> bool {
+    let kinds_match = wire.kind == own.kind
+        || wire.kind == Kind::Object
+        || matches!((wire.kind, own.kind), (Kind::Enum | Kind::Union, Kind::Enum | Kind::Union));
+    let anonymous = wire.identity().is_anonymous() || own.identity().is_anonymous();
+    kinds_match && (anonymous || wire.layers.contains(own.identity()))
+}

@@ -1,0 +1,256 @@
+//! The tracked values of a message, and going back to them.
+//!
+//! Each is remembered by where it stands. A back-reference to a value that was skipped, or that
+//! was read into something that cannot be shared, reads those bytes again.
+
+use super::Decoder;
+use super::objects::Objects;
+use crate::error::{Error, Result, error};
+use crate::format::{Flag, Slot, WireFormat, WireType};
+use crate::limits::worth_keeping;
+
+/// What a ref flag and type meta announce.
+#[derive(Clone, Copy)]
+pub enum Head {
+    Null,
+    Untracked(WireType),
+    /// To be followed by [`Decoder::read_tracked`] or [`Decoder::pass`].
+    Tracked(Tracked),
+}
+
+/// A tracked value, or a back-reference to one.
+#[derive(Clone, Copy)]
+pub struct Tracked {
+    pub id: usize,
+    pub ty: WireType,
+    /// Whether the value comes next in the input.
+    pub is_here: bool,
+}
+
+struct Extent {
+    ty: WireType,
+    start: usize,
+    /// Where it ends and the id that is next there, once it has been read through.
+    end: Option<(usize, u32)>,
+    /// Whether it is being read.
+    open: bool,
+}
+
+#[derive(Default)]
+pub(super) struct Refs {
+    extents: Vec<Extent>,
+    /// Below the length of `extents` only while bytes are read again.
+    next_id: usize,
+    /// The bytes that were read again, and those jumped over while doing so.
+    copied: usize,
+    jumped: usize,
+    pub(super) objects: Objects,
+}
+
+impl Refs {
+    #[inline]
+    pub(super) fn check(&self) -> Result<()> {
+        if self.extents.is_empty() { Ok(()) } else { self.objects.check() }
+    }
+
+    #[inline]
+    pub(super) fn reset(&mut self, succeeded: bool) {
+        if !self.extents.is_empty() {
+            self.clear(succeeded);
+        }
+    }
+
+    fn clear(&mut self, succeeded: bool) {
+        self.objects.clear(succeeded);
+        if !worth_keeping(self.extents.capacity(), self.extents.len()) {
+            *self = Self::default();
+        }
+        self.extents.clear();
+        (self.next_id, self.copied, self.jumped) = (0, 0, 0);
+    }
+}
+
+impl<F: WireFormat> Decoder<'_, '_, F> {
+    /// Reads what stands before a value. `None`, having read nothing, if it is null or tracked.
+    #[inline(always)]
+    pub fn read_untracked_head(&mut self, slot: Slot) -> Result<Option<WireType>> {
+        if slot.framing.flagged && !Flag::eat_untracked(&mut self.input) {
+            return Ok(None);
+        }
+        self.type_at(slot).map(Some)
+    }
+
+    /// Reads a null if there is one.
+    #[inline]
+    pub fn read_null(&mut self, slot: Slot) -> bool {
+        slot.framing.flagged && Flag::eat_null(&mut self.input)
+    }
+
+    #[inline]
+    pub fn read_head(&mut self, slot: Slot) -> Result<Head> {
+        let flag =
+            if slot.framing.flagged { Flag::read(&mut self.input)? } else { Flag::Untracked };
+        match flag {
+            Flag::Null => Ok(Head::Null),
+            Flag::Untracked => self.type_at(slot).map(Head::Untracked),
+            Flag::Back(id) => self.earlier(id as usize).map(Head::Tracked),
+            Flag::Tracked => {
+                let ty = self.type_at(slot)?;
+                let refs = &mut self.scratch.refs;
+                let (id, start) = (refs.next_id, self.input.position());
+                if id == refs.extents.len() {
+                    refs.extents.push(Extent { ty, start, end: None, open: false });
+                } else if refs.extents.get(id).is_none_or(|extent| extent.start != start) {
+                    return Err(read_in_two_ways().at(start));
+                }
+                refs.next_id += 1;
+                Ok(Head::Tracked(Tracked { id, ty, is_here: true }))
+            }
+        }
+    }
+
+    #[inline]
+    fn earlier(&self, id: usize) -> Result<Tracked> {
+        let refs = &self.scratch.refs;
+        match refs.extents.get(id) {
+            Some(extent) if id < refs.next_id => Ok(Tracked { id, ty: extent.ty, is_here: false }),
+            _ => {
+                Err(error!(Malformed, "a back-reference names the id {id}, which no value has yet"))
+            }
+        }
+    }
+
+    /// The type of the value at `slot`, or `None` for a null. Nothing is consumed.
+    pub fn peek_type(&mut self, slot: Slot) -> Result<Option<WireType>> {
+        let (start, next_id) = (self.input.position(), self.scratch.refs.next_id);
+        let head = self.read_head(slot)?;
+        self.input.seek(start);
+        self.scratch.refs.next_id = next_id;
+        Ok(match head {
+            Head::Null => None,
+            Head::Untracked(ty) | Head::Tracked(Tracked { ty, .. }) => Some(ty),
+        })
+    }
+
+    /// Whether the value is being read, so that a reference to it closes a cycle.
+    #[inline]
+    pub fn is_open(&self, value: Tracked) -> bool {
+        self.scratch.refs.extents[value.id].open
+    }
+
+    /// Runs `read` on the bytes of a tracked value, wherever they are.
+    #[inline]
+    pub fn read_tracked<T>(
+        &mut self,
+        value: Tracked,
+        read: impl FnOnce(&mut Self, WireType) -> Result<T>,
+    ) -> Result<T> {
+        let detour = (!value.is_here).then(|| self.go_back(value));
+        let was_open = std::mem::replace(&mut self.scratch.refs.extents[value.id].open, true);
+        let result = read(self, value.ty)?;
+
+        let refs = &mut self.scratch.refs;
+        let extent = &mut refs.extents[value.id];
+        (extent.open, extent.end) = (was_open, Some((self.input.position(), refs.next_id as u32)));
+        detour.map_or(Ok(()), |detour| self.come_back(detour))?;
+        Ok(result)
+    }
+
+    #[cold]
+    fn go_back(&mut self, value: Tracked) -> Detour {
+        let refs = &mut self.scratch.refs;
+        let start = refs.extents[value.id].start;
+        let (resume, next_id, jumped) = (self.input.position(), refs.next_id, refs.jumped);
+        self.input.seek(start);
+        (refs.next_id, refs.jumped) = (value.id + 1, 0);
+        Detour { start, resume, next_id, jumped }
+    }
+
+    #[cold]
+    fn come_back(&mut self, detour: Detour) -> Result<()> {
+        let (refs, end) = (&mut self.scratch.refs, self.input.position());
+        refs.copied += 1 + (end - detour.start).saturating_sub(refs.jumped);
+        (refs.next_id, refs.jumped) = (detour.next_id, detour.jumped);
+        self.input.seek(detour.resume);
+
+        // Reading each skipped byte once is no copy, so the message's own length is free.
+        let max = self.settings.limits.max_copied_bytes;
+        if refs.copied.saturating_sub(detour.resume + self.input.rest().len()) > max {
+            return Err(error!(
+                Limit,
+                "back-references into values that cannot be shared copy more than \
+                 max_copied_bytes = {max}"
+            ));
+        }
+        Ok(())
+    }
+
+    /// Moves past a tracked value without building it.
+    #[inline]
+    pub fn pass(&mut self, value: Tracked) -> Result<()> {
+        if value.is_here { self.pass_here(value) } else { Ok(()) }
+    }
+
+    fn pass_here(&mut self, value: Tracked) -> Result<()> {
+        let refs = &mut self.scratch.refs;
+        let Extent { start, end: Some((end, next_id)), .. } = refs.extents[value.id] else {
+            return self.read_tracked(value, Self::skip_value);
+        };
+        refs.jumped += end - start;
+        refs.next_id = next_id as usize;
+        self.input.seek(end);
+        Ok(())
+    }
+
+    /// Reads the value at `slot` into something that is neither nullable nor shareable.
+    #[inline(never)]
+    pub fn read_copy<T>(
+        &mut self,
+        slot: Slot,
+        read: fn(&mut Self, WireType) -> Result<T>,
+    ) -> Result<T> {
+        let start = self.input.position();
+        match self.read_head(slot)? {
+            Head::Null => Err(self.unexpected_null()),
+            Head::Untracked(ty) => read(self, ty),
+            Head::Tracked(value) if self.is_open(value) => Err(self.unreadable_cycle().at(start)),
+            Head::Tracked(value) => self.read_tracked(value, read),
+        }
+    }
+
+    /// The error for a null that has just been read.
+    #[cold]
+    pub fn unexpected_null(&self) -> Error {
+        error!(TypeMismatch, "found null where a value is required")
+            .at(self.input.position().saturating_sub(1))
+    }
+
+    #[cold]
+    pub fn unreadable_cycle(&self) -> Error {
+        error!(
+            Reference,
+            "the data has a cycle that this type cannot hold: read the value that it leads back \
+             to, the root too, as an Rc<RefCell<_>>, Arc<Mutex<_>> or Arc<RwLock<_>>, and give \
+             its fields with custom serializers a default"
+        )
+    }
+
+    /// The Rust pointers that tracked values were read into.
+    #[inline]
+    pub fn objects(&mut self) -> &mut Objects {
+        &mut self.scratch.refs.objects
+    }
+}
+
+/// How to go on after reading earlier bytes again.
+struct Detour {
+    start: usize,
+    resume: usize,
+    next_id: usize,
+    jumped: usize,
+}
+
+#[cold]
+fn read_in_two_ways() -> Error {
+    error!(TypeMismatch, "a shared value with bare fields is read as two different types")
+}

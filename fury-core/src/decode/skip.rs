@@ -1,0 +1,52 @@
+//! Moving past values without building them.
+
+use super::{Decoder, Head};
+use crate::error::Result;
+use crate::format::number::Number;
+use crate::format::{Slot, WireFormat, WireType};
+use crate::schema::Kind;
+
+impl<F: WireFormat> Decoder<'_, '_, F> {
+    /// Skips the value at `slot`. The tracked values in it can still be referred to afterwards.
+    pub fn skip(&mut self, slot: Slot) -> Result<()> {
+        match self.read_head(slot)? {
+            Head::Null => Ok(()),
+            Head::Untracked(ty) => self.skip_value(ty),
+            Head::Tracked(value) => self.pass(value),
+        }
+    }
+
+    pub(super) fn skip_value(&mut self, ty: WireType) -> Result<()> {
+        let input = &mut self.input;
+        match ty.kind {
+            Kind::Bool => input.bool().map(drop),
+            Kind::String => input.text().map(drop),
+            Kind::Decimal => F::read_decimal(input).map(drop),
+            Kind::Uuid => F::read_uuid(input).map(drop),
+            Kind::Duration => F::read_duration(input).map(drop),
+            Kind::Timestamp => F::read_timestamp(input).map(drop),
+            Kind::Date => F::read_date(input).map(drop),
+            Kind::Time => F::read_time(input).map(drop),
+            Kind::Ext => F::read_ext(input).map(drop),
+            Kind::Handle => input.uvar32().map(drop),
+            Kind::Enum | Kind::Union => self.read_case(ty, None, |d, _, slot| d.skip(slot)),
+            Kind::ArrowRecordBatch | Kind::ArrowTable => self.read_buffer().map(drop),
+            Kind::Tensor => self.read_tensor().map(drop),
+            Kind::SparseTensor => self.read_sparse().map(drop),
+            Kind::Struct => {
+                let plan = self.plan(ty, None)?;
+                self.read_fields(plan, |d, step| d.skip(step.slot)).map(drop)
+            }
+            Kind::Map => self.read_map(ty, |d, len| {
+                d.read_entries(ty, len, |d, index, key, value| {
+                    d.skip(key).and_then(|()| d.skip(value)).map_err(|e| e.in_entry(index, None))
+                })
+            }),
+            kind if kind.is_list() => self.read_list(ty, |d, len, slot| {
+                (0..len).try_for_each(|index| d.skip(slot).map_err(|error| error.in_item(index)))
+            }),
+            kind if kind.is_number() => Number::read::<F>(input, kind).map(drop),
+            _ => self.read_packed(ty)?.map(drop).ok_or_else(|| self.mismatch(&"a value", ty)),
+        }
+    }
+}

@@ -1,0 +1,262 @@
+//! Writing lists, sets, tuples and maps.
+
+use super::{Encode, Encoder, Place, Probe, TypeRef};
+use crate::error::{Result, error};
+use crate::format::{Declared, ElementTypes, Elements, Framing, Position, WireFormat};
+use crate::limits::Nesting;
+use crate::schema::{FieldType, Kind, Type};
+
+/// What the schema says about a list's elements, or about one side of a map.
+#[derive(Clone, Copy)]
+pub struct Expected {
+    /// A field declares their type, and that is not OBJECT.
+    pub declared: bool,
+    /// The declaration leaves no need for type meta.
+    pub settled: bool,
+    pub nullable: bool,
+}
+
+impl Expected {
+    pub const ANYTHING: Expected = Expected { declared: false, settled: false, nullable: true };
+
+    #[inline]
+    fn place(self, framing: Framing) -> Place {
+        Place { framing, declared: self.declared, nullable: self.nullable }
+    }
+}
+
+/// What a look at the elements finds, before their header is written.
+#[derive(Clone, Copy, Default)]
+pub struct Survey {
+    /// The type of the first element that has one.
+    pub ty: Option<TypeRef>,
+    mixed: bool,
+    pub has_null: bool,
+    pub shared: bool,
+}
+
+impl Survey {
+    #[inline]
+    pub fn add(&mut self, probe: Probe) {
+        self.shared |= probe.shared;
+        self.mixed |= probe.unstable;
+        self.has_null |= probe.unstable;
+        match (probe.ty, self.ty) {
+            (None, _) => self.has_null = true,
+            (Some(ty), None) => self.ty = Some(ty),
+            (Some(ty), Some(first)) => self.mixed |= ty != first,
+        }
+    }
+
+    /// Whether every element that has a type has `ty`.
+    #[inline]
+    pub fn is_all(&self, ty: TypeRef) -> bool {
+        !self.mixed && self.ty.is_none_or(|first| first == ty)
+    }
+
+    /// The type that follows the header.
+    #[inline]
+    fn common_type(&self, expected: Expected) -> Option<TypeRef> {
+        self.ty.filter(|_| !expected.settled && !self.mixed)
+    }
+
+    #[inline]
+    fn elements(&self, expected: Expected, tracking: bool) -> Elements {
+        let types = match self.common_type(expected) {
+            _ if expected.settled => ElementTypes::Declared,
+            Some(_) => ElementTypes::Same,
+            None => ElementTypes::Mixed,
+        };
+        Elements { tracked: self.shared && tracking, has_null: self.has_null, types }
+    }
+}
+
+/// The parts of a collection, for every language.
+impl<F: WireFormat> Encoder<'_, F> {
+    /// What is expected of values that are declared as `ty`, if they are declared at all.
+    #[inline]
+    pub fn expect(&self, position: Position, ty: Option<&FieldType>) -> Expected {
+        let Some(ty) = ty.filter(|ty| ty.kind != Kind::Object) else { return Expected::ANYTHING };
+        let declared = Declared::of(ty, self.settings.tracking);
+        let settled = !F::brings_type(self.settings.mode, position, declared);
+        Expected { declared: true, settled, nullable: ty.nullable }
+    }
+
+    /// Writes a list or map of `len` items. Unless it is empty, `body` writes headers and items.
+    #[inline]
+    pub fn write_collection(
+        &mut self,
+        len: usize,
+        body: impl FnOnce(&mut Self) -> Result<()>,
+    ) -> Result<()> {
+        let Ok(short_len) = u32::try_from(len) else {
+            return Err(error!(Limit, "a collection holds at most {} items", u32::MAX));
+        };
+        self.out.uvar32(short_len);
+        if len == 0 {
+            return Ok(());
+        }
+        let start = self.out.position();
+        self.nested(body)?;
+        self.empty_items.charge(len, self.out.position() - start)
+    }
+
+    /// Writes a list's header, and returns where its elements stand.
+    #[inline]
+    pub fn write_list_header(&mut self, survey: Survey, expected: Expected) -> Result<Place> {
+        let elements = survey.elements(expected, self.settings.tracking);
+        let framing = F::write_list_header(&mut self.out, elements);
+        survey.common_type(expected).map_or(Ok(()), |ty| self.write_type(ty))?;
+        Ok(expected.place(framing))
+    }
+
+    /// Writes the header of a chunk of `size` entries, and returns where keys and values stand.
+    #[inline]
+    pub fn write_chunk_header(
+        &mut self,
+        size: usize,
+        [(keys, key), (values, value)]: [(Survey, Expected); 2],
+    ) -> Result<[Place; 2]> {
+        let tracking = self.settings.tracking;
+        let sides = [keys.elements(key, tracking), values.elements(value, tracking)];
+        let [key_framing, value_framing] = F::write_chunk_header(&mut self.out, size, sides);
+        keys.common_type(key).map_or(Ok(()), |ty| self.write_type(ty))?;
+        values.common_type(value).map_or(Ok(()), |ty| self.write_type(ty))?;
+        Ok([key.place(key_framing), value.place(value_framing)])
+    }
+}
+
+/// Whole collections of Rust values.
+impl<F: WireFormat> Encoder<'_, F> {
+    #[inline(always)]
+    fn expect_static(&mut self, position: Position, ty: &Type, declared: bool) -> Result<Expected> {
+        let declared = declared && ty.kind != Kind::Object;
+        let settled = declared && !self.brings_type(position, ty)?;
+        Ok(Expected { declared, settled, nullable: ty.nullable })
+    }
+
+    /// Looks at the items only if their type leaves something open.
+    #[inline(always)]
+    fn survey<'t, T: Encode + 't>(
+        &mut self,
+        items: impl Iterator<Item = &'t T>,
+        expected: Expected,
+    ) -> Result<Survey> {
+        let mut survey = Survey::default();
+        if T::TYPE.nullable || T::TYPE.varies {
+            for (index, item) in items.enumerate() {
+                survey.add(item.probe(self, expected.declared).map_err(|e| e.in_item(index))?);
+            }
+        } else {
+            survey.shared = T::TYPE.shared;
+            if !expected.settled {
+                survey.ty = Some(self.static_type(&T::TYPE, expected.declared)?);
+            }
+        }
+        Ok(survey)
+    }
+
+    /// Writes a list. `items` yields `len` values.
+    #[inline]
+    pub fn write_list<'t, T: Encode + 't>(
+        &mut self,
+        len: usize,
+        items: impl Iterator<Item = &'t T> + Clone,
+        declared: bool,
+    ) -> Result<()> {
+        self.write_collection(len, |e| {
+            let expected = e.expect_static(Position::Element, &T::TYPE, declared)?;
+            let survey = e.survey(items.clone(), expected)?;
+            let place = e.write_list_header(survey, expected)?;
+            for (index, item) in items.enumerate() {
+                e.write_element(item, place).map_err(|error| error.in_item(index))?;
+            }
+            Ok(())
+        })
+    }
+
+    /// A plain type's elements have no framing. Saying so as a constant drops its tests.
+    #[inline(always)]
+    fn write_element<T: Encode>(&mut self, item: &T, place: Place) -> Result<()> {
+        if T::TYPE.nullable || T::TYPE.varies || T::TYPE.shared {
+            item.encode(self, place)
+        } else {
+            item.encode_value(self, place.declared)
+        }
+    }
+
+    /// Writes a slice: a BINARY if it holds bytes, else a list.
+    #[inline]
+    pub fn write_slice<T: Encode>(&mut self, items: &[T], declared: bool) -> Result<()> {
+        if !T::TYPE.bulk {
+            return self.write_list(items.len(), items.iter(), declared);
+        }
+        if T::TYPE.kind == Kind::UInt8 {
+            F::begin_buffer(&mut self.out, items.len())?;
+            T::encode_bulk(items, &mut self.out);
+            return Ok(());
+        }
+        self.write_collection(items.len(), |e| {
+            let expected = e.expect_static(Position::Element, &T::TYPE, declared)?;
+            let survey = e.survey(items.iter(), expected)?;
+            e.write_list_header(survey, expected)?;
+            T::encode_bulk(items, &mut e.out);
+            Ok(())
+        })
+    }
+
+    /// Writes a set. `items` yields `len` values.
+    pub fn write_set<'t, T: Encode + 't>(
+        &mut self,
+        len: usize,
+        items: impl Iterator<Item = &'t T> + Clone,
+        declared: bool,
+    ) -> Result<()> {
+        if !self.settings.deterministic {
+            return self.write_list(len, items, declared);
+        }
+        let sorted = self.sort_by_bytes(items.collect(), |e, item| item.encode(e, Place::ANY))?;
+        self.write_list(len, sorted.iter().copied(), declared)
+    }
+
+    /// Writes a map. `entries` yields `len` pairs.
+    #[inline]
+    pub fn write_map<'t, K: Encode + 't, V: Encode + 't>(
+        &mut self,
+        len: usize,
+        entries: impl Iterator<Item = (&'t K, &'t V)> + Clone,
+        declared: bool,
+    ) -> Result<()> {
+        if !self.settings.deterministic {
+            return self.write_chunks(len, entries, declared);
+        }
+        let sorted =
+            self.sort_by_bytes(entries.collect(), |e, (key, _)| key.encode(e, Place::ANY))?;
+        self.write_chunks(len, sorted.iter().copied(), declared)
+    }
+
+    fn write_chunks<'t, K: Encode + 't, V: Encode + 't>(
+        &mut self,
+        len: usize,
+        mut entries: impl Iterator<Item = (&'t K, &'t V)> + Clone,
+        declared: bool,
+    ) -> Result<()> {
+        self.write_collection(len, |e| {
+            let key = e.expect_static(Position::MapSide, &K::TYPE, declared)?;
+            let value = e.expect_static(Position::MapSide, &V::TYPE, declared)?;
+            for first in (0..len).step_by(F::MAX_CHUNK) {
+                let size = F::MAX_CHUNK.min(len - first);
+                let keys = e.survey(entries.clone().take(size).map(|(key, _)| key), key)?;
+                let values = e.survey(entries.clone().take(size).map(|(_, value)| value), value)?;
+                let [key_place, value_place] =
+                    e.write_chunk_header(size, [(keys, key), (values, value)])?;
+                for (index, (key, value)) in (first..first + size).zip(&mut entries) {
+                    e.write_element(key, key_place)
+                        .and_then(|()| e.write_element(value, value_place))
+                        .map_err(|error| error.in_entry(index, key.label()))?;
+                }
+            }
+            Ok(())
+        })
+    }
+}

@@ -1,0 +1,157 @@
+//! The state of one message that is being written.
+
+use super::refs::Refs;
+use super::type_cache::TypeCache;
+use super::{Place, Probe};
+use crate::error::{Error, Result, error};
+use crate::format::{Flag, WireFormat};
+use crate::limits::{Depth, EmptyItems, Nesting};
+use crate::schema::{Catalog, Settings};
+use crate::wire::{Sink, VecSink, Writer};
+
+/// How many sets may lie inside each other's elements while they are put in order.
+const MAX_SORT_NESTING: usize = 12;
+
+/// What one thread keeps between the messages that it writes with one codec.
+pub struct EncodeScratch<F: WireFormat> {
+    pub(super) types: TypeCache<F>,
+    pub(super) refs: Refs,
+    pub(super) format: F::WriteState,
+    /// For the messages by which [`Encoder::sort_by_bytes`] sorts.
+    sorting: Option<Box<Self>>,
+}
+
+impl<F: WireFormat> Default for EncodeScratch<F> {
+    fn default() -> Self {
+        Self {
+            types: TypeCache::default(),
+            refs: Refs::default(),
+            format: Default::default(),
+            sorting: None,
+        }
+    }
+}
+
+/// Writes one message.
+pub struct Encoder<'a, F: WireFormat> {
+    pub out: Writer<'a>,
+    pub settings: &'a Settings,
+    pub catalog: &'a dyn Catalog,
+    pub(super) scratch: &'a mut EncodeScratch<F>,
+    pub(super) depth: Depth,
+    pub(super) empty_items: EmptyItems,
+    sort_nesting: usize,
+}
+
+impl<F: WireFormat> Nesting for Encoder<'_, F> {
+    #[inline]
+    fn depth(&mut self) -> &mut Depth {
+        &mut self.depth
+    }
+}
+
+impl<'a, F: WireFormat> Encoder<'a, F> {
+    #[inline]
+    pub fn new(
+        sink: &'a mut dyn Sink,
+        scratch: &'a mut EncodeScratch<F>,
+        settings: &'a Settings,
+        catalog: &'a dyn Catalog,
+    ) -> Self {
+        Self {
+            out: Writer::new(sink),
+            settings,
+            catalog,
+            scratch,
+            depth: Depth::new(settings.limits.max_depth),
+            empty_items: EmptyItems::new(settings.limits.max_empty_items),
+            sort_nesting: 0,
+        }
+    }
+
+    /// Writes a message around what `root` writes at [`Place::ANY`]. If that fails, the sink is
+    /// left as it was.
+    #[inline]
+    pub fn message(mut self, root: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
+        let mode = self.settings.mode;
+        F::begin_message(&mut self.out, &mut self.scratch.format, mode);
+        let result = root(&mut self)
+            .and_then(|()| self.scratch.refs.check_owners())
+            .and_then(|()| F::finish_message(&mut self.out, &self.scratch.format, mode));
+        self.scratch.refs.reset();
+        self.scratch.types.reset();
+        result.map(|()| self.out.finish())
+    }
+
+    /// Writes what stands before a value that is neither null nor tracked.
+    #[inline(always)]
+    pub fn write_head(
+        &mut self,
+        place: Place,
+        probe: impl FnOnce(&mut Self) -> Result<Probe>,
+    ) -> Result<()> {
+        if place.framing.flagged {
+            Flag::Untracked.write(&mut self.out);
+        }
+        if place.framing.typed {
+            let ty = probe(self)?.ty.ok_or_else(misplaced_null)?;
+            self.write_type(ty)?;
+        }
+        Ok(())
+    }
+
+    #[inline]
+    pub fn write_null(&mut self, place: Place) -> Result<()> {
+        if !(place.nullable && place.framing.flagged) {
+            return Err(misplaced_null());
+        }
+        Flag::Null.write(&mut self.out);
+        Ok(())
+    }
+
+    /// Writes a BINARY, a packed array or an Arrow value.
+    #[inline]
+    pub fn write_buffer(&mut self, bytes: &[u8]) -> Result<()> {
+        F::begin_buffer(&mut self.out, bytes.len())?;
+        self.out.bytes(bytes);
+        Ok(())
+    }
+
+    /// Sorts `items` by the message that `write` makes of each at [`Place::ANY`]: an order that
+    /// depends on neither the language nor the history of a set or map.
+    pub fn sort_by_bytes<T>(
+        &mut self,
+        items: Vec<T>,
+        mut write: impl FnMut(&mut Encoder<'_, F>, &T) -> Result<()>,
+    ) -> Result<Vec<T>> {
+        if items.len() < 2 {
+            return Ok(items);
+        }
+        if self.sort_nesting == MAX_SORT_NESTING {
+            return Err(error!(
+                Unsupported,
+                "deterministic output cannot order keys or set elements that lead back to their \
+                 own collection, or through more than {MAX_SORT_NESTING} others"
+            ));
+        }
+        let scratch = self.scratch.sorting.get_or_insert_default();
+        let (mut bytes, mut keyed) = (Vec::new(), Vec::with_capacity(items.len()));
+        for item in items {
+            let (start, mut sink) = (bytes.len(), VecSink(&mut bytes));
+            let mut inner = Encoder::new(&mut sink, scratch, self.settings, self.catalog);
+            (inner.depth, inner.sort_nesting) = (self.depth, self.sort_nesting + 1);
+            inner.message(|e| write(e, &item).map(|()| e.scratch.refs.forget_owners()))?;
+            keyed.push((start..bytes.len(), item));
+        }
+        keyed.sort_by_key(|(range, _)| &bytes[range.clone()]);
+        Ok(keyed.into_iter().map(|(_, item)| item).collect())
+    }
+}
+
+#[cold]
+fn misplaced_null() -> Error {
+    error!(
+        Unsupported,
+        "a null cannot stand here: the place is not nullable, or is itself inside a `Some`"
+    )
+}

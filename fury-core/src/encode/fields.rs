@@ -1,0 +1,216 @@
+//! Writing the fields of a derived struct, tuple or enum case.
+
+use super::{Encode, Encoder, Expected, Place, Probe, Survey, TypeRef};
+use crate::error::Result;
+use crate::format::{Declared, Framing, Position, WireFormat};
+use crate::limits::Nesting;
+use crate::schema::{Kind, Shape, UserType};
+
+/// Fields that can be reached by index. `CASE` tells the cases of one enum apart.
+pub trait VisitFields<const CASE: usize> {
+    const LEN: usize;
+
+    /// Hands the field at `index`, in declaration order, to `visitor`.
+    fn visit<V: VisitField>(&self, index: usize, visitor: V) -> Result<V::Output>;
+}
+
+/// Fields that can be written as a struct.
+pub trait EncodeFields<const CASE: usize>: VisitFields<CASE> {
+    const SHAPE: &'static Shape;
+
+    #[inline]
+    fn user() -> UserType {
+        UserType::of_fields::<Self, CASE>(Self::SHAPE)
+    }
+
+    /// Calls [`encode_field`] for each field in the order of the wire, with no loop.
+    fn encode_in_order<F: WireFormat>(&self, e: &mut Encoder<'_, F>, described: bool)
+    -> Result<()>;
+}
+
+/// Something to do with a field of any type.
+pub trait VisitField {
+    type Output;
+
+    fn field<T: Encode + ?Sized>(self, value: &T) -> Result<Self::Output>;
+}
+
+/// Writes a field at a known place.
+struct WriteAt<'e, 'a, F: WireFormat>(&'e mut Encoder<'a, F>, Place);
+
+impl<F: WireFormat> VisitField for WriteAt<'_, '_, F> {
+    type Output = ();
+
+    #[inline]
+    fn field<T: Encode + ?Sized>(self, value: &T) -> Result<()> {
+        value.encode(self.0, self.1)
+    }
+}
+
+/// Writes a field at the place that its type implies, which is mostly a constant.
+struct WriteStraight<'e, 'a, F: WireFormat> {
+    e: &'e mut Encoder<'a, F>,
+    described: bool,
+}
+
+impl<F: WireFormat> VisitField for WriteStraight<'_, '_, F> {
+    type Output = ();
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn field<T: Encode + ?Sized>(self, value: &T) -> Result<()> {
+        let ty = const { &T::TYPE.as_field() };
+        let declared = Declared::of_static(ty, self.e.settings.tracking, false);
+        let flagged = F::flags_field(self.described, declared);
+        let framing = Framing { flagged, typed: self.e.brings_type(Position::Field, ty)? };
+        let place = Place { framing, declared: ty.kind != Kind::Object, nullable: ty.nullable };
+        value.encode(self.e, place)
+    }
+}
+
+struct ProbeField<'e, 'a, F: WireFormat> {
+    e: &'e mut Encoder<'a, F>,
+    declared: bool,
+}
+
+impl<F: WireFormat> VisitField for ProbeField<'_, '_, F> {
+    type Output = Probe;
+
+    #[inline]
+    fn field<T: Encode + ?Sized>(self, value: &T) -> Result<Probe> {
+        value.probe(self.e, self.declared)
+    }
+}
+
+#[cfg_attr(not(debug_assertions), inline(always))]
+pub fn encode_field<T: EncodeFields<CASE> + ?Sized, const CASE: usize, F: WireFormat>(
+    value: &T,
+    index: usize,
+    e: &mut Encoder<'_, F>,
+    described: bool,
+) -> Result<()> {
+    let written = value.visit(index, WriteStraight { e, described });
+    written.map_err(|error| error.in_field(T::SHAPE.name, &T::SHAPE.fields[index].name))
+}
+
+/// Writes the fields as a struct.
+#[inline]
+pub fn encode_struct<T: EncodeFields<CASE> + ?Sized, const CASE: usize, F: WireFormat>(
+    value: &T,
+    e: &mut Encoder<'_, F>,
+) -> Result<()> {
+    let mode = e.settings.mode;
+    if !F::is_straight(mode, T::SHAPE) {
+        return encode_by_table(value, e);
+    }
+    let described = F::describes(mode, T::SHAPE.evolving, false);
+    e.nested(|e| {
+        e.out.reserve(const { T::SHAPE.fixed_width() });
+        value.encode_in_order(e, described)
+    })
+}
+
+#[inline(never)]
+fn encode_by_table<T: EncodeFields<CASE> + ?Sized, const CASE: usize, F: WireFormat>(
+    value: &T,
+    e: &mut Encoder<'_, F>,
+) -> Result<()> {
+    let ty = e.user_type(T::user())?;
+    e.write_fields(ty, |e, index, place| e.write_field_at(value, index, place))
+}
+
+impl<F: WireFormat> Encoder<'_, F> {
+    /// Writes one field of a derived struct.
+    #[inline]
+    pub fn write_field_at<T: VisitFields<CASE> + ?Sized, const CASE: usize>(
+        &mut self,
+        value: &T,
+        index: usize,
+        place: Place,
+    ) -> Result<()> {
+        value.visit(index, WriteAt(self, place))
+    }
+}
+
+/// Writes the fields as a TUPLE.
+#[inline]
+pub fn encode_tuple<T: VisitFields<CASE> + ?Sized, const CASE: usize, F: WireFormat>(
+    value: &T,
+    e: &mut Encoder<'_, F>,
+) -> Result<()> {
+    let len = T::LEN;
+    e.write_collection(len, |e| {
+        let mut survey = Survey::default();
+        for index in 0..len {
+            survey.add(
+                value
+                    .visit(index, ProbeField { e, declared: false })
+                    .map_err(|e| e.in_item(index))?,
+            );
+        }
+        let place = e.write_list_header(survey, Expected::ANYTHING)?;
+        (0..len).try_for_each(|index| {
+            e.write_field_at(value, index, place).map_err(|error| error.in_item(index))
+        })
+    })
+}
+
+/// Writes the fields of an enum's case as an anonymous struct, with its head.
+#[inline]
+pub fn encode_case_struct<T: EncodeFields<CASE> + ?Sized, const CASE: usize, F: WireFormat>(
+    value: &T,
+    e: &mut Encoder<'_, F>,
+    place: Place,
+) -> Result<()> {
+    e.write_head(place, |e| e.user_type(T::user()).map(Probe::value))?;
+    encode_struct(value, e)
+}
+
+/// Writes the fields of an enum's case as a TUPLE, with its head.
+#[inline]
+pub fn encode_case_tuple<T: VisitFields<CASE> + ?Sized, const CASE: usize, F: WireFormat>(
+    value: &T,
+    e: &mut Encoder<'_, F>,
+    place: Place,
+) -> Result<()> {
+    e.write_head(place, |_| Ok(Probe::value(TypeRef::builtin(Kind::Tuple))))?;
+    encode_tuple(value, e)
+}
+
+/// Writes a tuple struct: as a TUPLE, or as a struct where it goes by its own identity.
+#[inline]
+pub fn encode_tuple_struct<T: EncodeFields<0>, F: WireFormat>(
+    value: &T,
+    e: &mut Encoder<'_, F>,
+    declared: bool,
+) -> Result<()> {
+    match e.own_identity(T::user(), declared)? {
+        Some(_) => encode_by_table(value, e),
+        None => encode_tuple(value, e),
+    }
+}
+
+/// Writes a newtype: as its content, or as a struct where it goes by its own identity.
+#[inline]
+pub fn encode_newtype<T: EncodeFields<0>, F: WireFormat>(
+    value: &T,
+    e: &mut Encoder<'_, F>,
+    place: Place,
+) -> Result<()> {
+    let Some(own) = e.own_identity(T::user(), place.declared)? else {
+        return e.write_field_at(value, 0, place);
+    };
+    e.write_head(place, |_| Ok(Probe::value(own)))?;
+    encode_by_table(value, e)
+}
+
+#[inline]
+pub fn probe_newtype<T: EncodeFields<0>, F: WireFormat>(
+    value: &T,
+    e: &mut Encoder<'_, F>,
+    declared: bool,
+) -> Result<Probe> {
+    match e.own_identity(T::user(), declared)? {
+        Some(own) => Ok(Probe::value(own)),
+        None => value.visit(0, ProbeField { e, declared }),
+    }
+}

@@ -1,0 +1,61 @@
+//! Taking the locks inside a value without ever hanging.
+
+use std::sync::{TryLockError, TryLockResult};
+use std::time::{Duration, Instant};
+
+use super::Encoder;
+use super::refs::untracked_cycle;
+use crate::error::{Result, error};
+use crate::format::WireFormat;
+
+/// A lock stays held while the values under it are written. Waiting for another without end could
+/// deadlock with a thread that takes the two in the other order, or with the caller's own guard.
+const PATIENCE: Duration = Duration::from_secs(5);
+const PAUSE: Duration = Duration::from_micros(50);
+
+impl<F: WireFormat> Encoder<'_, F> {
+    /// Runs `body` with the guard that `try_lock` gives for the lock at `address`.
+    #[inline]
+    pub fn with_lock<G, R>(
+        &mut self,
+        address: usize,
+        try_lock: impl Fn() -> TryLockResult<G>,
+        body: impl FnOnce(&mut Self, &G) -> Result<R>,
+    ) -> Result<R> {
+        let guard = match try_lock() {
+            Ok(guard) => guard,
+            Err(_) => self.wait_for_lock(address, &try_lock)?,
+        };
+        self.scratch.refs.locks.push(address);
+        let result = self.with_temporary(|e| body(e, &guard));
+        self.scratch.refs.locks.pop();
+        result
+    }
+
+    #[cold]
+    fn wait_for_lock<G>(
+        &self,
+        address: usize,
+        try_lock: &dyn Fn() -> TryLockResult<G>,
+    ) -> Result<G> {
+        if self.scratch.refs.locks.contains(&address) {
+            return Err(untracked_cycle());
+        }
+        let start = Instant::now();
+        loop {
+            match try_lock() {
+                Ok(guard) => return Ok(guard),
+                Err(TryLockError::Poisoned(_)) => {
+                    return Err(error!(Unsupported, "a lock in the value is poisoned"));
+                }
+                Err(TryLockError::WouldBlock) if start.elapsed() > PATIENCE => {
+                    return Err(error!(
+                        Unsupported,
+                        "a lock in the value stayed held for {PATIENCE:?}"
+                    ));
+                }
+                Err(TryLockError::WouldBlock) => std::thread::sleep(PAUSE),
+            }
+        }
+    }
+}

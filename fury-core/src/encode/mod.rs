@@ -1,0 +1,117 @@
+//! Writing: the [`Encode`] trait and the state of one message.
+
+mod cases;
+mod collections;
+mod encoder;
+mod fields;
+mod foreign;
+mod locks;
+mod refs;
+mod type_cache;
+
+pub use collections::{Expected, Survey};
+pub use encoder::{EncodeScratch, Encoder};
+pub use fields::{
+    EncodeFields, VisitField, VisitFields, encode_case_struct, encode_case_tuple, encode_field,
+    encode_newtype, encode_struct, encode_tuple, encode_tuple_struct, probe_newtype,
+};
+pub use refs::Pointer;
+pub use type_cache::TypeRef;
+
+use crate::error::Result;
+use crate::format::{Framing, WireFormat};
+use crate::schema::Type;
+use crate::wire::Writer;
+
+/// A type whose values can be written.
+///
+/// Derive it: `#[derive(Encode)]`. The items of the trait are internal. For a layout of your own,
+/// see [`Ext`](crate::Ext) and [`Adapter`](crate::Adapter).
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` cannot be encoded",
+    note = "derive `Encode` for it, or mark the field `#[fury(skip)]` or `#[fury(with = ...)]`"
+)]
+pub trait Encode {
+    #[doc(hidden)]
+    const TYPE: Type;
+
+    // An implementation provides one of the next two. Wrappers that decide on the ref flag or
+    // pass it on provide `encode`; everything else provides `encode_value`.
+
+    /// Writes the ref flag and type meta that `place` asks for, and the value.
+    #[doc(hidden)]
+    #[inline]
+    fn encode<F: WireFormat>(&self, e: &mut Encoder<'_, F>, place: Place) -> Result<()> {
+        e.write_head(place, |e| self.probe(e, place.declared))?;
+        self.encode_value(e, place.declared)
+    }
+
+    /// Writes the value alone.
+    #[doc(hidden)]
+    #[inline]
+    fn encode_value<F: WireFormat>(&self, e: &mut Encoder<'_, F>, declared: bool) -> Result<()> {
+        self.encode(e, Place { framing: Framing::BARE, declared, nullable: false })
+    }
+
+    /// What this value would be written as.
+    #[doc(hidden)]
+    #[inline]
+    fn probe<F: WireFormat>(&self, e: &mut Encoder<'_, F>, declared: bool) -> Result<Probe> {
+        e.static_type(&Self::TYPE, declared).map(Probe::value)
+    }
+
+    /// Writes values with nothing between them. Called only if [`Type::bulk`] is set.
+    #[doc(hidden)]
+    fn encode_bulk(_items: &[Self], _out: &mut Writer<'_>)
+    where
+        Self: Sized,
+    {
+    }
+
+    /// How the path of an error shows this value as a map's key.
+    #[doc(hidden)]
+    fn label(&self) -> Option<String> {
+        None
+    }
+}
+
+/// Where a value is about to be written.
+#[derive(Clone, Copy, Debug)]
+pub struct Place {
+    pub framing: Framing,
+    /// Whether a field declares a type here other than OBJECT.
+    pub declared: bool,
+    /// Whether a null can stand here.
+    pub nullable: bool,
+}
+
+impl Place {
+    /// The root, or a union's value.
+    pub const ANY: Place = Place { framing: Framing::FULL, declared: false, nullable: true };
+
+    /// What is left once the ref flag is written.
+    #[inline]
+    pub fn after_flag(self) -> Self {
+        Self { framing: Framing { flagged: false, ..self.framing }, nullable: false, ..self }
+    }
+}
+
+/// What a value would be written as.
+#[derive(Clone, Copy, Debug)]
+pub struct Probe {
+    /// `None` for a null, and may be for a value that will be a back-reference.
+    pub ty: Option<TypeRef>,
+    /// Whether the value has an identity to keep.
+    pub shared: bool,
+    /// Whether another thread may change the answer before the value is written.
+    pub unstable: bool,
+}
+
+impl Probe {
+    pub const NULL: Probe = Probe { ty: None, shared: false, unstable: false };
+
+    #[inline]
+    pub fn value(ty: TypeRef) -> Self {
+        Self { ty: Some(ty), shared: false, unstable: false }
+    }
+}

@@ -1,0 +1,246 @@
+//! Which shared values a message holds already.
+
+use std::any::Any;
+
+use hashbrown::HashMap;
+use hashbrown::hash_map::Entry;
+
+use super::{Encoder, Place};
+use crate::error::{Error, Result, error};
+use crate::format::{Flag, WireFormat};
+use crate::limits::worth_keeping;
+
+/// In place of an id: the value was written where nothing can refer back to it.
+const NO_ID: u32 = u32::MAX;
+/// With tracking off, only values below this depth are watched. Every cycle gets there.
+const WATCHED_DEPTH: usize = 32;
+
+#[derive(Default)]
+pub(super) struct Refs {
+    /// By address. With tracking off, the watched values that are being written.
+    seen: HashMap<usize, Seen>,
+    next_id: u32,
+    /// By id: whether the value is being written and cannot be the target of a strong cycle.
+    open: Vec<bool>,
+    /// How many values only weak pointers have led to.
+    unowned: usize,
+    /// Above zero inside a lock or a temporary, whose pointers may die before the message ends.
+    pub(super) transient: usize,
+    /// Those pointers. An address that came free could be taken for a value seen before.
+    kept: Vec<Box<dyn Any>>,
+    /// The addresses of the locks that are held.
+    pub(super) locks: Vec<usize>,
+}
+
+struct Seen {
+    id: u32,
+    owned: bool,
+}
+
+/// A Rust pointer to a shared value.
+#[derive(Clone, Copy)]
+pub struct Pointer {
+    pub address: usize,
+    pub weak: bool,
+    /// Whether a reader can close a strong cycle on the target.
+    pub closes_cycles: bool,
+    pub target_is_null: bool,
+}
+
+impl Refs {
+    #[inline]
+    pub(super) fn reset(&mut self) {
+        if self.next_id != 0 || !self.seen.is_empty() {
+            self.clear();
+        }
+    }
+
+    fn clear(&mut self) {
+        if !worth_keeping(self.seen.capacity().max(self.open.capacity()), self.next_id as usize) {
+            *self = Self::default();
+        }
+        self.seen.clear();
+        self.open.clear();
+        self.kept = Vec::new();
+        (self.next_id, self.unowned) = (0, 0);
+    }
+
+    #[inline]
+    pub(super) fn check_owners(&self) -> Result<()> {
+        if self.unowned != 0 {
+            return Err(error!(
+                Reference,
+                "a `Weak` points to a value that nothing in the message owns, so it would come \
+                 back empty; encode from the owner, or skip the field"
+            ));
+        }
+        Ok(())
+    }
+
+    /// For a message that is never read.
+    pub(super) fn forget_owners(&mut self) {
+        self.unowned = 0;
+    }
+
+    #[inline]
+    fn take_id(next_id: &mut u32) -> Result<u32> {
+        let id = *next_id;
+        *next_id = id.checked_add(1).ok_or_else(|| error!(Limit, "too many tracked values"))?;
+        Ok(id)
+    }
+}
+
+impl<F: WireFormat> Encoder<'_, F> {
+    /// Writes the ref flag of the value at `address`, which must stay alive until the message ends.
+    /// Returns whether this is its first sight, so that the value has to follow.
+    #[inline]
+    pub fn track(&mut self, address: usize) -> Result<bool> {
+        let refs = &mut self.scratch.refs;
+        match refs.seen.entry(address) {
+            Entry::Occupied(seen) => {
+                Flag::Back(seen.get().id).write(&mut self.out);
+                Ok(false)
+            }
+            Entry::Vacant(unseen) => {
+                unseen.insert(Seen { id: Refs::take_id(&mut refs.next_id)?, owned: true });
+                Flag::Tracked.write(&mut self.out);
+                Ok(true)
+            }
+        }
+    }
+
+    /// [`track`](Self::track) for a value with one owner, which cannot come up again.
+    #[inline]
+    pub fn track_unshared(&mut self) -> Result<()> {
+        Refs::take_id(&mut self.scratch.refs.next_id)?;
+        Flag::Tracked.write(&mut self.out);
+        Ok(())
+    }
+
+    /// Whether the value at `address` would be written as a back-reference.
+    #[inline]
+    pub fn has_seen(&self, address: usize) -> bool {
+        self.settings.tracking
+            && self.scratch.refs.seen.get(&address).is_some_and(|seen| seen.id != NO_ID)
+    }
+
+    /// With tracking off: runs `body` for the value at `address`, unless that is inside itself.
+    #[inline]
+    pub fn refusing_cycles(
+        &mut self,
+        address: usize,
+        body: impl FnOnce(&mut Self) -> Result<()>,
+    ) -> Result<()> {
+        let watched = self.depth.current() >= WATCHED_DEPTH;
+        if watched && !self.watch(address) {
+            return Err(untracked_cycle());
+        }
+        body(self)?;
+        if watched {
+            self.scratch.refs.seen.remove(&address);
+        }
+        Ok(())
+    }
+
+    #[cold]
+    fn watch(&mut self, address: usize) -> bool {
+        self.scratch.refs.seen.insert(address, Seen { id: NO_ID, owned: true }).is_none()
+    }
+
+    /// Writes a back-reference to what `pointer` points to, or has `target` write it.
+    /// `keep` gives a clone of the pointer.
+    #[inline]
+    pub fn write_shared(
+        &mut self,
+        pointer: Pointer,
+        place: Place,
+        keep: impl FnOnce() -> Box<dyn Any>,
+        target: impl FnOnce(&mut Self, Place) -> Result<()>,
+    ) -> Result<()> {
+        if !self.settings.tracking {
+            if pointer.weak {
+                return Err(error!(Reference, "a `Weak` cannot be written with tracking off"));
+            }
+            return self.refusing_cycles(pointer.address, |e| target(e, place));
+        }
+        let Some(id) = self.sight(pointer, place)? else { return Ok(()) };
+        let refs = &mut self.scratch.refs;
+        if refs.transient != 0 {
+            refs.kept.push(keep());
+        }
+        let rigid = id != NO_ID && !pointer.closes_cycles;
+        if rigid {
+            refs.open.resize(id as usize, false);
+            refs.open.push(true);
+        }
+        target(self, if id == NO_ID { place } else { place.after_flag() })?;
+        if rigid {
+            self.scratch.refs.open[id as usize] = false;
+        }
+        Ok(())
+    }
+
+    /// Writes the ref flag, if the pointer can have one. Returns its id if the target must follow.
+    #[inline]
+    fn sight(&mut self, pointer: Pointer, place: Place) -> Result<Option<u32>> {
+        let refs = &mut self.scratch.refs;
+        let has_flag = place.framing.flagged && !pointer.target_is_null;
+        match refs.seen.entry(pointer.address) {
+            Entry::Vacant(unseen) => {
+                let id = if has_flag { Refs::take_id(&mut refs.next_id)? } else { NO_ID };
+                unseen.insert(Seen { id, owned: !pointer.weak });
+                refs.unowned += usize::from(pointer.weak);
+                if has_flag {
+                    Flag::Tracked.write(&mut self.out);
+                }
+                Ok(Some(id))
+            }
+            Entry::Occupied(mut seen) => {
+                let seen = seen.get_mut();
+                if !has_flag || seen.id == NO_ID {
+                    return Err(sharing_lost());
+                }
+                if !pointer.weak {
+                    if refs.open.get(seen.id as usize) == Some(&true) {
+                        return Err(rigid_cycle());
+                    }
+                    refs.unowned -= usize::from(!std::mem::replace(&mut seen.owned, true));
+                }
+                Flag::Back(seen.id).write(&mut self.out);
+                Ok(None)
+            }
+        }
+    }
+
+    /// Runs `body`, which writes a temporary value.
+    #[inline]
+    pub fn with_temporary<R>(&mut self, body: impl FnOnce(&mut Self) -> R) -> R {
+        self.scratch.refs.transient += 1;
+        let result = body(self);
+        self.scratch.refs.transient -= 1;
+        result
+    }
+}
+
+#[cold]
+pub(super) fn untracked_cycle() -> Error {
+    error!(Reference, "the value contains itself, and tracking is off; turn `refs` on")
+}
+
+#[cold]
+fn sharing_lost() -> Error {
+    error!(
+        Reference,
+        "a shared null, or a shared pointer directly inside another, would come back unshared; \
+         put it in a struct"
+    )
+}
+
+#[cold]
+fn rigid_cycle() -> Error {
+    error!(
+        Reference,
+        "this cycle could not be read back: a strong pointer may lead to a value around it only \
+         if it points straight at a RefCell, Mutex or RwLock"
+    )
+}

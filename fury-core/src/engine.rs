@@ -1,0 +1,116 @@
+//! Running one message: picks the format, and lends it the thread's scratch space.
+
+use std::cell::{Cell, RefCell};
+
+use crate::decode::{DecodeScratch, Decoder};
+use crate::encode::{EncodeScratch, Encoder};
+use crate::error::Result;
+use crate::format::{FuryFormat, WireFormat};
+use crate::schema::{Catalog, Format, Settings, TypeKey};
+use crate::wire::Sink;
+
+/// Writes a root value in any format.
+pub trait WriteRoot {
+    fn write<F: WireFormat>(self, e: &mut Encoder<'_, F>) -> Result<()>;
+}
+
+/// Reads a root value in any format.
+pub trait ReadRoot<'de> {
+    type Output;
+
+    fn read<F: WireFormat>(self, d: &mut Decoder<'de, '_, F>) -> Result<Self::Output>;
+}
+
+/// A codec's settings, and its claim on scratch space.
+///
+/// The scratch space caches what the catalog says, so an engine must always be given the same
+/// catalog. A language whose registrations change makes a new engine when they do.
+#[derive(Debug)]
+pub struct Engine {
+    id: TypeKey,
+    pub settings: Settings,
+}
+
+#[derive(Default)]
+struct Scratch {
+    engine: TypeKey,
+    encode: EncodeScratch<FuryFormat>,
+    decode: DecodeScratch<FuryFormat>,
+}
+
+/// How many scratch spaces a thread keeps beside the one that it used last.
+const SPARE_SCRATCH: usize = 7;
+
+thread_local! {
+    // A scratch space is taken out while in use, so user code may call a codec from inside one.
+    static LAST: Cell<Option<Box<Scratch>>> = const { Cell::new(None) };
+    #[expect(clippy::vec_box, reason = "the boxes move to and from `LAST`")]
+    static SPARE: RefCell<Vec<Box<Scratch>>> = const { RefCell::new(Vec::new()) };
+}
+
+impl Engine {
+    pub fn new(settings: Settings) -> Self {
+        Self { id: TypeKey::unique(), settings }
+    }
+
+    #[inline]
+    pub fn write(
+        &self,
+        sink: &mut dyn Sink,
+        catalog: &dyn Catalog,
+        root: impl WriteRoot,
+    ) -> Result<()> {
+        self.with_scratch(|scratch| match self.settings.format {
+            Format::Fury => Encoder::new(sink, &mut scratch.encode, &self.settings, catalog)
+                .message(|e| root.write(e)),
+        })
+    }
+
+    #[inline]
+    pub fn read<'de, R: ReadRoot<'de>>(
+        &self,
+        message: &'de [u8],
+        catalog: &dyn Catalog,
+        root: R,
+    ) -> Result<R::Output> {
+        self.with_scratch(|scratch| {
+            Decoder::new(message, &mut scratch.decode, &self.settings, catalog)
+                .message(|d| root.read(d))
+        })
+    }
+
+    #[inline]
+    fn with_scratch<R>(&self, run: impl FnOnce(&mut Scratch) -> R) -> R {
+        let mut scratch = match LAST.try_with(Cell::take).ok().flatten() {
+            Some(last) if last.engine == self.id => last,
+            other => self.swap_scratch(other),
+        };
+        let result = run(&mut scratch);
+        if let Ok(Some(inner)) = LAST.try_with(|last| last.replace(Some(scratch))) {
+            put_aside(inner);
+        }
+        result
+    }
+
+    #[cold]
+    fn swap_scratch(&self, other: Option<Box<Scratch>>) -> Box<Scratch> {
+        let own = SPARE.try_with(|spare| {
+            let mut spare = spare.borrow_mut();
+            spare.iter().position(|scratch| scratch.engine == self.id).map(|at| spare.remove(at))
+        });
+        other.into_iter().for_each(put_aside);
+        own.ok()
+            .flatten()
+            .unwrap_or_else(|| Box::new(Scratch { engine: self.id, ..Scratch::default() }))
+    }
+}
+
+#[cold]
+fn put_aside(scratch: Box<Scratch>) {
+    // While a thread exits there is nowhere to keep it, and it is dropped.
+    let _ = SPARE.try_with(|spare| {
+        let mut spare = spare.borrow_mut();
+        spare.insert(0, scratch);
+        spare.truncate(SPARE_SCRATCH);
+    });
+}

@@ -1,0 +1,190 @@
+//! The one error type.
+
+use std::fmt::{self, Display, Write};
+
+/// A result whose error is this crate's [`Error`].
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// What a custom serializer may fail with.
+pub type BoxError = Box<dyn std::error::Error + Send + Sync>;
+
+/// The broad cause of an [`Error`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// The input ends before the message does.
+    Truncated,
+    /// The input breaks a rule of the wire format.
+    Malformed,
+    /// The value is of another type than the one declared for it.
+    TypeMismatch,
+    /// The value does not fit the type without changing.
+    Inexact,
+    /// A field with no default is absent.
+    MissingField,
+    /// A strict type met a field, case or flag that it lacks.
+    Unknown,
+    /// The type must be registered to be used here.
+    Unregistered,
+    /// The sharing or the cycle cannot be kept.
+    Reference,
+    /// The format, or these settings, cannot hold the value.
+    Unsupported,
+    /// A limit was reached. The message names the option that raises it, if one does.
+    Limit,
+    /// The settings or registrations contradict each other.
+    Config,
+    /// A custom serializer failed; see [`std::error::Error::source`].
+    Custom,
+}
+
+/// A failure to encode or decode: what went wrong, at which byte, and in which field.
+pub struct Error(Box<Details>);
+
+struct Details {
+    kind: ErrorKind,
+    message: String,
+    offset: Option<usize>,
+    /// Innermost first: gathered while the error travels outwards.
+    path: Vec<Step>,
+    source: Option<BoxError>,
+}
+
+enum Step {
+    Field { owner: String, name: String },
+    Item(String),
+}
+
+/// `Display` keeps this many steps at each end of a long path.
+const SHOWN_STEPS: usize = 8;
+
+impl Error {
+    /// The broad cause.
+    pub fn kind(&self) -> ErrorKind {
+        self.0.kind
+    }
+
+    /// The cause in words, without the place.
+    pub fn message(&self) -> &str {
+        &self.0.message
+    }
+
+    /// How far into the message the fault lies. Errors of encoding have no offset.
+    pub fn offset(&self) -> Option<usize> {
+        self.0.offset
+    }
+
+    /// The way from the root to the value, such as `Package.depends[3].name`. Empty at the root.
+    pub fn path(&self) -> String {
+        self.render_path(usize::MAX)
+    }
+
+    fn render_path(&self, shown: usize) -> String {
+        let steps = &self.0.path;
+        let mut text = match steps.last() {
+            Some(Step::Field { owner, .. }) => owner.clone(),
+            _ => String::new(),
+        };
+        for (position, step) in steps.iter().rev().enumerate() {
+            let hidden = position >= shown && steps.len() - position > shown;
+            // Writing to a `String` cannot fail.
+            let _ = match step {
+                _ if hidden && position > shown => Ok(()),
+                _ if hidden => write!(text, " ({} more) ", steps.len() - 2 * shown),
+                Step::Field { name, .. } => write!(text, ".{name}"),
+                Step::Item(label) => write!(text, "[{label}]"),
+            };
+        }
+        text
+    }
+}
+
+#[doc(hidden)]
+impl Error {
+    #[cold]
+    pub fn new(kind: ErrorKind, message: fmt::Arguments<'_>) -> Self {
+        let message = message.to_string();
+        Self(Box::new(Details { kind, message, offset: None, path: Vec::new(), source: None }))
+    }
+
+    /// Wraps the failure of user code. One of our own errors passes through unchanged.
+    #[cold]
+    pub fn custom(source: BoxError) -> Self {
+        match source.downcast::<Error>() {
+            Ok(own) => *own,
+            Err(source) => Self::new(ErrorKind::Custom, format_args!("{source}")).caused_by(source),
+        }
+    }
+
+    pub fn caused_by(mut self, source: BoxError) -> Self {
+        self.0.source = Some(source);
+        self
+    }
+
+    /// Sets the offset, unless a more exact one is known already.
+    #[cold]
+    pub fn at(mut self, offset: usize) -> Self {
+        self.0.offset.get_or_insert(offset);
+        self
+    }
+
+    /// Replaces an offset that counts from somewhere else than the message's start.
+    #[cold]
+    pub fn moved_to(mut self, offset: usize) -> Self {
+        self.0.offset = Some(offset);
+        self
+    }
+
+    #[cold]
+    pub fn in_field(mut self, owner: &str, name: &dyn Display) -> Self {
+        self.0.path.push(Step::Field { owner: owner.to_owned(), name: name.to_string() });
+        self
+    }
+
+    #[cold]
+    pub fn in_item(mut self, index: usize) -> Self {
+        self.0.path.push(Step::Item(index.to_string()));
+        self
+    }
+
+    /// Names a map's entry by its key where the key can be shown, else by its position.
+    #[cold]
+    pub fn in_entry(mut self, index: usize, key: Option<String>) -> Self {
+        self.0.path.push(Step::Item(key.unwrap_or_else(|| format!("entry {index}"))));
+        self
+    }
+}
+
+impl Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (message, path) = (self.message(), self.render_path(SHOWN_STEPS));
+        match (path.as_str(), self.offset()) {
+            ("", None) => f.write_str(message),
+            ("", Some(offset)) => write!(f, "{message} (at byte {offset})"),
+            (path, None) => write!(f, "{message} (at {path})"),
+            (path, Some(offset)) => write!(f, "{message} (at {path}, byte {offset})"),
+        }
+    }
+}
+
+impl fmt::Debug for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{:?}: {self}", self.kind())
+    }
+}
+
+impl std::error::Error for Error {
+    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
+        self.0.source.as_deref().map(|source| source as _)
+    }
+}
+
+/// Builds an [`Error`] from a kind and a format string.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __error {
+    ($kind:ident, $($message:tt)+) => {
+        $crate::Error::new($crate::ErrorKind::$kind, ::core::format_args!($($message)+))
+    };
+}
+pub use __error as error;

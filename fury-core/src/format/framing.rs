@@ -1,0 +1,191 @@
+//! The terms in which a format and its users talk about what stands around a value.
+
+use std::sync::Arc;
+
+use crate::schema::{FieldType, Kind, Type, TypeDef};
+
+/// What stands before a value.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Framing {
+    /// A ref flag.
+    pub flagged: bool,
+    /// Type meta.
+    pub typed: bool,
+}
+
+impl Framing {
+    pub const BARE: Framing = Framing { flagged: false, typed: false };
+    /// That of the root, and of a union's value.
+    pub const FULL: Framing = Framing { flagged: true, typed: true };
+}
+
+/// What a value in a message is, once its type meta, if any, has been read.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct WireType {
+    pub kind: Kind,
+    /// For a user type, its index in the [`DefTable`]. For a collection, where the decoder keeps
+    /// its declared element types. Else, or where there is neither, [`Self::NO_DETAIL`].
+    pub detail: u32,
+}
+
+impl WireType {
+    pub const NO_DETAIL: u32 = u32::MAX;
+
+    #[inline]
+    pub const fn of(kind: Kind) -> Self {
+        Self { kind, detail: Self::NO_DETAIL }
+    }
+}
+
+/// A place in a message where a value stands: a [`Framing`] and a [`WireType`] in one register.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Slot {
+    pub framing: Framing,
+    /// Of no meaning if the value brings type meta.
+    pub kind: Kind,
+    detail: u32,
+}
+
+impl Slot {
+    /// A place that declares nothing.
+    pub const ANY: Slot = Slot::new(Framing::FULL, WireType::of(Kind::Object));
+
+    #[inline]
+    pub const fn new(framing: Framing, ty: WireType) -> Self {
+        Self { framing, kind: ty.kind, detail: ty.detail }
+    }
+
+    #[inline]
+    pub const fn bare(ty: WireType) -> Self {
+        Self::new(Framing::BARE, ty)
+    }
+
+    #[inline]
+    pub const fn ty(self) -> WireType {
+        WireType { kind: self.kind, detail: self.detail }
+    }
+
+    /// Whether nothing but a value of `kind` stands here.
+    #[inline]
+    pub fn is_bare(self, kind: Kind) -> bool {
+        self.kind == kind && self.framing == Framing::BARE
+    }
+}
+
+/// Where a declared type applies.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Position {
+    Field,
+    Element,
+    MapSide,
+}
+
+/// As much of a declared type as its framing depends on.
+#[derive(Clone, Copy, Debug)]
+pub struct Declared {
+    pub kind: Kind,
+    pub nullable: bool,
+    pub tracked: bool,
+    /// Whether it is a fixed struct with an id.
+    pub by_id: bool,
+}
+
+impl Declared {
+    #[inline]
+    pub fn of(ty: &FieldType, tracking: bool) -> Self {
+        let (tracked, by_id) = (ty.tracked && tracking, ty.fixed_id.is_some());
+        Self { kind: ty.kind, nullable: ty.nullable, tracked, by_id }
+    }
+
+    #[inline]
+    pub fn of_static(ty: &Type, tracking: bool, by_id: bool) -> Self {
+        Self { kind: ty.kind, nullable: ty.nullable, tracked: ty.shared && tracking, by_id }
+    }
+}
+
+/// What a list's header, or half a chunk's, says about the types of the elements.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ElementTypes {
+    /// The declared type settles it.
+    Declared,
+    /// One type meta follows the header.
+    Same,
+    /// Each element brings its own.
+    Mixed,
+}
+
+/// What a writer knows about the elements of a list, or about one side of a chunk.
+#[derive(Clone, Copy, Debug)]
+pub struct Elements {
+    pub tracked: bool,
+    pub has_null: bool,
+    pub types: ElementTypes,
+}
+
+/// A field of a [`TypeDef`] at its place in the order of the wire.
+#[derive(Clone, Copy, Debug)]
+pub struct PlacedField {
+    /// Its index in the def.
+    pub index: usize,
+    pub described: bool,
+    pub framing: Framing,
+}
+
+/// The type meta of a user type that a message has introduced: a few bytes, copied as they are.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Repeat {
+    pub bytes: [u8; 15],
+    pub len: u8,
+}
+
+impl Repeat {
+    #[inline]
+    pub fn byte(mut self, byte: u8) -> Self {
+        self.bytes[usize::from(self.len)] = byte;
+        self.len += 1;
+        self
+    }
+
+    #[inline]
+    pub fn uvar32(mut self, mut value: u32) -> Self {
+        while value >= 0x80 {
+            self = self.byte(value as u8 | 0x80);
+            value >>= 7;
+        }
+        self.byte(value as u8)
+    }
+}
+
+/// The user types that a reader has met, kept from message to message.
+#[derive(Default)]
+pub struct DefTable {
+    defs: Vec<Arc<TypeDef>>,
+    weight: usize,
+}
+
+impl DefTable {
+    /// Adds a def. One of kind OBJECT has an identity whose kind the reader cannot know.
+    pub fn add(&mut self, def: Arc<TypeDef>) -> WireType {
+        let kind = if def.kind == Kind::Object { Kind::Struct } else { def.kind };
+        self.weight += def.weight();
+        self.defs.push(def);
+        WireType { kind, detail: self.defs.len() as u32 - 1 }
+    }
+
+    /// The def of a user type, unless it is an anonymous enum, union or ext.
+    #[inline]
+    pub fn get(&self, ty: WireType) -> Option<&Arc<TypeDef>> {
+        self.defs.get(ty.detail as usize).filter(|_| ty.kind.is_user())
+    }
+
+    /// Counts memory that lives as long as this table.
+    pub fn add_weight(&mut self, bytes: usize) {
+        self.weight += bytes;
+    }
+
+    /// Roughly the memory held, in bytes.
+    #[inline]
+    pub fn weight(&self) -> usize {
+        self.weight
+    }
+}

@@ -1,0 +1,166 @@
+//! The message header and the meta section (sections 2 and 11).
+
+use super::FuryFormat;
+use super::type_def::KnownDefs;
+use super::type_meta::KnownIdentities;
+use crate::error::{Error, Result, error};
+use crate::format::{DefTable, Envelope, Flag, WireType};
+use crate::schema::Mode;
+use crate::wire::{Reader, Writer};
+
+const NULL_ROOT: u8 = 0x01;
+const LITTLE_ENDIAN: u8 = 0x02;
+const XLANG: u8 = 0x04;
+const OUT_OF_BAND: u8 = 0x08;
+const META_SHARE: u8 = 0x10;
+const KEY_VALUE: u8 = 0x20;
+const STREAMED: u8 = 0x40;
+const RESERVED: u8 = 0x80;
+const ALWAYS: u8 = LITTLE_ENDIAN | XLANG;
+
+/// Where the meta offset stands.
+const OFFSET: std::ops::Range<usize> = 1..5;
+
+#[derive(Default)]
+pub struct WriteState {
+    /// The defs of the meta section, or the names enumerated so far.
+    pub(super) introduced: u32,
+    pub(super) defs: Vec<u8>,
+}
+
+#[derive(Default)]
+pub struct ReadState {
+    pub(super) mode: Mode,
+    pub(super) streamed: bool,
+    pub(super) out_of_band: bool,
+    /// The defs of the meta section, by index.
+    pub(super) indexed: Vec<WireType>,
+    /// The section that `indexed` came from. The next message most often has the same.
+    section: Vec<u8>,
+    known_defs: KnownDefs,
+    pub(super) identities: KnownIdentities,
+}
+
+impl Envelope for FuryFormat {
+    type WriteState = WriteState;
+    type ReadState = ReadState;
+
+    #[inline]
+    fn begin_message(out: &mut Writer<'_>, state: &mut WriteState, mode: Mode) {
+        state.introduced = 0;
+        state.defs.clear();
+        match mode {
+            Mode::MetaShare => out.array([ALWAYS | META_SHARE, 0, 0, 0, 0]),
+            Mode::KeyValue => out.byte(ALWAYS | KEY_VALUE),
+            Mode::Consistent => out.byte(ALWAYS),
+        }
+    }
+
+    #[inline]
+    fn finish_message(out: &mut Writer<'_>, state: &WriteState, mode: Mode) -> Result<()> {
+        let header_len = if mode == Mode::MetaShare { OFFSET.end } else { 1 };
+        if out.position() == header_len + Flag::NULL_VALUE.len() {
+            // Every other value has type meta after its flag.
+            out.rewind();
+            out.byte(NULL_ROOT);
+        } else if mode == Mode::MetaShare {
+            let offset = u32::try_from(out.position()).map_err(|_| too_large())?;
+            out.written()[OFFSET].copy_from_slice(&offset.to_le_bytes());
+            let first_index = 0;
+            out.uvar32(first_index);
+            out.uvar32(state.introduced);
+            out.bytes(&state.defs);
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn open_message(
+        input: &mut Reader<'_>,
+        state: &mut ReadState,
+        defs: &mut DefTable,
+    ) -> Result<Mode> {
+        let header = input.byte()?;
+        state.mode = match header & !(OUT_OF_BAND | STREAMED) ^ ALWAYS {
+            META_SHARE if header & STREAMED == 0 => Mode::MetaShare,
+            KEY_VALUE => Mode::KeyValue,
+            0 => Mode::Consistent,
+            _ => return open_null_message(input, header),
+        };
+        state.streamed = header & STREAMED != 0;
+        state.out_of_band = header & OUT_OF_BAND != 0;
+        state.identities.begin_message();
+        if state.mode == Mode::MetaShare {
+            let offset = u32::from_le_bytes(input.array()?);
+            let section = input.split_off(offset as usize).ok_or_else(|| bad_offset(offset))?;
+            if section.rest() != state.section || state.section.is_empty() {
+                state.read_section(section, defs)?;
+            }
+        }
+        Ok(state.mode)
+    }
+}
+
+impl ReadState {
+    fn read_section(&mut self, mut input: Reader<'_>, defs: &mut DefTable) -> Result<()> {
+        self.section.clear();
+        self.indexed.clear();
+        let (start, bytes) = (input.position(), input.rest());
+        let first_index = input.uvar32()?;
+        if first_index != 0 {
+            return Err(error!(
+                Malformed,
+                "the message is part of a channel: it needs {first_index} type defs from earlier ones"
+            )
+            .at(start));
+        }
+        for _ in 0..input.uvar32()? {
+            let start = input.position();
+            let ty = self.known_defs.read(&mut input, defs).map_err(|error| error.at(start))?;
+            self.indexed.push(ty);
+        }
+        input.expect_end()?;
+        self.section.extend_from_slice(bytes);
+        Ok(())
+    }
+}
+
+/// Handles every header but that of a message with a value.
+#[cold]
+fn open_null_message(input: &mut Reader<'_>, header: u8) -> Result<Mode> {
+    let has = |bits: u8| header & bits == bits;
+    let fault = match header {
+        NULL_ROOT if input.rest().is_empty() => None,
+        0x01 | 0x03 => Some("the message is in the format of Apache Fory 1.x, not in Fury's"),
+        _ if has(RESERVED) => Some("a reserved bit of the header is set"),
+        _ if !has(XLANG) => Some("the message is in Fury's Java-only format, or is no message"),
+        _ if !has(LITTLE_ENDIAN) => Some("the message is big endian"),
+        _ if has(META_SHARE | KEY_VALUE) => Some("the header sets both meta share and key-value"),
+        _ if has(META_SHARE | STREAMED) => Some("the header sets both meta share and streamed"),
+        _ => None,
+    };
+    if let Some(fault) = fault {
+        return Err(error!(Malformed, "{fault} (header {header:02x})").at(0));
+    }
+    input.expect_end()?;
+    *input = Reader::new(Flag::NULL_VALUE);
+    Ok(Mode::Consistent)
+}
+
+#[cold]
+fn bad_offset(offset: u32) -> Error {
+    if (offset as usize) < OFFSET.end {
+        error!(Malformed, "the meta offset {offset} points into the header").at(OFFSET.start)
+    } else {
+        error!(Truncated, "the input ends before the meta offset {offset}").at(OFFSET.start)
+    }
+}
+
+#[cold]
+fn too_large() -> Error {
+    error!(
+        Limit,
+        "a meta-share message holds at most 4 GiB; use out-of-band buffers, or the key-value or \
+         consistent mode"
+    )
+}

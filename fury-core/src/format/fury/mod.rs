@@ -1,0 +1,23 @@
+//! The Fury format, version 1. Section numbers refer to `docs/wire-format.md`.
+
+mod collections;
+mod envelope;
+mod field_info;
+mod ids;
+mod scalars;
+mod structs;
+mod tensors;
+mod type_def;
+mod type_meta;
+
+pub(super) use structs::field_class;
+
+use super::WireFormat;
+use crate::schema::Format;
+
+/// [`Format::Fury`] as a type.
+pub struct FuryFormat;
+
+impl WireFormat for FuryFormat {
+    const FORMAT: Format = Format::Fury;
+}

@@ -1,0 +1,88 @@
+//! Field order and field framing (section 9).
+
+use super::{FuryFormat, field_info, ids};
+use crate::error::Result;
+use crate::format::{Declared, Framing, PlacedField, Position, Structs, TypeMeta, order};
+use crate::schema::{FieldDef, Format, Kind, Mode, Settings, Shape, TypeDef};
+use crate::wire::{Reader, collect_bytes};
+
+/// Fields of a lower class come first.
+pub const fn field_class(kind: Kind, nullable: bool) -> u32 {
+    let group = match kind {
+        _ if kind.is_primitive() => nullable as u32,
+        _ if kind.is_list() => 3,
+        Kind::Map => 4,
+        Kind::Object => 5,
+        _ => 2,
+    };
+    let narrowness = 8 - kind.width() as u32;
+    group << 24 | (kind.is_variable() as u32) << 16 | narrowness << 8 | ids::id_of(kind)
+}
+
+impl Structs for FuryFormat {
+    #[inline]
+    fn is_straight(mode: Mode, shape: &Shape) -> bool {
+        match mode {
+            Mode::MetaShare => shape.evolving || !shape.has_tags(),
+            Mode::Consistent => true,
+            Mode::KeyValue => false,
+        }
+    }
+
+    #[inline]
+    fn describes(mode: Mode, evolving: bool, tagged: bool) -> bool {
+        mode != Mode::Consistent && (evolving || tagged)
+    }
+
+    #[inline]
+    fn flags_field(described: bool, declared: Declared) -> bool {
+        declared.nullable || declared.tracked || !declared.kind.is_primitive() && !described
+    }
+
+    fn arrange(def: &TypeDef, mode: Mode, tracking: bool) -> Vec<PlacedField> {
+        let place = |index: usize| {
+            let field = &def.fields[index];
+            let declared = Declared::of(&field.ty, tracking);
+            let described = Self::describes(mode, def.evolving, field.is_tagged());
+            let flagged = Self::flags_field(described, declared);
+            let typed = Self::brings_type(mode, Position::Field, declared);
+            PlacedField { index, described, framing: Framing { flagged, typed } }
+        };
+        let order = order::sorted(Format::Fury, &def.fields);
+        let mut fields: Vec<_> = order.into_iter().map(place).collect();
+        fields.sort_by_key(|field| field.described);
+        fields
+    }
+
+    fn separators(def: &TypeDef, fields: &[PlacedField], settings: &Settings) -> Vec<Vec<u8>> {
+        let bare = fields.partition_point(|field| !field.described);
+        let before = |position: usize| {
+            collect_bytes(|out| {
+                if !Self::has_inline_fields(settings.mode) || position < bare {
+                    return;
+                }
+                if position == bare {
+                    out.uvar32((fields.len() - bare) as u32);
+                }
+                if let Some(field) = fields.get(position) {
+                    field_info::write(out, &def.fields[field.index], settings.tracking);
+                }
+            })
+        };
+        (0..=fields.len()).map(before).collect()
+    }
+
+    #[inline]
+    fn has_inline_fields(mode: Mode) -> bool {
+        mode == Mode::KeyValue
+    }
+
+    #[inline]
+    fn read_inline_count(input: &mut Reader<'_>) -> Result<u32> {
+        input.uvar32()
+    }
+
+    fn read_inline_field(input: &mut Reader<'_>) -> Result<FieldDef> {
+        field_info::read(input)
+    }
+}

@@ -1,0 +1,176 @@
+//! The wire formats. Every flag's bit and every type's number stands in this folder.
+//!
+//! A format is a set of stateless functions behind the traits below, one trait to a topic.
+//! Encoders and decoders are generic over [`WireFormat`], so nothing is dispatched per value.
+
+mod framing;
+mod fury;
+pub mod number;
+mod order;
+mod refs;
+
+pub use framing::{
+    Declared, DefTable, ElementTypes, Elements, Framing, PlacedField, Position, Repeat, Slot,
+    WireType,
+};
+pub use fury::FuryFormat;
+pub use order::field_order;
+pub use refs::Flag;
+
+use crate::error::Result;
+use crate::schema::{
+    BigInt, Catalog, Date, Decimal, Duration, FieldDef, Format, Kind, Mode, Packed, Settings,
+    Shape, SparseTensor, Tensor, Time, Timestamp, TypeDef, Uuid,
+};
+use crate::wire::{Reader, Writer};
+
+/// A whole wire format.
+pub trait WireFormat:
+    TypeMeta + Structs + Collections + Tensors + sealed::Sealed + 'static
+{
+    const FORMAT: Format;
+}
+
+mod sealed {
+    pub trait Sealed {}
+    impl Sealed for super::FuryFormat {}
+}
+
+/// What stands before and after the root value.
+pub trait Envelope {
+    /// Reused from message to message, and reset by `begin_message`.
+    type WriteState: Default;
+    /// Reused likewise. It refers into one [`DefTable`] and is dropped together with it.
+    type ReadState: Default;
+
+    fn begin_message(out: &mut Writer<'_>, state: &mut Self::WriteState, mode: Mode);
+
+    fn finish_message(out: &mut Writer<'_>, state: &Self::WriteState, mode: Mode) -> Result<()>;
+
+    /// Takes in everything but the root value, and leaves `input` holding just that.
+    fn open_message(
+        input: &mut Reader<'_>,
+        state: &mut Self::ReadState,
+        defs: &mut DefTable,
+    ) -> Result<Mode>;
+}
+
+/// Type meta: the bytes that say what a value is.
+pub trait TypeMeta: Envelope {
+    /// What is worked out once for a user type, so that writing its type meta is cheap.
+    type Prepared;
+
+    fn write_builtin_type(out: &mut Writer<'_>, kind: Kind) -> Result<()>;
+
+    fn prepare_type(def: &TypeDef, settings: &Settings) -> Result<Self::Prepared>;
+
+    /// Writes a user type's first type meta in a message, and returns the bytes for later ones.
+    fn introduce_type(
+        out: &mut Writer<'_>,
+        state: &mut Self::WriteState,
+        prepared: &Self::Prepared,
+    ) -> Repeat;
+
+    fn read_type(
+        input: &mut Reader<'_>,
+        state: &mut Self::ReadState,
+        defs: &mut DefTable,
+        catalog: &dyn Catalog,
+    ) -> Result<WireType>;
+
+    /// Whether a value of a declared type brings type meta all the same.
+    fn brings_type(mode: Mode, position: Position, declared: Declared) -> bool;
+}
+
+/// The layout of a struct's fields.
+pub trait Structs: Envelope {
+    /// Whether a struct's value is nothing but its fields, all described or all bare, in
+    /// [`field_order`].
+    fn is_straight(mode: Mode, shape: &Shape) -> bool;
+
+    /// Whether the message says what a field is.
+    fn describes(mode: Mode, evolving: bool, tagged: bool) -> bool;
+
+    /// Whether a ref flag stands before a field's value.
+    fn flags_field(described: bool, declared: Declared) -> bool;
+
+    /// The fields of `def` in the order of the wire.
+    fn arrange(def: &TypeDef, mode: Mode, tracking: bool) -> Vec<PlacedField>;
+
+    /// The bytes that stand before each of the arranged fields, and those after the last.
+    fn separators(def: &TypeDef, fields: &[PlacedField], settings: &Settings) -> Vec<Vec<u8>>;
+
+    /// Whether described fields bring their own field info, rather than stand in a type def.
+    fn has_inline_fields(mode: Mode) -> bool;
+
+    fn read_inline_count(input: &mut Reader<'_>) -> Result<u32>;
+
+    fn read_inline_field(input: &mut Reader<'_>) -> Result<FieldDef>;
+}
+
+/// The framing of lists and maps. Their lengths are `uvar32` in every format.
+pub trait Collections: TypeMeta {
+    /// The most entries in one chunk of a map.
+    const MAX_CHUNK: usize;
+
+    /// If the elements are [`ElementTypes::Same`], the caller writes their type meta next.
+    fn write_list_header(out: &mut Writer<'_>, elements: Elements) -> Framing;
+
+    /// The caller writes type meta next for each side that is [`ElementTypes::Same`].
+    fn write_chunk_header(out: &mut Writer<'_>, size: usize, sides: [Elements; 2]) -> [Framing; 2];
+
+    fn read_list_header(input: &mut Reader<'_>) -> Result<(ElementTypes, Framing)>;
+
+    /// The size of the next chunk, which is at least 1 and at most `left`, and its two sides.
+    fn read_chunk_header(
+        input: &mut Reader<'_>,
+        state: &Self::ReadState,
+        left: usize,
+    ) -> Result<(usize, [(ElementTypes, Framing); 2])>;
+}
+
+/// Values that hold no other values, apart from primitives and strings, which all formats share.
+pub trait Scalars: Envelope {
+    fn write_bigint(out: &mut Writer<'_>, value: &BigInt) -> Result<()>;
+    fn read_bigint(input: &mut Reader<'_>) -> Result<BigInt>;
+
+    fn write_decimal(out: &mut Writer<'_>, value: &Decimal) -> Result<()>;
+    fn read_decimal(input: &mut Reader<'_>) -> Result<Decimal>;
+
+    fn write_duration(out: &mut Writer<'_>, value: &Duration) -> Result<()>;
+    fn read_duration(input: &mut Reader<'_>) -> Result<Duration>;
+
+    fn write_timestamp(out: &mut Writer<'_>, value: &Timestamp) -> Result<()>;
+    fn read_timestamp(input: &mut Reader<'_>) -> Result<Timestamp>;
+
+    fn write_date(out: &mut Writer<'_>, value: &Date) -> Result<()>;
+    fn read_date(input: &mut Reader<'_>) -> Result<Date>;
+
+    fn write_time(out: &mut Writer<'_>, value: &Time) -> Result<()>;
+    fn read_time(input: &mut Reader<'_>) -> Result<Time>;
+
+    fn write_uuid(out: &mut Writer<'_>, value: &Uuid) -> Result<()>;
+    fn read_uuid(input: &mut Reader<'_>) -> Result<Uuid>;
+
+    /// Starts a buffer, whose `len` bytes the caller writes next.
+    fn begin_buffer(out: &mut Writer<'_>, len: usize) -> Result<()>;
+    fn read_buffer<'de>(input: &mut Reader<'de>, state: &Self::ReadState) -> Result<&'de [u8]>;
+
+    fn write_ext(out: &mut Writer<'_>, bytes: &[u8]) -> Result<()>;
+    fn read_ext<'de>(input: &mut Reader<'de>) -> Result<&'de [u8]>;
+}
+
+/// Tensors, dense and sparse.
+pub trait Tensors: Scalars {
+    fn write_tensor(out: &mut Writer<'_>, tensor: &Tensor<Packed<'_>>) -> Result<()>;
+    fn read_tensor<'de>(
+        input: &mut Reader<'de>,
+        state: &Self::ReadState,
+    ) -> Result<Tensor<Packed<'de>>>;
+
+    fn write_sparse(out: &mut Writer<'_>, tensor: &SparseTensor<Packed<'_>>) -> Result<()>;
+    fn read_sparse<'de>(
+        input: &mut Reader<'de>,
+        state: &Self::ReadState,
+    ) -> Result<SparseTensor<Packed<'de>>>;
+}

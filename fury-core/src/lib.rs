@@ -1,0 +1,88 @@
+//! Serializes object graphs (shared, cyclic, polymorphic, with schemas that change) for Rust,
+//! Python and other languages, with no IDL.
+//!
+//! ```
+//! use std::{cell::RefCell, rc::Rc};
+//! use fury_core::{Decode, Encode};
+//!
+//! #[derive(Encode, Decode)]
+//! struct Package {
+//!     name: String,
+//!     depends: Vec<Rc<RefCell<Package>>>,
+//! }
+//!
+//! let libc = Rc::new(RefCell::new(Package { name: "libc6".into(), depends: vec![] }));
+//! libc.borrow_mut().depends.push(libc.clone());
+//!
+//! let bytes = fury_core::to_vec(&libc)?;
+//! let back: Rc<RefCell<Package>> = fury_core::from_slice(&bytes)?;
+//! assert!(Rc::ptr_eq(&back, &back.borrow().depends[0]));
+//! # Ok::<(), fury_core::Error>(())
+//! ```
+//!
+//! [`to_vec`] and [`from_slice`] need no set-up. [`Fury`] adds settings and registered types,
+//! [`Value`] reads a message with no types at hand, and the [`Encode`](macro@Encode) derive lists
+//! the attributes.
+
+// Each module uses only those above it. Those that allow missing docs are public through
+// `__private` alone, apart from the few items that are exported below.
+mod error;
+
+#[allow(missing_docs)]
+mod limits;
+
+#[allow(missing_docs)]
+mod wire;
+
+#[allow(missing_docs)]
+mod schema;
+
+#[allow(missing_docs)]
+mod format;
+
+#[allow(missing_docs)]
+mod encode;
+
+#[allow(missing_docs)]
+mod decode;
+
+#[allow(missing_docs)]
+mod types;
+
+pub mod value;
+
+#[allow(missing_docs)]
+mod engine;
+
+mod codec;
+
+pub use codec::{Fury, FuryBuilder, from_slice, to_vec};
+pub use decode::{Decode, DecodeOwned};
+pub use encode::Encode;
+pub use error::{BoxError, Error, ErrorKind, Result};
+pub use fury_derive::{Decode, Encode};
+pub use schema::{Format, Identity, Mode};
+pub use types::adapter::{Adapter, Owned};
+pub use types::array::Array;
+pub use types::ext::Ext;
+pub use types::integer_encoding::{Fixed, Sli};
+pub use value::{UnknownCase, UnknownFields, Value};
+
+/// What the derive macros and the Python extension build on. It may change in any release.
+#[doc(hidden)]
+pub mod __private {
+    pub use crate::decode::*;
+    pub use crate::encode::*;
+    pub use crate::engine::*;
+    pub use crate::error::error;
+    pub use crate::format::*;
+    pub use crate::limits::*;
+    pub use crate::schema::*;
+    pub use crate::types::adapter::Adapted;
+    pub use crate::types::ext::{decode_ext, encode_ext};
+    pub use crate::types::integer_encoding::{FixedField, SliField};
+    pub use crate::types::pointer::DecodeBehind;
+    pub use crate::types::polymorphic::*;
+    pub use crate::value::unknown::{encode_with_unknown, known_as_unknown, probe_with_unknown};
+    pub use crate::wire::*;
+}

@@ -1,0 +1,132 @@
+//! The limits that writing and reading count alike, so that what writes also reads back.
+
+use crate::error::{Error, Result, error};
+
+/// Levels between two looks at the stack.
+const CHECKPOINT_INTERVAL: usize = 16;
+/// Stack that is enough for one interval, in a debug build too.
+const RED_ZONE: usize = 128 << 10;
+const NEW_STACK: usize = 4 << 20;
+
+/// How many structs, unions and collections lie around the current value.
+///
+/// The hot path only counts down. At a checkpoint the limit is tested and the stack is grown.
+#[derive(Clone, Copy)]
+pub struct Depth {
+    until_checkpoint: usize,
+    checkpoint: usize,
+    max: usize,
+}
+
+impl Depth {
+    #[inline]
+    pub fn new(max: usize) -> Self {
+        let first = CHECKPOINT_INTERVAL.min(max);
+        Self { until_checkpoint: first, checkpoint: first, max }
+    }
+
+    #[inline]
+    pub fn current(&self) -> usize {
+        self.checkpoint - self.until_checkpoint
+    }
+}
+
+/// An encoder or decoder.
+pub trait Nesting: Sized {
+    fn depth(&mut self) -> &mut Depth;
+
+    /// Runs `body` one level deeper.
+    #[inline(always)]
+    fn nested<R>(&mut self, body: impl FnOnce(&mut Self) -> Result<R>) -> Result<R> {
+        self.nested_if(true, body)
+    }
+
+    /// Runs `body`, one level deeper if `is_level`.
+    #[inline(always)]
+    fn nested_if<R>(
+        &mut self,
+        is_level: bool,
+        body: impl FnOnce(&mut Self) -> Result<R>,
+    ) -> Result<R> {
+        let levels = usize::from(is_level);
+        if self.depth().until_checkpoint < levels {
+            return past_checkpoint(self, body);
+        }
+        self.depth().until_checkpoint -= levels;
+        let result = body(self);
+        self.depth().until_checkpoint += levels;
+        result
+    }
+}
+
+#[cold]
+#[inline(never)]
+fn past_checkpoint<N: Nesting, R>(
+    owner: &mut N,
+    body: impl FnOnce(&mut N) -> Result<R>,
+) -> Result<R> {
+    let before = *owner.depth();
+    let step = CHECKPOINT_INTERVAL.min(before.max - before.checkpoint);
+    if step == 0 {
+        return Err(too_deep(before.max));
+    }
+    *owner.depth() =
+        Depth { until_checkpoint: step - 1, checkpoint: before.checkpoint + step, ..before };
+    let result = with_stack(|| body(owner));
+    *owner.depth() = before;
+    result
+}
+
+/// Runs `body`, on a new stack if this one is nearly used up.
+#[inline]
+pub fn with_stack<R>(body: impl FnOnce() -> R) -> R {
+    stacker::maybe_grow(RED_ZONE, NEW_STACK, body)
+}
+
+#[cold]
+fn too_deep(max: usize) -> Error {
+    error!(Limit, "the value nests deeper than max_depth = {max}")
+}
+
+/// Counts the elements that take no bytes, of which a short message could claim billions.
+#[derive(Clone, Copy)]
+pub struct EmptyItems {
+    left: usize,
+    max: usize,
+}
+
+impl EmptyItems {
+    #[inline]
+    pub fn new(max: usize) -> Self {
+        Self { left: max, max }
+    }
+
+    /// Whether `len` elements in `bytes` bytes are within the limit.
+    #[inline]
+    pub fn allows(&self, len: usize, bytes: usize) -> bool {
+        len <= bytes || len - bytes <= self.left
+    }
+
+    /// Records a collection of `len` elements that took `bytes` bytes.
+    #[inline]
+    pub fn charge(&mut self, len: usize, bytes: usize) -> Result<()> {
+        if len > bytes {
+            self.left = self.left.checked_sub(len - bytes).ok_or_else(|| self.exceeded())?;
+        }
+        Ok(())
+    }
+
+    #[cold]
+    pub fn exceeded(&self) -> Error {
+        error!(Limit, "more than max_empty_items = {} elements take no bytes", self.max)
+    }
+}
+
+/// What a thread's cache of type defs and plans may hold between messages, in bytes.
+pub const MAX_CACHE_WEIGHT: usize = 4 << 20;
+
+/// Whether scratch space of `capacity` entries is worth keeping after a message that used `used`.
+#[inline]
+pub fn worth_keeping(capacity: usize, used: usize) -> bool {
+    capacity <= 1 << 10 || capacity <= 1 << 18 && capacity <= used * 8
+}

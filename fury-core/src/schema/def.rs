@@ -1,0 +1,303 @@
+//! Descriptions of user types at run time: read from a message, or made from a type or class.
+
+use std::fmt;
+
+use super::{Catalog, Key, Kind, Shape, Type, TypeKey, UserType};
+use crate::error::{Result, error};
+
+/// What a user type is known by in a message.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Identity {
+    /// Not registered: the reader has to declare the type.
+    #[default]
+    Anonymous,
+    /// Registered under a number.
+    Id(u32),
+    /// Registered under a name.
+    Name(String),
+}
+
+impl Identity {
+    /// The largest id that a type can be registered under.
+    pub const MAX_ID: u32 = 32703;
+
+    /// Whether this is [`Identity::Anonymous`].
+    pub fn is_anonymous(&self) -> bool {
+        *self == Identity::Anonymous
+    }
+}
+
+impl From<u32> for Identity {
+    fn from(id: u32) -> Self {
+        Identity::Id(id)
+    }
+}
+
+impl From<&str> for Identity {
+    fn from(name: &str) -> Self {
+        Identity::Name(name.into())
+    }
+}
+
+impl fmt::Display for Identity {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Identity::Anonymous => f.write_str("(anonymous)"),
+            Identity::Id(id) => write!(f, "#{id}"),
+            Identity::Name(name) => write!(f, "{}", name.escape_debug()),
+        }
+    }
+}
+
+/// What a field is known by in a message: its tag if it has one, else its name.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum FieldKey {
+    /// A number.
+    Tag(u32),
+    /// A name.
+    Name(String),
+}
+
+impl FieldKey {
+    #[doc(hidden)]
+    pub fn as_key(&self) -> Key<'_> {
+        match self {
+            FieldKey::Tag(tag) => Key::Tag(*tag),
+            FieldKey::Name(name) => Key::Name(name),
+        }
+    }
+}
+
+impl From<u32> for FieldKey {
+    fn from(tag: u32) -> Self {
+        FieldKey::Tag(tag)
+    }
+}
+
+impl From<&str> for FieldKey {
+    fn from(name: &str) -> Self {
+        FieldKey::Name(name.into())
+    }
+}
+
+impl fmt::Display for FieldKey {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.as_key().fmt(f)
+    }
+}
+
+/// The declared type of a field, or of the elements, keys or values under one.
+#[derive(Clone, Debug)]
+pub struct FieldType {
+    pub kind: Kind,
+    pub nullable: bool,
+    /// Whether values are tracked when the codec tracks at all.
+    pub tracked: bool,
+    /// The id of a fixed struct, which is declared by it.
+    pub fixed_id: Option<u32>,
+    /// A list's element type, or a map's key and value types.
+    pub children: Vec<FieldType>,
+    /// The struct that this program declares here, which says how to read its bare fields.
+    pub local: Option<UserType>,
+}
+
+impl FieldType {
+    /// How deep collections may nest in one declaration. It bounds every recursion over this type.
+    pub const MAX_NESTING: usize = 64;
+
+    pub fn check_nesting(nesting: usize) -> Result<()> {
+        if nesting > Self::MAX_NESTING {
+            return Err(error!(Limit, "a declared type nests deeper than {}", Self::MAX_NESTING));
+        }
+        Ok(())
+    }
+
+    /// `kind`, with anything inside it if it is a collection.
+    pub fn of(kind: Kind) -> Self {
+        let is_object = kind == Kind::Object;
+        let arity = if kind == Kind::Map { 2 } else { kind.is_list().into() };
+        let children = (0..arity).map(|_| Self::of(Kind::Object)).collect();
+        Self {
+            kind,
+            nullable: is_object,
+            tracked: is_object,
+            fixed_id: None,
+            children,
+            local: None,
+        }
+    }
+
+    pub fn from_static(ty: &Type, catalog: &dyn Catalog) -> Self {
+        let local = ty.user.filter(|_| ty.kind == Kind::Struct).map(|user| user());
+        let is_fixed = |shape: &Shape| !shape.evolving && !shape.has_tags();
+        let fixed = local.filter(|user| user.shape.is_some_and(is_fixed));
+        Self {
+            kind: ty.kind,
+            nullable: ty.nullable,
+            tracked: ty.shared,
+            fixed_id: fixed.and_then(|user| match catalog.identity(user.key) {
+                Identity::Id(id) => Some(id),
+                _ => None,
+            }),
+            children: ty.children.iter().map(|child| Self::from_static(child, catalog)).collect(),
+            local,
+        }
+    }
+
+    /// Whether a message describes both types with the same bytes.
+    fn looks_like(&self, other: &Self) -> bool {
+        let head = |ty: &Self| (ty.kind, ty.nullable, ty.tracked, ty.fixed_id);
+        head(self) == head(other)
+            && self.children.iter().zip(&other.children).all(|(own, other)| own.looks_like(other))
+    }
+}
+
+/// One field of a [`TypeDef`].
+#[derive(Clone, Debug)]
+pub struct FieldDef {
+    pub key: FieldKey,
+    pub ty: FieldType,
+    /// The index of the layer that brings the field.
+    pub layer: usize,
+    /// The name in the source, if the field is one of this program's.
+    pub source_name: Option<String>,
+}
+
+impl FieldDef {
+    pub fn new(key: FieldKey, ty: FieldType) -> Self {
+        Self { key, ty, layer: 0, source_name: None }
+    }
+
+    /// What errors call the field.
+    pub fn label(&self) -> &dyn fmt::Display {
+        self.source_name.as_ref().map_or(&self.key, |name| name)
+    }
+
+    pub fn is_tagged(&self) -> bool {
+        matches!(self.key, FieldKey::Tag(_))
+    }
+
+    /// Roughly the memory held, in bytes.
+    pub fn weight(&self) -> usize {
+        fn nested(ty: &FieldType) -> usize {
+            ty.children.iter().map(|child| size_of::<FieldType>() + nested(child)).sum()
+        }
+        let name = if let FieldKey::Name(name) = &self.key { name.len() } else { 0 };
+        size_of::<Self>() + name + nested(&self.ty)
+    }
+}
+
+/// The definition of a struct, enum, union or ext.
+#[derive(Clone, Debug)]
+pub struct TypeDef {
+    pub key: TypeKey,
+    /// What errors call the type.
+    pub name: String,
+    pub kind: Kind,
+    /// Whether the evolving modes describe every field, and not just the tagged ones.
+    pub evolving: bool,
+    pub strict: bool,
+    /// Whether `fields` has the bare fields too, which only a type of this program can know.
+    pub complete: bool,
+    /// Root ancestor first, the type itself last. Never empty.
+    pub layers: Vec<Identity>,
+    pub fields: Vec<FieldDef>,
+}
+
+impl TypeDef {
+    /// The most fields that a struct can have.
+    pub const MAX_FIELDS: usize = 4096;
+
+    pub fn check_field_count(count: usize) -> Result<()> {
+        if count > Self::MAX_FIELDS {
+            return Err(error!(Limit, "a struct has more than {} fields", Self::MAX_FIELDS));
+        }
+        Ok(())
+    }
+
+    /// A type that is known from a message alone, as yet without fields.
+    pub fn foreign(kind: Kind, evolving: bool, identity: Identity) -> Self {
+        Self {
+            key: TypeKey::unique(),
+            name: identity.to_string(),
+            kind,
+            evolving,
+            strict: false,
+            complete: false,
+            layers: vec![identity],
+            fields: Vec::new(),
+        }
+    }
+
+    pub fn from_static(key: TypeKey, shape: &Shape, catalog: &dyn Catalog) -> Self {
+        let fields = shape.fields.iter().map(|field| FieldDef {
+            key: match field.key {
+                Key::Tag(tag) => tag.into(),
+                Key::Name(name) => name.into(),
+            },
+            ty: FieldType::from_static(&field.ty, catalog),
+            layer: 0,
+            source_name: Some(field.name.into()),
+        });
+        Self {
+            key,
+            name: shape.name.into(),
+            kind: shape.kind,
+            evolving: shape.evolving,
+            strict: shape.strict,
+            complete: true,
+            layers: vec![catalog.identity(key)],
+            fields: fields.collect(),
+        }
+    }
+
+    pub fn identity(&self) -> &Identity {
+        self.layers.last().unwrap_or(&Identity::Anonymous)
+    }
+
+    /// The id that fields declare this type by: that of a struct with no described field.
+    pub fn fixed_id(&self) -> Option<u32> {
+        let is_fixed = self.kind == Kind::Struct
+            && !self.evolving
+            && !self.fields.iter().any(FieldDef::is_tagged);
+        match self.identity() {
+            Identity::Id(id) if is_fixed => Some(*id),
+            _ => None,
+        }
+    }
+
+    /// Whether values of both types are written alike, so that they can share type meta.
+    pub fn looks_like(&self, other: &Self) -> bool {
+        let head = |def: &Self| (def.kind, def.evolving, def.fields.len());
+        let alike = |(own, other): (&FieldDef, &FieldDef)| {
+            own.key == other.key && own.layer == other.layer && own.ty.looks_like(&other.ty)
+        };
+        head(self) == head(other)
+            && self.layers == other.layers
+            && self.fields.iter().zip(&other.fields).all(alike)
+    }
+
+    /// Roughly the memory held, in bytes, by which caches bound themselves.
+    pub fn weight(&self) -> usize {
+        let names = self.layers.iter().map(|layer| match layer {
+            Identity::Name(name) => name.len(),
+            _ => 0,
+        });
+        let layers = self.layers.len() * size_of::<Identity>() + names.sum::<usize>();
+        size_of::<Self>() + layers + self.fields.iter().map(FieldDef::weight).sum::<usize>()
+    }
+
+    /// For the fields that a reader lacked: whether it must keep them to write back what it read.
+    pub fn extends_reader(&self) -> bool {
+        !self.fields.is_empty() || self.layers.len() > 1
+    }
+
+    /// A key that two fields have, if there is one.
+    pub fn repeated_key(&self) -> Option<&FieldKey> {
+        let mut keys: Vec<_> = self.fields.iter().map(|field| &field.key).collect();
+        keys.sort_unstable();
+        keys.windows(2).find(|pair| pair[0] == pair[1]).map(|pair| pair[0])
+    }
+}

@@ -1,0 +1,86 @@
+//! Which type goes by which id or name.
+
+use std::sync::Arc;
+
+use hashbrown::HashMap;
+
+use super::{Identity, Kind, TypeDef, TypeKey, UserType};
+use crate::error::{Result, error};
+
+/// The user types of one codec. Rust's are in a [`Registry`]; other languages keep their own.
+///
+/// Encoders and decoders cache the answers, so they are asked once a type and thread.
+pub trait Catalog {
+    fn identity(&self, key: TypeKey) -> Identity;
+
+    /// The type that is registered as `identity`, and its kind.
+    fn find(&self, identity: &Identity) -> Option<(UserType, Kind)>;
+
+    fn describe(&self, user: UserType) -> Result<Arc<TypeDef>>;
+}
+
+/// A one-to-one map between user types and identities.
+#[derive(Clone, Debug, Default)]
+pub struct Registry {
+    identities: HashMap<TypeKey, Identity>,
+    types: HashMap<Identity, Registered>,
+}
+
+#[derive(Clone, Debug)]
+struct Registered {
+    user: UserType,
+    kind: Kind,
+    name: String,
+}
+
+impl Registry {
+    /// Registers a type, which errors call `name`. Doing the same twice is harmless.
+    pub fn insert(
+        &mut self,
+        user: UserType,
+        kind: Kind,
+        name: &str,
+        identity: Identity,
+    ) -> Result<()> {
+        match &identity {
+            Identity::Id(id) if *id > Identity::MAX_ID => {
+                let max = Identity::MAX_ID;
+                return Err(error!(Config, "the id {id} of {name} is not within 0..={max}"));
+            }
+            Identity::Name(text) if text.is_empty() => {
+                return Err(error!(Config, "{name} cannot be registered under an empty name"));
+            }
+            _ => {}
+        }
+        if let Some(earlier) = self.identities.get(&user.key).filter(|known| **known != identity) {
+            return Err(error!(Config, "{name} is registered as {earlier} already"));
+        }
+        if let Some(other) = self.types.get(&identity).filter(|known| known.user.key != user.key) {
+            let other = &other.name;
+            return Err(error!(Config, "{name} cannot be registered as {identity}: {other} is"));
+        }
+        self.identities.insert(user.key, identity.clone());
+        self.types.insert(identity, Registered { user, kind, name: name.into() });
+        Ok(())
+    }
+
+    /// The lowest id that no type has.
+    pub fn free_id(&self) -> u32 {
+        (0..).find(|id| !self.types.contains_key(&Identity::Id(*id))).unwrap_or(u32::MAX)
+    }
+}
+
+impl Catalog for Registry {
+    fn identity(&self, key: TypeKey) -> Identity {
+        self.identities.get(&key).cloned().unwrap_or_default()
+    }
+
+    fn find(&self, identity: &Identity) -> Option<(UserType, Kind)> {
+        self.types.get(identity).map(|registered| (registered.user, registered.kind))
+    }
+
+    fn describe(&self, user: UserType) -> Result<Arc<TypeDef>> {
+        let shape = user.shape.ok_or_else(|| error!(Config, "the type is not one of Rust's"))?;
+        Ok(Arc::new(TypeDef::from_static(user.key, shape, self)))
+    }
+}

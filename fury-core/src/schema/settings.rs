@@ -1,0 +1,57 @@
+//! What a codec is set to.
+
+/// The wire format that a codec writes.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Format {
+    /// The Fury format, version 1.
+    #[default]
+    Fury,
+}
+
+/// How a message describes the fields of its structs.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Mode {
+    /// Each type is described once a message. Schemas may change.
+    #[default]
+    MetaShare,
+    /// Each field is described where it stands. Schemas may change; messages are larger.
+    KeyValue,
+    /// Nothing is described or checked. Both sides must have the same definitions.
+    Consistent,
+}
+
+/// Bounds on the work that one message can cause.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Limits {
+    pub max_depth: usize,
+    pub max_empty_items: usize,
+    pub max_copied_bytes: usize,
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self { max_depth: 10_000, max_empty_items: 1 << 20, max_copied_bytes: 64 << 20 }
+    }
+}
+
+/// A codec's options, with every default settled.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Settings {
+    pub format: Format,
+    pub mode: Mode,
+    /// Whether shared values are written once and referred to afterwards.
+    pub tracking: bool,
+    /// Whether maps and sets are written in an order that depends on their content alone.
+    pub deterministic: bool,
+    pub limits: Limits,
+}
+
+impl Settings {
+    /// The defaults of `format`.
+    pub fn of(format: Format) -> Self {
+        let (mode, limits) = Default::default();
+        Self { format, mode, tracking: true, deterministic: false, limits }
+    }
+}

@@ -1,0 +1,282 @@
+//! Descriptions of Rust types that are known at compile time.
+//!
+//! Straight-line code is generated from these constants. [`TypeDef`](super::TypeDef) is the same
+//! information at run time.
+
+use std::fmt;
+use std::hash::{BuildHasher, Hash, Hasher, RandomState};
+use std::sync::LazyLock;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use super::Kind;
+
+/// Tells the user types of one process apart.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct TypeKey(u64);
+
+impl TypeKey {
+    /// The key of a Rust type, whatever its lifetimes. It compiles to a constant.
+    #[inline]
+    pub fn of<T: ?Sized>() -> Self {
+        let mut key = Self::default();
+        typeid::of::<T>().hash(&mut key);
+        key
+    }
+
+    /// A new key, for a type that is made at run time.
+    pub fn unique() -> Self {
+        static NEXT: AtomicU64 = AtomicU64::new(1);
+        Self(NEXT.fetch_add(1, Ordering::Relaxed))
+    }
+
+    /// The key of a type that `content` defines in full. Input cannot be made to collide in it.
+    pub fn of_content(content: impl Hash) -> Self {
+        static SECRET: LazyLock<RandomState> = LazyLock::new(RandomState::new);
+        Self(SECRET.hash_one(content))
+    }
+
+    /// The key of a type that is made from two others.
+    pub fn with(mut self, other: Self) -> Self {
+        self.write_u64(other.0);
+        self
+    }
+
+    #[inline]
+    pub fn bits(self) -> u64 {
+        self.0
+    }
+
+    /// A well-spread index below `len`.
+    #[inline]
+    pub fn bucket(self, len: usize) -> usize {
+        self.0 as usize % len
+    }
+}
+
+/// A `TypeId` is a hash already, and shows its bits to a hasher only.
+impl Hasher for TypeKey {
+    #[inline]
+    fn write_u64(&mut self, bits: u64) {
+        self.0 = self.0.wrapping_mul(0x9e37_79b9_7f4a_7c15).rotate_left(29) ^ bits;
+    }
+
+    fn write(&mut self, bytes: &[u8]) {
+        bytes.iter().for_each(|byte| self.write_u64((*byte).into()));
+    }
+
+    fn finish(&self) -> u64 {
+        self.0
+    }
+}
+
+/// A struct, enum, union or ext that this program defines.
+#[derive(Clone, Copy, Debug)]
+pub struct UserType {
+    pub key: TypeKey,
+    /// `None` for a class of another language, which its [`Catalog`](super::Catalog) describes.
+    pub shape: Option<&'static Shape>,
+}
+
+impl UserType {
+    #[inline]
+    pub fn of<T: ?Sized>(shape: &'static Shape) -> Self {
+        Self { key: TypeKey::of::<T>(), shape: Some(shape) }
+    }
+
+    /// The struct `T`, or the anonymous one that holds the named fields of a case of the enum `T`.
+    #[inline]
+    pub fn of_fields<T: ?Sized, const CASE: usize>(shape: &'static Shape) -> Self {
+        Self::of::<([(); CASE], std::marker::PhantomData<T>)>(shape)
+    }
+}
+
+/// The declared type of a Rust type.
+#[derive(Clone, Copy, Debug)]
+pub struct Type {
+    pub kind: Kind,
+    pub nullable: bool,
+    /// Values have an identity, which tracking keeps.
+    pub shared: bool,
+    /// The content can be replaced through a shared reference, so a cycle can be closed on it.
+    pub cell: bool,
+    /// The wire type can differ from one value to the next.
+    pub varies: bool,
+    /// Exactly a Rust primitive, so slices of it have a fast path.
+    pub bulk: bool,
+    /// A list's element type, or a map's key and value types.
+    pub children: &'static [Type],
+    /// The struct, enum, union or ext. A function, so that a type can contain itself.
+    pub user: Option<fn() -> UserType>,
+    pub alias: Option<Alias>,
+}
+
+/// Marks a type that is written as its content, unless it is registered and nothing declares it.
+#[derive(Clone, Copy, Debug)]
+pub struct Alias {
+    /// What it is written as then.
+    pub user: fn() -> UserType,
+    pub content: &'static Type,
+}
+
+impl Type {
+    pub const OBJECT: Type = Type { nullable: true, varies: true, ..Type::of(Kind::Object) };
+    pub const TUPLE: Type = Type::collection(Kind::Tuple, &[Type::OBJECT]);
+
+    pub const fn of(kind: Kind) -> Self {
+        Self {
+            kind,
+            nullable: false,
+            shared: false,
+            cell: false,
+            varies: false,
+            bulk: false,
+            children: &[],
+            user: None,
+            alias: None,
+        }
+    }
+
+    pub const fn primitive(kind: Kind) -> Self {
+        Self { bulk: true, ..Self::of(kind) }
+    }
+
+    pub const fn collection(kind: Kind, children: &'static [Type]) -> Self {
+        Self { children, ..Self::of(kind) }
+    }
+
+    /// A slice of `element`, which is one type: BINARY for `u8`, else a LIST.
+    pub const fn sequence(element: &'static [Type; 1]) -> Self {
+        if element[0].bulk && element[0].kind.is(Kind::UInt8) {
+            Self::of(Kind::Binary)
+        } else {
+            Self::collection(Kind::List, element)
+        }
+    }
+
+    pub const fn user(kind: Kind, user: fn() -> UserType) -> Self {
+        Self { user: Some(user), ..Self::of(kind) }
+    }
+
+    pub const fn aliased(content: &'static Type, user: fn() -> UserType) -> Self {
+        Self { alias: Some(Alias { user, content }), ..content.wrapped() }
+    }
+
+    /// The type of something that is written as its content.
+    pub const fn wrapped(self) -> Self {
+        Self { bulk: false, cell: false, ..self }
+    }
+
+    pub const fn optional(self) -> Self {
+        Self { nullable: true, ..self.wrapped() }
+    }
+
+    pub const fn behind_pointer(self) -> Self {
+        Self { shared: true, ..self.wrapped() }
+    }
+
+    pub const fn in_cell(self) -> Self {
+        Self { cell: true, ..self.wrapped() }
+    }
+
+    pub const fn varying(self) -> Self {
+        Self { varies: true, ..self }
+    }
+
+    /// The user type that registering this type gives an identity.
+    pub fn registrable(&self) -> Option<UserType> {
+        self.alias.map(|alias| alias.user).or(self.user).map(|user| user())
+    }
+
+    /// A primitive field is never tracked, so a shared one is declared OBJECT to stay shared.
+    pub const fn as_field(self) -> Self {
+        if self.shared && self.kind.is_primitive() { Self::OBJECT.behind_pointer() } else { self }
+    }
+}
+
+/// What identifies a field on the wire.
+#[derive(Clone, Copy, Debug)]
+pub enum Key<'a> {
+    Tag(u32),
+    Name(&'a str),
+}
+
+impl Key<'_> {
+    /// Tags sort before names, and names by their bytes.
+    pub const fn precedes(self, other: Key<'_>) -> bool {
+        match (self, other) {
+            (Key::Tag(tag), Key::Tag(other)) => tag < other,
+            (Key::Tag(_), Key::Name(_)) => true,
+            (Key::Name(_), Key::Tag(_)) => false,
+            (Key::Name(name), Key::Name(other)) => {
+                let (mut name, mut other) = (name.as_bytes(), other.as_bytes());
+                while let ([first, rest @ ..], [other_first, other_rest @ ..]) = (name, other) {
+                    if *first != *other_first {
+                        return *first < *other_first;
+                    }
+                    (name, other) = (rest, other_rest);
+                }
+                name.len() < other.len()
+            }
+        }
+    }
+}
+
+impl fmt::Display for Key<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Key::Tag(tag) => write!(f, "#{tag}"),
+            Key::Name(name) => write!(f, "{}", name.escape_debug()),
+        }
+    }
+}
+
+/// One field of a [`Shape`].
+#[derive(Debug)]
+pub struct Field {
+    /// The name in the source, for errors.
+    pub name: &'static str,
+    pub key: Key<'static>,
+    pub ty: Type,
+}
+
+/// The definition of a Rust user type.
+#[derive(Debug)]
+pub struct Shape {
+    pub name: &'static str,
+    pub kind: Kind,
+    pub evolving: bool,
+    /// Whether unknown fields are refused.
+    pub strict: bool,
+    /// In declaration order.
+    pub fields: &'static [Field],
+}
+
+impl Shape {
+    /// An enum, union or ext.
+    pub const fn fieldless(name: &'static str, kind: Kind) -> Self {
+        Self { name, kind, evolving: false, strict: false, fields: &[] }
+    }
+
+    pub const fn has_tags(&self) -> bool {
+        let mut fields = self.fields;
+        while let [field, rest @ ..] = fields {
+            if matches!(field.key, Key::Tag(_)) {
+                return true;
+            }
+            fields = rest;
+        }
+        false
+    }
+
+    /// The bytes that the fixed-width fields take.
+    pub const fn fixed_width(&self) -> usize {
+        let (mut fields, mut total) = (self.fields, 0);
+        while let [Field { ty, .. }, rest @ ..] = fields {
+            if !ty.nullable && !ty.kind.is_variable() {
+                total += ty.kind.width();
+            }
+            fields = rest;
+        }
+        total
+    }
+}

@@ -1,0 +1,131 @@
+//! Packed arrays and tensors.
+
+use super::Kind;
+use crate::error::{Result, error};
+
+/// The bytes of a packed array, known to be whole and valid items.
+#[derive(Clone, Copy, Debug)]
+pub struct Packed<'a> {
+    array: Kind,
+    item: Kind,
+    bytes: &'a [u8],
+}
+
+impl<'a> Packed<'a> {
+    /// `array` is an `_ARRAY` type.
+    pub fn new(array: Kind, bytes: &'a [u8]) -> Result<Self> {
+        let item = array.array_item().ok_or_else(|| error!(Malformed, "{array} is no array"))?;
+        if !bytes.len().is_multiple_of(item.width()) {
+            return Err(error!(Malformed, "{} bytes are no whole items of {array}", bytes.len()));
+        }
+        if item == Kind::Bool && bytes.iter().any(|byte| *byte > 1) {
+            return Err(error!(Malformed, "an item of a BOOL_ARRAY is neither 0 nor 1"));
+        }
+        Ok(Self { array, item, bytes })
+    }
+
+    pub fn kind(self) -> Kind {
+        self.array
+    }
+
+    pub fn item(self) -> Kind {
+        self.item
+    }
+
+    pub fn bytes(self) -> &'a [u8] {
+        self.bytes
+    }
+
+    pub fn count(self) -> usize {
+        self.bytes.len() / self.item.width()
+    }
+
+    /// The items as indexes, with `None` for one that is negative or no integer.
+    fn indexes(self) -> impl Iterator<Item = Option<u64>> + use<'a> {
+        use Kind::*;
+        let signed = matches!(self.item, Int8 | Int16 | Int32 | Int64);
+        let unsigned = matches!(self.item, UInt8 | UInt16 | UInt32 | UInt64);
+        self.bytes.chunks_exact(self.item.width()).map(move |item| {
+            let valid = unsigned || signed && item.last().is_some_and(|top| *top < 0x80);
+            valid.then(|| item.iter().rev().fold(0, |high, byte| high << 8 | u64::from(*byte)))
+        })
+    }
+}
+
+/// An array with a shape. `A` holds the items.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Tensor<A> {
+    /// The length of each axis.
+    pub shape: Vec<u64>,
+    /// In row-major order.
+    pub items: A,
+}
+
+/// How a [`SparseTensor`] lists the places of its values.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum SparseLayout {
+    /// One index array for each axis.
+    Coo,
+    /// Where each row starts, then the column of each value.
+    Csr,
+    /// Where each column starts, then the row of each value.
+    Csc,
+}
+
+/// A tensor that lists only some of its items. `A` is the type of its arrays.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct SparseTensor<A> {
+    /// What `indexes` means.
+    pub layout: SparseLayout,
+    /// The length of each axis.
+    pub shape: Vec<u64>,
+    /// Arrays of integers that say where the values are.
+    pub indexes: Vec<A>,
+    /// The items that are listed.
+    pub values: A,
+}
+
+#[doc(hidden)]
+impl Tensor<Packed<'_>> {
+    pub fn check(&self) -> Result<()> {
+        let size = self.shape.iter().fold(1u64, |size, axis| size.saturating_mul(*axis));
+        match self.items.count() as u64 {
+            count if count == size => Ok(()),
+            count => Err(error!(Malformed, "a tensor's shape has {size} items, its data {count}")),
+        }
+    }
+}
+
+#[doc(hidden)]
+impl SparseTensor<Packed<'_>> {
+    pub fn check(&self) -> Result<()> {
+        let count = self.values.count();
+        let within = |array: &Packed<'_>, axis: u64| {
+            array.count() == count && array.indexes().all(|index| index.is_some_and(|i| i < axis))
+        };
+        let partitions = |pointers: &Packed<'_>, axis: u64| {
+            let last = pointers.indexes().try_fold(0, |last, next| next.filter(|n| *n >= last));
+            axis.checked_add(1) == Some(pointers.count() as u64)
+                && pointers.indexes().next() == Some(Some(0))
+                && last == Some(count as u64)
+        };
+        let valid = match (self.layout, &self.shape[..], &self.indexes[..]) {
+            (SparseLayout::Coo, shape, arrays) => {
+                shape.len() == arrays.len() && arrays.iter().zip(shape).all(|(a, n)| within(a, *n))
+            }
+            (SparseLayout::Csr, &[outer, inner], [pointers, indexes])
+            | (SparseLayout::Csc, &[inner, outer], [pointers, indexes]) => {
+                partitions(pointers, outer) && within(indexes, inner)
+            }
+            _ => false,
+        };
+        if !valid {
+            return Err(error!(
+                Malformed,
+                "a sparse tensor's indexes do not fit its shape and values"
+            ));
+        }
+        Ok(())
+    }
+}

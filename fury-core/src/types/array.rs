@@ -1,0 +1,188 @@
+//! Packed arrays of primitives.
+
+use super::number::read_fixed;
+use super::sequence::exact_length;
+use crate::decode::{Decode, Decoder};
+use crate::encode::{Encode, Encoder, Place, Probe, TypeRef};
+use crate::error::Result;
+use crate::format::{Slot, WireFormat, WireType};
+use crate::schema::{Kind, Type};
+use crate::wire::{Reader, Writer};
+
+/// A `Vec`, slice or array of primitives that is written as a packed array, in one copy.
+///
+/// Python sees an `array.array`. On a field, write `#[fury(array)]`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Array<C>(pub C);
+
+/// A primitive that has a packed array.
+pub trait ArrayItem: Copy {
+    /// The fixed-width type.
+    const KIND: Kind;
+    const ARRAY: Kind = Self::KIND.array_of().unwrap();
+
+    fn pack(items: &[Self], out: &mut Writer<'_>);
+
+    /// Reads `len` items that are known to be valid.
+    fn unpack(input: &mut Reader<'_>, len: usize) -> Result<Vec<Self>>;
+}
+
+macro_rules! array_item {
+    ($($ty:ty: $kind:ident),*) => {$(
+        impl $crate::types::array::ArrayItem for $ty {
+            const KIND: Kind = Kind::$kind;
+
+            #[inline]
+            fn pack(items: &[Self], out: &mut Writer<'_>) {
+                out.items(items, |item| item.to_le_bytes());
+            }
+
+            #[inline]
+            fn unpack(input: &mut Reader<'_>, len: usize) -> Result<Vec<Self>> {
+                read_fixed(input, len, <$ty>::from_le_bytes)
+            }
+        }
+    )*};
+}
+
+array_item!(i8: Int8, i16: Int16, i32: Int32, i64: Int64, f32: Float32, f64: Float64);
+array_item!(u8: UInt8, u16: UInt16, u32: UInt32, u64: UInt64);
+
+impl ArrayItem for bool {
+    const KIND: Kind = Kind::Bool;
+
+    fn pack(items: &[Self], out: &mut Writer<'_>) {
+        Self::encode_bulk(items, out);
+    }
+
+    fn unpack(input: &mut Reader<'_>, len: usize) -> Result<Vec<Self>> {
+        read_fixed(input, len, |[byte]| byte != 0)
+    }
+}
+
+/// What an [`Array`] can hold.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` cannot be a packed array",
+    note = "`#[fury(array)]` and `Array` take a Vec, slice or array of primitives, or an Option of one"
+)]
+pub trait ArrayItems {
+    type Item: ArrayItem;
+    const NULLABLE: bool = false;
+
+    fn items(&self) -> Option<&[Self::Item]>;
+}
+
+/// What an [`Array`] can be read into.
+#[diagnostic::on_unimplemented(message = "a packed array cannot be read into `{Self}`")]
+pub trait FromItems: ArrayItems + Sized {
+    fn from_items(items: Vec<Self::Item>) -> Result<Self>;
+}
+
+macro_rules! array_items {
+    ($([$($generics:tt)*] $ty:ty),*) => {$(
+        impl<T: ArrayItem, $($generics)*> ArrayItems for $ty {
+            type Item = T;
+
+            #[inline]
+            fn items(&self) -> Option<&[T]> {
+                Some(&self[..])
+            }
+        }
+    )*};
+}
+
+array_items!([] [T], [] Vec<T>, [] Box<[T]>, [const N: usize] [T; N]);
+
+impl<C: ArrayItems + ?Sized> ArrayItems for &C {
+    type Item = C::Item;
+    const NULLABLE: bool = C::NULLABLE;
+
+    #[inline]
+    fn items(&self) -> Option<&[C::Item]> {
+        C::items(self)
+    }
+}
+
+impl<C: ArrayItems> ArrayItems for Option<C> {
+    type Item = C::Item;
+    const NULLABLE: bool = {
+        assert!(!C::NULLABLE, "a packed array can be inside one Option only");
+        true
+    };
+
+    #[inline]
+    fn items(&self) -> Option<&[C::Item]> {
+        self.as_ref()?.items()
+    }
+}
+
+impl<T: ArrayItem> FromItems for Vec<T> {
+    fn from_items(items: Vec<T>) -> Result<Self> {
+        Ok(items)
+    }
+}
+
+impl<T: ArrayItem> FromItems for Box<[T]> {
+    fn from_items(items: Vec<T>) -> Result<Self> {
+        Ok(items.into())
+    }
+}
+
+impl<T: ArrayItem, const N: usize> FromItems for [T; N] {
+    fn from_items(items: Vec<T>) -> Result<Self> {
+        exact_length(items)
+    }
+}
+
+impl<C: FromItems> FromItems for Option<C> {
+    fn from_items(items: Vec<C::Item>) -> Result<Self> {
+        C::from_items(items).map(Some)
+    }
+}
+
+impl<C: ArrayItems> Encode for Array<C> {
+    const TYPE: Type = Type { nullable: C::NULLABLE, ..Type::of(C::Item::ARRAY) };
+
+    #[inline]
+    fn encode<F: WireFormat>(&self, e: &mut Encoder<'_, F>, place: Place) -> Result<()> {
+        let Some(items) = self.0.items() else { return e.write_null(place) };
+        e.write_head(place, |e| self.probe(e, place.declared))?;
+        F::begin_buffer(&mut e.out, size_of_val(items))?;
+        C::Item::pack(items, &mut e.out);
+        Ok(())
+    }
+
+    #[inline]
+    fn probe<F: WireFormat>(&self, _: &mut Encoder<'_, F>, _: bool) -> Result<Probe> {
+        Ok(self.0.items().map_or(Probe::NULL, |_| Probe::value(TypeRef::builtin(C::Item::ARRAY))))
+    }
+}
+
+impl<'de, C: FromItems<Item: Decode<'de>> + Decode<'de>> Decode<'de> for Array<C> {
+    const TYPE: Type = <Self as Encode>::TYPE;
+
+    fn decode<F: WireFormat>(d: &mut Decoder<'de, '_, F>, slot: Slot) -> Result<Self> {
+        if C::NULLABLE && d.read_null(slot) {
+            return Self::null().ok_or_else(|| d.unexpected_null());
+        }
+        d.read_copy(slot, Self::decode_value)
+    }
+
+    fn decode_value<F: WireFormat>(d: &mut Decoder<'de, '_, F>, ty: WireType) -> Result<Self> {
+        let start = d.input.position();
+        let items = if ty.kind == C::Item::ARRAY {
+            d.read_list(ty, |d, len, _| C::Item::unpack(&mut d.input, len))?
+        } else {
+            d.read_vec(ty)?
+        };
+        C::from_items(items).map(Self).map_err(|error| error.at(start))
+    }
+
+    fn null() -> Option<Self> {
+        C::null().map(Self)
+    }
+
+    fn blank(pointers: u8) -> Option<Self> {
+        C::blank(pointers).map(Self)
+    }
+}

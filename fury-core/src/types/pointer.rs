@@ -1,0 +1,368 @@
+//! Pointers: references, `Box` and `Cow` are written as their target, and `Rc`, `Arc` and their
+//! `Weak`s keep its identity.
+
+use std::borrow::Cow;
+use std::rc::{self, Rc};
+use std::sync::{self, Arc};
+
+use crate::decode::{BLANK_POINTERS, Decode, Decoder, Head, Tracked, unowned_target};
+use crate::encode::{Encode, Encoder, Place, Pointer, Probe};
+use crate::error::{Result, error};
+use crate::format::{Slot, WireFormat, WireType};
+use crate::schema::{Kind, Type, TypeKey};
+
+macro_rules! encode_as_target {
+    ($([$($bound:ident)?] $ty:ty),*) => {$(
+        impl<T: Encode + ?Sized $(+ $bound)?> Encode for $ty {
+            const TYPE: Type = T::TYPE.wrapped();
+
+            #[inline]
+            fn encode<F: WireFormat>(&self, e: &mut Encoder<'_, F>, place: Place) -> Result<()> {
+                T::encode(self, e, place)
+            }
+
+            #[inline]
+            fn probe<F: WireFormat>(&self, e: &mut Encoder<'_, F>, declared: bool) -> Result<Probe> {
+                T::probe(self, e, declared)
+            }
+
+            fn label(&self) -> Option<String> {
+                T::label(self)
+            }
+        }
+    )*};
+}
+
+encode_as_target!([] &T, [] &mut T, [] Box<T>, [ToOwned] Cow<'_, T>);
+
+/// A type that can be read behind the pointer `P`. Unlike [`Decode`], it may be unsized.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` cannot be decoded behind `{P}`",
+    note = "derive `Decode` for a type, or call `polymorphic!` for a trait"
+)]
+pub trait DecodeBehind<'de, P> {
+    const TYPE: Type;
+
+    fn decode_behind<F: WireFormat>(d: &mut Decoder<'de, '_, F>, slot: Slot) -> Result<P>;
+
+    fn null_behind() -> Option<P> {
+        None
+    }
+
+    fn blank_behind(pointers: u8) -> Option<P>;
+
+    fn has_blank_behind(pointers: u8) -> bool {
+        Self::blank_behind(pointers).is_some()
+    }
+}
+
+macro_rules! decode_pointer {
+    ($($pointer:ty => $($step:ident).+),*) => {$(
+        impl<'de, T: DecodeBehind<'de, Self> + ?Sized> Decode<'de> for $pointer {
+            const TYPE: Type = T::TYPE$(.$step())+;
+
+            #[inline]
+            fn decode<F: WireFormat>(d: &mut Decoder<'de, '_, F>, slot: Slot) -> Result<Self> {
+                T::decode_behind(d, slot)
+            }
+
+            fn null() -> Option<Self> {
+                T::null_behind()
+            }
+
+            fn blank(pointers: u8) -> Option<Self> {
+                T::blank_behind(pointers.checked_sub(1)?)
+            }
+
+            fn has_blank(pointers: u8) -> bool {
+                pointers.checked_sub(1).is_some_and(T::has_blank_behind)
+            }
+        }
+    )*};
+}
+
+decode_pointer! {
+    Box<T> => wrapped,
+    Rc<T> => behind_pointer,
+    Arc<T> => behind_pointer,
+    rc::Weak<T> => behind_pointer.optional,
+    sync::Weak<T> => behind_pointer.optional
+}
+
+/// Implements [`DecodeBehind`] for `$target`, which is read as the sized `$content`.
+macro_rules! decode_behind {
+    ([$($generics:tt)*] $target:ty as $content:ty, $pointer:ident, $decode:expr) => {
+        impl<'de, $($generics)*> DecodeBehind<'de, $pointer<$target>> for $target {
+            const TYPE: Type = <$content as Decode<'de>>::TYPE;
+
+            #[inline]
+            fn decode_behind<F: WireFormat>(
+                d: &mut Decoder<'de, '_, F>,
+                slot: Slot,
+            ) -> Result<$pointer<$target>> {
+                $decode(d, slot)
+            }
+
+            fn null_behind() -> Option<$pointer<$target>> {
+                <$content>::null().map($pointer::from)
+            }
+
+            fn blank_behind(pointers: u8) -> Option<$pointer<$target>> {
+                <$content>::blank(pointers).map($pointer::from)
+            }
+
+            fn has_blank_behind(pointers: u8) -> bool {
+                <$content>::has_blank(pointers)
+            }
+        }
+    };
+}
+
+decode_behind!([T: Decode<'de>] T as T, Box, decode_unshared::<T, _, _>);
+decode_behind!([T: Decode<'de>] [T] as Vec<T>, Box, decode_unshared::<Vec<T>, _, _>);
+decode_behind!([] str as String, Box, decode_unshared::<String, _, _>);
+
+#[inline]
+fn decode_unshared<'de, T: Decode<'de>, P: From<T>, F: WireFormat>(
+    d: &mut Decoder<'de, '_, F>,
+    slot: Slot,
+) -> Result<P> {
+    T::decode(d, slot).map(P::from)
+}
+
+impl<'de, T: Decode<'de> + Clone> Decode<'de> for Cow<'_, T> {
+    const TYPE: Type = T::TYPE.wrapped();
+
+    fn decode<F: WireFormat>(d: &mut Decoder<'de, '_, F>, slot: Slot) -> Result<Self> {
+        T::decode(d, slot).map(Cow::Owned)
+    }
+
+    fn null() -> Option<Self> {
+        T::null().map(Cow::Owned)
+    }
+
+    fn blank(pointers: u8) -> Option<Self> {
+        T::blank(pointers).map(Cow::Owned)
+    }
+}
+
+/// What the ref table knows a shared value by.
+#[inline]
+fn identity<T: Encode + ?Sized>(target: &T) -> usize {
+    let address = std::ptr::from_ref(target).addr();
+    // An `Arc<str>` and an `Arc<[u8]>` can be one allocation, as their defaults are.
+    let is_slice = matches!(T::TYPE.kind, Kind::String | Kind::Binary | Kind::List);
+    if is_slice { address ^ TypeKey::of::<T>().bits() as usize } else { address }
+}
+
+/// What a shared value would be written as, unless that is a back-reference and finding out more
+/// would mean taking a lock that the encoder may hold.
+#[inline]
+fn probe_target<T: Encode + ?Sized, F: WireFormat>(
+    target: &T,
+    e: &mut Encoder<'_, F>,
+    declared: bool,
+) -> Result<Option<Probe>> {
+    if (T::TYPE.nullable || T::TYPE.varies) && T::TYPE.cell && e.has_seen(identity(target)) {
+        return Ok(None);
+    }
+    target.probe(e, declared).map(Some)
+}
+
+#[inline]
+fn encode_shared<P, T, F>(
+    strong: &P,
+    weak: bool,
+    e: &mut Encoder<'_, F>,
+    place: Place,
+) -> Result<()>
+where
+    P: std::ops::Deref<Target = T> + Clone + 'static,
+    T: Encode + ?Sized,
+    F: WireFormat,
+{
+    let target: &T = strong;
+    let target_is_null = T::TYPE.nullable
+        && probe_target(target, e, place.declared)?.is_some_and(|probe| probe.ty.is_none());
+    let pointer =
+        Pointer { address: identity(target), weak, closes_cycles: T::TYPE.cell, target_is_null };
+    e.write_shared(pointer, place, || Box::new(strong.clone()), |e, place| target.encode(e, place))
+}
+
+/// Reads a shared pointer `P` to a `T`. At the first sight of a tracked value `build` makes the
+/// pointer, and must record it under the id that it is given.
+#[inline]
+fn decode_shared<'de, 'a, T: Decode<'de>, P: From<T> + Clone + 'static, F: WireFormat>(
+    d: &mut Decoder<'de, 'a, F>,
+    head: Head,
+    build: impl FnOnce(&mut Decoder<'de, 'a, F>, WireType, usize) -> Result<P>,
+) -> Result<P> {
+    let value = match head {
+        Head::Null => return T::null().map(P::from).ok_or_else(|| d.unexpected_null()),
+        Head::Untracked(ty) => return T::decode_value(d, ty).map(P::from),
+        Head::Tracked(value) => value,
+    };
+    let is_open = d.is_open(value);
+    if let Some(pointer) = d.objects().get::<P>(value.id).cloned() {
+        d.objects().unfinished += usize::from(is_open);
+        return d.pass(value).map(|()| pointer);
+    }
+    if is_open {
+        return Err(d.unreadable_cycle());
+    }
+    if d.objects().contains(value.id) {
+        let wanted = std::any::type_name::<P>();
+        return Err(error!(TypeMismatch, "a shared value was read as another type than {wanted}"));
+    }
+    let unfinished = d.objects().unfinished;
+    let pointer = d.read_tracked(value, |d, ty| build(d, ty, value.id))?;
+    d.objects().unfinished = unfinished;
+    Ok(pointer)
+}
+
+/// Reads a pointer whose target is whole before the pointer exists.
+#[inline]
+fn build_finished<'de, T: Decode<'de>, P: From<T> + Clone + 'static, F: WireFormat>(
+    d: &mut Decoder<'de, '_, F>,
+    ty: WireType,
+    id: usize,
+) -> Result<P> {
+    let pointer = P::from(T::decode_value(d, ty)?);
+    d.objects().insert(id, pointer.clone(), |_| {});
+    Ok(pointer)
+}
+
+fn decode_shared_slice<'de, T: Decode<'de>, P: From<T> + Clone + 'static, F: WireFormat>(
+    d: &mut Decoder<'de, '_, F>,
+    slot: Slot,
+) -> Result<P> {
+    let head = d.read_head(slot)?;
+    decode_shared::<T, P, F>(d, head, build_finished::<T, P, F>)
+}
+
+macro_rules! shared_pointer {
+    ($module:ident, $strong:ident, $weak:ty) => {
+        mod $module {
+            use super::*;
+
+            impl<T: Encode + ?Sized + 'static> Encode for $strong<T> {
+                const TYPE: Type = T::TYPE.behind_pointer();
+
+                #[inline]
+                fn encode<F: WireFormat>(&self, e: &mut Encoder<'_, F>, place: Place) -> Result<()> {
+                    encode_shared(self, false, e, place)
+                }
+
+                #[inline]
+                fn probe<F: WireFormat>(&self, e: &mut Encoder<'_, F>, declared: bool) -> Result<Probe> {
+                    let probe = probe_target::<T, F>(self, e, declared)?.unwrap_or(Probe::NULL);
+                    Ok(Probe { shared: true, ..probe })
+                }
+
+                fn label(&self) -> Option<String> {
+                    T::label(self)
+                }
+            }
+
+            impl<T: Encode + ?Sized + 'static> Encode for $weak {
+                const TYPE: Type = T::TYPE.behind_pointer().optional();
+
+                #[inline]
+                fn encode<F: WireFormat>(&self, e: &mut Encoder<'_, F>, place: Place) -> Result<()> {
+                    match self.upgrade() {
+                        Some(strong) => encode_shared(&strong, true, e, place),
+                        None => e.write_null(place),
+                    }
+                }
+
+                #[inline]
+                fn probe<F: WireFormat>(&self, e: &mut Encoder<'_, F>, declared: bool) -> Result<Probe> {
+                    self.upgrade().probe(e, declared)
+                }
+            }
+
+            decode_behind!([T: Decode<'de> + 'static] T as T, $strong, decode_strong);
+            decode_behind!([T: Decode<'de> + 'static] [T] as Vec<T>, $strong, decode_shared_slice::<Vec<T>, _, _>);
+            decode_behind!([] str as String, $strong, decode_shared_slice::<String, _, _>);
+
+            #[inline]
+            fn decode_strong<'de, T: Decode<'de> + 'static, F: WireFormat>(
+                d: &mut Decoder<'de, '_, F>,
+                slot: Slot,
+            ) -> Result<$strong<T>> {
+                let head = d.read_head(slot)?;
+                decode_shared::<T, _, F>(d, head, build)
+            }
+
+            /// Makes the pointer before its target where that can be, so that cycles find it.
+            #[inline]
+            fn build<'de, T: Decode<'de> + 'static, F: WireFormat>(
+                d: &mut Decoder<'de, '_, F>,
+                ty: WireType,
+                id: usize,
+            ) -> Result<$strong<T>> {
+                if T::TYPE.cell
+                    && let Some(blank) = T::blank(BLANK_POINTERS)
+                {
+                    let pointer = $strong::new(blank);
+                    d.objects().insert(id, pointer.clone(), abandon::<T>);
+                    T::refill(&pointer, T::decode_value(d, ty)?)?;
+                    return Ok(pointer);
+                }
+                if T::TYPE.cell || !T::has_blank(BLANK_POINTERS) {
+                    return build_finished::<T, _, F>(d, ty, id);
+                }
+                // Only weak pointers can lead back here. The closure has no way to fail.
+                let mut outcome = Ok(());
+                let pointer = $strong::new_cyclic(|weak| {
+                    d.objects().insert(id, weak.clone(), |_| {});
+                    T::decode_value(d, ty).unwrap_or_else(|error| {
+                        outcome = Err(error);
+                        T::blank(BLANK_POINTERS).expect("has_blank said so")
+                    })
+                });
+                outcome?;
+                d.objects().insert(id, pointer.clone(), |_| {});
+                Ok(pointer)
+            }
+
+            fn abandon<'de, T: Decode<'de>>(pointer: &$strong<T>) {
+                // If the cell is in use, user code holds the cycle and so can free it.
+                let _ = T::blank(BLANK_POINTERS).map(|blank| T::refill(pointer, blank));
+            }
+
+            impl<'de, T: Decode<'de> + 'static> DecodeBehind<'de, $weak> for T {
+                const TYPE: Type = <T as Decode<'de>>::TYPE;
+
+                fn decode_behind<F: WireFormat>(d: &mut Decoder<'de, '_, F>, slot: Slot) -> Result<$weak> {
+                    let value @ Tracked { id, .. } = match d.read_head(slot)? {
+                        Head::Null => return Ok(<$weak>::new()),
+                        Head::Untracked(_) => return Err(unowned_target()),
+                        Head::Tracked(value) => value,
+                    };
+                    let objects = d.objects();
+                    let known = objects.get::<$strong<T>>(id).map($strong::downgrade);
+                    if let Some(weak) = known.or_else(|| objects.get::<$weak>(id).cloned()) {
+                        return d.pass(value).map(|()| weak);
+                    }
+                    objects.require_owner(id, |objects, id| {
+                        objects.get::<$strong<T>>(id).is_some_and(|p| $strong::strong_count(p) > 1)
+                    });
+                    let strong = decode_shared::<T, _, F>(d, Head::Tracked(value), build)?;
+                    Ok($strong::downgrade(&strong))
+                }
+
+                fn null_behind() -> Option<$weak> {
+                    Some(<$weak>::new())
+                }
+
+                fn blank_behind(_: u8) -> Option<$weak> {
+                    Some(<$weak>::new())
+                }
+            }
+        }
+    };
+}
+
+shared_pointer!(local, Rc, rc::Weak<T>);
+shared_pointer!(atomic, Arc, sync::Weak<T>);

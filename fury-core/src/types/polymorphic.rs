@@ -1,0 +1,154 @@
+//! Trait objects.
+
+use crate::decode::{Decode, Decoder};
+use crate::encode::{Encode, Encoder, Probe};
+use crate::error::{Error, Result, error};
+use crate::format::{WireFormat, WireType};
+use crate::schema::UserType;
+
+/// Makes a trait object encodable and decodable behind `Box`, `Rc`, `Arc` and `Weak`.
+///
+/// List every type that can stand behind it, and register each with the codec. The trait needs
+/// [`Any`](std::any::Any) as a supertrait. For a cycle, put the box in the cell:
+/// `Rc<RefCell<Box<dyn Trait>>>`.
+///
+/// ```
+/// use fury_core::{Decode, Encode, Fury};
+///
+/// trait Shape: std::any::Any {
+///     fn area(&self) -> f64;
+/// }
+///
+/// #[derive(Encode, Decode)]
+/// struct Square { side: f64 }
+///
+/// impl Shape for Square {
+///     fn area(&self) -> f64 { self.side * self.side }
+/// }
+///
+/// fury_core::polymorphic!(dyn Shape => Square);
+///
+/// let fury = Fury::builder().register::<Square>(1).build()?;
+/// let shapes: Vec<Box<dyn Shape>> = vec![Box::new(Square { side: 3.0 })];
+/// let back: Vec<Box<dyn Shape>> = fury.decode(&fury.encode(&shapes)?)?;
+/// assert_eq!(back[0].area(), 9.0);
+/// # Ok::<(), fury_core::Error>(())
+/// ```
+#[macro_export]
+macro_rules! polymorphic {
+    ($object:ty => $($member:ty),+ $(,)?) => {
+        const _: () = {
+            use $crate::__private as __fury;
+
+            impl $crate::Encode for $object {
+                const TYPE: __fury::Type = __fury::Type::OBJECT;
+
+                fn encode<F: __fury::WireFormat>(
+                    &self,
+                    e: &mut __fury::Encoder<'_, F>,
+                    place: __fury::Place,
+                ) -> $crate::Result<()> {
+                    $(if let Some(member) = <dyn ::core::any::Any>::downcast_ref::<$member>(self) {
+                        __fury::probe_member(member, e)?;
+                        return $crate::Encode::encode(member, e, place);
+                    })+
+                    Err(__fury::unlisted_member(stringify!($object)))
+                }
+
+                fn probe<F: __fury::WireFormat>(
+                    &self,
+                    e: &mut __fury::Encoder<'_, F>,
+                    _: bool,
+                ) -> $crate::Result<__fury::Probe> {
+                    $(if let Some(member) = <dyn ::core::any::Any>::downcast_ref::<$member>(self) {
+                        return __fury::probe_member(member, e);
+                    })+
+                    Err(__fury::unlisted_member(stringify!($object)))
+                }
+            }
+
+            $crate::__decode_behind!(::std::boxed::Box, $object => $($member),+);
+            $crate::__decode_behind!(::std::rc::Rc, $object => $($member),+);
+            $crate::__decode_behind!(::std::sync::Arc, $object => $($member),+);
+            $crate::__decode_behind!(::std::rc::Weak, $object => $($member),+);
+            $crate::__decode_behind!(::std::sync::Weak, $object => $($member),+);
+        };
+    };
+}
+
+/// Reads a trait object by reading a pointer to the member and coercing that.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __decode_behind {
+    ($(::$pointer:ident)+, $object:ty => $($member:ty),+) => {
+        const _: () = {
+            type __Pointer<T> = $(::$pointer)+<T>;
+
+            impl<'de> __fury::DecodeBehind<'de, __Pointer<$object>> for $object {
+                const TYPE: __fury::Type = __fury::Type::OBJECT;
+
+                fn decode_behind<F: __fury::WireFormat>(
+                    d: &mut __fury::Decoder<'de, '_, F>,
+                    slot: __fury::Slot,
+                ) -> $crate::Result<__Pointer<$object>> {
+                    let Some(ty) = d.peek_type(slot)? else {
+                        d.read_null(slot);
+                        let null = <Self as __fury::DecodeBehind<__Pointer<$object>>>::null_behind();
+                        return null.ok_or_else(|| d.unexpected_null());
+                    };
+                    let registered = d.registered_as(ty);
+                    $(if __fury::is_member::<$member>(ty, registered) {
+                        return Ok(<__Pointer<$member> as $crate::Decode<'de>>::decode(d, slot)?);
+                    })+
+                    Err(__fury::no_such_member(d, stringify!($object), ty))
+                }
+
+                fn null_behind() -> Option<__Pointer<$object>> {
+                    $(if !<$member as $crate::Decode<'de>>::TYPE.nullable {
+                        return Some(<__Pointer<$member> as $crate::Decode<'de>>::null()?);
+                    })+
+                    None
+                }
+
+                fn blank_behind(pointers: u8) -> Option<__Pointer<$object>> {
+                    $(if let Some(blank) = <__Pointer<$member> as $crate::Decode<'de>>::blank(pointers + 1) {
+                        return Some(blank);
+                    })+
+                    None
+                }
+
+                fn has_blank_behind(pointers: u8) -> bool {
+                    $(<__Pointer<$member> as $crate::Decode<'de>>::has_blank(pointers + 1))||+
+                }
+            }
+        };
+    };
+}
+
+/// What a member is written as. A reader needs its identity to pick it.
+pub fn probe_member<T: Encode, F: WireFormat>(member: &T, e: &mut Encoder<'_, F>) -> Result<Probe> {
+    if let Some(user) = T::TYPE.registrable() {
+        let ty = e.user_type(user)?;
+        e.require_registered(ty, "call `register` or `register_named` on the builder")?;
+    }
+    member.probe(e, false)
+}
+
+/// Whether a value of `ty`, whose identity is that of `registered`, is a `T`.
+#[inline]
+pub fn is_member<'de, T: Decode<'de>>(ty: WireType, registered: Option<UserType>) -> bool {
+    match T::TYPE.registrable() {
+        Some(user) => registered.is_some_and(|registered| registered.key == user.key),
+        None => ty.kind == T::TYPE.kind,
+    }
+}
+
+#[cold]
+pub fn unlisted_member(object: &str) -> Error {
+    error!(Unregistered, "the type behind this {object} is not listed in its `polymorphic!`")
+}
+
+#[cold]
+pub fn no_such_member<F: WireFormat>(d: &Decoder<'_, '_, F>, object: &str, ty: WireType) -> Error {
+    d.mismatch(&format_args!("a registered type that `polymorphic!` lists for {object}"), ty)
+}

@@ -1,0 +1,148 @@
+//! Lists, bytes and sets.
+
+use std::borrow::Cow;
+use std::collections::{BTreeSet, BinaryHeap, HashSet, LinkedList, VecDeque};
+use std::hash::{BuildHasher, Hash};
+
+use crate::decode::{Decode, Decoder};
+use crate::encode::{Encode, Encoder};
+use crate::error::{Result, error};
+use crate::format::{WireFormat, WireType};
+use crate::schema::{Kind, Type};
+
+macro_rules! encode_as_slice {
+    ($([$($generics:tt)*] $ty:ty),*) => {$(
+        impl<T: Encode, $($generics)*> Encode for $ty {
+            const TYPE: Type = Type::sequence(&[T::TYPE]);
+
+            #[inline]
+            fn encode_value<F: WireFormat>(&self, e: &mut Encoder<'_, F>, declared: bool) -> Result<()> {
+                e.write_slice(self, declared)
+            }
+        }
+    )*};
+}
+
+encode_as_slice!([] [T], [] Vec<T>, [const N: usize] [T; N]);
+
+impl<'de, T: Decode<'de>> Decode<'de> for Vec<T> {
+    const TYPE: Type = Type::sequence(&[T::TYPE]);
+
+    #[inline]
+    fn decode_value<F: WireFormat>(d: &mut Decoder<'de, '_, F>, ty: WireType) -> Result<Self> {
+        d.read_vec(ty)
+    }
+
+    #[inline]
+    fn blank(_: u8) -> Option<Self> {
+        Some(Vec::new())
+    }
+}
+
+pub(super) fn exact_length<T, const N: usize>(items: Vec<T>) -> Result<[T; N]> {
+    let found = items.len();
+    items.try_into().map_err(|_| error!(Inexact, "expected {N} elements, found {found}"))
+}
+
+impl<'de, T: Decode<'de>, const N: usize> Decode<'de> for [T; N] {
+    const TYPE: Type = Type::sequence(&[T::TYPE]);
+
+    fn decode_value<F: WireFormat>(d: &mut Decoder<'de, '_, F>, ty: WireType) -> Result<Self> {
+        let start = d.input.position();
+        exact_length(d.read_vec(ty)?).map_err(|error| error.at(start))
+    }
+
+    fn blank(pointers: u8) -> Option<Self> {
+        exact_length((0..N).map(|_| T::blank(pointers)).collect::<Option<_>>()?).ok()
+    }
+
+    fn has_blank(pointers: u8) -> bool {
+        T::has_blank(pointers)
+    }
+}
+
+impl<'de: 'a, 'a, T: Decode<'de> + Clone> Decode<'de> for Cow<'a, [T]> {
+    const TYPE: Type = Type::sequence(&[T::TYPE]);
+
+    fn decode_value<F: WireFormat>(d: &mut Decoder<'de, '_, F>, ty: WireType) -> Result<Self> {
+        if Self::TYPE.kind == Kind::Binary && matches!(ty.kind, Kind::Binary | Kind::UInt8Array) {
+            return Ok(Cow::Borrowed(T::borrow_bulk(d.read_buffer()?).unwrap_or_default()));
+        }
+        d.read_vec(ty).map(Cow::Owned)
+    }
+
+    fn blank(_: u8) -> Option<Self> {
+        Some(Cow::default())
+    }
+}
+
+impl<'de: 'a, 'a> Decode<'de> for &'a [u8] {
+    const TYPE: Type = Type::of(Kind::Binary);
+
+    #[inline]
+    fn decode_value<F: WireFormat>(d: &mut Decoder<'de, '_, F>, ty: WireType) -> Result<Self> {
+        if ty.kind != Kind::UInt8Array {
+            d.expect(Kind::Binary, ty)?;
+        }
+        d.read_buffer()
+    }
+
+    fn blank(_: u8) -> Option<Self> {
+        Some(&[])
+    }
+}
+
+/// Implements both traits for a list that is not contiguous.
+macro_rules! list {
+    ($($name:ident $(: $bound:ident)? => $write:ident),*) => {$(
+        impl<T: Encode> Encode for $name<T> {
+            const TYPE: Type = Type::collection(Kind::List, &[T::TYPE]);
+
+            fn encode_value<F: WireFormat>(&self, e: &mut Encoder<'_, F>, declared: bool) -> Result<()> {
+                e.$write(self.len(), self.iter(), declared)
+            }
+        }
+
+        impl<'de, T: Decode<'de> $(+ $bound)?> Decode<'de> for $name<T> {
+            const TYPE: Type = Type::collection(Kind::List, &[T::TYPE]);
+
+            fn decode_value<F: WireFormat>(d: &mut Decoder<'de, '_, F>, ty: WireType) -> Result<Self> {
+                d.read_vec(ty).map(Self::from_iter)
+            }
+
+            fn blank(_: u8) -> Option<Self> {
+                Some(Self::new())
+            }
+        }
+    )*};
+}
+
+list!(VecDeque => write_list, LinkedList => write_list, BinaryHeap: Ord => write_set);
+
+/// Implements both traits for a set with the usual methods.
+macro_rules! set {
+    ($ty:ty, [$($hasher:ident)?], [$($bounds:tt)*], $with_capacity:expr) => {
+        impl<T: Encode, $($hasher)?> Encode for $ty {
+            const TYPE: Type = Type::collection(Kind::Set, &[T::TYPE]);
+
+            fn encode_value<F: WireFormat>(&self, e: &mut Encoder<'_, F>, declared: bool) -> Result<()> {
+                e.write_set(self.len(), self.iter(), declared)
+            }
+        }
+
+        impl<'de, T: Decode<'de> + $($bounds)*, $($hasher: BuildHasher + Default)?> Decode<'de> for $ty {
+            const TYPE: Type = Type::collection(Kind::Set, &[T::TYPE]);
+
+            fn decode_value<F: WireFormat>(d: &mut Decoder<'de, '_, F>, ty: WireType) -> Result<Self> {
+                d.read_set(ty, $with_capacity, Self::insert)
+            }
+
+            fn blank(_: u8) -> Option<Self> {
+                Some(Self::default())
+            }
+        }
+    };
+}
+
+set!(BTreeSet<T>, [], [Ord], |_| Self::new());
+set!(HashSet<T, S>, [S], [Hash + Eq], |len| Self::with_capacity_and_hasher(len, S::default()));

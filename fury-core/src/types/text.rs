@@ -1,0 +1,71 @@
+//! Strings and characters.
+
+use std::borrow::Cow;
+
+use crate::decode::{Decode, Decoder};
+use crate::encode::{Encode, Encoder};
+use crate::error::{Result, error};
+use crate::format::{WireFormat, WireType};
+use crate::schema::{Kind, Type};
+
+const STRING: Type = Type::of(Kind::String);
+
+macro_rules! encode_text {
+    ($($ty:ty: |$value:ident| $text:expr;)*) => {$(
+        impl Encode for $ty {
+            const TYPE: Type = STRING;
+
+            #[inline]
+            fn encode_value<F: WireFormat>(&self, e: &mut Encoder<'_, F>, _: bool) -> Result<()> {
+                let $value = self;
+                e.out.str($text);
+                Ok(())
+            }
+
+            fn label(&self) -> Option<String> {
+                Some(format!("{self:?}"))
+            }
+        }
+    )*};
+}
+
+encode_text! {
+    str: |text| text;
+    String: |text| text;
+    char: |character| character.encode_utf8(&mut [0; 4]);
+}
+
+macro_rules! decode_text {
+    ($($(<$borrow:lifetime>)? for $ty:ty: |$text:ident| $convert:expr;)*) => {$(
+        impl<'de $(: $borrow, $borrow)?> Decode<'de> for $ty {
+            const TYPE: Type = STRING;
+
+            #[inline]
+            fn decode_value<F: WireFormat>(d: &mut Decoder<'de, '_, F>, ty: WireType) -> Result<Self> {
+                d.expect(Kind::String, ty)?;
+                let (start, $text) = (d.input.position(), d.input.str()?);
+                let value: Result<Self> = $convert;
+                value.map_err(|error| error.at(start))
+            }
+
+            #[inline]
+            fn blank(_: u8) -> Option<Self> {
+                Some(Self::default())
+            }
+
+            fn label(&self) -> Option<String> {
+                Some(format!("{self:?}"))
+            }
+        }
+    )*};
+}
+
+decode_text! {
+    for String: |text| Ok(text.into_owned());
+    <'a> for Cow<'a, str>: |text| Ok(text);
+    <'a> for &'a str: |text| match text {
+        Cow::Borrowed(text) => Ok(text),
+        Cow::Owned(_) => Err(error!(Unsupported, "a &str cannot borrow Latin-1 or UTF-16; use Cow")),
+    };
+    for char: |text| text.parse().map_err(|_| error!(Inexact, "a char is a string of one character"));
+}

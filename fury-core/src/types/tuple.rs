@@ -1,0 +1,64 @@
+//! Tuples of up to twelve elements.
+
+use crate::decode::{Decode, Decoder, decode_tuple};
+use crate::encode::{Encode, Encoder, VisitField, VisitFields, encode_tuple};
+use crate::error::Result;
+use crate::format::{WireFormat, WireType};
+use crate::schema::Type;
+
+macro_rules! tuple {
+    ($len:literal: $($index:tt $element:ident)+) => {
+        impl<$($element: Encode),+> VisitFields<0> for ($($element,)+) {
+            const LEN: usize = $len;
+
+            #[inline]
+            fn visit<V: VisitField>(&self, index: usize, visitor: V) -> Result<V::Output> {
+                match index {
+                    $($index => visitor.field(&self.$index),)+
+                    _ => unreachable!("the index is below LEN"),
+                }
+            }
+        }
+
+        impl<$($element: Encode),+> Encode for ($($element,)+) {
+            const TYPE: Type = Type::TUPLE;
+
+            #[inline]
+            fn encode_value<F: WireFormat>(&self, e: &mut Encoder<'_, F>, _: bool) -> Result<()> {
+                encode_tuple(self, e)
+            }
+        }
+
+        impl<'de, $($element: Decode<'de>),+> Decode<'de> for ($($element,)+) {
+            const TYPE: Type = Type::TUPLE;
+
+            #[inline]
+            fn decode_value<F: WireFormat>(d: &mut Decoder<'de, '_, F>, ty: WireType) -> Result<Self> {
+                decode_tuple(d, ty, $len, |d, slot| {
+                    Ok(($($element::decode(d, slot).map_err(|error| error.in_item($index))?,)+))
+                })
+            }
+
+            fn blank(pointers: u8) -> Option<Self> {
+                Some(($($element::blank(pointers)?,)+))
+            }
+
+            fn has_blank(pointers: u8) -> bool {
+                $($element::has_blank(pointers))&&+
+            }
+        }
+    };
+}
+
+tuple!(1: 0 T0);
+tuple!(2: 0 T0 1 T1);
+tuple!(3: 0 T0 1 T1 2 T2);
+tuple!(4: 0 T0 1 T1 2 T2 3 T3);
+tuple!(5: 0 T0 1 T1 2 T2 3 T3 4 T4);
+tuple!(6: 0 T0 1 T1 2 T2 3 T3 4 T4 5 T5);
+tuple!(7: 0 T0 1 T1 2 T2 3 T3 4 T4 5 T5 6 T6);
+tuple!(8: 0 T0 1 T1 2 T2 3 T3 4 T4 5 T5 6 T6 7 T7);
+tuple!(9: 0 T0 1 T1 2 T2 3 T3 4 T4 5 T5 6 T6 7 T7 8 T8);
+tuple!(10: 0 T0 1 T1 2 T2 3 T3 4 T4 5 T5 6 T6 7 T7 8 T8 9 T9);
+tuple!(11: 0 T0 1 T1 2 T2 3 T3 4 T4 5 T5 6 T6 7 T7 8 T8 9 T9 10 T10);
+tuple!(12: 0 T0 1 T1 2 T2 3 T3 4 T4 5 T5 6 T6 7 T7 8 T8 9 T9 10 T10 11 T11);

@@ -1,0 +1,194 @@
+//! Equality and hashing of values, which end on cycles and take no stack.
+
+use std::collections::HashSet;
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher, Hash, Hasher};
+
+use super::*;
+use crate::schema::Identity;
+
+/// How many values inside a value count towards its hash.
+const HASHED_VALUES: usize = 64;
+
+/// All of a value but the values inside it.
+#[derive(PartialEq, Hash)]
+enum Surface<'a> {
+    Null,
+    Bool(bool),
+    Int(BigInt),
+    Float(u64),
+    Decimal(&'a Decimal),
+    String(&'a str),
+    Utf16(&'a [u16]),
+    Bytes(Kind, &'a [u8]),
+    Uuid(Uuid),
+    Duration(Duration),
+    Timestamp(Timestamp),
+    Date(Date),
+    Time(Time),
+    Tensor(&'a Tensor<PackedArray>),
+    SparseTensor(&'a SparseTensor<PackedArray>),
+    Collection(Kind, usize),
+    /// With its case, or its number of fields.
+    User(Kind, &'a Identity, usize),
+    Ext(&'a ExtBytes),
+    Handle(u32),
+}
+
+impl Value {
+    fn surface(&self) -> Surface<'_> {
+        match self {
+            Value::Shared(shared) => shared.get().surface(),
+            Value::Null => Surface::Null,
+            Value::Bool(value) => Surface::Bool(*value),
+            Value::Int(int) => Surface::Int(int.get().into()),
+            Value::BigInt(int) => Surface::Int(int.clone()),
+            Value::Float(float) => Surface::Float(float.get().to_bits()),
+            Value::Decimal(decimal) => Surface::Decimal(decimal),
+            Value::String(text) => Surface::String(text),
+            Value::Utf16(units) => Surface::Utf16(units),
+            Value::Bytes(bytes) => Surface::Bytes(Kind::Binary, bytes),
+            Value::ArrowRecordBatch(bytes) => Surface::Bytes(Kind::ArrowRecordBatch, bytes),
+            Value::ArrowTable(bytes) => Surface::Bytes(Kind::ArrowTable, bytes),
+            Value::Array(array) => Surface::Bytes(array.kind(), array.as_bytes()),
+            Value::Uuid(uuid) => Surface::Uuid(*uuid),
+            Value::Duration(span) => Surface::Duration(*span),
+            Value::Timestamp(time) => Surface::Timestamp(*time),
+            Value::Date(date) => Surface::Date(*date),
+            Value::Time(time) => Surface::Time(*time),
+            Value::Tensor(tensor) => Surface::Tensor(tensor),
+            Value::SparseTensor(tensor) => Surface::SparseTensor(tensor),
+            Value::List(items) | Value::Jagged(items) => {
+                Surface::Collection(Kind::List, items.len())
+            }
+            Value::Set(items) => Surface::Collection(Kind::Set, items.len()),
+            Value::Tuple(items) => Surface::Collection(Kind::Tuple, items.len()),
+            Value::Map(map) => Surface::Collection(Kind::Map, map.len()),
+            Value::Record(record) => {
+                Surface::User(Kind::Struct, record.identity(), record.values.len())
+            }
+            Value::Enum(case) => Surface::User(Kind::Enum, &case.identity, case.case as usize),
+            Value::Union(case) => Surface::User(Kind::Union, &case.identity, case.case as usize),
+            Value::Ext(ext) => Surface::Ext(ext),
+            Value::Handle(index) => Surface::Handle(*index),
+        }
+    }
+
+    /// The values inside, in an order that equal values agree on.
+    fn ordered_children(&self) -> Vec<&Value> {
+        let hash = |value: &Value| BuildHasherDefault::<DefaultHasher>::default().hash_one(value);
+        match self {
+            Value::Set(items) => {
+                let mut items: Vec<_> = items.iter().collect();
+                items.sort_by_cached_key(|item| hash(item));
+                items
+            }
+            Value::Map(map) => {
+                let mut entries: Vec<_> = map.iter().collect();
+                entries.sort_by_cached_key(|(key, _)| hash(key));
+                entries.into_iter().flat_map(|(key, value)| [key, value]).collect()
+            }
+            Value::Record(record) => record.sorted().map(|(_, value)| value).collect(),
+            _ => self.children().map_or_else(Vec::new, |items| items.iter().collect()),
+        }
+    }
+
+    fn hash_some<H: Hasher>(&self, state: &mut H, budget: usize) {
+        let value = self.resolve();
+        value.surface().hash(state);
+        let Some(children) = value.children().filter(|items| (1..budget).contains(&items.len()))
+        else {
+            return;
+        };
+        let share = (budget - 1) / children.len();
+        if matches!(value, Value::Set(_) | Value::Map(_) | Value::Record(_)) {
+            // A sum does not depend on the order.
+            state.write_u64(children.iter().fold(0, |sum: u64, child| {
+                let mut hasher = DefaultHasher::new();
+                child.hash_some(&mut hasher, share);
+                sum.wrapping_add(hasher.finish())
+            }));
+        } else {
+            children.iter().for_each(|child| child.hash_some(state, share));
+        }
+    }
+
+    /// Whether this is a scalar or a short tuple of scalars, for which equal means the same key.
+    /// Two equal records may be different objects to the language that put them in one set.
+    fn is_plain_key(&self) -> bool {
+        let is_scalar = |value: &Value| match value.resolve() {
+            Value::Null => value.as_shared().is_none(),
+            Value::Float(float) => !float.get().is_nan(),
+            Value::Ext(_) => false,
+            other => other.children().is_none(),
+        };
+        match self.resolve() {
+            Value::Tuple(items) => items.len() < HASHED_VALUES && items.iter().all(is_scalar),
+            _ => is_scalar(self),
+        }
+    }
+}
+
+impl Record {
+    fn sorted(&self) -> impl Iterator<Item = (&FieldKey, &Value)> {
+        let mut fields: Vec<_> = self.iter().collect();
+        fields.sort_by_key(|(key, _)| *key);
+        fields.into_iter()
+    }
+}
+
+/// The position of a key that stands twice among `keys`.
+pub(super) fn repeated_key<'a>(
+    mut keys: impl ExactSizeIterator<Item = &'a Value>,
+) -> Option<usize> {
+    if keys.len() < 2 {
+        return None;
+    }
+    let mut seen = hashbrown::HashSet::<_>::with_capacity(keys.len());
+    keys.position(|key| key.is_plain_key() && !seen.insert(key))
+}
+
+impl PartialEq for Value {
+    fn eq(&self, other: &Self) -> bool {
+        let (mut next, mut pending, mut compared) =
+            (Some((self, other)), Vec::new(), HashSet::new());
+        while let Some((left, right)) = next.take().or_else(|| pending.pop()) {
+            let is_shared = left.as_shared().is_some() || right.as_shared().is_some();
+            let (left, right) = (left.resolve(), right.resolve());
+            if is_shared && !compared.insert((&raw const *left, &raw const *right)) {
+                continue;
+            }
+            if left.surface() != right.surface() {
+                return false;
+            }
+            if let (Value::Record(left), Value::Record(right)) = (left, right)
+                && !left.sorted().map(|(key, _)| key).eq(right.sorted().map(|(key, _)| key))
+            {
+                return false;
+            }
+            pending.extend(left.ordered_children().into_iter().zip(right.ordered_children()));
+        }
+        true
+    }
+}
+
+impl Eq for Value {}
+
+impl Hash for Value {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.hash_some(state, HASHED_VALUES);
+    }
+}
+
+macro_rules! compare_as_value {
+    ($($ty:ty),*) => {$(
+        impl PartialEq for $ty {
+            fn eq(&self, other: &Self) -> bool {
+                Value::from(self.clone()) == Value::from(other.clone())
+            }
+        }
+
+        impl Eq for $ty {}
+    )*};
+}
+
+compare_as_value!(Map, Record, UnionCase, Shared, Int, Float);

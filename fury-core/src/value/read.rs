@@ -1,0 +1,179 @@
+//! Reading a [`Value`].
+
+use super::compare::repeated_key;
+use super::*;
+use crate::decode::{Decode, Decoder, Head, Tracked};
+use crate::error::{Result, error};
+use crate::format::{Slot, WireFormat, WireType, number};
+use crate::schema::Type;
+use crate::wire::Text;
+
+/// The shared values of one message, which all its `Value`s have in common.
+#[derive(Default)]
+struct SharedValues {
+    graph: Graph,
+    by_id: Vec<Option<Shared>>,
+}
+
+impl<'de> Decode<'de> for Value {
+    const TYPE: Type = Type::OBJECT.behind_pointer();
+
+    fn decode<F: WireFormat>(d: &mut Decoder<'de, '_, F>, slot: Slot) -> Result<Self> {
+        match d.read_head(slot)? {
+            Head::Null => Ok(Value::Null),
+            Head::Untracked(ty) => Self::decode_value(d, ty),
+            Head::Tracked(value) => read_shared(d, value).map(Value::Shared),
+        }
+    }
+
+    fn decode_value<F: WireFormat>(d: &mut Decoder<'de, '_, F>, ty: WireType) -> Result<Self> {
+        match ty.kind {
+            Kind::List => read_items(d, ty).map(Value::List),
+            Kind::Tuple => read_items(d, ty).map(Value::Tuple),
+            Kind::Jagged => read_items(d, ty).map(Value::Jagged),
+            Kind::Set => read_set(d, ty).map(Value::Set),
+            Kind::Map => read_map(d, ty).map(Value::Map),
+            Kind::Struct => Record::decode_value(d, ty).map(Value::Record),
+            Kind::Enum | Kind::Union => read_case(d, ty),
+            _ => read_leaf(d, ty),
+        }
+    }
+
+    fn null() -> Option<Self> {
+        Some(Value::Null)
+    }
+
+    fn blank(_: u8) -> Option<Self> {
+        Some(Value::Null)
+    }
+
+    fn label(&self) -> Option<String> {
+        crate::Encode::label(self)
+    }
+}
+
+impl<'de> Decode<'de> for Record {
+    const TYPE: Type = Type::OBJECT;
+
+    fn decode_value<F: WireFormat>(d: &mut Decoder<'de, '_, F>, ty: WireType) -> Result<Self> {
+        d.expect(Kind::Struct, ty)?;
+        let (plan, mut values) = (d.plan(ty, None)?, Items::default());
+        let layout =
+            d.read_fields(plan, |d, step| Value::decode(d, step.slot).map(|v| values.push(v)))?;
+        Ok(Record { def: d.unknown_fields(layout), values })
+    }
+
+    fn blank(_: u8) -> Option<Self> {
+        Some(Record::new(crate::Identity::Anonymous))
+    }
+}
+
+fn read_shared<F: WireFormat>(d: &mut Decoder<'_, '_, F>, value: Tracked) -> Result<Shared> {
+    let Some(known) = d.objects().attachment::<SharedValues>() else {
+        return Err(error!(Unsupported, "the decoder is not one that reads a Value"));
+    };
+    if let Some(Some(shared)) = known.by_id.get(value.id).cloned() {
+        d.objects().unfinished += usize::from(shared.get().is_null());
+        return d.pass(value).map(|()| shared);
+    }
+    let shared = known.graph.add();
+    if known.by_id.len() <= value.id {
+        known.by_id.resize(value.id + 1, None);
+    }
+    known.by_id[value.id] = Some(shared.clone());
+    let unfinished = d.objects().unfinished;
+    shared.set(d.read_tracked(value, Value::decode_value)?)?;
+    d.objects().unfinished = unfinished;
+    Ok(shared)
+}
+
+fn read_items<F: WireFormat>(d: &mut Decoder<'_, '_, F>, ty: WireType) -> Result<Items> {
+    d.read_vec(ty).map(Items::from)
+}
+
+fn read_set<F: WireFormat>(d: &mut Decoder<'_, '_, F>, ty: WireType) -> Result<Items> {
+    let (start, items) = (d.input.position(), read_items(d, ty)?);
+    match repeated_key(items.iter()) {
+        Some(index) => Err(d.repeated(ty).at(start).in_item(index)),
+        None => Ok(items),
+    }
+}
+
+fn read_map<F: WireFormat>(d: &mut Decoder<'_, '_, F>, ty: WireType) -> Result<Map> {
+    let start = d.input.position();
+    let map = d.read_map(ty, |d, len| {
+        let mut map =
+            Map(Vec::with_capacity(2 * d.capacity_for(len, 2 * size_of::<Value>())).into());
+        d.read_entries(ty, len, |d, index, key, value| {
+            let key = Value::decode(d, key).map_err(|error| error.in_entry(index, None))?;
+            let value =
+                Value::decode(d, value).map_err(|error| error.in_entry(index, key.label()))?;
+            map.0.extend([key, value]);
+            Ok(())
+        })?;
+        Ok(map)
+    })?;
+    match repeated_key(map.iter().map(|(key, _)| key)) {
+        Some(index) => Err(d.repeated(ty).at(start).in_entry(index, map.0[2 * index].label())),
+        None => Ok(map),
+    }
+}
+
+fn read_case<F: WireFormat>(d: &mut Decoder<'_, '_, F>, ty: WireType) -> Result<Value> {
+    let identity = d.identity(ty).clone();
+    let (case, value) =
+        d.read_case(ty, None, |d, case, slot| Ok((case, Value::decode(d, slot)?)))?;
+    Ok(match ty.kind {
+        Kind::Enum => EnumCase { identity, case }.into(),
+        _ => UnionCase::new(identity, case, value).into(),
+    })
+}
+
+/// Apart from the containers, so that their stack frames stay small.
+#[inline(never)]
+fn read_leaf<F: WireFormat>(d: &mut Decoder<'_, '_, F>, ty: WireType) -> Result<Value> {
+    let (start, input) = (d.input.position(), &mut d.input);
+    if let Some(int) = number::read_int(input, ty.kind)? {
+        return Ok(Int::fitting(int, ty.kind).into());
+    }
+    if let Some(float) = number::read_float(input, ty.kind)? {
+        return Ok(Float::fitting(float, ty.kind).into());
+    }
+    Ok(match ty.kind {
+        Kind::Bool => input.bool()?.into(),
+        Kind::String => {
+            let text = input.text()?;
+            match (text.to_str(), text) {
+                (Ok(text), _) => text.into_owned().into(),
+                (Err(_), Text::Utf16(bytes)) => Value::Utf16(Text::units(bytes).collect()),
+                (Err(error), _) => return Err(error.at(start)),
+            }
+        }
+        Kind::BigInt => F::read_bigint(input)?.into(),
+        Kind::Decimal => F::read_decimal(input)?.into(),
+        Kind::Uuid => F::read_uuid(input)?.into(),
+        Kind::Duration => F::read_duration(input)?.into(),
+        Kind::Timestamp => F::read_timestamp(input)?.into(),
+        Kind::Date => F::read_date(input)?.into(),
+        Kind::Time => F::read_time(input)?.into(),
+        Kind::Handle => Value::Handle(input.uvar32()?),
+        Kind::Ext => {
+            ExtBytes { bytes: F::read_ext(input)?.into(), identity: d.identity(ty).clone() }.into()
+        }
+        Kind::Binary => d.read_buffer()?.into(),
+        Kind::ArrowRecordBatch => Value::ArrowRecordBatch(d.read_buffer()?.into()),
+        Kind::ArrowTable => Value::ArrowTable(d.read_buffer()?.into()),
+        Kind::Tensor => {
+            let Tensor { shape, items } = d.read_tensor()?;
+            Value::Tensor(Tensor { shape, items: PackedArray::copy_of(items) }.into())
+        }
+        Kind::SparseTensor => {
+            let SparseTensor { layout, shape, indexes, values } = d.read_sparse()?;
+            let indexes = indexes.into_iter().map(PackedArray::copy_of).collect();
+            let values = PackedArray::copy_of(values);
+            Value::SparseTensor(SparseTensor { layout, shape, indexes, values }.into())
+        }
+        _ => PackedArray::copy_of(d.read_packed(ty)?.ok_or_else(|| d.mismatch(&"a value", ty))?)
+            .into(),
+    })
+}

@@ -1,0 +1,222 @@
+//! Writing a [`Value`], under the declared type of a record's field or under none.
+
+use super::compare::repeated_key;
+use super::*;
+use crate::encode::{Encode, Encoder, Expected, Place, Pointer, Probe, Survey, TypeRef};
+use crate::error::{Result, error};
+use crate::format::{Position, WireFormat};
+use crate::schema::{FieldType, Mode, Type};
+
+impl Encode for Value {
+    const TYPE: Type = Type::OBJECT.behind_pointer();
+
+    fn encode<F: WireFormat>(&self, e: &mut Encoder<'_, F>, place: Place) -> Result<()> {
+        write(e, self, None, place)
+    }
+
+    fn probe<F: WireFormat>(&self, e: &mut Encoder<'_, F>, _: bool) -> Result<Probe> {
+        let ty = match self.resolve() {
+            Value::Record(record) => return record.probe(e, false).map(|probe| self.marked(probe)),
+            Value::Enum(case) => Some(e.foreign_type(Kind::Enum, &case.identity)?),
+            Value::Union(case) => Some(e.foreign_type(Kind::Union, &case.identity)?),
+            Value::Ext(ext) => Some(e.foreign_type(Kind::Ext, &ext.identity)?),
+            other => other.kind().map(TypeRef::builtin),
+        };
+        Ok(self.marked(ty.map_or(Probe::NULL, Probe::value)))
+    }
+
+    fn label(&self) -> Option<String> {
+        self.resolve().children().is_none().then(|| self.to_string())
+    }
+}
+
+impl Value {
+    fn marked(&self, probe: Probe) -> Probe {
+        Probe { shared: self.as_shared().is_some(), ..probe }
+    }
+}
+
+impl Encode for Record {
+    const TYPE: Type = Type::OBJECT;
+
+    fn encode_value<F: WireFormat>(&self, e: &mut Encoder<'_, F>, _: bool) -> Result<()> {
+        if e.settings.mode == Mode::Consistent && !self.def.complete {
+            return Err(error!(
+                Unsupported,
+                "a record cannot be written in consistent mode, where nothing would describe it"
+            ));
+        }
+        let ty = e.type_of_def(&self.def)?;
+        e.write_fields(ty, |e, index, place| self.write_field(e, index, place))
+    }
+
+    fn probe<F: WireFormat>(&self, e: &mut Encoder<'_, F>, _: bool) -> Result<Probe> {
+        e.type_of_def(&self.def).map(Probe::value)
+    }
+}
+
+impl Record {
+    pub(super) fn write_field<F: WireFormat>(
+        &self,
+        e: &mut Encoder<'_, F>,
+        index: usize,
+        place: Place,
+    ) -> Result<()> {
+        let (value, declared) = (&self.values[index], &self.def.fields[index].ty);
+        if !place.framing.typed && needs_type_meta(e, value, declared) {
+            return Err(error!(TypeMismatch, "the field cannot hold a struct of another type"));
+        }
+        write(e, value, Some(declared), place)
+    }
+}
+
+/// Whether `value` is a struct that a reader could not tell from `declared` alone.
+fn needs_type_meta<F: WireFormat>(e: &Encoder<'_, F>, value: &Value, declared: &FieldType) -> bool {
+    value.as_record().is_some_and(|record| !e.is_declared_struct(&record.def, declared))
+}
+
+fn write<F: WireFormat>(
+    e: &mut Encoder<'_, F>,
+    value: &Value,
+    declared: Option<&FieldType>,
+    place: Place,
+) -> Result<()> {
+    let declared = declared.filter(|ty| ty.kind != Kind::Object);
+    if let Value::Shared(shared) = value {
+        let (address, target) = (shared.address(), shared.get());
+        let pointer =
+            Pointer { address, weak: false, closes_cycles: true, target_is_null: target.is_null() };
+        let keep = || Box::new(shared.clone()) as _;
+        return e.write_shared(pointer, place, keep, |e, place| write(e, target, declared, place));
+    }
+    let Some(found) = value.kind() else { return e.write_null(place) };
+    let kind = declared.map_or(found, |ty| ty.kind);
+    if kind != found && !(kind.is_number() && found.is_number()) {
+        return Err(error!(TypeMismatch, "the field is declared {kind} and cannot hold {found}"));
+    }
+    e.write_head(place, |e| value.probe(e, false))?;
+
+    let child = |side: usize| declared.and_then(|ty| ty.children.get(side));
+    match value {
+        Value::List(items) | Value::Tuple(items) | Value::Jagged(items) => {
+            write_list(e, items.iter(), child(0))
+        }
+        Value::Set(items) => write_set(e, items, child(0)),
+        Value::Map(map) => write_map(e, map, [child(0), child(1)]),
+        Value::Record(record) => record.encode_value(e, false),
+        Value::Union(case) => e.write_union(case.case, |e, place| case.value().encode(e, place)),
+        _ => write_leaf(e, value, kind),
+    }
+}
+
+fn survey<'v, F: WireFormat>(
+    e: &mut Encoder<'_, F>,
+    items: impl Iterator<Item = &'v Value>,
+    position: Position,
+    declared: Option<&FieldType>,
+) -> Result<(Survey, Expected)> {
+    let (mut survey, mut expected) = (Survey::default(), e.expect(position, declared));
+    for item in items {
+        survey.add(item.probe(e, false)?);
+        expected.settled &= !declared.is_some_and(|ty| needs_type_meta(e, item, ty));
+    }
+    Ok((survey, expected))
+}
+
+fn write_list<'v, F: WireFormat>(
+    e: &mut Encoder<'_, F>,
+    items: impl ExactSizeIterator<Item = &'v Value> + Clone,
+    declared: Option<&FieldType>,
+) -> Result<()> {
+    e.write_collection(items.len(), |e| {
+        let (survey, expected) = survey(e, items.clone(), Position::Element, declared)?;
+        let place = e.write_list_header(survey, expected)?;
+        items.enumerate().try_for_each(|(index, item)| {
+            write(e, item, declared, place).map_err(|error| error.in_item(index))
+        })
+    })
+}
+
+fn write_set<F: WireFormat>(
+    e: &mut Encoder<'_, F>,
+    items: &Items,
+    declared: Option<&FieldType>,
+) -> Result<()> {
+    if let Some(index) = repeated_key(items.iter()) {
+        return Err(error!(Unsupported, "a set has the same element twice").in_item(index));
+    }
+    let mut items: Vec<_> = items.iter().collect();
+    if e.settings.deterministic {
+        items = e.sort_by_bytes(items, |e, item| item.encode(e, Place::ANY))?;
+    }
+    write_list(e, items.iter().copied(), declared)
+}
+
+fn write_map<F: WireFormat>(
+    e: &mut Encoder<'_, F>,
+    map: &Map,
+    [key_type, value_type]: [Option<&FieldType>; 2],
+) -> Result<()> {
+    if let Some(index) = repeated_key(map.iter().map(|(key, _)| key)) {
+        return Err(error!(Unsupported, "a map has the same key twice").in_entry(index, None));
+    }
+    let mut entries: Vec<_> = map.iter().collect();
+    if e.settings.deterministic {
+        entries = e.sort_by_bytes(entries, |e, (key, _)| key.encode(e, Place::ANY))?;
+    }
+    e.write_collection(entries.len(), |e| {
+        for (number, chunk) in entries.chunks(F::MAX_CHUNK).enumerate() {
+            let keys = survey(e, chunk.iter().map(|entry| entry.0), Position::MapSide, key_type)?;
+            let values =
+                survey(e, chunk.iter().map(|entry| entry.1), Position::MapSide, value_type)?;
+            let [key_place, value_place] = e.write_chunk_header(chunk.len(), [keys, values])?;
+            for (index, (key, value)) in (number * F::MAX_CHUNK..).zip(chunk) {
+                write(e, key, key_type, key_place)
+                    .and_then(|()| write(e, value, value_type, value_place))
+                    .map_err(|error| error.in_entry(index, Value::label(key)))?;
+            }
+        }
+        Ok(())
+    })
+}
+
+/// Apart from the containers, so that their stack frames stay small.
+#[inline(never)]
+fn write_leaf<F: WireFormat>(e: &mut Encoder<'_, F>, value: &Value, kind: Kind) -> Result<()> {
+    if let Some(number) = value.as_number() {
+        return number.write::<F>(&mut e.out, kind);
+    }
+    match value {
+        Value::Bool(value) => value.encode_value(e, true),
+        Value::Decimal(value) => value.encode_value(e, true),
+        Value::String(value) => value.encode_value(e, true),
+        Value::Uuid(value) => value.encode_value(e, true),
+        Value::Duration(value) => value.encode_value(e, true),
+        Value::Timestamp(value) => value.encode_value(e, true),
+        Value::Date(value) => value.encode_value(e, true),
+        Value::Time(value) => value.encode_value(e, true),
+        Value::Handle(index) => index.encode_value(e, true),
+        Value::Enum(case) => e.write_enum(case.case),
+        Value::Ext(ext) => F::write_ext(&mut e.out, &ext.bytes),
+        Value::Array(array) => e.write_buffer(array.as_bytes()),
+        Value::Bytes(bytes) | Value::ArrowRecordBatch(bytes) | Value::ArrowTable(bytes) => {
+            e.write_buffer(bytes)
+        }
+        Value::Utf16(units) => {
+            e.out.utf16(units);
+            Ok(())
+        }
+        Value::Tensor(tensor) => {
+            let items = tensor.items.as_packed()?;
+            F::write_tensor(&mut e.out, &Tensor { shape: tensor.shape.clone(), items })
+        }
+        Value::SparseTensor(tensor) => {
+            let indexes =
+                tensor.indexes.iter().map(PackedArray::as_packed).collect::<Result<_>>()?;
+            let (layout, shape) = (tensor.layout, tensor.shape.clone());
+            let values = tensor.values.as_packed()?;
+            F::write_sparse(&mut e.out, &SparseTensor { layout, shape, indexes, values })
+        }
+        _ => unreachable!("numbers are written above, and containers by the caller"),
+    }
+}

@@ -1,0 +1,13 @@
+//! Bytes only: nothing here knows a type or a flag.
+
+pub mod float;
+pub mod meta_string;
+mod reader;
+mod text;
+mod varint;
+mod writer;
+
+pub use reader::Reader;
+pub use text::Text;
+pub use varint::{unzigzag, zigzag};
+pub use writer::{Sink, VecSink, Writer, collect_bytes};

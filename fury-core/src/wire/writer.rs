@@ -1,0 +1,226 @@
+//! A cursor over the output.
+
+use std::mem::MaybeUninit;
+use std::ptr;
+
+/// Memory that a [`Writer`] fills: a `Vec`, or a Python `bytes` object.
+///
+/// # Safety
+///
+/// `grow` must return at least `filled + extra` bytes that start with the `filled` bytes written so
+/// far, and that memory must stay where it is until the next call on the sink.
+pub unsafe trait Sink {
+    /// Makes room for `extra` more bytes and returns the whole region.
+    ///
+    /// # Safety
+    ///
+    /// The first `filled` bytes of the region returned last must be initialized.
+    unsafe fn grow(&mut self, filled: usize, extra: usize) -> &mut [MaybeUninit<u8>];
+
+    /// Takes the first `filled` bytes as the result.
+    ///
+    /// # Safety
+    ///
+    /// The same as for `grow`.
+    unsafe fn commit(&mut self, filled: usize);
+}
+
+/// Appends to a `Vec`, which is unchanged unless the writer finishes.
+pub struct VecSink<'a>(pub &'a mut Vec<u8>);
+
+// SAFETY: the region is the vector's spare capacity, which `reserve` makes large enough. It moves
+// only in `reserve`, while the length covers the filled bytes, so that they move along.
+unsafe impl Sink for VecSink<'_> {
+    #[inline]
+    unsafe fn grow(&mut self, filled: usize, extra: usize) -> &mut [MaybeUninit<u8>] {
+        let start = self.0.len();
+        if self.0.capacity() - start - filled < extra {
+            // SAFETY: the caller has initialized `filled` bytes of the spare capacity.
+            unsafe { self.0.set_len(start + filled) };
+            self.0.reserve(extra.max(128));
+            self.0.truncate(start);
+        }
+        self.0.spare_capacity_mut()
+    }
+
+    #[inline]
+    unsafe fn commit(&mut self, filled: usize) {
+        // SAFETY: the caller has initialized `filled` bytes of the spare capacity.
+        unsafe { self.0.set_len(self.0.len() + filled) };
+    }
+}
+
+/// Appends bytes to a [`Sink`]. All unchecked writes of the crate are in this type.
+pub struct Writer<'a> {
+    // Invariant: `start..cursor` is initialized, and `room` more bytes are writable at `cursor`,
+    // all within the region that `sink` returned last.
+    cursor: *mut u8,
+    room: usize,
+    start: *mut u8,
+    sink: &'a mut dyn Sink,
+}
+
+impl<'a> Writer<'a> {
+    #[inline]
+    pub fn new(sink: &'a mut dyn Sink) -> Self {
+        // SAFETY: no byte is claimed to be filled.
+        let region = unsafe { sink.grow(0, 0) };
+        let (start, room) = (region.as_mut_ptr().cast(), region.len());
+        Self { cursor: start, room, start, sink }
+    }
+
+    /// Hands what was written to the sink.
+    #[inline]
+    pub fn finish(self) {
+        let filled = self.position();
+        // SAFETY: the invariant.
+        unsafe { self.sink.commit(filled) }
+    }
+
+    #[inline]
+    pub fn position(&self) -> usize {
+        self.cursor.addr() - self.start.addr()
+    }
+
+    /// The bytes so far, for filling in a header afterwards.
+    #[inline]
+    pub fn written(&mut self) -> &mut [u8] {
+        // SAFETY: the invariant, and `&mut self` keeps the region from moving.
+        unsafe { std::slice::from_raw_parts_mut(self.start, self.position()) }
+    }
+
+    /// Drops everything written so far.
+    pub fn rewind(&mut self) {
+        self.room += self.position();
+        self.cursor = self.start;
+    }
+
+    /// Makes room for `len` bytes. Writes within them then need no check of their own.
+    #[inline]
+    pub fn reserve(&mut self, len: usize) {
+        if self.room < len {
+            self.grow(len);
+        }
+        // SAFETY: `grow` leaves at least `len` bytes of room.
+        unsafe { std::hint::assert_unchecked(self.room >= len) }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn grow(&mut self, extra: usize) {
+        let filled = self.position();
+        // SAFETY: the invariant.
+        let region = unsafe { self.sink.grow(filled, extra) };
+        self.room = region.len() - filled;
+        self.start = region.as_mut_ptr().cast();
+        self.cursor = self.start.wrapping_add(filled);
+    }
+
+    #[inline]
+    pub fn byte(&mut self, byte: u8) {
+        self.array([byte]);
+    }
+
+    #[inline]
+    pub fn array<const N: usize>(&mut self, bytes: [u8; N]) {
+        self.prefix(bytes, N);
+    }
+
+    /// Writes the first `len` of `bytes`. Storing them all is faster than a copy of varying length.
+    #[inline]
+    pub fn prefix<const N: usize>(&mut self, bytes: [u8; N], len: usize) {
+        let len = len.min(N);
+        self.reserve(N);
+        // SAFETY: there is room for `N` bytes, and the cursor moves over initialized ones only.
+        unsafe {
+            self.cursor.cast::<[u8; N]>().write_unaligned(bytes);
+            self.advance(len);
+        }
+    }
+
+    #[inline]
+    pub fn bytes(&mut self, bytes: &[u8]) {
+        self.reserve(bytes.len());
+        // SAFETY: there is room, and `bytes` cannot lie in the region, which we borrow mutably.
+        unsafe {
+            copy(bytes, self.cursor);
+            self.advance(bytes.len());
+        }
+    }
+
+    /// Writes each item as `N` bytes, in a loop that compiles to a bulk copy.
+    #[inline]
+    pub fn items<T, const N: usize>(&mut self, items: &[T], to_bytes: impl Fn(&T) -> [u8; N]) {
+        let len = items.len().saturating_mul(N);
+        self.reserve(len);
+        let first = self.cursor.cast::<[u8; N]>();
+        for (index, item) in items.iter().enumerate() {
+            // SAFETY: there is room for `N` bytes an item.
+            unsafe { first.add(index).write_unaligned(to_bytes(item)) };
+        }
+        // SAFETY: the loop has initialized `len` bytes.
+        unsafe { self.advance(len) };
+    }
+
+    /// # Safety
+    ///
+    /// `len` bytes at the cursor must be initialized, and within the room.
+    #[inline]
+    unsafe fn advance(&mut self, len: usize) {
+        // SAFETY: the caller's promise.
+        self.cursor = unsafe { self.cursor.add(len) };
+        self.room -= len;
+    }
+}
+
+/// Copies `from`. Most strings are short, and two overlapping moves beat a call to `memcpy`.
+///
+/// # Safety
+///
+/// `to` must be writable for `from.len()` bytes that do not overlap `from`.
+#[inline]
+unsafe fn copy(from: &[u8], to: *mut u8) {
+    let (len, source) = (from.len(), from.as_ptr());
+    // SAFETY: each arm below passes a `width` of at most `len`, so both moves stay within `len`.
+    let both_ends = |width: usize| unsafe {
+        ptr::copy_nonoverlapping(source, to, width);
+        ptr::copy_nonoverlapping(source.add(len - width), to.add(len - width), width);
+    };
+    match len {
+        16..=32 => both_ends(16),
+        8..16 => both_ends(8),
+        4..8 => both_ends(4),
+        // SAFETY: the caller's promise.
+        _ => unsafe { ptr::copy_nonoverlapping(source, to, len) },
+    }
+}
+
+/// The bytes that `write` writes.
+pub fn collect_bytes(write: impl FnOnce(&mut Writer<'_>)) -> Vec<u8> {
+    let mut bytes = Vec::new();
+    let mut sink = VecSink(&mut bytes);
+    let mut out = Writer::new(&mut sink);
+    write(&mut out);
+    out.finish();
+    bytes
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn slices_of_every_short_length_survive_growth() {
+        let source: Vec<u8> = (0..70).collect();
+        let pieces = || (0..source.len()).map(|len| &source[..len]);
+        let written = collect_bytes(|out| pieces().for_each(|piece| out.bytes(piece)));
+        assert_eq!(written, pieces().flatten().copied().collect::<Vec<_>>());
+    }
+
+    #[test]
+    fn an_unfinished_writer_leaves_the_vec_unchanged() {
+        let mut bytes = vec![1, 2];
+        Writer::new(&mut VecSink(&mut bytes)).bytes(&[9; 1000]);
+        assert_eq!(bytes, [1, 2]);
+    }
+}

@@ -1,0 +1,214 @@
+//! The code of `#[derive(Decode)]`.
+
+use proc_macro2::TokenStream;
+use quote::{ToTokens, quote};
+use syn::{LifetimeParam, parse_quote};
+
+use super::decode_fields::{
+    blank, construct, field_impl, from_content, from_tuple, has_blank, type_of, wire_type,
+};
+use super::{Group, in_private_scope, shape};
+use crate::bounds::with_bounds;
+use crate::model::{Cases, Form, Model, Style, Variant};
+
+pub fn decode(model: &Model) -> TokenStream {
+    let groups = groups(model);
+    let ty = shape::own_type(model, quote!(__fury::DecodeFields<'de, 0>), type_of);
+    let (methods, blanks) = (methods(model, &groups), blanks(model, &groups));
+    let own_impl = implement(
+        model,
+        quote!(::fury_core::Decode<'de>),
+        quote! {
+            const TYPE: __fury::Type = #ty;
+            #methods
+            #blanks
+        },
+    );
+    let structs =
+        groups.iter().filter(|group| group.variant.is_none() || group.fields.style == Style::Named);
+    let field_impls = structs.map(|group| {
+        let case = group.case;
+        implement(model, quote!(__fury::DecodeFields<'de, #case>), field_impl(*group))
+    });
+    in_private_scope(quote!(#own_impl #(#field_impls)*))
+}
+
+/// The message lives for `'de`, which outlives all that the type borrows.
+fn implement(model: &Model, name: TokenStream, items: TokenStream) -> TokenStream {
+    let mut generics =
+        with_bounds(model, &quote!(::fury_core::Decode<'de>), &model.attrs.decode_bound);
+    let lifetimes: Vec<_> =
+        model.generics.lifetimes().map(|parameter| &parameter.lifetime).collect();
+    if lifetimes.iter().all(|lifetime| lifetime.ident != "de") {
+        generics.params.insert(0, LifetimeParam::new(parse_quote!('de)).into());
+    }
+    generics.make_where_clause().predicates.push(parse_quote!('de: #(#lifetimes +)*));
+    let ((parameters, _, bounds), ident) = (generics.split_for_impl(), &model.ident);
+    let arguments = model.generics.split_for_impl().1;
+    quote! {
+        #[automatically_derived]
+        impl #parameters #name for #ident #arguments #bounds { #items }
+    }
+}
+
+fn groups(model: &Model) -> Vec<Group<'_>> {
+    match model.form() {
+        Form::Struct(fields) | Form::Newtype(fields) | Form::Tuple(fields) => {
+            vec![Group::of_struct(model, fields)]
+        }
+        Form::Enum(cases) | Form::EnumByName(cases) | Form::Union(cases) => {
+            (cases.known.iter().enumerate())
+                .map(|(case, (_, variant))| Group::of_variant(model, case, variant))
+                .collect()
+        }
+        Form::Ext | Form::Flags => Vec::new(),
+    }
+}
+
+fn method(name: TokenStream, parameter: TokenStream, body: TokenStream) -> TokenStream {
+    quote! {
+        #[inline]
+        fn #name<__F: __fury::WireFormat>(
+            __d: &mut __fury::Decoder<'de, '_, __F>,
+            #parameter,
+        ) -> ::fury_core::Result<Self> {
+            #body
+        }
+    }
+}
+
+fn methods(model: &Model, groups: &[Group<'_>]) -> TokenStream {
+    let (name, user) = (model.name(), shape::fieldless_user(model));
+    let as_struct = quote!(__fury::decode_struct::<Self, 0, __F>);
+    let body = match model.form() {
+        Form::Struct(_) => quote!(#as_struct(__d, __ty)),
+        Form::Newtype(_) => return newtype_methods(groups[0], as_struct),
+        Form::Tuple(_) => {
+            let tuple = from_tuple(groups[0]);
+            quote!(if __ty.kind.is_user() { #as_struct(__d, __ty) } else { #tuple })
+        }
+        Form::Enum(cases) => {
+            let key = |number: u32, _: &Variant| number.to_token_stream();
+            select(&name, &cases, quote!(__d.read_enum(__ty, #user)?), key, quote!(__other))
+        }
+        Form::EnumByName(cases) => {
+            let key = |_, variant: &Variant| variant.name().to_token_stream();
+            let kept = quote!(::std::borrow::ToOwned::to_owned(__other));
+            select(&name, &cases, quote!(&*__d.read_case_name(__ty, #user)?), key, kept)
+        }
+        Form::Union(cases) => union(&name, &cases, groups, user),
+        Form::Ext => quote!(__fury::decode_ext(__d, __ty, #user)),
+        Form::Flags => {
+            let convert = match model.attrs.unknown {
+                Some(_) => quote!(map(Self::from_bits_retain)),
+                None => quote!(and_then(Self::from_bits)),
+            };
+            quote! {
+                let (__start, __bits) = (__d.input.position(), __d.read_flags(__ty, #user)?);
+                let __flags = ::core::convert::TryFrom::try_from(__bits).ok().#convert;
+                __flags.ok_or_else(|| __fury::unknown_flags(#name, __bits).at(__start))
+            }
+        }
+    };
+    method(quote!(decode_value), quote!(__ty: __fury::WireType), body)
+}
+
+fn newtype_methods(group: Group<'_>, as_struct: TokenStream) -> TokenStream {
+    let content = from_content(group);
+    let decode = method(
+        quote!(decode),
+        quote!(__slot: __fury::Slot),
+        quote! {
+            if __d.goes_by(__slot, <Self as __fury::DecodeFields<'de, 0>>::user())? {
+                return __d.read_copy(__slot, #as_struct);
+            }
+            #content
+        },
+    );
+    let null = construct(group, |_, field| {
+        let wire = wire_type(field);
+        quote!(<#wire as ::fury_core::Decode<'de>>::null()?)
+    });
+    quote! {
+        #decode
+
+        fn null() -> Option<Self> {
+            Some(#null)
+        }
+    }
+}
+
+/// Picks the variant that `read` names. `kept` is what the unknown variant holds of `__other`.
+fn select(
+    owner: &str,
+    cases: &Cases<'_>,
+    read: TokenStream,
+    key: impl Fn(u32, &Variant) -> TokenStream,
+    kept: TokenStream,
+) -> TokenStream {
+    let keys = cases.known.iter().map(|(number, variant)| key(*number, variant));
+    let idents = cases.known.iter().map(|(_, variant)| &variant.ident);
+    let other = match cases.unknown {
+        Some(Variant { ident, .. }) => quote!(Ok(Self::#ident(#kept))),
+        None => quote!(Err(__fury::unknown_case(#owner, &__other).at(__start))),
+    };
+    quote! {
+        let __start = __d.input.position();
+        match #read { #(#keys => Ok(Self::#idents),)* __other => #other }
+    }
+}
+
+fn union(owner: &str, cases: &Cases<'_>, groups: &[Group<'_>], user: TokenStream) -> TokenStream {
+    let arms = cases.known.iter().zip(groups).map(|((number, _), group)| {
+        let case = group.case;
+        let read = match (group.fields.style, group.fields.written().count()) {
+            (Style::Named, _) => {
+                quote!(__d.read_copy(__slot, __fury::decode_struct::<Self, #case, __F>))
+            }
+            (_, 0) => {
+                let value = construct(*group, |_, _| TokenStream::new());
+                quote!(__d.read_no_data(__slot).map(|()| #value))
+            }
+            (_, 1) => from_content(*group),
+            _ => {
+                let tuple = from_tuple(*group);
+                quote!(__d.read_copy(__slot, |__d, __ty| #tuple))
+            }
+        };
+        quote!(#number => #read,)
+    });
+    let other = match cases.unknown {
+        Some(Variant { ident, .. }) => {
+            quote!(::fury_core::UnknownCase::read(__d, __other, __slot).map(Self::#ident))
+        }
+        None => quote!(Err(__fury::unknown_case(#owner, &__other))),
+    };
+    quote! {
+        __d.read_case(__ty, Some(#user), |__d, __case, __slot| match __case {
+            #(#arms)*
+            __other => #other,
+        })
+    }
+}
+
+/// `blank` and `has_blank`. An enum takes the variant with the fewest fields that has a blank.
+fn blanks(model: &Model, groups: &[Group<'_>]) -> TokenStream {
+    let mut groups = groups.to_vec();
+    groups.sort_by_key(|group| group.fields.all.len());
+    let (tests, values): (Vec<_>, Vec<_>) = match model.form() {
+        Form::Flags => (vec![quote!(true)], vec![quote!(Self::empty())]),
+        _ => groups.iter().map(|group| (has_blank(*group), blank(*group))).unzip(),
+    };
+    quote! {
+        #[inline]
+        fn blank(__pointers: u8) -> Option<Self> {
+            #(if #tests { return Some(#values); })*
+            None
+        }
+
+        #[inline]
+        fn has_blank(__pointers: u8) -> bool {
+            false #(|| #tests)*
+        }
+    }
+}

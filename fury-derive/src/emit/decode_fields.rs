@@ -1,0 +1,187 @@
+//! The code that reads one group of fields and builds the value from them.
+
+use proc_macro2::{Ident, TokenStream};
+use quote::{ToTokens, format_ident, quote, quote_spanned};
+use syn::spanned::Spanned;
+
+use super::{Group, inline_in_release, shape};
+use crate::model::{Encoding, Field};
+
+/// The type that is read for a field. If that is a wrapper, the value is its `.0`.
+pub fn wire_type(field: &Field) -> TokenStream {
+    shape::wire_type(field, field.ty.to_token_stream())
+}
+
+/// An item of `Decode` for a field, such as `TYPE` or `decode`.
+fn item(field: &Field, item: TokenStream) -> TokenStream {
+    let wire = wire_type(field);
+    quote_spanned!(field.ty.span()=> <#wire as ::fury_core::Decode<'de>>::#item)
+}
+
+pub fn type_of(field: &Field) -> TokenStream {
+    item(field, quote!(TYPE))
+}
+
+fn default(field: &Field) -> TokenStream {
+    match &field.attrs.default {
+        Some((_, Some(path))) => quote_spanned!(path.span()=> #path()),
+        _ => quote_spanned!(field.ty.span()=> ::core::default::Default::default()),
+    }
+}
+
+fn unwrap(field: &Field, read: TokenStream) -> TokenStream {
+    if field.attrs.encoding.is_some() { quote!((#read).0) } else { read }
+}
+
+/// A struct expression. `value` gives each written field, and the others take their default.
+fn build(group: Group<'_>, value: impl Fn(usize, &Field) -> TokenStream) -> TokenStream {
+    let written =
+        group.fields.written().enumerate().map(|(index, field)| (field, value(index, field)));
+    let others = group.fields.all.iter().filter(|field| !field.is_written());
+    let (members, values): (Vec<_>, Vec<_>) = (written
+        .chain(others.map(|field| (field, default(field)))))
+    .map(|(field, value)| (&field.member, value))
+    .unzip();
+    let path = group.path();
+    quote!(#path { #(#members: #values),* })
+}
+
+/// [`build`], where `read` gives each field as its [`wire_type`].
+pub fn construct(group: Group<'_>, read: impl Fn(usize, &Field) -> TokenStream) -> TokenStream {
+    build(group, |index, field| unwrap(field, read(index, field)))
+}
+
+/// Reads a group of one field at `__slot`.
+pub fn from_content(group: Group<'_>) -> TokenStream {
+    let value = construct(group, |_, field| item(field, quote!(decode(__d, __slot)?)));
+    quote!(Ok(#value))
+}
+
+/// Reads a group from a TUPLE of the wire type `__ty`.
+pub fn from_tuple(group: Group<'_>) -> TokenStream {
+    let len = group.fields.written().count();
+    let value = construct(group, |index, field| {
+        item(field, quote!(decode(__d, __slot).map_err(|__error| __error.in_item(#index))?))
+    });
+    quote!(__fury::decode_tuple(__d, __ty, #len, |__d, __slot| Ok(#value)))
+}
+
+/// Where a field's blank comes from: a type that implements `Decode`, or else its default.
+fn blank_source(field: &Field) -> Option<(TokenStream, bool)> {
+    match &field.attrs.encoding {
+        _ if field.attrs.default.is_some() => None,
+        Some((_, Encoding::With(_))) => Some((wire_type(field), true)),
+        _ => Some((field.ty.to_token_stream(), false)),
+    }
+}
+
+pub fn blank(group: Group<'_>) -> TokenStream {
+    build(group, |_, field| match blank_source(field) {
+        Some((ty, wrapped)) => {
+            let blank = quote!(<#ty as ::fury_core::Decode<'de>>::blank(__pointers)?);
+            if wrapped { unwrap(field, blank) } else { blank }
+        }
+        None => default(field),
+    })
+}
+
+pub fn has_blank(group: Group<'_>) -> TokenStream {
+    let types = group.fields.written().filter_map(blank_source).map(|(ty, _)| ty);
+    quote!((true #(&& <#types as ::fury_core::Decode<'de>>::has_blank(__pointers))*))
+}
+
+/// The items of `DecodeFields`.
+pub fn field_impl(group: Group<'_>) -> TokenStream {
+    let (shape, case) = (shape::shape(group, type_of), group.case);
+    let own_shape = quote!(<Self as __fury::DecodeFields<'de, #case>>::SHAPE);
+    let locals: Vec<_> =
+        (0..group.fields.written().count()).map(|i| format_ident!("__field{i}")).collect();
+    let (direct, planned) =
+        (direct(group, &own_shape, &locals), planned(group, &own_shape, &locals));
+    let keeps_unknown = group.fields.unknown().is_some();
+    let signature = quote! {
+        <__F: __fury::WireFormat>(__d: &mut __fury::Decoder<'de, '_, __F>, __plan: __fury::Plan)
+            -> ::fury_core::Result<Self>
+    };
+    quote! {
+        const SHAPE: &'static __fury::Shape = #shape;
+        const KEEPS_UNKNOWN: bool = #keeps_unknown;
+
+        #[inline]
+        fn decode_direct #signature {
+            #(let mut #locals = None;)*
+            #direct
+        }
+
+        #[inline(never)]
+        fn decode_planned #signature {
+            #(let mut #locals = None;)*
+            #planned
+        }
+    }
+}
+
+fn direct(group: Group<'_>, shape: &TokenStream, locals: &[Ident]) -> TokenStream {
+    let (len, inline, owner) = (locals.len(), inline_in_release(), group.name());
+    let arms = group.fields.written().zip(locals).enumerate().map(|(index, (field, local))| {
+        let (wire, name) = (wire_type(field), field.name());
+        quote! {
+            #index => #local = Some(
+                __d.read_direct::<#wire>(__plan, __position)
+                    .map_err(|__error| __error.in_field(#owner, &#name))?
+            ),
+        }
+    });
+    let positions: Vec<_> = (0..len).collect();
+    let value = construct(group, |index, _| {
+        let local = &locals[index];
+        quote!(#local.expect("the order names every field"))
+    });
+    quote! {
+        let __order = const { __fury::field_order::<#len>(__F::FORMAT, #shape.fields) };
+        let mut __read = __fury::identity(#inline |__position: usize, __index: usize| {
+            match __index { #(#arms)* _ => {} }
+            ::fury_core::Result::<()>::Ok(())
+        });
+        #(__read(#positions, __order[#positions])?;)*
+        Ok(#value)
+    }
+}
+
+fn planned(group: Group<'_>, shape: &TokenStream, locals: &[Ident]) -> TokenStream {
+    let arms = group.fields.written().zip(locals).enumerate().map(|(index, (field, local))| {
+        let read = item(field, quote!(decode(__d, __step.slot)?));
+        quote!(#index => #local = Some(#read),)
+    });
+    let value = build(group, |index, field| {
+        let (local, wire, present) =
+            (&locals[index], wire_type(field), unwrap(field, quote!(__value)));
+        let absent = match field.attrs.default {
+            Some(_) => default(field),
+            None => unwrap(field, quote!(__fury::missing_field::<#wire>(#shape, #index)?)),
+        };
+        quote!(match #local { Some(__value) => #present, None => #absent })
+    });
+    let read = |unknown: TokenStream| {
+        quote! {
+            __d.read_fields(__plan, |__d, __step| {
+                match <usize as ::core::convert::From<_>>::from(__step.target) { #(#arms)* _ => #unknown }
+                Ok(())
+            })?
+        }
+    };
+    let Some(Field { member, ty, .. }) = group.fields.unknown() else {
+        let read = read(quote!(__d.skip(__step.slot)?));
+        return quote!(#read; Ok(#value));
+    };
+    let read = read(quote!(__unknown.push(::fury_core::Decode::decode(__d, __step.slot)?)));
+    let kept =
+        quote_spanned!(ty.span()=> ::fury_core::UnknownFields::collected(__d, __layout, __unknown));
+    quote! {
+        let mut __unknown = ::std::vec::Vec::new();
+        let __layout = #read;
+        let mut __value = #value;
+        __value.#member = #kept;
+        Ok(__value)
+    }
+}

@@ -1,0 +1,228 @@
+//! The code of `#[derive(Encode)]`.
+
+use proc_macro2::TokenStream;
+use quote::{ToTokens, quote, quote_spanned};
+use syn::spanned::Spanned;
+
+use super::{Group, in_private_scope, inline_in_release, shape};
+use crate::bounds::with_bounds;
+use crate::model::{Cases, Field, Form, Model, Style, Variant};
+
+pub fn encode(model: &Model) -> TokenStream {
+    let (methods, groups) = methods(model);
+    let ty = shape::own_type(model, quote!(__fury::EncodeFields<0>), type_of);
+    let field_impls = groups.into_iter().map(field_impls);
+    let own_impl = implement(
+        model,
+        quote!(::fury_core::Encode),
+        quote! {
+            const TYPE: __fury::Type = #ty;
+            #methods
+        },
+    );
+    in_private_scope(quote!(#own_impl #(#field_impls)*))
+}
+
+fn implement(model: &Model, name: TokenStream, items: TokenStream) -> TokenStream {
+    let generics = with_bounds(model, &quote!(::fury_core::Encode), &model.attrs.encode_bound);
+    let ((parameters, arguments, bounds), ident) = (generics.split_for_impl(), &model.ident);
+    quote! {
+        #[automatically_derived]
+        impl #parameters #name for #ident #arguments #bounds { #items }
+    }
+}
+
+fn type_of(field: &Field) -> TokenStream {
+    let ty = &field.ty;
+    let holder =
+        if field.attrs.encoding.is_some() { quote_spanned!(ty.span()=> &#ty) } else { quote!(#ty) };
+    let wire = shape::wire_type(field, holder);
+    quote_spanned!(ty.span()=> <#wire as ::fury_core::Encode>::TYPE)
+}
+
+fn method(
+    name: TokenStream,
+    parameter: TokenStream,
+    output: TokenStream,
+    body: TokenStream,
+) -> TokenStream {
+    quote! {
+        #[inline]
+        fn #name<__F: __fury::WireFormat>(
+            &self,
+            __e: &mut __fury::Encoder<'_, __F>,
+            #parameter,
+        ) -> ::fury_core::Result<#output> {
+            #body
+        }
+    }
+}
+
+fn encode_value(body: TokenStream) -> TokenStream {
+    method(quote!(encode_value), quote!(__declared: bool), quote!(()), body)
+}
+
+fn probe(body: TokenStream) -> TokenStream {
+    method(quote!(probe), quote!(__declared: bool), quote!(__fury::Probe), body)
+}
+
+/// The methods of `Encode`, and the groups of fields that they write.
+fn methods(model: &Model) -> (TokenStream, Vec<Group<'_>>) {
+    let (name, user) = (model.name(), shape::fieldless_user(model));
+    let as_ext = quote!(let __as_ext = __e.own_identity(#user, __declared)?.is_some(););
+    let own = |fields| vec![Group::of_struct(model, fields)];
+    match model.form() {
+        Form::Struct(fields) => (struct_methods(fields.unknown()), own(fields)),
+        Form::Newtype(fields) => {
+            let body = quote!(__fury::encode_newtype(self, __e, __place));
+            let encode = method(quote!(encode), quote!(__place: __fury::Place), quote!(()), body);
+            let probe = probe(quote!(__fury::probe_newtype(self, __e, __declared)));
+            (quote!(#encode #probe), own(fields))
+        }
+        Form::Tuple(fields) => {
+            (encode_value(quote!(__fury::encode_tuple_struct(self, __e, __declared))), own(fields))
+        }
+        Form::Enum(cases) => {
+            let case = select(&name, &cases, |number, _| quote!(#number), quote!(*__case));
+            (encode_value(quote!(__e.write_enum(#case))), Vec::new())
+        }
+        Form::EnumByName(cases) => {
+            let text = |_, variant: &Variant| variant.name().to_token_stream();
+            let case = select(&name, &cases, text, quote!(::std::string::String::as_str(__case)));
+            (encode_value(quote!(#as_ext __e.write_case_name(#case, __as_ext))), Vec::new())
+        }
+        Form::Union(cases) => union_methods(model, &cases),
+        Form::Ext => (encode_value(quote!(__fury::encode_ext(self, __e))), Vec::new()),
+        Form::Flags => {
+            let check = model.attrs.unknown.is_none().then(|| {
+                quote! {
+                    if Self::from_bits(self.bits()).is_none() {
+                        return Err(__fury::unknown_flags(#name, __bits));
+                    }
+                }
+            });
+            let body = quote! {
+                let __bits = <u64 as ::core::convert::From<_>>::from(self.bits());
+                #check #as_ext
+                __e.write_flags(__bits, __as_ext)
+            };
+            (encode_value(body), Vec::new())
+        }
+    }
+}
+
+fn struct_methods(unknown: Option<&Field>) -> TokenStream {
+    let Some(Field { member, ty, .. }) = unknown else {
+        return encode_value(quote!(__fury::encode_struct::<Self, 0, __F>(self, __e)));
+    };
+    let kept = quote_spanned!(ty.span()=> &self.#member);
+    let user = quote!(<Self as __fury::EncodeFields<0>>::user());
+    let encode = encode_value(quote!(__fury::encode_with_unknown(self, #kept, __e)));
+    let probe = probe(quote!(__fury::probe_with_unknown(#kept, #user, __e)));
+    quote!(#encode #probe)
+}
+
+/// An expression for what the variant at hand goes by. `kept` gives that of the unknown variant.
+fn select(
+    owner: &str,
+    cases: &Cases<'_>,
+    key: impl Fn(u32, &Variant) -> TokenStream,
+    kept: TokenStream,
+) -> TokenStream {
+    let keys: Vec<_> = cases.known.iter().map(|(number, variant)| key(*number, variant)).collect();
+    let idents = cases.known.iter().map(|(_, variant)| &variant.ident);
+    let unknown = cases.unknown.map(|Variant { ident, .. }| {
+        quote! {
+            Self::#ident(ref __case) => match #kept {
+                #(__known @ #keys => return Err(__fury::known_as_unknown(#owner, &__known)),)*
+                __other => __other,
+            },
+        }
+    });
+    quote!(match *self { #(Self::#idents { .. } => #keys,)* #unknown })
+}
+
+fn union_methods<'a>(model: &'a Model, cases: &Cases<'a>) -> (TokenStream, Vec<Group<'a>>) {
+    let groups: Vec<_> = (cases.known.iter().enumerate())
+        .map(|(case, (_, variant))| Group::of_variant(model, case, variant))
+        .collect();
+    let arms = groups.iter().map(|group| {
+        let (path, case) = (group.path(), group.case);
+        let write = match (group.fields.style, group.fields.written().count()) {
+            (Style::Named, _) => {
+                quote!(__fury::encode_case_struct::<Self, #case, __F>(self, __e, __place))
+            }
+            (_, 0) => quote!(__e.write_null(__place)),
+            (_, 1) => quote!(__e.write_field_at::<Self, #case>(self, 0, __place)),
+            _ => quote!(__fury::encode_case_tuple::<Self, #case, __F>(self, __e, __place)),
+        };
+        quote!(#path { .. } => #write,)
+    });
+    let unknown = cases.unknown.map(|Variant { ident, .. }| {
+        quote!(Self::#ident(__case) => ::fury_core::UnknownCase::write(__case, __e, __place),)
+    });
+    let case = select(&model.name(), cases, |number, _| quote!(#number), quote!(__case.tag));
+    let body = quote!(__e.write_union(#case, |__e, __place| match self { #(#arms)* #unknown }));
+    (
+        encode_value(body),
+        groups.into_iter().filter(|group| group.fields.style != Style::Unit).collect(),
+    )
+}
+
+/// `VisitFields`, and `EncodeFields` for a group that can be written as a struct.
+fn field_impls(group: Group<'_>) -> TokenStream {
+    let (path, case, inline) = (group.path(), group.case, inline_in_release());
+    let len = group.fields.written().count();
+    let arms = group.fields.written().enumerate().map(|(index, field)| {
+        let (member, span) = (&field.member, field.ty.span());
+        let value = match (shape::adapter(field), &field.attrs.encoding) {
+            (Some(adapter), _) => {
+                quote_spanned!(span=> &__fury::Adapted::<#adapter, _>::new(__value))
+            }
+            (None, Some(_)) => quote_spanned!(span=> &::fury_core::Array(__value)),
+            (None, None) => quote_spanned!(span=> __value),
+        };
+        quote_spanned!(span=> (#index, #path { #member: __value, .. }) => __visitor.field(#value),)
+    });
+    let visit = implement(
+        group.model,
+        quote!(__fury::VisitFields<#case>),
+        quote! {
+            const LEN: usize = #len;
+
+            #inline
+            fn visit<__V: __fury::VisitField>(&self, __index: usize, __visitor: __V) -> ::fury_core::Result<__V::Output> {
+                match (__index, self) {
+                    #(#arms)*
+                    _ => ::core::unreachable!("only the fields of this variant are visited"),
+                }
+            }
+        },
+    );
+    if group.variant.is_some() && group.fields.style != Style::Named {
+        return visit;
+    }
+
+    let (shape, positions) = (shape::shape(group, type_of), 0..len);
+    let in_order = implement(
+        group.model,
+        quote!(__fury::EncodeFields<#case>),
+        quote! {
+            const SHAPE: &'static __fury::Shape = #shape;
+
+            #[inline]
+            fn encode_in_order<__F: __fury::WireFormat>(
+                &self,
+                __e: &mut __fury::Encoder<'_, __F>,
+                __described: bool,
+            ) -> ::fury_core::Result<()> {
+                let __order = const {
+                    __fury::field_order::<#len>(__F::FORMAT, <Self as __fury::EncodeFields<#case>>::SHAPE.fields)
+                };
+                #(__fury::encode_field::<Self, #case, __F>(self, __order[#positions], __e, __described)?;)*
+                Ok(())
+            }
+        },
+    );
+    quote!(#visit #in_order)
+}

@@ -1,0 +1,73 @@
+//! From the model to code. All logic that does not depend on the type stays in `fury-core`.
+//!
+//! Generated code names everything that it uses through `__fury` or from the root, and starts its
+//! own names with two underscores, so that nothing of the user's can shadow them or be shadowed.
+
+mod decode;
+mod decode_fields;
+mod encode;
+mod shape;
+
+pub use decode::decode;
+pub use encode::encode;
+use proc_macro2::TokenStream;
+use quote::quote;
+
+use crate::model::{Fields, Model, Variant};
+
+/// One list of fields: those of a struct, or of an enum's variant.
+#[derive(Clone, Copy)]
+struct Group<'a> {
+    model: &'a Model,
+    fields: &'a Fields,
+    variant: Option<&'a Variant>,
+    /// The `CASE` of the field traits.
+    case: usize,
+}
+
+impl<'a> Group<'a> {
+    fn of_struct(model: &'a Model, fields: &'a Fields) -> Self {
+        Self { model, fields, variant: None, case: 0 }
+    }
+
+    fn of_variant(model: &'a Model, case: usize, variant: &'a Variant) -> Self {
+        Self { model, fields: &variant.fields, variant: Some(variant), case }
+    }
+
+    /// What patterns and struct expressions start with.
+    fn path(&self) -> TokenStream {
+        match self.variant {
+            Some(Variant { ident, .. }) => quote!(Self::#ident),
+            None => quote!(Self),
+        }
+    }
+
+    /// What errors call it.
+    fn name(&self) -> String {
+        match self.variant {
+            Some(variant) => format!("{}::{}", self.model.name(), variant.name()),
+            None => self.model.name(),
+        }
+    }
+}
+
+/// Forces the inlining that turns a field's `match` into straight-line code. A debug build would
+/// not fold the `match`, and so would hold every arm once for each field.
+fn inline_in_release() -> TokenStream {
+    quote!(#[cfg_attr(not(debug_assertions), inline(always))])
+}
+
+fn in_private_scope(items: TokenStream) -> TokenStream {
+    quote! {
+        #[allow(unreachable_code, unreachable_patterns, unused_mut, unused_variables)]
+        #[allow(clippy::all, clippy::pedantic)]
+        const _: () = {
+            use ::core::option::Option::{self, None, Some};
+            use ::core::primitive::{bool, u8, u32, u64, usize};
+            use ::core::result::Result::{Err, Ok};
+            use ::fury_core::__private as __fury;
+
+            #items
+        };
+    }
+}

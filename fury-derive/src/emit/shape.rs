@@ -1,0 +1,91 @@
+//! The constants that describe a type, which both derives emit.
+
+use proc_macro2::TokenStream;
+use quote::{quote, quote_spanned};
+use syn::spanned::Spanned;
+
+use super::Group;
+use crate::model::{Encoding, Field, Form, Key, Model};
+
+/// The adapter that an attribute puts on a field.
+pub fn adapter(field: &Field) -> Option<TokenStream> {
+    let ty = &field.ty;
+    match &field.attrs.encoding.as_ref()?.1 {
+        Encoding::Fixed => Some(quote_spanned!(ty.span()=> <#ty as __fury::FixedField>::Adapter)),
+        Encoding::Sli => Some(quote_spanned!(ty.span()=> <#ty as __fury::SliField>::Adapter)),
+        Encoding::With(adapter) => Some(quote!(#adapter)),
+        Encoding::Array => None,
+    }
+}
+
+/// The type that implements the trait for a field, given the one that holds its value.
+pub fn wire_type(field: &Field, holder: TokenStream) -> TokenStream {
+    let span = field.ty.span();
+    match (adapter(field), &field.attrs.encoding) {
+        (Some(adapter), _) => quote_spanned!(span=> __fury::Adapted<#adapter, #holder>),
+        (None, Some(_)) => quote_spanned!(span=> ::fury_core::Array<#holder>),
+        (None, None) => holder,
+    }
+}
+
+/// The `Shape` of a group. `type_of` gives the `Type` constant of a field.
+pub fn shape(group: Group<'_>, type_of: impl Fn(&Field) -> TokenStream) -> TokenStream {
+    let fields = group.fields.written().enumerate().map(|(position, field)| {
+        let (name, ty) = (field.name(), type_of(field));
+        let key = match field.key(position) {
+            Key::Tag(tag) => quote!(Tag(#tag)),
+            Key::Name(name) => quote!(Name(#name)),
+        };
+        quote!(__fury::Field { name: #name, key: __fury::Key::#key, ty: #ty.as_field() })
+    });
+    let (name, evolving) = (group.name(), group.model.is_evolving());
+    let strict = group.model.attrs.strict.is_some();
+    quote! {
+        &__fury::Shape {
+            name: #name,
+            kind: __fury::Kind::Struct,
+            evolving: #evolving,
+            strict: #strict,
+            fields: &[#(#fields),*],
+        }
+    }
+}
+
+/// The `UserType` of a type that is no struct.
+pub fn fieldless_user(model: &Model) -> TokenStream {
+    let name = model.name();
+    let kind = match model.form() {
+        Form::Enum(_) => quote!(Enum),
+        Form::Union(_) => quote!(Union),
+        _ => quote!(Ext),
+    };
+    quote!(__fury::UserType::of::<Self>(const { &__fury::Shape::fieldless(#name, __fury::Kind::#kind) }))
+}
+
+/// The `Type` of the derived type. `fields_trait` is the derive's trait for a struct's fields.
+pub fn own_type(
+    model: &Model,
+    fields_trait: TokenStream,
+    type_of: impl Fn(&Field) -> TokenStream,
+) -> TokenStream {
+    let (of_fields, fieldless) = (quote!(<Self as #fields_trait>::user), fieldless_user(model));
+    let user = |kind| quote!(__fury::Type::user(__fury::Kind::#kind, || #fieldless));
+    let builtin =
+        |kind| quote!(__fury::Type::aliased(&__fury::Type::of(__fury::Kind::#kind), || #fieldless));
+    match model.form() {
+        Form::Struct(fields) => {
+            let varying = fields.unknown().map(|_| quote!(.varying()));
+            quote!(__fury::Type::user(__fury::Kind::Struct, #of_fields) #varying)
+        }
+        Form::Newtype(fields) => {
+            let content = fields.written().map(type_of);
+            quote!(__fury::Type::aliased(&#(#content)*, #of_fields))
+        }
+        Form::Tuple(_) => quote!(__fury::Type::aliased(&__fury::Type::TUPLE, #of_fields)),
+        Form::Enum(_) => user(quote!(Enum)),
+        Form::Union(_) => user(quote!(Union)),
+        Form::Ext => user(quote!(Ext)),
+        Form::EnumByName(_) => builtin(quote!(String)),
+        Form::Flags => builtin(quote!(VarUInt64)),
+    }
+}
