@@ -124,14 +124,16 @@ impl<F: WireFormat> Encoder<'_, F> {
             && self.scratch.refs.seen.get(&address).is_some_and(|seen| seen.id != NO_ID)
     }
 
-    /// With tracking off: runs `body` for the value at `address`, unless that is inside itself.
+    /// Runs `body`, which writes the value at `address`. If it `is_untracked` because tracking is
+    /// off, fails when the value is inside itself.
     #[inline]
-    pub fn refusing_cycles(
+    pub fn refusing_cycles_if(
         &mut self,
+        is_untracked: bool,
         address: usize,
         body: impl FnOnce(&mut Self) -> Result<()>,
     ) -> Result<()> {
-        let watched = self.depth.current() >= WATCHED_DEPTH;
+        let watched = is_untracked && self.depth.current() >= WATCHED_DEPTH;
         if watched && !self.watch(address) {
             return Err(untracked_cycle());
         }
@@ -161,7 +163,7 @@ impl<F: WireFormat> Encoder<'_, F> {
             if pointer.weak {
                 return Err(error!(Reference, "a `Weak` cannot be written with tracking off"));
             }
-            return self.refusing_cycles(pointer.address, |e| target(e, place));
+            return self.refusing_cycles_if(true, pointer.address, |e| target(e, place));
         }
         let Some(id) = self.sight(pointer, place)? else { return Ok(()) };
         let refs = &mut self.scratch.refs;

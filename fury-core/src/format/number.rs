@@ -87,6 +87,17 @@ pub fn write_float(out: &mut Writer<'_>, kind: Kind, value: f64) -> Option<()> {
     Some(())
 }
 
+/// Whether `kind` is a float type that holds `value` exactly.
+#[inline]
+pub fn holds_float(kind: Kind, value: f64) -> bool {
+    match kind {
+        Kind::Float32 => FLOAT32.narrow(value).is_some(),
+        Kind::Float16 => FLOAT16.narrow(value).is_some(),
+        Kind::BFloat16 => BFLOAT16.narrow(value).is_some(),
+        _ => kind == Kind::Float64,
+    }
+}
+
 impl Number {
     /// Reads a number; `None`, having read nothing, if `kind` is no number.
     #[inline]
@@ -108,6 +119,19 @@ impl Number {
             _ => self.to_i128().and_then(|value| write_int(out, kind, value)),
         };
         written.ok_or_else(|| self.does_not_fit(kind.name()))
+    }
+
+    /// The same number as a value of the number type `kind`, if that holds it exactly.
+    #[inline]
+    pub fn as_kind(&self, kind: Kind) -> Option<Self> {
+        match self {
+            Number::Int(value) if kind.holds(*value) => Some(Number::Int(*value)),
+            _ if kind.is_float() => {
+                self.to_f64().filter(|v| holds_float(kind, *v)).map(Number::Float)
+            }
+            _ if kind == Kind::BigInt => self.to_bigint().map(Number::from),
+            _ => self.to_i128().filter(|value| kind.holds(*value)).map(Number::Int),
+        }
     }
 
     #[inline]

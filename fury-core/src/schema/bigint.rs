@@ -21,6 +21,25 @@ impl BigInt {
         Self { negative: negative && len != 0, magnitude: magnitude[..len].into() }
     }
 
+    /// The integer with this sign and these decimal digits (0 to 9, highest first).
+    #[doc(hidden)]
+    pub fn from_digits(negative: bool, digits: &[u8]) -> Self {
+        let mut magnitude = SmallVec::<[u8; 16]>::new();
+        for group in digits.chunks(16) {
+            let factor = 10u64.pow(group.len() as u32);
+            let mut carry = group.iter().fold(0, |high, digit| high * 10 + u64::from(*digit));
+            for byte in &mut magnitude {
+                let sum = u64::from(*byte) * factor + carry;
+                (*byte, carry) = (sum as u8, sum >> 8);
+            }
+            while carry != 0 {
+                magnitude.push(carry as u8);
+                carry >>= 8;
+            }
+        }
+        Self::from_magnitude(negative, &magnitude)
+    }
+
     /// Whether the integer is below zero.
     pub fn is_negative(&self) -> bool {
         self.negative

@@ -143,6 +143,22 @@ impl Kind {
         self.is_primitive() && !self.is(Kind::Bool) || self.is(Kind::BigInt)
     }
 
+    /// Whether this is an integer type that holds `value`.
+    #[inline]
+    pub fn holds(self, value: i128) -> bool {
+        use Kind::*;
+        let bits = 8 * self.width();
+        match self {
+            Int8 | Int16 | Int32 | VarInt32 | Int64 | VarInt64 | SliInt64 => {
+                matches!(value >> (bits - 1), 0 | -1)
+            }
+            UInt8 | UInt16 | UInt32 | VarUInt32 | UInt64 | VarUInt64 | SliUInt64 => {
+                value >> bits == 0
+            }
+            _ => self == BigInt,
+        }
+    }
+
     /// Whether this is framed as a list: a length, a header and elements.
     #[inline]
     pub const fn is_list(self) -> bool {

@@ -1,8 +1,7 @@
 //! Numbers that remember their wire type.
 
 use super::Kind;
-use crate::format::number::{write_float, write_int};
-use crate::wire::collect_bytes;
+use crate::format::number::holds_float;
 
 /// An integer of at most 64 bits, with its width and encoding.
 #[derive(Clone, Copy, Debug)]
@@ -15,9 +14,7 @@ pub struct Int {
 impl Int {
     /// `value` as the wire type `kind`, if that is an integer type which holds it.
     pub fn new(value: i128, kind: Kind) -> Option<Self> {
-        let mut fits = None;
-        collect_bytes(|out| fits = write_int(out, kind, value));
-        fits.map(|()| Self::fitting(value, kind))
+        (kind.is_primitive() && kind.holds(value)).then(|| Self::fitting(value, kind))
     }
 
     pub(super) fn fitting(value: i128, kind: Kind) -> Self {
@@ -45,9 +42,7 @@ pub struct Float {
 impl Float {
     /// `value` as the wire type `kind`, if that is a float type which holds it exactly.
     pub fn new(value: f64, kind: Kind) -> Option<Self> {
-        let mut fits = None;
-        collect_bytes(|out| fits = write_float(out, kind, value));
-        fits.map(|()| Self::fitting(value, kind))
+        holds_float(kind, value).then(|| Self::fitting(value, kind))
     }
 
     pub(super) fn fitting(value: f64, kind: Kind) -> Self {

@@ -1,0 +1,152 @@
+"""The codec, and the default one behind the module's functions."""
+
+from collections.abc import Callable
+from typing import Any, Protocol, TypeVar, overload
+
+from . import _core
+from ._errors import FuryError
+from ._sorts import builtin_base, sort_of
+
+_T = TypeVar("_T")
+_Class = TypeVar("_Class", bound=type)
+
+
+class _Writable(Protocol):
+    def write(self, data: Any, /) -> object: ...
+
+
+class _Readable(Protocol):
+    def read(self) -> bytes: ...
+
+
+class Fury(_core.Codec):
+    """A codec: settings and registered classes. Threads can share one, and it can be pickled.
+
+    Args:
+        format: The wire format to write.
+        mode: ``"meta_share"`` describes each type once a message, and ``"key_value"`` each field
+            where it stands; in both, schemas may change. ``"consistent"`` describes nothing, and
+            only a codec in that mode reads its structs.
+        refs: Whether lists, dicts, sets, tuples and instances keep their identity. ``None`` is
+            the format's default, which is on. When off, a cycle is an error.
+        deterministic: Whether equal dicts and sets give equal bytes, at the cost of sorting them.
+        exact_time: Whether to refuse a time with digits below a microsecond, instead of dropping
+            them.
+        max_depth: How many structs, unions and collections may lie inside each other.
+        max_empty_items: How many elements of one message may take no bytes.
+        max_copied_bytes: How many bytes of one message may be read again to copy shared values
+            into types that cannot share them.
+    """
+
+    __module__ = "fury_xlang"
+    __slots__ = ("__weakref__",)
+
+    @overload
+    def register(
+        self,
+        cls: _Class,
+        /,
+        *,
+        id: int | None = None,
+        name: str | None = None,
+        to_bytes: Callable[[Any], bytes] | None = None,
+        from_bytes: Callable[[bytes], Any] | None = None,
+    ) -> _Class: ...
+
+    @overload
+    def register(
+        self,
+        /,
+        *,
+        id: int | None = None,
+        name: str | None = None,
+        to_bytes: Callable[[Any], bytes] | None = None,
+        from_bytes: Callable[[bytes], Any] | None = None,
+    ) -> Callable[[_Class], _Class]: ...
+
+    def register(
+        self,
+        cls: type | None = None,
+        /,
+        *,
+        id: int | None = None,
+        name: str | None = None,
+        to_bytes: Callable[[Any], bytes] | None = None,
+        from_bytes: Callable[[bytes], Any] | None = None,
+    ) -> Any:
+        """Give a class an id or a name, and return it. Without a class, make a decorator.
+
+        A class needs one only where nothing declares it: under ``Any`` or a base class, or as the
+        root without ``type=``. With neither ``id`` nor ``name`` it takes the lowest free id.
+        ``to_bytes`` and ``from_bytes`` make a custom serializer, for a class of any kind.
+        """
+        if id is not None and name is not None:
+            raise TypeError("give an id or a name, not both")
+        if (to_bytes is None) != (from_bytes is None):
+            raise TypeError("give both to_bytes and from_bytes, or neither")
+
+        def decorate(cls: _Class) -> _Class:
+            if not isinstance(cls, type):
+                raise TypeError(f"only a class can be registered, not {cls!r}")
+            _check_registrable(cls, is_custom=to_bytes is not None)
+            serializer = None if to_bytes is None else (to_bytes, from_bytes)
+            self._register(cls, name if id is None else id, serializer)
+            return cls
+
+        return decorate if cls is None else decorate(cls)
+
+    def dump(self, obj: object, file: _Writable, type: Any = None) -> None:
+        """Write ``obj`` to a binary file as one message."""
+        data = memoryview(self.dumps(obj, type))
+        while data:
+            # A raw file may take only a part. Anything that gives no count has taken it all.
+            written = file.write(data)
+            data = data[written if isinstance(written, int) else len(data) :]
+
+    @overload
+    def load(self, file: _Readable, type: type[_T]) -> _T: ...
+
+    @overload
+    def load(self, file: _Readable, type: Any = None) -> Any: ...
+
+    def load(self, file: _Readable, type: Any = None) -> Any:
+        """Read the rest of a binary file as one message."""
+        return self.loads(file.read(), type)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _rebuild, (self.__class__, self._settings(), self._registrations())
+
+    def __repr__(self) -> str:
+        settings = ", ".join(f"{name}={value!r}" for name, value in self._settings().items())
+        return f"Fury({settings})"
+
+
+def _check_registrable(cls: type, *, is_custom: bool) -> None:
+    name, sort = cls.__qualname__, sort_of(cls)
+    if builtin_base(cls) is cls or cls in (object, type(None)):
+        raise FuryError(f"{name} is built in and cannot be registered")
+    if is_custom:
+        return
+    if sort == "case":
+        raise FuryError(f"{name} is a case of a union; register the union")
+    if sort == "opaque":
+        raise FuryError(
+            f"{name} is abstract, has no annotated fields, or has state outside them; "
+            "make it a dataclass, or register it with to_bytes and from_bytes"
+        )
+
+
+def _rebuild(cls: type[Fury], settings: dict[str, Any], registrations: list[Any]) -> Fury:
+    codec = cls.__new__(cls, **settings)
+    for registration in registrations:
+        codec._register(*registration)
+    return codec
+
+
+_default = Fury()
+
+dumps = _default.dumps
+loads = _default.loads
+dump = _default.dump
+load = _default.load
+register = _default.register

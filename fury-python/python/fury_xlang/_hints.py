@@ -1,0 +1,337 @@
+"""From annotations to the hints that the extension writes and reads by."""
+
+import collections
+import datetime
+import decimal
+import functools
+import types
+import typing
+import uuid
+from array import array
+from collections import abc
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import Annotated, Any, ForwardRef, Literal, TypeVar, get_args, get_origin
+
+from ._dynamic import EnumCase, UnionCase
+from ._errors import FuryError
+from ._markers import Adapter, Field, Wire
+from ._options import option
+from ._scope import Scope
+from ._sorts import builtin_base
+
+
+@dataclass(frozen=True)
+class Hint:
+    """An annotation, reduced to what the wire needs. The forms are listed in ``hint.rs``."""
+
+    form: str
+    args: tuple["Hint", ...] = ()
+    nullable: bool = False
+    detail: Any = None
+    """A wire type's name, a class, or a `Conversion`."""
+
+
+@dataclass(frozen=True)
+class Conversion:
+    """The functions of an adapter, and the class of its values as far as that is known."""
+
+    cls: type
+    to_repr: Callable[[Any], Any]
+    from_repr: Callable[[Any], Any]
+
+
+ANY = Hint("any", nullable=True)
+NONE = Hint("none", nullable=True)
+
+_SCALARS = {
+    bool: "bool",
+    int: "int",
+    float: "float",
+    str: "str",
+    bytes: "bytes",
+    bytearray: "bytearray",
+    memoryview: "memoryview",
+    decimal.Decimal: "decimal",
+    uuid.UUID: "uuid",
+    datetime.timedelta: "duration",
+    datetime.datetime: "timestamp",
+    datetime.date: "date",
+    datetime.time: "time",
+    array: "any_array",
+}
+
+# The concrete collections that may stand for each annotation.
+_SEQUENCES = {
+    list: ["list"],
+    abc.MutableSequence: ["list"],
+    set: ["set"],
+    abc.MutableSet: ["set"],
+    abc.Set: ["set"],
+    frozenset: ["frozenset"],
+    abc.Sequence: ["list", "open_tuple"],
+    abc.Collection: ["list", "open_tuple", "set"],
+    abc.Iterable: ["list", "open_tuple", "set"],
+}
+_MAPPINGS = (dict, abc.Mapping, abc.MutableMapping)
+
+# By name, as `typing_extensions` has its own of each.
+_QUALIFIERS = ("Final", "Required", "NotRequired", "ReadOnly")
+
+
+def root_hint(annotation: object, registered: Sequence[type]) -> Hint:
+    """The hint of a ``type=`` argument."""
+    return hint_of(annotation, Scope(registered))
+
+
+def special_name(annotation: object) -> str | None:
+    """The name of a special form such as ``ClassVar``, with or without a subscript."""
+    form = get_origin(annotation) or annotation
+    is_special = getattr(form, "__module__", None) in ("typing", "typing_extensions")
+    return getattr(form, "_name", None) if is_special else None
+
+
+def unwrap(annotation: Any, scope: Scope) -> tuple[Any, list[object], Scope]:
+    """Strip all that only wraps a type. Returns the type, its markers and its scope."""
+    markers: list[object] = []
+    while True:
+        origin, args = get_origin(annotation), get_args(annotation)
+        alias = origin or annotation
+        if isinstance(annotation, str | ForwardRef):
+            source = getattr(annotation, "__forward_arg__", annotation)
+            if source in scope.expanding:
+                return Any, markers, scope
+            module = getattr(annotation, "__forward_module__", None)
+            annotation, scope = scope.evaluate(source, module), scope.inside(source)
+        elif type(alias).__name__ == "TypeAliasType":
+            if alias in scope.expanding:
+                return Any, markers, scope
+            annotation = alias.__value__
+            scope = scope.binding(alias.__type_params__, args).inside(alias)
+        elif origin is Annotated:
+            annotation = args[0]
+            markers += reversed(args[1:])
+        elif special_name(annotation) in _QUALIFIERS:
+            markers.append(special_name(annotation))
+            annotation = args[0] if args else Any
+        elif isinstance(annotation, TypeVar):
+            annotation, scope = scope.arguments.get(annotation, (Any, scope))
+        elif hasattr(annotation, "__supertype__"):
+            annotation = annotation.__supertype__
+        else:
+            return annotation, markers, scope
+
+
+def hint_of(annotation: object, scope: Scope) -> Hint:
+    """The hint of anything but a whole field."""
+    annotation, markers, scope = unwrap(annotation, scope)
+    if any(isinstance(marker, Field) for marker in markers):
+        raise FuryError("Field(...) must be outermost: write Annotated[T | None, Field(...)]")
+    return marked_hint(annotation, markers, scope)
+
+
+def marked_hint(annotation: Any, markers: Sequence[object], scope: Scope) -> Hint:
+    """The hint of what `unwrap` returned. The outermost marker counts."""
+    for marker in markers:
+        if isinstance(marker, Adapter):
+            return _adapted(annotation, marker, scope)
+        if isinstance(marker, Wire):
+            return Hint("array" if marker.name.endswith("_ARRAY") else "number", detail=marker.name)
+
+    origin, args = get_origin(annotation) or annotation, get_args(annotation)
+    if annotation is None or annotation is types.NoneType:
+        return NONE
+    if annotation is Any or annotation is object or annotation is abc.Hashable:
+        return ANY
+    if origin in (typing.Union, types.UnionType, Literal):
+        return _union(annotation, scope)
+    if special_name(annotation) == "Self" and scope.owner:
+        return Hint("class", detail=scope.owner)
+    if special_name(annotation) == "LiteralString":
+        return Hint("str")
+    if not isinstance(origin, type) or origin in (type, abc.Callable):
+        raise FuryError(f"{annotation!r} cannot be serialized")
+    if origin in _SCALARS:
+        return Hint(_SCALARS[origin])
+    if origin is tuple:
+        return _tuple(annotation, scope)
+    return _collection(origin, args, scope) or _class(annotation, origin, scope)
+
+
+def _adapted(annotation: object, adapter: Adapter, scope: Scope) -> Hint:
+    members = _members(annotation, scope)
+    classes = [get_origin(each) or each for each, _, _ in members if each is not types.NoneType]
+    is_one_class = len(classes) == 1 and isinstance(classes[0], type) and classes[0] is not Any
+    conversion = Conversion(
+        classes[0] if is_one_class else object, adapter.to_repr, adapter.from_repr
+    )
+    nullable = len(classes) < len(members)
+    return Hint("adapter", (hint_of(adapter.repr, scope),), nullable, conversion)
+
+
+def _converted(
+    cls: type, wire: Hint, from_repr: Callable[[Any], Any], to_repr: Callable[[Any], Any] | None
+) -> Hint:
+    return Hint("adapter", (wire,), detail=Conversion(cls, to_repr or _unchanged, from_repr))
+
+
+def _unchanged(value: object) -> object:
+    return value
+
+
+def _as_key(hint: Hint) -> Hint:
+    """Where nothing more is declared, keys and set elements are read as hashable types."""
+    if hint.form == "any":
+        return replace(hint, form="any_key")
+    if hint.form in ("tuple", "open_tuple", "one_of"):
+        return replace(hint, args=tuple(map(_as_key, hint.args)))
+    return replace(hint, form="frozenset") if hint.form == "set" else hint
+
+
+def _tuple(annotation: object, scope: Scope) -> Hint:
+    args = get_args(annotation)
+    if annotation in (tuple, typing.Tuple):  # noqa: UP006
+        return Hint("open_tuple", (ANY,))
+    if args[1:] == (...,):
+        return Hint("open_tuple", (hint_of(args[0], scope),))
+    # Python 3.10 spells the arguments of the empty tuple `((),)`.
+    return Hint("tuple", tuple(hint_of(arg, scope) for arg in args if arg != ()))
+
+
+def _collection(origin: type, args: Sequence[object], scope: Scope) -> Hint | None:
+    def argument(index: int) -> Hint:
+        return hint_of(args[index], scope) if index < len(args) else ANY
+
+    def sequence(form: str) -> Hint:
+        return Hint(form, (_as_key(argument(0)) if form.endswith("set") else argument(0),))
+
+    def mapping(value: Hint) -> Hint:
+        return Hint("dict", (_as_key(argument(0)), value))
+
+    if origin in _SEQUENCES:
+        return _one_of([sequence(form) for form in _SEQUENCES[origin]])
+    if origin in _MAPPINGS:
+        return mapping(argument(1))
+    if origin is collections.OrderedDict:
+        return _converted(origin, mapping(argument(1)), origin, None)
+    if origin is collections.Counter:
+        return _converted(origin, mapping(Hint("int")), origin, None)
+    if origin is collections.deque:
+        return _converted(origin, sequence("list"), origin, _deque_items)
+    if origin is collections.defaultdict:
+        value = unwrap(args[1], scope)[0] if args else None
+        conversion = _defaultdict_conversion(get_origin(value) or value)
+        return Hint("adapter", (mapping(argument(1)),), detail=conversion)
+    return None
+
+
+def _deque_items(deque: collections.deque[object]) -> list[object]:
+    if deque.maxlen is not None:
+        raise ValueError("the maxlen of a deque would be lost")
+    return list(deque)
+
+
+@functools.lru_cache(maxsize=64)
+def _defaultdict_conversion(factory: Any) -> Conversion:
+    """The wire has no room for a factory, so it must be the declared type of the values."""
+
+    def to_repr(mapping: collections.defaultdict[object, object]) -> object:
+        if mapping.default_factory is not factory:
+            raise ValueError("a defaultdict's factory must be the declared type of its values")
+        return mapping
+
+    cls = collections.defaultdict
+    return Conversion(cls, to_repr, functools.partial(cls, factory))
+
+
+def _class(annotation: object, cls: type, scope: Scope) -> Hint:
+    if getattr(cls, "_is_protocol", False):
+        return ANY
+    if cls not in scope.registered and (base := builtin_base(cls)):
+        declared = [b for b in getattr(cls, "__orig_bases__", ()) if get_origin(b) is base]
+        return _converted(cls, hint_of(declared[0] if declared else base, scope), cls, None)
+    if not get_args(annotation):
+        return Hint("class", detail=cls)
+    return Hint("class", detail=_resolved(annotation, scope))
+
+
+def _resolved(annotation: Any, scope: Scope) -> Any:
+    """A generic class with arguments that mean the same in any scope."""
+    annotation, markers, scope = unwrap(annotation, scope)
+    origin, args = get_origin(annotation), get_args(annotation)
+    if args and origin is not Literal:
+        arguments = tuple(_resolved(arg, scope) for arg in args)
+        annotation = (typing.Union if origin is types.UnionType else origin)[arguments]
+    return Annotated[(annotation, *reversed(markers))] if markers else annotation
+
+
+def _members(annotation: Any, scope: Scope) -> list[tuple[Any, list[object], Scope]]:
+    """The unwrapped members of a union, or the annotation itself if it is none."""
+    annotation, markers, scope = unwrap(annotation, scope)
+    if get_origin(annotation) in (typing.Union, types.UnionType) and not markers:
+        return [member for arg in get_args(annotation) for member in _members(arg, scope)]
+    return [(types.NoneType if annotation is None else annotation, markers, scope)]
+
+
+def _union(annotation: object, scope: Scope) -> Hint:
+    members = _members(annotation, scope)
+    classes = [member for member, _, _ in members if isinstance(member, type)]
+    # `Color | EnumCase` tells a type checker what a flexible enum reads as. The wire has a Color.
+    is_flexible = any(option(cls, "unknown", False) for cls in classes)
+
+    hints: list[Hint] = []
+    literals: dict[type, list[object]] = {}
+    for member, markers, inner in members:
+        if any(isinstance(marker, Field) for marker in markers):
+            raise FuryError("Field(...) must be outermost: write Annotated[T | None, Field(...)]")
+        if get_origin(member) is Literal:
+            for value in get_args(member):
+                literals.setdefault(type(value), []).append(value)
+        elif not (is_flexible and member in (EnumCase, UnionCase)):
+            hints.append(marked_hint(member, markers, inner))
+    for cls, values in literals.items():
+        if cls not in classes:
+            hints.append(NONE if cls is types.NoneType else _literal(cls, values, scope))
+    return _one_of(hints)
+
+
+def _literal(cls: type, values: Sequence[object], scope: Scope) -> Hint:
+    def check(value: object) -> object:
+        if value not in values:
+            raise ValueError(f"{value!r} is not one of {', '.join(map(repr, values))}")
+        return value
+
+    return _converted(cls, hint_of(cls, scope), check, check)
+
+
+def _one_of(hints: Sequence[Hint]) -> Hint:
+    """Joins options. Two collections of one form become one, as the wire cannot tell them apart."""
+    options: list[Hint] = []
+    for hint in hints:
+        for each in hint.args if hint.form == "one_of" else [replace(hint, nullable=False)]:
+            twin = next((known for known in options if _family(known) == _family(each)), None)
+            if twin:
+                options[options.index(twin)] = _merged(twin, each)
+            elif each.form != "none":
+                options.append(each)
+
+    nullable = any(hint.nullable for hint in hints)
+    if any(each.form in ("any", "any_key") for each in options):
+        return ANY
+    if len(options) > 1:
+        return Hint("one_of", tuple(options), nullable)
+    return replace(options[0], nullable=nullable) if options else NONE
+
+
+def _family(hint: Hint) -> object:
+    families = {"open_tuple": "tuple", "frozenset": "set"}
+    is_collection = hint.args and hint.form != "adapter"
+    return families.get(hint.form, hint.form) if is_collection or hint.form == "tuple" else hint
+
+
+def _merged(first: Hint, second: Hint) -> Hint:
+    if first.form == second.form and len(first.args) == len(second.args):
+        pairs = zip(first.args, second.args, strict=True)
+        return replace(first, args=tuple(a if a == b else _one_of([a, b]) for a, b in pairs))
+    form = "open_tuple" if _family(first) == "tuple" else "set"
+    return Hint(form, (_one_of([*first.args, *second.args]),))

@@ -1,0 +1,106 @@
+"""Options that belong to a class, and so hold for every codec."""
+
+from collections.abc import Callable
+from enum import Enum, Flag
+from typing import Any, ClassVar, Literal, TypeVar
+
+from ._markers import check_tag
+
+_Class = TypeVar("_Class", bound=type)
+
+_OPTIONS = "__fury_options__"
+
+
+class TaggedUnion:
+    """The counterpart of a Rust enum with data.
+
+    A direct subclass is a union, and its own subclasses are its cases, numbered in the order of
+    their definition. Define all cases before the union is first used.
+
+    >>> from dataclasses import dataclass
+    >>> class Contact(TaggedUnion): ...
+    >>> @dataclass
+    ... class Nobody(Contact): ...
+    >>> @options(positional=True)
+    ... @dataclass
+    ... class Email(Contact):
+    ...     address: str
+    """
+
+    __slots__ = ()
+    __fury_cases__: ClassVar[dict[tuple[str, str], type]]
+
+    def __init_subclass__(cls, **kwargs: Any) -> None:
+        super().__init_subclass__(**kwargs)
+        if TaggedUnion in cls.__bases__:
+            cls.__fury_cases__ = {}
+        else:
+            # By name, because `slots=True` makes a class twice and the second one counts.
+            cls.__fury_cases__[cls.__module__, cls.__name__] = cls
+
+
+def options(
+    *,
+    evolving: bool | None = None,
+    strict: bool | None = None,
+    by: Literal["ordinal", "tag", "name"] | None = None,
+    unknown: bool | None = None,
+    tag: int | None = None,
+    positional: bool | None = None,
+) -> Callable[[_Class], _Class]:
+    """Make a class decorator that says how the class is written. Apply it before the first use.
+
+    Args:
+        evolving: If false, only a struct's tagged fields are described. That is smaller, but the
+            other fields can never change. Subclasses inherit it.
+        strict: A struct refuses unknown fields instead of skipping them, and an ``IntFlag``
+            refuses unknown bits. Subclasses inherit it.
+        by: What an ``Enum`` member goes by: its position (the default), its ``int`` value as a
+            tag, or its name.
+        unknown: An ``Enum`` or a ``TaggedUnion`` reads a case that it lacks as an ``EnumCase`` or
+            a ``UnionCase``, and writes that back.
+        tag: The number of a union's case, instead of its position. Tag all cases or none.
+        positional: A union's case is written as its one field or as a tuple, like a Rust variant
+            with unnamed fields.
+    """
+    arguments = {
+        "evolving": evolving,
+        "strict": strict,
+        "by": by,
+        "unknown": unknown,
+        "tag": tag,
+        "positional": positional,
+    }
+    given = {name: value for name, value in arguments.items() if value is not None}
+    if by not in (None, "ordinal", "tag", "name"):
+        raise ValueError(f"by is 'ordinal', 'tag' or 'name', not {by!r}")
+    if tag is not None:
+        check_tag(tag)
+
+    def decorate(cls: _Class) -> _Class:
+        if misplaced := sorted(given.keys() - _applicable(cls)):
+            raise TypeError(f"the option {misplaced[0]} does not apply to {cls.__qualname__}")
+        setattr(cls, _OPTIONS, {**vars(cls).get(_OPTIONS, {}), **given})
+        return cls
+
+    return decorate
+
+
+def _applicable(cls: type) -> set[str]:
+    if issubclass(cls, Flag):
+        return {"strict"}
+    if issubclass(cls, Enum):
+        return {"by", "unknown"}
+    if TaggedUnion in cls.__bases__:
+        return {"unknown"}
+    if issubclass(cls, TaggedUnion):
+        return {"tag", "positional", "strict"}
+    return {"evolving", "strict"}
+
+
+def option(cls: type, name: str, default: Any, *, inherited: bool = True) -> Any:
+    """The value of one of a class's options."""
+    for owner in cls.__mro__ if inherited else [cls]:
+        if name in (given := vars(owner).get(_OPTIONS, {})):
+            return given[name]
+    return default

@@ -1,0 +1,81 @@
+"""Where the names in an annotation are looked up."""
+
+import sys
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, TypeVar, get_args, get_origin
+
+from ._errors import FuryError
+
+
+@dataclass(frozen=True)
+class Scope:
+    """The surroundings of one annotation."""
+
+    registered: Sequence[type]
+    owner: type | None = None
+    """The class whose body holds the annotation."""
+    arguments: Mapping[object, tuple[object, "Scope"]] = field(default_factory=dict)
+    """What each type variable stands for, with the scope that this was written in."""
+    expanding: frozenset[object] = frozenset()
+    """The aliases and quoted annotations around this one, by which recursion shows."""
+
+    def evaluate(self, source: str, module: str | None = None) -> object:
+        """The value of a quoted annotation."""
+        module = module or (self.owner.__module__ if self.owner else None)
+        in_module = vars(sys.modules[module]) if module in sys.modules else {}
+        try:
+            return eval(source, {**self._far_names(), **in_module}, self._near_names())
+        except NameError as error:
+            raise FuryError(
+                f"cannot resolve the annotation {source!r}: {error}; "
+                "a class that is local to a function is found once it is registered"
+            ) from error
+        except Exception as error:
+            raise FuryError(f"cannot resolve the annotation {source!r}: {error}") from error
+
+    def inside(self, alias: object) -> "Scope":
+        return replace(self, expanding=self.expanding | {alias})
+
+    def binding(self, parameters: Sequence[object], arguments: Sequence[object]) -> "Scope":
+        """This scope, with ``parameters`` standing for ``arguments`` as they are meant here."""
+        bound = {name: (value, self) for name, value in zip(parameters, arguments, strict=False)}
+        return replace(self, arguments=bound)
+
+    def _far_names(self) -> dict[str, object]:
+        """The registered classes that no other shares a name with."""
+        names = [cls.__name__ for cls in self.registered]
+        return {cls.__name__: cls for cls in self.registered if names.count(cls.__name__) == 1}
+
+    def _near_names(self) -> dict[str, object]:
+        """The names that hide the module's: those of the owner's function and body."""
+        if self.owner is None:
+            return {}
+        siblings = [cls for cls in self.registered if _home(cls) == _home(self.owner)]
+        names: dict[str, object] = {cls.__name__: cls for cls in [*siblings, self.owner]}
+        names.update({each.__name__: each for each in getattr(self.owner, "__type_params__", ())})
+        for name, value in vars(self.owner).items():
+            if isinstance(value, type) and value.__name__ == name:
+                names[name] = value
+        return names
+
+
+def _home(cls: type) -> tuple[str, str]:
+    return cls.__module__, cls.__qualname__.rpartition(".")[0]
+
+
+def class_scopes(target: Any, registered: Sequence[type]) -> dict[type, Scope]:
+    """The scope of a class, or of one with type arguments, and that of each of its ancestors."""
+    scopes: dict[type, Scope] = {}
+
+    def visit(target: Any, outer: Scope) -> None:
+        cls = get_origin(target) or target
+        if not isinstance(cls, type) or cls in scopes:
+            return
+        parameters: Sequence[TypeVar] = getattr(cls, "__parameters__", ())
+        scopes[cls] = replace(outer.binding(parameters, get_args(target)), owner=cls)
+        for base in (*vars(cls).get("__orig_bases__", ()), *cls.__bases__):
+            visit(base, scopes[cls])
+
+    visit(target, Scope(registered))
+    return scopes

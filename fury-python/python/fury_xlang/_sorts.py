@@ -1,0 +1,101 @@
+"""What sort of thing a class is on the wire."""
+
+import dataclasses
+import datetime
+import decimal
+import inspect
+import sys
+import types
+import uuid
+from array import array
+from collections.abc import Mapping
+from enum import Enum, Flag
+
+from ._dynamic import EnumCase, ExtBytes, Record, UnionCase
+from ._options import TaggedUnion, option
+
+# Each with the hint that its undeclared values take. A subclass stands before its base.
+_BUILTINS: dict[type, str] = {
+    bool: "bool",
+    int: "int",
+    float: "float",
+    str: "str",
+    bytes: "bytes",
+    bytearray: "bytes",
+    memoryview: "bytes",
+    list: "list",
+    tuple: "open_tuple",
+    set: "set",
+    frozenset: "set",
+    dict: "dict",
+    array: "any_array",
+    decimal.Decimal: "decimal",
+    uuid.UUID: "uuid",
+    datetime.timedelta: "duration",
+    datetime.datetime: "timestamp",
+    datetime.date: "date",
+    datetime.time: "time",
+}
+_DYNAMIC = {Record: "record", EnumCase: "enum_case", UnionCase: "union_case", ExtBytes: "ext_bytes"}
+_NUMPY_SCALARS = {"bool_": "bool", "integer": "int", "float16": "float", "float32": "float"}
+
+
+def is_named_tuple(cls: type) -> bool:
+    return issubclass(cls, tuple) and hasattr(cls, "_fields")
+
+
+def is_typed_dict(cls: type) -> bool:
+    return issubclass(cls, dict) and hasattr(cls, "__required_keys__")
+
+
+def is_pydantic(cls: type) -> bool:
+    return hasattr(cls, "__pydantic_fields_set__") and hasattr(cls, "model_fields")
+
+
+def has_field_list(cls: type) -> bool:
+    """Whether a library says what the fields of the class are, be they none."""
+    return dataclasses.is_dataclass(cls) or hasattr(cls, "__attrs_attrs__") or is_pydantic(cls)
+
+
+def has_native_state(cls: type) -> bool:
+    """Whether instances hold something that is in no attribute."""
+    constructors = (vars(base).get("__new__") for base in cls.__mro__[:-1])
+    return any(isinstance(new, types.BuiltinFunctionType) for new in constructors)
+
+
+def sort_of(cls: type) -> str:
+    """One of the names that ``Sort`` in ``class.rs`` lists."""
+    if issubclass(cls, Flag):
+        return "flags"
+    if issubclass(cls, Enum):
+        return "named_enum" if option(cls, "by", "ordinal") == "name" else "enum"
+    if issubclass(cls, TaggedUnion) and cls is not TaggedUnion:
+        return "union" if TaggedUnion in cls.__bases__ else "case"
+    if is_named_tuple(cls) or is_typed_dict(cls):
+        return "struct"
+    if cls in _DYNAMIC or inspect.isabstract(cls) or has_native_state(cls):
+        return "opaque"
+    is_annotated = any(inspect.get_annotations(base) for base in cls.__mro__)
+    return "struct" if has_field_list(cls) or is_annotated else "opaque"
+
+
+def builtin_base(cls: type) -> type | None:
+    """The built-in type that ``cls`` is merely a subclass of."""
+    if sort_of(cls) != "opaque" or has_field_list(cls):
+        return None
+    return next((base for base in _BUILTINS if issubclass(cls, base)), None)
+
+
+def natural_form(cls: type) -> str | None:
+    """The hint that instances take where nothing declares them, if they need no registering."""
+    if is_named_tuple(cls):
+        return "open_tuple"
+    if base := builtin_base(cls):
+        return _BUILTINS[base]
+    if numpy := sys.modules.get("numpy"):
+        for name, form in _NUMPY_SCALARS.items():
+            if issubclass(cls, getattr(numpy, name)) and not issubclass(cls, numpy.timedelta64):
+                return form
+    if issubclass(cls, Mapping) and sort_of(cls) != "struct":
+        return "dict"
+    return next((form for base, form in _DYNAMIC.items() if issubclass(cls, base)), None)

@@ -1,0 +1,196 @@
+//! The plan of one class: how its instances are taken apart and put together.
+
+use std::sync::{Arc, OnceLock};
+
+use fury_core::__private::{Identity, Kind, TypeDef, TypeKey, UserType, error};
+use fury_core::Result;
+use hashbrown::HashMap;
+use pyo3::prelude::*;
+use pyo3::types::PyType;
+
+use crate::cpython::Attribute;
+use crate::hint::Hint;
+
+/// What a class is on the wire.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Sort {
+    Struct,
+    Enum,
+    NamedEnum,
+    Flags,
+    Union,
+    /// A case of the union with this index.
+    Case(usize),
+    Ext,
+    /// It has no fields to write.
+    Opaque,
+}
+
+impl Sort {
+    /// Any but a case, by the name that `_sorts.py` gives it.
+    pub fn named(name: &str) -> Result<Self> {
+        Ok(match name {
+            "struct" => Sort::Struct,
+            "enum" => Sort::Enum,
+            "named_enum" => Sort::NamedEnum,
+            "flags" => Sort::Flags,
+            "union" => Sort::Union,
+            "opaque" => Sort::Opaque,
+            _ => return Err(error!(Config, "a class of the sort {name} cannot stand here")),
+        })
+    }
+
+    /// The kind that the type has where it goes by its identity.
+    pub fn own_kind(self) -> Kind {
+        match self {
+            Sort::Struct | Sort::Case(_) => Kind::Struct,
+            Sort::Enum => Kind::Enum,
+            Sort::Union => Kind::Union,
+            Sort::NamedEnum | Sort::Flags | Sort::Ext => Kind::Ext,
+            Sort::Opaque => Kind::Object,
+        }
+    }
+
+    /// The kind that a field of the type declares.
+    pub fn declared_kind(self) -> Kind {
+        match self {
+            Sort::NamedEnum => Kind::String,
+            Sort::Flags => Kind::VarUInt64,
+            Sort::Case(_) => Kind::Union,
+            other => other.own_kind(),
+        }
+    }
+}
+
+/// A class, or a generic one with its arguments.
+pub struct Class {
+    pub index: usize,
+    pub user: UserType,
+    /// The class with its arguments, if it has any.
+    pub target: Py<PyAny>,
+    pub class: Py<PyType>,
+    pub name: String,
+    pub identity: Identity,
+    pub sort: Sort,
+    /// The hint of a value that is known to be of this class.
+    pub hint: Hint,
+    /// What undeclared instances are written as instead: a built-in base, or a base that has a
+    /// custom serializer.
+    pub stand_in: Option<StandIn>,
+    pub serializer: Option<Serializer>,
+    /// Made at first use, so that annotations can name classes that are defined later.
+    pub body: OnceLock<Body>,
+}
+
+#[derive(Clone, Copy)]
+pub enum StandIn {
+    Builtin(&'static Hint),
+    Class(usize),
+}
+
+/// `to_bytes` and `from_bytes`.
+pub type Serializer = Arc<(Py<PyAny>, Py<PyAny>)>;
+
+pub struct Body {
+    pub def: Arc<TypeDef>,
+    pub members: Members,
+    pub cases: Cases,
+    /// The bits that flags may hold.
+    pub allowed_bits: u64,
+}
+
+/// Where an instance keeps its members.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub enum Storage {
+    #[default]
+    Attributes,
+    Tuple,
+    Dict,
+}
+
+/// The members of a struct or of a union's case.
+#[derive(Default)]
+pub struct Members {
+    pub storage: Storage,
+    /// In the order of the class.
+    pub all: Vec<Member>,
+    /// For each field of the def, its place in `all`, and its hint.
+    pub written: Vec<usize>,
+    pub hints: Vec<Hint>,
+    /// The member that keeps unknown fields.
+    pub keeper: Option<usize>,
+    pub before_writing: Option<Py<PyAny>>,
+    pub after_reading: Option<Py<PyAny>>,
+}
+
+impl Members {
+    /// Whether instances may differ in the fields that they write.
+    #[inline]
+    pub fn vary(&self) -> bool {
+        self.keeper.is_some() || self.storage == Storage::Dict
+    }
+}
+
+pub struct Member {
+    pub attribute: Attribute,
+    /// Takes the instance.
+    pub default: Option<Py<PyAny>>,
+    pub takes_none: bool,
+    pub may_be_absent: bool,
+}
+
+/// The members of an enum, or the classes of a union.
+#[derive(Default)]
+pub struct Cases {
+    all: Vec<Case>,
+    by_address: HashMap<usize, usize>,
+    by_tag: HashMap<u32, usize>,
+    by_name: HashMap<String, usize>,
+    pub flexible: bool,
+}
+
+pub struct Case {
+    pub value: Py<PyAny>,
+    pub tag: u32,
+    pub name: String,
+    pub positional: bool,
+    /// For a union, the index of the case's class.
+    pub class: usize,
+}
+
+impl Cases {
+    pub fn new(all: Vec<Case>, flexible: bool) -> Self {
+        let indexed = || all.iter().zip(0..);
+        Self {
+            by_address: indexed().map(|(case, at)| (case.value.as_ptr().addr(), at)).collect(),
+            by_tag: indexed().map(|(case, at)| (case.tag, at)).collect(),
+            by_name: indexed().map(|(case, at)| (case.name.clone(), at)).collect(),
+            all,
+            flexible,
+        }
+    }
+
+    /// The case whose member or class has this address.
+    #[inline]
+    pub fn at(&self, address: usize) -> Option<&Case> {
+        self.by_address.get(&address).map(|at| &self.all[*at])
+    }
+
+    #[inline]
+    pub fn tagged(&self, tag: u32) -> Option<&Case> {
+        let by_ordinal = self.all.get(tag as usize).filter(|case| case.tag == tag);
+        by_ordinal.or_else(|| self.by_tag.get(&tag).map(|at| &self.all[*at]))
+    }
+
+    pub fn named(&self, name: &str) -> Option<&Case> {
+        self.by_name.get(name).map(|at| &self.all[*at])
+    }
+}
+
+/// One call of `register`.
+pub struct Registration {
+    pub class: Py<PyType>,
+    pub key: TypeKey,
+    pub identity: Identity,
+    pub serializer: Option<Serializer>,
+}

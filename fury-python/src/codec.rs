@@ -1,0 +1,228 @@
+//! The class that `fury_xlang.Fury` derives from.
+
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use fury_core::__private::{
+    Format, Identity, Limits, Mode, Registry, Settings, TypeKey, UserType, error,
+};
+use pyo3::exceptions::{PyMemoryError, PyTypeError, PyValueError};
+use pyo3::prelude::*;
+use pyo3::types::{PyDict, PyInt, PyType};
+
+use crate::class::{Registration, Sort};
+use crate::cpython::{BytesSink, CollectorPause, Object, OutOfMemory, with_bytes};
+use crate::error::raise;
+use crate::layout::identity_object;
+use crate::read::KeyCache;
+use crate::types::Types;
+use crate::{read, write};
+
+const FORMATS: &[(&str, Format)] = &[("fury", Format::Fury)];
+const MODES: &[(&str, Mode)] = &[
+    ("meta_share", Mode::MetaShare),
+    ("key_value", Mode::KeyValue),
+    ("consistent", Mode::Consistent),
+];
+
+fn option_named<T: Copy>(option: &str, known: &[(&str, T)], name: &str) -> PyResult<T> {
+    known.iter().find(|(known, _)| *known == name).map(|(_, value)| *value).ok_or_else(|| {
+        let names: Vec<_> = known.iter().map(|(name, _)| format!("'{name}'")).collect();
+        PyValueError::new_err(format!("{option} is one of {}, not '{name}'", names.join(", ")))
+    })
+}
+
+fn name_of<T: PartialEq>(known: &[(&'static str, T)], value: T) -> Option<&'static str> {
+    known.iter().find(|(_, known)| *known == value).map(|(name, _)| *name)
+}
+
+#[pyclass(frozen, subclass, module = "fury_xlang._core")]
+pub struct Codec {
+    settings: Settings,
+    exact_time: bool,
+    state: Mutex<State>,
+    keys: KeyCache,
+}
+
+#[derive(Default)]
+struct State {
+    /// For its checks alone.
+    registry: Registry,
+    registrations: Vec<Arc<Registration>>,
+    /// Made at the first call after a registration. Calls that are under way keep theirs.
+    types: Option<Arc<Types>>,
+}
+
+impl Codec {
+    /// No Python code may run while this is held.
+    #[inline]
+    fn state(&self) -> MutexGuard<'_, State> {
+        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    #[inline]
+    fn types(&self, py: Python<'_>) -> PyResult<Arc<Types>> {
+        let current = self.state().types.clone();
+        current.filter(|types| !types.is_overgrown()).map_or_else(|| self.renew_types(py), Ok)
+    }
+
+    #[cold]
+    fn renew_types(&self, py: Python<'_>) -> PyResult<Arc<Types>> {
+        let registrations = self.state().registrations.clone();
+        let count = registrations.len();
+        let types = Types::new(py, self.settings, self.exact_time, registrations);
+        let types = Arc::new(types.map_err(|error| raise(py, error, "FuryError"))?);
+        let mut state = self.state();
+        let outdated =
+            (state.registrations.len() == count).then(|| state.types.replace(types.clone()));
+        drop(state);
+        drop(outdated);
+        Ok(types)
+    }
+}
+
+#[pymethods]
+impl Codec {
+    #[new]
+    #[pyo3(signature = (
+        format = "fury", mode = "meta_share", refs = None, max_depth = Limits::default().max_depth, *,
+        deterministic = false, exact_time = false,
+        max_empty_items = Limits::default().max_empty_items,
+        max_copied_bytes = Limits::default().max_copied_bytes,
+    ))]
+    #[expect(clippy::too_many_arguments, reason = "they are Python's keyword arguments")]
+    fn new(
+        format: &str,
+        mode: &str,
+        refs: Option<bool>,
+        max_depth: usize,
+        deterministic: bool,
+        exact_time: bool,
+        max_empty_items: usize,
+        max_copied_bytes: usize,
+    ) -> PyResult<Self> {
+        let defaults = Settings::of(option_named("format", FORMATS, format)?);
+        let settings = Settings {
+            mode: option_named("mode", MODES, mode)?,
+            tracking: refs.unwrap_or(defaults.tracking),
+            deterministic,
+            limits: Limits { max_depth, max_empty_items, max_copied_bytes },
+            ..defaults
+        };
+        Ok(Self { settings, exact_time, state: Mutex::default(), keys: KeyCache::default() })
+    }
+
+    /// Write `obj` as one message. `type` is an annotation that declares it.
+    #[pyo3(signature = (obj, r#type = None))]
+    fn dumps<'py>(&self, obj: &Object<'py>, r#type: Option<&Object<'py>>) -> PyResult<Object<'py>> {
+        let (py, types) = (obj.py(), self.types(obj.py())?);
+        let (cx, mut sink) = (types.attach(py)?, BytesSink::new(py));
+        let written = catch_unwind(AssertUnwindSafe(|| {
+            types.engine.write(
+                &mut sink,
+                &cx,
+                write::Root { cx, object: obj, hint: cx.root_hint(r#type)? },
+            )
+        }));
+        match written {
+            Ok(Ok(())) => sink.take(),
+            Ok(Err(error)) => Err(raise(py, error, "EncodeError")),
+            Err(cause) if cause.is::<OutOfMemory>() => Err(PyMemoryError::new_err(())),
+            Err(cause) => resume_unwind(cause),
+        }
+    }
+
+    /// Read the one message that `data` holds. `type` is an annotation that declares it.
+    #[pyo3(signature = (data, r#type = None))]
+    fn loads<'py>(
+        &self,
+        data: &Object<'py>,
+        r#type: Option<&Object<'py>>,
+    ) -> PyResult<Object<'py>> {
+        let (py, types) = (data.py(), self.types(data.py())?);
+        let cx = types.attach(py)?;
+        let read = with_bytes(data, |message| {
+            let (hint, _pause) = (cx.root_hint(r#type)?, CollectorPause::new(py));
+            types.engine.read(message, &cx, read::Root { cx, hint, keys: &self.keys })
+        });
+        read?.map_err(|error| raise(py, error, "DecodeError"))
+    }
+
+    fn _register(
+        &self,
+        class: Bound<'_, PyType>,
+        identity: &Object<'_>,
+        serializer: Option<(Py<PyAny>, Py<PyAny>)>,
+    ) -> PyResult<()> {
+        let (py, name) = (class.py(), class.name()?.to_string());
+        let given = if identity.is_none() {
+            None
+        } else if identity.is_exact_instance_of::<PyInt>() {
+            let out_of_range = || {
+                error!(Config, "the id {identity} of {name} is not within 0..={}", Identity::MAX_ID)
+            };
+            Some(Identity::Id(
+                identity.extract().map_err(|_| raise(py, out_of_range(), "FuryError"))?,
+            ))
+        } else {
+            let name = identity
+                .extract()
+                .map_err(|_| PyTypeError::new_err("an id is an int, and a name a str"));
+            Some(Identity::Name(name?))
+        };
+
+        let mut state = self.state();
+        let earlier = state.registrations.iter().find(|known| known.class.is(&class));
+        let key = earlier.map_or_else(TypeKey::unique, |known| known.key);
+        let identity = given.or_else(|| earlier.map(|known| known.identity.clone()));
+        let identity = identity.unwrap_or_else(|| Identity::Id(state.registry.free_id()));
+        let is_repeat = earlier.map(|known| known.serializer.is_none() && serializer.is_none());
+        let user = UserType { key, shape: None };
+        let mut outcome =
+            state.registry.insert(user, Sort::Opaque.own_kind(), &name, identity.clone());
+        if is_repeat == Some(false) {
+            outcome = Err(error!(Config, "{name} is registered already"));
+        }
+        let mut outdated = None;
+        if outcome.is_ok() && is_repeat.is_none() {
+            let serializer = serializer.map(Arc::new);
+            state.registrations.push(Arc::new(Registration {
+                class: class.unbind(),
+                key,
+                identity,
+                serializer,
+            }));
+            outdated = state.types.take();
+        }
+        drop(state);
+        drop(outdated);
+        outcome.map_err(|error| raise(py, error, "FuryError"))
+    }
+
+    /// The arguments that make a codec like this one.
+    fn _settings<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
+        let (Settings { format, mode, tracking, deterministic, limits }, all) =
+            (self.settings, PyDict::new(py));
+        all.set_item("format", name_of(FORMATS, format))?;
+        all.set_item("mode", name_of(MODES, mode))?;
+        all.set_item("refs", tracking)?;
+        all.set_item("max_depth", limits.max_depth)?;
+        all.set_item("deterministic", deterministic)?;
+        all.set_item("exact_time", self.exact_time)?;
+        all.set_item("max_empty_items", limits.max_empty_items)?;
+        all.set_item("max_copied_bytes", limits.max_copied_bytes)?;
+        Ok(all)
+    }
+
+    /// The arguments of each call of `_register`.
+    fn _registrations<'py>(&self, py: Python<'py>) -> PyResult<Vec<Object<'py>>> {
+        let registrations = self.state().registrations.clone();
+        let arguments = |known: &Arc<Registration>| {
+            let serializer = known.serializer.as_ref().map(|pair| (&pair.0, &pair.1));
+            Ok((&known.class, identity_object(py, &known.identity)?, serializer)
+                .into_pyobject(py)?
+                .into_any())
+        };
+        registrations.iter().map(arguments).collect()
+    }
+}

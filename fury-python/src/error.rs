@@ -1,0 +1,77 @@
+//! Between the core's errors and Python's exceptions.
+
+use std::error::Error as _;
+
+use fury_core::__private::error;
+use fury_core::{Error, ErrorKind, Result};
+use pyo3::exceptions::{PyException, PyMemoryError};
+use pyo3::prelude::*;
+
+use crate::cpython::Object;
+use crate::known::from_package;
+
+/// Lets an exception travel as one of the core's errors, and so gather a path.
+pub trait Carry<T> {
+    fn carry(self) -> Result<T>;
+}
+
+impl<T, E: Into<PyErr>> Carry<T> for Result<T, E> {
+    #[inline]
+    fn carry(self) -> Result<T> {
+        self.map_err(|exception| carried(exception.into()))
+    }
+}
+
+#[cold]
+fn carried(exception: PyErr) -> Error {
+    let error = Python::attach(|py| {
+        let is = |name| {
+            from_package(py, "_errors", name).is_ok_and(|class| exception.is_instance(py, &class))
+        };
+        match exception.value(py) {
+            own if is("LimitError") => error!(Limit, "{own}"),
+            own if is("FuryError") => error!(Config, "{own}"),
+            _ => error!(Custom, "{exception}"),
+        }
+    });
+    error.caused_by(exception.into())
+}
+
+/// The exception for `error`: a `LimitError`, or else one of the class called `class`.
+#[cold]
+pub fn raise(py: Python<'_>, error: Error, class: &str) -> PyErr {
+    let cause = error.source().and_then(|source| source.downcast_ref::<PyErr>());
+    if let Some(cause) = cause
+        && (!cause.is_instance_of::<PyException>(py) || cause.is_instance_of::<PyMemoryError>(py))
+    {
+        // Ctrl-C and its like say nothing about the data.
+        return cause.clone_ref(py);
+    }
+    let class = if error.kind() == ErrorKind::Limit { "LimitError" } else { class };
+    let build = || {
+        let exception = from_package(py, "_errors", class)?.call1((error.to_string(),))?;
+        exception.setattr("offset", error.offset())?;
+        exception.setattr("path", error.path())?;
+        Ok(PyErr::from_value(exception))
+    };
+    let exception = build().unwrap_or_else(|failure| failure);
+    exception.set_cause(py, cause.map(|cause| cause.clone_ref(py)));
+    exception
+}
+
+/// The name of an object's class.
+pub fn class_name(object: &Object<'_>) -> String {
+    if object.is_none() {
+        return "None".into();
+    }
+    object.get_type().name().map_or_else(|_| "an object".into(), |name| name.to_string())
+}
+
+/// How a path shows a dict's key, if that is short and runs no user code.
+#[cold]
+pub fn key_label(key: &Object<'_>) -> Option<String> {
+    use pyo3::types::{PyInt, PyString};
+    let is_plain = key.is_exact_instance_of::<PyString>() || key.is_exact_instance_of::<PyInt>();
+    let label = is_plain.then(|| key.repr().ok())??.to_string();
+    (label.len() <= 80).then_some(label)
+}

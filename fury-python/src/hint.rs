@@ -1,0 +1,292 @@
+//! Hints: what an annotation says about a value, in the form that the walks branch on.
+
+use std::sync::LazyLock;
+
+use fury_core::__private::{FieldType, Kind, error};
+use fury_core::Result;
+use pyo3::prelude::*;
+use pyo3::types::PyType;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Form {
+    Any,
+    /// Anything, read as a hashable type: a set as a frozenset, a list as a tuple.
+    AnyKey,
+    /// One of the `args`.
+    OneOf,
+    /// An instance of a class that declares no fields, such as an abstract base.
+    InstanceOf(usize),
+    /// The class with this index in its [`Types`](crate::types::Types).
+    Class(usize),
+    /// The one arg, through the hint's conversion.
+    Adapter,
+    None,
+    Bool,
+    /// A VAR_INT64 where it is declared, and as wide as it needs to be elsewhere.
+    Int,
+    /// A number of the hint's wire type.
+    Number,
+    Str,
+    Bytes,
+    ByteArray,
+    MemoryView,
+    Decimal,
+    Uuid,
+    Duration,
+    Timestamp,
+    Date,
+    Time,
+    /// A packed array of the hint's wire type.
+    Array,
+    /// An `array.array` of any type.
+    AnyArray,
+    List,
+    Set,
+    FrozenSet,
+    /// Any number of the one arg.
+    OpenTuple,
+    /// One of each arg.
+    Tuple,
+    Dict,
+    Record,
+    EnumCase,
+    UnionCase,
+    ExtBytes,
+    /// Under a record's field: a list, or the tuple that it was read as for being a key.
+    ForeignList,
+    /// Under a record's field: any user type of the hint's kind.
+    ForeignUser,
+}
+
+pub struct Hint {
+    pub form: Form,
+    /// Whether `None` is a value of the hint itself, rather than of an adapter's arg.
+    pub takes_none: bool,
+    /// The type that a field with this hint declares.
+    pub ty: FieldType,
+    pub args: Vec<Hint>,
+    pub conversion: Option<Box<Conversion>>,
+}
+
+#[derive(FromPyObject)]
+pub struct Conversion {
+    pub cls: Py<PyType>,
+    pub to_repr: Py<PyAny>,
+    pub from_repr: Py<PyAny>,
+}
+
+/// The forms whose name, as `_hints.py` spells it, says all about them but their args.
+const PLAIN_FORMS: &[(&str, Form, Kind)] = &[
+    ("any", Form::Any, Kind::Object),
+    ("any_key", Form::AnyKey, Kind::Object),
+    ("one_of", Form::OneOf, Kind::Object),
+    ("none", Form::None, Kind::Object),
+    ("bool", Form::Bool, Kind::Bool),
+    ("int", Form::Int, Kind::VarInt64),
+    ("float", Form::Number, Kind::Float64),
+    ("str", Form::Str, Kind::String),
+    ("bytes", Form::Bytes, Kind::Binary),
+    ("bytearray", Form::ByteArray, Kind::Binary),
+    ("memoryview", Form::MemoryView, Kind::Binary),
+    ("decimal", Form::Decimal, Kind::Decimal),
+    ("uuid", Form::Uuid, Kind::Uuid),
+    ("duration", Form::Duration, Kind::Duration),
+    ("timestamp", Form::Timestamp, Kind::Timestamp),
+    ("date", Form::Date, Kind::Date),
+    ("time", Form::Time, Kind::Time),
+    ("any_array", Form::AnyArray, Kind::Object),
+    ("list", Form::List, Kind::List),
+    ("set", Form::Set, Kind::Set),
+    ("frozenset", Form::FrozenSet, Kind::Set),
+    ("open_tuple", Form::OpenTuple, Kind::Tuple),
+    ("tuple", Form::Tuple, Kind::Tuple),
+    ("dict", Form::Dict, Kind::Map),
+    ("record", Form::Record, Kind::Struct),
+    ("enum_case", Form::EnumCase, Kind::Enum),
+    ("union_case", Form::UnionCase, Kind::Union),
+    ("ext_bytes", Form::ExtBytes, Kind::Ext),
+];
+
+impl Hint {
+    pub fn new(form: Form, kind: Kind, args: Vec<Hint>) -> Self {
+        let mut ty = FieldType::of(kind);
+        // A tuple's elements are declared OBJECT, whatever is known of them.
+        if !ty.children.is_empty() && kind != Kind::Tuple {
+            ty.children = args.iter().map(|arg| arg.ty.clone()).collect();
+        }
+        ty.tracked = match form {
+            Form::None => false,
+            Form::ByteArray | Form::Array => true,
+            _ => {
+                !ty.children.is_empty()
+                    || matches!(kind, Kind::Object | Kind::Struct | Kind::Union | Kind::Ext)
+            }
+        };
+        let takes_none = matches!(form, Form::Any | Form::AnyKey | Form::None);
+        Self { form, takes_none, ty, args, conversion: None }
+    }
+
+    pub fn named(name: &str, args: Vec<Hint>) -> Result<Self> {
+        let known = PLAIN_FORMS.iter().find(|(known, ..)| *known == name);
+        let (_, form, kind) = known.ok_or_else(|| error!(Config, "unknown hint {name}"))?;
+        Ok(Self::new(*form, *kind, args))
+    }
+
+    pub fn adapter(repr: Hint, conversion: Conversion) -> Self {
+        let (ty, conversion) = (repr.ty.clone(), Some(conversion.into()));
+        Self { form: Form::Adapter, takes_none: false, ty, args: vec![repr], conversion }
+    }
+
+    pub fn or_none(mut self, nullable: bool) -> Self {
+        self.takes_none |= nullable;
+        self.ty.nullable |= nullable;
+        self
+    }
+
+    /// What a record's field of the declared type `ty` accepts.
+    pub fn of_declared(ty: &FieldType) -> Self {
+        let plain =
+            PLAIN_FORMS.iter().find(|(.., kind)| *kind == ty.kind).map(|(_, form, _)| *form);
+        let form = match ty.kind {
+            kind if kind.is_number() => Form::Number,
+            kind if kind.is_user() => Form::ForeignUser,
+            kind if kind.array_item().is_some() => Form::Array,
+            Kind::List | Kind::Jagged => Form::ForeignList,
+            // What Python cannot read was null, and nothing else can be put in its place.
+            _ => plain.unwrap_or(Form::None),
+        };
+        let args = ty.children.iter().map(Self::of_declared).collect();
+        Self { form, takes_none: ty.nullable, ty: ty.clone(), args, conversion: None }
+    }
+
+    /// What errors call the values of a hint that is no class.
+    pub fn name(&self) -> &'static str {
+        match self.form {
+            Form::Number if self.ty.kind == Kind::Float64 => "float",
+            Form::Number | Form::Array | Form::ForeignUser => self.ty.kind.name(),
+            Form::None => "None",
+            Form::Decimal => "Decimal",
+            Form::Uuid => "UUID",
+            Form::Duration => "timedelta",
+            Form::Timestamp => "datetime",
+            Form::AnyArray => "array",
+            Form::OpenTuple => "tuple",
+            Form::ForeignList => "list",
+            form => {
+                PLAIN_FORMS.iter().find(|known| known.1 == form).map_or("a value", |known| known.0)
+            }
+        }
+    }
+}
+
+/// The hints that values take where nothing is declared.
+pub struct Natural {
+    pub any: Hint,
+    pub bool: Hint,
+    pub int: Hint,
+    pub float: Hint,
+    pub str: Hint,
+    pub list: Hint,
+    pub tuple: Hint,
+    pub dict: Hint,
+    pub key_tuple: Hint,
+    pub key_set: Hint,
+    /// One for each plain form.
+    others: Vec<Hint>,
+    /// A list of each primitive.
+    lists: Vec<Hint>,
+}
+
+impl Natural {
+    #[inline]
+    pub fn get() -> &'static Self {
+        static NATURAL: LazyLock<Natural> = LazyLock::new(Natural::new);
+        &NATURAL
+    }
+
+    fn new() -> Self {
+        let leaf = |form, kind| Hint::new(form, kind, Vec::new());
+        let (any, key) = (|| leaf(Form::Any, Kind::Object), || leaf(Form::AnyKey, Kind::Object));
+        let hint = |form, kind| {
+            let args = match kind {
+                Kind::Map => vec![key(), any()],
+                Kind::Set => vec![key()],
+                Kind::List | Kind::Tuple => vec![any()],
+                _ => Vec::new(),
+            };
+            Hint::new(form, kind, args)
+        };
+        let list_of = |item: &Kind| {
+            let form = if *item == Kind::Bool { Form::Bool } else { Form::Number };
+            Hint::new(Form::List, Kind::List, vec![leaf(form, *item)])
+        };
+        Self {
+            lists: Kind::ALL.iter().filter(|kind| kind.is_primitive()).map(list_of).collect(),
+            any: any(),
+            bool: hint(Form::Bool, Kind::Bool),
+            int: hint(Form::Int, Kind::VarInt64),
+            float: hint(Form::Number, Kind::Float64),
+            str: hint(Form::Str, Kind::String),
+            list: hint(Form::List, Kind::List),
+            tuple: hint(Form::OpenTuple, Kind::Tuple),
+            dict: hint(Form::Dict, Kind::Map),
+            key_tuple: Hint::new(Form::OpenTuple, Kind::Tuple, vec![key()]),
+            key_set: hint(Form::FrozenSet, Kind::Set),
+            others: PLAIN_FORMS.iter().map(|(_, form, kind)| hint(*form, *kind)).collect(),
+        }
+    }
+
+    pub fn named(&self, name: &str) -> Option<&Hint> {
+        PLAIN_FORMS.iter().position(|(known, ..)| *known == name).map(|index| &self.others[index])
+    }
+
+    /// A list of the primitive `item`.
+    pub fn list_of(&self, item: Kind) -> &Hint {
+        self.lists.iter().find(|list| list.args[0].ty.kind == item).unwrap_or(&self.list)
+    }
+
+    /// The hint for a wire type that is neither a number nor an array.
+    pub fn of_kind(&self, kind: Kind) -> Option<&Hint> {
+        self.others.iter().find(|hint| hint.ty.kind == kind)
+    }
+}
+
+/// The type code under which `array.array` holds the items of a packed array.
+pub fn type_code(array: Kind) -> Option<char> {
+    Some(match array {
+        Kind::Int8Array => 'b',
+        Kind::Int16Array => 'h',
+        Kind::Int32Array => 'i',
+        Kind::Int64Array => 'q',
+        Kind::UInt8Array => 'B',
+        Kind::UInt16Array => 'H',
+        Kind::UInt32Array => 'I',
+        Kind::UInt64Array => 'Q',
+        Kind::Float32Array => 'f',
+        Kind::Float64Array => 'd',
+        _ => return None,
+    })
+}
+
+/// The packed array that holds the items of an `array.array` with this type code.
+pub fn array_kind(code: char) -> Option<Kind> {
+    let long_is_wide = size_of::<std::ffi::c_long>() == 8;
+    let code = match code {
+        'l' => {
+            if long_is_wide {
+                'q'
+            } else {
+                'i'
+            }
+        }
+        'L' => {
+            if long_is_wide {
+                'Q'
+            } else {
+                'I'
+            }
+        }
+        other => other,
+    };
+    Kind::ALL.iter().copied().find(|kind| type_code(*kind) == Some(code))
+}

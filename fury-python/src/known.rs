@@ -1,0 +1,68 @@
+//! The classes and functions that the extension needs from the standard library and its package.
+
+use pyo3::prelude::*;
+use pyo3::sync::PyOnceLock;
+use pyo3::types::{PyTuple, PyType};
+
+use crate::cpython::Attribute;
+
+pub struct Known {
+    pub array: Py<PyType>,
+    pub decimal: Py<PyType>,
+    pub uuid: Py<PyType>,
+    pub mapping: Py<PyType>,
+    pub record: Py<PyType>,
+    pub unknown_fields: Py<PyType>,
+    pub enum_case: Py<PyType>,
+    pub union_case: Py<PyType>,
+    pub ext_bytes: Py<PyType>,
+    pub record_identity: Attribute,
+    /// Of a `Record` and of an `UnknownFields`.
+    pub holder_fields: Attribute,
+    pub holder_layout: Attribute,
+    pub empty_tuple: Py<PyAny>,
+    /// 1970-01-01 as a date, a naive datetime and one in UTC. CPython does the calendar's sums.
+    pub epoch_date: Py<PyAny>,
+    pub epoch_naive: Py<PyAny>,
+    pub epoch_utc: Py<PyAny>,
+}
+
+impl Known {
+    #[inline]
+    pub fn get(py: Python<'_>) -> PyResult<&'static Self> {
+        static KNOWN: PyOnceLock<Known> = PyOnceLock::new();
+        KNOWN.get_or_try_init(py, || Self::import(py))
+    }
+
+    fn import(py: Python<'_>) -> PyResult<Self> {
+        let class = |module: &str, name: &str| -> PyResult<Py<PyType>> {
+            Ok(py.import(module)?.getattr(name)?.cast_into()?.unbind())
+        };
+        let time = py.import("datetime")?;
+        let utc = time.getattr("timezone")?.getattr("utc")?;
+        let record = class("fury_xlang._dynamic", "Record")?;
+        Ok(Self {
+            record_identity: Attribute::new(record.bind(py), "identity"),
+            holder_fields: Attribute::new(record.bind(py), "_fields"),
+            holder_layout: Attribute::new(record.bind(py), "_layout"),
+            array: class("array", "array")?,
+            decimal: class("decimal", "Decimal")?,
+            uuid: class("uuid", "UUID")?,
+            mapping: class("collections.abc", "Mapping")?,
+            record,
+            unknown_fields: class("fury_xlang._dynamic", "UnknownFields")?,
+            enum_case: class("fury_xlang._dynamic", "EnumCase")?,
+            union_case: class("fury_xlang._dynamic", "UnionCase")?,
+            ext_bytes: class("fury_xlang._dynamic", "ExtBytes")?,
+            empty_tuple: PyTuple::empty(py).into_any().unbind(),
+            epoch_date: time.call_method1("date", (1970, 1, 1))?.unbind(),
+            epoch_naive: time.call_method1("datetime", (1970, 1, 1))?.unbind(),
+            epoch_utc: time.call_method1("datetime", (1970, 1, 1, 0, 0, 0, 0, utc))?.unbind(),
+        })
+    }
+}
+
+/// Something from one of the package's private modules.
+pub fn from_package<'py>(py: Python<'py>, module: &str, name: &str) -> PyResult<Bound<'py, PyAny>> {
+    py.import(format!("fury_xlang.{module}"))?.getattr(name)
+}

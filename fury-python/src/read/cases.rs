@@ -1,0 +1,171 @@
+//! Reading instances of any class: enums, flags, unions and exts here, structs by handing on.
+
+use fury_core::__private::{
+    Decoder, Head, Kind, Slot, WireFormat, WireType, error, unknown_case, unknown_flags,
+};
+use fury_core::Result;
+use pyo3::prelude::*;
+use pyo3::types::PyBytes;
+use pyo3::{IntoPyObjectExt, intern};
+
+use super::{Builder, Id};
+use crate::class::{Case, Class, Sort};
+use crate::cpython::Object;
+use crate::error::Carry;
+use crate::layout::identity_object;
+
+impl<'t, 'py> Builder<'t, 'py> {
+    #[inline]
+    pub(super) fn read_instance<F: WireFormat>(
+        &mut self,
+        d: &mut Decoder<'_, '_, F>,
+        ty: WireType,
+        class: &'t Class,
+        id: Id,
+    ) -> Result<Object<'py>> {
+        match class.sort {
+            Sort::Struct => self.read_struct(d, ty, class, id),
+            Sort::Union => self.read_union(d, ty, class, class, id),
+            Sort::Case(union) => self.read_union(d, ty, self.cx.class(union), class, id),
+            _ => {
+                let start = d.input.position();
+                self.read_leaf_instance(d, ty, class).map_err(|error| error.at(start))
+            }
+        }
+    }
+
+    #[inline(never)]
+    fn read_leaf_instance<F: WireFormat>(
+        &mut self,
+        d: &mut Decoder<'_, '_, F>,
+        ty: WireType,
+        class: &'t Class,
+    ) -> Result<Object<'py>> {
+        let (py, body) = (self.cx.py, self.cx.body(class)?);
+        if let Some(serializer) = &class.serializer {
+            return serializer
+                .1
+                .bind(py)
+                .call1((PyBytes::new(py, d.read_ext(ty, class.user)?),))
+                .carry();
+        }
+        let member = |case: &Case| Ok(case.value.bind(py).clone());
+        let unknown =
+            |case: PyResult<Object<'py>>, shown: &dyn std::fmt::Debug| match body.cases.flexible {
+                true => self.enum_case(&class.identity, case.carry()?),
+                false => Err(unknown_case(&class.name, shown)),
+            };
+        match class.sort {
+            Sort::Flags => match d.read_flags(ty, class.user)? {
+                bits if bits & !body.allowed_bits != 0 => Err(unknown_flags(&class.name, bits)),
+                bits => class.class.bind(py).call1((bits,)).carry(),
+            },
+            Sort::NamedEnum => {
+                let name = d.read_case_name(ty, class.user)?;
+                body.cases
+                    .named(&name)
+                    .map_or_else(|| unknown((&*name).into_bound_py_any(py), &name), member)
+            }
+            _ => {
+                let tag = d.read_enum(ty, class.user)?;
+                body.cases
+                    .tagged(tag)
+                    .map_or_else(|| unknown(tag.into_bound_py_any(py), &tag), member)
+            }
+        }
+    }
+
+    fn enum_case(&self, identity: &fury_core::Identity, case: Object<'py>) -> Result<Object<'py>> {
+        let identity = identity_object(self.cx.py, identity).carry()?;
+        self.cx.known.enum_case.bind(self.cx.py).call1((identity, case)).carry()
+    }
+
+    /// Reads a case of `union` that is an instance of `wanted`: the union, or one of its cases.
+    #[inline(never)]
+    fn read_union<F: WireFormat>(
+        &mut self,
+        d: &mut Decoder<'_, '_, F>,
+        ty: WireType,
+        union: &'t Class,
+        wanted: &'t Class,
+        id: Id,
+    ) -> Result<Object<'py>> {
+        let (py, cases) = (self.cx.py, &self.cx.body(union)?.cases);
+        d.read_case(ty, Some(union.user), |d, tag, slot| {
+            let Some(case) = cases.tagged(tag) else {
+                if !cases.flexible || wanted.index != union.index {
+                    return Err(unknown_case(&wanted.name, &tag));
+                }
+                return self.read_union_case(
+                    d,
+                    identity_object(py, &union.identity).carry()?,
+                    tag,
+                    slot,
+                    id,
+                );
+            };
+            let class = self.cx.class(case.class);
+            if wanted.index != union.index
+                && !class.class.bind(py).is_subclass(wanted.class.bind(py)).carry()?
+            {
+                return Err(error!(TypeMismatch, "expected {}, found {}", wanted.name, class.name));
+            }
+            self.build(class, id, |this, members, first| match &members.hints[..] {
+                [] => d.read_no_data(slot),
+                [hint] if case.positional => {
+                    this.values[first + members.written[0]] = Some(this.read(d, slot, hint)?);
+                    Ok(())
+                }
+                _ => read_unshared(d, slot, |d, ty| match case.positional {
+                    true => this.read_members_in_order(d, ty, members, first),
+                    false => this.read_members(d, ty, class, members, first),
+                }),
+            })
+        })
+    }
+
+    /// Reads a case of an enum or union that has no class.
+    #[inline(never)]
+    pub(super) fn read_loose_case<F: WireFormat>(
+        &mut self,
+        d: &mut Decoder<'_, '_, F>,
+        ty: WireType,
+        id: Id,
+    ) -> Result<Object<'py>> {
+        let (py, identity) = (self.cx.py, d.identity(ty).clone());
+        d.read_case(ty, None, |d, tag, slot| match ty.kind {
+            Kind::Enum => self.enum_case(&identity, tag.into_bound_py_any(py).carry()?),
+            _ => self.read_union_case(d, identity_object(py, &identity).carry()?, tag, slot, id),
+        })
+    }
+
+    fn read_union_case<F: WireFormat>(
+        &mut self,
+        d: &mut Decoder<'_, '_, F>,
+        identity: Object<'py>,
+        tag: u32,
+        slot: Slot,
+        id: Id,
+    ) -> Result<Object<'py>> {
+        let case = self.cx.known.union_case.bind(self.cx.py).call1((identity, tag)).carry()?;
+        self.remember(id, &case, &self.cx.natural.any);
+        case.setattr(intern!(self.cx.py, "value"), self.read_undeclared(d, slot)?).carry()?;
+        Ok(case)
+    }
+}
+
+/// Reads the struct or tuple that holds a case's fields, and that is no object of its own.
+fn read_unshared<'de, 'a, F: WireFormat>(
+    d: &mut Decoder<'de, 'a, F>,
+    slot: Slot,
+    read: impl FnOnce(&mut Decoder<'de, 'a, F>, WireType) -> Result<()>,
+) -> Result<()> {
+    match d.read_head(slot)? {
+        Head::Null => Err(d.unexpected_null()),
+        Head::Untracked(ty) => read(d, ty),
+        Head::Tracked(value) if d.is_open(value) => {
+            Err(error!(Reference, "a cycle leads back to the fields of a case, not to its union"))
+        }
+        Head::Tracked(value) => d.read_tracked(value, read),
+    }
+}

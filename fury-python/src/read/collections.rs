@@ -1,0 +1,171 @@
+//! Reading lists, tuples, sets and dicts.
+
+use fury_core::__private::{Decoder, WireFormat, WireType, decode_tuple};
+use fury_core::Result;
+use pyo3::prelude::*;
+use pyo3::types::{PyDict, PyFrozenSet, PyList, PySet, PyTuple};
+
+use super::cycles::Insertion;
+use super::{Builder, Id};
+use crate::cpython::{Object, list_with_capacity, push};
+use crate::error::{Carry, key_label};
+use crate::hint::{Form, Hint};
+
+impl<'t, 'py> Builder<'t, 'py> {
+    #[inline]
+    pub(super) fn read_list<F: WireFormat>(
+        &mut self,
+        d: &mut Decoder<'_, '_, F>,
+        ty: WireType,
+        hint: &'t Hint,
+        id: Id,
+    ) -> Result<Object<'py>> {
+        self.read_elements(d, ty, hint, id).map(Bound::into_any)
+    }
+
+    /// Reads any sequence into a list. `hint` has the elements' hint as its arg.
+    #[inline]
+    pub(super) fn read_elements<F: WireFormat>(
+        &mut self,
+        d: &mut Decoder<'_, '_, F>,
+        ty: WireType,
+        hint: &'t Hint,
+        id: Id,
+    ) -> Result<Bound<'py, PyList>> {
+        let element = &hint.args[0];
+        d.read_list(ty, |d, len, slot| {
+            let list =
+                list_with_capacity(self.cx.py, d.capacity_for(len, size_of::<usize>())).carry()?;
+            self.remember(id, &list, hint);
+            for index in 0..len {
+                let item = self.read(d, slot, element).map_err(|error| error.in_item(index))?;
+                push(&list, item).carry()?;
+            }
+            Ok(list)
+        })
+    }
+
+    #[inline(never)]
+    pub(super) fn read_tuple<F: WireFormat>(
+        &mut self,
+        d: &mut Decoder<'_, '_, F>,
+        ty: WireType,
+        hint: &'t Hint,
+    ) -> Result<Object<'py>> {
+        if hint.form == Form::OpenTuple {
+            return Ok(self.read_elements(d, ty, hint, None)?.to_tuple().into_any());
+        }
+        let items = self.read_one_of_each(d, ty, &hint.args)?;
+        PyTuple::new(self.cx.py, items).map(Bound::into_any).carry()
+    }
+
+    /// Reads a sequence that has one element for each of `hints`.
+    pub(super) fn read_one_of_each<F: WireFormat>(
+        &mut self,
+        d: &mut Decoder<'_, '_, F>,
+        ty: WireType,
+        hints: &'t [Hint],
+    ) -> Result<Vec<Object<'py>>> {
+        decode_tuple(d, ty, hints.len(), |d, slot| {
+            let read =
+                |(index, hint)| self.read(d, slot, hint).map_err(|error| error.in_item(index));
+            hints.iter().enumerate().map(read).collect()
+        })
+    }
+
+    #[inline(never)]
+    pub(super) fn read_set<F: WireFormat>(
+        &mut self,
+        d: &mut Decoder<'_, '_, F>,
+        ty: WireType,
+        hint: &'t Hint,
+        id: Id,
+    ) -> Result<Object<'py>> {
+        let set = PySet::empty(self.cx.py).carry()?;
+        self.remember(id, &set, hint);
+        d.read_list(ty, |d, len, slot| {
+            for index in 0..len {
+                let start = d.input.position();
+                let inserted = self.read(d, slot, &hint.args[0]).and_then(|element| {
+                    let must_wait = self.must_wait(&element);
+                    self.insert(d, ty, Insertion::Element(set.clone(), element), must_wait)
+                });
+                inserted.map_err(|error| error.at(start).in_item(index))?;
+            }
+            Ok(())
+        })?;
+        Ok(set.into_any())
+    }
+
+    #[inline(never)]
+    pub(super) fn read_frozenset<F: WireFormat>(
+        &mut self,
+        d: &mut Decoder<'_, '_, F>,
+        ty: WireType,
+        hint: &'t Hint,
+    ) -> Result<Object<'py>> {
+        let (start, mark) = (d.input.position(), self.unfinished.mark());
+        let elements = self.read_elements(d, ty, hint, None)?;
+        self.fill_now(mark)?;
+        let set =
+            PyFrozenSet::new(self.cx.py, &elements).carry().map_err(|error| error.at(start))?;
+        if set.len() != elements.len() {
+            return Err(d.repeated(ty).at(start));
+        }
+        for element in elements {
+            if self.must_wait(&element) {
+                self.check_later(&set, element);
+            }
+        }
+        Ok(set.into_any())
+    }
+
+    #[inline]
+    pub(super) fn read_dict<F: WireFormat>(
+        &mut self,
+        d: &mut Decoder<'_, '_, F>,
+        ty: WireType,
+        hint: &'t Hint,
+        id: Id,
+    ) -> Result<Object<'py>> {
+        let (dict, key_hint, value_hint) = (PyDict::new(self.cx.py), &hint.args[0], &hint.args[1]);
+        self.remember(id, &dict, hint);
+        // Once one entry waits all later ones do, to keep their order.
+        let mut must_wait = false;
+        d.read_map(ty, |d, len| {
+            d.read_entries(ty, len, |d, index, key, value| {
+                let start = d.input.position();
+                let key =
+                    self.read_key(d, key, key_hint).map_err(|error| error.in_entry(index, None))?;
+                let inserted = self.read(d, value, value_hint).and_then(|value| {
+                    must_wait |= self.must_wait(&key);
+                    self.insert(
+                        d,
+                        ty,
+                        Insertion::Entry(dict.clone(), key.clone(), value),
+                        must_wait,
+                    )
+                    .map_err(|error| error.at(start))
+                });
+                inserted.map_err(|error| error.in_entry(index, key_label(&key)))
+            })
+        })?;
+        Ok(dict.into_any())
+    }
+
+    #[inline(always)]
+    fn insert<F: WireFormat>(
+        &mut self,
+        d: &Decoder<'_, '_, F>,
+        collection: WireType,
+        insertion: Insertion<'py>,
+        must_wait: bool,
+    ) -> Result<()> {
+        if must_wait {
+            self.insert_later(insertion);
+        } else if !insertion.apply()? {
+            return Err(d.repeated(collection));
+        }
+        Ok(())
+    }
+}

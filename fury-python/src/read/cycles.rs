@@ -1,0 +1,151 @@
+//! Work that must wait while a cycle leaves objects unfinished.
+//!
+//! Once a reference has led back to an object that is still being read, anything read afterwards
+//! may reach it. Hashing such a thing, or running its `__post_init__`, waits for the message's end.
+
+use fury_core::__private::error;
+use fury_core::{Error, Result};
+use pyo3::prelude::*;
+use pyo3::types::{PyDict, PyInt, PySet, PyString};
+
+use super::Builder;
+use crate::class::Members;
+use crate::cpython::Object;
+use crate::error::Carry;
+
+#[derive(Default)]
+pub(super) struct Unfinished<'t, 'py> {
+    pub(super) has_cycle: bool,
+    /// The tracked instances that are being read, each with where its members start in `values`.
+    pub(super) instances: Vec<(Object<'py>, &'t Members, usize)>,
+    /// How many of those have been given the members that they have so far.
+    pub(super) up_to_date: usize,
+    insertions: Vec<Insertion<'py>>,
+    /// Keys that had to be hashed early, each with its collection.
+    hashed_early: Vec<(Object<'py>, Object<'py>)>,
+    finishers: Vec<(&'t Py<PyAny>, Object<'py>)>,
+}
+
+/// An element for a set, or an entry for a dict.
+pub(super) enum Insertion<'py> {
+    Element(Bound<'py, PySet>, Object<'py>),
+    Entry(Bound<'py, PyDict>, Object<'py>, Object<'py>),
+}
+
+impl Insertion<'_> {
+    /// Returns whether the key was new.
+    #[inline]
+    pub(super) fn apply(&self) -> Result<bool> {
+        match self {
+            Self::Element(set, element) => {
+                let len = set.len();
+                set.add(element).carry().map(|()| set.len() > len)
+            }
+            Self::Entry(dict, key, value) => {
+                let len = dict.len();
+                dict.set_item(key, value).carry().map(|()| dict.len() > len)
+            }
+        }
+    }
+}
+
+impl Unfinished<'_, '_> {
+    /// Marks a point in the message for [`Builder::fill_now`].
+    pub(super) fn mark(&self) -> usize {
+        self.insertions.len()
+    }
+}
+
+impl<'t, 'py> Builder<'t, 'py> {
+    /// Whether the hash of `key` might look at an unfinished object.
+    #[inline]
+    pub(super) fn must_wait(&self, key: &Object<'py>) -> bool {
+        self.unfinished.has_cycle
+            && !key.is_exact_instance_of::<PyString>()
+            && !key.is_exact_instance_of::<PyInt>()
+    }
+
+    pub(super) fn insert_later(&mut self, insertion: Insertion<'py>) {
+        self.unfinished.insertions.push(insertion);
+    }
+
+    /// Runs a class's `__post_init__` or its like, as soon as that is safe.
+    #[inline]
+    pub(super) fn finish_instance(
+        &mut self,
+        finisher: &'t Py<PyAny>,
+        instance: &Object<'py>,
+    ) -> Result<()> {
+        if self.unfinished.has_cycle {
+            self.unfinished.finishers.push((finisher, instance.clone()));
+            return Ok(());
+        }
+        finisher.bind(self.cx.py).call1((instance,)).carry().map(drop)
+    }
+
+    /// For what cannot wait: gives each open instance the members that have been read so far,
+    /// which the order of fields makes all its scalars, and makes the insertions since `mark`.
+    pub(super) fn fill_now(&mut self, mark: usize) -> Result<()> {
+        if !self.unfinished.has_cycle {
+            return Ok(());
+        }
+        let Unfinished { instances, up_to_date, insertions, hashed_early, .. } =
+            &mut self.unfinished;
+        for (instance, members, first) in &instances[*up_to_date..] {
+            for (member, value) in members.all.iter().zip(&self.values[*first..]) {
+                value
+                    .as_ref()
+                    .map_or(Ok(()), |value| member.attribute.set(instance, value.clone()))
+                    .carry()?;
+            }
+        }
+        *up_to_date = instances.len().saturating_sub(1);
+        for insertion in insertions.drain(mark..) {
+            if !insertion.apply()? {
+                return Err(hashed_too_early());
+            }
+            hashed_early.push(match insertion {
+                Insertion::Element(set, element) => (set.into_any(), element),
+                Insertion::Entry(dict, key, _) => (dict.into_any(), key),
+            });
+        }
+        Ok(())
+    }
+
+    /// Has the end of the message check that `key` is still found in `collection`.
+    pub(super) fn check_later(&mut self, collection: &Object<'py>, key: Object<'py>) {
+        self.unfinished.hashed_early.push((collection.clone(), key));
+    }
+
+    /// Does all that has waited.
+    #[inline]
+    pub(super) fn finish(&mut self) -> Result<()> {
+        if self.unfinished.has_cycle { self.finish_cycles() } else { Ok(()) }
+    }
+
+    fn finish_cycles(&mut self) -> Result<()> {
+        let Unfinished { insertions, hashed_early, finishers, .. } = &self.unfinished;
+        for insertion in insertions {
+            if !insertion.apply()? {
+                return Err(error!(Malformed, "a set or map in a cycle has the same key twice"));
+            }
+        }
+        for (finisher, instance) in finishers {
+            finisher.bind(self.cx.py).call1((instance,)).carry()?;
+        }
+        for (collection, key) in hashed_early {
+            if !collection.contains(key).carry()? {
+                return Err(hashed_too_early());
+            }
+        }
+        Ok(())
+    }
+}
+
+#[cold]
+fn hashed_too_early() -> Error {
+    error!(
+        Reference,
+        "a frozenset or an adapted value in a cycle holds a key whose hash depends on that cycle"
+    )
+}

@@ -1,0 +1,171 @@
+//! Building Python objects from a decoder.
+
+mod cases;
+mod collections;
+mod cycles;
+mod resolve;
+mod scalars;
+mod sharing;
+mod structs;
+
+pub use scalars::KeyCache;
+
+use fury_core::__private::{Decoder, Head, ReadRoot, Slot, WireFormat, WireType, error};
+use fury_core::Result;
+use pyo3::prelude::*;
+
+use self::cycles::Unfinished;
+use self::sharing::Objects;
+use crate::cpython::Object;
+use crate::error::{Carry, class_name};
+use crate::hint::{Form, Hint};
+use crate::layout::Layout;
+use crate::types::Context;
+
+/// The root of a message to read.
+pub struct Root<'t, 'py> {
+    pub cx: Context<'t, 'py>,
+    pub hint: &'t Hint,
+    pub keys: &'t KeyCache,
+}
+
+impl<'py> ReadRoot<'_> for Root<'_, 'py> {
+    type Output = Object<'py>;
+
+    #[inline]
+    fn read<F: WireFormat>(self, d: &mut Decoder<'_, '_, F>) -> Result<Object<'py>> {
+        let mut builder = Builder {
+            cx: self.cx,
+            keys: self.keys,
+            objects: Objects::default(),
+            unfinished: Unfinished::default(),
+            values: Default::default(),
+            layouts: Default::default(),
+        };
+        let root = builder.read(d, Slot::ANY, self.hint)?;
+        builder.finish().map(|()| root)
+    }
+}
+
+/// The ref id that a value must be remembered under, if it is tracked.
+type Id = Option<usize>;
+
+struct Builder<'t, 'py> {
+    cx: Context<'t, 'py>,
+    keys: &'t KeyCache,
+    objects: Objects<'t, 'py>,
+    unfinished: Unfinished<'t, 'py>,
+    /// The members of the instances that are being read, innermost last.
+    values: smallvec::SmallVec<[Option<Object<'py>>; 32]>,
+    /// The layouts of this message's records.
+    layouts: hashbrown::HashMap<fury_core::__private::Layout, Bound<'py, Layout>>,
+}
+
+impl<'t, 'py> Builder<'t, 'py> {
+    #[inline(always)]
+    fn read<F: WireFormat>(
+        &mut self,
+        d: &mut Decoder<'_, '_, F>,
+        slot: Slot,
+        hint: &'t Hint,
+    ) -> Result<Object<'py>> {
+        let Some(ty) = d.read_untracked_head(slot)? else {
+            return self.read_null_or_tracked(d, slot, hint);
+        };
+        match self.read_common_scalar(d, ty, hint)? {
+            Some(scalar) => Ok(scalar),
+            None => self.read_value(d, ty, hint, None),
+        }
+    }
+
+    #[inline(never)]
+    fn read_null_or_tracked<F: WireFormat>(
+        &mut self,
+        d: &mut Decoder<'_, '_, F>,
+        slot: Slot,
+        hint: &'t Hint,
+    ) -> Result<Object<'py>> {
+        match d.read_head(slot)? {
+            Head::Tracked(value) => self.read_shared(d, value, hint),
+            Head::Untracked(ty) => self.read_value(d, ty, hint, None),
+            Head::Null => self.null(hint)?.ok_or_else(|| d.unexpected_null()),
+        }
+    }
+
+    /// What null is read as, if `hint` has a value for it.
+    #[inline]
+    fn null(&self, hint: &Hint) -> Result<Option<Object<'py>>> {
+        match &hint.conversion {
+            _ if hint.takes_none => Ok(Some(self.cx.py.None().into_bound(self.cx.py))),
+            Some(conversion) => (self.null(&hint.args[0])?)
+                .map(|repr| conversion.from_repr.bind(self.cx.py).call1((repr,)).carry())
+                .transpose(),
+            None => Ok(None),
+        }
+    }
+
+    #[inline(never)]
+    fn read_value<F: WireFormat>(
+        &mut self,
+        d: &mut Decoder<'_, '_, F>,
+        ty: WireType,
+        declared: &'t Hint,
+        id: Id,
+    ) -> Result<Object<'py>> {
+        let hint = self.resolve(d, ty, declared)?;
+        match hint.form {
+            Form::Class(index) => self.read_instance(d, ty, self.cx.class(index), id),
+            Form::List => self.read_list(d, ty, hint, id),
+            Form::Dict => self.read_dict(d, ty, hint, id),
+            Form::Set => self.read_set(d, ty, hint, id),
+            Form::FrozenSet => self.read_frozenset(d, ty, hint),
+            Form::Tuple | Form::OpenTuple => self.read_tuple(d, ty, hint),
+            Form::Record => self.read_record(d, ty, id),
+            Form::EnumCase | Form::UnionCase => self.read_loose_case(d, ty, id),
+            Form::Adapter => self.read_adapted(d, ty, hint),
+            Form::InstanceOf(index) => self.read_instance_of(d, ty, index, id),
+            _ => self.read_scalar(d, ty, hint),
+        }
+    }
+
+    fn read_adapted<F: WireFormat>(
+        &mut self,
+        d: &mut Decoder<'_, '_, F>,
+        ty: WireType,
+        hint: &'t Hint,
+    ) -> Result<Object<'py>> {
+        let (start, mark) = (d.input.position(), self.unfinished.mark());
+        let repr = self.read_value(d, ty, &hint.args[0], None)?;
+        let Some(conversion) = &hint.conversion else { return Ok(repr) };
+        // The adapter may copy a set or dict, so none in `repr` can wait for its content.
+        self.fill_now(mark)?;
+        conversion
+            .from_repr
+            .bind(self.cx.py)
+            .call1((repr,))
+            .carry()
+            .map_err(|error| error.at(start))
+    }
+
+    /// Reads what an abstract base, or another class with no fields, is declared for.
+    fn read_instance_of<F: WireFormat>(
+        &mut self,
+        d: &mut Decoder<'_, '_, F>,
+        ty: WireType,
+        index: usize,
+        id: Id,
+    ) -> Result<Object<'py>> {
+        let (start, class) = (d.input.position(), self.cx.class(index));
+        let object = self.read_value(d, ty, &self.cx.natural.any, id)?;
+        if object.is_instance(class.class.bind(self.cx.py)).carry()? {
+            return Ok(object);
+        }
+        let found = match d.identity(ty) {
+            identity if identity.is_anonymous() || d.registered_as(ty).is_some() => {
+                class_name(&object)
+            }
+            identity => format!("the type {identity}, which is not registered"),
+        };
+        Err(error!(TypeMismatch, "expected {}, found {found}", class.name).at(start))
+    }
+}

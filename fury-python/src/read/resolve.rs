@@ -1,0 +1,153 @@
+//! Deciding what a value on the wire is read as, given what is declared for it.
+
+use fury_core::__private::{Decoder, Kind, WireFormat, WireType, error};
+use fury_core::Result;
+use pyo3::prelude::*;
+
+use super::Builder;
+use crate::class::{Class, Sort, Storage};
+use crate::error::Carry;
+use crate::hint::{Form, Hint};
+
+impl<'t> Builder<'t, '_> {
+    /// The hint that a `ty` is read by: `hint`, or a narrower one.
+    #[inline]
+    pub(super) fn resolve<F: WireFormat>(
+        &self,
+        d: &Decoder<'_, '_, F>,
+        ty: WireType,
+        hint: &'t Hint,
+    ) -> Result<&'t Hint> {
+        match hint.form {
+            Form::Any => self.natural_hint(d, ty),
+            Form::AnyKey if ty.kind == Kind::Set => Ok(&self.cx.natural.key_set),
+            Form::AnyKey if ty.kind.is_list() => Ok(&self.cx.natural.key_tuple),
+            Form::AnyKey => self.natural_hint(d, ty),
+            Form::OneOf => self.choose_option(d, ty, hint),
+            Form::Class(index) if ty.kind == Kind::Struct => {
+                let declared = self.cx.class(index);
+                if *d.identity(ty) == declared.identity {
+                    return Ok(hint);
+                }
+                Ok(self.descendant(d, ty, declared)?.map_or(hint, |class| &class.hint))
+            }
+            _ => Ok(hint),
+        }
+    }
+
+    /// The hint of a value that nothing declares.
+    #[inline]
+    fn natural_hint<F: WireFormat>(
+        &self,
+        d: &Decoder<'_, '_, F>,
+        ty: WireType,
+    ) -> Result<&'t Hint> {
+        let natural = self.cx.natural;
+        let hint = match ty.kind {
+            Kind::List | Kind::Jagged => Some(&natural.list),
+            Kind::Map => Some(&natural.dict),
+            Kind::Tuple => Some(&natural.tuple),
+            kind if kind.is_user() => {
+                let class = self.cx.registered_as(d.identity(ty));
+                class.map(|class| &class.hint).or_else(|| natural.of_kind(kind))
+            }
+            kind if kind.is_float() => Some(&natural.float),
+            kind if kind.is_number() => Some(&natural.int),
+            kind if kind.array_item().is_some() => natural.named("any_array"),
+            kind => natural.of_kind(kind),
+        };
+        hint.ok_or_else(|| {
+            error!(Unsupported, "Python has no type for a {}", ty.kind).at(d.input.position())
+        })
+    }
+
+    /// The registered subclass of `declared` that a struct is, or most closely descends from.
+    fn descendant<F: WireFormat>(
+        &self,
+        d: &Decoder<'_, '_, F>,
+        ty: WireType,
+        declared: &Class,
+    ) -> Result<Option<&'t Class>> {
+        let layers = d.def(ty).into_iter().flat_map(|def| def.layers.iter().rev());
+        for class in layers.filter_map(|identity| self.cx.registered_as(identity)) {
+            if class.class.is(&declared.class) {
+                break;
+            }
+            let is_subclass = |class: &Class| {
+                class.class.bind(self.cx.py).is_subclass(declared.class.bind(self.cx.py))
+            };
+            if self.can_be_subclassed(declared)? && is_subclass(class).carry()? {
+                return Ok(Some(class));
+            }
+        }
+        Ok(None)
+    }
+
+    /// A `TypedDict` refuses the question.
+    fn can_be_subclassed(&self, class: &Class) -> Result<bool> {
+        let class = self.cx.class(class.index);
+        Ok(class.sort == Sort::Struct && self.cx.body(class)?.members.storage != Storage::Dict)
+    }
+
+    fn choose_option<F: WireFormat>(
+        &self,
+        d: &Decoder<'_, '_, F>,
+        ty: WireType,
+        union: &'t Hint,
+    ) -> Result<&'t Hint> {
+        let (mut best, mut is_tied) = ((0, union), false);
+        for option in &union.args {
+            let rank = self.rank(d, ty, option)?;
+            if rank > best.0 {
+                (best, is_tied) = ((rank, option), false);
+            } else if rank == best.0 {
+                is_tied |= matches!(option.form, Form::Class(_));
+            }
+        }
+        if best.0 == 0 || is_tied && ty.kind.is_user() && d.identity(ty).is_anonymous() {
+            return Err(d.mismatch(&self.cx.name_of(union), ty));
+        }
+        self.resolve(d, ty, best.1)
+    }
+
+    /// How well an option of a union suits a `ty`: 0 is not at all.
+    fn rank<F: WireFormat>(
+        &self,
+        d: &Decoder<'_, '_, F>,
+        ty: WireType,
+        option: &Hint,
+    ) -> Result<u8> {
+        let (found, own) = (ty.kind, option.ty.kind);
+        let is_sequence = |kind: Kind| kind.is_list() || kind.array_item().is_some();
+        Ok(match option.form {
+            Form::Class(index) if found.is_user() => {
+                let (class, identity) = (self.cx.class(index), d.identity(ty));
+                let descends = d.def(ty).is_some_and(|def| def.layers.contains(&class.identity));
+                if identity.is_anonymous() || class.identity.is_anonymous() {
+                    let by_subclass = self.descendant(d, ty, class)?.is_some();
+                    if by_subclass { 6 } else { u8::from(found == own) }
+                } else if *identity == class.identity {
+                    7
+                } else {
+                    6 * u8::from(descends || self.descendant(d, ty, class)?.is_some())
+                }
+            }
+            // Such a class would have gone by its identity, had another option been written alike.
+            Form::Class(_) => u8::from(found == own),
+            Form::InstanceOf(_) => {
+                if d.registered_as(ty).is_some() {
+                    2
+                } else {
+                    1
+                }
+            }
+            Form::AnyArray => 5 * u8::from(found.array_item().is_some()),
+            Form::Int if found.is_number() && !found.is_float() => 5,
+            _ if found == own => 5,
+            _ if found.is_number() && own.is_number() => {
+                2 + u8::from(found.is_float() == own.is_float())
+            }
+            _ => 2 * u8::from(is_sequence(found) && is_sequence(own)),
+        })
+    }
+}

@@ -1,0 +1,266 @@
+//! Reading instances of classes with fields, and records.
+
+use fury_core::__private::{self as core, Decoder, Kind, WireFormat, WireType, error};
+use fury_core::Result;
+use pyo3::intern;
+use pyo3::prelude::*;
+use pyo3::types::{PyDict, PyTuple, PyType};
+
+use super::{Builder, Id};
+use crate::class::{Class, Member, Members, Storage};
+use crate::cpython::{Object, allocate};
+use crate::error::{Carry, key_label};
+use crate::layout::{Layout, identity_object};
+
+impl<'t, 'py> Builder<'t, 'py> {
+    #[inline]
+    pub(super) fn read_struct<F: WireFormat>(
+        &mut self,
+        d: &mut Decoder<'_, '_, F>,
+        ty: WireType,
+        class: &'t Class,
+        id: Id,
+    ) -> Result<Object<'py>> {
+        self.build(class, id, |this, members, first| match members.storage {
+            // Where nothing declared them, these two were written as the built-ins that they are.
+            Storage::Dict if ty.kind == Kind::Map => this.read_members_by_key(d, ty, class, first),
+            Storage::Tuple if ty.kind.is_list() => {
+                this.read_members_in_order(d, ty, members, first)
+            }
+            _ => this.read_members(d, ty, class, members, first),
+        })
+    }
+
+    /// Makes an instance without calling its `__init__`. `read` puts the members that the message
+    /// has into `values`, from the index that it is given.
+    #[inline]
+    pub(super) fn build(
+        &mut self,
+        class: &'t Class,
+        id: Id,
+        read: impl FnOnce(&mut Self, &'t Members, usize) -> Result<()>,
+    ) -> Result<Object<'py>> {
+        let (py, members) = (self.cx.py, &self.cx.body(class)?.members);
+        let instance = match members.storage {
+            Storage::Attributes => self.allocate(&class.class)?,
+            Storage::Dict => PyDict::new(py).into_any(),
+            Storage::Tuple => py.None().into_bound(py),
+        };
+        let first = self.values.len();
+        self.values.extend(members.all.iter().map(|_| None));
+        let is_watched = id.is_some() && members.storage == Storage::Attributes;
+        if members.storage != Storage::Tuple {
+            self.remember(id, &instance, &class.hint);
+        }
+        if is_watched {
+            self.unfinished.instances.push((instance.clone(), members, first));
+        }
+
+        read(self, members, first)?;
+
+        if is_watched {
+            let unfinished = &mut self.unfinished;
+            unfinished.instances.pop();
+            unfinished.up_to_date =
+                unfinished.up_to_date.min(unfinished.instances.len().saturating_sub(1));
+        }
+        let instance = self.assemble(instance, class, members, first)?;
+        if let Some(finisher) = &members.after_reading {
+            self.finish_instance(finisher, &instance)?;
+        }
+        Ok(instance)
+    }
+
+    #[inline]
+    pub(super) fn allocate(&self, class: &Py<PyType>) -> Result<Object<'py>> {
+        allocate(class.bind(self.cx.py), self.cx.known.empty_tuple.bind(self.cx.py)).carry()
+    }
+
+    /// Moves the members from `values` into the instance, in the order of the class.
+    #[inline]
+    fn assemble(
+        &mut self,
+        instance: Object<'py>,
+        class: &Class,
+        members: &Members,
+        first: usize,
+    ) -> Result<Object<'py>> {
+        let (py, mut items) = (self.cx.py, Vec::new());
+        for (index, member) in members.all.iter().enumerate() {
+            let value = match self.values[first + index].take() {
+                Some(value) => value,
+                None if member.may_be_absent => continue,
+                None => {
+                    self.absent_member(&instance, class, member, members.keeper == Some(index))?
+                }
+            };
+            match members.storage {
+                Storage::Attributes => member.attribute.set(&instance, value).carry()?,
+                Storage::Dict => instance.set_item(&member.attribute.name, value).carry()?,
+                Storage::Tuple => items.push(value),
+            }
+        }
+        self.values.truncate(first);
+        if members.storage != Storage::Tuple {
+            return Ok(instance);
+        }
+        py.get_type::<PyTuple>().call_method1(intern!(py, "__new__"), (&class.class, items)).carry()
+    }
+
+    #[cold]
+    fn absent_member(
+        &self,
+        instance: &Object<'py>,
+        class: &Class,
+        member: &Member,
+        is_keeper: bool,
+    ) -> Result<Object<'py>> {
+        let (py, owner, name) = (self.cx.py, &class.name, &member.attribute.name);
+        let value = match &member.default {
+            _ if is_keeper => self.cx.known.unknown_fields.bind(py).call0().carry(),
+            Some(default) => default.bind(py).call1((instance,)).carry(),
+            None if member.takes_none => Ok(py.None().into_bound(py)),
+            None => Err(error!(
+                MissingField,
+                "the data has no field {name} of {owner}, and it has no default"
+            )),
+        };
+        value.map_err(|error| error.in_field(owner, name))
+    }
+
+    #[inline]
+    pub(super) fn read_members<F: WireFormat>(
+        &mut self,
+        d: &mut Decoder<'_, '_, F>,
+        ty: WireType,
+        class: &'t Class,
+        members: &'t Members,
+        first: usize,
+    ) -> Result<()> {
+        let (plan, mut unknown) = (d.plan(ty, Some(class.user))?, Vec::new());
+        let layout = d.read_fields(plan, |d, step| {
+            let target = usize::from(step.target);
+            if let Some(hint) = members.hints.get(target) {
+                self.values[first + members.written[target]] = Some(self.read(d, step.slot, hint)?);
+            } else if members.keeper.is_some() {
+                unknown.push(self.read_undeclared(d, step.slot)?);
+            } else {
+                d.skip(step.slot)?;
+            }
+            Ok(())
+        })?;
+        if let Some(keeper) = members.keeper
+            && d.unknown_fields(layout).extends_reader()
+        {
+            let holder = self.allocate(&self.cx.known.unknown_fields)?;
+            self.fill_holder(d, &holder, layout, unknown)?;
+            self.values[first + keeper] = Some(holder);
+        }
+        Ok(())
+    }
+
+    #[inline(never)]
+    pub(super) fn read_undeclared<F: WireFormat>(
+        &mut self,
+        d: &mut Decoder<'_, '_, F>,
+        slot: core::Slot,
+    ) -> Result<Object<'py>> {
+        self.read(d, slot, &self.cx.natural.any)
+    }
+
+    #[inline(never)]
+    pub(super) fn read_members_in_order<F: WireFormat>(
+        &mut self,
+        d: &mut Decoder<'_, '_, F>,
+        ty: WireType,
+        members: &'t Members,
+        first: usize,
+    ) -> Result<()> {
+        for (value, index) in
+            self.read_one_of_each(d, ty, &members.hints)?.into_iter().zip(&members.written)
+        {
+            self.values[first + index] = Some(value);
+        }
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn read_members_by_key<F: WireFormat>(
+        &mut self,
+        d: &mut Decoder<'_, '_, F>,
+        ty: WireType,
+        class: &'t Class,
+        first: usize,
+    ) -> Result<()> {
+        let body = self.cx.body(class)?;
+        let members = &body.members;
+        d.read_map(ty, |d, len| {
+            d.read_entries(ty, len, |d, index, key, slot| {
+                let key = self
+                    .read_key(d, key, &self.cx.natural.str)
+                    .map_err(|e| e.in_entry(index, None))?;
+                let is_named =
+                    |at: &usize| key.eq(&members.all[*at].attribute.name).unwrap_or(false);
+                let read = match members.written.iter().position(is_named) {
+                    Some(field) if self.values[first + members.written[field]].is_some() => {
+                        Err(d.repeated(ty))
+                    }
+                    Some(field) => self
+                        .read(d, slot, &members.hints[field])
+                        .map(|value| self.values[first + members.written[field]] = Some(value)),
+                    None if body.def.strict => {
+                        Err(error!(Unknown, "{} is strict and lacks this key", class.name))
+                    }
+                    None => d.skip(slot),
+                };
+                read.map_err(|error| error.in_entry(index, key_label(&key)))
+            })
+        })
+    }
+
+    #[inline(never)]
+    pub(super) fn read_record<F: WireFormat>(
+        &mut self,
+        d: &mut Decoder<'_, '_, F>,
+        ty: WireType,
+        id: Id,
+    ) -> Result<Object<'py>> {
+        let (py, plan, mut values) = (self.cx.py, d.plan(ty, None)?, Vec::new());
+        let record = self.allocate(&self.cx.known.record)?;
+        let identity = identity_object(py, d.identity(ty)).carry()?;
+        self.cx.known.record_identity.set(&record, identity).carry()?;
+        self.remember(id, &record, &self.cx.natural.any);
+        let layout = d.read_fields(plan, |d, step| {
+            self.read_undeclared(d, step.slot).map(|v| values.push(v))
+        })?;
+        self.fill_holder(d, &record, layout, values).map(|()| record)
+    }
+
+    /// Gives a `Record` or an `UnknownFields` the `values` of the fields that no class took.
+    fn fill_holder<F: WireFormat>(
+        &mut self,
+        d: &mut Decoder<'_, '_, F>,
+        holder: &Object<'py>,
+        read_as: core::Layout,
+        values: Vec<Object<'py>>,
+    ) -> Result<()> {
+        let (py, known) = (self.cx.py, self.cx.known);
+        let layout = match self.layouts.get(&read_as) {
+            Some(layout) => layout.clone(),
+            None => {
+                let layout = Layout::new(py, d.unknown_fields(read_as)).carry()?;
+                self.layouts.entry(read_as).or_insert(layout).clone()
+            }
+        };
+        let fields = PyDict::new(py);
+        layout
+            .get()
+            .keys
+            .iter()
+            .zip(values)
+            .try_for_each(|(key, value)| fields.set_item(key, value))
+            .carry()?;
+        known.holder_fields.set(holder, fields.into_any()).carry()?;
+        known.holder_layout.set(holder, layout.into_any()).carry()
+    }
+}

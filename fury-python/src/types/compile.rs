@@ -1,0 +1,294 @@
+//! From what the package's Python modules say about annotations and classes to plans.
+
+use std::sync::OnceLock;
+
+use fury_core::__private::{
+    FieldDef, FieldKey, FieldType, Identity, Kind, TypeDef, TypeKey, UserType, error,
+};
+use fury_core::Result;
+use pyo3::prelude::*;
+use pyo3::types::PyType;
+
+use super::Context;
+use crate::class::{
+    Body, Case, Cases, Class, Member, Members, Registration, Sort, StandIn, Storage,
+};
+use crate::cpython::{Attribute, Object};
+use crate::error::Carry;
+use crate::hint::{Form, Hint};
+
+// These mirror the dataclasses of `_hints.py`, `_structs.py` and `_cases.py`.
+
+#[derive(FromPyObject)]
+struct HintSpec<'py> {
+    form: String,
+    args: Vec<Object<'py>>,
+    nullable: bool,
+    detail: Object<'py>,
+}
+
+#[derive(FromPyObject)]
+struct StructSpec<'py> {
+    storage: String,
+    evolving: bool,
+    strict: bool,
+    layers: Vec<Object<'py>>,
+    members: Vec<MemberSpec<'py>>,
+    before_writing: Option<Py<PyAny>>,
+    after_reading: Option<Py<PyAny>>,
+}
+
+#[derive(FromPyObject)]
+struct MemberSpec<'py> {
+    name: String,
+    default: Option<Py<PyAny>>,
+    key: Option<KeySpec>,
+    hint: Option<Object<'py>>,
+    layer: usize,
+    may_be_absent: bool,
+    keeps_unknown: bool,
+}
+
+#[derive(FromPyObject)]
+enum KeySpec {
+    Tag(u32),
+    Name(String),
+}
+
+#[derive(FromPyObject)]
+struct CasesSpec {
+    cases: Vec<CaseSpec>,
+    flexible: bool,
+}
+
+#[derive(FromPyObject)]
+struct CaseSpec {
+    value: Py<PyAny>,
+    tag: u32,
+    name: String,
+    positional: bool,
+}
+
+impl<'t, 'py> Context<'t, 'py> {
+    pub(super) fn compile_hint(self, description: &Object<'py>) -> Result<Hint> {
+        self.compile_nested(description, 0)
+    }
+
+    fn compile_nested(self, description: &Object<'py>, nesting: usize) -> Result<Hint> {
+        FieldType::check_nesting(nesting)?;
+        let HintSpec { form, args, nullable, detail } = description.extract().carry()?;
+        let args = args.iter().map(|arg| self.compile_nested(arg, nesting + 1));
+        let mut args = args.collect::<Result<Vec<_>>>()?;
+        let pinned = || {
+            let name: String = detail.extract().carry()?;
+            let kind = Kind::ALL.iter().copied().find(|kind| kind.name() == name);
+            kind.ok_or_else(|| error!(Config, "unknown wire type {name}"))
+        };
+        let hint = match form.as_str() {
+            "number" => Hint::new(Form::Number, pinned()?, args),
+            "array" => Hint::new(Form::Array, pinned()?, args),
+            "class" => self.class_hint(self.class_with_arguments(&detail)?)?,
+            "adapter" => Hint::adapter(args.remove(0), detail.extract().carry()?),
+            name => Hint::named(name, args)?,
+        };
+        if hint.form == Form::OneOf {
+            self.check_options(&hint.args)?;
+        }
+        Ok(hint.or_none(nullable))
+    }
+
+    /// An adapter has no identity, so only its wire type can tell it from the other options.
+    fn check_options(self, options: &[Hint]) -> Result<()> {
+        for adapter in options.iter().filter(|option| option.form == Form::Adapter) {
+            let clashes = |other: &&Hint| {
+                let kinds = [adapter.ty.kind, other.ty.kind];
+                !std::ptr::eq(*other, adapter)
+                    && (kinds[0] == kinds[1]
+                        || kinds[0] == Kind::Object
+                        || kinds.iter().all(|k| k.is_number()))
+            };
+            if let Some(other) = options.iter().find(clashes) {
+                let [first, second] = [adapter, other].map(|option| self.name_of(option));
+                return Err(error!(Config, "{first} and {second} in one union are written alike"));
+            }
+        }
+        Ok(())
+    }
+
+    fn class_hint(self, class: &'t Class) -> Result<Hint> {
+        if let Some(StandIn::Class(base)) = class.stand_in {
+            return self.class_hint(self.class(base));
+        }
+        let mut hint = own_hint(class.index, class.sort, class.user);
+        if let (Sort::Struct, Identity::Id(id)) = (class.sort, &class.identity) {
+            // The body is not needed, and may be the very one that is being compiled.
+            let is_fixed =
+                self.ask("_structs", "is_fixed", (&class.target, &self.types.registered))?;
+            hint.ty.fixed_id = is_fixed.is_truthy().carry()?.then_some(*id);
+        }
+        Ok(hint)
+    }
+
+    fn class_with_arguments(self, target: &Object<'py>) -> Result<&'t Class> {
+        // Python 3.10 takes a subscripted built-in for an instance of `type`; this check does not.
+        if target.is_instance_of::<PyType>() {
+            return self.class_of(target);
+        }
+        let generic = self.class_of(&target.getattr("__origin__").carry()?)?;
+        if generic.sort != Sort::Struct
+            || generic.stand_in.is_some_and(|s| matches!(s, StandIn::Class(_)))
+        {
+            return Ok(generic);
+        }
+        let index = self.types.generic_index.bind(self.py);
+        if let Some(known) = index.get_item(target).carry()? {
+            return Ok(self.class(known.extract().carry()?));
+        }
+        let class =
+            self.push_class(target, generic.class.bind(self.py), TypeKey::unique(), Sort::Struct)?;
+        index.set_item(target, class.index).carry()?;
+        Ok(class)
+    }
+
+    #[cold]
+    pub(super) fn add_class(self, target: &Object<'py>) -> Result<&'t Class> {
+        let class = target.cast::<PyType>().carry()?;
+        let registration = self.registration(class);
+        let sort = match self.ask("_sorts", "sort_of", (class,))?.extract::<&str>().carry()? {
+            _ if registration.is_some_and(|known| known.serializer.is_some()) => Sort::Ext,
+            "case" => Sort::Case(self.class_of(&self.ask("_cases", "union_of", (class,))?)?.index),
+            name => Sort::named(name)?,
+        };
+        let key = registration.map_or_else(TypeKey::unique, |known| known.key);
+        let added = self.push_class(target, class, key, sort)?.index;
+        // Another thread may have been faster, while Python code ran.
+        let first = *self.types.index().by_address.entry(class.as_ptr().addr()).or_insert(added);
+        Ok(self.class(first))
+    }
+
+    fn registration(self, class: &Object<'py>) -> Option<&'t Registration> {
+        self.types.registrations.iter().find(|known| known.class.is(class)).map(|known| &**known)
+    }
+
+    fn push_class(
+        self,
+        target: &Object<'py>,
+        class: &Bound<'py, PyType>,
+        key: TypeKey,
+        sort: Sort,
+    ) -> Result<&'t Class> {
+        let (registration, user) = (self.registration(class), UserType { key, shape: None });
+        let stand_in = if registration.is_some() { None } else { self.stand_in(class)? };
+        let name = class.name().carry()?.to_string();
+        let index = self.types.classes.push_with(|index| Class {
+            index,
+            user,
+            target: target.clone().unbind(),
+            class: class.clone().unbind(),
+            name,
+            identity: registration.map(|known| known.identity.clone()).unwrap_or_default(),
+            sort,
+            hint: own_hint(index, sort, user),
+            stand_in,
+            serializer: registration.and_then(|known| known.serializer.clone()),
+            body: OnceLock::new(),
+        });
+        self.types.index().by_key.insert(key, index);
+        Ok(self.class(index))
+    }
+
+    fn stand_in(self, class: &Bound<'py, PyType>) -> Result<Option<StandIn>> {
+        let is_custom =
+            |base: &Object<'py>| self.registration(base).is_some_and(|r| r.serializer.is_some());
+        if let Some(base) = class.mro().iter().find(is_custom) {
+            return Ok(Some(StandIn::Class(self.class_of(&base)?.index)));
+        }
+        let form: Option<String> =
+            self.ask("_sorts", "natural_form", (class,))?.extract().carry()?;
+        Ok(form.and_then(|form| self.natural.named(&form)).map(StandIn::Builtin))
+    }
+
+    #[cold]
+    pub(super) fn compile_body(self, class: &'t Class) -> Result<Body> {
+        let mut def = TypeDef::foreign(class.sort.own_kind(), false, class.identity.clone());
+        (def.key, def.name, def.complete) = (class.user.key, class.name.clone(), true);
+        let (mut members, mut cases, mut allowed_bits) = Default::default();
+        match class.sort {
+            Sort::Struct | Sort::Case(_) => members = self.compile_members(class, &mut def)?,
+            Sort::Enum | Sort::NamedEnum => cases = self.compile_cases(class, "describe_enum")?,
+            Sort::Union => cases = self.compile_cases(class, "describe_union")?,
+            Sort::Flags => {
+                allowed_bits =
+                    self.ask("_cases", "allowed_bits", (&class.class,))?.extract().carry()?;
+            }
+            Sort::Ext | Sort::Opaque => {}
+        }
+        Ok(Body { def: def.into(), members, cases, allowed_bits })
+    }
+
+    /// Also fills in the fields and layers of `def`.
+    fn compile_members(self, class: &'t Class, def: &mut TypeDef) -> Result<Members> {
+        let spec =
+            self.ask("_structs", "describe_struct", (&class.target, &self.types.registered))?;
+        let spec: StructSpec<'py> = spec.extract().carry()?;
+        let is_case = class.sort != Sort::Struct;
+        (def.evolving, def.strict) = (spec.evolving, spec.strict);
+        if !is_case {
+            let identity = |layer| self.registration(layer).map(|known| known.identity.clone());
+            def.layers =
+                spec.layers.iter().map(|layer| identity(layer).unwrap_or_default()).collect();
+        }
+
+        let mut members = Members {
+            storage: match spec.storage.as_str() {
+                "tuple" => Storage::Tuple,
+                "dict" => Storage::Dict,
+                _ => Storage::Attributes,
+            },
+            keeper: spec.members.iter().position(|member| member.keeps_unknown),
+            before_writing: spec.before_writing,
+            after_reading: spec.after_reading,
+            ..Members::default()
+        };
+        for member in spec.members {
+            let hint = member.hint.map(|hint| self.compile_hint(&hint)).transpose();
+            let hint = hint.map_err(|error| error.in_field(&class.name, &member.name))?;
+            members.all.push(Member {
+                attribute: Attribute::new(class.class.bind(self.py), &member.name),
+                default: member.default,
+                takes_none: hint.as_ref().is_some_and(|hint| hint.takes_none),
+                may_be_absent: member.may_be_absent,
+            });
+            let (Some(hint), Some(key)) = (hint, member.key) else { continue };
+            def.fields.push(FieldDef {
+                key: match key {
+                    KeySpec::Tag(tag) => FieldKey::Tag(tag),
+                    KeySpec::Name(name) => FieldKey::Name(name),
+                },
+                ty: hint.ty.clone(),
+                layer: if is_case { 0 } else { member.layer },
+                source_name: Some(member.name),
+            });
+            members.written.push(members.all.len() - 1);
+            members.hints.push(hint);
+        }
+        TypeDef::check_field_count(def.fields.len()).map(|()| members)
+    }
+
+    fn compile_cases(self, class: &'t Class, describe: &str) -> Result<Cases> {
+        let spec: CasesSpec = self.ask("_cases", describe, (&class.class,))?.extract().carry()?;
+        let cases = spec.cases.into_iter().map(|CaseSpec { value, tag, name, positional }| {
+            let is_union = class.sort == Sort::Union;
+            let class = if is_union { self.class_of(value.bind(self.py))? } else { class };
+            Ok(Case { value, tag, name, positional, class: class.index })
+        });
+        Ok(Cases::new(cases.collect::<Result<_>>()?, spec.flexible))
+    }
+}
+
+fn own_hint(index: usize, sort: Sort, user: UserType) -> Hint {
+    let form = if sort == Sort::Opaque { Form::InstanceOf(index) } else { Form::Class(index) };
+    let mut hint = Hint::new(form, sort.declared_kind(), Vec::new());
+    hint.ty.local = (sort == Sort::Struct).then_some(user);
+    hint
+}

@@ -1,0 +1,208 @@
+//! The classes and hints of one codec.
+
+mod compile;
+
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use fury_core::__private::{
+    Catalog, Engine, Identity, Kind, Settings, TypeDef, TypeKey, UserType, error,
+};
+use fury_core::Result;
+use hashbrown::HashMap;
+use pyo3::prelude::*;
+use pyo3::types::{PyDict, PyTuple};
+
+use crate::class::{Body, Class, Registration, Sort, Storage};
+use crate::cpython::Object;
+use crate::error::Carry;
+use crate::hint::{Form, Hint, Natural};
+use crate::known::{Known, from_package};
+
+/// Past so many classes and `type=` hints a codec starts afresh, so that it does not keep every
+/// class of a program that makes them on the fly.
+const MAX_PLANS: usize = 10_000;
+
+/// All that a codec has worked out under one set of registrations.
+///
+/// Plans are only ever added, so a walk can hold on to them while user code runs. No lock is held
+/// across a call into Python.
+pub struct Types {
+    pub engine: Engine,
+    pub exact_time: bool,
+    registrations: Vec<Arc<Registration>>,
+    registered: Py<PyTuple>,
+    /// Filled before the types are shared.
+    by_identity: HashMap<Identity, usize>,
+    classes: boxcar::Vec<Class>,
+    index: Mutex<Index>,
+    /// From a generic class with its arguments to an index into `classes`.
+    generic_index: Py<PyDict>,
+    roots: boxcar::Vec<Hint>,
+    /// From a `type=` argument to an index into `roots`.
+    root_index: Py<PyDict>,
+}
+
+#[derive(Default)]
+struct Index {
+    by_address: HashMap<usize, usize>,
+    by_key: HashMap<TypeKey, usize>,
+}
+
+/// [`Types`] on an attached thread.
+#[derive(Clone, Copy)]
+pub struct Context<'t, 'py> {
+    pub py: Python<'py>,
+    pub types: &'t Types,
+    pub known: &'static Known,
+    pub natural: &'static Natural,
+}
+
+impl Types {
+    pub fn new(
+        py: Python<'_>,
+        settings: Settings,
+        exact_time: bool,
+        registrations: Vec<Arc<Registration>>,
+    ) -> Result<Self> {
+        let classes = registrations.iter().map(|registration| &registration.class);
+        let mut types = Self {
+            engine: Engine::new(settings),
+            exact_time,
+            registered: PyTuple::new(py, classes).carry()?.unbind(),
+            registrations,
+            by_identity: HashMap::new(),
+            classes: boxcar::Vec::new(),
+            index: Mutex::default(),
+            generic_index: PyDict::new(py).unbind(),
+            roots: boxcar::Vec::new(),
+            root_index: PyDict::new(py).unbind(),
+        };
+        let cx = types.attach(py).carry()?;
+        let entry = |registration: &Arc<Registration>| {
+            Ok((registration.identity.clone(), cx.class_of(registration.class.bind(py))?.index))
+        };
+        types.by_identity = types.registrations.iter().map(entry).collect::<Result<_>>()?;
+        Ok(types)
+    }
+
+    #[inline]
+    pub fn attach<'py>(&self, py: Python<'py>) -> PyResult<Context<'_, 'py>> {
+        Ok(Context { py, types: self, known: Known::get(py)?, natural: Natural::get() })
+    }
+
+    #[inline]
+    pub fn is_overgrown(&self) -> bool {
+        self.classes.count() + self.roots.count() > self.registrations.len() + MAX_PLANS
+    }
+
+    #[inline]
+    fn index(&self) -> MutexGuard<'_, Index> {
+        self.index.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+impl<'t, 'py> Context<'t, 'py> {
+    #[inline]
+    pub fn class(self, index: usize) -> &'t Class {
+        &self.types.classes[index]
+    }
+
+    /// The plan of a class that has no type arguments.
+    #[inline]
+    pub fn class_of(self, class: &Object<'py>) -> Result<&'t Class> {
+        let known = self.types.index().by_address.get(&class.as_ptr().addr()).copied();
+        known.map_or_else(|| self.add_class(class), |index| Ok(self.class(index)))
+    }
+
+    #[inline]
+    pub fn registered_as(self, identity: &Identity) -> Option<&'t Class> {
+        self.types.by_identity.get(identity).map(|index| self.class(*index))
+    }
+
+    #[inline]
+    pub fn body(self, class: &'t Class) -> Result<&'t Body> {
+        match class.body.get() {
+            Some(body) => Ok(body),
+            None => self.compile_body(class).map(|body| class.body.get_or_init(|| body)),
+        }
+    }
+
+    /// The hint of a `type=` argument.
+    #[inline]
+    pub fn root_hint(self, annotation: Option<&Object<'py>>) -> Result<&'t Hint> {
+        let Some(annotation) = annotation else { return Ok(&self.natural.any) };
+        let (roots, index) = (&self.types.roots, self.types.root_index.bind(self.py));
+        // An annotation that cannot be hashed is compiled each time.
+        if let Ok(Some(known)) = index.get_item(annotation) {
+            return Ok(&roots[known.extract::<usize>().carry()?]);
+        }
+        let description = self.ask("_hints", "root_hint", (annotation, &self.types.registered))?;
+        let added = roots.push(self.compile_hint(&description)?);
+        index.set_item(annotation, added).ok();
+        Ok(&roots[added])
+    }
+
+    /// Whether `object` is a value of `class`: an instance, a dict for a `TypedDict`, or a case
+    /// that a flexible enum or union lacks.
+    pub fn is_instance(self, object: &Object<'py>, class: &'t Class) -> Result<bool> {
+        let stands_for_unknown = match class.sort {
+            Sort::Struct if self.body(class)?.members.storage == Storage::Dict => {
+                return Ok(object.is_instance_of::<PyDict>());
+            }
+            Sort::Enum | Sort::NamedEnum => object.get_type().is(&self.known.enum_case),
+            Sort::Union => object.get_type().is(&self.known.union_case),
+            _ => false,
+        };
+        if stands_for_unknown {
+            return Ok(self.body(class)?.cases.flexible);
+        }
+        object.get_type().is_subclass(class.class.bind(self.py)).carry()
+    }
+
+    /// What errors call the values of `hint`.
+    pub fn name_of(self, hint: &Hint) -> String {
+        match (hint.form, &hint.conversion) {
+            (Form::Class(index) | Form::InstanceOf(index), _) => self.class(index).name.clone(),
+            (Form::OneOf, _) => {
+                hint.args.iter().map(|option| self.name_of(option)).collect::<Vec<_>>().join(" | ")
+            }
+            (_, Some(conversion)) => conversion
+                .cls
+                .bind(self.py)
+                .name()
+                .map_or_else(|_| hint.name().into(), |n| n.to_string()),
+            _ => hint.name().into(),
+        }
+    }
+
+    /// Calls one of the package's functions that look at classes.
+    fn ask(
+        self,
+        module: &str,
+        function: &str,
+        args: impl pyo3::call::PyCallArgs<'py>,
+    ) -> Result<Object<'py>> {
+        from_package(self.py, module, function).and_then(|function| function.call1(args)).carry()
+    }
+
+    fn class_by_key(self, key: TypeKey) -> Option<&'t Class> {
+        let index = self.types.index().by_key.get(&key).copied();
+        index.map(|index| self.class(index))
+    }
+}
+
+impl Catalog for Context<'_, '_> {
+    fn identity(&self, key: TypeKey) -> Identity {
+        self.class_by_key(key).map(|class| class.identity.clone()).unwrap_or_default()
+    }
+
+    fn find(&self, identity: &Identity) -> Option<(UserType, Kind)> {
+        self.registered_as(identity).map(|class| (class.user, class.sort.own_kind()))
+    }
+
+    fn describe(&self, user: UserType) -> Result<Arc<TypeDef>> {
+        let class =
+            self.class_by_key(user.key).ok_or_else(|| error!(Config, "the class is unknown"))?;
+        Ok(self.body(class)?.def.clone())
+    }
+}

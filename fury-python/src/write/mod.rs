@@ -1,0 +1,232 @@
+//! Walking Python objects into an encoder.
+
+mod cases;
+mod collections;
+mod resolve;
+mod scalars;
+mod structs;
+
+use fury_core::__private::{Encoder, Place, Probe, TypeRef, WireFormat, WriteRoot, error};
+use fury_core::{Error, Result};
+use pyo3::prelude::*;
+
+use crate::class::Class;
+use crate::cpython::{Object, reference_count};
+use crate::error::{Carry, class_name};
+use crate::hint::{Form, Hint};
+use crate::types::Context;
+
+/// A value to write as a message.
+pub struct Root<'a, 't, 'py> {
+    pub cx: Context<'t, 'py>,
+    pub object: &'a Object<'py>,
+    pub hint: &'t Hint,
+}
+
+impl WriteRoot for Root<'_, '_, '_> {
+    #[inline]
+    fn write<F: WireFormat>(self, e: &mut Encoder<'_, F>) -> Result<()> {
+        // One reference stands for the container that a root lacks, and one is the walk's own.
+        let held = [self.object.clone(), self.object.clone()];
+        Walker::new(self.cx).write(e, &held[0], self.hint, &Spot::ANY)
+    }
+}
+
+/// A [`Place`], and what has been promised about the value there.
+#[derive(Clone, Copy)]
+struct Spot {
+    place: Place,
+    /// The type that a header or a declaration has announced, where no type meta can correct it.
+    announced: Option<TypeRef>,
+}
+
+impl Spot {
+    const ANY: Spot = Spot { place: Place::ANY, announced: None };
+}
+
+struct Walker<'t, 'py> {
+    cx: Context<'t, 'py>,
+    /// The objects in the ref table. If one died, another could take its address.
+    tracked: Vec<Object<'py>>,
+    /// The adapted values that are being written, which a reader cannot close a cycle on.
+    converting: Vec<usize>,
+    /// The class that was looked up last.
+    recent: Option<&'t Class>,
+}
+
+impl<'t, 'py> Walker<'t, 'py> {
+    fn new(cx: Context<'t, 'py>) -> Self {
+        Self { cx, tracked: Vec::new(), converting: Vec::new(), recent: None }
+    }
+
+    /// Writes `object`. The caller holds a reference to it of its own, beside its container's.
+    #[inline]
+    fn write<F: WireFormat>(
+        &mut self,
+        e: &mut Encoder<'_, F>,
+        object: &Object<'py>,
+        hint: &Hint,
+        spot: &Spot,
+    ) -> Result<()> {
+        if Self::write_common_scalar(e, object, hint, spot)? {
+            return Ok(());
+        }
+        self.write_other(e, object, hint, spot)
+    }
+
+    #[inline(never)]
+    fn write_other<F: WireFormat>(
+        &mut self,
+        e: &mut Encoder<'_, F>,
+        object: &Object<'py>,
+        declared: &Hint,
+        spot: &Spot,
+    ) -> Result<()> {
+        if object.is_none() && declared.takes_none {
+            return e.write_null(spot.place);
+        }
+        let hint = self.resolve(object, declared)?;
+        if hint.form == Form::Adapter {
+            return self.write_adapted(e, object, hint, declared.takes_none, spot);
+        }
+        let ty = self.wire_type(e, object, hint, spot.place.declared)?;
+        if declared.form == Form::ForeignUser && ty.kind != declared.ty.kind {
+            return Err(self.mismatch(object, declared));
+        }
+
+        let (address, mut place) = (object.as_ptr().addr(), spot.place);
+        if hint.ty.tracked && e.settings.tracking && place.framing.flagged {
+            if !self.track(e, object, address)? {
+                return Ok(());
+            }
+            place = place.after_flag();
+        }
+        Self::write_head(e, object, ty, &Spot { place, ..*spot })?;
+        let is_watched = hint.ty.tracked && !e.settings.tracking;
+        e.refusing_cycles_if(is_watched, address, |e| {
+            self.write_value(e, object, hint, ty, place.declared)
+        })
+    }
+
+    /// Writes the ref flag. Returns whether this is the first sight of the object.
+    #[inline]
+    fn track<F: WireFormat>(
+        &mut self,
+        e: &mut Encoder<'_, F>,
+        object: &Object<'py>,
+        key: usize,
+    ) -> Result<bool> {
+        // Only its container and the walk hold it, so it cannot come up again.
+        if reference_count(object) <= 2 {
+            return e.track_unshared().map(|()| true);
+        }
+        let is_new = e.track(key)?;
+        if is_new {
+            self.tracked.push(object.clone());
+        }
+        Ok(is_new)
+    }
+
+    #[inline(always)]
+    fn write_head<F: WireFormat>(
+        e: &mut Encoder<'_, F>,
+        object: &Object<'py>,
+        ty: TypeRef,
+        spot: &Spot,
+    ) -> Result<()> {
+        if spot.announced.is_some_and(|announced| announced != ty) {
+            return Err(unannounced(object, spot));
+        }
+        e.write_head(spot.place, |_| Ok(Probe::value(ty)))
+    }
+
+    #[inline]
+    fn write_value<F: WireFormat>(
+        &mut self,
+        e: &mut Encoder<'_, F>,
+        object: &Object<'py>,
+        hint: &Hint,
+        ty: TypeRef,
+        declared: bool,
+    ) -> Result<()> {
+        match hint.form {
+            Form::Class(index) => self.write_instance(e, object, self.cx.class(index), ty),
+            Form::List | Form::ForeignList | Form::OpenTuple | Form::Set | Form::FrozenSet => {
+                self.write_sequence(e, object, hint, declared)
+            }
+            Form::Tuple => self.write_tuple(e, object, &hint.args),
+            Form::Dict => self.write_dict(e, object, hint, declared),
+            Form::Record => self.write_record(e, object, ty),
+            Form::EnumCase | Form::UnionCase => self.write_loose_case(e, object, None, false),
+            _ => self.write_scalar(e, object, hint, ty.kind),
+        }
+    }
+
+    /// What an adapter makes of `object`.
+    fn convert(&self, object: &Object<'py>, hint: &Hint) -> Result<Object<'py>> {
+        let conversion = hint.conversion.as_ref().ok_or_else(|| self.mismatch(object, hint))?;
+        conversion.to_repr.bind(self.cx.py).call1((object,)).carry()
+    }
+
+    /// The identity that is kept is that of `object`, not of what it is converted to.
+    fn write_adapted<F: WireFormat>(
+        &mut self,
+        e: &mut Encoder<'_, F>,
+        object: &Object<'py>,
+        hint: &Hint,
+        is_optional: bool,
+        spot: &Spot,
+    ) -> Result<()> {
+        let (repr, repr_hint) = (self.convert(object, hint)?, &hint.args[0]);
+        if repr.is_none() && is_optional {
+            return Err(error!(Unsupported, "an adapter gave None, which would come back as None"));
+        }
+        // Each adapter makes something else of an object, so each has its own entry for it.
+        let adapter =
+            hint.conversion.as_ref().map_or(0, |conversion| conversion.from_repr.as_ptr().addr());
+        let key = object.as_ptr().addr() ^ adapter.rotate_left(usize::BITS / 2);
+        let has_identity = hint.ty.tracked && !repr.is_none();
+        if !(has_identity && e.settings.tracking && spot.place.framing.flagged) {
+            let is_watched = has_identity && !e.settings.tracking;
+            return e
+                .refusing_cycles_if(is_watched, key, |e| self.write(e, &repr, repr_hint, spot));
+        }
+        if !self.track(e, object, key)? {
+            if self.converting.contains(&key) {
+                let name = class_name(object);
+                return Err(error!(
+                    Reference,
+                    "a {name} that is converted for the wire contains itself"
+                ));
+            }
+            return Ok(());
+        }
+        self.converting.push(key);
+        self.write(e, &repr, repr_hint, &Spot { place: spot.place.after_flag(), ..*spot })?;
+        self.converting.pop();
+        Ok(())
+    }
+
+    #[cold]
+    fn mismatch(&self, object: &Object<'py>, hint: &Hint) -> Error {
+        error!(TypeMismatch, "expected {}, found {}", self.cx.name_of(hint), class_name(object))
+    }
+}
+
+#[cold]
+fn unannounced(object: &Object<'_>, spot: &Spot) -> Error {
+    if spot.place.declared {
+        let name = class_name(object);
+        return error!(
+            TypeMismatch,
+            "a {name} cannot stand here: in consistent mode, and for a class that is not evolving, \
+             a field holds exactly its declared class"
+        );
+    }
+    changed()
+}
+
+#[cold]
+fn changed() -> Error {
+    error!(Unsupported, "a collection changed while it was being written")
+}

@@ -1,0 +1,344 @@
+//! Deciding what an object is written as, given what is declared for it.
+
+use fury_core::__private::{Encoder, Kind, Probe, TypeRef, WireFormat, error};
+use fury_core::{Error, Result};
+use pyo3::intern;
+use pyo3::prelude::*;
+use pyo3::types::{
+    PyBool, PyByteArray, PyBytes, PyDate, PyDateTime, PyDelta, PyDict, PyFloat, PyFrozenSet, PyInt,
+    PyList, PyMemoryView, PySet, PyString, PyTime, PyTuple, PyType,
+};
+
+use super::Walker;
+use crate::class::{Class, Sort, StandIn, Storage};
+use crate::cpython::{Object, class_address, small_int};
+use crate::error::Carry;
+use crate::hint::{Form, Hint, array_kind, type_code};
+use crate::layout::{Layout, identity_of};
+
+impl<'t, 'py> Walker<'t, 'py> {
+    /// The hint that `object` is written by: `hint` if it fits, or a narrower one.
+    #[inline]
+    pub(super) fn resolve<'h>(&mut self, object: &Object<'py>, hint: &'h Hint) -> Result<&'h Hint>
+    where
+        't: 'h,
+    {
+        match hint.form {
+            Form::Any | Form::AnyKey | Form::ForeignUser => self.natural_hint(object),
+            Form::Class(index) if is_exactly(object, self.cx.class(index)) => Ok(hint),
+            Form::Class(_) | Form::InstanceOf(_) | Form::OneOf => self.narrow(object, hint),
+            Form::Adapter if !object.is_none() || hint.args[0].takes_none => Ok(hint),
+            _ if self.accepts(object, hint)? => Ok(hint),
+            _ => Err(self.mismatch(object, hint)),
+        }
+    }
+
+    /// The hint of an object that nothing declares.
+    #[inline]
+    fn natural_hint(&mut self, object: &Object<'py>) -> Result<&'t Hint> {
+        let natural = self.cx.natural;
+        Ok(if object.is_exact_instance_of::<PyString>() {
+            &natural.str
+        } else if object.is_exact_instance_of::<PyInt>() {
+            &natural.int
+        } else if object.is_exact_instance_of::<PyFloat>() {
+            &natural.float
+        } else if object.is_exact_instance_of::<PyDict>() {
+            &natural.dict
+        } else if object.is_exact_instance_of::<PyList>() {
+            &natural.list
+        } else if object.is_exact_instance_of::<PyBool>() {
+            &natural.bool
+        } else if object.is_exact_instance_of::<PyTuple>() {
+            &natural.tuple
+        } else {
+            self.hint_by_class(object)?
+        })
+    }
+
+    fn hint_by_class(&mut self, object: &Object<'py>) -> Result<&'t Hint> {
+        let class = self.class_of(object)?;
+        let class = match (class.stand_in, class.sort) {
+            (Some(StandIn::Builtin(hint)), _) => return Ok(hint),
+            (Some(StandIn::Class(index)), _) | (None, Sort::Case(index)) => self.cx.class(index),
+            (None, _) => class,
+        };
+        require_registered(class).map(|()| &class.hint)
+    }
+
+    #[inline]
+    fn class_of(&mut self, object: &Object<'py>) -> Result<&'t Class> {
+        match self.recent {
+            Some(class) if is_exactly(object, class) => Ok(class),
+            _ => Ok(self.recent.insert(self.cx.class_of(&object.get_type())?)),
+        }
+    }
+
+    /// Resolves a hint that admits several classes.
+    fn narrow<'h>(&mut self, object: &Object<'py>, hint: &'h Hint) -> Result<&'h Hint>
+    where
+        't: 'h,
+    {
+        if hint.form == Form::OneOf {
+            return self.choose_option(object, hint);
+        }
+        if !self.accepts(object, hint)? {
+            return Err(self.mismatch(object, hint));
+        }
+        match hint.form {
+            Form::Class(index) => {
+                let declared = self.cx.class(index);
+                if declared.sort != Sort::Struct
+                    || self.cx.body(declared)?.members.storage == Storage::Dict
+                {
+                    return Ok(hint);
+                }
+                // A descendant is never cut down to the declared class, so it needs an identity.
+                let class = self.class_of(object)?;
+                if class.sort != Sort::Struct || class.stand_in.is_some() {
+                    return Err(self.mismatch(object, hint));
+                }
+                require_registered(class).map(|()| &class.hint)
+            }
+            _ => self.natural_hint(object),
+        }
+    }
+
+    fn choose_option<'h>(&mut self, object: &Object<'py>, union: &'h Hint) -> Result<&'h Hint>
+    where
+        't: 'h,
+    {
+        let mut best = None;
+        for option in &union.args {
+            let rank = self.rank(object, option)?;
+            if rank > best.map_or(0, |(rank, _)| rank) {
+                best = Some((rank, option));
+            }
+        }
+        let Some((_, option)) = best else { return Err(self.mismatch(object, union)) };
+        let hint = self.resolve(object, option)?;
+        // A reader picks the option by the wire type, and needs an identity if that is not enough.
+        let alike = |other: &&Hint| {
+            let kinds = [other.ty.kind, option.ty.kind];
+            kinds[0] == kinds[1]
+                || kinds[0] == Kind::Object
+                || kinds.iter().all(|kind| kind.is_number())
+        };
+        if let Form::Class(index) = hint.form
+            && union.args.iter().filter(alike).count() > 1
+        {
+            require_registered(self.cx.class(index))?;
+        }
+        Ok(hint)
+    }
+
+    /// How well an option of a union suits `object`: 0 is not at all.
+    fn rank(&mut self, object: &Object<'py>, option: &Hint) -> Result<u8> {
+        if !self.accepts(object, option)? {
+            return Ok(0);
+        }
+        Ok(match option.form {
+            Form::Class(index) if is_exactly(object, self.cx.class(index)) => 5,
+            Form::Class(_) | Form::InstanceOf(_) | Form::Adapter => 4,
+            Form::Int | Form::Number
+                if option.ty.kind.is_float() != object.is_instance_of::<PyFloat>() =>
+            {
+                1
+            }
+            Form::Number if option.ty.kind != Kind::BigInt => 2,
+            _ => 3,
+        })
+    }
+
+    /// Whether `object` is of a class that `hint` takes. Its content is checked as it is written.
+    #[inline]
+    fn accepts(&mut self, object: &Object<'py>, hint: &Hint) -> Result<bool> {
+        let is_plainly = match hint.form {
+            Form::Str => object.is_instance_of::<PyString>(),
+            Form::List => object.is_instance_of::<PyList>(),
+            Form::Dict => object.is_instance_of::<PyDict>(),
+            Form::Tuple | Form::OpenTuple => object.is_instance_of::<PyTuple>(),
+            _ => false,
+        };
+        if is_plainly { Ok(true) } else { self.accepts_otherwise(object, hint) }
+    }
+
+    fn accepts_otherwise(&mut self, object: &Object<'py>, hint: &Hint) -> Result<bool> {
+        let (py, known) = (self.cx.py, self.cx.known);
+        let is_a = |class: &Py<PyType>| object.is_instance(class.bind(py)).carry();
+        Ok(match hint.form {
+            Form::Bool => self.builtin_form(object)? == Some(Form::Bool),
+            Form::Int | Form::Number => {
+                !object.is_instance_of::<PyBool>()
+                    && (object.is_instance_of::<PyInt>()
+                        || object.is_instance_of::<PyFloat>()
+                        || matches!(self.builtin_form(object)?, Some(Form::Int | Form::Number)))
+            }
+            Form::Bytes | Form::ByteArray | Form::MemoryView => {
+                object.is_instance_of::<PyBytes>()
+                    || object.is_instance_of::<PyByteArray>()
+                    || object.is_instance_of::<PyMemoryView>()
+            }
+            Form::Decimal => is_a(&known.decimal)?,
+            Form::Uuid => is_a(&known.uuid)?,
+            Form::Duration => object.is_instance_of::<PyDelta>(),
+            Form::Timestamp => object.is_instance_of::<PyDateTime>(),
+            Form::Date => {
+                object.is_instance_of::<PyDate>() && !object.is_instance_of::<PyDateTime>()
+            }
+            Form::Time => object.is_instance_of::<PyTime>(),
+            Form::Array if type_code(hint.ty.kind).is_none() => object.is_instance_of::<PyList>(),
+            Form::Array | Form::AnyArray => is_a(&known.array)?,
+            Form::Set | Form::FrozenSet => {
+                object.is_instance_of::<PySet>() || object.is_instance_of::<PyFrozenSet>()
+            }
+            Form::ForeignList => {
+                object.is_instance_of::<PyList>() || object.is_instance_of::<PyTuple>()
+            }
+            Form::Dict => is_a(&known.mapping)?,
+            Form::Adapter => {
+                hint.conversion.as_ref().map_or(Ok(false), |c| is_a(&c.cls))? && !object.is_none()
+            }
+            Form::InstanceOf(index) => is_a(&self.cx.class(index).class)?,
+            Form::Class(index) => self.cx.is_instance(object, self.cx.class(index))?,
+            _ => false,
+        })
+    }
+
+    /// The form of the built-in that `object` is, or stands for as a numpy scalar does.
+    fn builtin_form(&mut self, object: &Object<'py>) -> Result<Option<Form>> {
+        Ok(match self.class_of(object)?.stand_in {
+            Some(StandIn::Builtin(hint)) => Some(hint.form),
+            _ => None,
+        })
+    }
+
+    /// The type that `object` is written as by `hint`, which is resolved and no adapter.
+    #[inline]
+    pub(super) fn wire_type<F: WireFormat>(
+        &mut self,
+        e: &mut Encoder<'_, F>,
+        object: &Object<'py>,
+        hint: &Hint,
+        declared: bool,
+    ) -> Result<TypeRef> {
+        match hint.form {
+            Form::Class(index) => self.class_type(e, object, self.cx.class(index), declared),
+            Form::Int if !declared => Ok(TypeRef::builtin(narrowest_int(object))),
+            Form::AnyArray => self.array_kind(object).map(TypeRef::builtin),
+            Form::Record => e.type_of_def(&Layout::of_record(object)?.0.get().def),
+            Form::EnumCase | Form::UnionCase | Form::ExtBytes => {
+                let by_name = hint.form == Form::EnumCase
+                    && object
+                        .getattr(intern!(self.cx.py, "case"))
+                        .carry()?
+                        .is_instance_of::<PyString>();
+                e.foreign_type(
+                    if by_name { Kind::Ext } else { hint.ty.kind },
+                    &identity_of(object)?,
+                )
+            }
+            _ => Ok(TypeRef::builtin(hint.ty.kind)),
+        }
+    }
+
+    #[inline]
+    fn class_type<F: WireFormat>(
+        &mut self,
+        e: &mut Encoder<'_, F>,
+        object: &Object<'py>,
+        class: &'t Class,
+        declared: bool,
+    ) -> Result<TypeRef> {
+        match class.sort {
+            Sort::Struct => self.struct_type(e, object, class),
+            Sort::Case(union) => e.user_type(self.cx.class(union).user),
+            Sort::NamedEnum | Sort::Flags => {
+                let own = e.own_identity(class.user, declared)?;
+                Ok(own.unwrap_or(TypeRef::builtin(class.sort.declared_kind())))
+            }
+            _ => e.user_type(class.user),
+        }
+    }
+
+    pub(super) fn array_kind(&self, array: &Object<'py>) -> Result<Kind> {
+        let code: char =
+            array.getattr(intern!(self.cx.py, "typecode")).and_then(|c| c.extract()).carry()?;
+        array_kind(code)
+            .ok_or_else(|| error!(Unsupported, "an array of type code {code:?} cannot be written"))
+    }
+
+    /// What `object` would be written as.
+    pub(super) fn probe<F: WireFormat>(
+        &mut self,
+        e: &mut Encoder<'_, F>,
+        object: &Object<'py>,
+        hint: &Hint,
+        declared: bool,
+    ) -> Result<Probe> {
+        if object.is_none() && hint.takes_none {
+            return Ok(Probe::NULL);
+        }
+        let hint = self.resolve(object, hint)?;
+        let probe = match hint.form {
+            Form::Adapter => {
+                self.probe(e, &self.convert(object, hint)?, &hint.args[0], declared)?
+            }
+            _ => Probe::value(self.wire_type(e, object, hint, declared)?),
+        };
+        Ok(Probe { shared: hint.ty.tracked, ..probe })
+    }
+
+    /// Whether all instances of the class of `object` are written as the same type under `hint`.
+    pub(super) fn class_settles_type(&mut self, object: &Object<'py>, hint: &Hint) -> Result<bool> {
+        if object.is_none() {
+            return Ok(hint.takes_none);
+        }
+        Ok(match self.resolve(object, hint)?.form {
+            Form::Class(index) => !self.cx.body(self.cx.class(index))?.members.vary(),
+            Form::Int | Form::AnyArray | Form::Adapter => false,
+            Form::Record | Form::EnumCase | Form::UnionCase | Form::ExtBytes => false,
+            _ => true,
+        })
+    }
+}
+
+#[inline]
+fn is_exactly(object: &Object<'_>, class: &Class) -> bool {
+    class_address(object) == class.class.as_ptr().addr()
+}
+
+/// The wire type of an integer that nothing declares.
+#[inline]
+fn narrowest_int(object: &Object<'_>) -> Kind {
+    let is_small = object.cast::<PyInt>().is_ok_and(|int| small_int(int).is_some());
+    if is_small || object.is_instance_of::<PyFloat>() || object.extract::<i64>().is_ok() {
+        Kind::VarInt64
+    } else if object.extract::<u64>().is_ok() {
+        Kind::VarUInt64
+    } else {
+        Kind::BigInt
+    }
+}
+
+#[inline]
+fn require_registered(class: &Class) -> Result<()> {
+    if class.identity.is_anonymous() { Err(unregistered(class)) } else { Ok(()) }
+}
+
+#[cold]
+fn unregistered(class: &Class) -> Error {
+    let name = &class.name;
+    match class.sort {
+        Sort::Opaque => error!(
+            Unsupported,
+            "{name} has no annotated fields to write; register it with to_bytes and from_bytes, \
+             or annotate its place with an Adapter"
+        ),
+        _ => error!(
+            Unregistered,
+            "nothing declares {name} here, so it must be registered: call register({name}), \
+             or for the root pass type={name}"
+        ),
+    }
+}

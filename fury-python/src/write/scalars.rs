@@ -1,0 +1,250 @@
+//! Writing values that hold no others.
+
+use fury_core::__private::number::{self, Number};
+use fury_core::__private::{
+    BigInt, Date, Decimal, Duration, Encoder, Kind, Text, Time, Timestamp, TypeRef, Uuid,
+    WireFormat, Writer, error,
+};
+use fury_core::{Encode, Result};
+use pyo3::intern;
+use pyo3::prelude::*;
+use pyo3::types::{
+    PyBool, PyBytes, PyDateTime, PyDelta, PyDeltaAccess, PyFloat, PyInt, PyString, PyTime,
+    PyTimeAccess, PyTzInfoAccess,
+};
+
+use super::{Spot, Walker};
+use crate::cpython::{Object, small_int, with_bytes};
+use crate::error::{Carry, class_name};
+use crate::hint::{Form, Hint};
+
+const SECONDS_PER_DAY: i64 = 86_400;
+/// From the first moment of the year 1 to the last second of 9999, counted from 1970.
+const DATETIME_RANGE: std::ops::RangeInclusive<i64> = -62_135_596_800..=253_402_300_799;
+/// More than the longest integer on the wire has.
+const MAX_DIGITS: usize = 25_000;
+
+impl<'py> Walker<'_, 'py> {
+    /// Writes a plain `str`, `int`, `float` or `bool` that needs no conversion, which most values
+    /// are. Returns whether `object` was one.
+    #[inline(always)]
+    pub(super) fn write_common_scalar<F: WireFormat>(
+        e: &mut Encoder<'_, F>,
+        object: &Object<'py>,
+        hint: &Hint,
+        spot: &Spot,
+    ) -> Result<bool> {
+        let is_any = matches!(hint.form, Form::Any | Form::AnyKey);
+        let head = |e: &mut Encoder<'_, F>, kind| {
+            Self::write_head(e, object, TypeRef::builtin(kind), spot)
+        };
+        if let Ok(text) = object.cast_exact::<PyString>() {
+            if !is_any && hint.form != Form::Str {
+                return Ok(false);
+            }
+            head(e, Kind::String)?;
+            write_string(&mut e.out, text)?;
+        } else if let Ok(int) = object.cast_exact::<PyInt>() {
+            let Some(value) = small_int(int).filter(|_| is_any || hint.form == Form::Int) else {
+                return Ok(false);
+            };
+            head(e, Kind::VarInt64)?;
+            e.out.var64(value);
+        } else if let Ok(float) = object.cast_exact::<PyFloat>() {
+            if !is_any && (hint.form, hint.ty.kind) != (Form::Number, Kind::Float64) {
+                return Ok(false);
+            }
+            head(e, Kind::Float64)?;
+            number::write_float(&mut e.out, Kind::Float64, float.value());
+        } else if let Ok(bool) = object.cast_exact::<PyBool>() {
+            if !is_any && hint.form != Form::Bool {
+                return Ok(false);
+            }
+            head(e, Kind::Bool)?;
+            e.out.byte(bool.is_true().into());
+        } else {
+            return Ok(false);
+        }
+        Ok(true)
+    }
+
+    /// Writes `object`, which `hint` accepts, as a `kind`.
+    #[inline(never)]
+    pub(super) fn write_scalar<F: WireFormat>(
+        &mut self,
+        e: &mut Encoder<'_, F>,
+        object: &Object<'py>,
+        hint: &Hint,
+        kind: Kind,
+    ) -> Result<()> {
+        let (py, out) = (self.cx.py, &mut e.out);
+        match hint.form {
+            Form::Bool => object.is_truthy().carry().map(|value| out.byte(value.into())),
+            Form::Int => number_of(object)?.write::<F>(out, kind).map_err(|error| {
+                match object.is_instance_of::<PyInt>() {
+                    true if kind == Kind::VarInt64 => {
+                        error!(Inexact, "{}; annotate it as BigInt", error.message())
+                    }
+                    _ => error,
+                }
+            }),
+            Form::Number => number_of(object)?.write::<F>(out, kind),
+            Form::Str => write_string(out, object.cast().carry()?),
+            Form::Bytes | Form::ByteArray | Form::MemoryView => {
+                with_bytes(object, |bytes| e.write_buffer(bytes)).carry()?
+            }
+            Form::Decimal => F::write_decimal(out, &decimal_of(object)?),
+            Form::Uuid => {
+                let int: u128 =
+                    object.getattr(intern!(py, "int")).and_then(|int| int.extract()).carry()?;
+                F::write_uuid(out, &Uuid(int.to_be_bytes()))
+            }
+            Form::Duration => F::write_duration(out, &duration_of(object)?),
+            Form::Timestamp => F::write_timestamp(out, &self.timestamp_of(object)?),
+            Form::Date => {
+                let since_epoch = difference(object, self.cx.known.epoch_date.bind(py))?;
+                F::write_date(out, &Date(since_epoch.seconds() / SECONDS_PER_DAY))
+            }
+            Form::Time => F::write_time(out, &time_of(object.cast().carry()?)?),
+            Form::Array | Form::AnyArray => self.write_array(e, object, kind),
+            Form::ExtBytes => {
+                let data = object.getattr(intern!(py, "data")).carry()?;
+                with_bytes(&data, |bytes| F::write_ext(out, bytes)).carry()?
+            }
+            _ => Err(self.mismatch(object, hint)),
+        }
+    }
+
+    fn timestamp_of(&self, object: &Object<'py>) -> Result<Timestamp> {
+        let (py, known) = (self.cx.py, self.cx.known);
+        let is_aware = object.cast::<PyDateTime>().carry()?.get_tzinfo().is_some()
+            && !object.call_method0(intern!(py, "utcoffset")).carry()?.is_none();
+        if !is_aware {
+            return difference(object, known.epoch_naive.bind(py)).map(Timestamp::naive);
+        }
+        let since_epoch = difference(object, known.epoch_utc.bind(py))?;
+        if !DATETIME_RANGE.contains(&since_epoch.seconds()) {
+            return Err(error!(Inexact, "in UTC, the datetime is beyond the years 1 to 9999"));
+        }
+        Ok(Timestamp::utc(since_epoch))
+    }
+
+    fn write_array<F: WireFormat>(
+        &self,
+        e: &mut Encoder<'_, F>,
+        object: &Object<'py>,
+        kind: Kind,
+    ) -> Result<()> {
+        let is_array = object.is_instance(self.cx.known.array.bind(self.cx.py)).carry()?;
+        if is_array && self.array_kind(object)? == kind && cfg!(target_endian = "little") {
+            return with_bytes(object, |bytes| e.write_buffer(bytes)).carry()?;
+        }
+        let item = kind.array_item().unwrap_or(kind);
+        let items: Vec<_> = object.try_iter().and_then(Iterator::collect).carry()?;
+        F::begin_buffer(&mut e.out, items.len() * item.width())?;
+        for (index, value) in items.iter().enumerate() {
+            let written = match (item, value.cast::<PyBool>()) {
+                (Kind::Bool, Ok(value)) => value.is_true().encode_value(e, true),
+                (Kind::Bool, _) | (_, Ok(_)) => {
+                    Err(error!(TypeMismatch, "expected {item}, found {}", class_name(value)))
+                }
+                _ => number_of(value).and_then(|number| number.write::<F>(&mut e.out, item)),
+            };
+            written.map_err(|error| error.in_item(index))?;
+        }
+        Ok(())
+    }
+}
+
+#[inline]
+fn write_string(out: &mut Writer<'_>, text: &Bound<'_, PyString>) -> Result<()> {
+    text.to_str().map(|text| out.str(text)).or_else(|_| write_with_surrogates(out, text))
+}
+
+#[cold]
+fn write_with_surrogates(out: &mut Writer<'_>, text: &Bound<'_, PyString>) -> Result<()> {
+    let class = text.py().get_type::<PyString>();
+    let encoded = class.call_method1("encode", (text, "utf-16-le", "surrogatepass")).carry()?;
+    let units: Vec<u16> = Text::units(encoded.cast::<PyBytes>().carry()?.as_bytes()).collect();
+    let len: usize =
+        class.call_method1("__len__", (text,)).and_then(|len| len.extract()).carry()?;
+    if char::decode_utf16(units.iter().copied()).count() != len {
+        return Err(error!(
+            Inexact,
+            "two surrogates in the string would come back as one character"
+        ));
+    }
+    out.utf16(&units);
+    Ok(())
+}
+
+/// The value of an `int`, a `float`, or a numpy scalar of either sort.
+fn number_of(object: &Object<'_>) -> Result<Number> {
+    let py = object.py();
+    if let Ok(float) = object.cast::<PyFloat>() {
+        return Ok(Number::Float(float.value()));
+    }
+    let Ok(int) = object.cast::<PyInt>() else {
+        return match object.hasattr(intern!(py, "dtype")).carry()? {
+            true => number_of(&object.call_method0(intern!(py, "item")).carry()?),
+            false => Err(error!(TypeMismatch, "expected a number, found {}", class_name(object))),
+        };
+    };
+    if let Some(small) = small_int(int) {
+        return Ok(Number::Int(small.into()));
+    }
+    // Through the class, so that nothing that a subclass overrides is called.
+    let class = py.get_type::<PyInt>();
+    let parts = || {
+        let magnitude = class.call_method1("__abs__", (int,))?;
+        let len = magnitude.call_method0("bit_length")?.extract::<usize>()?.div_ceil(8);
+        let negative = class.call_method1("__lt__", (int, 0))?.is_truthy()?;
+        PyResult::Ok((
+            negative,
+            magnitude.call_method1("to_bytes", (len, "little"))?.cast_into::<PyBytes>()?,
+        ))
+    };
+    let (negative, magnitude) = parts().carry()?;
+    Ok(BigInt::from_magnitude(negative, magnitude.as_bytes()).into())
+}
+
+fn decimal_of(object: &Object<'_>) -> Result<Decimal> {
+    let parts = object.call_method0(intern!(object.py(), "as_tuple")).carry()?;
+    let (sign, digits, exponent): (u8, Vec<u8>, Object<'_>) = parts.extract().carry()?;
+    if exponent.is_instance_of::<PyString>() {
+        return Err(error!(Inexact, "a Decimal that is NaN or infinite cannot be written"));
+    }
+    let scale = exponent.extract::<i32>().ok().and_then(i32::checked_neg);
+    let Some(scale) = scale.filter(|_| digits.len() <= MAX_DIGITS) else {
+        return Err(error!(
+            Unsupported,
+            "the Decimal has too many digits or too large an exponent"
+        ));
+    };
+    let unscaled = BigInt::from_digits(sign != 0, &digits);
+    if unscaled.is_negative() != (sign != 0) {
+        return Err(error!(Inexact, "a Decimal that is negative zero would lose its sign"));
+    }
+    Ok(Decimal { unscaled, scale })
+}
+
+fn duration_of(object: &Object<'_>) -> Result<Duration> {
+    let delta = object.cast::<PyDelta>().carry()?;
+    let seconds = i64::from(delta.get_days()) * SECONDS_PER_DAY + i64::from(delta.get_seconds());
+    Duration::new(seconds, delta.get_microseconds() as u32 * 1000)
+        .ok_or_else(|| error!(Unsupported, "the timedelta is not normalized"))
+}
+
+/// `later - epoch`, by the arithmetic of the epoch's class and not of a subclass.
+fn difference(later: &Object<'_>, epoch: &Object<'_>) -> Result<Duration> {
+    duration_of(&epoch.call_method1(intern!(epoch.py(), "__rsub__"), (later,)).carry()?)
+}
+
+fn time_of(time: &Bound<'_, PyTime>) -> Result<Time> {
+    let minutes = u64::from(time.get_hour()) * 60 + u64::from(time.get_minute());
+    let micros = (minutes * 60 + u64::from(time.get_second())) * 1_000_000
+        + u64::from(time.get_microsecond());
+    Time::from_nanos(micros * 1000)
+        .filter(|_| time.get_tzinfo().is_none())
+        .ok_or_else(|| error!(Inexact, "a time with a tzinfo would lose it"))
+}

@@ -1,0 +1,228 @@
+//! Writing instances of classes with fields, and records.
+
+use std::sync::Arc;
+
+use fury_core::__private::{
+    Encoder, Identity, Kind, Mode, Place, TypeKey, TypeRef, WireFormat, error,
+};
+use fury_core::Result;
+use pyo3::prelude::*;
+use pyo3::types::{PyDict, PyTuple};
+
+use super::{Spot, Walker, changed};
+use crate::class::{Class, Members, Storage};
+use crate::cpython::Object;
+use crate::error::{Carry, class_name};
+use crate::hint::Hint;
+use crate::layout::Layout;
+
+/// The fields that an instance has kept from the message that it was read from.
+type Kept<'py> = (Bound<'py, Layout>, Bound<'py, PyDict>);
+
+impl<'t, 'py> Walker<'t, 'py> {
+    /// The type of an instance, which counts the fields that it lacks or has kept.
+    #[inline]
+    pub(super) fn struct_type<F: WireFormat>(
+        &mut self,
+        e: &mut Encoder<'_, F>,
+        object: &Object<'py>,
+        class: &'t Class,
+    ) -> Result<TypeRef> {
+        if self.cx.body(class)?.members.vary() {
+            self.varying_type(e, object, class)
+        } else {
+            e.user_type(class.user)
+        }
+    }
+
+    fn varying_type<F: WireFormat>(
+        &mut self,
+        e: &mut Encoder<'_, F>,
+        object: &Object<'py>,
+        class: &'t Class,
+    ) -> Result<TypeRef> {
+        let body = self.cx.body(class)?;
+        if let Some((layout, _)) = self.kept_fields(object, &body.members)? {
+            return e.extended_type(class.user, &layout.get().def);
+        }
+        let Some(present) = present_fields(object, class, &body.members)? else {
+            return e.user_type(class.user);
+        };
+        if e.settings.mode == Mode::Consistent || !body.def.evolving {
+            return Err(error!(
+                Unsupported,
+                "a key of {} is absent, which only evolution can say", class.name
+            ));
+        }
+        e.cached_type(class.user.key.with(TypeKey::of_content(&present)), |_| {
+            let mut def = Arc::unwrap_or_clone(body.def.clone());
+            def.fields = present.iter().map(|index| def.fields[*index].clone()).collect();
+            Ok(def.into())
+        })
+    }
+
+    fn kept_fields(&self, object: &Object<'py>, members: &Members) -> Result<Option<Kept<'py>>> {
+        let Some(keeper) = members.keeper else { return Ok(None) };
+        let holder = members.get(object, keeper)?;
+        if !holder.get_type().is(&self.cx.known.unknown_fields) {
+            return Err(error!(
+                TypeMismatch,
+                "expected UnknownFields, found {}",
+                class_name(&holder)
+            ));
+        }
+        let (layout, fields) = Layout::parts(&holder)?;
+        Ok(layout.map(|layout| (layout, fields)))
+    }
+
+    /// The struct that a value of `hint` must be if it `is_untyped`, bringing no type meta.
+    #[inline]
+    pub(super) fn declared_struct<F: WireFormat>(
+        &self,
+        e: &mut Encoder<'_, F>,
+        hint: &Hint,
+        is_untyped: bool,
+    ) -> Result<Option<TypeRef>> {
+        if hint.ty.kind != Kind::Struct || !is_untyped {
+            return Ok(None);
+        }
+        let by_id = || Some(self.cx.registered_as(&Identity::Id(hint.ty.fixed_id?))?.user);
+        match hint.ty.local.or_else(by_id) {
+            Some(user) => e.user_type(user).map(Some),
+            // No value has this type, as only the class that is not registered here could stand.
+            None => Ok(Some(TypeRef::builtin(Kind::Object))),
+        }
+    }
+
+    #[inline]
+    fn write_field<F: WireFormat>(
+        &mut self,
+        e: &mut Encoder<'_, F>,
+        value: &Object<'py>,
+        hint: &Hint,
+        place: Place,
+    ) -> Result<()> {
+        let announced = self.declared_struct(e, hint, !place.framing.typed)?;
+        self.write(e, value, hint, &Spot { place, announced })
+    }
+
+    /// Writes the fields of an instance, whose [`struct_type`](Self::struct_type) is `ty`.
+    #[inline]
+    pub(super) fn write_struct<F: WireFormat>(
+        &mut self,
+        e: &mut Encoder<'_, F>,
+        object: &Object<'py>,
+        class: &'t Class,
+        ty: TypeRef,
+    ) -> Result<()> {
+        let members = &self.cx.body(class)?.members;
+        members.check(object)?;
+        if members.vary() {
+            return self.write_varying_struct(e, object, class, ty);
+        }
+        e.write_fields(ty, |e, index, place| {
+            let value = members.get(object, members.written[index])?;
+            self.write_field(e, &value, &members.hints[index], place)
+        })
+    }
+
+    fn write_varying_struct<F: WireFormat>(
+        &mut self,
+        e: &mut Encoder<'_, F>,
+        object: &Object<'py>,
+        class: &'t Class,
+        ty: TypeRef,
+    ) -> Result<()> {
+        let members = &self.cx.body(class)?.members;
+        let (kept, present) =
+            (self.kept_fields(object, members)?, present_fields(object, class, members)?);
+        e.write_fields(ty, |e, index, place| {
+            let index = present.as_ref().map_or(Some(index), |present| present.get(index).copied());
+            let index = index.ok_or_else(changed)?;
+            let Some(index) = index.checked_sub(members.written.len()) else {
+                let value = members.get(object, members.written[index])?;
+                return self.write_field(e, &value, &members.hints[index], place);
+            };
+            self.write_kept_field(e, kept.as_ref().ok_or_else(changed)?, index, place)
+        })?;
+        if self.varying_type(e, object, class)? == ty { Ok(()) } else { Err(changed()) }
+    }
+
+    fn write_kept_field<F: WireFormat>(
+        &mut self,
+        e: &mut Encoder<'_, F>,
+        (layout, fields): &Kept<'py>,
+        index: usize,
+        place: Place,
+    ) -> Result<()> {
+        let key = layout.get().keys.get(index).ok_or_else(changed)?;
+        let value = fields.get_item(key).carry()?.ok_or_else(changed)?;
+        self.write_field(e, &value, &layout.get().hints()[index], place)
+    }
+
+    pub(super) fn write_record<F: WireFormat>(
+        &mut self,
+        e: &mut Encoder<'_, F>,
+        record: &Object<'py>,
+        ty: TypeRef,
+    ) -> Result<()> {
+        if e.settings.mode == Mode::Consistent {
+            return Err(error!(
+                Unsupported,
+                "a Record cannot be written in consistent mode, where nothing would describe it"
+            ));
+        }
+        let parts = Layout::of_record(record)?;
+        if e.type_of_def(&parts.0.get().def)? != ty {
+            return Err(changed());
+        }
+        e.write_fields(ty, |e, index, place| self.write_kept_field(e, &parts, index, place))
+    }
+}
+
+impl Members {
+    /// The value of the member at `index` of `all`.
+    #[inline]
+    pub(super) fn get<'py>(&self, object: &Object<'py>, index: usize) -> Result<Object<'py>> {
+        let attribute = &self.all[index].attribute;
+        match self.storage {
+            Storage::Attributes => attribute.get(object),
+            Storage::Tuple => object.cast::<PyTuple>().carry()?.get_item(index),
+            Storage::Dict => object.get_item(&attribute.name),
+        }
+        .carry()
+    }
+
+    /// Fails if the instance holds something that would not be written.
+    #[inline]
+    pub(super) fn check(&self, object: &Object<'_>) -> Result<()> {
+        match &self.before_writing {
+            Some(check) => check.bind(object.py()).call1((object,)).carry().map(drop),
+            None => Ok(()),
+        }
+    }
+}
+
+/// For a `TypedDict` that lacks some optional keys, the indexes of the fields that it has.
+fn present_fields(
+    object: &Object<'_>,
+    class: &Class,
+    members: &Members,
+) -> Result<Option<Vec<usize>>> {
+    if members.storage != Storage::Dict {
+        return Ok(None);
+    }
+    let mut present = Vec::with_capacity(members.written.len());
+    for (index, member) in members.written.iter().map(|at| &members.all[*at]).enumerate() {
+        let key = &member.attribute.name;
+        if object.contains(key).carry()? {
+            present.push(index);
+        } else if !member.may_be_absent {
+            return Err(error!(MissingField, "the dict lacks the key {key} of {}", class.name));
+        }
+    }
+    if object.len().carry()? != present.len() {
+        return Err(error!(Inexact, "the dict has a key that {} does not declare", class.name));
+    }
+    Ok((present.len() < members.written.len()).then_some(present))
+}
