@@ -1,0 +1,67 @@
+//! What an error says, and what it leaves behind.
+
+use std::collections::BTreeMap;
+
+use fury_core::{ErrorKind, Fury, Identity};
+
+use crate::support::*;
+
+data! {
+    struct Package { name: String, depends: Vec<Package> }
+    struct Other;
+}
+
+#[test]
+fn an_error_has_a_kind_an_offset_and_a_path() {
+    let package = |name: &str, depends| Package { name: name.into(), depends };
+    let root = package("a", vec![package("b", vec![]), package("~", vec![])]);
+    for fury in codecs() {
+        let mut bytes = fury.encode(&root).unwrap();
+        let text = bytes.iter().position(|byte| *byte == b'~').unwrap();
+        bytes[text] = 0xff;
+        let path = "Package.depends[1].name";
+        let error = assert_fails(fury.decode::<Package>(&bytes), ErrorKind::Malformed, path);
+        assert_eq!(error.offset(), Some(text));
+        assert_eq!(error.to_string(), format!("{} (at {path}, byte {text})", error.message()));
+    }
+}
+
+#[test]
+fn a_path_shows_the_key_of_a_map() {
+    assert_unreadable::<BTreeMap<String, u8>>(
+        BTreeMap::from([("k", -1)]),
+        ErrorKind::Inexact,
+        r#"["k"]"#,
+    );
+    assert_unwritable(BTreeMap::from([(5, Some(()))]), ErrorKind::Unsupported, "[5]");
+}
+
+#[test]
+fn a_failed_write_leaves_the_buffer_and_the_codec_as_they_were() {
+    for (fury, fresh) in codecs().into_iter().zip(codecs()) {
+        let mut buffer = vec![1, 2];
+        assert_fails(
+            fury.encode_into(&mut buffer, &(link(Other), Some(()))),
+            ErrorKind::Unsupported,
+            "[1]",
+        );
+        assert_eq!(buffer, [1, 2]);
+        fury.encode_into(&mut buffer, &link(Other)).unwrap();
+        assert_eq!(buffer[2..], fresh.encode(&link(Other)).unwrap());
+    }
+}
+
+#[test]
+fn contradictory_registrations_fail_to_build() {
+    let first = || Fury::builder().register::<Package>(1);
+    for builder in [
+        first().register::<Other>(1),
+        first().register::<Package>(2),
+        first().register::<Other>(Identity::MAX_ID + 1),
+        first().register_named::<Other>(""),
+        first().register::<String>(2),
+    ] {
+        assert_fails(builder.build(), ErrorKind::Config, "");
+    }
+    round_trip_with(first().register::<Package>(1).register::<Other>(Identity::MAX_ID), Other);
+}

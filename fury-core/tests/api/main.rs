@@ -1,0 +1,18 @@
+//! The crate as its users see it. Section numbers refer to the wire format.
+
+// Generated code must compile without a warning.
+#![deny(warnings)]
+
+mod attributes;
+mod damage;
+mod derive;
+mod errors;
+mod evolution;
+mod graphs;
+mod limits;
+mod ordinary_values;
+mod polymorphism;
+mod refusals;
+mod support;
+mod unknown_data;
+mod value;

@@ -1,0 +1,95 @@
+//! Trait objects.
+
+use std::any::Any;
+use std::fmt::Debug;
+use std::rc::{Rc, Weak};
+use std::sync::Arc;
+
+use fury_core::{Decode, Encode, ErrorKind, Fury, FuryBuilder};
+
+use crate::support::*;
+
+trait Pet: Any + Debug {}
+
+data! {
+    struct Dog { name: String, tricks: u8 }
+    struct Fish(String);
+    enum Bird { Owl }
+    struct Unlisted;
+}
+
+#[derive(Encode, Decode, Debug)]
+struct Flock {
+    members: Vec<Link<Box<dyn Pet>>>,
+}
+
+impl Pet for Dog {}
+impl Pet for Fish {}
+impl Pet for Bird {}
+impl Pet for Flock {}
+impl Pet for Unlisted {}
+impl Pet for i64 {}
+
+fury_core::polymorphic!(dyn Pet => Dog, Fish, Bird, Flock, i64);
+
+fn registered() -> FuryBuilder {
+    Fury::builder()
+        .register::<Dog>(1)
+        .register_named::<Fish>("Fish")
+        .register::<Bird>(3)
+        .register::<Flock>(4)
+}
+
+fn dog() -> Dog {
+    Dog { name: "Rex".into(), tricks: 2 }
+}
+
+#[test]
+fn each_member_comes_back_whole() {
+    #[derive(Encode, Decode, Debug)]
+    struct Home {
+        all: Vec<Box<dyn Pet>>,
+        best: Arc<dyn Pet>,
+        none: Option<Box<dyn Pet>>,
+    }
+    let all: Vec<Box<dyn Pet>> =
+        vec![Box::new(dog()), Box::new(Fish("a".into())), Box::new(Bird::Owl), Box::new(5)];
+    let home = Home { all, best: Arc::new(dog()), none: None };
+    for fury in codecs_from(registered()) {
+        assert_eq!(format!("{:?}", copy(&fury, &home)), format!("{home:?}"));
+    }
+}
+
+#[test]
+fn strong_weak_and_concrete_pointers_share_one_target() {
+    let concrete = Rc::new(dog());
+    let strong: Rc<dyn Pet> = concrete.clone();
+    let pointers = (Rc::downgrade(&strong), strong, concrete, Weak::<Dog>::new() as Weak<dyn Pet>);
+    for fury in codecs_from(registered()) {
+        let (weak, strong, concrete, empty) = copy(&fury, &pointers);
+        assert!(Rc::ptr_eq(&weak.upgrade().unwrap(), &strong) && empty.upgrade().is_none());
+        assert!(std::ptr::addr_eq(Rc::as_ptr(&strong), Rc::as_ptr(&concrete)));
+    }
+}
+
+#[test]
+fn a_cycle_through_a_box_in_a_cell() {
+    let flock: Link<Box<dyn Pet>> = link(Box::new(0));
+    *flock.borrow_mut() = Box::new(Flock { members: vec![link(Box::new(dog())), flock.clone()] });
+    for fury in codecs_from(registered()) {
+        let back = copy(&fury, &flock);
+        let pet = back.borrow();
+        let Flock { members } = <dyn Any>::downcast_ref(&**pet).unwrap();
+        assert!(Rc::ptr_eq(&members[1], &back));
+    }
+}
+
+#[test]
+fn a_member_must_be_listed_and_registered() {
+    assert_unwritable(Box::new(dog()) as Box<dyn Pet>, ErrorKind::Unregistered, "");
+    for fury in codecs_from(registered().register::<Unlisted>(9)) {
+        assert_fails(fury.encode(&Unlisted as &dyn Pet), ErrorKind::Unregistered, "");
+        assert_fails(read_as::<Box<dyn Pet>>(&fury, &Unlisted), ErrorKind::TypeMismatch, "");
+        assert_fails(read_as::<Box<dyn Pet>>(&fury, &()), ErrorKind::TypeMismatch, "");
+    }
+}
