@@ -24,8 +24,11 @@ pub fn with_bounds(
 }
 
 fn infer(model: &Model, bound: &TokenStream) -> Vec<WherePredicate> {
-    if matches!(model.form(), Form::Ext) {
-        return vec![parse_quote!(Self: ::fury_core::Ext)];
+    match model.form() {
+        Form::Ext => return vec![parse_quote!(Self: ::fury_core::Ext)],
+        // The field belongs to `bitflags!`, and is reached through the type's methods.
+        Form::Flags => return Vec::new(),
+        _ => {}
     }
     let parameters = model.generics.type_params().map(|parameter| &parameter.ident).collect();
     let mut uses = Uses { parameters, bound, shared: false, predicates: Vec::new() };

@@ -8,6 +8,7 @@ mod damage;
 mod derive;
 mod errors;
 mod evolution;
+mod flags;
 mod graphs;
 mod limits;
 mod ordinary_values;
