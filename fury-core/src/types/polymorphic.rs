@@ -38,32 +38,36 @@ use crate::schema::UserType;
 macro_rules! polymorphic {
     ($object:ty => $($member:ty),+ $(,)?) => {
         const _: () = {
+            // Items are not hygienic, and a member may have any name.
+            use ::core::option::Option::{self as __Option, None as __None, Some as __Some};
+            use ::core::primitive::{bool as __bool, u8 as __u8};
+            use ::core::result::Result::{Err as __Err, Ok as __Ok};
             use $crate::__private as __fury;
 
             impl $crate::Encode for $object {
                 const TYPE: __fury::Type = __fury::Type::OBJECT;
 
-                fn encode<F: __fury::WireFormat>(
+                fn encode<__F: __fury::WireFormat>(
                     &self,
-                    e: &mut __fury::Encoder<'_, F>,
+                    e: &mut __fury::Encoder<'_, __F>,
                     place: __fury::Place,
                 ) -> $crate::Result<()> {
-                    $(if let Some(member) = <dyn ::core::any::Any>::downcast_ref::<$member>(self) {
+                    $(if let __Some(member) = <dyn ::core::any::Any>::downcast_ref::<$member>(self) {
                         __fury::probe_member(member, e)?;
                         return $crate::Encode::encode(member, e, place);
                     })+
-                    Err(__fury::unlisted_member(stringify!($object)))
+                    __Err(__fury::unlisted_member(::core::stringify!($object)))
                 }
 
-                fn probe<F: __fury::WireFormat>(
+                fn probe<__F: __fury::WireFormat>(
                     &self,
-                    e: &mut __fury::Encoder<'_, F>,
-                    _: bool,
+                    e: &mut __fury::Encoder<'_, __F>,
+                    _: __bool,
                 ) -> $crate::Result<__fury::Probe> {
-                    $(if let Some(member) = <dyn ::core::any::Any>::downcast_ref::<$member>(self) {
+                    $(if let __Some(member) = <dyn ::core::any::Any>::downcast_ref::<$member>(self) {
                         return __fury::probe_member(member, e);
                     })+
-                    Err(__fury::unlisted_member(stringify!($object)))
+                    __Err(__fury::unlisted_member(::core::stringify!($object)))
                 }
             }
 
@@ -87,37 +91,37 @@ macro_rules! __decode_behind {
             impl<'de> __fury::DecodeBehind<'de, __Pointer<$object>> for $object {
                 const TYPE: __fury::Type = __fury::Type::OBJECT;
 
-                fn decode_behind<F: __fury::WireFormat>(
-                    d: &mut __fury::Decoder<'de, '_, F>,
+                fn decode_behind<__F: __fury::WireFormat>(
+                    d: &mut __fury::Decoder<'de, '_, __F>,
                     slot: __fury::Slot,
                 ) -> $crate::Result<__Pointer<$object>> {
-                    let Some(ty) = d.peek_type(slot)? else {
+                    let __Some(ty) = d.peek_type(slot)? else {
                         d.read_null(slot);
                         let null = <Self as __fury::DecodeBehind<__Pointer<$object>>>::null_behind();
                         return null.ok_or_else(|| d.unexpected_null());
                     };
                     let registered = d.registered_as(ty);
                     $(if __fury::is_member::<$member>(ty, registered) {
-                        return Ok(<__Pointer<$member> as $crate::Decode<'de>>::decode(d, slot)?);
+                        return __Ok(<__Pointer<$member> as $crate::Decode<'de>>::decode(d, slot)?);
                     })+
-                    Err(__fury::no_such_member(d, stringify!($object), ty))
+                    __Err(__fury::no_such_member(d, ::core::stringify!($object), ty))
                 }
 
-                fn null_behind() -> Option<__Pointer<$object>> {
+                fn null_behind() -> __Option<__Pointer<$object>> {
                     $(if !<$member as $crate::Decode<'de>>::TYPE.nullable {
-                        return Some(<__Pointer<$member> as $crate::Decode<'de>>::null()?);
+                        return __Some(<__Pointer<$member> as $crate::Decode<'de>>::null()?);
                     })+
-                    None
+                    __None
                 }
 
-                fn blank_behind(pointers: u8) -> Option<__Pointer<$object>> {
-                    $(if let Some(blank) = <__Pointer<$member> as $crate::Decode<'de>>::blank(pointers + 1) {
-                        return Some(blank);
+                fn blank_behind(pointers: __u8) -> __Option<__Pointer<$object>> {
+                    $(if let __Some(blank) = <__Pointer<$member> as $crate::Decode<'de>>::blank(pointers + 1) {
+                        return __Some(blank);
                     })+
-                    None
+                    __None
                 }
 
-                fn has_blank_behind(pointers: u8) -> bool {
+                fn has_blank_behind(pointers: __u8) -> __bool {
                     $(<__Pointer<$member> as $crate::Decode<'de>>::has_blank(pointers + 1))||+
                 }
             }

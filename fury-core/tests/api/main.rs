@@ -10,6 +10,7 @@ mod errors;
 mod evolution;
 mod flags;
 mod graphs;
+mod hygiene;
 mod limits;
 mod ordinary_values;
 mod polymorphism;

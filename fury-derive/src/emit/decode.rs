@@ -132,8 +132,8 @@ fn newtype_methods(group: Group<'_>, as_struct: TokenStream) -> TokenStream {
     quote! {
         #decode
 
-        fn null() -> Option<Self> {
-            Some(#null)
+        fn null() -> __Option<Self> {
+            __Some(#null)
         }
     }
 }
@@ -149,12 +149,12 @@ fn select(
     let keys = cases.known.iter().map(|(number, variant)| key(*number, variant));
     let idents = cases.known.iter().map(|(_, variant)| &variant.ident);
     let other = match cases.unknown {
-        Some(Variant { ident, .. }) => quote!(Ok(Self::#ident(#kept))),
-        None => quote!(Err(__fury::unknown_case(#owner, &__other).at(__start))),
+        Some(Variant { ident, .. }) => quote!(__Ok(Self::#ident(#kept))),
+        None => quote!(__Err(__fury::unknown_case(#owner, &__other).at(__start))),
     };
     quote! {
         let __start = __d.input.position();
-        match #read { #(#keys => Ok(Self::#idents),)* __other => #other }
+        match #read { #(#keys => __Ok(Self::#idents),)* __other => #other }
     }
 }
 
@@ -181,10 +181,10 @@ fn union(owner: &str, cases: &Cases<'_>, groups: &[Group<'_>], user: TokenStream
         Some(Variant { ident, .. }) => {
             quote!(::fury_core::UnknownCase::read(__d, __other, __slot).map(Self::#ident))
         }
-        None => quote!(Err(__fury::unknown_case(#owner, &__other))),
+        None => quote!(__Err(__fury::unknown_case(#owner, &__other))),
     };
     quote! {
-        __d.read_case(__ty, Some(#user), |__d, __case, __slot| match __case {
+        __d.read_case(__ty, __Some(#user), |__d, __case, __slot| match __case {
             #(#arms)*
             __other => #other,
         })
@@ -201,13 +201,13 @@ fn blanks(model: &Model, groups: &[Group<'_>]) -> TokenStream {
     };
     quote! {
         #[inline]
-        fn blank(__pointers: u8) -> Option<Self> {
-            #(if #tests { return Some(#values); })*
-            None
+        fn blank(__pointers: __u8) -> __Option<Self> {
+            #(if #tests { return __Some(#values); })*
+            __None
         }
 
         #[inline]
-        fn has_blank(__pointers: u8) -> bool {
+        fn has_blank(__pointers: __u8) -> __bool {
             false #(|| #tests)*
         }
     }

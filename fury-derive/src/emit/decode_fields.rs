@@ -4,7 +4,7 @@ use proc_macro2::{Ident, TokenStream};
 use quote::{ToTokens, format_ident, quote, quote_spanned};
 use syn::spanned::Spanned;
 
-use super::{Group, inline_in_release, shape};
+use super::{Group, inline_in_release, shape, span_of};
 use crate::model::{Encoding, Field};
 
 /// The type that is read for a field. If that is a wrapper, the value is its `.0`.
@@ -54,7 +54,7 @@ pub fn construct(group: Group<'_>, read: impl Fn(usize, &Field) -> TokenStream) 
 /// Reads a group of one field at `__slot`.
 pub fn from_content(group: Group<'_>) -> TokenStream {
     let value = construct(group, |_, field| item(field, quote!(decode(__d, __slot)?)));
-    quote!(Ok(#value))
+    quote!(__Ok(#value))
 }
 
 /// Reads a group from a TUPLE of the wire type `__ty`.
@@ -63,7 +63,7 @@ pub fn from_tuple(group: Group<'_>) -> TokenStream {
     let value = construct(group, |index, field| {
         item(field, quote!(decode(__d, __slot).map_err(|__error| __error.in_item(#index))?))
     });
-    quote!(__fury::decode_tuple(__d, __ty, #len, |__d, __slot| Ok(#value)))
+    quote!(__fury::decode_tuple(__d, __ty, #len, |__d, __slot| __Ok(#value)))
 }
 
 /// Where a field's blank comes from: a type that implements `Decode`, or else its default.
@@ -105,17 +105,17 @@ pub fn field_impl(group: Group<'_>) -> TokenStream {
     };
     quote! {
         const SHAPE: &'static __fury::Shape = #shape;
-        const KEEPS_UNKNOWN: bool = #keeps_unknown;
+        const KEEPS_UNKNOWN: __bool = #keeps_unknown;
 
         #[inline]
         fn decode_direct #signature {
-            #(let mut #locals = None;)*
+            #(let mut #locals = __None;)*
             #direct
         }
 
         #[inline(never)]
         fn decode_planned #signature {
-            #(let mut #locals = None;)*
+            #(let mut #locals = __None;)*
             #planned
         }
     }
@@ -126,7 +126,7 @@ fn direct(group: Group<'_>, shape: &TokenStream, locals: &[Ident]) -> TokenStrea
     let arms = group.fields.written().zip(locals).enumerate().map(|(index, (field, local))| {
         let (wire, name) = (wire_type(field), field.name());
         quote! {
-            #index => #local = Some(
+            #index => #local = __Some(
                 __d.read_direct::<#wire>(__plan, __position)
                     .map_err(|__error| __error.in_field(#owner, &#name))?
             ),
@@ -139,19 +139,19 @@ fn direct(group: Group<'_>, shape: &TokenStream, locals: &[Ident]) -> TokenStrea
     });
     quote! {
         let __order = const { __fury::field_order::<#len>(__F::FORMAT, #shape.fields) };
-        let mut __read = __fury::identity(#inline |__position: usize, __index: usize| {
+        let mut __read = __fury::identity(#inline |__position: __usize, __index: __usize| {
             match __index { #(#arms)* _ => {} }
             ::fury_core::Result::<()>::Ok(())
         });
         #(__read(#positions, __order[#positions])?;)*
-        Ok(#value)
+        __Ok(#value)
     }
 }
 
 fn planned(group: Group<'_>, shape: &TokenStream, locals: &[Ident]) -> TokenStream {
     let arms = group.fields.written().zip(locals).enumerate().map(|(index, (field, local))| {
         let read = item(field, quote!(decode(__d, __step.slot)?));
-        quote!(#index => #local = Some(#read),)
+        quote!(#index => #local = __Some(#read),)
     });
     let value = build(group, |index, field| {
         let (local, wire, present) =
@@ -160,28 +160,27 @@ fn planned(group: Group<'_>, shape: &TokenStream, locals: &[Ident]) -> TokenStre
             Some(_) => default(field),
             None => unwrap(field, quote!(__fury::missing_field::<#wire>(#shape, #index)?)),
         };
-        quote!(match #local { Some(__value) => #present, None => #absent })
+        quote!(match #local { __Some(__value) => #present, __None => #absent })
     });
     let read = |unknown: TokenStream| {
         quote! {
             __d.read_fields(__plan, |__d, __step| {
-                match <usize as ::core::convert::From<_>>::from(__step.target) { #(#arms)* _ => #unknown }
-                Ok(())
+                match <__usize as ::core::convert::From<_>>::from(__step.target) { #(#arms)* _ => #unknown }
+                __Ok(())
             })?
         }
     };
-    let Some(Field { member, ty, .. }) = group.fields.unknown() else {
+    let Some(field @ Field { member, .. }) = group.fields.unknown() else {
         let read = read(quote!(__d.skip(__step.slot)?));
-        return quote!(#read; Ok(#value));
+        return quote!(#read; __Ok(#value));
     };
     let read = read(quote!(__unknown.push(::fury_core::Decode::decode(__d, __step.slot)?)));
-    let kept =
-        quote_spanned!(ty.span()=> ::fury_core::UnknownFields::collected(__d, __layout, __unknown));
+    let kept = quote_spanned!(span_of(field)=> ::fury_core::UnknownFields::collected(__d, __layout, __unknown));
     quote! {
         let mut __unknown = ::std::vec::Vec::new();
         let __layout = #read;
         let mut __value = #value;
         __value.#member = #kept;
-        Ok(__value)
+        __Ok(__value)
     }
 }

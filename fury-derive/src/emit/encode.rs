@@ -4,7 +4,7 @@ use proc_macro2::TokenStream;
 use quote::{ToTokens, quote, quote_spanned};
 use syn::spanned::Spanned;
 
-use super::{Group, in_private_scope, inline_in_release, shape};
+use super::{Group, in_private_scope, inline_in_release, shape, span_of};
 use crate::bounds::with_bounds;
 use crate::model::{Cases, Field, Form, Model, Style, Variant};
 
@@ -59,11 +59,11 @@ fn method(
 }
 
 fn encode_value(body: TokenStream) -> TokenStream {
-    method(quote!(encode_value), quote!(__declared: bool), quote!(()), body)
+    method(quote!(encode_value), quote!(__declared: __bool), quote!(()), body)
 }
 
 fn probe(body: TokenStream) -> TokenStream {
-    method(quote!(probe), quote!(__declared: bool), quote!(__fury::Probe), body)
+    method(quote!(probe), quote!(__declared: __bool), quote!(__fury::Probe), body)
 }
 
 /// The methods of `Encode`, and the groups of fields that they write.
@@ -97,12 +97,12 @@ fn methods(model: &Model) -> (TokenStream, Vec<Group<'_>>) {
             let check = model.attrs.unknown.is_none().then(|| {
                 quote! {
                     if Self::from_bits(self.bits()).is_none() {
-                        return Err(__fury::unknown_flags(#name, __bits));
+                        return __Err(__fury::unknown_flags(#name, __bits));
                     }
                 }
             });
             let body = quote! {
-                let __bits = <u64 as ::core::convert::From<_>>::from(self.bits());
+                let __bits = <__u64 as ::core::convert::From<_>>::from(self.bits());
                 #check #as_ext
                 __e.write_flags(__bits, __as_ext)
             };
@@ -112,10 +112,10 @@ fn methods(model: &Model) -> (TokenStream, Vec<Group<'_>>) {
 }
 
 fn struct_methods(unknown: Option<&Field>) -> TokenStream {
-    let Some(Field { member, ty, .. }) = unknown else {
+    let Some(field @ Field { member, .. }) = unknown else {
         return encode_value(quote!(__fury::encode_struct::<Self, 0, __F>(self, __e)));
     };
-    let kept = quote_spanned!(ty.span()=> &self.#member);
+    let kept = quote_spanned!(span_of(field)=> &self.#member);
     let user = quote!(<Self as __fury::EncodeFields<0>>::user());
     let encode = encode_value(quote!(__fury::encode_with_unknown(self, #kept, __e)));
     let probe = probe(quote!(__fury::probe_with_unknown(#kept, #user, __e)));
@@ -134,7 +134,7 @@ fn select(
     let unknown = cases.unknown.map(|Variant { ident, .. }| {
         quote! {
             Self::#ident(ref __case) => match #kept {
-                #(__known @ #keys => return Err(__fury::known_as_unknown(#owner, &__known)),)*
+                #(__known @ #keys => return __Err(__fury::known_as_unknown(#owner, &__known)),)*
                 __other => __other,
             },
         }
@@ -174,7 +174,7 @@ fn field_impls(group: Group<'_>) -> TokenStream {
     let (path, case, inline) = (group.path(), group.case, inline_in_release());
     let len = group.fields.written().count();
     let arms = group.fields.written().enumerate().map(|(index, field)| {
-        let (member, span) = (&field.member, field.ty.span());
+        let (member, span) = (&field.member, span_of(field));
         let value = match (shape::adapter(field), &field.attrs.encoding) {
             (Some(adapter), _) => {
                 quote_spanned!(span=> &__fury::Adapted::<#adapter, _>::new(__value))
@@ -188,10 +188,10 @@ fn field_impls(group: Group<'_>) -> TokenStream {
         group.model,
         quote!(__fury::VisitFields<#case>),
         quote! {
-            const LEN: usize = #len;
+            const LEN: __usize = #len;
 
             #inline
-            fn visit<__V: __fury::VisitField>(&self, __index: usize, __visitor: __V) -> ::fury_core::Result<__V::Output> {
+            fn visit<__V: __fury::VisitField>(&self, __index: __usize, __visitor: __V) -> ::fury_core::Result<__V::Output> {
                 match (__index, self) {
                     #(#arms)*
                     _ => ::core::unreachable!("only the fields of this variant are visited"),
@@ -214,13 +214,13 @@ fn field_impls(group: Group<'_>) -> TokenStream {
             fn encode_in_order<__F: __fury::WireFormat>(
                 &self,
                 __e: &mut __fury::Encoder<'_, __F>,
-                __described: bool,
+                __described: __bool,
             ) -> ::fury_core::Result<()> {
                 let __order = const {
                     __fury::field_order::<#len>(__F::FORMAT, <Self as __fury::EncodeFields<#case>>::SHAPE.fields)
                 };
                 #(__fury::encode_field::<Self, #case, __F>(self, __order[#positions], __e, __described)?;)*
-                Ok(())
+                __Ok(())
             }
         },
     );

@@ -10,10 +10,11 @@ mod shape;
 
 pub use decode::decode;
 pub use encode::encode;
-use proc_macro2::TokenStream;
+use proc_macro2::{Span, TokenStream};
 use quote::quote;
+use syn::spanned::Spanned;
 
-use crate::model::{Fields, Model, Variant};
+use crate::model::{Field, Fields, Model, Variant};
 
 /// One list of fields: those of a struct, or of an enum's variant.
 #[derive(Clone, Copy)]
@@ -51,6 +52,12 @@ impl<'a> Group<'a> {
     }
 }
 
+/// Where errors about a field point. Names under this span resolve as the derive's own do, also
+/// when the field's type came from the caller of a `macro_rules!`.
+fn span_of(field: &Field) -> Span {
+    field.ty.span().resolved_at(Span::call_site())
+}
+
 /// Forces the inlining that turns a field's `match` into straight-line code. A debug build would
 /// not fold the `match`, and so would hold every arm once for each field.
 fn inline_in_release() -> TokenStream {
@@ -62,9 +69,9 @@ fn in_private_scope(items: TokenStream) -> TokenStream {
         #[allow(unreachable_code, unreachable_patterns, unused_mut, unused_variables)]
         #[allow(clippy::all, clippy::pedantic)]
         const _: () = {
-            use ::core::option::Option::{self, None, Some};
-            use ::core::primitive::{bool, u8, u32, u64, usize};
-            use ::core::result::Result::{Err, Ok};
+            use ::core::option::Option::{self as __Option, None as __None, Some as __Some};
+            use ::core::primitive::{bool as __bool, u8 as __u8, u64 as __u64, usize as __usize};
+            use ::core::result::Result::{Err as __Err, Ok as __Ok};
             use ::fury_core::__private as __fury;
 
             #items

@@ -1,0 +1,58 @@
+//! Generated code neither captures the user's names nor is captured by them.
+
+use fury_core::{Fury, UnknownFields};
+
+use crate::support::*;
+
+#[test]
+fn types_may_have_the_names_of_the_prelude() {
+    mod shadowed {
+        #![allow(non_camel_case_types)]
+
+        crate::support::data! {
+            pub struct Ok;
+            pub struct Err(pub i8);
+            pub struct Some { pub ok: Ok }
+            pub struct None;
+            pub struct usize(pub i8);
+            pub struct u8(pub usize, pub usize);
+            pub enum Option { Call(Err), Put { some: Some, none: None } }
+            #[fury(by_name)]
+            pub enum Result { Won }
+            pub struct Vec { pub option: Option, pub result: Result, pub byte: u8 }
+            pub struct F(pub i8);
+        }
+
+        pub trait Default: std::any::Any {}
+        impl Default for F {}
+        fury_core::polymorphic!(dyn Default => F);
+    }
+    use shadowed as s;
+
+    for option in
+        [s::Option::Call(s::Err(1)), s::Option::Put { some: s::Some { ok: s::Ok }, none: s::None }]
+    {
+        round_trip(s::Vec {
+            option,
+            result: s::Result::Won,
+            byte: s::u8(s::usize(2), s::usize(3)),
+        });
+    }
+    let fury = Fury::builder().register::<s::F>(1).build().unwrap();
+    let back: Box<dyn std::any::Any> =
+        copy::<Box<dyn s::Default>>(&fury, &(Box::new(s::F(4)) as _));
+    assert_eq!(back.downcast_ref(), Some(&s::F(4)));
+}
+
+#[test]
+fn field_types_may_come_from_the_caller_of_a_macro() {
+    macro_rules! declare {
+        ($number:ident, $unknown:ident) => {
+            data! {
+                struct Declared { plain: $number, #[fury(fixed)] fixed: $number, #[fury(unknown)] rest: $unknown }
+            }
+        };
+    }
+    declare!(u32, UnknownFields);
+    round_trip(Declared { plain: 1, fixed: 2, rest: UnknownFields::default() });
+}
