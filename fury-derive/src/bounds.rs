@@ -6,7 +6,7 @@ use proc_macro2::TokenStream;
 use syn::visit::{self, Visit};
 use syn::{Generics, Ident, TypePath, WherePredicate, parse_quote};
 
-use crate::model::{Attr, Encoding, Form, Model};
+use crate::model::{Attr, Encoding, Field, Form, Model};
 
 /// The generics of `model`, with `bound` on what its written fields use, or with `given` instead.
 pub fn with_bounds(
@@ -21,6 +21,20 @@ pub fn with_bounds(
     };
     generics.make_where_clause().predicates.extend(predicates);
     generics
+}
+
+/// `Default` for the fields that are read as it, where the type's parameters may decide that.
+pub fn default_bounds(model: &Model) -> Vec<WherePredicate> {
+    if model.generics.type_params().next().is_none() {
+        return Vec::new();
+    }
+    let uses_default = |field: &&Field| match &field.attrs.default {
+        Some((_, path)) => path.is_none(),
+        None => field.attrs.skip.is_some(),
+    };
+    let fields = model.field_lists().into_iter().flat_map(|fields| &fields.all);
+    let bound = |Field { ty, .. }: &Field| parse_quote!(#ty: ::core::default::Default);
+    fields.filter(uses_default).map(bound).collect()
 }
 
 fn infer(model: &Model, bound: &TokenStream) -> Vec<WherePredicate> {
@@ -56,6 +70,8 @@ impl Visit<'_> for Uses<'_> {
             let bound = self.bound;
             self.predicates.push(parse_quote!(#ty: #bound));
             self.predicates.extend(self.shared.then(|| parse_quote!(#ty: 'static)));
+        } else if self.shared && ty.path.is_ident("Self") {
+            self.predicates.push(parse_quote!(Self: 'static));
         } else if last.ident != "PhantomData" {
             let outer = self.shared;
             self.shared |= ["Rc", "Arc", "Weak"].iter().any(|name| last.ident == name);

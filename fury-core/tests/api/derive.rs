@@ -162,7 +162,7 @@ fn generics_of_each_kind() {
 #[test]
 fn recursive_generics() {
     data! {
-        struct Tree<T> { value: T, children: Vec<Tree<T>>, twin: Option<Rc<Tree<T>>> }
+        struct Tree<T> { value: T, children: Vec<Tree<T>>, twin: Option<Rc<Self>> }
         enum List<T> { Nil, Cons(T, Box<List<T>>) }
     }
     let leaf = |value: u8| Tree { value, children: vec![], twin: None };
@@ -191,4 +191,13 @@ fn raw_identifiers_lose_their_prefix() {
         struct Renamed { #[fury(rename = "type")] kind: u8, #[fury(rename = "fn")] call: u8 }
     }
     assert_reads(Raw { r#type: 1, r#fn: 2 }, Renamed { kind: 1, call: 2 });
+}
+
+#[test]
+fn a_generic_field_with_a_default_needs_no_written_bound() {
+    data! {
+        struct Empty;
+        struct Cached<T, C> { #[fury(default)] value: T, #[fury(skip)] cache: C }
+    }
+    assert_reads(Empty, Cached { value: 0u8, cache: std::path::PathBuf::new() });
 }

@@ -8,7 +8,7 @@ use super::decode_fields::{
     blank, construct, field_impl, from_content, from_tuple, has_blank, type_of, wire_type,
 };
 use super::{Group, in_private_scope, shape};
-use crate::bounds::with_bounds;
+use crate::bounds::{default_bounds, with_bounds};
 use crate::model::{Cases, Form, Model, Style, Variant};
 
 pub fn decode(model: &Model) -> TokenStream {
@@ -37,6 +37,9 @@ pub fn decode(model: &Model) -> TokenStream {
 fn implement(model: &Model, name: TokenStream, items: TokenStream) -> TokenStream {
     let mut generics =
         with_bounds(model, &quote!(::fury_core::Decode<'de>), &model.attrs.decode_bound);
+    if model.attrs.decode_bound.is_none() {
+        generics.make_where_clause().predicates.extend(default_bounds(model));
+    }
     let lifetimes: Vec<_> =
         model.generics.lifetimes().map(|parameter| &parameter.lifetime).collect();
     if lifetimes.iter().all(|lifetime| lifetime.ident != "de") {
