@@ -1,9 +1,10 @@
-//! Equality and hashing of values, which end on cycles and take no stack.
+//! Equality and hashing of values, which end on cycles and never overflow the stack.
 
-use std::collections::HashSet;
+use std::collections::{HashSet, VecDeque};
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher, Hash, Hasher};
 
 use super::*;
+use crate::limits::with_stack;
 use crate::schema::Identity;
 
 /// How many values inside a value count towards its hash.
@@ -73,25 +74,6 @@ impl Value {
         }
     }
 
-    /// The values inside, in an order that equal values agree on.
-    fn ordered_children(&self) -> Vec<&Value> {
-        let hash = |value: &Value| BuildHasherDefault::<DefaultHasher>::default().hash_one(value);
-        match self {
-            Value::Set(items) => {
-                let mut items: Vec<_> = items.iter().collect();
-                items.sort_by_cached_key(|item| hash(item));
-                items
-            }
-            Value::Map(map) => {
-                let mut entries: Vec<_> = map.iter().collect();
-                entries.sort_by_cached_key(|(key, _)| hash(key));
-                entries.into_iter().flat_map(|(key, value)| [key, value]).collect()
-            }
-            Value::Record(record) => record.sorted().map(|(_, value)| value).collect(),
-            _ => self.children().map_or_else(Vec::new, |items| items.iter().collect()),
-        }
-    }
-
     fn hash_some<H: Hasher>(&self, state: &mut H, budget: usize) {
         let value = self.resolve();
         value.surface().hash(state);
@@ -147,27 +129,113 @@ pub(super) fn repeated_key<'a>(
     keys.position(|key| key.is_plain_key() && !seen.insert(key))
 }
 
-impl PartialEq for Value {
-    fn eq(&self, other: &Self) -> bool {
-        let (mut next, mut pending, mut compared) =
-            (Some((self, other)), Vec::new(), HashSet::new());
+type Pair<'a> = (&'a Value, &'a Value);
+
+/// The elements of a set (`len` 1) or the entries of a map (2), sorted by the hash of their key.
+fn by_hash(items: &[Value], len: usize) -> Vec<(u64, &[Value])> {
+    let hasher = BuildHasherDefault::<DefaultHasher>::default();
+    let mut entries: Vec<_> =
+        items.chunks(len).map(|entry| (hasher.hash_one(&entry[0]), entry)).collect();
+    entries.sort_by_key(|(hash, _)| *hash);
+    entries
+}
+
+/// The pairs of shared values that count as equal, because they are or are being compared.
+#[derive(Default)]
+struct Comparison {
+    assumed: HashSet<[*const Value; 2]>,
+    /// The same in order, so that a failed attempt can take its own back.
+    history: Vec<[*const Value; 2]>,
+}
+
+impl Comparison {
+    fn equal(&mut self, first: Pair<'_>) -> bool {
+        let (mut next, mut pending) = (Some(first), Vec::new());
         while let Some((left, right)) = next.take().or_else(|| pending.pop()) {
             let is_shared = left.as_shared().is_some() || right.as_shared().is_some();
             let (left, right) = (left.resolve(), right.resolve());
-            if is_shared && !compared.insert((&raw const *left, &raw const *right)) {
-                continue;
+            if is_shared {
+                let addresses = [left, right].map(std::ptr::from_ref);
+                if !self.assumed.insert(addresses) {
+                    continue;
+                }
+                self.history.push(addresses);
             }
-            if left.surface() != right.surface() {
+            if left.surface() != right.surface() || !self.pair_children(left, right, &mut pending) {
                 return false;
             }
-            if let (Value::Record(left), Value::Record(right)) = (left, right)
-                && !left.sorted().map(|(key, _)| key).eq(right.sorted().map(|(key, _)| key))
-            {
-                return false;
-            }
-            pending.extend(left.ordered_children().into_iter().zip(right.ordered_children()));
         }
         true
+    }
+
+    /// Adds the values inside two of the same surface to `pending`, unless they cannot be paired.
+    fn pair_children<'a>(
+        &mut self,
+        left: &'a Value,
+        right: &'a Value,
+        pending: &mut Vec<Pair<'a>>,
+    ) -> bool {
+        match (left, right) {
+            (Value::Set(left), Value::Set(right)) => {
+                self.pair_entries(&by_hash(left, 1), &by_hash(right, 1), pending)
+            }
+            (Value::Map(left), Value::Map(right)) => {
+                self.pair_entries(&by_hash(&left.0, 2), &by_hash(&right.0, 2), pending)
+            }
+            (Value::Record(left), Value::Record(right)) => {
+                left.sorted().zip(right.sorted()).all(|(left, right)| {
+                    pending.push((left.1, right.1));
+                    left.0 == right.0
+                })
+            }
+            _ => {
+                let items =
+                    |value: &'a Value| value.children().into_iter().flat_map(|items| items.iter());
+                pending.extend(items(left).zip(items(right)));
+                true
+            }
+        }
+    }
+
+    fn pair_entries<'a>(
+        &mut self,
+        left: &[(u64, &'a [Value])],
+        right: &[(u64, &'a [Value])],
+        pending: &mut Vec<Pair<'a>>,
+    ) -> bool {
+        let same_hash = |a: &(u64, _), b: &(u64, _)| a.0 == b.0;
+        left.chunk_by(same_hash).zip(right.chunk_by(same_hash)).all(|runs| match runs {
+            ([(_, left)], [(_, right)]) => {
+                pending.extend(left.iter().zip(*right));
+                true
+            }
+            // Among entries that hash alike, only trying finds each one's partner.
+            (left, right) => {
+                let mut unpaired: VecDeque<_> = right.iter().map(|(_, entry)| *entry).collect();
+                let has_partner = |(_, entry): &(u64, &[Value])| {
+                    let partner = unpaired.iter().position(|other| self.attempt(entry, other));
+                    partner.and_then(|index| unpaired.remove(index)).is_some()
+                };
+                left.len() == right.len() && left.iter().all(has_partner)
+            }
+        })
+    }
+
+    fn attempt(&mut self, left: &[Value], right: &[Value]) -> bool {
+        let before = self.history.len();
+        let equal = with_stack(|| left.iter().zip(right).all(|pair| self.equal(pair)));
+        if !equal {
+            for addresses in self.history.drain(before..) {
+                self.assumed.remove(&addresses);
+            }
+        }
+        equal
+    }
+}
+
+impl PartialEq for Value {
+    fn eq(&self, other: &Self) -> bool {
+        Comparison::default().equal((self, other))
     }
 }
 

@@ -179,3 +179,20 @@ fn what_would_not_read_back_is_refused() {
     );
     assert_fails(consistent().encode(&point()), ErrorKind::Unsupported, "");
 }
+
+#[test]
+fn the_order_of_a_set_does_not_count_even_if_its_elements_hash_alike() {
+    let point = |x: i32, y: i32| Value::from(Record::new(1).with("x", x).with("y", y));
+    let long = |last: i32| Value::from_iter((0..100).chain([last]));
+    let set = |items: [&Value; 2]| Value::Set(items.into_iter().cloned().collect());
+    let map = |entries: [(&Value, u8); 2]| {
+        Value::Map(entries.into_iter().map(|(k, v)| (k.clone(), v)).collect())
+    };
+    let shared = |last| Value::from(Shared::new(long(last)));
+    for (a, b) in [(point(1, 2), point(2, 1)), (long(1), long(2)), (shared(1), shared(2))] {
+        assert_eq!(set([&a, &b]), set([&b, &a]));
+        assert_ne!(set([&a, &a]), set([&b, &a]));
+        assert_eq!(map([(&a, 1), (&b, 2)]), map([(&b, 2), (&a, 1)]));
+        assert_ne!(map([(&a, 1), (&b, 2)]), map([(&b, 1), (&a, 2)]));
+    }
+}
