@@ -35,6 +35,8 @@ pub(super) struct Refs {
 struct Seen {
     id: u32,
     owned: bool,
+    /// See [`Pointer::hides_identity`].
+    anonymous: bool,
 }
 
 /// A Rust pointer to a shared value.
@@ -45,6 +47,10 @@ pub struct Pointer {
     /// Whether a reader can close a strong cycle on the target.
     pub closes_cycles: bool,
     pub target_is_null: bool,
+    /// Whether the target is a user type that this place declares and writes with no identity.
+    pub hides_identity: bool,
+    /// Whether a reader has nothing but the target's identity to tell its type by.
+    pub needs_identity: bool,
 }
 
 impl Refs {
@@ -102,7 +108,11 @@ impl<F: WireFormat> Encoder<'_, F> {
                 Ok(false)
             }
             Entry::Vacant(unseen) => {
-                unseen.insert(Seen { id: Refs::take_id(&mut refs.next_id)?, owned: true });
+                unseen.insert(Seen {
+                    id: Refs::take_id(&mut refs.next_id)?,
+                    owned: true,
+                    anonymous: false,
+                });
                 Flag::Tracked.write(&mut self.out);
                 Ok(true)
             }
@@ -146,7 +156,11 @@ impl<F: WireFormat> Encoder<'_, F> {
 
     #[cold]
     fn watch(&mut self, address: usize) -> bool {
-        self.scratch.refs.seen.insert(address, Seen { id: NO_ID, owned: true }).is_none()
+        self.scratch
+            .refs
+            .seen
+            .insert(address, Seen { id: NO_ID, owned: true, anonymous: false })
+            .is_none()
     }
 
     /// Writes a back-reference to what `pointer` points to, or has `target` write it.
@@ -190,7 +204,7 @@ impl<F: WireFormat> Encoder<'_, F> {
         match refs.seen.entry(pointer.address) {
             Entry::Vacant(unseen) => {
                 let id = if has_flag { Refs::take_id(&mut refs.next_id)? } else { NO_ID };
-                unseen.insert(Seen { id, owned: !pointer.weak });
+                unseen.insert(Seen { id, owned: !pointer.weak, anonymous: pointer.hides_identity });
                 refs.unowned += usize::from(pointer.weak);
                 if has_flag {
                     Flag::Tracked.write(&mut self.out);
@@ -201,6 +215,9 @@ impl<F: WireFormat> Encoder<'_, F> {
                 let seen = seen.get_mut();
                 if !has_flag || seen.id == NO_ID {
                     return Err(sharing_lost());
+                }
+                if pointer.needs_identity && seen.anonymous {
+                    return Err(identity_lost());
                 }
                 if !pointer.weak {
                     if refs.open.get(seen.id as usize) == Some(&true) {
@@ -235,6 +252,15 @@ fn sharing_lost() -> Error {
         Reference,
         "a shared null, or a shared pointer directly inside another, would come back unshared; \
          put it in a struct"
+    )
+}
+
+#[cold]
+fn identity_lost() -> Error {
+    error!(
+        Reference,
+        "this trait object is shared with a field that wrote it without its identity, so a reader \
+         could not tell its type; make it a struct with named fields"
     )
 }
 

@@ -9,7 +9,7 @@ use crate::decode::{BLANK_POINTERS, Decode, Decoder, Head, Tracked, unowned_targ
 use crate::encode::{Encode, Encoder, Place, Pointer, Probe};
 use crate::error::{Result, error};
 use crate::format::{Slot, WireFormat, WireType};
-use crate::schema::{Kind, Type, TypeKey};
+use crate::schema::{Kind, Mode, Type, TypeKey};
 
 macro_rules! encode_as_target {
     ($([$($bound:ident)?] $ty:ty),*) => {$(
@@ -146,12 +146,24 @@ impl<'de, T: Decode<'de> + Clone> Decode<'de> for Cow<'_, T> {
     }
 }
 
+const fn is_unsized<T: ?Sized>() -> bool {
+    size_of::<&T>() != size_of::<usize>()
+}
+
+/// Whether a field that declares `ty` writes it without the identity that it may have.
+#[inline]
+fn is_anonymous_if_declared(ty: &Type, mode: Mode) -> bool {
+    ty.alias.is_some()
+        || matches!((ty.kind, mode), (Kind::Enum | Kind::Union, _) | (Kind::Ext, Mode::Consistent))
+}
+
 /// What the ref table knows a shared value by.
 #[inline]
 fn identity<T: Encode + ?Sized>(target: &T) -> usize {
     let address = std::ptr::from_ref(target).addr();
     // An `Arc<str>` and an `Arc<[u8]>` can be one allocation, as their defaults are.
-    let is_slice = matches!(T::TYPE.kind, Kind::String | Kind::Binary | Kind::List);
+    let is_slice =
+        is_unsized::<T>() && matches!(T::TYPE.kind, Kind::String | Kind::Binary | Kind::List);
     if is_slice { address ^ TypeKey::of::<T>().bits() as usize } else { address }
 }
 
@@ -184,8 +196,14 @@ where
     let target: &T = strong;
     let target_is_null = T::TYPE.nullable
         && probe_target(target, e, place.declared)?.is_some_and(|probe| probe.ty.is_none());
-    let pointer =
-        Pointer { address: identity(target), weak, closes_cycles: T::TYPE.cell, target_is_null };
+    let pointer = Pointer {
+        address: identity(target),
+        weak,
+        closes_cycles: T::TYPE.cell,
+        target_is_null,
+        hides_identity: place.declared && is_anonymous_if_declared(&T::TYPE, e.settings.mode),
+        needs_identity: is_unsized::<T>() && T::TYPE.kind == Kind::Object,
+    };
     e.write_shared(pointer, place, || Box::new(strong.clone()), |e, place| target.encode(e, place))
 }
 

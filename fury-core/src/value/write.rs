@@ -84,8 +84,14 @@ fn write<F: WireFormat>(
     let declared = declared.filter(|ty| ty.kind != Kind::Object);
     if let Value::Shared(shared) = value {
         let (address, target) = (shared.address(), shared.get());
-        let pointer =
-            Pointer { address, weak: false, closes_cycles: true, target_is_null: target.is_null() };
+        let pointer = Pointer {
+            address,
+            weak: false,
+            closes_cycles: true,
+            target_is_null: target.is_null(),
+            hides_identity: false,
+            needs_identity: false,
+        };
         let keep = || Box::new(shared.clone()) as _;
         return e.write_shared(pointer, place, keep, |e, place| write(e, target, declared, place));
     }

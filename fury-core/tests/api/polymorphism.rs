@@ -93,3 +93,27 @@ fn a_member_must_be_listed_and_registered() {
         assert_fails(read_as::<Box<dyn Pet>>(&fury, &()), ErrorKind::TypeMismatch, "");
     }
 }
+
+#[test]
+fn a_member_first_written_without_its_identity_cannot_be_shared_with_a_trait_object() {
+    #[derive(Encode, Decode)]
+    struct Both<T: 'static> {
+        concrete: Rc<T>,
+        pet: Rc<dyn Pet>,
+    }
+    fn both<T: Pet>(pet: T) -> Both<T> {
+        let concrete = Rc::new(pet);
+        Both { pet: concrete.clone(), concrete }
+    }
+    for fury in codecs_from(registered()) {
+        // A struct keeps its identity in a field that declares it.
+        let back = copy(&fury, &both(dog()));
+        assert!(std::ptr::addr_eq(Rc::as_ptr(&back.concrete), Rc::as_ptr(&back.pet)));
+        assert_fails(fury.encode(&both(Fish("a".into()))), ErrorKind::Reference, "Both.pet");
+        assert_fails(fury.encode(&both(Bird::Owl)), ErrorKind::Reference, "Both.pet");
+
+        let Both { concrete, pet } = both(Fish("a".into()));
+        let (concrete, pet) = copy(&fury, &(concrete, pet));
+        assert!(std::ptr::addr_eq(Rc::as_ptr(&concrete), Rc::as_ptr(&pet)));
+    }
+}
