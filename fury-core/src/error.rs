@@ -57,6 +57,8 @@ enum Step {
 
 /// `Display` keeps this many steps at each end of a long path.
 const SHOWN_STEPS: usize = 8;
+/// A path keeps this many characters of a key, which may be shared by every level of a message.
+const SHOWN_KEY: usize = 64;
 
 impl Error {
     /// The broad cause.
@@ -150,7 +152,11 @@ impl Error {
     /// Names a map's entry by its key where the key can be shown, else by its position.
     #[cold]
     pub fn in_entry(mut self, index: usize, key: Option<String>) -> Self {
-        self.0.path.push(Step::Item(key.unwrap_or_else(|| format!("entry {index}"))));
+        let key = key.unwrap_or_else(|| format!("entry {index}"));
+        self.0.path.push(Step::Item(match key.char_indices().nth(SHOWN_KEY) {
+            Some((end, _)) => format!("{}...", &key[..end]),
+            None => key,
+        }));
         self
     }
 }

@@ -10,6 +10,7 @@ use crate::error::{Result, error};
 use crate::format::{Declared, Position, Repeat, WireFormat};
 use crate::limits::{MAX_CACHE_WEIGHT, Nesting};
 use crate::schema::{Alias, Catalog, Kind, Settings, Type, TypeDef, TypeKey, UserType};
+use crate::wire::meta_string;
 
 const RECENT: usize = 64;
 const BUILTIN: u32 = u32::MAX;
@@ -103,6 +104,7 @@ impl<F: WireFormat> TypeCache<F> {
 
     fn add(&mut self, def: Arc<TypeDef>, settings: &Settings) -> Result<TypeRef> {
         TypeDef::check_field_count(def.fields.len())?;
+        def.names().try_for_each(meta_string::check_length)?;
         let placed = F::arrange(&def, settings.mode, settings.tracking);
         let mut separators = F::separators(&def, &placed, settings);
         let trailer = separators.pop().unwrap_or_default();

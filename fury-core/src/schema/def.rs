@@ -294,6 +294,18 @@ impl TypeDef {
         !self.fields.is_empty() || self.layers.len() > 1
     }
 
+    /// The names of the layers and the fields that go by one.
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        let layers = self.layers.iter().filter_map(|layer| match layer {
+            Identity::Name(name) => Some(name.as_str()),
+            _ => None,
+        });
+        layers.chain(self.fields.iter().filter_map(|field| match &field.key {
+            FieldKey::Name(name) => Some(name.as_str()),
+            FieldKey::Tag(_) => None,
+        }))
+    }
+
     /// A key that two fields have, if there is one.
     pub fn repeated_key(&self) -> Option<&FieldKey> {
         let mut keys: Vec<_> = self.fields.iter().map(|field| &field.key).collect();

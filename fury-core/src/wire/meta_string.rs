@@ -48,6 +48,15 @@ impl Encoding {
     }
 }
 
+/// Fails for a name so long that the copies which values and errors hold could fill the memory.
+pub fn check_length(name: &str) -> Result<()> {
+    const MAX_BYTES: usize = 1024;
+    if name.len() > MAX_BYTES {
+        return Err(error!(Limit, "the name of a type or field is longer than {MAX_BYTES} bytes"));
+    }
+    Ok(())
+}
+
 /// Packs `name` in the encoding chosen for it.
 pub fn encode(name: &str) -> (Encoding, Vec<u8>) {
     let encoding = Encoding::choose(name);
@@ -61,7 +70,7 @@ pub fn encode(name: &str) -> (Encoding, Vec<u8>) {
 }
 
 pub fn decode(encoding: Encoding, bytes: &[u8]) -> Result<String> {
-    match encoding {
+    let name = match encoding {
         Encoding::Lower => unpack(bytes, LOWER),
         Encoding::FirstCapital => {
             let mut name = unpack(bytes, LOWER)?;
@@ -74,7 +83,8 @@ pub fn decode(encoding: Encoding, bytes: &[u8]) -> Result<String> {
         Encoding::Mixed => unpack(bytes, MIXED),
         Encoding::Utf8 => String::from_utf8(bytes.into())
             .map_err(|_| error!(Malformed, "invalid UTF-8 in a name")),
-    }
+    }?;
+    check_length(&name).map(|()| name)
 }
 
 fn mark_capitals(name: &str) -> String {

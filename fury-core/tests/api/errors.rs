@@ -65,3 +65,13 @@ fn contradictory_registrations_fail_to_build() {
     }
     round_trip_with(first().register::<Package>(1).register::<Other>(Identity::MAX_ID), Other);
 }
+
+#[test]
+fn a_path_shows_only_the_start_of_a_long_key() {
+    let path = format!(r#"["{}...]"#, "é".repeat(63));
+    assert_unwritable(
+        BTreeMap::from([("é".repeat(1000), Some(()))]),
+        ErrorKind::Unsupported,
+        &path,
+    );
+}

@@ -4,6 +4,7 @@ use std::collections::{HashMap, HashSet};
 use std::rc::Rc;
 use std::sync::Barrier;
 
+use fury_core::value::Record;
 use fury_core::{Decode, Encode, ErrorKind, Fury, Value};
 
 use crate::support::*;
@@ -133,4 +134,18 @@ fn equal_maps_and_sets_give_equal_bytes_on_request() {
         assert_eq!(fury.encode(&read_as::<Value>(&unsorted, &build()).unwrap()).unwrap(), bytes);
         assert_eq!(copy(fury, &build()), build());
     }
+}
+
+#[test]
+fn a_name_has_a_limit_because_each_value_and_step_of_a_path_may_copy_it() {
+    let longest = "é".repeat(512);
+    let too_long = format!("{longest}a");
+    for fury in evolving() {
+        let record = Record::new(&*longest).with(&*longest, 1);
+        assert_eq!(copy(&fury, &record), record);
+        assert_fails(fury.encode(&Record::new(&*too_long)), ErrorKind::Limit, "");
+        assert_fails(fury.encode(&Record::new(1).with(&*too_long, 1)), ErrorKind::Limit, "");
+    }
+    let message = [&hex("26 ff 23 00 8c 40"), too_long.as_bytes(), &hex("20 00")].concat();
+    assert_fails(fury_core::from_slice::<Value>(&message), ErrorKind::Limit, "");
 }
