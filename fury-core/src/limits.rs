@@ -7,6 +7,11 @@ const CHECKPOINT_INTERVAL: usize = 16;
 /// Stack that is enough for one interval, in a debug build too.
 const RED_ZONE: usize = 128 << 10;
 const NEW_STACK: usize = 4 << 20;
+/// Stack that is enough to drop one level of a recursive Rust type.
+const DROP_PER_LEVEL: usize = 256;
+const MAX_DROP_RESERVE: usize = 32 << 20;
+/// Up to this depth about as much stack is left as the caller has to drop the result.
+const SHALLOW: usize = 256;
 
 /// How many structs, unions and collections lie around the current value.
 ///
@@ -28,6 +33,13 @@ impl Depth {
     #[inline]
     pub fn current(&self) -> usize {
         self.checkpoint - self.until_checkpoint
+    }
+
+    /// The stack to keep free for an error, which drops the finished values of each level right
+    /// there. They may reach down to the limit, and their `Drop` recurses with no checkpoints.
+    fn drop_reserve(&self) -> usize {
+        let levels = if self.checkpoint < SHALLOW { 0 } else { self.max - self.checkpoint };
+        levels.saturating_mul(DROP_PER_LEVEL).min(MAX_DROP_RESERVE)
     }
 }
 
@@ -72,7 +84,8 @@ fn past_checkpoint<N: Nesting, R>(
     }
     *owner.depth() =
         Depth { until_checkpoint: step - 1, checkpoint: before.checkpoint + step, ..before };
-    let result = with_stack(|| body(owner));
+    let reserve = before.drop_reserve();
+    let result = stacker::maybe_grow(RED_ZONE + reserve, NEW_STACK + reserve, || body(owner));
     *owner.depth() = before;
     result
 }

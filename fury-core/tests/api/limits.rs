@@ -1,6 +1,7 @@
 //! The limits and the other settings of a codec.
 
 use std::collections::{HashMap, HashSet};
+use std::mem::ManuallyDrop;
 use std::rc::Rc;
 use std::sync::Barrier;
 
@@ -148,4 +149,22 @@ fn a_name_has_a_limit_because_each_value_and_step_of_a_path_may_copy_it() {
     }
     let message = [&hex("26 ff 23 00 8c 40"), too_long.as_bytes(), &hex("20 00")].concat();
     assert_fails(fury_core::from_slice::<Value>(&message), ErrorKind::Limit, "");
+}
+
+#[test]
+fn a_failed_read_has_the_stack_to_drop_what_it_built() {
+    #[derive(Encode, Decode, Default)]
+    struct Fork {
+        first: Option<Box<Fork>>,
+        second: Option<Box<Fork>>,
+    }
+    let branch = || (0..4_900).fold(None, |second, _| Some(Box::new(Fork { first: None, second })));
+    // Deep branches, whole by the time of the error, hang from every part of a deep trunk.
+    let trunk = (0..5_000).fold(Fork::default(), |rest, level| Fork {
+        first: if level % 100 == 0 { branch() } else { None },
+        second: Some(rest.into()),
+    });
+    let bytes = consistent().encode(&ManuallyDrop::new(trunk) as &Fork).unwrap();
+    let error = consistent().decode::<Fork>(&bytes[..bytes.len() - 1]).err().unwrap();
+    assert_eq!(error.kind(), ErrorKind::Truncated);
 }
