@@ -4,13 +4,14 @@ use crate::decode::{Decode, Decoder};
 use crate::encode::{Encode, Encoder, Probe};
 use crate::error::{Error, Result, error};
 use crate::format::{WireFormat, WireType};
-use crate::schema::UserType;
+use crate::schema::{Kind, Type, UserType};
 
 /// Makes a trait object encodable and decodable behind `Box`, `Rc`, `Arc` and `Weak`.
 ///
 /// List every type that can stand behind it, and register each with the codec. The trait needs
 /// [`Any`](std::any::Any) as a supertrait. For a cycle, put the box in the cell:
-/// `Rc<RefCell<Box<dyn Trait>>>`.
+/// `Rc<RefCell<Box<dyn Trait>>>`. Members that cannot be registered must differ in their wire
+/// type, so `Vec<i32>` and `Vec<i64>` cannot both be one.
 ///
 /// ```
 /// use fury_core::{Decode, Encode, Fury};
@@ -43,6 +44,11 @@ macro_rules! polymorphic {
             use ::core::primitive::{bool as __bool, u8 as __u8};
             use ::core::result::Result::{Err as __Err, Ok as __Ok};
             use $crate::__private as __fury;
+
+            ::core::assert!(
+                __fury::can_tell_apart(&[$(<$member as $crate::Encode>::TYPE),+]),
+                "two members are written as the same built-in type; make one a newtype",
+            );
 
             impl $crate::Encode for $object {
                 const TYPE: __fury::Type = __fury::Type::OBJECT;
@@ -127,6 +133,20 @@ macro_rules! __decode_behind {
             }
         };
     };
+}
+
+/// Whether no two members that cannot be registered have one wire type, which is all that a reader
+/// has to go by.
+pub const fn can_tell_apart(mut members: &[Type]) -> bool {
+    let mut taken = [false; Kind::ALL.len()];
+    while let [member, rest @ ..] = members {
+        let is_builtin = member.user.is_none() && member.alias.is_none();
+        if is_builtin && std::mem::replace(&mut taken[member.kind as usize], true) {
+            return false;
+        }
+        members = rest;
+    }
+    true
 }
 
 /// What a member is written as. A reader needs its identity to pick it.
