@@ -16,6 +16,10 @@ use crate::model::Model;
 
 /// Derives `Encode` for a struct or an enum.
 ///
+/// A newtype is written as its content, so one that contains only itself, as
+/// `struct Tree(Vec<Tree>)` does, has no wire type and does not compile: give the field a name.
+/// An enum's cases go by position or by `tag`, never by their discriminant.
+///
 /// # On a type
 ///
 /// | Attribute | Meaning |

@@ -12,6 +12,9 @@ use crate::schema::UserType;
 /// The fields that a message had and a struct lacks. Put it in a field marked `#[fury(unknown)]`,
 /// and the struct writes them back.
 ///
+/// They keep the sharing among themselves. An object that a known field holds too is kept as a
+/// copy, and is written back as a second object.
+///
 /// ```
 /// use fury_core::{Decode, Encode, UnknownFields, from_slice, to_vec};
 ///

@@ -188,3 +188,20 @@ fn given_bounds_replace_the_inferred_ones() {
     }
     round_trip(Sorted { items: [2, 1].into() });
 }
+
+#[test]
+fn a_cycle_through_a_custom_serializer_needs_its_default() {
+    fn zero() -> Even {
+        Even(0)
+    }
+    data! {
+        struct With { #[fury(default = zero)] even: Even, next: Option<Link<With>> }
+        struct Without { even: Even, next: Option<Link<Without>> }
+    }
+    let node = link(With { even: Even(4), next: None });
+    node.borrow_mut().next = Some(node.clone());
+    for fury in codecs() {
+        assert_eq!(copy(&fury, &node).borrow().next.as_ref().unwrap().borrow().even, Even(4));
+    }
+    assert_unreadable::<Link<Without>>(node, ErrorKind::Reference, "Without.next");
+}
