@@ -54,8 +54,9 @@ fn the_default_depth_is_ten_thousand_on_write_and_on_read() {
 
 #[test]
 fn writing_reading_and_skipping_count_depth_alike() {
+    type BytesAndList = (Vec<u8>, Vec<i8>);
     data! {
-        enum Case { Named { items: Vec<HashMap<u8, (Vec<u8>, Vec<i8>)>> } }
+        enum Case { Named { items: Vec<HashMap<u8, BytesAndList>> } }
         struct Holder { case: Case }
     }
     let value = Holder { case: Case::Named { items: vec![[(1, (vec![2], vec![3]))].into()] } };
