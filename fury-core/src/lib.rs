@@ -51,6 +51,9 @@ mod types;
 
 pub mod value;
 
+#[cfg(feature = "serde")]
+mod serde;
+
 #[allow(missing_docs)]
 mod engine;
 
@@ -62,6 +65,8 @@ pub use encode::Encode;
 pub use error::{BoxError, Error, ErrorKind, Result};
 pub use fury_derive::{Decode, Encode};
 pub use schema::{Format, Identity, Mode};
+#[cfg(feature = "serde")]
+pub use serde::{AsSerde, Serde};
 pub use types::adapter::{Adapter, Owned};
 pub use types::array::Array;
 pub use types::ext::Ext;

@@ -4,17 +4,42 @@
 mod written_as;
 
 pub mod adapter;
+#[macro_use]
 pub mod array;
 mod cell;
 pub mod ext;
 pub mod integer_encoding;
+#[macro_use]
 mod map;
 mod nullable;
+#[macro_use]
 mod number;
 pub mod pointer;
 pub mod polymorphic;
 mod scalar;
+#[macro_use]
 mod sequence;
 mod text;
 mod time;
 mod tuple;
+
+#[cfg(feature = "bytes")]
+mod bytes;
+#[cfg(feature = "chrono")]
+mod chrono;
+#[cfg(feature = "half")]
+mod half;
+#[cfg(feature = "hashbrown")]
+mod hashbrown;
+#[cfg(feature = "indexmap")]
+mod indexmap;
+#[cfg(feature = "jiff")]
+mod jiff;
+#[cfg(feature = "num-bigint")]
+mod num_bigint;
+#[cfg(feature = "rust_decimal")]
+mod rust_decimal;
+#[cfg(feature = "smallvec")]
+mod smallvec;
+#[cfg(feature = "uuid")]
+mod uuid;

@@ -1,0 +1,167 @@
+//! Writing and reading types that implement serde's traits.
+//!
+//! A message names the type of a list's elements before them and orders a struct's fields by
+//! their types, while serde shows a value piece by piece. So a tree of [`Node`]s stands between.
+
+mod compound;
+mod de;
+mod errors;
+mod node;
+mod record;
+mod ser;
+mod visit;
+mod wire;
+
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+
+use self::node::Node;
+use crate::decode::{Decode, Decoder};
+use crate::encode::{Encode, Encoder, Place, Probe};
+use crate::error::{BoxError, Result, error};
+use crate::format::{Slot, WireFormat};
+use crate::schema::{Limits, Type};
+use crate::types::adapter::Adapter;
+
+/// Writes and reads its content through serde. On a field, write `#[fury(with = AsSerde)]`.
+///
+/// ```
+/// use fury_core::Serde;
+///
+/// #[derive(serde::Serialize, serde::Deserialize, PartialEq, Debug)]
+/// struct Point { x: i32, y: i32 }
+///
+/// let bytes = fury_core::to_vec(&Serde(&Point { x: 1, y: -2 }))?;
+/// let Serde(point): Serde<Point> = fury_core::from_slice(&bytes)?;
+/// assert_eq!(point, Point { x: 1, y: -2 });
+/// # Ok::<(), fury_core::Error>(())
+/// ```
+///
+/// The forms are those of the derive, with every struct and enum anonymous, so either reads the
+/// other. Structs need an evolving [`Mode`](crate::Mode). Serde tells less than the derive knows:
+///
+/// - Shared values are copied, and a cycle is an error.
+/// - A set is a LIST, which a deterministic codec leaves unsorted, and serde's sets drop an
+///   element that a list has twice. An array is a TUPLE. A struct that flattens another is a MAP.
+/// - Times, decimals and UUIDs are what their crates make of them, mostly strings. The wire types
+///   of those names cannot be read through serde.
+/// - Cases go by position, and serde does not count a skipped variant when it reads. Put skipped
+///   variants last, or those behind them come back as their neighbours.
+/// - Serde buffers the content of `flatten`, `untagged` and `tag`. That may nest 128 deep, and
+///   serde converts its numbers, rounding those that are read as floats.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Serde<T>(pub T);
+
+impl<T: Serialize> Encode for Serde<T> {
+    const TYPE: Type = Type::OBJECT;
+
+    fn encode<F: WireFormat>(&self, e: &mut Encoder<'_, F>, place: Place) -> Result<()> {
+        Tree::of(&self.0, e.settings.limits)?.encode(e, place)
+    }
+
+    fn probe<F: WireFormat>(&self, e: &mut Encoder<'_, F>, declared: bool) -> Result<Probe> {
+        Tree::of(&self.0, e.settings.limits)?.probe(e, declared)
+    }
+}
+
+impl<'de, T: Deserialize<'de>> Decode<'de> for Serde<T> {
+    const TYPE: Type = Type::OBJECT;
+
+    fn decode<F: WireFormat>(d: &mut Decoder<'de, '_, F>, slot: Slot) -> Result<Self> {
+        let start = d.input.position();
+        de::from_node(Node::decode(d, slot)?).map(Self).map_err(|error| error.at(start))
+    }
+
+    fn null() -> Option<Self> {
+        de::from_node(Node::Null).ok().map(Self)
+    }
+
+    fn blank(_: u8) -> Option<Self> {
+        Self::null()
+    }
+}
+
+/// An [`Adapter`] that writes and reads a field as [`Serde`] does.
+///
+/// The field cannot borrow from the message, nor be written deeper than the default `max_depth`.
+///
+/// ```
+/// use std::net::SocketAddr;
+/// use fury_core::{AsSerde, Decode, Encode};
+///
+/// #[derive(Encode, Decode, PartialEq, Debug)]
+/// struct Service {
+///     #[fury(with = AsSerde)]
+///     address: SocketAddr,
+/// }
+///
+/// let service = Service { address: "[::1]:80".parse()? };
+/// assert_eq!(fury_core::from_slice::<Service>(&fury_core::to_vec(&service)?)?, service);
+/// # Ok::<(), fury_core::BoxError>(())
+/// ```
+#[derive(Clone, Copy, Debug)]
+pub struct AsSerde;
+
+impl<T: Serialize + DeserializeOwned> Adapter<T> for AsSerde {
+    type Repr = Tree;
+
+    fn to_repr(value: &T) -> Result<Tree, BoxError> {
+        Ok(Tree::of(value, Limits::default())?)
+    }
+
+    fn from_repr(tree: Tree) -> Result<T, BoxError> {
+        Ok(de::from_node(tree.0)?)
+    }
+}
+
+/// A whole value as serde sees it, borrowing nothing.
+pub struct Tree(Node<'static>);
+
+impl Tree {
+    fn of(value: &impl Serialize, limits: Limits) -> Result<Self> {
+        ser::to_node(value, limits.max_depth).map(Self)
+    }
+}
+
+impl Encode for Tree {
+    const TYPE: Type = Type::OBJECT;
+
+    fn encode<F: WireFormat>(&self, e: &mut Encoder<'_, F>, place: Place) -> Result<()> {
+        self.0.encode(e, place)
+    }
+
+    /// Another tree is made for writing, and a value behind a lock may change in between.
+    fn probe<F: WireFormat>(&self, e: &mut Encoder<'_, F>, declared: bool) -> Result<Probe> {
+        self.0.probe(e, declared).map(|probe| Probe { unstable: true, ..probe })
+    }
+}
+
+impl<'de> Decode<'de> for Tree {
+    const TYPE: Type = Type::OBJECT;
+
+    fn decode<F: WireFormat>(d: &mut Decoder<'de, '_, F>, slot: Slot) -> Result<Self> {
+        Node::decode(d, slot).map(|node| Self(node.into_owned()))
+    }
+
+    fn null() -> Option<Self> {
+        Some(Self(Node::Null))
+    }
+
+    fn blank(_: u8) -> Option<Self> {
+        Self::null()
+    }
+}
+
+/// How many options and newtypes may lie directly inside each other. They take no level of the
+/// message, so `max_depth` does not end a type that contains itself through them alone.
+const MAX_WRAPPERS: u8 = 128;
+
+fn one_more_wrapper(wrappers: u8) -> Result<u8> {
+    if wrappers == MAX_WRAPPERS {
+        return Err(error!(
+            Limit,
+            "more than {MAX_WRAPPERS} options and newtypes lie directly inside each other"
+        ));
+    }
+    Ok(wrappers + 1)
+}

@@ -1,0 +1,139 @@
+//! Writing a tree to a message, and reading one from it.
+
+use super::node::{Def, Node};
+use crate::decode::{Decode, Decoder, Head};
+use crate::encode::{Encode, Encoder, Place, Probe, TypeRef};
+use crate::error::{Result, error};
+use crate::format::number::Number;
+use crate::format::{Slot, WireFormat, WireType};
+use crate::schema::{Identity, Kind, Mode, Type};
+
+impl Encode for Node<'_> {
+    const TYPE: Type = Type::OBJECT;
+
+    fn encode<F: WireFormat>(&self, e: &mut Encoder<'_, F>, place: Place) -> Result<()> {
+        let Some(kind) = self.kind() else { return e.write_null(place) };
+        e.write_head(place, |e| self.probe(e, false))?;
+        match self {
+            Node::Bool(value) => value.encode_value(e, true),
+            Node::Text(text) => str::encode_value(text, e, true),
+            Node::Bytes(bytes) => e.write_buffer(bytes),
+            Node::List(_, items) => e.write_list(items.0.len(), items.0.iter(), false),
+            Node::Map(entries) => {
+                let entries = entries.0.as_chunks().0.iter().map(|[key, value]| (key, value));
+                e.write_map(entries.len(), entries, false)
+            }
+            Node::Record(def, values) => {
+                let ty = record_type(e, def)?;
+                e.write_fields(ty, |e, index, place| values.0[index].encode(e, place))
+            }
+            Node::Enum(case) => e.write_enum(*case),
+            Node::Union(case, value) => {
+                e.write_union(*case, |e, place| value.0[0].encode(e, place))
+            }
+            _ => match self.as_number() {
+                Some(number) => number.write::<F>(&mut e.out, kind),
+                None => Err(self.unreadable()),
+            },
+        }
+    }
+
+    fn probe<F: WireFormat>(&self, e: &mut Encoder<'_, F>, _: bool) -> Result<Probe> {
+        match (self, self.kind()) {
+            (_, None) => return Ok(Probe::NULL),
+            (Node::Record(def, _), _) => record_type(e, def),
+            (_, Some(kind)) if kind.is_user() => e.foreign_type(kind, &Identity::Anonymous),
+            (_, Some(kind)) => Ok(TypeRef::builtin(kind)),
+        }
+        .map(Probe::value)
+    }
+
+    fn label(&self) -> Option<String> {
+        self.key_label()
+    }
+}
+
+fn record_type<F: WireFormat>(e: &mut Encoder<'_, F>, Def(def): &Def) -> Result<TypeRef> {
+    if e.settings.mode == Mode::Consistent {
+        return Err(error!(
+            Unsupported,
+            "serde cannot write the struct {} in consistent mode, where nothing would describe it",
+            def.name
+        ));
+    }
+    e.type_of_def(def)
+}
+
+/// A back-reference reads its bytes again, so the decoder's limit on copies holds here too.
+impl<'de> Decode<'de> for Node<'de> {
+    const TYPE: Type = Type::OBJECT;
+
+    fn decode<F: WireFormat>(d: &mut Decoder<'de, '_, F>, slot: Slot) -> Result<Self> {
+        match d.read_head(slot)? {
+            Head::Null => Ok(Node::Null),
+            Head::Untracked(ty) => Self::decode_value(d, ty),
+            Head::Tracked(value) if d.is_open(value) => {
+                d.pass(value).map(|()| Node::Cycle(value.id))
+            }
+            Head::Tracked(value) => d.read_tracked(value, Self::decode_value),
+        }
+    }
+
+    fn decode_value<F: WireFormat>(d: &mut Decoder<'de, '_, F>, ty: WireType) -> Result<Self> {
+        match ty.kind {
+            Kind::Map => read_map(d, ty),
+            Kind::Struct => read_record(d, ty),
+            Kind::Enum => d.read_case(ty, None, |_, case, _| Ok(Node::Enum(case))),
+            Kind::Union => d.read_case(ty, None, |d, case, slot| {
+                Self::decode(d, slot).map(|value| Node::union(case, value))
+            }),
+            kind if kind.is_list() => d.read_vec(ty).map(|items| Node::List(kind, items.into())),
+            _ => read_leaf(d, ty),
+        }
+    }
+
+    fn blank(_: u8) -> Option<Self> {
+        Some(Node::Null)
+    }
+}
+
+fn read_map<'de, F: WireFormat>(d: &mut Decoder<'de, '_, F>, ty: WireType) -> Result<Node<'de>> {
+    d.read_map(ty, |d, len| {
+        let mut entries = Vec::with_capacity(2 * d.capacity_for(len, 2 * size_of::<Node>()));
+        d.read_entries(ty, len, |d, index, key, value| {
+            let key = Node::decode(d, key).map_err(|error| error.in_entry(index, None))?;
+            let value = Node::decode(d, value).map_err(|e| e.in_entry(index, key.key_label()))?;
+            entries.extend([key, value]);
+            Ok(())
+        })?;
+        Ok(Node::Map(entries.into()))
+    })
+}
+
+fn read_record<'de, F: WireFormat>(d: &mut Decoder<'de, '_, F>, ty: WireType) -> Result<Node<'de>> {
+    let (plan, mut values) = (d.plan(ty, None)?, Vec::new());
+    let layout =
+        d.read_fields(plan, |d, step| Node::decode(d, step.slot).map(|node| values.push(node)))?;
+    Ok(Node::Record(Def(d.unknown_fields(layout)), values.into()))
+}
+
+/// Apart from the containers, so that their stack frames stay small.
+#[inline(never)]
+fn read_leaf<'de, F: WireFormat>(d: &mut Decoder<'de, '_, F>, ty: WireType) -> Result<Node<'de>> {
+    let start = d.input.position();
+    if let Some(number) = Number::read::<F>(&mut d.input, ty.kind)? {
+        return Ok(Node::number(ty.kind, number));
+    }
+    let is_packed = match ty.kind {
+        Kind::Bool => return d.input.bool().map(Node::Bool),
+        Kind::String => return d.input.str().map(Node::Text),
+        Kind::Binary | Kind::UInt8Array => return Ok(Node::Bytes(d.read_buffer()?.into())),
+        Kind::Tensor => d.read_tensor()?.shape.len() == 1,
+        kind => kind.array_item().is_some(),
+    };
+    d.input.seek(start);
+    if is_packed {
+        return d.read_vec(ty).map(|items| Node::List(Kind::List, items.into()));
+    }
+    d.skip(Slot::bare(ty)).map(|()| Node::Foreign(ty.kind, start))
+}
