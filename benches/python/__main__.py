@@ -1,0 +1,108 @@
+"""Times fury_xlang beside other serializers, and prints a Markdown table for each workload.
+
+pip install -r benches/python/requirements.txt
+python benches/python [FILTER] [--data FOLDER]
+"""
+
+import argparse
+import json
+import sys
+from dataclasses import asdict
+from itertools import repeat
+from pathlib import Path
+
+from contenders import CONTENDERS, Trial, Unable, prepare
+from inputs import Files, Generated, Source
+from report import Line, Table
+from timing import Timer, run_rounds
+from workloads import WORKLOADS, Workload
+
+# pickle counts several levels for each package on a path through the graph.
+RECURSION_LIMIT = 20_000
+
+
+def parse_options() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(
+        prog="python benches/python", description="Times fury_xlang beside other serializers."
+    )
+    add = parser.add_argument
+    add("filter", nargs="?", default="", help="run only the workloads whose name contains this")
+    add("--data", type=Path, metavar="FOLDER", help=f"read {', '.join(Files.NAMES)} from here")
+    add("--codec", metavar="NAME,...", help=f"run only these of {', '.join(CONTENDERS)}")
+    add("--json", type=Path, metavar="FILE", help="also write the results to this file")
+    add("--direction", choices=["encode", "decode"], help="what --loop calls")
+    add = parser.add_mutually_exclusive_group().add_argument
+    add("--seconds", type=float, default=10, help="time to spend on each workload (default: 10)")
+    add("--rounds", type=int, help="run this many rounds, however long they take")
+    add("--loop", type=int, metavar="CALLS", help="for a profiler: call one codec, time nothing")
+
+    options = parser.parse_args()
+    options.workloads = [name for name in WORKLOADS if options.filter in name]
+    options.codecs = options.codec.split(",") if options.codec else list(CONTENDERS)
+    if not options.workloads:
+        parser.error(f"no workload matches {options.filter!r}; there are {', '.join(WORKLOADS)}")
+    for name in options.codecs:
+        if name not in CONTENDERS:
+            parser.error(f"no codec is named {name!r}; there are {', '.join(CONTENDERS)}")
+    for name in Files.NAMES if options.data else ():
+        if not (options.data / name).is_file():
+            parser.error(f"{options.data} has no {name}")
+    if options.rounds is not None and options.rounds < 1:
+        parser.error("--rounds must be at least 1")
+    if (options.loop is None) != (options.direction is None):
+        parser.error("--loop and --direction go together")
+    is_one_trial = len(options.workloads) == len(options.codecs) == 1
+    if options.loop is not None and (options.json or not is_one_trial):
+        parser.error("--loop needs one workload and one codec, and writes no JSON")
+    return options
+
+
+def measure(name: str, source: Source, options: argparse.Namespace) -> Table:
+    workload = WORKLOADS[name](source)
+    trials = {codec: prepare(codec, workload) for codec in options.codecs}
+    timers = {
+        codec: (Timer(trial.encode), Timer(trial.decode))
+        for codec, trial in trials.items()
+        if isinstance(trial, Trial)
+    }
+    all_timers = [timer for pair in timers.values() for timer in pair]
+    rounds = run_rounds(all_timers, options.rounds, options.seconds)
+
+    lines = []
+    for codec, trial in trials.items():
+        if isinstance(trial, Unable):
+            lines.append(Line(codec, trial.reason))
+        else:
+            encode, decode = timers[codec]
+            lines.append(Line(codec, None, trial.size, encode.best_ns, decode.best_ns))
+    return Table(name, workload.description, source.origin, rounds, lines)
+
+
+def loop_one(workload: Workload, codec: str, direction: str, calls: int) -> None:
+    trial = prepare(codec, workload)
+    if isinstance(trial, Unable):
+        sys.exit(f"error: {codec}: {trial.reason}")
+    call = trial.encode if direction == "encode" else trial.decode
+    for _ in repeat(None, calls):
+        call()
+
+
+def main() -> None:
+    options = parse_options()
+    sys.setrecursionlimit(RECURSION_LIMIT)
+    source: Source = Files(options.data) if options.data else Generated()
+    if options.loop is not None:
+        workload = WORKLOADS[options.workloads[0]](source)
+        loop_one(workload, options.codecs[0], options.direction, options.loop)
+        return
+
+    tables = []
+    for name in options.workloads:
+        tables.append(measure(name, source, options))
+        print(tables[-1].markdown(), flush=True)
+    if options.json:
+        options.json.write_text(json.dumps([asdict(table) for table in tables], indent=2) + "\n")
+
+
+if __name__ == "__main__":
+    main()

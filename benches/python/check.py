@@ -1,0 +1,35 @@
+"""A stricter `==`: types must agree, instances must be shared alike, and cycles are fine."""
+
+from typing import Any
+
+
+class RoundTripError(Exception):
+    """A codec read back something other than it was given."""
+
+
+def check_same(codec: str, result: object, original: object) -> None:
+    copies: dict[int, object] = {}
+    pending: list[tuple[Any, Any]] = [(result, original)]
+    while pending:
+        got, expected = pending.pop()
+        kind = type(expected)
+        if type(got) is not kind:
+            raise RoundTripError(f"{codec} read a {kind.__name__} as a {type(got).__name__}")
+        if kind is list:
+            if len(got) != len(expected):
+                raise RoundTripError(f"{codec} read {len(expected)} items as {len(got)}")
+            pending.extend(zip(got, expected, strict=True))
+        elif kind is dict:
+            if got.keys() != expected.keys():
+                raise RoundTripError(f"{codec} read the keys {list(expected)} as {list(got)}")
+            pending.extend((got[key], value) for key, value in expected.items())
+        elif kind in (str, int, float, bool, type(None)):
+            if got != expected:
+                raise RoundTripError(f"{codec} read {expected!r} as {got!r}")
+        elif id(expected) not in copies:
+            copies[id(expected)] = got
+            # CPython makes an instance's dict when it is first asked for, as most peers do. Asking
+            # here gives a codec the same input whichever others run beside it.
+            pending.append((vars(got), vars(expected)))
+        elif copies[id(expected)] is not got:
+            raise RoundTripError(f"{codec} made two copies of a shared {kind.__name__}")
