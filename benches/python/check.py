@@ -14,7 +14,7 @@ def check_same(codec: str, result: object, original: object) -> None:
         got, expected = pending.pop()
         kind = type(expected)
         if type(got) is not kind:
-            raise RoundTripError(f"{codec} read a {kind.__name__} as a {type(got).__name__}")
+            raise RoundTripError(f"{codec} read {kind.__name__} as {type(got).__name__}")
         if kind is list:
             if len(got) != len(expected):
                 raise RoundTripError(f"{codec} read {len(expected)} items as {len(got)}")

@@ -160,4 +160,8 @@ def _packages(rng: Random) -> list[Document]:
         }
 
     packages = [package(index) for index in range(len(names))]
+    # Most real cycles are short: a program needs its data, which recommends the program.
+    for data, program in zip(packages[::32], packages[1::32], strict=True):
+        program["depends"].append(data["name"])
+        data["recommends"].append(program["name"])
     return sorted(packages, key=lambda fields: fields["name"])
