@@ -1,6 +1,6 @@
 """Times fury_xlang beside other serializers, and prints a Markdown table for each workload.
 
-pip install -r benches/python/requirements.txt
+pip install -r requirements/bench.txt
 python benches/python [FILTER] [--data FOLDER]
 """
 

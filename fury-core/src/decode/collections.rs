@@ -24,15 +24,20 @@ impl<'de, F: WireFormat> Decoder<'de, '_, F> {
         ty: WireType,
         read: impl FnOnce(&mut Self, usize, Slot) -> Result<T>,
     ) -> Result<T> {
-        let (len, packed_item) =
-            if ty.kind.is_list() { (self.read_len()?, None) } else { self.enter_packed(ty)? };
+        let (len, packed_item) = if ty.kind.is_list() {
+            (self.input.uvar32()? as usize, None)
+        } else {
+            self.enter_packed(ty)?
+        };
         self.read_items(len, packed_item.is_none(), |d| {
             let slot = match packed_item {
                 Some(item) => Slot::bare(WireType::of(item)),
                 None if len == 0 => Slot::ANY,
                 None => {
                     let (types, framing) = F::read_list_header(&mut d.input)?;
-                    d.element_slot(ty, 0, types, framing)?
+                    let slot = d.element_slot(ty, 0, types, framing)?;
+                    d.check_claim(len, slot.is_bare(Kind::Struct))?;
+                    slot
                 }
             };
             read(d, len, slot)
@@ -55,7 +60,7 @@ impl<'de, F: WireFormat> Decoder<'de, '_, F> {
         read: impl FnOnce(&mut Self, usize) -> Result<T>,
     ) -> Result<T> {
         self.expect(Kind::Map, ty)?;
-        let len = self.read_len()?;
+        let len = self.input.uvar32()? as usize;
         self.read_items(len, true, |d| read(d, len))
     }
 
@@ -66,6 +71,7 @@ impl<'de, F: WireFormat> Decoder<'de, '_, F> {
             F::read_chunk_header(&mut self.input, &self.scratch.format, len - done)?;
         let key = self.element_slot(ty, 0, keys.0, keys.1)?;
         let value = self.element_slot(ty, 1, values.0, values.1)?;
+        self.check_claim(size, key.is_bare(Kind::Struct) && value.is_bare(Kind::Struct))?;
         Ok(Chunk { entries: done..done + size, key, value })
     }
 
@@ -88,13 +94,17 @@ impl<'de, F: WireFormat> Decoder<'de, '_, F> {
         Ok(())
     }
 
+    /// Fails at once for more items than the input can hold. Only a struct `may_be_empty`.
     #[inline]
-    fn read_len(&mut self) -> Result<usize> {
-        let (len, left) = (self.input.uvar32()? as usize, self.input.rest().len());
-        if !self.empty_items.allows(len, left) {
-            return Err(too_long(len, left, self.empty_items.exceeded()).at(self.input.position()));
+    fn check_claim(&self, len: usize, may_be_empty: bool) -> Result<()> {
+        if !may_be_empty {
+            return self.input.require(len);
         }
-        Ok(len)
+        if self.empty_items.allows(len, self.input.rest().len()) {
+            return Ok(());
+        }
+        Err(too_long(len, self.input.rest().len(), self.empty_items.exceeded())
+            .at(self.input.position()))
     }
 
     /// Counts depth and empty items as the writer did, to which only a non-empty list is a level.

@@ -1,0 +1,48 @@
+# Each target sets up what it needs, in .venv and target/. Only Rust and Python must be installed.
+
+PYTHON ?= python3
+VENV := .venv
+BIN := $(VENV)/bin
+
+export VIRTUAL_ENV := $(abspath $(VENV))
+export PYO3_PYTHON := $(abspath $(BIN)/python)
+
+.PHONY: test lint demo bench extension toolchain
+
+test: extension $(VENV)/dev.stamp
+	cargo test --locked --all-features --workspace --exclude fury-python --exclude fury-benches
+	$(BIN)/pytest
+
+lint: $(VENV)/dev.stamp
+	cargo fmt --all --check
+	cargo clippy --locked --workspace --all-targets --all-features -- --deny warnings
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+
+# DATA=file takes Debian's package index as JSON Lines, instead of this workspace's Cargo.lock.
+demo: extension
+	cargo build --locked --release --package fury-demo
+	$(BIN)/python demo/demo.py target/release/fury-demo $(or $(DATA),Cargo.lock)
+
+# DATA=folder takes the real inputs, instead of generated ones of the same shape.
+bench: extension $(VENV)/bench.stamp
+	cargo run --locked --release --package fury-benches
+	$(BIN)/python benches/python $(if $(DATA),--data $(DATA))
+
+extension: $(VENV)/build.stamp
+	$(BIN)/maturin develop --locked --release --quiet
+
+toolchain:
+	@command -v cargo >/dev/null || { echo "Rust is missing: install cargo, for instance with rustup." >&2; exit 1; }
+	@$(PYTHON) -c 'import sys, venv, ensurepip; sys.exit(sys.version_info < (3, 10))' 2>/dev/null \
+		|| { echo "Python 3.10 or later with venv is missing: install it, or set PYTHON." >&2; exit 1; }
+
+$(VENV)/build.stamp: requirements/build.txt | toolchain
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/pip install --quiet --requirement $<
+	@touch $@
+
+$(VENV)/%.stamp: requirements/%.txt $(VENV)/build.stamp
+	$(BIN)/pip install --quiet --requirement $<
+	@touch $@
