@@ -1,0 +1,72 @@
+//! The Rust side of `python/test_exchange.py`: writes its cases as files, and checks Python's.
+
+mod cases;
+
+use std::error::Error;
+use std::path::Path;
+use std::{env, fs};
+
+use fury_core::{DecodeOwned, Encode, Fury, Mode, Value};
+
+type Outcome = Result<(), Box<dyn Error>>;
+
+/// What to do with the file of each case.
+struct Exchange<'a> {
+    command: &'a str,
+    folder: &'a Path,
+    mode: (&'a str, Mode),
+    refs: bool,
+    codec: Fury,
+}
+
+impl Exchange<'_> {
+    /// A case that both languages write and read.
+    fn case<T: Encode + DecodeOwned>(&self, name: &str, value: T) -> Outcome {
+        let tracking = if self.refs { "tracked" } else { "untracked" };
+        let path = self.folder.join(format!("{name}.{}.{tracking}.fury", self.mode.0));
+        let own = self.codec.encode(&value)?;
+        let outcome = match self.command {
+            "write" => fs::write(&path, own).map_err(Into::into),
+            "check" => self.check::<T>(&path, &own),
+            "relay" => self.relay(&path),
+            other => Err(format!("unknown command {other}").into()),
+        };
+        outcome.map_err(|error| format!("{}: {error}", path.display()).into())
+    }
+
+    /// Values compare by their own bytes, which tell every bit and all sharing.
+    fn check<T: Encode + DecodeOwned>(&self, path: &Path, expected: &[u8]) -> Outcome {
+        let read: T = self.codec.decode(&fs::read(path)?)?;
+        if self.codec.encode(&read)? != expected {
+            return Err("the file holds another value".into());
+        }
+        Ok(())
+    }
+
+    /// Reads the file with no type at hand, and writes it back.
+    fn relay(&self, path: &Path) -> Outcome {
+        if self.mode.1 != Mode::Consistent {
+            let value: Value = self.codec.decode(&fs::read(path)?)?;
+            fs::write(path, self.codec.encode(&value)?)?;
+        }
+        Ok(())
+    }
+}
+
+fn main() -> Outcome {
+    let arguments: Vec<String> = env::args().skip(1).collect();
+    let [command, folder] = &arguments[..] else {
+        return Err("usage: fury-spec-tests write|check|relay FOLDER".into());
+    };
+    let modes = [
+        ("meta_share", Mode::MetaShare),
+        ("key_value", Mode::KeyValue),
+        ("consistent", Mode::Consistent),
+    ];
+    for (mode, refs) in modes.into_iter().flat_map(|mode| [(mode, false), (mode, true)]) {
+        let builder = Fury::builder().mode(mode.1).refs(refs).deterministic(true);
+        let codec = cases::register(builder).build()?;
+        cases::run(&Exchange { command, folder: folder.as_ref(), mode, refs, codec })?;
+    }
+    Ok(())
+}
