@@ -114,7 +114,7 @@ pub struct FuryBuilder {
 }
 
 impl FuryBuilder {
-    /// The wire format to write.
+    /// The wire format to write. Every codec reads both.
     pub fn format(self, format: Format) -> Self {
         Self { format, ..self }
     }
@@ -125,7 +125,7 @@ impl FuryBuilder {
         Self { mode, ..self }
     }
 
-    /// Whether `Rc`, `Arc` and `Weak` keep their identity when written. On by default. When off,
+    /// Whether `Rc`, `Arc` and `Weak` keep their identity when written. On by default in the Fury format, and off in Fory's. When off,
     /// a shared value is written at each place, and a cycle is an error.
     pub fn refs(self, refs: bool) -> Self {
         Self { refs: Some(refs), ..self }
@@ -183,7 +183,7 @@ impl FuryBuilder {
         let tracking = self.refs.unwrap_or(defaults.tracking);
         let Self { mode, deterministic, limits, .. } = self;
         Ok(Fury::from_parts(
-            Settings { mode, tracking, deterministic, limits, ..defaults },
+            Settings { mode, tracking, deterministic, limits, ..defaults }.checked()?,
             registry,
         ))
     }

@@ -5,7 +5,7 @@ use std::cell::{Cell, RefCell};
 use crate::decode::{DecodeScratch, Decoder};
 use crate::encode::{EncodeScratch, Encoder};
 use crate::error::Result;
-use crate::format::{FuryFormat, WireFormat};
+use crate::format::{ForyFormat, FuryFormat, WireFormat, format_of};
 use crate::schema::{Catalog, Format, Settings, TypeKey};
 use crate::wire::Sink;
 
@@ -34,8 +34,8 @@ pub struct Engine {
 #[derive(Default)]
 struct Scratch {
     engine: TypeKey,
-    encode: EncodeScratch<FuryFormat>,
-    decode: DecodeScratch<FuryFormat>,
+    fury: (EncodeScratch<FuryFormat>, DecodeScratch<FuryFormat>),
+    fory: (EncodeScratch<ForyFormat>, DecodeScratch<ForyFormat>),
 }
 
 /// How many scratch spaces a thread keeps beside the one that it used last.
@@ -44,7 +44,6 @@ const SPARE_SCRATCH: usize = 7;
 thread_local! {
     // A scratch space is taken out while in use, so user code may call a codec from inside one.
     static LAST: Cell<Option<Box<Scratch>>> = const { Cell::new(None) };
-    #[expect(clippy::vec_box, reason = "the boxes move to and from `LAST`")]
     static SPARE: RefCell<Vec<Box<Scratch>>> = const { RefCell::new(Vec::new()) };
 }
 
@@ -61,9 +60,20 @@ impl Engine {
         root: impl WriteRoot,
     ) -> Result<()> {
         self.with_scratch(|scratch| match self.settings.format {
-            Format::Fury => Encoder::new(sink, &mut scratch.encode, &self.settings, catalog)
-                .message(|e| root.write(e)),
+            Format::Fury => self.write_as(&mut scratch.fury.0, sink, catalog, root),
+            Format::Fory => self.write_as(&mut scratch.fory.0, sink, catalog, root),
         })
+    }
+
+    #[inline(never)]
+    fn write_as<F: WireFormat>(
+        &self,
+        scratch: &mut EncodeScratch<F>,
+        sink: &mut dyn Sink,
+        catalog: &dyn Catalog,
+        root: impl WriteRoot,
+    ) -> Result<()> {
+        Encoder::new(sink, scratch, &self.settings, catalog).message(|e| root.write(e))
     }
 
     #[inline]
@@ -73,10 +83,21 @@ impl Engine {
         catalog: &dyn Catalog,
         root: R,
     ) -> Result<R::Output> {
-        self.with_scratch(|scratch| {
-            Decoder::new(message, &mut scratch.decode, &self.settings, catalog)
-                .message(|d| root.read(d))
+        self.with_scratch(|scratch| match format_of(message, self.settings.format) {
+            Format::Fury => self.read_as(&mut scratch.fury.1, message, catalog, root),
+            Format::Fory => self.read_as(&mut scratch.fory.1, message, catalog, root),
         })
+    }
+
+    #[inline(never)]
+    fn read_as<'de, F: WireFormat, R: ReadRoot<'de>>(
+        &self,
+        scratch: &mut DecodeScratch<F>,
+        message: &'de [u8],
+        catalog: &dyn Catalog,
+        root: R,
+    ) -> Result<R::Output> {
+        Decoder::new(message, scratch, &self.settings, catalog).message(|d| root.read(d))
     }
 
     #[inline]

@@ -18,7 +18,7 @@ use crate::read::KeyCache;
 use crate::types::Types;
 use crate::{read, write};
 
-const FORMATS: &[(&str, Format)] = &[("fury", Format::Fury)];
+const FORMATS: &[(&str, Format)] = &[("fury", Format::Fury), ("fory", Format::Fory)];
 const MODES: &[(&str, Mode)] = &[
     ("meta_share", Mode::MetaShare),
     ("key_value", Mode::KeyValue),
@@ -109,6 +109,8 @@ impl Codec {
             limits: Limits { max_depth, max_empty_items, max_copied_bytes },
             ..defaults
         };
+        let settings =
+            settings.checked().map_err(|error| PyValueError::new_err(error.to_string()))?;
         Ok(Self { settings, exact_time, state: Mutex::default(), keys: KeyCache::default() })
     }
 

@@ -84,7 +84,9 @@ impl<'de, F: WireFormat> Decoder<'de, '_, F> {
         if ty.kind.is_user() {
             return self.inside_ext(ty, user, Reader::uvar64);
         }
-        self.read_number(ty, "bit flags", |number: &Number| number.to_i128()?.try_into().ok())
+        self.read_number(ty, Kind::VarUInt64, "bit flags", |number: &Number| {
+            number.to_i128()?.try_into().ok()
+        })
     }
 
     fn inside_ext<T>(

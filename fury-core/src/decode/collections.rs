@@ -36,7 +36,7 @@ impl<'de, F: WireFormat> Decoder<'de, '_, F> {
                 None => {
                     let (types, framing) = F::read_list_header(&mut d.input)?;
                     let slot = d.element_slot(ty, 0, types, framing)?;
-                    d.check_claim(len, slot.is_bare(Kind::Struct))?;
+                    d.check_claim(len, slot.may_be_empty())?;
                     slot
                 }
             };
@@ -71,7 +71,7 @@ impl<'de, F: WireFormat> Decoder<'de, '_, F> {
             F::read_chunk_header(&mut self.input, &self.scratch.format, len - done)?;
         let key = self.element_slot(ty, 0, keys.0, keys.1)?;
         let value = self.element_slot(ty, 1, values.0, values.1)?;
-        self.check_claim(size, key.is_bare(Kind::Struct) && value.is_bare(Kind::Struct))?;
+        self.check_claim(size, key.may_be_empty() && value.may_be_empty())?;
         Ok(Chunk { entries: done..done + size, key, value })
     }
 
@@ -94,7 +94,7 @@ impl<'de, F: WireFormat> Decoder<'de, '_, F> {
         Ok(())
     }
 
-    /// Fails at once for more items than the input can hold. Only a struct `may_be_empty`.
+    /// Fails at once for more items than the input can hold.
     #[inline]
     fn check_claim(&self, len: usize, may_be_empty: bool) -> Result<()> {
         if !may_be_empty {
@@ -131,7 +131,7 @@ impl<'de, F: WireFormat> Decoder<'de, '_, F> {
         framing: Framing,
     ) -> Result<Slot> {
         let ty = match types {
-            ElementTypes::Mixed => WireType::of(Kind::Object),
+            ElementTypes::Mixed | ElementTypes::Null => WireType::NULL,
             ElementTypes::Same => self.read_type()?,
             ElementTypes::Declared => {
                 let index = (collection.detail as usize).saturating_add(side);

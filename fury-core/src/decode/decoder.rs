@@ -5,7 +5,6 @@ use std::fmt::Display;
 use super::plan::Plans;
 use super::refs::Refs;
 use crate::error::{Error, Result, error};
-use crate::format::number::Number;
 use crate::format::{DefTable, Slot, WireFormat, WireType};
 use crate::limits::{Depth, EmptyItems, MAX_CACHE_WEIGHT, Nesting};
 use crate::schema::{
@@ -99,7 +98,7 @@ impl<'de, 'a, F: WireFormat> Decoder<'de, 'a, F> {
     #[inline]
     fn open(&mut self) -> Result<()> {
         let DecodeScratch { format, defs, .. } = &mut *self.scratch;
-        self.mode = F::open_message(&mut self.input, format, defs)?;
+        self.mode = F::open_message(&mut self.input, format, defs, self.settings.mode)?;
         Ok(())
     }
 
@@ -160,21 +159,6 @@ impl<'de, 'a, F: WireFormat> Decoder<'de, 'a, F> {
     #[inline]
     pub fn expect(&self, kind: Kind, ty: WireType) -> Result<()> {
         if ty.kind == kind { Ok(()) } else { Err(self.mismatch(&kind, ty)) }
-    }
-
-    /// Reads any number and converts it exactly to what errors call `target`.
-    #[inline]
-    pub fn read_number<T>(
-        &mut self,
-        ty: WireType,
-        target: &str,
-        convert: impl FnOnce(&Number) -> Option<T>,
-    ) -> Result<T> {
-        let start = self.input.position();
-        match Number::read::<F>(&mut self.input, ty.kind)? {
-            Some(number) => convert(&number).ok_or_else(|| number.does_not_fit(target).at(start)),
-            None => Err(self.mismatch(&target, ty)),
-        }
     }
 
     /// Reads a BINARY or an Arrow value.

@@ -134,7 +134,10 @@ impl<F: WireFormat> Decoder<'_, '_, F> {
         let wire = &pairing.wire;
         let fields = steps.filter(|step| step.target == Step::UNKNOWN).map(|step| {
             let field = &plans.fields[step.field as usize];
-            FieldDef { layer: field.layer.min(wire.layers.len() - 1), ..field.clone() }
+            let mut field =
+                FieldDef { layer: field.layer.min(wire.layers.len() - 1), ..field.clone() };
+            field.ty.make_objects_nullable();
+            field
         });
         let def = Arc::new(TypeDef {
             key: TypeKey::unique(),
@@ -142,6 +145,7 @@ impl<F: WireFormat> Decoder<'_, '_, F> {
             kind: wire.kind,
             evolving: pairing.bare.as_ref().unwrap_or(wire).evolving,
             strict: false,
+            in_wire_order: false,
             complete: pairing.bare.is_some(),
             layers: wire.layers.clone(),
             fields: fields.collect(),

@@ -2,6 +2,7 @@
 
 mod cases;
 mod collections;
+mod convert;
 mod decoder;
 mod fields;
 mod inline_fields;

@@ -2,12 +2,14 @@
 
 use std::sync::Arc;
 
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 
 use super::Decoder;
 use super::inline_fields::Trail;
 use crate::error::{Error, Result, error};
-use crate::format::{Declared, Framing, PlacedField, Position, Slot, WireFormat, WireType};
+use crate::format::{
+    Declared, Framing, PlacedField, Position, SchemaHash, Slot, WireFormat, WireType,
+};
 use crate::limits::Nesting;
 use crate::schema::{
     FieldDef, FieldKey, FieldType, Identity, Kind, Mode, TypeDef, TypeKey, UserType,
@@ -22,6 +24,8 @@ pub struct Plan {
     /// Whether those are the reader's own fields in its own order, with its own primitives.
     pub is_direct: bool,
     root: Layout,
+    /// Whether a schema hash stands first. Such a plan is not direct.
+    has_hash: bool,
 }
 
 /// Identifies the fields that one struct in a message had.
@@ -50,6 +54,7 @@ pub(super) struct Pairing {
     pub(super) steps: std::ops::Range<usize>,
     /// The type of this program that says what the bare fields are, if there are any.
     pub(super) bare: Option<Arc<TypeDef>>,
+    hash: Option<SchemaHash>,
 }
 
 #[derive(Default)]
@@ -113,11 +118,11 @@ impl<F: WireFormat> Decoder<'_, '_, F> {
         let is_struct = own.as_ref().map_or(ty.kind, |own| own.kind) == Kind::Struct;
         let has_bare = is_struct && !F::describes(self.mode, wire.evolving, false);
         let bare = has_bare.then(|| self.source_of_bare_fields(&wire, own.as_ref())).transpose()?;
-        let targets =
-            own.iter().flat_map(|own| own.fields.iter().map(|field| field.key.clone()).zip(0..));
-        let targets = targets.collect();
+        let targets = own.as_ref().map(|own| targets::<F>(&wire, own)).unwrap_or_default();
+        let hash = bare.as_ref().map(|def| F::schema_hash(def, self.mode, self.settings.tracking));
+        let hash = hash.transpose()?.flatten();
         let mut pairing =
-            Pairing { wire: wire.clone(), own, targets, steps: 0..0, bare: bare.clone() };
+            Pairing { wire: wire.clone(), own, targets, steps: 0..0, bare: bare.clone(), hash };
 
         let mut steps = Vec::new();
         for (def, described) in bare.iter().map(|def| (def, false)).chain([(&wire, true)]) {
@@ -133,7 +138,8 @@ impl<F: WireFormat> Decoder<'_, '_, F> {
             }
         }
 
-        let is_direct = pairing.own.as_ref().is_some_and(|own| self.is_direct(own, &steps));
+        let is_direct =
+            pairing.own.as_ref().is_some_and(|own| hash.is_none() && self.is_direct(own, &steps));
         self.scratch.defs.add_weight(256 + 64 * pairing.targets.len());
         let plans = &mut self.scratch.plans;
         pairing.steps = plans.steps.len()..plans.steps.len() + steps.len();
@@ -141,7 +147,7 @@ impl<F: WireFormat> Decoder<'_, '_, F> {
         let root = plans.trail.add_root(plans.pairings.len());
         plans.steps.extend(steps);
         plans.pairings.push(pairing.into());
-        Ok(Plan { first, len, is_direct, root })
+        Ok(Plan { first, len, is_direct, root, has_hash: hash.is_some() })
     }
 
     /// The type of this program that says what the bare fields of `wire` are, if it may.
@@ -161,6 +167,8 @@ impl<F: WireFormat> Decoder<'_, '_, F> {
         let identity = wire.identity();
         let source = match (self.catalog.find(identity), own) {
             _ if wire.complete => wire.clone(),
+            // The registry has a generic class without the arguments that its reader has.
+            (_, Some(own)) if own.identity() == identity => own.clone(),
             (Some((user, Kind::Struct)), _) => self.catalog.describe(user)?,
             (_, Some(own)) if identity.is_anonymous() || own.identity().is_anonymous() => {
                 own.clone()
@@ -205,7 +213,16 @@ impl<F: WireFormat> Decoder<'_, '_, F> {
         if let Some(own) = pairing.own.as_ref().filter(|own| own.strict && target.is_none()) {
             return Err(error!(Unknown, "{} is strict and has no field {}", own.name, field.key));
         }
-        let slot = self.slot_for(&field.ty, framing)?;
+        let slot = match field.ty.kind {
+            kind if F::CONVERTS_FIELDS
+                && !kind.is_user()
+                && kind != Kind::Object
+                && field.ty.children.is_empty() =>
+            {
+                Slot::new(framing, WireType { kind, detail: WireType::WHOLE_FIELD })
+            }
+            _ => self.slot_for(&field.ty, framing)?,
+        };
         self.scratch.defs.add_weight(2 * field.weight());
         let fields = &mut self.scratch.plans.fields;
         fields.push(field);
@@ -221,7 +238,9 @@ impl<F: WireFormat> Decoder<'_, '_, F> {
         }
         let position = if ty.kind == Kind::Map { Position::MapSide } else { Position::Element };
         let children = ty.children.iter().map(|child| {
-            let typed = F::brings_type(self.mode, position, Declared::of(child, true));
+            // In consistent mode the reader's own types can stand in for type meta that is left out.
+            let typed = F::brings_type(self.mode, position, Declared::of(child, true))
+                && (self.mode != Mode::Consistent || child.kind == Kind::Object);
             self.slot_for(child, Framing { flagged: false, typed })
         });
         let children = children.collect::<Result<Vec<_>>>()?;
@@ -259,6 +278,9 @@ impl<F: WireFormat> Decoder<'_, '_, F> {
         plan: Plan,
         mut read: impl FnMut(&mut Self, Step) -> Result<()>,
     ) -> Result<Layout> {
+        if F::HAS_SCHEMA_HASH && plan.has_hash {
+            self.check_hash(plan)?;
+        }
         self.nested(|d| {
             let (mut layout, mut inline_left) = (plan.root, None);
             let mut listed = plan.first as usize..plan.first as usize + usize::from(plan.len);
@@ -276,6 +298,23 @@ impl<F: WireFormat> Decoder<'_, '_, F> {
         })
     }
 
+    fn check_hash(&mut self, plan: Plan) -> Result<()> {
+        let (start, found) = (self.input.position(), u32::from_le_bytes(self.input.array()?));
+        let plans = &self.scratch.plans;
+        match &*plans.pairings[plans.trail.pairing(plan.root)] {
+            Pairing { hash: Some(accepted), bare: Some(def), .. } if !accepted.contains(&found) => {
+                let name = &def.name;
+                Err(error!(
+                    TypeMismatch,
+                    "the schema hash of {name} is not the writer's: its fields differ in name, \
+                     type, nullability or tracking"
+                )
+                .at(start))
+            }
+            _ => Ok(()),
+        }
+    }
+
     #[cold]
     fn in_step(&self, error: Error, layout: Layout, step: Step) -> Error {
         let plans = &self.scratch.plans;
@@ -284,6 +323,28 @@ impl<F: WireFormat> Decoder<'_, '_, F> {
         let field = own_field.unwrap_or(&plans.fields[step.field as usize]);
         error.in_field(&own.as_ref().unwrap_or(wire).name, field.label())
     }
+}
+
+/// The index of the field of `own` that each key stands for.
+fn targets<F: WireFormat>(wire: &TypeDef, own: &TypeDef) -> HashMap<FieldKey, u16> {
+    let mut targets: HashMap<_, _> =
+        own.fields.iter().map(|field| field.key.clone()).zip(0..).collect();
+    // A field that the message does not have under its own name may stand there under another.
+    let written: HashSet<_> = wire.fields.iter().map(|field| &field.key).collect();
+    let absent = own.fields.iter().zip(0..).filter(|(field, _)| !written.contains(&field.key));
+    let mut by_alias: HashMap<_, _> = absent
+        .flat_map(|(field, index)| {
+            F::aliases(&field.key).into_iter().map(move |alias| (alias, index))
+        })
+        .collect();
+    for FieldDef { key, .. } in &wire.fields {
+        let aliased = F::aliases(key).iter().find_map(|alias| by_alias.get(alias).copied());
+        if let Some(index) = aliased.filter(|_| !targets.contains_key(key)) {
+            by_alias.retain(|_, other| *other != index);
+            targets.insert(key.clone(), index);
+        }
+    }
+    targets
 }
 
 /// Whether a value of `wire` may be read as `own` (wire format, section 5, "Matching").

@@ -6,7 +6,7 @@
 use super::Decoder;
 use super::objects::Objects;
 use crate::error::{Error, Result, error};
-use crate::format::{Flag, Slot, WireFormat, WireType};
+use crate::format::{Flag, Framing, Slot, WireFormat, WireType};
 use crate::limits::worth_keeping;
 
 /// What a ref flag and type meta announce.
@@ -74,16 +74,25 @@ impl<F: WireFormat> Decoder<'_, '_, F> {
     /// Reads what stands before a value. `None`, having read nothing, if it is null or tracked.
     #[inline(always)]
     pub fn read_untracked_head(&mut self, slot: Slot) -> Result<Option<WireType>> {
+        let start = self.input.position();
         if slot.framing.flagged && !Flag::eat_untracked(&mut self.input) {
             return Ok(None);
         }
-        self.type_at(slot).map(Some)
+        let ty = self.type_at(slot)?;
+        if F::HAS_NULL_TYPE && ty.kind == WireType::NULL.kind {
+            self.input.seek(start);
+            return Ok(None);
+        }
+        Ok(Some(ty))
     }
 
     /// Reads a null if there is one.
     #[inline]
     pub fn read_null(&mut self, slot: Slot) -> bool {
-        slot.framing.flagged && Flag::eat_null(&mut self.input)
+        let Framing { flagged, typed } = slot.framing;
+        flagged && Flag::eat_null(&mut self.input)
+            || F::HAS_NULL_TYPE && typed && F::eat_null_type(&mut self.input, flagged)
+            || F::HAS_NULL_TYPE && slot.is_bare(WireType::NULL.kind)
     }
 
     #[inline]
@@ -92,7 +101,10 @@ impl<F: WireFormat> Decoder<'_, '_, F> {
             if slot.framing.flagged { Flag::read(&mut self.input)? } else { Flag::Untracked };
         match flag {
             Flag::Null => Ok(Head::Null),
-            Flag::Untracked => self.type_at(slot).map(Head::Untracked),
+            Flag::Untracked => Ok(match self.type_at(slot)? {
+                WireType::NULL if F::HAS_NULL_TYPE => Head::Null,
+                ty => Head::Untracked(ty),
+            }),
             Flag::Back(id) => self.earlier(id as usize).map(Head::Tracked),
             Flag::Tracked => {
                 let ty = self.type_at(slot)?;

@@ -1,7 +1,7 @@
 //! Writing lists, sets, tuples and maps.
 
 use super::{Encode, Encoder, Place, Probe, TypeRef};
-use crate::error::{Result, error};
+use crate::error::{Error, Result, error};
 use crate::format::{Declared, ElementTypes, Elements, Framing, Position, WireFormat};
 use crate::limits::Nesting;
 use crate::schema::{FieldType, Kind, Type};
@@ -20,8 +20,9 @@ impl Expected {
     pub const ANYTHING: Expected = Expected { declared: false, settled: false, nullable: true };
 
     #[inline]
-    fn place(self, framing: Framing) -> Place {
-        Place { framing, declared: self.declared, nullable: self.nullable }
+    fn place(self, framing: Framing, survey: Survey) -> Place {
+        let nullable = self.nullable && (framing.flagged || survey.has_null);
+        Place { framing, declared: self.declared, nullable }
     }
 }
 
@@ -107,7 +108,7 @@ impl<F: WireFormat> Encoder<'_, F> {
         let elements = survey.elements(expected, self.settings.tracking);
         let framing = F::write_list_header(&mut self.out, elements);
         survey.common_type(expected).map_or(Ok(()), |ty| self.write_type(ty))?;
-        Ok(expected.place(framing))
+        Ok(expected.place(framing, survey))
     }
 
     /// Writes the header of a chunk of `size` entries, and returns where keys and values stand.
@@ -120,9 +121,41 @@ impl<F: WireFormat> Encoder<'_, F> {
         let tracking = self.settings.tracking;
         let sides = [keys.elements(key, tracking), values.elements(value, tracking)];
         let [key_framing, value_framing] = F::write_chunk_header(&mut self.out, size, sides);
-        keys.common_type(key).map_or(Ok(()), |ty| self.write_type(ty))?;
-        values.common_type(value).map_or(Ok(()), |ty| self.write_type(ty))?;
-        Ok([key.place(key_framing), value.place(value_framing)])
+        keys.ty.map_or(Ok(()), |ty| F::check_key(ty.kind))?;
+        for (side, expected, framing) in [(keys, key, key_framing), (values, value, value_framing)]
+        {
+            let common = side.common_type(expected).filter(|_| !framing.typed);
+            common.map_or(Ok(()), |ty| self.write_type(ty))?;
+        }
+        Ok([key.place(key_framing, keys), value.place(value_framing, values)])
+    }
+
+    /// How many of the `left` entries of a map make its next chunk. Where that depends on them,
+    /// `probe` is asked about the key and value of one after another.
+    #[inline]
+    pub fn chunk_size(
+        &mut self,
+        left: usize,
+        mut probe: impl FnMut(&mut Self, usize) -> Result<[Probe; 2]>,
+    ) -> Result<usize> {
+        let most = left.min(F::MAX_CHUNK);
+        if !F::UNIFORM_CHUNKS {
+            return Ok(most);
+        }
+        let mut types = |e: &mut Self, index| match probe(e, index)? {
+            sides if sides.iter().any(|side| side.unstable || side.shared && side.ty.is_none()) => {
+                Err(error!(
+                    Unsupported,
+                    "a map in this format cannot hold a cell whose type may vary"
+                ))
+            }
+            sides => Ok(sides.map(|side| side.ty)),
+        };
+        let (first, mut size) = (types(self, 0)?, 1);
+        while size < most && !first.contains(&None) && types(self, size)? == first {
+            size += 1;
+        }
+        Ok(size)
     }
 }
 
@@ -244,8 +277,20 @@ impl<F: WireFormat> Encoder<'_, F> {
         self.write_collection(len, |e| {
             let key = e.expect_static(Position::MapSide, &K::TYPE, declared)?;
             let value = e.expect_static(Position::MapSide, &V::TYPE, declared)?;
-            for first in (0..len).step_by(F::MAX_CHUNK) {
-                let size = F::MAX_CHUNK.min(len - first);
+            let is_plain = |ty: &Type| !ty.nullable && !ty.varies;
+            let mut done = 0;
+            while done < len {
+                let (first, mut ahead) = (done, entries.clone());
+                let size = match is_plain(&K::TYPE) && is_plain(&V::TYPE) {
+                    true => F::MAX_CHUNK.min(len - first),
+                    false => e.chunk_size(len - first, |e, index| {
+                        let Some((k, v)) = ahead.next() else { return Ok([Probe::NULL; 2]) };
+                        let mut both =
+                            || Ok([k.probe(e, key.declared)?, v.probe(e, value.declared)?]);
+                        both().map_err(|error: Error| error.in_entry(first + index, k.label()))
+                    })?,
+                };
+                done += size;
                 let keys = e.survey(entries.clone().take(size).map(|(key, _)| key), key)?;
                 let values = e.survey(entries.clone().take(size).map(|(_, value)| value), value)?;
                 let [key_place, value_place] =

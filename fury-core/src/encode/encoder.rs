@@ -4,9 +4,9 @@ use super::refs::Refs;
 use super::type_cache::TypeCache;
 use super::{Place, Probe};
 use crate::error::{Error, Result, error};
-use crate::format::{Flag, WireFormat};
+use crate::format::{Flag, Framing, WireFormat};
 use crate::limits::{Depth, EmptyItems, Nesting};
-use crate::schema::{Catalog, Settings};
+use crate::schema::{Catalog, Kind, Settings};
 use crate::wire::{Sink, VecSink, Writer};
 
 /// How many sets may lie inside each other's elements while they are put in order.
@@ -102,10 +102,14 @@ impl<'a, F: WireFormat> Encoder<'a, F> {
 
     #[inline]
     pub fn write_null(&mut self, place: Place) -> Result<()> {
-        if !(place.nullable && place.framing.flagged) {
-            return Err(misplaced_null());
+        match place.framing {
+            _ if !place.nullable => return Err(misplaced_null()),
+            Framing { flagged: true, .. } => Flag::Null.write(&mut self.out),
+            _ if !F::HAS_NULL_TYPE => return Err(misplaced_null()),
+            Framing { typed: true, .. } => F::write_builtin_type(&mut self.out, Kind::Object)?,
+            // The header has said it.
+            Framing { typed: false, .. } => {}
         }
-        Flag::Null.write(&mut self.out);
         Ok(())
     }
 

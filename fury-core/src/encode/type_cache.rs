@@ -106,7 +106,7 @@ impl<F: WireFormat> TypeCache<F> {
         TypeDef::check_field_count(def.fields.len())?;
         def.names().try_for_each(meta_string::check_length)?;
         let placed = F::arrange(&def, settings.mode, settings.tracking);
-        let mut separators = F::separators(&def, &placed, settings);
+        let mut separators = F::separators(&def, &placed, settings)?;
         let trailer = separators.pop().unwrap_or_default();
         let steps = placed.iter().zip(separators).map(|(placed, separator)| {
             let ty = &def.fields[placed.index].ty;
@@ -254,7 +254,7 @@ impl<F: WireFormat> Encoder<'_, F> {
         let Some(meta) = scratch.types.metas.get_mut(ty.meta as usize) else {
             return F::write_builtin_type(&mut self.out, ty.kind);
         };
-        meta.repeat = F::introduce_type(&mut self.out, &mut scratch.format, &meta.prepared);
+        meta.repeat = F::introduce_type(&mut self.out, &mut scratch.format, &meta.prepared)?;
         scratch.types.introduced.push(ty.meta);
         Ok(())
     }

@@ -1,8 +1,11 @@
 //! The terms in which a format and its users talk about what stands around a value.
 
+use std::borrow::Cow;
+use std::fmt;
 use std::sync::Arc;
 
-use crate::schema::{FieldType, Kind, Type, TypeDef};
+use super::number::Number;
+use crate::schema::{Decimal, FieldType, Kind, Type, TypeDef};
 
 /// What stands before a value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -30,6 +33,10 @@ pub struct WireType {
 
 impl WireType {
     pub const NO_DETAIL: u32 = u32::MAX;
+    /// The detail of a scalar that is a described field's whole value.
+    pub const WHOLE_FIELD: u32 = u32::MAX - 1;
+    /// The type of a null that has no bytes. No value is an OBJECT, so that stands for it.
+    pub const NULL: WireType = WireType::of(Kind::Object);
 
     #[inline]
     pub const fn of(kind: Kind) -> Self {
@@ -65,6 +72,12 @@ impl Slot {
         WireType { kind: self.kind, detail: self.detail }
     }
 
+    /// Whether the value may take no bytes at all, as an empty struct or a null can.
+    #[inline]
+    pub fn may_be_empty(self) -> bool {
+        self.is_bare(Kind::Struct) || self.is_bare(WireType::NULL.kind)
+    }
+
     /// Whether nothing but a value of `kind` stands here.
     #[inline]
     pub fn is_bare(self, kind: Kind) -> bool {
@@ -88,18 +101,26 @@ pub struct Declared {
     pub tracked: bool,
     /// Whether it is a fixed struct with an id.
     pub by_id: bool,
+    /// Whether a message has declared it, and not this program.
+    pub is_foreign: bool,
 }
 
 impl Declared {
     #[inline]
     pub fn of(ty: &FieldType, tracking: bool) -> Self {
         let (tracked, by_id) = (ty.tracked && tracking, ty.fixed_id.is_some());
-        Self { kind: ty.kind, nullable: ty.nullable, tracked, by_id }
+        Self { kind: ty.kind, nullable: ty.nullable, tracked, by_id, is_foreign: false }
     }
 
     #[inline]
     pub fn of_static(ty: &Type, tracking: bool, by_id: bool) -> Self {
-        Self { kind: ty.kind, nullable: ty.nullable, tracked: ty.shared && tracking, by_id }
+        Self {
+            kind: ty.kind,
+            nullable: ty.nullable,
+            tracked: ty.shared && tracking,
+            by_id,
+            is_foreign: false,
+        }
     }
 }
 
@@ -112,6 +133,8 @@ pub enum ElementTypes {
     Same,
     /// Each element brings its own.
     Mixed,
+    /// All are null, and have no bytes.
+    Null,
 }
 
 /// What a writer knows about the elements of a list, or about one side of a chunk.
@@ -153,6 +176,29 @@ impl Repeat {
             value >>= 7;
         }
         self.byte(value as u8)
+    }
+}
+
+/// The values that are accepted as a struct's hash: one, or two where writers disagree.
+pub type SchemaHash = [u32; 2];
+
+/// A scalar of one of the families that a format may convert between.
+#[derive(Clone, Debug)]
+pub enum Convertible<'a> {
+    Bool(bool),
+    Number(Number),
+    Decimal(Decimal),
+    Text(Cow<'a, str>),
+}
+
+impl fmt::Display for Convertible<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Convertible::Bool(value) => value.fmt(f),
+            Convertible::Number(number) => number.fmt(f),
+            Convertible::Decimal(decimal) => write!(f, "{:.64}", decimal.to_string()),
+            Convertible::Text(text) => write!(f, "{:?}", format!("{text:.64}")),
+        }
     }
 }
 

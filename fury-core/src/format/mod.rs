@@ -3,15 +3,17 @@
 //! A format is a set of stateless functions behind the traits below, one trait to a topic.
 //! Encoders and decoders are generic over [`WireFormat`], so nothing is dispatched per value.
 
+mod fory;
 mod framing;
 mod fury;
 pub mod number;
 mod order;
 mod refs;
 
+pub use fory::ForyFormat;
 pub use framing::{
-    Declared, DefTable, ElementTypes, Elements, Framing, PlacedField, Position, Repeat, Slot,
-    WireType,
+    Convertible, Declared, DefTable, ElementTypes, Elements, Framing, PlacedField, Position,
+    Repeat, SchemaHash, Slot, WireType,
 };
 pub use fury::FuryFormat;
 pub use order::field_order;
@@ -19,8 +21,8 @@ pub use refs::Flag;
 
 use crate::error::Result;
 use crate::schema::{
-    BigInt, Catalog, Date, Decimal, Duration, FieldDef, Format, Kind, Mode, Packed, Settings,
-    Shape, SparseTensor, Tensor, Time, Timestamp, TypeDef, Uuid,
+    BigInt, Catalog, Date, Decimal, Duration, FieldDef, FieldKey, Format, Kind, Mode, Packed,
+    Settings, Shape, SparseTensor, Tensor, Time, Timestamp, TypeDef, Uuid,
 };
 use crate::wire::{Reader, Writer};
 
@@ -31,8 +33,20 @@ pub trait WireFormat:
     const FORMAT: Format;
 }
 
+/// The format of `message`. One that is in neither counts as Fury's, which says what is wrong.
+#[inline]
+pub fn format_of(message: &[u8], own: Format) -> Format {
+    match *message {
+        // On its own, Fory's header is Fury's null.
+        [first] if ForyFormat::is_header(first) && FuryFormat::is_header(first) => own,
+        [first, ..] if ForyFormat::is_header(first) => Format::Fory,
+        _ => Format::Fury,
+    }
+}
+
 mod sealed {
     pub trait Sealed {}
+    impl Sealed for super::ForyFormat {}
     impl Sealed for super::FuryFormat {}
 }
 
@@ -43,15 +57,20 @@ pub trait Envelope {
     /// Reused likewise. It refers into one [`DefTable`] and is dropped together with it.
     type ReadState: Default;
 
+    /// Whether a message can start with this byte.
+    fn is_header(byte: u8) -> bool;
+
     fn begin_message(out: &mut Writer<'_>, state: &mut Self::WriteState, mode: Mode);
 
     fn finish_message(out: &mut Writer<'_>, state: &Self::WriteState, mode: Mode) -> Result<()>;
 
-    /// Takes in everything but the root value, and leaves `input` holding just that.
+    /// Takes in everything but the root value, and leaves `input` holding just that. Returns the
+    /// message's mode, which is the reader's own in a format that does not say.
     fn open_message(
         input: &mut Reader<'_>,
         state: &mut Self::ReadState,
         defs: &mut DefTable,
+        own_mode: Mode,
     ) -> Result<Mode>;
 }
 
@@ -60,6 +79,10 @@ pub trait TypeMeta: Envelope {
     /// What is worked out once for a user type, so that writing its type meta is cheap.
     type Prepared;
 
+    /// Whether type meta, or a header, can say that a value is null: [`WireType::NULL`].
+    const HAS_NULL_TYPE: bool = false;
+
+    /// OBJECT stands for the null type.
     fn write_builtin_type(out: &mut Writer<'_>, kind: Kind) -> Result<()>;
 
     fn prepare_type(def: &TypeDef, settings: &Settings) -> Result<Self::Prepared>;
@@ -69,7 +92,7 @@ pub trait TypeMeta: Envelope {
         out: &mut Writer<'_>,
         state: &mut Self::WriteState,
         prepared: &Self::Prepared,
-    ) -> Repeat;
+    ) -> Result<Repeat>;
 
     fn read_type(
         input: &mut Reader<'_>,
@@ -78,12 +101,21 @@ pub trait TypeMeta: Envelope {
         catalog: &dyn Catalog,
     ) -> Result<WireType>;
 
+    /// Consumes type meta that says null, and the ref flag before it if it is `flagged`.
+    #[inline]
+    fn eat_null_type(_input: &mut Reader<'_>, _flagged: bool) -> bool {
+        false
+    }
+
     /// Whether a value of a declared type brings type meta all the same.
     fn brings_type(mode: Mode, position: Position, declared: Declared) -> bool;
 }
 
 /// The layout of a struct's fields.
 pub trait Structs: Envelope {
+    /// Whether [`schema_hash`](Self::schema_hash) ever gives one.
+    const HAS_SCHEMA_HASH: bool = false;
+
     /// Whether a struct's value is nothing but its fields, all described or all bare, in
     /// [`field_order`].
     fn is_straight(mode: Mode, shape: &Shape) -> bool;
@@ -98,7 +130,21 @@ pub trait Structs: Envelope {
     fn arrange(def: &TypeDef, mode: Mode, tracking: bool) -> Vec<PlacedField>;
 
     /// The bytes that stand before each of the arranged fields, and those after the last.
-    fn separators(def: &TypeDef, fields: &[PlacedField], settings: &Settings) -> Vec<Vec<u8>>;
+    fn separators(
+        def: &TypeDef,
+        fields: &[PlacedField],
+        settings: &Settings,
+    ) -> Result<Vec<Vec<u8>>>;
+
+    /// The u32 that must stand before the bare fields of `def`, if one must.
+    fn schema_hash(_def: &TypeDef, _mode: Mode, _tracking: bool) -> Result<Option<SchemaHash>> {
+        Ok(None)
+    }
+
+    /// What other writers may have called a field that goes by `key`.
+    fn aliases(_key: &FieldKey) -> Vec<FieldKey> {
+        Vec::new()
+    }
 
     /// Whether described fields bring their own field info, rather than stand in a type def.
     fn has_inline_fields(mode: Mode) -> bool;
@@ -112,11 +158,20 @@ pub trait Structs: Envelope {
 pub trait Collections: TypeMeta {
     /// The most entries in one chunk of a map.
     const MAX_CHUNK: usize;
+    /// Whether the entries of a chunk must agree in their types, and a null ends it.
+    const UNIFORM_CHUNKS: bool = false;
+
+    /// Fails if a map's key cannot be of this type.
+    #[inline]
+    fn check_key(_kind: Kind) -> Result<()> {
+        Ok(())
+    }
 
     /// If the elements are [`ElementTypes::Same`], the caller writes their type meta next.
     fn write_list_header(out: &mut Writer<'_>, elements: Elements) -> Framing;
 
-    /// The caller writes type meta next for each side that is [`ElementTypes::Same`].
+    /// The caller writes type meta next for each side that is [`ElementTypes::Same`] and whose
+    /// framing has none.
     fn write_chunk_header(out: &mut Writer<'_>, size: usize, sides: [Elements; 2]) -> [Framing; 2];
 
     fn read_list_header(input: &mut Reader<'_>) -> Result<(ElementTypes, Framing)>;
@@ -131,6 +186,14 @@ pub trait Collections: TypeMeta {
 
 /// Values that hold no other values, apart from primitives and strings, which all formats share.
 pub trait Scalars: Envelope {
+    /// Whether a field's value may be read as another family of scalar.
+    const CONVERTS_FIELDS: bool = false;
+
+    /// `value` as the family that `to` is of, if that changes nothing.
+    fn convert(_value: Convertible<'_>, _to: Kind) -> Option<Convertible<'static>> {
+        None
+    }
+
     fn write_bigint(out: &mut Writer<'_>, value: &BigInt) -> Result<()>;
     fn read_bigint(input: &mut Reader<'_>) -> Result<BigInt>;
 

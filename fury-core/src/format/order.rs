@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use super::fury;
+use super::{fory, fury};
 use crate::schema::{Field, FieldDef, Format, Key, Kind};
 
 /// What a field's place depends on.
@@ -11,24 +11,37 @@ struct Rank<'a> {
     /// The format's verdict on the field's type. Ties go to the key.
     class: u32,
     key: Key<'a>,
+    format: Format,
 }
 
 impl<'a> Rank<'a> {
     const fn new(format: Format, kind: Kind, nullable: bool, key: Key<'a>) -> Self {
         let class = match format {
             Format::Fury => fury::field_class(kind, nullable),
+            Format::Fory => fory::field_class(kind, nullable),
         };
-        Self { class, key }
+        Self { class, key, format }
     }
 
     const fn precedes(self, other: Self) -> bool {
-        self.class < other.class || self.class == other.class && self.key.precedes(other.key)
+        match self.format {
+            _ if self.class != other.class => self.class < other.class,
+            Format::Fury => self.key.precedes(other.key),
+            Format::Fory => fory::key_precedes(self.key, other.key),
+        }
     }
+}
+
+/// The class of a primitive, below 2^25. Both formats put those that are not nullable first, then
+/// fixed widths before variable ones, wider before narrower, and lower type ids before higher.
+pub(super) const fn primitive_class(kind: Kind, nullable: bool, id: u32) -> u32 {
+    let narrowness = 8 - kind.width() as u32;
+    (nullable as u32) << 24 | (kind.is_variable() as u32) << 16 | narrowness << 8 | id
 }
 
 /// The indexes of `fields`, of which there are `N`, in the order of the wire.
 pub const fn field_order<const N: usize>(format: Format, fields: &[Field]) -> [usize; N] {
-    let mut ranks = [Rank { class: 0, key: Key::Tag(0) }; N];
+    let mut ranks = [Rank { class: 0, key: Key::Tag(0), format }; N];
     let mut order = [0; N];
     let mut next = 0;
     while next < N {

@@ -97,6 +97,8 @@ pub struct FieldType {
     pub tracked: bool,
     /// The id of a fixed struct, which is declared by it.
     pub fixed_id: Option<u32>,
+    /// Whether the user type is known to be registered by name.
+    pub named: bool,
     /// A list's element type, or a map's key and value types.
     pub children: Vec<FieldType>,
     /// The struct that this program declares here, which says how to read its bare fields.
@@ -124,6 +126,7 @@ impl FieldType {
             nullable: is_object,
             tracked: is_object,
             fixed_id: None,
+            named: false,
             children,
             local: None,
         }
@@ -137,6 +140,9 @@ impl FieldType {
             kind: ty.kind,
             nullable: ty.nullable,
             tracked: ty.shared,
+            named: ty
+                .user
+                .is_some_and(|user| matches!(catalog.identity(user().key), Identity::Name(_))),
             fixed_id: fixed.and_then(|user| match catalog.identity(user.key) {
                 Identity::Id(id) => Some(id),
                 _ => None,
@@ -146,9 +152,15 @@ impl FieldType {
         }
     }
 
+    /// OBJECT holds null in every format, whether or not the one that it came in says so.
+    pub fn make_objects_nullable(&mut self) {
+        self.nullable |= self.kind == Kind::Object;
+        self.children.iter_mut().for_each(Self::make_objects_nullable);
+    }
+
     /// Whether a message describes both types with the same bytes.
     fn looks_like(&self, other: &Self) -> bool {
-        let head = |ty: &Self| (ty.kind, ty.nullable, ty.tracked, ty.fixed_id);
+        let head = |ty: &Self| (ty.kind, ty.nullable, ty.tracked, ty.fixed_id, ty.named);
         head(self) == head(other)
             && self.children.iter().zip(&other.children).all(|(own, other)| own.looks_like(other))
     }
@@ -201,6 +213,8 @@ pub struct TypeDef {
     pub strict: bool,
     /// Whether `fields` has the bare fields too, which only a type of this program can know.
     pub complete: bool,
+    /// Whether `fields` stand as a message listed them, in a format whose readers keep that order.
+    pub in_wire_order: bool,
     /// Root ancestor first, the type itself last. Never empty.
     pub layers: Vec<Identity>,
     pub fields: Vec<FieldDef>,
@@ -226,6 +240,7 @@ impl TypeDef {
             evolving,
             strict: false,
             complete: false,
+            in_wire_order: false,
             layers: vec![identity],
             fields: Vec::new(),
         }
@@ -248,6 +263,7 @@ impl TypeDef {
             evolving: shape.evolving,
             strict: shape.strict,
             complete: true,
+            in_wire_order: false,
             layers: vec![catalog.identity(key)],
             fields: fields.collect(),
         }

@@ -1,5 +1,7 @@
 //! What a codec is set to.
 
+use crate::error::{Result, error};
+
 /// The wire format that a codec writes.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -7,18 +9,21 @@ pub enum Format {
     /// The Fury format, version 1.
     #[default]
     Fury,
+    /// The xlang format of Apache Fory 1.x, which its Java, Go, C++ and other libraries speak.
+    Fory,
 }
 
 /// How a message describes the fields of its structs.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Mode {
-    /// Each type is described once a message. Schemas may change.
+    /// Each type is described once a message. Schemas may change. Fory calls it compatible mode.
     #[default]
     MetaShare,
     /// Each field is described where it stands. Schemas may change; messages are larger.
     KeyValue,
     /// Nothing is described or checked. Both sides must have the same definitions.
+    /// Fory calls it same-schema mode, and does check a hash of each struct.
     Consistent,
 }
 
@@ -52,6 +57,14 @@ impl Settings {
     /// The defaults of `format`.
     pub fn of(format: Format) -> Self {
         let (mode, limits) = Default::default();
-        Self { format, mode, tracking: true, deterministic: false, limits }
+        Self { format, mode, tracking: format == Format::Fury, deterministic: false, limits }
+    }
+
+    /// Fails if the options contradict each other.
+    pub fn checked(self) -> Result<Self> {
+        if (self.format, self.mode) == (Format::Fory, Mode::KeyValue) {
+            return Err(error!(Config, "the Fory format has no key-value mode"));
+        }
+        Ok(self)
     }
 }

@@ -12,8 +12,8 @@ use crate::schema::{Kind, Type};
 use crate::wire::float::{BFLOAT16, FLOAT16};
 use crate::wire::{Reader, Writer};
 
-from_number!(f16 => |n| FLOAT16.narrow(n.to_f64()?).map(|bits| Self::from_bits(bits as u16)));
-from_number!(bf16 => |n| BFLOAT16.narrow(n.to_f64()?).map(|bits| Self::from_bits(bits as u16)));
+from_number!(Float64: f16 => |n| FLOAT16.narrow(n.to_f64()?).map(|bits| Self::from_bits(bits as u16)));
+from_number!(Float64: bf16 => |n| BFLOAT16.narrow(n.to_f64()?).map(|bits| Self::from_bits(bits as u16)));
 
 primitive!(f16, Float16, fixed);
 primitive!(bf16, BFloat16, fixed);

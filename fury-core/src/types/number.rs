@@ -14,20 +14,23 @@ use crate::wire::{Reader, Writer};
 /// A Rust type that can take on a number of any wire type, if it fits exactly.
 pub(super) trait FromNumber: Sized {
     const NAME: &str;
+    /// A wire type of the same family: integers or floats.
+    const KIND: Kind;
 
     fn from_number(number: &Number) -> Option<Self>;
 
     /// Kept apart from the read of the type's own wire type, which then inlines well.
     #[inline(never)]
     fn convert<F: WireFormat>(d: &mut Decoder<'_, '_, F>, ty: WireType) -> Result<Self> {
-        d.read_number(ty, Self::NAME, Self::from_number)
+        d.read_number(ty, Self::KIND, Self::NAME, Self::from_number)
     }
 }
 
 macro_rules! from_number {
-    ($($ty:ty),* => |$number:ident| $convert:expr) => {$(
+    ($kind:ident: $($ty:ty),* => |$number:ident| $convert:expr) => {$(
         impl FromNumber for $ty {
             const NAME: &str = stringify!($ty);
+            const KIND: Kind = Kind::$kind;
 
             #[inline]
             fn from_number($number: &Number) -> Option<Self> {
@@ -37,12 +40,12 @@ macro_rules! from_number {
     )*};
 }
 
-from_number!(i8, i16, i32, i64, isize, u8, u16, u32, u64, usize => |n| n.to_i128()?.try_into().ok());
-from_number!(i128 => |number| number.to_i128());
-from_number!(u128 => |number| number.to_bigint()?.to_u128());
-from_number!(BigInt => |number| number.to_bigint());
-from_number!(f64 => |number| number.to_f64());
-from_number!(f32 => |number| FLOAT32.narrow(number.to_f64()?).map(f32::from_bits));
+from_number!(BigInt: i8, i16, i32, i64, isize, u8, u16, u32, u64, usize => |n| n.to_i128()?.try_into().ok());
+from_number!(BigInt: i128 => |number| number.to_i128());
+from_number!(BigInt: u128 => |number| number.to_bigint()?.to_u128());
+from_number!(BigInt: BigInt => |number| number.to_bigint());
+from_number!(Float64: f64 => |number| number.to_f64());
+from_number!(Float64: f32 => |number| FLOAT32.narrow(number.to_f64()?).map(f32::from_bits));
 
 /// Reads `len` items of `N` bytes in one copy.
 #[inline]
@@ -182,13 +185,14 @@ primitive!(
 /// No number is a bool.
 impl FromNumber for bool {
     const NAME: &str = "bool";
+    const KIND: Kind = Kind::Bool;
 
     fn from_number(_: &Number) -> Option<Self> {
         None
     }
 
     fn convert<F: WireFormat>(d: &mut Decoder<'_, '_, F>, ty: WireType) -> Result<Self> {
-        Err(d.mismatch(&Self::NAME, ty))
+        d.read_bool(ty)
     }
 }
 
@@ -214,7 +218,7 @@ macro_rules! converted {
 
             #[inline]
             fn decode_value<F: WireFormat>(d: &mut Decoder<'de, '_, F>, ty: WireType) -> Result<Self> {
-                d.read_number(ty, Self::NAME, Self::from_number)
+                d.read_number(ty, Self::KIND, Self::NAME, Self::from_number)
             }
 
             fn blank(_: u8) -> Option<Self> {

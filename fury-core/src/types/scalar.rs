@@ -5,9 +5,19 @@ use crate::encode::{Encode, Encoder};
 use crate::error::Result;
 use crate::format::{WireFormat, WireType};
 use crate::schema::{Date, Decimal, Duration, Kind, Time, Timestamp, Type, Uuid};
+use crate::wire::Reader;
+
+/// Reads a type that no other converts to.
+#[inline]
+fn exactly<T, F: WireFormat>(
+    kind: Kind,
+    read: impl Fn(&mut Reader<'_>) -> Result<T>,
+) -> impl Fn(&mut Decoder<'_, '_, F>, WireType) -> Result<T> {
+    move |d, ty| d.expect(kind, ty).and_then(|()| read(&mut d.input))
+}
 
 macro_rules! scalar {
-    ($($name:ident: $write:ident, $read:ident;)*) => {$(
+    ($($name:ident: $write:ident, $read:expr;)*) => {$(
         impl Encode for $name {
             const TYPE: Type = Type::of(Kind::$name);
 
@@ -22,8 +32,7 @@ macro_rules! scalar {
 
             #[inline]
             fn decode_value<F: WireFormat>(d: &mut Decoder<'de, '_, F>, ty: WireType) -> Result<Self> {
-                d.expect(Kind::$name, ty)?;
-                F::$read(&mut d.input)
+                $read(d, ty)
             }
 
             fn blank(_: u8) -> Option<Self> {
@@ -34,10 +43,10 @@ macro_rules! scalar {
 }
 
 scalar! {
-    Date: write_date, read_date;
-    Decimal: write_decimal, read_decimal;
-    Duration: write_duration, read_duration;
-    Time: write_time, read_time;
-    Timestamp: write_timestamp, read_timestamp;
-    Uuid: write_uuid, read_uuid;
+    Date: write_date, exactly(Kind::Date, F::read_date);
+    Decimal: write_decimal, Decoder::read_decimal;
+    Duration: write_duration, exactly(Kind::Duration, F::read_duration);
+    Time: write_time, exactly(Kind::Time, F::read_time);
+    Timestamp: write_timestamp, exactly(Kind::Timestamp, F::read_timestamp);
+    Uuid: write_uuid, exactly(Kind::Uuid, F::read_uuid);
 }

@@ -42,8 +42,7 @@ macro_rules! decode_text {
 
             #[inline]
             fn decode_value<F: WireFormat>(d: &mut Decoder<'de, '_, F>, ty: WireType) -> Result<Self> {
-                d.expect(Kind::String, ty)?;
-                let (start, $text) = (d.input.position(), d.input.str()?);
+                let (start, $text) = (d.input.position(), d.read_str(ty)?);
                 let value: Result<Self> = $convert;
                 value.map_err(|error| error.at(start))
             }

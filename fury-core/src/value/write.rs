@@ -171,12 +171,18 @@ fn write_map<F: WireFormat>(
         entries = e.sort_by_bytes(entries, |e, (key, _)| key.encode(e, Place::ANY))?;
     }
     e.write_collection(entries.len(), |e| {
-        for (number, chunk) in entries.chunks(F::MAX_CHUNK).enumerate() {
+        let mut done = 0;
+        while let rest @ [_, ..] = &entries[done..] {
+            let probe = |e: &mut Encoder<'_, F>, at: usize| {
+                Ok([rest[at].0.probe(e, false)?, rest[at].1.probe(e, false)?])
+            };
+            let (first, chunk) = (done, &rest[..e.chunk_size(rest.len(), probe)?]);
+            done += chunk.len();
             let keys = survey(e, chunk.iter().map(|entry| entry.0), Position::MapSide, key_type)?;
             let values =
                 survey(e, chunk.iter().map(|entry| entry.1), Position::MapSide, value_type)?;
             let [key_place, value_place] = e.write_chunk_header(chunk.len(), [keys, values])?;
-            for (index, (key, value)) in (number * F::MAX_CHUNK..).zip(chunk) {
+            for (index, (key, value)) in (first..).zip(chunk) {
                 write(e, key, key_type, key_place)
                     .and_then(|()| write(e, value, value_type, value_place))
                     .map_err(|error| error.in_entry(index, Value::label(key)))?;

@@ -57,19 +57,34 @@ pub fn check_length(name: &str) -> Result<()> {
     Ok(())
 }
 
+/// The last two characters of the 6-bit encoding, unless a caller has others.
+const SPECIALS: [u8; 2] = *b"._";
+
 /// Packs `name` in the encoding chosen for it.
 pub fn encode(name: &str) -> (Encoding, Vec<u8>) {
     let encoding = Encoding::choose(name);
-    let bytes = match encoding {
-        Encoding::Lower | Encoding::FirstCapital => pack(&name.to_ascii_lowercase(), LOWER),
-        Encoding::MarkedCapitals => pack(&mark_capitals(name), LOWER),
-        Encoding::Mixed => pack(name, MIXED),
-        Encoding::Utf8 => name.into(),
-    };
-    (encoding, bytes)
+    (encoding, pack_as(encoding, name, SPECIALS))
 }
 
 pub fn decode(encoding: Encoding, bytes: &[u8]) -> Result<String> {
+    unpack_as(encoding, bytes, SPECIALS)
+}
+
+fn mixed_alphabet(specials: [u8; 2]) -> Vec<u8> {
+    [&MIXED[..MIXED.len() - specials.len()], &specials].concat()
+}
+
+/// Packs `name`, which `encoding` can hold.
+pub fn pack_as(encoding: Encoding, name: &str, specials: [u8; 2]) -> Vec<u8> {
+    match encoding {
+        Encoding::Lower | Encoding::FirstCapital => pack(&name.to_ascii_lowercase(), LOWER),
+        Encoding::MarkedCapitals => pack(&mark_capitals(name), LOWER),
+        Encoding::Mixed => pack(name, &mixed_alphabet(specials)),
+        Encoding::Utf8 => name.into(),
+    }
+}
+
+pub fn unpack_as(encoding: Encoding, bytes: &[u8], specials: [u8; 2]) -> Result<String> {
     let name = match encoding {
         Encoding::Lower => unpack(bytes, LOWER),
         Encoding::FirstCapital => {
@@ -80,7 +95,7 @@ pub fn decode(encoding: Encoding, bytes: &[u8]) -> Result<String> {
             Ok(name)
         }
         Encoding::MarkedCapitals => restore_capitals(&unpack(bytes, LOWER)?),
-        Encoding::Mixed => unpack(bytes, MIXED),
+        Encoding::Mixed => unpack(bytes, &mixed_alphabet(specials)),
         Encoding::Utf8 => String::from_utf8(bytes.into())
             .map_err(|_| error!(Malformed, "invalid UTF-8 in a name")),
     }?;

@@ -41,7 +41,6 @@ fn headers_and_leftovers() {
             ("86 ff 01 01", 0, "reserved"),
             ("36 ff 01 01", 0, "key-value"),
             ("56 ff 01 01", 0, "streamed"),
-            ("01 ff 01 01", 0, "Fory"),
             ("16 02 00 00 00", 1, "offset"),
             ("06 ff 01 01 00", 4, "left"),
             ("16 09 00 00 00 ff 01 01 00 00 00", 8, "left"),

@@ -23,12 +23,13 @@ class Fury(_core.Codec):
     """A codec: settings and registered classes. Threads can share one, and it can be pickled.
 
     Args:
-        format: The wire format to write.
+        format: The wire format to write: ``"fury"``, or ``"fory"`` for Apache Fory 1.x. Every
+            codec reads both.
         mode: ``"meta_share"`` describes each type once a message, and ``"key_value"`` each field
             where it stands; in both, schemas may change. ``"consistent"`` describes nothing, and
             only a codec in that mode reads its structs.
         refs: Whether lists, dicts, sets, tuples and instances keep their identity. ``None`` is
-            the format's default, which is on. When off, a cycle is an error.
+            the format's default: on for Fury and off for Fory. When off, a cycle is an error.
         deterministic: Whether equal dicts and sets give equal bytes, at the cost of sorting them.
         exact_time: Whether to refuse a time with digits below a microsecond, instead of dropping
             them.

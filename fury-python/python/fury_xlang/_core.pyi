@@ -11,7 +11,7 @@ __version__: str
 class Codec:
     def __new__(
         cls,
-        format: Literal["fury"] = "fury",
+        format: Literal["fury", "fory"] = "fury",
         mode: Literal["meta_share", "key_value", "consistent"] = "meta_share",
         refs: bool | None = None,
         max_depth: int = 10_000,

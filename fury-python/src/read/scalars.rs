@@ -122,11 +122,16 @@ impl<'t, 'py> Builder<'t, 'py> {
         ty: WireType,
         hint: &'t Hint,
     ) -> Result<Object<'py>> {
-        let start = d.input.position();
+        let (py, start) = (self.cx.py, d.input.position());
         let scalar = match hint.form {
             Form::Int | Form::Number => self.read_number(d, ty, hint),
             Form::Bytes | Form::ByteArray | Form::MemoryView => self.read_bytes(d, ty, hint),
             Form::Array | Form::AnyArray => self.read_array(d, ty, hint),
+            Form::Bool => d.read_bool(ty)?.into_bound_py_any(py).carry(),
+            Form::Str if ty.kind != Kind::String => d.read_str(ty)?.into_bound_py_any(py).carry(),
+            Form::Decimal => {
+                self.cx.known.decimal.bind(py).call1((d.read_decimal(ty)?.to_string(),)).carry()
+            }
             _ if ty.kind != hint.ty.kind => Err(d.mismatch(&hint.name(), ty)),
             _ => self.read_exactly(d, ty),
         };
@@ -140,11 +145,8 @@ impl<'t, 'py> Builder<'t, 'py> {
     ) -> Result<Object<'py>> {
         let (py, known, input) = (self.cx.py, self.cx.known, &mut d.input);
         match ty.kind {
-            Kind::Bool => input.bool()?.into_bound_py_any(py).carry(),
             Kind::String => self.read_string(d),
-            Kind::Decimal => {
-                known.decimal.bind(py).call1((F::read_decimal(input)?.to_string(),)).carry()
-            }
+
             Kind::Uuid => {
                 let int = [(intern!(py, "int"), u128::from_be_bytes(F::read_uuid(input)?.0))];
                 int.into_py_dict(py)
@@ -224,7 +226,7 @@ impl<'t, 'py> Builder<'t, 'py> {
     ) -> Result<Object<'py>> {
         let py = self.cx.py;
         let kind = if hint.form == Form::Int { Kind::BigInt } else { hint.ty.kind };
-        match d.read_number(ty, hint.name(), |number| number.as_kind(kind))? {
+        match d.read_number(ty, kind, hint.name(), |number| number.as_kind(kind))? {
             Number::Int(int) => match i64::try_from(int) {
                 Ok(small) => small.into_bound_py_any(py),
                 Err(_) => int.into_bound_py_any(py),

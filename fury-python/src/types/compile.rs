@@ -120,6 +120,7 @@ impl<'t, 'py> Context<'t, 'py> {
             return self.class_hint(self.class(base));
         }
         let mut hint = own_hint(class.index, class.sort, class.user);
+        hint.ty.named = hint.ty.kind.is_user() && matches!(class.identity, Identity::Name(_));
         if let (Sort::Struct, Identity::Id(id)) = (class.sort, &class.identity) {
             // The body is not needed, and may be the very one that is being compiled.
             let is_fixed =

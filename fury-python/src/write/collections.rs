@@ -205,13 +205,40 @@ impl<'py> Walker<'_, 'py> {
                     Some(sorted) => chunk.extend(sorted.take(size)),
                     None => chunk.extend(entries.by_ref().take(size)),
                 }
-                self.write_chunk(e, &chunk, first, hint, declared)?;
+                self.write_entries(e, &chunk, first, hint, declared)?;
                 if chunk.len() != size || dict.len() != len {
                     return Err(changed());
                 }
             }
             Ok(())
         })
+    }
+
+    /// Writes the entries from position `first` on, as one chunk if the format lets them be one.
+    #[inline]
+    fn write_entries<F: WireFormat>(
+        &mut self,
+        e: &mut Encoder<'_, F>,
+        mut entries: &[[Object<'py>; 2]],
+        mut first: usize,
+        hint: &Hint,
+        declared: bool,
+    ) -> Result<()> {
+        let [key_declared, value_declared] =
+            [0, 1].map(|side| declared && hint.args[side].ty.kind != Kind::Object);
+        while !entries.is_empty() {
+            let size = e.chunk_size(entries.len(), |e, index| {
+                let [key, value] = &entries[index];
+                let mut both = || {
+                    let key = self.probe(e, key, &hint.args[0], key_declared)?;
+                    Ok([key, self.probe(e, value, &hint.args[1], value_declared)?])
+                };
+                both().map_err(|error: Error| error.in_entry(first + index, key_label(key)))
+            })?;
+            self.write_chunk(e, &entries[..size], first, hint, declared)?;
+            (entries, first) = (&entries[size..], first + size);
+        }
+        Ok(())
     }
 
     #[inline]

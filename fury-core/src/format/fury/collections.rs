@@ -30,7 +30,7 @@ impl TypeBits {
         let types = match elements.types {
             ElementTypes::Declared => 0,
             ElementTypes::Same => self.undeclared,
-            ElementTypes::Mixed => self.undeclared | self.differ,
+            ElementTypes::Mixed | ElementTypes::Null => self.undeclared | self.differ,
         };
         (flags | types, Framing { flagged: flags != 0, typed: types & self.differ != 0 })
     }

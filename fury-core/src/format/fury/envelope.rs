@@ -46,6 +46,11 @@ impl Envelope for FuryFormat {
     type ReadState = ReadState;
 
     #[inline]
+    fn is_header(byte: u8) -> bool {
+        byte == NULL_ROOT || byte & XLANG != 0
+    }
+
+    #[inline]
     fn begin_message(out: &mut Writer<'_>, state: &mut WriteState, mode: Mode) {
         state.introduced = 0;
         state.defs.clear();
@@ -79,6 +84,7 @@ impl Envelope for FuryFormat {
         input: &mut Reader<'_>,
         state: &mut ReadState,
         defs: &mut DefTable,
+        _: Mode,
     ) -> Result<Mode> {
         let header = input.byte()?;
         state.mode = match header & !(OUT_OF_BAND | STREAMED) ^ ALWAYS {
@@ -130,8 +136,7 @@ impl ReadState {
 fn open_null_message(input: &mut Reader<'_>, header: u8) -> Result<Mode> {
     let has = |bits: u8| header & bits == bits;
     let fault = match header {
-        NULL_ROOT if input.rest().is_empty() => None,
-        0x01 | 0x03 => Some("the message is in the format of Apache Fory 1.x, not in Fury's"),
+        NULL_ROOT => None,
         _ if has(RESERVED) => Some("a reserved bit of the header is set"),
         _ if !has(XLANG) => Some("the message is in Fury's Java-only format, or is no message"),
         _ if !has(LITTLE_ENDIAN) => Some("the message is big endian"),

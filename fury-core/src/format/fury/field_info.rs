@@ -106,5 +106,13 @@ fn read_type(input: &mut Reader<'_>, bits: u8, nesting: usize) -> Result<FieldTy
         }
     }
     let nullable = bits & NULLABLE != 0 || kind == Kind::Object;
-    Ok(FieldType { kind, nullable, tracked: bits & TRACKED != 0, fixed_id, children, local: None })
+    Ok(FieldType {
+        kind,
+        nullable,
+        tracked: bits & TRACKED != 0,
+        fixed_id,
+        named: false,
+        children,
+        local: None,
+    })
 }

@@ -9,14 +9,15 @@ use crate::wire::{Reader, collect_bytes};
 /// Fields of a lower class come first.
 pub const fn field_class(kind: Kind, nullable: bool) -> u32 {
     let group = match kind {
-        _ if kind.is_primitive() => nullable as u32,
+        _ if kind.is_primitive() => {
+            return order::primitive_class(kind, nullable, ids::id_of(kind));
+        }
         _ if kind.is_list() => 3,
         Kind::Map => 4,
         Kind::Object => 5,
         _ => 2,
     };
-    let narrowness = 8 - kind.width() as u32;
-    group << 24 | (kind.is_variable() as u32) << 16 | narrowness << 8 | ids::id_of(kind)
+    group << 24 | ids::id_of(kind)
 }
 
 impl Structs for FuryFormat {
@@ -54,7 +55,11 @@ impl Structs for FuryFormat {
         fields
     }
 
-    fn separators(def: &TypeDef, fields: &[PlacedField], settings: &Settings) -> Vec<Vec<u8>> {
+    fn separators(
+        def: &TypeDef,
+        fields: &[PlacedField],
+        settings: &Settings,
+    ) -> Result<Vec<Vec<u8>>> {
         let bare = fields.partition_point(|field| !field.described);
         let before = |position: usize| {
             collect_bytes(|out| {
@@ -69,7 +74,7 @@ impl Structs for FuryFormat {
                 }
             })
         };
-        (0..=fields.len()).map(before).collect()
+        Ok((0..=fields.len()).map(before).collect())
     }
 
     #[inline]

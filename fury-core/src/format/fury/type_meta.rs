@@ -56,7 +56,11 @@ impl TypeMeta for FuryFormat {
     }
 
     #[inline]
-    fn introduce_type(out: &mut Writer<'_>, state: &mut WriteState, prepared: &Prepared) -> Repeat {
+    fn introduce_type(
+        out: &mut Writer<'_>,
+        state: &mut WriteState,
+        prepared: &Prepared,
+    ) -> Result<Repeat> {
         let repeat = match prepared {
             Prepared::Constant(repeat) => *repeat,
             Prepared::Indexed(def) => {
@@ -69,14 +73,14 @@ impl TypeMeta for FuryFormat {
                 out.bytes(name);
                 out.bytes(flags.as_slice());
                 state.introduced += 1;
-                return with_flags(
+                return Ok(with_flags(
                     Repeat::default().uvar32(NAMED).uvar32(state.introduced),
                     *flags,
-                );
+                ));
             }
         };
         out.prefix(repeat.bytes, repeat.len.into());
-        repeat
+        Ok(repeat)
     }
 
     #[inline]

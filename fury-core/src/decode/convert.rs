@@ -1,0 +1,92 @@
+//! Reading a scalar as another type than it was written as.
+
+use std::borrow::Cow;
+
+use super::Decoder;
+use crate::error::{Result, error};
+use crate::format::number::Number;
+use crate::format::{Convertible, WireFormat, WireType};
+use crate::schema::{Decimal, Kind};
+
+impl<'de, F: WireFormat> Decoder<'de, '_, F> {
+    /// Reads any number and converts it exactly to a `kind`, which errors call `target`.
+    #[inline]
+    pub fn read_number<T>(
+        &mut self,
+        ty: WireType,
+        kind: Kind,
+        target: &str,
+        convert: impl FnOnce(&Number) -> Option<T>,
+    ) -> Result<T> {
+        let start = self.input.position();
+        let number = match Number::read::<F>(&mut self.input, ty.kind)? {
+            Some(number) => number,
+            None => self.read_converted(ty, kind, target, |value| match value {
+                Convertible::Number(number) => Some(number),
+                _ => None,
+            })?,
+        };
+        convert(&number).ok_or_else(|| number.does_not_fit(target).at(start))
+    }
+
+    #[inline]
+    pub fn read_bool(&mut self, ty: WireType) -> Result<bool> {
+        if ty.kind == Kind::Bool {
+            return self.input.bool();
+        }
+        self.read_converted(ty, Kind::Bool, "bool", |value| match value {
+            Convertible::Bool(value) => Some(value),
+            _ => None,
+        })
+    }
+
+    #[inline]
+    pub fn read_str(&mut self, ty: WireType) -> Result<Cow<'de, str>> {
+        if ty.kind == Kind::String {
+            return self.input.str();
+        }
+        self.read_converted(ty, Kind::String, Kind::String.name(), |value| match value {
+            Convertible::Text(text) => Some(text),
+            _ => None,
+        })
+    }
+
+    #[inline]
+    pub fn read_decimal(&mut self, ty: WireType) -> Result<Decimal> {
+        if ty.kind == Kind::Decimal {
+            return F::read_decimal(&mut self.input);
+        }
+        self.read_converted(ty, Kind::Decimal, Kind::Decimal.name(), |value| match value {
+            Convertible::Decimal(decimal) => Some(decimal),
+            _ => None,
+        })
+    }
+
+    /// Reads a `ty` as the other family of scalar that `kind` is of, where the format allows that.
+    #[cold]
+    #[inline(never)]
+    fn read_converted<T>(
+        &mut self,
+        ty: WireType,
+        kind: Kind,
+        target: &str,
+        take: fn(Convertible<'static>) -> Option<T>,
+    ) -> Result<T> {
+        // A format that converts has no BIGINT, and writes one as a DECIMAL wherever it stands.
+        let is_integer = ty.kind == Kind::Decimal && kind.is_number();
+        if !(F::CONVERTS_FIELDS && (ty.detail == WireType::WHOLE_FIELD || is_integer)) {
+            return Err(self.mismatch(&target, ty));
+        }
+        let (start, input) = (self.input.position(), &mut self.input);
+        let value = match ty.kind {
+            Kind::Bool => Convertible::Bool(input.bool()?),
+            Kind::String => Convertible::Text(input.str()?),
+            Kind::Decimal => Convertible::Decimal(F::read_decimal(input)?),
+            kind => Convertible::Number(
+                Number::read::<F>(input, kind)?.ok_or_else(|| self.mismatch(&target, ty))?,
+            ),
+        };
+        let converted = F::convert(value.clone(), kind).and_then(take);
+        converted.ok_or_else(|| error!(Inexact, "{value} does not fit {target} exactly").at(start))
+    }
+}

@@ -1,0 +1,188 @@
+//! Type meta: a type id, and for a user type its id, its name or its def.
+
+use hashbrown::HashMap;
+
+use super::envelope::{ReadState, WriteState};
+use super::ids::{self, UserId};
+use super::names::{self, Role};
+use super::{ForyFormat, type_def};
+use crate::error::{Result, error};
+use crate::format::{Declared, DefTable, Flag, Position, Repeat, TypeMeta, WireType};
+use crate::schema::{Catalog, Identity, Kind, Mode, Settings, TypeDef};
+use crate::wire::{Reader, Writer, collect_bytes};
+
+pub enum Prepared {
+    /// The same bytes every time.
+    Constant(Repeat),
+    /// A type id, then a def that later type meta refers to by index.
+    Indexed(u8, Vec<u8>),
+    /// A type id, then two names that later type meta refers to by number.
+    Named(u8, Vec<u8>),
+    /// A type that can only stand where it is declared, by the name that errors call it.
+    Anonymous(String),
+}
+
+impl TypeMeta for ForyFormat {
+    type Prepared = Prepared;
+
+    const HAS_NULL_TYPE: bool = true;
+
+    #[inline]
+    fn write_builtin_type(out: &mut Writer<'_>, kind: Kind) -> Result<()> {
+        out.byte(if kind == Kind::Object { ids::NONE } else { ids::id_of(kind)? });
+        Ok(())
+    }
+
+    fn prepare_type(def: &TypeDef, settings: &Settings) -> Result<Prepared> {
+        let shares_defs = settings.mode != Mode::Consistent;
+        let compatible = shares_defs && def.kind == Kind::Struct && def.evolving;
+        let user = UserId {
+            kind: def.kind,
+            named: matches!(def.identity(), Identity::Name(_)),
+            compatible,
+        };
+        Ok(match def.identity() {
+            Identity::Anonymous => Prepared::Anonymous(def.name.clone()),
+            _ if compatible || shares_defs && user.named => {
+                Prepared::Indexed(user.number(), type_def::encode(def, user, settings.tracking)?)
+            }
+            Identity::Id(id) => {
+                Prepared::Constant(Repeat::default().byte(user.number()).uvar32(*id))
+            }
+            Identity::Name(name) => {
+                let (namespace, name) = names::split(name);
+                let both = collect_bytes(|out| {
+                    Role::Namespace.write(out, namespace);
+                    Role::Type.write(out, name);
+                });
+                Prepared::Named(user.number(), both)
+            }
+        })
+    }
+
+    #[inline]
+    fn introduce_type(
+        out: &mut Writer<'_>,
+        state: &mut WriteState,
+        prepared: &Prepared,
+    ) -> Result<Repeat> {
+        let earlier = |number: u32| number << 1 | 1;
+        match prepared {
+            Prepared::Constant(repeat) => {
+                out.prefix(repeat.bytes, repeat.len.into());
+                Ok(*repeat)
+            }
+            Prepared::Indexed(id, def) => {
+                let index = state.introduced;
+                state.introduced += 1;
+                out.byte(*id);
+                out.uvar32(index << 1);
+                out.bytes(def);
+                Ok(Repeat::default().byte(*id).uvar32(earlier(index)))
+            }
+            Prepared::Named(id, names) => {
+                state.introduced += 2;
+                out.byte(*id);
+                out.bytes(names);
+                let numbers = [state.introduced - 1, state.introduced].map(earlier);
+                Ok(Repeat::default().byte(*id).uvar32(numbers[0]).uvar32(numbers[1]))
+            }
+            Prepared::Anonymous(name) => Err(error!(
+                Unregistered,
+                "the Fory format has no anonymous types, so {name} must be registered; a case \
+                 with named fields must hold a registered struct instead"
+            )),
+        }
+    }
+
+    #[inline]
+    fn read_type(
+        input: &mut Reader<'_>,
+        state: &mut ReadState,
+        defs: &mut DefTable,
+        _: &dyn Catalog,
+    ) -> Result<WireType> {
+        let (start, id) = (input.position(), input.uvar32()?);
+        if ids::is_compatible_struct(id) && !state.same_schema {
+            let ty = state.defs.read(input, defs).map_err(|error| error.at(start))?;
+            return if ty.kind == Kind::Struct { Ok(ty) } else { Err(wrong_def().at(start)) };
+        }
+        match ids::builtin_kind(id) {
+            Some(kind) => Ok(WireType::of(kind)),
+            None => state.read_other_type(id, input, defs).map_err(|error| error.at(start)),
+        }
+    }
+
+    #[inline]
+    fn eat_null_type(input: &mut Reader<'_>, flagged: bool) -> bool {
+        let mut ahead = input.clone();
+        let is_null = (!flagged || Flag::eat_untracked(&mut ahead)) && ahead.eat(ids::NONE);
+        if is_null {
+            *input = ahead;
+        }
+        is_null
+    }
+
+    #[inline]
+    fn brings_type(mode: Mode, position: Position, declared: Declared) -> bool {
+        match declared.kind {
+            Kind::Object => true,
+            Kind::Struct | Kind::Ext => mode != Mode::Consistent || position != Position::Field,
+            _ => false,
+        }
+    }
+}
+
+#[cold]
+fn wrong_def() -> crate::Error {
+    error!(Malformed, "a type def is of another kind than its type id")
+}
+
+/// The types met with no def, by their id or by the tokens of their two names.
+pub type KnownTypes = HashMap<(UserId, [u32; 2]), WireType>;
+
+impl ReadState {
+    fn read_other_type(
+        &mut self,
+        id: u32,
+        input: &mut Reader<'_>,
+        defs: &mut DefTable,
+    ) -> Result<WireType> {
+        let user = match u8::try_from(id) {
+            Ok(ids::NONE) => return Ok(WireType::NULL),
+            Ok(ids::DECLARED_UNION) => return Ok(WireType::of(Kind::Union)),
+            _ => UserId::from_number(id)?,
+        };
+        if user.compatible {
+            return Err(error!(
+                Unsupported,
+                "the message is in Fory's compatible mode; read it with a codec in meta share"
+            ));
+        }
+        if user.named && !self.same_schema {
+            let ty = self.defs.read(input, defs).map_err(|error| {
+                let cause = error.message();
+                error!(Malformed, "{cause}; if the message is in same-schema mode, read it with a codec in consistent mode")
+            })?;
+            return if ty.kind == user.kind { Ok(ty) } else { Err(wrong_def()) };
+        }
+
+        let tokens = match user.named {
+            true => [self.names.read(input, defs)?, self.names.read(input, defs)?],
+            false => [input.uvar32()?, 0],
+        };
+        if let Some(ty) = self.types.get(&(user, tokens)) {
+            return Ok(*ty);
+        }
+        let identity = match user.named {
+            true => names::join(
+                &self.names.unpack(tokens[0], Role::Namespace)?,
+                &self.names.unpack(tokens[1], Role::Type)?,
+            ),
+            false => Identity::Id(tokens[0]),
+        };
+        let ty = defs.add(TypeDef::foreign(user.kind, false, identity).into());
+        self.types.insert((user, tokens), ty);
+        Ok(ty)
+    }
+}
