@@ -46,3 +46,5 @@ $(VENV)/build.stamp: requirements/build.txt | toolchain
 $(VENV)/%.stamp: requirements/%.txt $(VENV)/build.stamp
 	$(BIN)/pip install --quiet --requirement $<
 	@touch $@
+
+include spec-tests/fory/interop.mk
