@@ -33,7 +33,8 @@ class Fury(_core.Codec):
         deterministic: Whether equal dicts and sets give equal bytes, at the cost of sorting them.
         exact_time: Whether to refuse a time with digits below a microsecond, instead of dropping
             them.
-        max_depth: How many structs, unions and collections may lie inside each other.
+        max_depth: How many structs, unions and collections may lie inside each other: 10,000
+            unless given.
         max_empty_items: How many elements of one message may take no bytes.
         max_copied_bytes: How many bytes of one message may be read again to copy shared values
             into types that cannot share them.

@@ -14,7 +14,7 @@ class Codec:
         format: Literal["fury", "fory"] = "fury",
         mode: Literal["meta_share", "key_value", "consistent"] = "meta_share",
         refs: bool | None = None,
-        max_depth: int = 10_000,
+        max_depth: int = ...,
         *,
         deterministic: bool = False,
         exact_time: bool = False,

@@ -1,0 +1,248 @@
+"""Each way to define a class with fields."""
+
+from collections import namedtuple
+from dataclasses import KW_ONLY, InitVar, dataclass, field
+from functools import cached_property
+from typing import Annotated, Any, ClassVar, Generic, NamedTuple, TypedDict, TypeVar
+
+import attrs
+import pydantic
+import pytest
+import typing_extensions
+from support import assert_same, assert_survives, registering, round_trip, struct_of, through_field
+
+import fury_xlang as fury
+
+T = TypeVar("T")
+
+
+@dataclass
+class Pet:
+    name: str
+
+
+@dataclass
+class Dog(Pet):
+    tricks: int
+
+
+@dataclass
+class Box(Generic[T]):
+    item: T
+    more: list[T]
+
+
+@dataclass
+class PetBox(Box[Pet]):
+    label: str
+
+
+class Point(NamedTuple):
+    x: int
+    y: float = 0.5
+
+
+class Movie(TypedDict):
+    title: str
+    year: fury.Int16
+
+
+class Draft(Movie, total=False):
+    note: str | None
+
+
+class Plain:
+    kind: ClassVar[str] = "plain"
+    size: int
+
+    def __init__(self, size):
+        self.size = size
+
+    @cached_property
+    def double(self):
+        return 2 * self.size
+
+
+@pytest.mark.parametrize("frozen", [False, True])
+@pytest.mark.parametrize("slots", [False, True])
+@pytest.mark.parametrize("kw_only", [False, True])
+def test_dataclass_options(codec, frozen, slots, kw_only):
+    @dataclass(frozen=frozen, slots=slots, kw_only=kw_only)
+    class Job:
+        name: str
+        tags: list[str] = field(default_factory=list)
+
+    assert_survives(codec, Job(name="a", tags=["b"]), Job)
+    old = struct_of(name=str)
+    first, second = fury.loads(fury.dumps([old("a"), old("a")], list[old]), list[Job])
+    assert first == second == Job(name="a")
+    assert first.tags is not second.tags
+
+
+def test_pseudo_fields_are_not_written(codec):
+    @dataclass
+    class Scaled:
+        unit: ClassVar[str] = "m"
+        size: int
+        _: KW_ONLY
+        factor: InitVar[int]
+
+        def __post_init__(self, factor):
+            self.size *= factor
+
+    assert round_trip(codec, Scaled(2, factor=3), Scaled).size == 6
+    assert dict(fury.loads(fury.dumps(Scaled(2, factor=3), Scaled))) == {"size": 6}
+
+
+def test_post_init_runs_and_may_refuse(codec):
+    @dataclass
+    class Even:
+        number: int
+
+        def __post_init__(self):
+            if self.number % 2:
+                raise ValueError("odd")
+            self.half = self.number // 2
+
+    even = Even(4)
+    assert round_trip(codec, even, Even).half == 2
+    even.number = 3
+    with pytest.raises(fury.DecodeError, match="odd") as caught:
+        round_trip(codec, even, Even)
+    assert isinstance(caught.value.__cause__, ValueError)
+
+
+def test_a_skipped_field_is_read_as_its_default(codec):
+    @dataclass
+    class Session:
+        user: str
+        lock: Annotated[object, fury.Field(skip=True)] = None
+
+    assert round_trip(codec, Session("a", object()), Session) == Session("a")
+
+
+def test_generic_arguments_declare_the_fields(codec):
+    assert_survives(codec, Box(Pet("a"), [Pet("b")]), Box[Pet])
+    assert_survives(codec, Box(Box(1, []), []), Box[Box[int]])
+    assert_survives(codec, Box(None, ["a"]), Box[str | None])
+    assert_survives(codec, Box((1, 2), []), Box[tuple[int, ...]])
+    assert_survives(codec, Box(1, ["a"]), Box)
+    assert_survives(codec, PetBox(Pet("a"), [], "l"), PetBox)
+    with pytest.raises(fury.EncodeError):
+        codec.dumps(Box("a", []), Box[int])
+
+
+def test_one_registered_generic_takes_several_arguments_in_a_message(codec):
+    value = (Box(1, [2]), Box("a", ["b"]))
+    assert_survives(registering(codec, Box), value, tuple[Box[int], Box[str]])
+
+
+def test_a_descendant_is_never_cut_down(codec):
+    pets = [Pet("a"), Dog("b", 2)]
+    with pytest.raises(fury.EncodeError, match=r"register\(Dog\)"):
+        through_field(codec, pets, list[Pet])
+    codec.register(Dog)
+    assert_survives(codec, pets, list[Pet])
+    assert_survives(codec, {"k": pets[1]}, dict[str, Pet])
+
+
+def test_a_descendant_in_a_field_needs_an_evolving_mode(evolving):
+    assert_survives(registering(evolving, Pet, Dog), Dog("b", 2), Pet)
+    with pytest.raises(fury.EncodeError, match="consistent"):
+        through_field(registering(fury.Fury(mode="consistent"), Pet, Dog), Dog("b", 2), Pet)
+
+
+@pytest.mark.parametrize("identity", [{"id": 3}, {"name": "geo.Fixed"}, None])
+def test_a_class_may_opt_out_of_evolution(codec, identity):
+    fixed = fury.options(evolving=False)(struct_of(x=int, y=str | None))
+    if identity:
+        codec.register(fixed, **identity)
+    assert_survives(codec, fixed(1, None), fixed)
+
+
+def test_named_tuples(codec):
+    assert_survives(codec, Point(1), Point)
+    untyped = namedtuple("Untyped", "a b")
+    assert_survives(codec, untyped(1, [2]), untyped)
+    assert_same(round_trip(codec, Point(1)), (1, 0.5))
+    assert_same(codec.loads(codec.dumps(Point(1)), Point), Point(1))
+    assert_same(round_trip(registering(codec, Point), {Point(1): 2}), {Point(1): 2})
+
+
+def test_typed_dicts(codec):
+    movie = {"title": "a", "year": 1999}
+    assert_survives(codec, movie, Movie)
+    assert_same(codec.loads(codec.dumps(movie), Movie), movie)
+    for wrong in ({"title": "a"}, {**movie, "extra": 1}, {**movie, "year": 2**20}):
+        with pytest.raises(fury.EncodeError):
+            codec.dumps(wrong, Movie)
+
+
+def test_an_absent_key_is_not_a_null_one(evolving):
+    class Sparse(typing_extensions.TypedDict):
+        a: typing_extensions.NotRequired[int]
+
+    movie = {"title": "a", "year": 1999}
+    assert_survives(evolving, [movie, {**movie, "note": None}, {**movie, "note": "n"}], list[Draft])
+    assert_survives(evolving, [{}, {"a": 1}], list[Sparse])
+
+
+def test_a_plain_class_is_written_by_its_annotations(codec):
+    plain = Plain(2)
+    assert plain.double == 4
+    assert vars(round_trip(codec, plain, Plain)) == {"size": 2}
+    plain.extra = 1
+    with pytest.raises(fury.EncodeError, match="extra"):
+        codec.dumps(plain, Plain)
+
+
+def test_a_class_with_no_annotations_is_never_written_empty(codec):
+    class Bare:
+        def __init__(self):
+            self.size = 1
+
+    with pytest.raises(fury.FuryError, match="no annotated fields"):
+        codec.register(Bare)
+    for annotation in (None, Bare):
+        with pytest.raises(fury.EncodeError):
+            codec.dumps(Bare(), annotation)
+
+
+@pytest.mark.parametrize("slots", [False, True])
+def test_attrs(codec, slots):
+    @attrs.frozen(slots=slots, cache_hash=True)
+    class Range:
+        _low: int = attrs.field(validator=attrs.validators.ge(0))
+        high: int = attrs.Factory(lambda self: self._low + 1, takes_self=True)
+
+    assert_survives(codec, {Range(1, 5)}, set[Range])
+    old = struct_of(_low=int)
+    assert fury.loads(fury.dumps(old(3), old), Range) == Range(3, 4)
+    with pytest.raises(fury.DecodeError, match=">= 0"):
+        fury.loads(fury.dumps(old(-1), old), Range)
+
+
+def test_pydantic(codec):
+    class User(pydantic.BaseModel):
+        id: Annotated[fury.UInt8, fury.Field(tag=1)]
+        tags: list[str] = []
+        boss: "User | None" = None
+        _visits: int = 0
+
+    class Page(pydantic.BaseModel, Generic[T]):
+        items: list[T]
+
+    user = User(id=1, boss=User(id=2, tags=["a"]))
+    assert_survives(codec, user, User)
+    assert_survives(codec, Page[User](items=[user]), Page[User])
+    assert_survives(codec, pydantic.RootModel[list[int]]([1]), pydantic.RootModel[list[int]])
+    assert round_trip(codec, user, User).model_dump() == user.model_dump()
+
+
+def test_pydantic_extras_are_not_dropped(codec):
+    class Open(pydantic.BaseModel, extra="allow"):
+        known: Any
+
+    assert_survives(codec, Open(known=1), Open)
+    with pytest.raises(fury.EncodeError, match="other"):
+        codec.dumps(Open(known=1, other=2), Open)

@@ -1,0 +1,112 @@
+"""Settings, registration, pickling, files and buffers."""
+
+import io
+import mmap
+import pickle
+from dataclasses import dataclass
+from pathlib import PurePosixPath
+
+import pytest
+from support import round_trip, struct_of
+
+import fury_xlang as fury
+
+
+@dataclass
+class Item:
+    size: int
+
+
+def path_from_bytes(data):
+    return PurePosixPath(data.decode())
+
+
+@pytest.mark.parametrize("settings", [{"mode": "fast"}, {"format": "json"}])
+def test_an_unknown_setting_lists_the_choices(settings):
+    with pytest.raises(ValueError, match="is one of"):
+        fury.Fury(**settings)
+
+
+def test_a_reader_takes_the_mode_from_the_message(codec, evolving):
+    assert codec.loads(evolving.dumps(Item(1), Item), Item) == Item(1)
+
+
+def test_register_is_also_a_decorator(codec):
+    with pytest.raises(fury.EncodeError, match=r"register\(Item\)"):
+        codec.dumps(Item(1))
+    assert codec.register(name="shop.Item")(Item) is Item
+    assert round_trip(codec, Item(1)) == Item(1)
+
+
+@pytest.mark.parametrize(
+    ("cls", "identity"),
+    [
+        *[(struct_of(x=int), {"id": id}) for id in (1, -1, 32704, 2**70)],
+        *[(Item, {"id": 2}), (Item, {"name": "a"}), (int, {}), (object, {})],
+    ],
+)
+def test_a_bad_registration_changes_nothing(cls, identity):
+    codec = fury.Fury()
+    codec.register(Item, id=1)
+    data = codec.dumps(Item(1))
+    with pytest.raises(fury.FuryError):
+        codec.register(cls, **identity)
+    assert codec.dumps(Item(1)) == data
+
+
+def test_a_codec_can_be_pickled(mode):
+    codec = fury.Fury(mode=mode, refs=False, max_depth=7, deterministic=True)
+    codec.register(Item, name="shop.Item")
+    codec.register(PurePosixPath, to_bytes=bytes, from_bytes=path_from_bytes)
+    twin, value = pickle.loads(pickle.dumps(codec)), [Item(1), PurePosixPath("a")]
+    assert repr(twin) == repr(codec)
+    assert twin.dumps(value) == codec.dumps(value)
+    assert round_trip(twin, value) == value
+
+
+def test_an_error_can_be_pickled():
+    with pytest.raises(fury.DecodeError) as caught:
+        fury.loads(fury.dumps(["a"]), list[int])
+    twin = pickle.loads(pickle.dumps(caught.value))
+    assert (type(twin), twin.offset, twin.path) == (fury.DecodeError, caught.value.offset, "[0]")
+
+
+def test_dump_and_load(codec, tmp_path):
+    with open(tmp_path / "item", "wb") as file:
+        codec.dump(Item(1), file, Item)
+    with open(tmp_path / "item", "rb") as file:
+        assert codec.load(file, Item) == Item(1)
+
+
+def test_dump_goes_on_after_a_short_write():
+    class Trickle(io.BytesIO):
+        def write(self, data):
+            return super().write(data[:3])
+
+    file = Trickle()
+    fury.dump("a long enough text", file)
+    assert file.getvalue() == fury.dumps("a long enough text")
+
+
+def test_any_buffer_can_be_read(codec):
+    value = {"key": [b"bytes", "text"]}
+    data = codec.dumps(value)
+    spread = bytearray(2 * len(data))
+    spread[::2] = data
+    with mmap.mmap(-1, len(data)) as mapped:
+        mapped.write(data)
+        for buffer in (
+            bytearray(data),
+            memoryview(b"x" + data)[1:],
+            memoryview(spread)[::2],
+            mapped,
+        ):
+            assert codec.loads(buffer) == value
+    with pytest.raises(TypeError):
+        codec.loads("text")
+
+
+def test_messages_of_each_size_around_the_first_allocation(codec):
+    for size in [*range(2020, 2060), 1 << 20]:
+        value = [b"a" * size, "tail"]
+        assert round_trip(codec, value) == value

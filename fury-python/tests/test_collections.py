@@ -1,0 +1,102 @@
+"""Lists, tuples, sets and dicts, their relatives and their subclasses."""
+
+from collections import Counter, OrderedDict, abc, defaultdict, deque
+from types import MappingProxyType
+from typing import Any
+
+import pytest
+from support import assert_same, assert_survives, round_trip, through_field
+
+import fury_xlang as fury
+
+
+@pytest.mark.parametrize(
+    "value",
+    [
+        *([], (), {}, set(), [None], {"k": None}, {None: None}, {None, 1}, [[], [[]], ()]),
+        *([1, True, 1.0, "1", b"1", None], {(0, 5): "wall"}, {(1, (2,)), ()}),
+        *({frozenset({1}), frozenset()}, {(frozenset({(1,)}),): 1}, {"b": 1, "a": 2.0, 3: "c"}),
+    ],
+    ids=str,
+)
+def test_an_undeclared_collection_survives(codec, value):
+    assert_same(round_trip(codec, value), value)
+    assert_survives(codec, value, Any)
+    assert_survives(codec, value, type(value))
+
+
+@pytest.mark.parametrize(
+    ("value", "annotation"),
+    [
+        ([1, None], list[int | None]),
+        ((1, "a", None), tuple[int, str, None]),
+        ((1, 2), tuple[fury.Int8, ...]),
+        ((), tuple[()]),
+        (frozenset({1}), frozenset[int]),
+        ({frozenset({1})}, set[frozenset[int]]),
+        ({(0, 5): "wall"}, dict[tuple[int, int], str]),
+        ({None: [{1: 2}]}, dict[str | None, list[dict[int, int]]]),
+        ([1], abc.Sequence[int]),
+        ((1,), abc.Sequence[int]),
+        ({1}, abc.Collection[int]),
+        ({1}, abc.Set[int]),
+        ({"a": 1}, abc.Mapping[str, int]),
+        (deque([1]), deque[int]),
+        (OrderedDict(b=1, a=2), OrderedDict[str, int]),
+        (Counter("aab"), Counter[str]),
+        (defaultdict(list, a=[1]), defaultdict[str, list[int]]),
+    ],
+    ids=str,
+)
+def test_a_declared_collection_survives(codec, value, annotation):
+    assert_survives(codec, value, annotation)
+
+
+@pytest.mark.parametrize("size", [126, 127, 128, 255, 256])
+def test_a_null_may_stand_anywhere_among_map_chunks(codec, size):
+    for at in {0, min(126, size - 1), min(127, size - 1), size - 1}:
+        value = {str(n): None if n == at else [n] for n in range(size)}
+        assert_same(round_trip(codec, value), value)
+        assert_same(through_field(codec, value, dict[str, list[int] | None]), value)
+
+
+def test_an_undeclared_frozenset_is_a_set(codec):
+    assert_same(round_trip(codec, frozenset({1})), {1})
+
+
+@pytest.mark.parametrize(
+    ("value", "annotation"),
+    [
+        ((1, 2, 3), tuple[int, int]),
+        (deque([1], maxlen=3), deque[int]),
+        (defaultdict(lambda: 7), defaultdict[str, int]),
+    ],
+)
+def test_a_collection_that_would_lose_something_is_refused(codec, value, annotation):
+    with pytest.raises(fury.EncodeError):
+        codec.dumps(value, annotation)
+
+
+@pytest.mark.parametrize("value", ["a", 7, 2**70, 0.5, b"a", [1], (1,), {1}, {"a": 1}], ids=str)
+def test_a_subclass_is_written_as_its_base(codec, value):
+    instance = type("Sub", (type(value),), {})(value)
+    assert_same(round_trip(codec, [instance, value]), [value, value])
+    assert_same(round_trip(codec, instance, type(value)), value)
+
+
+def test_a_subclass_is_written_as_it_presents_itself(codec):
+    class Backwards(list):
+        def __iter__(self):
+            return reversed(self)
+
+    moved = OrderedDict(a=1, b=2)
+    moved.move_to_end("a")
+    value = [Backwards([1, 2]), moved, MappingProxyType({"k": 1})]
+    assert_same(round_trip(codec, value), [[2, 1], {"b": 2, "a": 1}, {"k": 1}])
+
+
+def test_keys_that_python_takes_for_one_are_refused_on_reading():
+    set_of_one_and_true = bytes.fromhex("06 ff 0f 02 0c 07 02 01 01")
+    assert fury.loads(set_of_one_and_true, list) == [1, True]
+    with pytest.raises(fury.DecodeError, match="twice"):
+        fury.loads(set_of_one_and_true)

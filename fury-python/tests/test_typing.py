@@ -1,0 +1,60 @@
+"""What the docstrings and the stubs promise."""
+
+import doctest
+import importlib
+import pkgutil
+import subprocess
+import sys
+
+import fury_xlang as fury
+
+USAGE = """
+import io
+from dataclasses import dataclass
+from typing import Any
+
+from typing_extensions import assert_type
+
+import fury_xlang as fury
+
+codec = fury.Fury(mode="key_value")
+
+@codec.register(id=1)
+@fury.options(strict=True)
+@dataclass
+class Item:
+    size: fury.UInt8
+    ratio: fury.Float32
+
+item = assert_type(codec.loads(b"", type=Item), Item)
+assert_type(item.size, int)
+assert_type(item.ratio, float)
+assert_type(fury.loads(bytearray(), type=list[Item]), list[Item])
+assert_type(fury.load(io.BytesIO(), dict[str, Item]), dict[str, Item])
+assert_type(fury.loads(b""), Any)
+assert_type(fury.dumps(item), bytes)
+fury.dump(item, io.BytesIO())
+fury.loads("text")  # type: ignore[call-overload]
+"""
+
+
+def run_module(folder, *arguments):
+    command = [sys.executable, "-m", *arguments]
+    done = subprocess.run(command, cwd=folder, capture_output=True, text=True, check=False)
+    assert done.returncode == 0, done.stdout + done.stderr
+
+
+def test_the_examples_in_docstrings():
+    names = [found.name for found in pkgutil.iter_modules(fury.__path__, "fury_xlang.")]
+    results = [doctest.testmod(importlib.import_module(name)) for name in ["fury_xlang", *names]]
+    assert sum(result.attempted for result in results) > 0
+    assert sum(result.failed for result in results) == 0
+
+
+def test_mypy_infers_what_is_read(tmp_path):
+    (tmp_path / "usage.py").write_text(USAGE)
+    run_module(tmp_path, "mypy", "--strict", "usage.py")
+
+
+def test_the_stub_matches_the_extension(tmp_path):
+    run_module(tmp_path, "mypy.stubtest", "fury_xlang._core")
