@@ -177,3 +177,10 @@ print("", fury.dumps(value).hex())
     ]
     assert runs[0][0] == runs[1][0]
     assert runs[0][1] != runs[1][1]
+
+
+def test_a_tuple_may_be_seen_as_a_value_and_then_as_a_key(codec):
+    plain, nested = (1, 2), ((frozenset({1}),),)
+    back = round_trip(codec, [plain, nested, {plain: 1, nested: 2}, {(nested,)}])
+    assert back[2:] == [{plain: 1, nested: 2}, {(nested,)}]
+    assert next(iter(back[2])) is back[0]

@@ -148,6 +148,8 @@ impl<'t, 'py> Builder<'t, 'py> {
         let (py, known) = (self.cx.py, self.cx.known);
         Ok(match hint.form {
             Form::Any => true,
+            // A tuple that was read as no key holds a set where a key would hold a frozenset.
+            Form::AnyKey if object.is_instance_of::<PyTuple>() => object.hash().is_ok(),
             Form::AnyKey => !object.is_instance_of::<PyList>() && !object.is_instance_of::<PySet>(),
             Form::OneOf => {
                 hint.args.iter().any(|option| matches!(self.conforms(object, option), Ok(true)))
