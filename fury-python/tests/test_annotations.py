@@ -11,6 +11,7 @@ from fractions import Fraction
 from pathlib import PurePosixPath
 from typing import Annotated, Final, Literal, NewType, Protocol
 
+import pydantic
 import pytest
 from support import assert_same, assert_survives, registering, round_trip, struct_of, through_field
 from typing_extensions import Self, TypeAliasType
@@ -18,6 +19,7 @@ from typing_extensions import Self, TypeAliasType
 import fury_xlang as fury
 
 UserId = NewType("UserId", int)
+Json = TypeAliasType("Json", "dict[str, Json] | list[Json] | str | int | None")
 Path = Annotated[PurePosixPath, fury.Adapter(str, to_repr=str, from_repr=PurePosixPath)]
 Ratio = Annotated[
     Fraction,
@@ -169,3 +171,8 @@ def test_a_custom_serializer_serves_a_class_and_its_subclasses(codec):
 def test_an_unusable_annotation_names_its_field(codec, annotation):
     with pytest.raises(fury.FuryError, match=r"Holder\.value"):
         through_field(codec, 1, annotation)
+
+
+@pytest.mark.parametrize("alias", [Json, pydantic.JsonValue])
+def test_a_recursive_alias_is_resolved_in_its_own_module(codec, alias):
+    assert_survives(codec, {"a": [1, None, {"b": "c"}]}, alias)

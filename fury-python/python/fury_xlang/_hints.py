@@ -108,6 +108,7 @@ def unwrap(annotation: Any, scope: Scope) -> tuple[Any, list[object], Scope]:
                 return Any, markers, scope
             annotation = alias.__value__
             scope = scope.binding(alias.__type_params__, args).inside(alias)
+            scope = replace(scope, module=alias.__module__)
         elif origin is Annotated:
             annotation = args[0]
             markers += reversed(args[1:])

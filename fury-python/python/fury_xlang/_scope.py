@@ -19,10 +19,12 @@ class Scope:
     """What each type variable stands for, with the scope that this was written in."""
     expanding: frozenset[object] = frozenset()
     """The aliases and quoted annotations around this one, by which recursion shows."""
+    module: str | None = None
+    """The module of the alias that holds the annotation, if one does."""
 
     def evaluate(self, source: str, module: str | None = None) -> object:
         """The value of a quoted annotation."""
-        module = module or (self.owner.__module__ if self.owner else None)
+        module = module or self.module or (self.owner.__module__ if self.owner else None)
         in_module = vars(sys.modules[module]) if module in sys.modules else {}
         try:
             return eval(source, {**self._far_names(), **in_module}, self._near_names())
