@@ -176,3 +176,8 @@ def test_an_unusable_annotation_names_its_field(codec, annotation):
 @pytest.mark.parametrize("alias", [Json, pydantic.JsonValue])
 def test_a_recursive_alias_is_resolved_in_its_own_module(codec, alias):
     assert_survives(codec, {"a": [1, None, {"b": "c"}]}, alias)
+
+
+@pytest.mark.parametrize("annotation", [typing.Hashable, typing.Hashable | None])
+def test_what_is_declared_hashable_stays_so(codec, annotation):
+    assert_survives(codec, (frozenset({1}), "a", None), annotation)

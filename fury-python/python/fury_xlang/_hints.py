@@ -142,8 +142,10 @@ def marked_hint(annotation: Any, markers: Sequence[object], scope: Scope) -> Hin
     origin, args = get_origin(annotation) or annotation, get_args(annotation)
     if annotation is None or annotation is types.NoneType:
         return NONE
-    if annotation is Any or annotation is object or annotation is abc.Hashable:
+    if annotation is Any or annotation is object:
         return ANY
+    if origin is abc.Hashable:
+        return _as_key(ANY)
     if origin in (typing.Union, types.UnionType, Literal):
         return _union(annotation, scope)
     if special_name(annotation) == "Self" and scope.owner:
@@ -317,7 +319,8 @@ def _one_of(hints: Sequence[Hint]) -> Hint:
                 options.append(each)
 
     nullable = any(hint.nullable for hint in hints)
-    if any(each.form in ("any", "any_key") for each in options):
+    forms = {each.form for each in options}
+    if "any" in forms or ("any_key" in forms and len(options) > 1):
         return ANY
     if len(options) > 1:
         return Hint("one_of", tuple(options), nullable)
