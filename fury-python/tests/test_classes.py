@@ -246,3 +246,21 @@ def test_pydantic_extras_are_not_dropped(codec):
     assert_survives(codec, Open(known=1), Open)
     with pytest.raises(fury.EncodeError, match="other"):
         codec.dumps(Open(known=1, other=2), Open)
+
+
+def test_state_that_reading_cannot_rebuild_is_not_dropped(codec):
+    @dataclass
+    class Seeded:
+        seed: InitVar[int]
+
+        def __post_init__(self, seed):
+            self.hidden = seed
+
+    @dataclass(init=False)
+    class OwnInit:
+        def __init__(self, seed):
+            self.hidden = seed
+
+    for cls in (Seeded, OwnInit):
+        with pytest.raises(fury.EncodeError, match="hidden"):
+            codec.dumps(cls(1), cls)

@@ -16,6 +16,7 @@ from ._markers import Field
 from ._options import TaggedUnion, option
 from ._scope import Scope, class_scopes
 from ._sorts import has_field_list, is_named_tuple, is_pydantic, is_typed_dict
+from ._state import attribute_check, refuse_extra
 
 Default = Callable[[Any], object]
 """Makes a field's default, given the instance with its earlier fields set."""
@@ -212,32 +213,25 @@ def _caches_hash(cls: type) -> bool:
 
 def _loss_check(cls: type, members: Sequence[Member]) -> Callable[[Any], None] | None:
     """A check for state that is in no field, if the class is of a kind that often has some."""
-    names = {member.name for member in members}
-
-    def refuse(extra: object) -> None:
-        if extra:
-            raise ValueError(f"{cls.__name__} declares no field for {extra}, which would be lost")
-
-    def check_attributes(instance: object) -> None:
-        held = [*getattr(instance, "__dict__", ()), *(s for s in slots if hasattr(instance, s))]
-        refuse([name for name in held if name not in names])
-
     if is_pydantic(cls):
-        allows_extra = getattr(cls, "model_config", {}).get("extra") == "allow"
-        return (lambda model: refuse([*model.__pydantic_extra__])) if allows_extra else None
-    if is_named_tuple(cls) or is_typed_dict(cls) or _is_made_by_a_library(cls):
+        if getattr(cls, "model_config", {}).get("extra") != "allow":
+            return None
+        return lambda model: refuse_extra(cls, [*model.__pydantic_extra__])
+    if is_named_tuple(cls) or is_typed_dict(cls) or _reading_repeats_init(cls):
         return None
-    attributes = {name: value for base in cls.__mro__ for name, value in vars(base).items()}
-    slots = [name for name, value in attributes.items() if inspect.ismemberdescriptor(value)]
-    names |= {n for n, value in attributes.items() if isinstance(value, functools.cached_property)}
-    names.add("__orig_class__")
-    return check_attributes
+    return attribute_check(cls, (member.name for member in members))
 
 
-def _is_made_by_a_library(cls: type) -> bool:
-    """Whether the ``__init__`` that instances get is that of a dataclass or an attrs class."""
+def _reading_repeats_init(cls: type) -> bool:
+    """Whether ``__init__`` sets only fields, and what a hook that also runs on reading sets."""
     owner = next(base for base in cls.__mro__ if "__init__" in vars(base))
-    return bool({"__dataclass_fields__", "__attrs_attrs__"} & {*vars(owner)})
+    if not {"__dataclass_fields__", "__attrs_attrs__"} & {*vars(owner)}:
+        return False
+    if hasattr(cls, "__post_init__") or hasattr(cls, "__attrs_post_init__"):
+        return _finisher(cls) is not None
+    # A generated `__init__` comes from no file.
+    code = getattr(vars(owner)["__init__"], "__code__", None)
+    return code is not None and code.co_filename.startswith("<")
 
 
 def _finisher(cls: Any) -> Callable[[Any], object] | None:
