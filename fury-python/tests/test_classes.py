@@ -264,3 +264,16 @@ def test_state_that_reading_cannot_rebuild_is_not_dropped(codec):
     for cls in (Seeded, OwnInit):
         with pytest.raises(fury.EncodeError, match="hidden"):
             codec.dumps(cls(1), cls)
+
+
+def test_a_pydantic_dataclass_takes_its_defaults_from_its_fields(evolving):
+    @pydantic.dataclasses.dataclass
+    class Order:
+        id: int = pydantic.Field(gt=0)
+        count: int = pydantic.Field(default=3)
+        notes: list[str] = pydantic.Field(default_factory=list)
+
+    assert_survives(evolving, Order(id=1), Order)
+    assert_same(evolving.loads(evolving.dumps(fury.Record(None, {"id": 1})), Order), Order(id=1))
+    with pytest.raises(fury.DecodeError, match="no field id"):
+        evolving.loads(evolving.dumps(fury.Record(None)), Order)

@@ -182,6 +182,8 @@ def _class_default(cls: type, name: str) -> Default | None:
 
 
 def _dataclass_default(field: dataclasses.Field[object]) -> Default | None:
+    if isinstance(field.default, getattr(sys.modules.get("pydantic.fields"), "FieldInfo", ())):
+        return _pydantic_default(field.default)
     if field.default_factory is not dataclasses.MISSING:
         return _factory(field.default_factory)
     return None if field.default is dataclasses.MISSING else _constant(field.default)
