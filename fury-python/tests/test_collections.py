@@ -1,8 +1,12 @@
 """Lists, tuples, sets and dicts, their relatives and their subclasses."""
 
+from array import array
 from collections import Counter, OrderedDict, abc, defaultdict, deque
+from datetime import date, datetime, time, timedelta, timezone
+from decimal import Decimal
 from types import MappingProxyType
 from typing import Any
+from uuid import UUID
 
 import pytest
 from support import assert_same, assert_survives, round_trip, through_field
@@ -100,3 +104,39 @@ def test_keys_that_python_takes_for_one_are_refused_on_reading():
     assert fury.loads(set_of_one_and_true, list) == [1, True]
     with pytest.raises(fury.DecodeError, match="twice"):
         fury.loads(set_of_one_and_true)
+
+
+@pytest.mark.parametrize(
+    ("base", "arguments"),
+    [
+        *[(type(value), [value]) for value in ("a", 7, 0.5, b"a", bytearray(1), Decimal("1.10"))],
+        *[
+            (cls, [{"b": 1, "a": 2}])
+            for cls in (list, tuple, set, frozenset, dict, OrderedDict, Counter)
+        ],
+        *[(date, [2020, 1, 2]), (datetime, [2020, 1, 2, 3, 4, 5, 6, timezone.utc]), (time, [1, 2])],
+        *[(timedelta, [-1, 2, 3]), (UUID, ["1" * 32]), (array, ["h", [1]])],
+    ],
+)
+def test_a_declared_subclass_comes_back_as_itself(codec, base, arguments):
+    cls = type("Sub", (base,), {})
+    assert_survives(codec, cls(*arguments), cls)
+
+
+def test_the_constructor_of_a_declared_subclass_does_not_run_again(codec):
+    class Tag(str):
+        def __new__(cls, word):
+            return super().__new__(cls, f"#{word}")
+
+    class Pair(list[int]):
+        def __init__(self, first, second):
+            super().__init__([first, second])
+
+    assert_survives(codec, Tag("a"), Tag)
+    pair = Pair(1, 2)
+    first, second = round_trip(codec, (pair, pair), tuple[Pair, Pair])
+    assert_same(first, pair)
+    assert first is second
+    pair.label = "p"
+    with pytest.raises(fury.EncodeError, match="label"):
+        codec.dumps(pair, Pair)

@@ -19,6 +19,7 @@ from ._markers import Adapter, Field, Wire
 from ._options import option
 from ._scope import Scope
 from ._sorts import builtin_base
+from ._subclasses import subclass_converters
 
 
 @dataclass(frozen=True)
@@ -252,7 +253,8 @@ def _class(annotation: object, cls: type, scope: Scope) -> Hint:
         return ANY
     if cls not in scope.registered and (base := builtin_base(cls)):
         declared = [b for b in getattr(cls, "__orig_bases__", ()) if get_origin(b) is base]
-        return _converted(cls, hint_of(declared[0] if declared else base, scope), cls, None)
+        wire = hint_of(declared[0] if declared else base, scope)
+        return _converted(cls, wire, *subclass_converters(cls, base))
     if not get_args(annotation):
         return Hint("class", detail=cls)
     return Hint("class", detail=_resolved(annotation, scope))

@@ -57,10 +57,12 @@ def has_field_list(cls: type) -> bool:
     return dataclasses.is_dataclass(cls) or hasattr(cls, "__attrs_attrs__") or is_pydantic(cls)
 
 
-def has_native_state(cls: type) -> bool:
-    """Whether instances hold something that is in no attribute."""
-    constructors = (vars(base).get("__new__") for base in cls.__mro__[:-1])
-    return any(isinstance(new, types.BuiltinFunctionType) for new in constructors)
+def native_base(cls: type) -> type | None:
+    """The nearest class by which instances hold something that is in no attribute."""
+    for base in cls.__mro__[:-1]:
+        if isinstance(vars(base).get("__new__"), types.BuiltinFunctionType):
+            return base
+    return None
 
 
 def sort_of(cls: type) -> str:
@@ -73,7 +75,7 @@ def sort_of(cls: type) -> str:
         return "union" if TaggedUnion in cls.__bases__ else "case"
     if is_named_tuple(cls) or is_typed_dict(cls):
         return "struct"
-    if cls in _DYNAMIC or inspect.isabstract(cls) or has_native_state(cls):
+    if cls in _DYNAMIC or inspect.isabstract(cls) or native_base(cls):
         return "opaque"
     is_annotated = any(inspect.get_annotations(base) for base in cls.__mro__)
     return "struct" if has_field_list(cls) or is_annotated else "opaque"
