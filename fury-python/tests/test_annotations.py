@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import abc
+import numbers
 import sys
 import typing
 from dataclasses import dataclass
@@ -181,3 +182,12 @@ def test_a_recursive_alias_is_resolved_in_its_own_module(codec, alias):
 @pytest.mark.parametrize("annotation", [typing.Hashable, typing.Hashable | None])
 def test_what_is_declared_hashable_stays_so(codec, annotation):
     assert_survives(codec, (frozenset({1}), "a", None), annotation)
+
+
+def test_a_builtin_stands_under_an_abstract_base_only_if_it_reads_back_so(codec):
+    class Named(str, Shape):
+        def area(self): ...
+
+    assert_survives(codec, 1.5, numbers.Real)
+    with pytest.raises(fury.EncodeError, match="no Shape"):
+        codec.dumps(Named("a"), Shape)

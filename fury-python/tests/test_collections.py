@@ -1,7 +1,7 @@
 """Lists, tuples, sets and dicts, their relatives and their subclasses."""
 
 from array import array
-from collections import Counter, OrderedDict, abc, defaultdict, deque
+from collections import ChainMap, Counter, OrderedDict, UserDict, abc, defaultdict, deque
 from datetime import date, datetime, time, timedelta, timezone
 from decimal import Decimal
 from types import MappingProxyType
@@ -47,6 +47,8 @@ def test_an_undeclared_collection_survives(codec, value):
         ({"a": 1}, abc.Mapping[str, int]),
         (deque([1]), deque[int]),
         (OrderedDict(b=1, a=2), OrderedDict[str, int]),
+        (UserDict(a=1), UserDict[str, int]),
+        (MappingProxyType({"a": 1}), MappingProxyType[str, int]),
         (Counter("aab"), Counter[str]),
         (defaultdict(list, a=[1]), defaultdict[str, list[int]]),
     ],
@@ -72,6 +74,7 @@ def test_an_undeclared_frozenset_is_a_set(codec):
     ("value", "annotation"),
     [
         ((1, 2, 3), tuple[int, int]),
+        (ChainMap({"a": 1}), ChainMap),
         (deque([1], maxlen=3), deque[int]),
         (defaultdict(lambda: 7), defaultdict[str, int]),
     ],

@@ -216,3 +216,10 @@ def test_numpy_scalars_at_the_edges(codec):
 def test_a_field_name_may_be_any_identifier(codec):
     holder = struct_of(größe=int, _private=int, camelCase9=int, 名=int)
     assert round_trip(codec, holder(1, 2, 3, 4), holder) == holder(1, 2, 3, 4)
+
+
+@pytest.mark.parametrize(
+    "cls", [np.bool_, np.int8, np.int64, np.uint32, np.float16, np.float32, np.float64, np.str_]
+)
+def test_a_declared_numpy_scalar_comes_back_as_itself(codec, cls):
+    assert_survives(codec, cls(1), cls)

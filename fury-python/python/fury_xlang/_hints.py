@@ -18,7 +18,7 @@ from ._errors import FuryError
 from ._markers import Adapter, Field, Wire
 from ._options import option
 from ._scope import Scope
-from ._sorts import builtin_base
+from ._sorts import builtin_base, numpy_wire_type
 from ._subclasses import subclass_converters
 
 
@@ -216,7 +216,7 @@ def _collection(origin: type, args: Sequence[object], scope: Scope) -> Hint | No
         return _one_of([sequence(form) for form in _SEQUENCES[origin]])
     if origin in _MAPPINGS:
         return mapping(argument(1))
-    if origin is collections.OrderedDict:
+    if origin in (collections.OrderedDict, collections.UserDict, types.MappingProxyType):
         return _converted(origin, mapping(argument(1)), origin, None)
     if origin is collections.Counter:
         return _converted(origin, mapping(Hint("int")), origin, None)
@@ -255,6 +255,10 @@ def _class(annotation: object, cls: type, scope: Scope) -> Hint:
         declared = [b for b in getattr(cls, "__orig_bases__", ()) if get_origin(b) is base]
         wire = hint_of(declared[0] if declared else base, scope)
         return _converted(cls, wire, *subclass_converters(cls, base))
+    if cls not in scope.registered and (name := numpy_wire_type(cls)):
+        return _converted(
+            cls, Hint("bool") if name == "BOOL" else Hint("number", detail=name), cls, None
+        )
     if not get_args(annotation):
         return Hint("class", detail=cls)
     return Hint("class", detail=_resolved(annotation, scope))

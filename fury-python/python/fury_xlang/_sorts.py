@@ -88,6 +88,21 @@ def builtin_base(cls: type) -> type | None:
     return next((base for base in _BUILTINS if issubclass(cls, base)), None)
 
 
+def numpy_wire_type(cls: type) -> str | None:
+    """The name of the wire type that holds exactly the values of a numpy scalar class."""
+    numpy = sys.modules.get("numpy")
+    if numpy and cls in numpy.sctypeDict.values() and natural_form(cls) in ("bool", "int", "float"):
+        return str(numpy.dtype(cls).name.upper())
+    return None
+
+
+def reads_back_as(cls: type, declared: type) -> bool:
+    """Whether the built-in that an instance of ``cls`` is written as is still a ``declared``."""
+    form = natural_form(cls)
+    plain = next(base for base, each in (_BUILTINS | _DYNAMIC).items() if each == form)
+    return issubclass(plain, declared)
+
+
 def natural_form(cls: type) -> str | None:
     """The hint that instances take where nothing declares them, if they need no registering."""
     if is_named_tuple(cls):

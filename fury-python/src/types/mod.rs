@@ -159,6 +159,15 @@ impl<'t, 'py> Context<'t, 'py> {
         object.get_type().is_subclass(class.class.bind(self.py)).carry()
     }
 
+    /// Whether an instance of `class`, which is written as a built-in, is read as a `declared`.
+    pub fn reads_back_as(self, class: &Class, declared: &Class) -> Result<bool> {
+        // A class that only counts as a subclass, as `float` does of `Real`, does so by its base.
+        if !class.class.bind(self.py).mro().contains(&declared.class).carry()? {
+            return Ok(true);
+        }
+        self.ask("_sorts", "reads_back_as", (&class.class, &declared.class))?.is_truthy().carry()
+    }
+
     /// What errors call the values of `hint`.
     pub fn name_of(self, hint: &Hint) -> String {
         match (hint.form, &hint.conversion) {

@@ -100,6 +100,15 @@ impl<'t, 'py> Walker<'t, 'py> {
                 }
                 require_registered(class).map(|()| &class.hint)
             }
+            Form::InstanceOf(index) => {
+                let (class, declared) = (self.class_of(object)?, self.cx.class(index));
+                if let Some(StandIn::Builtin(plain)) = class.stand_in
+                    && !self.cx.reads_back_as(class, declared)?
+                {
+                    return Err(loses_class(class, plain, declared));
+                }
+                self.natural_hint(object)
+            }
             _ => self.natural_hint(object),
         }
     }
@@ -341,4 +350,16 @@ fn unregistered(class: &Class) -> Error {
              or for the root pass type={name}"
         ),
     }
+}
+
+#[cold]
+fn loses_class(class: &Class, plain: &Hint, declared: &Class) -> Error {
+    error!(
+        Unsupported,
+        "{} would come back as {}, which is no {}; register it with to_bytes and from_bytes, \
+         or annotate its place with an Adapter",
+        class.name,
+        plain.name(),
+        declared.name
+    )
 }
