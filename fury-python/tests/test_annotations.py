@@ -87,6 +87,9 @@ def test_a_local_class_is_found_once_registered(codec):
     [
         (int | str | None, [1, 2**70, "a", None]),
         (float | int | bool, [1, 1.0, True]),
+        (fury.Int8 | fury.Int64, [1, 1000, 2]),
+        (fury.Float32 | float, [0.5, 0.1]),
+        (Literal[1] | bool, [1, True, False]),
         (date | datetime, [date.min, datetime.min]),
         (list[int] | list[str] | str, [[1], ["a"], [], "a"]),
         (tuple[int, int] | tuple[str] | list[int], [(1, 2), ("a",), [1]]),

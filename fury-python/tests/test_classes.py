@@ -277,3 +277,11 @@ def test_a_pydantic_dataclass_takes_its_defaults_from_its_fields(evolving):
     assert_same(evolving.loads(evolving.dumps(fury.Record(None, {"id": 1})), Order), Order(id=1))
     with pytest.raises(fury.DecodeError, match="no field id"):
         evolving.loads(evolving.dumps(fury.Record(None)), Order)
+
+
+def test_a_dict_takes_the_option_that_has_its_keys(codec):
+    class Song(TypedDict):
+        artist: str
+
+    values = [{"other": 1}, {"artist": "b"}, {"title": "a", "year": 1999}, {}]
+    assert_survives(registering(codec, Movie, Song), values, list[Movie | Song | dict[str, int]])

@@ -223,3 +223,8 @@ def test_a_field_name_may_be_any_identifier(codec):
 )
 def test_a_declared_numpy_scalar_comes_back_as_itself(codec, cls):
     assert_survives(codec, cls(1), cls)
+
+
+def test_a_numpy_scalar_keeps_its_sort_in_a_union(codec):
+    scalars = [np.float32(2), np.float16(1.5), np.int8(2)]
+    assert_same(through_field(codec, scalars, list[int | float]), [2.0, 1.5, 2])

@@ -13,6 +13,7 @@ use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyInt, PyList, PyTuple};
 use smallvec::SmallVec;
 
+use super::resolve::goes_by_content;
 use super::{Spot, Walker, changed};
 use crate::cpython::{Object, class_address, list_item, next_entry, small_int};
 use crate::error::{Carry, key_label};
@@ -103,7 +104,8 @@ impl<'py> Walker<'_, 'py> {
                 .probe(e, item, hint, expected.declared)
                 .map_err(|error| locate(error, index))?;
             survey.add(probe);
-            seen_small_int |= is_small_int && hint.form != Form::Adapter;
+            seen_small_int |=
+                is_small_int && hint.form != Form::Adapter && !goes_by_content(item, hint);
             if !is_small_int && self.class_settles_type(item, hint)? {
                 settled_class = class_address(item);
             }

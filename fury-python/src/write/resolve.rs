@@ -10,6 +10,8 @@ use pyo3::types::{
 };
 
 use super::Walker;
+use super::scalars::number_of;
+use super::structs::present_fields;
 use crate::class::{Class, Sort, StandIn, Storage};
 use crate::cpython::{Object, class_address, small_int};
 use crate::error::Carry;
@@ -146,17 +148,32 @@ impl<'t, 'py> Walker<'t, 'py> {
         if !self.accepts(object, option)? {
             return Ok(0);
         }
+        let kind = option.ty.kind;
         Ok(match option.form {
-            Form::Class(index) if is_exactly(object, self.cx.class(index)) => 5,
-            Form::Class(_) | Form::InstanceOf(_) | Form::Adapter => 4,
-            Form::Int | Form::Number
-                if option.ty.kind.is_float() != object.is_instance_of::<PyFloat>() =>
-            {
-                1
+            Form::Class(index) if is_exactly(object, self.cx.class(index)) => 6,
+            Form::Class(index) if object.is_instance_of::<PyDict>() => {
+                let class = self.cx.class(index);
+                if present_fields(object, class, &self.cx.body(class)?.members).is_ok() {
+                    5
+                } else {
+                    1
+                }
             }
-            Form::Number if option.ty.kind != Kind::BigInt => 2,
-            _ => 3,
+            // To Python a bool is an int, so an adapter of ints takes it too.
+            Form::Adapter if object.is_instance_of::<PyBool>() && kind != Kind::Bool => 1,
+            Form::Class(_) | Form::InstanceOf(_) | Form::Adapter => 5,
+            Form::Number if is_narrow(option) && number_of(object)?.as_kind(kind).is_none() => 1,
+            Form::Int | Form::Number if kind.is_float() != self.is_float(object)? => 2,
+            Form::Number if kind != Kind::BigInt => 3,
+            _ => 4,
         })
+    }
+
+    /// Whether a number is a `float`, or one of numpy's.
+    fn is_float(&mut self, number: &Object<'py>) -> Result<bool> {
+        Ok(!number.is_instance_of::<PyInt>()
+            && (number.is_instance_of::<PyFloat>()
+                || self.builtin_form(number)? == Some(Form::Number)))
     }
 
     /// Whether `object` is of a class that `hint` takes. Its content is checked as it is written.
@@ -303,6 +320,9 @@ impl<'t, 'py> Walker<'t, 'py> {
         if object.is_none() {
             return Ok(hint.takes_none);
         }
+        if goes_by_content(object, hint) {
+            return Ok(false);
+        }
         Ok(match self.resolve(object, hint)?.form {
             Form::Class(index) => !self.cx.body(self.cx.class(index))?.members.vary(),
             Form::Int | Form::AnyArray | Form::Adapter => false,
@@ -315,6 +335,20 @@ impl<'t, 'py> Walker<'t, 'py> {
 #[inline]
 fn is_exactly(object: &Object<'_>, class: &Class) -> bool {
     class_address(object) == class.class.as_ptr().addr()
+}
+
+/// Whether `hint` is a union in which another object of this class may take another option.
+#[inline]
+pub(super) fn goes_by_content(object: &Object<'_>, hint: &Hint) -> bool {
+    let may_be_typed_dict =
+        |option: &Hint| matches!(option.form, Form::Class(_)) && object.is_instance_of::<PyDict>();
+    hint.form == Form::OneOf
+        && hint.args.iter().any(|option| is_narrow(option) || may_be_typed_dict(option))
+}
+
+/// Whether `hint` is a number of a width that not every `int` or `float` fits.
+fn is_narrow(hint: &Hint) -> bool {
+    hint.form == Form::Number && !matches!(hint.ty.kind, Kind::Float64 | Kind::BigInt)
 }
 
 /// The wire type of an integer that nothing declares.

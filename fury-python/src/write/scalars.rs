@@ -179,7 +179,7 @@ fn write_with_surrogates(out: &mut Writer<'_>, text: &Bound<'_, PyString>) -> Re
 }
 
 /// The value of an `int`, a `float`, or a numpy scalar of either sort.
-fn number_of(object: &Object<'_>) -> Result<Number> {
+pub(super) fn number_of(object: &Object<'_>) -> Result<Number> {
     let py = object.py();
     if let Ok(float) = object.cast::<PyFloat>() {
         return Ok(Number::Float(float.value()));

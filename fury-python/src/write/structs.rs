@@ -204,7 +204,7 @@ impl Members {
 }
 
 /// For a `TypedDict` that lacks some optional keys, the indexes of the fields that it has.
-fn present_fields(
+pub(super) fn present_fields(
     object: &Object<'_>,
     class: &Class,
     members: &Members,
