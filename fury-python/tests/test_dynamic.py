@@ -93,3 +93,11 @@ def test_consistent_mode_has_no_records():
         codec.dumps(fury.Record(None, {"x": 1}))
     with pytest.raises(fury.DecodeError):
         codec.loads(codec.dumps(Base(1), Base))
+
+
+def test_a_copy_of_a_record_has_its_own_fields(evolving):
+    data = evolving.dumps(Base(1), Base)
+    record = evolving.loads(data)
+    twin = copy.copy(record)
+    record[4] = 2
+    assert evolving.dumps(twin) == data

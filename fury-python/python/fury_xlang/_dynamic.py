@@ -57,6 +57,11 @@ class Record:
         else:
             self._fields[name] = value
 
+    def __copy__(self) -> "Record":
+        twin = Record(self.identity, self._fields)
+        twin._layout = self._layout
+        return twin
+
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Record):
             return NotImplemented
