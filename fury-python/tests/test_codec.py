@@ -110,3 +110,12 @@ def test_messages_of_each_size_around_the_first_allocation(codec):
     for size in [*range(2020, 2060), 1 << 20]:
         value = [b"a" * size, "tail"]
         assert round_trip(codec, value) == value
+
+
+def test_dump_says_when_a_raw_file_would_block():
+    class Full(io.RawIOBase):
+        def write(self, data):
+            return None
+
+    with pytest.raises(BlockingIOError):
+        fury.dump("text", Full())

@@ -1,5 +1,7 @@
 """The codec, and the default one behind the module's functions."""
 
+import errno
+import io
 from collections.abc import Callable
 from typing import Any, Protocol, TypeVar, overload
 
@@ -101,8 +103,10 @@ class Fury(_core.Codec):
         """Write ``obj`` to a binary file as one message."""
         data = memoryview(self.dumps(obj, type))
         while data:
-            # A raw file may take only a part. Anything that gives no count has taken it all.
+            # A raw file may take only a part. Any other that gives no count has taken it all.
             written = file.write(data)
+            if written is None and isinstance(file, io.RawIOBase):
+                raise BlockingIOError(errno.EAGAIN, "the file would block before the message's end")
             data = data[written if isinstance(written, int) else len(data) :]
 
     @overload
