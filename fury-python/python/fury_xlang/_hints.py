@@ -99,7 +99,7 @@ def unwrap(annotation: Any, scope: Scope) -> tuple[Any, list[object], Scope]:
         origin, args = get_origin(annotation), get_args(annotation)
         alias = origin or annotation
         if isinstance(annotation, str | ForwardRef):
-            source = getattr(annotation, "__forward_arg__", annotation)
+            source = annotation if isinstance(annotation, str) else annotation.__forward_arg__
             if source in scope.expanding:
                 return Any, markers, scope
             module = getattr(annotation, "__forward_module__", None)

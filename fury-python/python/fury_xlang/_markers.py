@@ -38,8 +38,9 @@ class Field:
 
 @dataclass(frozen=True)
 class Adapter:
-    """Writes a value as another type: ``Annotated[Path, Adapter(str, to_repr=str, from_repr=Path)]``.
+    """Writes a value as another type.
 
+    For instance: ``Annotated[Path, Adapter(str, to_repr=str, from_repr=Path)]``.
     It may stand at any depth of an annotation. ``None`` in an optional place passes it by.
     """
 
