@@ -47,7 +47,7 @@ def data(evolving_mode):
     writer = registering(fury.Fury(mode=evolving_mode), Base, Color, Word, Access, Event)
     writer.register(Rich, name="demo.Rich")
     writer.register(complex, id=9, to_bytes=lambda c: str(c).encode(), from_bytes=complex)
-    loose = [Color.BLUE, Word.NO, Access.WRITE, Click(2), 2j, Base(1)]
+    loose = [Color.BLUE, "text", [1], Click(2), 2j, Base(1)]
     rich = Rich(7, 0.5, {"k": [1, None]}, Color.BLUE, Word.NO, Access.READ, Click(1), 1j, loose)
     rich.next = rich
     return writer.dumps(rich)
@@ -69,6 +69,17 @@ def test_a_record_is_written_back_with_the_same_bytes(evolving, data):
     record = evolving.loads(data)
     assert evolving.dumps(record) == data
     assert evolving.dumps(copy.deepcopy(record)) == data
+
+
+@pytest.mark.parametrize("refs", [False, True])
+def test_names_and_flags_with_no_class_are_passed_on(evolving_mode, refs):
+    owner = registering(fury.Fury(mode=evolving_mode, refs=refs), Word, Access)
+    relay, value = fury.Fury(mode=evolving_mode, refs=refs), [Word.NO, Access.READ | Access.WRITE]
+    data = owner.dumps(value)
+    passed_on = relay.dumps(relay.loads(data))
+    assert owner.loads(passed_on) == value
+    # With tracking on they gain ref ids, as nothing tells them from the bytes of a shared object.
+    assert refs or passed_on == data
 
 
 def test_a_changed_record_keeps_its_wire_types(evolving):

@@ -120,7 +120,7 @@ def test_keys_in_a_cycle_are_hashed_once_they_can_be(codec, names):
 def test_a_cycle_may_start_at_a_frozenset(codec):
     node = Node("a")
     node.frozen = frozenset({node})
-    back = round_trip(codec, node.frozen, frozenset[Node])
+    back = round_trip(registering(codec, Node), node.frozen, frozenset[Node])
     assert next(iter(back)).frozen is back
 
 
