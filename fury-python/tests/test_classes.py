@@ -132,10 +132,7 @@ def test_generic_arguments_declare_the_fields(codec):
         codec.dumps(Box("a", []), Box[int])
 
 
-def test_one_registered_generic_takes_several_arguments_in_a_message(codec, mode, request):
-    if mode == "consistent":
-        reason = "the core takes bare fields from the registered class, not from the declared one"
-        request.applymarker(pytest.mark.xfail(reason=reason, raises=fury.DecodeError, strict=True))
+def test_one_registered_generic_takes_several_arguments_in_a_message(codec):
     value = (Box(1, [2]), Box("a", ["b"]))
     assert_survives(registering(codec, Box), value, tuple[Box[int], Box[str]])
 
