@@ -100,7 +100,7 @@ impl Engine {
         Decoder::new(message, scratch, &self.settings, catalog).message(|d| root.read(d))
     }
 
-    #[inline]
+    #[inline(always)]
     fn with_scratch<R>(&self, run: impl FnOnce(&mut Scratch) -> R) -> R {
         let mut scratch = match LAST.try_with(Cell::take).ok().flatten() {
             Some(last) if last.engine == self.id => last,

@@ -35,6 +35,15 @@ impl Depth {
         self.checkpoint - self.until_checkpoint
     }
 
+    /// Fails if one more level is too many. For a level with none below it, that is all it takes.
+    #[inline(always)]
+    pub fn check_leaf(&self) -> Result<()> {
+        if self.until_checkpoint == 0 && self.checkpoint == self.max {
+            return Err(too_deep(self.max));
+        }
+        Ok(())
+    }
+
     /// The stack to keep free for an error, which drops the finished values of each level right
     /// there. They may reach down to the limit, and their `Drop` recurses with no checkpoints.
     fn drop_reserve(&self) -> usize {

@@ -2,7 +2,7 @@
 
 use super::{Decode, Decoder};
 use crate::error::{Error, Result, error};
-use crate::format::{ElementTypes, Framing, Slot, WireFormat, WireType};
+use crate::format::{Block, ElementTypes, Framing, MIN_BLOCKS, Slot, WireFormat, WireType};
 use crate::limits::Nesting;
 use crate::schema::Kind;
 
@@ -18,7 +18,7 @@ struct Chunk {
 impl<'de, F: WireFormat> Decoder<'de, '_, F> {
     /// Reads anything that holds a sequence: a list, set or tuple, a packed array, bytes or a
     /// tensor of one dimension. `read` gets the length and where the elements stand, and reads them.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn read_list<T>(
         &mut self,
         ty: WireType,
@@ -95,7 +95,7 @@ impl<'de, F: WireFormat> Decoder<'de, '_, F> {
     }
 
     /// Fails at once for more items than the input can hold.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn check_claim(&self, len: usize, may_be_empty: bool) -> Result<()> {
         if !may_be_empty {
             return self.input.require(len);
@@ -122,7 +122,7 @@ impl<'de, F: WireFormat> Decoder<'de, '_, F> {
     }
 
     /// Where elements stand, given their header. `side` is 1 for a map's values, else 0.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn element_slot(
         &mut self,
         collection: WireType,
@@ -164,7 +164,11 @@ impl<'de, F: WireFormat> Decoder<'de, '_, F> {
                 return T::decode_bulk(&mut d.input, len);
             }
             let mut items = Vec::with_capacity(d.capacity_for(len, size_of::<T>()));
-            for index in 0..len {
+            let has_blocks = const { Block::element_len::<F>(T::BLOCK) != 0 };
+            if has_blocks && len >= MIN_BLOCKS && slot.is_bare(Kind::Struct) {
+                d.read_blocks(&mut items, len, slot)?;
+            }
+            for index in items.len()..len {
                 items.push(T::decode(d, slot).map_err(|error| error.in_item(index))?);
             }
             Ok(items)

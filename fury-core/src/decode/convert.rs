@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use super::Decoder;
 use crate::error::{Result, error};
-use crate::format::number::Number;
+use crate::format::number::{self, Number};
 use crate::format::{Convertible, WireFormat, WireType};
 use crate::schema::{Decimal, Kind};
 
@@ -16,17 +16,29 @@ impl<'de, F: WireFormat> Decoder<'de, '_, F> {
         ty: WireType,
         kind: Kind,
         target: &str,
-        convert: impl FnOnce(&Number) -> Option<T>,
+        convert: impl Fn(&Number) -> Option<T>,
     ) -> Result<T> {
+        // Data from Python, or from an older schema, mostly differs in the width of integers.
         let start = self.input.position();
-        let number = match Number::read::<F>(&mut self.input, ty.kind)? {
-            Some(number) => number,
+        if let Some(value) =
+            number::read_int(&mut self.input, ty.kind)?.and_then(|int| convert(&Number::Int(int)))
+        {
+            return Ok(value);
+        }
+        self.input.seek(start);
+        let number = self.read_any_number(ty, kind, target)?;
+        convert(&number).ok_or_else(|| number.does_not_fit(target).at(start))
+    }
+
+    #[inline(never)]
+    fn read_any_number(&mut self, ty: WireType, kind: Kind, target: &str) -> Result<Number> {
+        match Number::read::<F>(&mut self.input, ty.kind)? {
+            Some(number) => Ok(number),
             None => self.read_converted(ty, kind, target, |value| match value {
                 Convertible::Number(number) => Some(number),
                 _ => None,
-            })?,
-        };
-        convert(&number).ok_or_else(|| number.does_not_fit(target).at(start))
+            }),
+        }
     }
 
     #[inline]
@@ -40,7 +52,7 @@ impl<'de, F: WireFormat> Decoder<'de, '_, F> {
         })
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn read_str(&mut self, ty: WireType) -> Result<Cow<'de, str>> {
         if ty.kind == Kind::String {
             return self.input.str();

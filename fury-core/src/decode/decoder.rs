@@ -47,6 +47,8 @@ pub struct Decoder<'de, 'a, F: WireFormat> {
     pub(super) mode: Mode,
     pub(super) scratch: &'a mut DecodeScratch<F>,
     pub(super) empty_items: EmptyItems,
+    /// Cleared by every read that converts, skips, copies or tracks a struct.
+    pub(super) stayed_direct: bool,
     depth: Depth,
     reservable: usize,
 }
@@ -59,7 +61,7 @@ impl<F: WireFormat> Nesting for Decoder<'_, '_, F> {
 }
 
 impl<'de, 'a, F: WireFormat> Decoder<'de, 'a, F> {
-    #[inline]
+    #[inline(always)]
     pub fn new(
         message: &'de [u8],
         scratch: &'a mut DecodeScratch<F>,
@@ -73,45 +75,75 @@ impl<'de, 'a, F: WireFormat> Decoder<'de, 'a, F> {
             mode: settings.mode,
             scratch,
             empty_items: EmptyItems::new(settings.limits.max_empty_items),
+            stayed_direct: false,
             depth: Depth::new(settings.limits.max_depth),
             reservable: message.len().saturating_mul(RESERVE_PER_INPUT_BYTE),
         }
     }
 
     /// Reads the message. `root` reads its value, at [`Slot::ANY`].
-    #[inline]
+    #[inline(always)]
     pub fn message<T>(mut self, root: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
-        let mut result = self.open().and_then(|()| root(&mut self));
-        if result.is_ok()
-            && let Err(error) = self.input.expect_end().and_then(|()| self.scratch.refs.check())
-        {
-            result = Err(error);
+        if let Err(error) = self.open() {
+            return Err(self.fail(error));
         }
-        let result = result.map_err(|error| error.at(self.input.position()));
-        self.scratch.refs.reset(result.is_ok());
+        // The value is not moved again, which for a small one would cost as much as reading it.
+        let result = root(&mut self);
+        let fault = match result {
+            Ok(_) => match self.input.expect_end().and_then(|()| self.scratch.refs.check()) {
+                Ok(()) => {
+                    self.clean_up(true);
+                    return result;
+                }
+                // The value goes first, while the ref table keeps its drop from recursing.
+                Err(error) => {
+                    drop(result);
+                    error
+                }
+            },
+            Err(error) => error,
+        };
+        Err(self.fail(fault))
+    }
+
+    #[cold]
+    fn fail(&mut self, error: Error) -> Error {
+        self.clean_up(false);
+        error.at(self.input.position())
+    }
+
+    #[inline(always)]
+    fn clean_up(&mut self, succeeded: bool) {
+        self.scratch.refs.reset(succeeded);
+        self.scratch.plans.by_type_meta.clear();
         if self.scratch.defs.weight() > MAX_CACHE_WEIGHT {
             self.scratch.evict();
         }
-        result
     }
 
-    #[inline]
+    #[inline(always)]
     fn open(&mut self) -> Result<()> {
         let DecodeScratch { format, defs, .. } = &mut *self.scratch;
         self.mode = F::open_message(&mut self.input, format, defs, self.settings.mode)?;
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn read_type(&mut self) -> Result<WireType> {
         let DecodeScratch { format, defs, .. } = &mut *self.scratch;
         F::read_type(&mut self.input, format, defs, self.catalog)
     }
 
+    /// Most declared values have no type meta, so reading it stays out of their code.
+    #[inline(never)]
+    fn read_type_apart(&mut self) -> Result<WireType> {
+        self.read_type()
+    }
+
     /// The type of a value at `slot` whose ref flag has been read.
-    #[inline]
+    #[inline(always)]
     pub(super) fn type_at(&mut self, slot: Slot) -> Result<WireType> {
-        if slot.framing.typed { self.read_type() } else { Ok(slot.ty()) }
+        if slot.framing.typed { self.read_type_apart() } else { Ok(slot.ty()) }
     }
 
     /// The def of a user type, unless it is an anonymous enum, union or ext.

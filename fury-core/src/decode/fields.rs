@@ -24,6 +24,22 @@ pub trait DecodeFields<'de, const CASE: usize>: Sized {
     fn decode_planned<F: WireFormat>(d: &mut Decoder<'de, '_, F>, plan: Plan) -> Result<Self>;
 }
 
+/// Reads a struct with its ref flag and type meta.
+#[cfg_attr(not(debug_assertions), inline(always))]
+pub fn decode_struct_at<'de, T: DecodeFields<'de, CASE>, const CASE: usize, F: WireFormat>(
+    d: &mut Decoder<'de, '_, F>,
+    slot: Slot,
+) -> Result<T> {
+    let plan = match d.known_plan(slot, T::user().key) {
+        Some(plan) => plan,
+        None => match d.plan_at(slot, T::user())? {
+            Some(plan) => plan,
+            None => return d.read_copy(slot, decode_struct::<T, CASE, F>),
+        },
+    };
+    decode_by_plan(d, plan)
+}
+
 /// Reads a struct into `T`.
 #[inline]
 pub fn decode_struct<'de, T: DecodeFields<'de, CASE>, const CASE: usize, F: WireFormat>(
@@ -31,13 +47,24 @@ pub fn decode_struct<'de, T: DecodeFields<'de, CASE>, const CASE: usize, F: Wire
     ty: WireType,
 ) -> Result<T> {
     let plan = d.plan(ty, Some(T::user()))?;
-    if !plan.is_direct || T::KEEPS_UNKNOWN {
+    decode_by_plan(d, plan)
+}
+
+#[cfg_attr(not(debug_assertions), inline(always))]
+fn decode_by_plan<'de, T: DecodeFields<'de, CASE>, const CASE: usize, F: WireFormat>(
+    d: &mut Decoder<'de, '_, F>,
+    plan: Plan,
+) -> Result<T> {
+    if !plan.is_direct() || T::KEEPS_UNKNOWN {
         return T::decode_planned(d, plan);
     }
-    d.nested(|d| {
-        d.input.require(const { T::SHAPE.fixed_width() })?;
-        T::decode_direct(d, plan)
-    })
+    d.input.require(const { T::SHAPE.fixed_width() })?;
+    let apart = move |d: &mut Decoder<'de, '_, F>| T::decode_direct(d, plan);
+    if const { !T::SHAPE.is_leaf() } {
+        return d.nested(apart);
+    }
+    d.depth().check_leaf()?;
+    if const { T::SHAPE.is_tiny() } { T::decode_direct(d, plan) } else { apart(d) }
 }
 
 /// Reads a sequence of exactly `len` elements. `read` gets where they stand.

@@ -1,5 +1,6 @@
 //! Reading: the [`Decode`] trait and the state of one message.
 
+mod blocks;
 mod cases;
 mod collections;
 mod convert;
@@ -11,15 +12,18 @@ mod plan;
 mod refs;
 mod skip;
 
+pub use blocks::field_from_block;
 pub use cases::{unknown_case, unknown_flags};
 pub use decoder::{DecodeScratch, Decoder};
-pub use fields::{DecodeFields, decode_struct, decode_tuple, identity, missing_field};
+pub use fields::{
+    DecodeFields, decode_struct, decode_struct_at, decode_tuple, identity, missing_field,
+};
 pub use objects::{Objects, unowned_target};
 pub use plan::{Layout, Plan, Step};
 pub use refs::{Head, Tracked};
 
 use crate::error::Result;
-use crate::format::{Slot, WireFormat, WireType};
+use crate::format::{Block, Slot, WireFormat, WireType};
 use crate::schema::Type;
 use crate::wire::Reader;
 
@@ -34,13 +38,16 @@ use crate::wire::Reader;
 pub trait Decode<'de>: Sized {
     #[doc(hidden)]
     const TYPE: Type;
+    /// Apart from `TYPE`, which must not depend on the types of the fields.
+    #[doc(hidden)]
+    const BLOCK: Option<Block> = None;
 
     // An implementation provides one of the next two. Wrappers that act on the ref flag or pass
     // it on provide `decode`; everything else provides `decode_value`.
 
     /// Reads the ref flag and type meta that `slot` says are there, and the value.
     #[doc(hidden)]
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn decode<F: WireFormat>(d: &mut Decoder<'de, '_, F>, slot: Slot) -> Result<Self> {
         match d.read_untracked_head(slot)? {
             Some(ty) => Self::decode_value(d, ty),
@@ -50,7 +57,7 @@ pub trait Decode<'de>: Sized {
 
     /// Reads a value that is a `ty` on the wire, which may call for a conversion.
     #[doc(hidden)]
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn decode_value<F: WireFormat>(d: &mut Decoder<'de, '_, F>, ty: WireType) -> Result<Self> {
         Self::decode(d, Slot::bare(ty))
     }
@@ -64,6 +71,13 @@ pub trait Decode<'de>: Sized {
     /// `bytes` as a slice of this type, which is `u8` or else gives `None`.
     #[doc(hidden)]
     fn borrow_bulk(_bytes: &[u8]) -> Option<&[Self]> {
+        None
+    }
+
+    /// The value at the start of `block`, if all but its numbers is as in `pattern`. Called only
+    /// for a `BLOCK`.
+    #[doc(hidden)]
+    fn from_block<F: WireFormat>(_block: &[u8], _pattern: &[u8]) -> Option<Self> {
         None
     }
 

@@ -1,6 +1,7 @@
 //! The Rust pointers that tracked values were read into, so that back-references share them.
 
 use std::any::{Any, TypeId};
+use std::ptr;
 
 use crate::error::{Result, error};
 
@@ -11,7 +12,7 @@ struct Shelf<P> {
     abandon: fn(&P),
 }
 
-trait AnyShelf: Any {
+trait AnyShelf {
     fn clear(&mut self, succeeded: bool);
 }
 
@@ -28,10 +29,24 @@ impl<P: 'static> AnyShelf for Shelf<P> {
 /// Whether something other than the decoder owns the value with this id.
 type OwnerCheck = fn(&Objects, usize) -> bool;
 
+/// Where the pointer of one tracked value is. It is small, as each back-reference loads one.
+#[derive(Clone, Copy)]
+struct Place {
+    shelf: u16,
+    /// Whether the pointer's target has been read to its end.
+    finished: bool,
+    index: u32,
+}
+
+impl Place {
+    const NONE: Place = Place { shelf: u16::MAX, finished: false, index: 0 };
+}
+
 #[derive(Default)]
 pub struct Objects {
-    /// By ref id: the shelf, and the place on it.
-    places: Vec<Option<(u32, u32)>>,
+    /// By ref id.
+    places: Vec<Place>,
+    /// Each with the type of its pointers.
     shelves: Vec<(TypeId, Box<dyn AnyShelf>)>,
     /// The values that a weak pointer was first to read.
     needing_owners: Vec<(usize, OwnerCheck)>,
@@ -45,33 +60,53 @@ impl Objects {
     /// Whether the value was read into a pointer of any type.
     #[inline]
     pub fn contains(&self, id: usize) -> bool {
-        matches!(self.places.get(id), Some(Some(_)))
+        self.places.get(id).is_some_and(|place| place.shelf != Place::NONE.shelf)
     }
 
     /// The pointer that the value was read into, if that is a `P`.
-    #[inline]
+    #[inline(always)]
     pub fn get<P: 'static>(&self, id: usize) -> Option<&P> {
-        let (shelf, place) = (*self.places.get(id)?)?;
-        let shelf: &dyn Any = &*self.shelves[shelf as usize].1;
-        shelf.downcast_ref::<Shelf<P>>()?.pointers.get(place as usize)
+        let place = self.places.get(id)?;
+        let (held, shelf) = self.shelves.get(usize::from(place.shelf))?;
+        // SAFETY: a shelf is stored with the type of its pointers. `Any` would ask it once more,
+        // by a virtual call, for each back-reference.
+        let shelf = (*held == TypeId::of::<P>())
+            .then(|| unsafe { &*ptr::from_ref(&**shelf).cast::<Shelf<P>>() });
+        shelf?.pointers.get(place.index as usize)
+    }
+
+    /// [`get`](Self::get), if [`finish`](Self::finish) has been called for the value.
+    #[inline(always)]
+    pub fn get_finished<P: 'static>(&self, id: usize) -> Option<&P> {
+        self.places.get(id)?.finished.then_some(())?;
+        self.get(id)
+    }
+
+    #[inline]
+    pub fn finish(&mut self, id: usize) {
+        self.places[id].finished = true;
     }
 
     /// Records `pointer` for the value. If the message fails, `abandon` is called on it.
     #[inline]
     pub fn insert<P: 'static>(&mut self, id: usize, pointer: P, abandon: fn(&P)) {
         let known = self.shelves.iter().position(|(held, _)| *held == TypeId::of::<P>());
-        let index = known.unwrap_or_else(|| {
-            self.shelves
-                .push((TypeId::of::<P>(), Box::new(Shelf { pointers: Vec::new(), abandon })));
-            self.shelves.len() - 1
-        });
-        let shelf: &mut dyn Any = &mut *self.shelves[index].1;
-        let Some(Shelf { pointers, .. }) = shelf.downcast_mut::<Shelf<P>>() else { return };
-        if self.places.len() <= id {
-            self.places.resize(id + 1, None);
+        let index = known.unwrap_or_else(|| self.add_shelf(abandon));
+        // SAFETY: as in `get`.
+        let shelf = unsafe { &mut *ptr::from_mut(&mut *self.shelves[index].1).cast::<Shelf<P>>() };
+        let place =
+            Place { shelf: index as u16, finished: false, index: shelf.pointers.len() as u32 };
+        shelf.pointers.push(pointer);
+        while self.places.len() <= id {
+            self.places.push(Place::NONE);
         }
-        self.places[id] = Some((index as u32, pointers.len() as u32));
-        pointers.push(pointer);
+        self.places[id] = place;
+    }
+
+    #[cold]
+    fn add_shelf<P: 'static>(&mut self, abandon: fn(&P)) -> usize {
+        self.shelves.push((TypeId::of::<P>(), Box::new(Shelf { pointers: Vec::new(), abandon })));
+        self.shelves.len() - 1
     }
 
     /// Makes the message fail unless `is_owned` holds at its end.

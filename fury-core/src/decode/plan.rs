@@ -8,28 +8,45 @@ use super::Decoder;
 use super::inline_fields::Trail;
 use crate::error::{Error, Result, error};
 use crate::format::{
-    Declared, Framing, PlacedField, Position, SchemaHash, Slot, WireFormat, WireType,
+    Declared, Flag, Framing, PlacedField, Position, SchemaHash, Slot, WireFormat, WireType,
 };
 use crate::limits::Nesting;
 use crate::schema::{
-    FieldDef, FieldKey, FieldType, Identity, Kind, Mode, TypeDef, TypeKey, UserType,
+    FieldDef, FieldKey, FieldType, Identity, Kind, Mode, ShortCuts, TypeDef, TypeKey, UserType,
 };
 
 /// How to read the structs of one def into one type.
-#[derive(Clone, Copy)]
-pub struct Plan {
-    /// The fields that need no inline field info are `steps[first..first + len]`.
-    first: u32,
-    len: u16,
-    /// Whether those are the reader's own fields in its own order, with its own primitives.
-    pub is_direct: bool,
-    root: Layout,
-    /// Whether a schema hash stands first. Such a plan is not direct.
-    has_hash: bool,
+///
+/// It is one word. A copy of several small fields would stall on their separate stores.
+#[derive(Clone, Copy, Default)]
+pub struct Plan(u64);
+
+impl Plan {
+    const DIRECT: u64 = 1 << 63;
+
+    fn new(first_step: usize, pairing: usize, is_direct: bool) -> Self {
+        Self(first_step as u64 | (pairing as u64) << 32 | if is_direct { Self::DIRECT } else { 0 })
+    }
+
+    /// Whether the fields are the reader's own, in its own order and with its own primitives.
+    #[inline(always)]
+    pub fn is_direct(self) -> bool {
+        self.0 & Self::DIRECT != 0
+    }
+
+    #[inline(always)]
+    fn first_step(self) -> usize {
+        self.0 as u32 as usize
+    }
+
+    #[inline(always)]
+    fn pairing(self) -> usize {
+        ((self.0 & !Self::DIRECT) >> 32) as usize
+    }
 }
 
 /// Identifies the fields that one struct in a message had.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Default)]
 pub struct Layout(pub(super) u32);
 
 /// One field on the wire.
@@ -46,12 +63,23 @@ impl Step {
     pub const UNKNOWN: u16 = u16::MAX;
 }
 
+/// Type meta of one or two bytes. So few can only refer to a type, and never introduce one.
+#[derive(Clone, Copy, Default)]
+pub(super) struct TypeMetaBytes {
+    bits: u16,
+    mask: u16,
+    len: u8,
+}
+
 /// The two sides of a plan.
 pub(super) struct Pairing {
     pub(super) wire: Arc<TypeDef>,
     pub(super) own: Option<Arc<TypeDef>>,
     targets: HashMap<FieldKey, u16>,
+    /// The fields that need no inline field info.
     pub(super) steps: std::ops::Range<usize>,
+    /// The layout of a struct that has just those.
+    root: Layout,
     /// The type of this program that says what the bare fields are, if there are any.
     pub(super) bare: Option<Arc<TypeDef>>,
     hash: Option<SchemaHash>,
@@ -61,6 +89,8 @@ pub(super) struct Pairing {
 pub(super) struct Plans {
     /// By def: the plan used last and its reader. A hit costs one comparison and no hashing.
     recent: Vec<Option<(TypeKey, Plan)>>,
+    /// By reader: the type meta that its last struct had in this message, and the plan for that.
+    pub(super) by_type_meta: ShortCuts<(TypeMetaBytes, Plan)>,
     by_pair: HashMap<(u32, TypeKey), Plan>,
     pub(super) pairings: Vec<Arc<Pairing>>,
     pub(super) steps: Vec<Step>,
@@ -80,6 +110,47 @@ impl<F: WireFormat> Decoder<'_, '_, F> {
             Some(Some((recent, plan))) if *recent == key && ty.kind.is_user() => Ok(*plan),
             _ => self.find_plan(ty, reader),
         }
+    }
+
+    /// The plan for the struct at `slot`, if it is like the last one that `reader` was read from.
+    /// What stands before its fields is then consumed.
+    #[inline(always)]
+    pub(super) fn known_plan(&mut self, slot: Slot, reader: TypeKey) -> Option<Plan> {
+        let (plans, Framing { flagged, typed }) = (&self.scratch.plans, slot.framing);
+        let mut ahead = self.input.clone();
+        if flagged && !Flag::eat_untracked(&mut ahead) {
+            return None;
+        }
+        let plan = if typed {
+            let (meta, plan) = plans.by_type_meta.get(reader)?;
+            let next = u16::from_le_bytes(*ahead.rest().first_chunk()?);
+            (next & meta.mask == meta.bits).then_some(())?;
+            ahead.advance(meta.len.min(2).into());
+            plan
+        } else {
+            let (recent, plan) = plans.recent.get(slot.ty().detail as usize)?.as_ref()?;
+            (*recent == reader && slot.kind == Kind::Struct).then_some(plan)?
+        };
+        self.input.resume(ahead);
+        Some(*plan)
+    }
+
+    /// Reads what stands before the struct at `slot`, and gives the plan for reading it as `reader`.
+    /// `None`, having read nothing, if it is null or tracked.
+    #[inline(never)]
+    pub(super) fn plan_at(&mut self, slot: Slot, reader: UserType) -> Result<Option<Plan>> {
+        let start = self.input.position() + usize::from(slot.framing.flagged);
+        let Some(ty) = self.read_untracked_head_inline(slot)? else { return Ok(None) };
+        let plan = self.plan(ty, Some(reader))?;
+        let meta = match *self.input.since(start) {
+            [only] => TypeMetaBytes { bits: only.into(), mask: 0xff, len: 1 },
+            [low, high] => {
+                TypeMetaBytes { bits: u16::from_le_bytes([low, high]), mask: !0, len: 2 }
+            }
+            _ => return Ok(Some(plan)),
+        };
+        self.scratch.plans.by_type_meta.insert(reader.key, (meta, plan));
+        Ok(Some(plan))
     }
 
     #[cold]
@@ -121,8 +192,16 @@ impl<F: WireFormat> Decoder<'_, '_, F> {
         let targets = own.as_ref().map(|own| targets::<F>(&wire, own)).unwrap_or_default();
         let hash = bare.as_ref().map(|def| F::schema_hash(def, self.mode, self.settings.tracking));
         let hash = hash.transpose()?.flatten();
-        let mut pairing =
-            Pairing { wire: wire.clone(), own, targets, steps: 0..0, bare: bare.clone(), hash };
+        let (index, root) = (self.scratch.plans.pairings.len(), Layout::default());
+        let mut pairing = Pairing {
+            wire: wire.clone(),
+            own,
+            targets,
+            steps: 0..0,
+            root,
+            bare: bare.clone(),
+            hash,
+        };
 
         let mut steps = Vec::new();
         for (def, described) in bare.iter().map(|def| (def, false)).chain([(&wire, true)]) {
@@ -143,11 +222,11 @@ impl<F: WireFormat> Decoder<'_, '_, F> {
         self.scratch.defs.add_weight(256 + 64 * pairing.targets.len());
         let plans = &mut self.scratch.plans;
         pairing.steps = plans.steps.len()..plans.steps.len() + steps.len();
-        let (first, len) = (pairing.steps.start as u32, steps.len() as u16);
-        let root = plans.trail.add_root(plans.pairings.len());
+        pairing.root = plans.trail.add_root(index);
+        let plan = Plan::new(pairing.steps.start, index, is_direct);
         plans.steps.extend(steps);
         plans.pairings.push(pairing.into());
-        Ok(Plan { first, len, is_direct, root, has_hash: hash.is_some() })
+        Ok(plan)
     }
 
     /// The type of this program that says what the bare fields of `wire` are, if it may.
@@ -268,7 +347,7 @@ impl<F: WireFormat> Decoder<'_, '_, F> {
     /// Where the field at `position` of a direct plan stands.
     #[inline]
     pub fn direct_slot(&self, plan: Plan, position: usize) -> Slot {
-        self.scratch.plans.steps[plan.first as usize + position].slot
+        self.scratch.plans.steps[plan.first_step() + position].slot
     }
 
     /// Reads a struct. `read` gets each field in the order of the wire, and must read or skip it.
@@ -278,12 +357,13 @@ impl<F: WireFormat> Decoder<'_, '_, F> {
         plan: Plan,
         mut read: impl FnMut(&mut Self, Step) -> Result<()>,
     ) -> Result<Layout> {
-        if F::HAS_SCHEMA_HASH && plan.has_hash {
+        self.stayed_direct = false;
+        let Pairing { steps, root, hash, .. } = &*self.scratch.plans.pairings[plan.pairing()];
+        let (mut listed, mut layout, mut inline_left) = (steps.clone(), *root, None);
+        if F::HAS_SCHEMA_HASH && hash.is_some() {
             self.check_hash(plan)?;
         }
-        self.nested(|d| {
-            let (mut layout, mut inline_left) = (plan.root, None);
-            let mut listed = plan.first as usize..plan.first as usize + usize::from(plan.len);
+        self.nested(move |d| {
             loop {
                 let step = match listed.next() {
                     Some(index) => d.scratch.plans.steps[index],
@@ -301,7 +381,7 @@ impl<F: WireFormat> Decoder<'_, '_, F> {
     fn check_hash(&mut self, plan: Plan) -> Result<()> {
         let (start, found) = (self.input.position(), u32::from_le_bytes(self.input.array()?));
         let plans = &self.scratch.plans;
-        match &*plans.pairings[plans.trail.pairing(plan.root)] {
+        match &*plans.pairings[plan.pairing()] {
             Pairing { hash: Some(accepted), bare: Some(def), .. } if !accepted.contains(&found) => {
                 let name = &def.name;
                 Err(error!(

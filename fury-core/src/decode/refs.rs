@@ -74,11 +74,28 @@ impl<F: WireFormat> Decoder<'_, '_, F> {
     /// Reads what stands before a value. `None`, having read nothing, if it is null or tracked.
     #[inline(always)]
     pub fn read_untracked_head(&mut self, slot: Slot) -> Result<Option<WireType>> {
+        self.read_untracked_head_by(slot, Self::type_at)
+    }
+
+    /// [`read_untracked_head`](Self::read_untracked_head) for places that often have type meta.
+    #[inline(always)]
+    pub fn read_untracked_head_inline(&mut self, slot: Slot) -> Result<Option<WireType>> {
+        self.read_untracked_head_by(slot, |d, slot| {
+            if slot.framing.typed { d.read_type() } else { Ok(slot.ty()) }
+        })
+    }
+
+    #[inline(always)]
+    fn read_untracked_head_by(
+        &mut self,
+        slot: Slot,
+        type_at: impl FnOnce(&mut Self, Slot) -> Result<WireType>,
+    ) -> Result<Option<WireType>> {
         let start = self.input.position();
         if slot.framing.flagged && !Flag::eat_untracked(&mut self.input) {
             return Ok(None);
         }
-        let ty = self.type_at(slot)?;
+        let ty = type_at(self, slot)?;
         if F::HAS_NULL_TYPE && ty.kind == WireType::NULL.kind {
             self.input.seek(start);
             return Ok(None);
@@ -95,7 +112,7 @@ impl<F: WireFormat> Decoder<'_, '_, F> {
             || F::HAS_NULL_TYPE && slot.is_bare(WireType::NULL.kind)
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn read_head(&mut self, slot: Slot) -> Result<Head> {
         let flag =
             if slot.framing.flagged { Flag::read(&mut self.input)? } else { Flag::Untracked };
@@ -121,7 +138,7 @@ impl<F: WireFormat> Decoder<'_, '_, F> {
         }
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn earlier(&self, id: usize) -> Result<Tracked> {
         let refs = &self.scratch.refs;
         match refs.extents.get(id) {
@@ -130,6 +147,17 @@ impl<F: WireFormat> Decoder<'_, '_, F> {
                 Err(error!(Malformed, "a back-reference names the id {id}, which no value has yet"))
             }
         }
+    }
+
+    /// Reads a back-reference to a value that has been read into a `P`, if one comes next. In a
+    /// graph most edges are such, and they need none of the rest of this file.
+    #[inline(always)]
+    pub fn read_known_pointer<P: Clone + 'static>(&mut self, slot: Slot) -> Option<P> {
+        let (mut ahead, refs) = (self.input.clone(), &self.scratch.refs);
+        let id = Flag::eat_back(&mut ahead).filter(|_| slot.framing.flagged)? as usize;
+        let pointer = refs.objects.get_finished::<P>(id).filter(|_| id < refs.next_id)?.clone();
+        self.input.resume(ahead);
+        Some(pointer)
     }
 
     /// The type of the value at `slot`, or `None` for a null. Nothing is consumed.
@@ -145,7 +173,7 @@ impl<F: WireFormat> Decoder<'_, '_, F> {
     }
 
     /// Whether the value is being read, so that a reference to it closes a cycle.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn is_open(&self, value: Tracked) -> bool {
         self.scratch.refs.extents[value.id].open
     }
@@ -198,7 +226,7 @@ impl<F: WireFormat> Decoder<'_, '_, F> {
     }
 
     /// Moves past a tracked value without building it.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn pass(&mut self, value: Tracked) -> Result<()> {
         if value.is_here { self.pass_here(value) } else { Ok(()) }
     }
@@ -222,6 +250,7 @@ impl<F: WireFormat> Decoder<'_, '_, F> {
         read: fn(&mut Self, WireType) -> Result<T>,
     ) -> Result<T> {
         let start = self.input.position();
+        self.stayed_direct = false;
         match self.read_head(slot)? {
             Head::Null => Err(self.unexpected_null()),
             Head::Untracked(ty) => read(self, ty),

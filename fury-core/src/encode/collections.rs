@@ -2,7 +2,10 @@
 
 use super::{Encode, Encoder, Place, Probe, TypeRef};
 use crate::error::{Error, Result, error};
-use crate::format::{Declared, ElementTypes, Elements, Framing, Position, WireFormat};
+use crate::format::{
+    Block, Declared, ElementTypes, Elements, Framing, LEADING_ELEMENTS, MIN_BLOCKS, Position,
+    WireFormat,
+};
 use crate::limits::Nesting;
 use crate::schema::{FieldType, Kind, Type};
 
@@ -19,7 +22,7 @@ pub struct Expected {
 impl Expected {
     pub const ANYTHING: Expected = Expected { declared: false, settled: false, nullable: true };
 
-    #[inline]
+    #[inline(always)]
     fn place(self, framing: Framing, survey: Survey) -> Place {
         let nullable = self.nullable && (framing.flagged || survey.has_null);
         Place { framing, declared: self.declared, nullable }
@@ -56,12 +59,12 @@ impl Survey {
     }
 
     /// The type that follows the header.
-    #[inline]
+    #[inline(always)]
     fn common_type(&self, expected: Expected) -> Option<TypeRef> {
         self.ty.filter(|_| !expected.settled && !self.mixed)
     }
 
-    #[inline]
+    #[inline(always)]
     fn elements(&self, expected: Expected, tracking: bool) -> Elements {
         let types = match self.common_type(expected) {
             _ if expected.settled => ElementTypes::Declared,
@@ -84,7 +87,7 @@ impl<F: WireFormat> Encoder<'_, F> {
     }
 
     /// Writes a list or map of `len` items. Unless it is empty, `body` writes headers and items.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn write_collection(
         &mut self,
         len: usize,
@@ -103,7 +106,7 @@ impl<F: WireFormat> Encoder<'_, F> {
     }
 
     /// Writes a list's header, and returns where its elements stand.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn write_list_header(&mut self, survey: Survey, expected: Expected) -> Result<Place> {
         let elements = survey.elements(expected, self.settings.tracking);
         let framing = F::write_list_header(&mut self.out, elements);
@@ -201,7 +204,12 @@ impl<F: WireFormat> Encoder<'_, F> {
             let expected = e.expect_static(Position::Element, &T::TYPE, declared)?;
             let survey = e.survey(items.clone(), expected)?;
             let place = e.write_list_header(survey, expected)?;
-            for (index, item) in items.enumerate() {
+            let (mut items, mut first) = (items, 0);
+            if const { Block::element_len::<F>(T::BLOCK) != 0 } && len >= MIN_BLOCKS {
+                e.write_blocks(&mut items, place.declared)?;
+                first = LEADING_ELEMENTS;
+            }
+            for (index, item) in (first..).zip(items) {
                 e.write_element(item, place).map_err(|error| error.in_item(index))?;
             }
             Ok(())

@@ -51,7 +51,7 @@ impl<F: WireFormat> Nesting for Encoder<'_, F> {
 }
 
 impl<'a, F: WireFormat> Encoder<'a, F> {
-    #[inline]
+    #[inline(always)]
     pub fn new(
         sink: &'a mut dyn Sink,
         scratch: &'a mut EncodeScratch<F>,
@@ -71,7 +71,7 @@ impl<'a, F: WireFormat> Encoder<'a, F> {
 
     /// Writes a message around what `root` writes at [`Place::ANY`]. If that fails, the sink is
     /// left as it was.
-    #[inline]
+    #[inline(always)]
     pub fn message(mut self, root: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
         let mode = self.settings.mode;
         F::begin_message(&mut self.out, &mut self.scratch.format, mode);

@@ -2,7 +2,7 @@
 
 use super::{Encode, Encoder, Expected, Place, Probe, Survey, TypeRef};
 use crate::error::Result;
-use crate::format::{Declared, Framing, Position, WireFormat};
+use crate::format::{Declared, Flag, Framing, Position, WireFormat};
 use crate::limits::Nesting;
 use crate::schema::{Kind, Shape, UserType};
 
@@ -93,7 +93,7 @@ pub fn encode_field<T: EncodeFields<CASE> + ?Sized, const CASE: usize, F: WireFo
 }
 
 /// Writes the fields as a struct.
-#[inline]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn encode_struct<T: EncodeFields<CASE> + ?Sized, const CASE: usize, F: WireFormat>(
     value: &T,
     e: &mut Encoder<'_, F>,
@@ -103,10 +103,38 @@ pub fn encode_struct<T: EncodeFields<CASE> + ?Sized, const CASE: usize, F: WireF
         return encode_by_table(value, e);
     }
     let described = F::describes(mode, T::SHAPE.evolving, false);
-    e.nested(|e| {
-        e.out.reserve(const { T::SHAPE.fixed_width() });
-        value.encode_in_order(e, described)
-    })
+    let apart = move |e: &mut Encoder<'_, F>| encode_straight(value, e, described);
+    if const { !T::SHAPE.is_leaf() } {
+        return e.nested(apart);
+    }
+    e.depth.check_leaf()?;
+    if const { T::SHAPE.is_tiny() } { encode_straight(value, e, described) } else { apart(e) }
+}
+
+#[cfg_attr(not(debug_assertions), inline(always))]
+fn encode_straight<T: EncodeFields<CASE> + ?Sized, const CASE: usize, F: WireFormat>(
+    value: &T,
+    e: &mut Encoder<'_, F>,
+    described: bool,
+) -> Result<()> {
+    e.out.reserve(const { T::SHAPE.fixed_width() });
+    value.encode_in_order(e, described)
+}
+
+/// Writes a struct with its ref flag and type meta.
+#[cfg_attr(not(debug_assertions), inline(always))]
+pub fn encode_struct_at<T: EncodeFields<CASE> + ?Sized, const CASE: usize, F: WireFormat>(
+    value: &T,
+    e: &mut Encoder<'_, F>,
+    place: Place,
+) -> Result<()> {
+    if place.framing.flagged {
+        Flag::Untracked.write(&mut e.out);
+    }
+    if place.framing.typed {
+        e.write_user_type(T::user)?;
+    }
+    encode_struct(value, e)
 }
 
 #[inline(never)]
@@ -152,17 +180,6 @@ pub fn encode_tuple<T: VisitFields<CASE> + ?Sized, const CASE: usize, F: WireFor
             e.write_field_at(value, index, place).map_err(|error| error.in_item(index))
         })
     })
-}
-
-/// Writes the fields of an enum's case as an anonymous struct, with its head.
-#[inline]
-pub fn encode_case_struct<T: EncodeFields<CASE> + ?Sized, const CASE: usize, F: WireFormat>(
-    value: &T,
-    e: &mut Encoder<'_, F>,
-    place: Place,
-) -> Result<()> {
-    e.write_head(place, |e| e.user_type(T::user()).map(Probe::value))?;
-    encode_struct(value, e)
 }
 
 /// Writes the fields of an enum's case as a TUPLE, with its head.

@@ -1,5 +1,6 @@
 //! Writing: the [`Encode`] trait and the state of one message.
 
+mod blocks;
 mod cases;
 mod collections;
 mod encoder;
@@ -9,17 +10,18 @@ mod locks;
 mod refs;
 mod type_cache;
 
+pub use blocks::fill_field;
 pub use collections::{Expected, Survey};
 pub use encoder::{EncodeScratch, Encoder};
 pub use fields::{
-    EncodeFields, VisitField, VisitFields, encode_case_struct, encode_case_tuple, encode_field,
-    encode_newtype, encode_struct, encode_tuple, encode_tuple_struct, probe_newtype,
+    EncodeFields, VisitField, VisitFields, encode_case_tuple, encode_field, encode_newtype,
+    encode_struct, encode_struct_at, encode_tuple, encode_tuple_struct, probe_newtype,
 };
 pub use refs::Pointer;
 pub use type_cache::TypeRef;
 
 use crate::error::Result;
-use crate::format::{Framing, WireFormat};
+use crate::format::{Block, Framing, WireFormat};
 use crate::schema::Type;
 use crate::wire::Writer;
 
@@ -34,13 +36,16 @@ use crate::wire::Writer;
 pub trait Encode {
     #[doc(hidden)]
     const TYPE: Type;
+    /// Apart from `TYPE`, which must not depend on the types of the fields.
+    #[doc(hidden)]
+    const BLOCK: Option<Block> = None;
 
     // An implementation provides one of the next two. Wrappers that decide on the ref flag or
     // pass it on provide `encode`; everything else provides `encode_value`.
 
     /// Writes the ref flag and type meta that `place` asks for, and the value.
     #[doc(hidden)]
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn encode<F: WireFormat>(&self, e: &mut Encoder<'_, F>, place: Place) -> Result<()> {
         e.write_head(place, |e| self.probe(e, place.declared))?;
         self.encode_value(e, place.declared)
@@ -48,14 +53,14 @@ pub trait Encode {
 
     /// Writes the value alone.
     #[doc(hidden)]
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn encode_value<F: WireFormat>(&self, e: &mut Encoder<'_, F>, declared: bool) -> Result<()> {
         self.encode(e, Place { framing: Framing::BARE, declared, nullable: false })
     }
 
     /// What this value would be written as.
     #[doc(hidden)]
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn probe<F: WireFormat>(&self, e: &mut Encoder<'_, F>, declared: bool) -> Result<Probe> {
         e.static_type(&Self::TYPE, declared).map(Probe::value)
     }
@@ -67,6 +72,10 @@ pub trait Encode {
         Self: Sized,
     {
     }
+
+    /// Puts the value's numbers into a copy of another value's bytes. Called only for a `BLOCK`.
+    #[doc(hidden)]
+    fn fill_block<F: WireFormat>(&self, _block: &mut [u8]) {}
 
     /// How the path of an error shows this value as a map's key.
     #[doc(hidden)]

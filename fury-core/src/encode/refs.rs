@@ -165,7 +165,7 @@ impl<F: WireFormat> Encoder<'_, F> {
 
     /// Writes a back-reference to what `pointer` points to, or has `target` write it.
     /// `keep` gives a clone of the pointer.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn write_shared(
         &mut self,
         pointer: Pointer,
@@ -186,7 +186,9 @@ impl<F: WireFormat> Encoder<'_, F> {
         }
         let rigid = id != NO_ID && !pointer.closes_cycles;
         if rigid {
-            refs.open.resize(id as usize, false);
+            while refs.open.len() < id as usize {
+                refs.open.push(false);
+            }
             refs.open.push(true);
         }
         target(self, if id == NO_ID { place } else { place.after_flag() })?;
@@ -197,7 +199,7 @@ impl<F: WireFormat> Encoder<'_, F> {
     }
 
     /// Writes the ref flag, if the pointer can have one. Returns its id if the target must follow.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn sight(&mut self, pointer: Pointer, place: Place) -> Result<Option<u32>> {
         let refs = &mut self.scratch.refs;
         let has_flag = place.framing.flagged && !pointer.target_is_null;
@@ -223,7 +225,10 @@ impl<F: WireFormat> Encoder<'_, F> {
                     if refs.open.get(seen.id as usize) == Some(&true) {
                         return Err(rigid_cycle());
                     }
-                    refs.unowned -= usize::from(!std::mem::replace(&mut seen.owned, true));
+                    if !seen.owned {
+                        seen.owned = true;
+                        refs.unowned -= 1;
+                    }
                 }
                 Flag::Back(seen.id).write(&mut self.out);
                 Ok(None)

@@ -9,7 +9,7 @@ use super::{Encoder, Place};
 use crate::error::{Result, error};
 use crate::format::{Declared, Position, Repeat, WireFormat};
 use crate::limits::{MAX_CACHE_WEIGHT, Nesting};
-use crate::schema::{Alias, Catalog, Kind, Settings, Type, TypeDef, TypeKey, UserType};
+use crate::schema::{Alias, Catalog, Kind, Settings, ShortCuts, Type, TypeDef, TypeKey, UserType};
 use crate::wire::meta_string;
 
 const RECENT: usize = 64;
@@ -17,6 +17,7 @@ const BUILTIN: u32 = u32::MAX;
 
 /// A type as type meta names it. It is valid for one message of one encoder.
 #[derive(Clone, Copy, Debug)]
+#[repr(align(8))]
 pub struct TypeRef {
     pub kind: Kind,
     /// Whether the type has an id or a name.
@@ -64,6 +65,8 @@ struct Meta<F: WireFormat> {
 pub(super) struct TypeCache<F: WireFormat> {
     /// A Rust type's key is a constant, so a hit here costs one comparison and no hashing.
     recent: [(TypeKey, TypeRef); RECENT],
+    /// The short type meta of Rust types that the current message has written twice.
+    repeats: ShortCuts<([u8; 2], u8)>,
     by_key: HashMap<TypeKey, TypeRef>,
     entries: Vec<Entry>,
     metas: Vec<Meta<F>>,
@@ -76,6 +79,7 @@ impl<F: WireFormat> Default for TypeCache<F> {
     fn default() -> Self {
         Self {
             recent: [(TypeKey::default(), TypeRef::builtin(Kind::Object)); RECENT],
+            repeats: ShortCuts::default(),
             by_key: HashMap::new(),
             entries: Vec::new(),
             metas: Vec::new(),
@@ -89,6 +93,7 @@ impl<F: WireFormat> Default for TypeCache<F> {
 impl<F: WireFormat> TypeCache<F> {
     #[inline]
     pub(super) fn reset(&mut self) {
+        self.repeats.clear();
         while let Some(meta) = self.introduced.pop() {
             self.metas[meta as usize].repeat.len = 0;
         }
@@ -241,11 +246,33 @@ impl<F: WireFormat> Encoder<'_, F> {
         }
         match self.scratch.types.metas.get(ty.meta as usize) {
             Some(Meta { repeat, .. }) if repeat.len != 0 => {
-                self.out.prefix(repeat.bytes, repeat.len.into());
+                repeat.write(&mut self.out);
                 Ok(())
             }
             _ => self.introduce(ty),
         }
+    }
+
+    /// [`write_type`](Self::write_type) for a Rust type, whose key is a constant.
+    #[inline(always)]
+    pub fn write_user_type(&mut self, user: impl Fn() -> UserType) -> Result<()> {
+        match self.scratch.types.repeats.get(user().key) {
+            Some(&(bytes, len)) => {
+                self.out.prefix(bytes, len.into());
+                Ok(())
+            }
+            None => self.write_and_remember(user()),
+        }
+    }
+
+    #[inline(never)]
+    fn write_and_remember(&mut self, user: UserType) -> Result<()> {
+        let ty = self.user_type(user)?;
+        let types = &mut self.scratch.types;
+        if let Some(short) = types.metas[ty.meta as usize].repeat.short() {
+            types.repeats.insert(user.key, short);
+        }
+        self.write_type(ty)
     }
 
     #[inline(never)]

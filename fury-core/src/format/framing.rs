@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use super::number::Number;
 use crate::schema::{Decimal, FieldType, Kind, Type, TypeDef};
+use crate::wire::Writer;
 
 /// What stands before a value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -157,16 +158,26 @@ pub struct PlacedField {
 /// The type meta of a user type that a message has introduced: a few bytes, copied as they are.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Repeat {
-    pub bytes: [u8; 15],
+    /// Little endian. A number is built in registers, where an array would be built in memory.
+    bytes: u128,
     pub len: u8,
 }
 
 impl Repeat {
     #[inline]
-    pub fn byte(mut self, byte: u8) -> Self {
-        self.bytes[usize::from(self.len)] = byte;
-        self.len += 1;
-        self
+    pub fn byte(self, byte: u8) -> Self {
+        Self { bytes: self.bytes | u128::from(byte) << (8 * self.len), len: self.len + 1 }
+    }
+
+    #[inline(always)]
+    pub fn write(self, out: &mut Writer<'_>) {
+        out.prefix(self.bytes.to_le_bytes(), self.len.into());
+    }
+
+    /// The bytes and their number, if there are one or two.
+    #[inline]
+    pub fn short(self) -> Option<([u8; 2], u8)> {
+        matches!(self.len, 1 | 2).then_some(((self.bytes as u16).to_le_bytes(), self.len))
     }
 
     #[inline]

@@ -3,6 +3,7 @@
 //! A format is a set of stateless functions behind the traits below, one trait to a topic.
 //! Encoders and decoders are generic over [`WireFormat`], so nothing is dispatched per value.
 
+mod block;
 mod fory;
 mod framing;
 mod fury;
@@ -10,6 +11,7 @@ pub mod number;
 mod order;
 mod refs;
 
+pub use block::{Block, LEADING_ELEMENTS, MAX_BLOCK, MIN_BLOCKS};
 pub use fory::ForyFormat;
 pub use framing::{
     Convertible, Declared, DefTable, ElementTypes, Elements, Framing, PlacedField, Position,
@@ -113,6 +115,8 @@ pub trait TypeMeta: Envelope {
 
 /// The layout of a struct's fields.
 pub trait Structs: Envelope {
+    /// The fewest bytes that stand before an evolving struct in a field that is read directly.
+    const STRUCT_GAP: usize;
     /// Whether [`schema_hash`](Self::schema_hash) ever gives one.
     const HAS_SCHEMA_HASH: bool = false;
 

@@ -134,7 +134,7 @@ impl Number {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn to_i128(&self) -> Option<i128> {
         match self {
             Number::Int(value) => Some(*value),

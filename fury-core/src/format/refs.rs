@@ -24,7 +24,7 @@ impl Flag {
     /// A value that is null.
     pub const NULL_VALUE: &[u8] = &[NULL];
 
-    #[inline]
+    #[inline(always)]
     pub fn write(self, out: &mut Writer<'_>) {
         match self {
             Flag::Null => out.byte(NULL),
@@ -37,7 +37,7 @@ impl Flag {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn read(input: &mut Reader<'_>) -> Result<Self> {
         match input.byte()? {
             UNTRACKED => Ok(Flag::Untracked),
@@ -52,6 +52,12 @@ impl Flag {
     #[inline]
     pub fn eat_null(input: &mut Reader<'_>) -> bool {
         input.eat(NULL)
+    }
+
+    /// The id, if the next flag is a whole [`Flag::Back`]. Otherwise `input` is of no further use.
+    #[inline(always)]
+    pub fn eat_back(input: &mut Reader<'_>) -> Option<u32> {
+        input.eat(BACK).then(|| input.uvar32().ok())?
     }
 
     /// Consumes the next flag if it is [`Flag::Untracked`].

@@ -7,6 +7,7 @@ mod registry;
 mod scalar;
 mod settings;
 mod shape;
+mod short_cuts;
 mod tensor;
 
 pub use bigint::BigInt;
@@ -16,4 +17,5 @@ pub use registry::{Catalog, Registry};
 pub use scalar::{Date, Decimal, Duration, Time, Timestamp, Uuid};
 pub use settings::{Format, Limits, Mode, Settings};
 pub use shape::{Alias, Field, Key, Shape, Type, TypeKey, UserType};
+pub use short_cuts::ShortCuts;
 pub use tensor::{Packed, SparseLayout, SparseTensor, Tensor};

@@ -16,7 +16,7 @@ pub struct TypeKey(u64);
 
 impl TypeKey {
     /// The key of a Rust type, whatever its lifetimes. It compiles to a constant.
-    #[inline]
+    #[inline(always)]
     pub fn of<T: ?Sized>() -> Self {
         let mut key = Self::default();
         typeid::of::<T>().hash(&mut key);
@@ -47,7 +47,7 @@ impl TypeKey {
     }
 
     /// A well-spread index below `len`.
-    #[inline]
+    #[inline(always)]
     pub fn bucket(self, len: usize) -> usize {
         self.0 as usize % len
     }
@@ -55,7 +55,7 @@ impl TypeKey {
 
 /// A `TypeId` is a hash already, and shows its bits to a hasher only.
 impl Hasher for TypeKey {
-    #[inline]
+    #[inline(always)]
     fn write_u64(&mut self, bits: u64) {
         self.0 = self.0.wrapping_mul(0x9e37_79b9_7f4a_7c15).rotate_left(29) ^ bits;
     }
@@ -78,13 +78,13 @@ pub struct UserType {
 }
 
 impl UserType {
-    #[inline]
+    #[inline(always)]
     pub fn of<T: ?Sized>(shape: &'static Shape) -> Self {
         Self { key: TypeKey::of::<T>(), shape: Some(shape) }
     }
 
     /// The struct `T`, or the anonymous one that holds the named fields of a case of the enum `T`.
-    #[inline]
+    #[inline(always)]
     pub fn of_fields<T: ?Sized, const CASE: usize>(shape: &'static Shape) -> Self {
         Self::of::<([(); CASE], std::marker::PhantomData<T>)>(shape)
     }
@@ -266,6 +266,23 @@ impl Shape {
             fields = rest;
         }
         false
+    }
+
+    /// Whether no field can hold further values.
+    pub const fn is_leaf(&self) -> bool {
+        let mut fields = self.fields;
+        while let [Field { ty, .. }, rest @ ..] = fields {
+            if !ty.kind.is_primitive() && !ty.kind.is(Kind::String) {
+                return false;
+            }
+            fields = rest;
+        }
+        true
+    }
+
+    /// Whether the code for the fields is smaller than that of a call.
+    pub const fn is_tiny(&self) -> bool {
+        self.is_leaf() && self.fields.len() <= 4 && self.fixed_width() >= self.fields.len()
     }
 
     /// The bytes that the fixed-width fields take.

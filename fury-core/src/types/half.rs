@@ -7,7 +7,7 @@ use crate::decode::{Decode, Decoder};
 use crate::encode::{Encode, Encoder};
 use crate::error::Result;
 use crate::format::number::Number;
-use crate::format::{WireFormat, WireType};
+use crate::format::{Block, WireFormat, WireType};
 use crate::schema::{Kind, Type};
 use crate::wire::float::{BFLOAT16, FLOAT16};
 use crate::wire::{Reader, Writer};

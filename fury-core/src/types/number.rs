@@ -1,15 +1,16 @@
 //! Booleans, integers and floats.
 
+use std::convert::identity;
 use std::num::NonZero;
 
 use crate::decode::{Decode, Decoder};
 use crate::encode::{Encode, Encoder};
 use crate::error::{Result, error};
 use crate::format::number::Number;
-use crate::format::{WireFormat, WireType};
+use crate::format::{Block, WireFormat, WireType};
 use crate::schema::{BigInt, Kind, Type};
 use crate::wire::float::FLOAT32;
-use crate::wire::{Reader, Writer};
+use crate::wire::{Reader, Writer, unzigzag, zigzag};
 
 /// A Rust type that can take on a number of any wire type, if it fits exactly.
 pub(super) trait FromNumber: Sized {
@@ -76,6 +77,11 @@ fn read_each<'de, T: Copy + Default>(
     Ok(items)
 }
 
+#[inline(never)]
+fn write_varints(out: &mut Writer<'_>, values: impl Iterator<Item = u64>) {
+    values.for_each(|value| out.any_uvar64(value));
+}
+
 /// Implements both traits for a number that has a wire type of its own.
 macro_rules! primitive {
     ($ty:ty, $kind:ident, fixed $(, $extra:item)?) => {
@@ -84,17 +90,36 @@ macro_rules! primitive {
             |out, value| out.array(value.to_le_bytes()),
             |input| input.array().map(<$ty>::from_le_bytes),
             |out, items| out.items(items, |item| item.to_le_bytes()),
-            |input, len| read_fixed(input, len, <$ty>::from_le_bytes)
-            $(, $extra)?
+            |input, len| read_fixed(input, len, <$ty>::from_le_bytes),
+            encode {
+                const BLOCK: Option<Block> = Block::number(size_of::<$ty>());
+
+                #[inline(always)]
+                fn fill_block<F: WireFormat>(&self, block: &mut [u8]) {
+                    block[..size_of::<$ty>()].copy_from_slice(&self.to_le_bytes());
+                }
+            },
+            decode {
+                const BLOCK: Option<Block> = <$ty as Encode>::BLOCK;
+
+                #[inline(always)]
+                fn from_block<F: WireFormat>(block: &[u8], _: &[u8]) -> Option<Self> {
+                    block.first_chunk().copied().map(<$ty>::from_le_bytes)
+                }
+
+                $($extra)?
+            }
         );
     };
-    ($ty:ty, $kind:ident, $varint:ident) => {
+    ($ty:ty, $kind:ident, $varint:ident, $read_any:ident, $to_unsigned:expr, $from_unsigned:expr) => {
         primitive!(
             $ty, $kind,
             |out, value| out.$varint(value),
             |input| input.$varint(),
-            |out, items| items.iter().for_each(|item| out.$varint(*item)),
-            |input, len| read_each(input, len, Reader::$varint)
+            |out, items| write_varints(out, items.iter().map(|item| $to_unsigned((*item).into()))),
+            |input, len| read_each(input, len, |input| {
+                input.$read_any().map(|value| $from_unsigned(u64::from(value)) as $ty)
+            })
         );
     };
     (
@@ -103,12 +128,12 @@ macro_rules! primitive {
         |$input:ident| $read:expr,
         |$bulk_out:ident, $items:ident| $write_bulk:expr,
         |$bulk_input:ident, $len:ident| $read_bulk:expr
-        $(, $extra:item)?
+        $(, encode { $($encode_item:item)* }, decode { $($decode_item:item)* })?
     ) => {
         impl Encode for $ty {
             const TYPE: Type = Type::primitive(Kind::$kind);
 
-            #[inline]
+            #[inline(always)]
             fn encode_value<F: WireFormat>(&self, e: &mut Encoder<'_, F>, _: bool) -> Result<()> {
                 let ($out, $value) = (&mut e.out, *self);
                 $write;
@@ -120,6 +145,8 @@ macro_rules! primitive {
                 $write_bulk
             }
 
+            $($($encode_item)*)?
+
             fn label(&self) -> Option<String> {
                 Some(self.to_string())
             }
@@ -128,7 +155,7 @@ macro_rules! primitive {
         impl<'de> Decode<'de> for $ty {
             const TYPE: Type = Type::primitive(Kind::$kind);
 
-            #[inline]
+            #[inline(always)]
             fn decode_value<F: WireFormat>(d: &mut Decoder<'de, '_, F>, ty: WireType) -> Result<Self> {
                 if ty.kind != Kind::$kind {
                     return Self::convert(d, ty);
@@ -151,15 +178,15 @@ macro_rules! primitive {
                 Some(self.to_string())
             }
 
-            $($extra)?
+            $($($decode_item)*)?
         }
     };
 }
 
 primitive!(i8, Int8, fixed);
 primitive!(i16, Int16, fixed);
-primitive!(i32, VarInt32, var32);
-primitive!(i64, VarInt64, var64);
+primitive!(i32, VarInt32, var32, any_uvar32, zigzag, unzigzag);
+primitive!(i64, VarInt64, var64, any_uvar64, zigzag, unzigzag);
 primitive!(
     u8,
     UInt8,
@@ -169,8 +196,8 @@ primitive!(
     }
 );
 primitive!(u16, UInt16, fixed);
-primitive!(u32, VarUInt32, uvar32);
-primitive!(u64, VarUInt64, uvar64);
+primitive!(u32, VarUInt32, uvar32, any_uvar32, identity::<u64>, identity);
+primitive!(u64, VarUInt64, uvar64, any_uvar64, identity::<u64>, identity);
 primitive!(f32, Float32, fixed);
 primitive!(f64, Float64, fixed);
 primitive!(

@@ -235,6 +235,7 @@ fn decode_shared<'de, 'a, T: Decode<'de>, P: From<T> + Clone + 'static, F: WireF
     let unfinished = d.objects().unfinished;
     let pointer = d.read_tracked(value, |d, ty| build(d, ty, value.id))?;
     d.objects().unfinished = unfinished;
+    d.objects().finish(value.id);
     Ok(pointer)
 }
 
@@ -303,8 +304,16 @@ macro_rules! shared_pointer {
             decode_behind!([T: Decode<'de> + 'static] [T] as Vec<T>, $strong, decode_shared_slice::<Vec<T>, _, _>);
             decode_behind!([] str as String, $strong, decode_shared_slice::<String, _, _>);
 
-            #[inline]
+            #[inline(always)]
             fn decode_strong<'de, T: Decode<'de> + 'static, F: WireFormat>(
+                d: &mut Decoder<'de, '_, F>,
+                slot: Slot,
+            ) -> Result<$strong<T>> {
+                d.read_known_pointer(slot).map_or_else(|| decode_new_strong(d, slot), Ok)
+            }
+
+            #[inline(never)]
+            fn decode_new_strong<'de, T: Decode<'de> + 'static, F: WireFormat>(
                 d: &mut Decoder<'de, '_, F>,
                 slot: Slot,
             ) -> Result<$strong<T>> {

@@ -15,7 +15,7 @@ macro_rules! encode_text {
         impl Encode for $ty {
             const TYPE: Type = STRING;
 
-            #[inline]
+            #[cfg_attr(not(debug_assertions), inline(always))]
             fn encode_value<F: WireFormat>(&self, e: &mut Encoder<'_, F>, _: bool) -> Result<()> {
                 let $value = self;
                 e.out.str($text);
@@ -40,7 +40,7 @@ macro_rules! decode_text {
         impl<'de $(: $borrow, $borrow)?> Decode<'de> for $ty {
             const TYPE: Type = STRING;
 
-            #[inline]
+            #[cfg_attr(not(debug_assertions), inline(always))]
             fn decode_value<F: WireFormat>(d: &mut Decoder<'de, '_, F>, ty: WireType) -> Result<Self> {
                 let (start, $text) = (d.input.position(), d.read_str(ty)?);
                 let value: Result<Self> = $convert;

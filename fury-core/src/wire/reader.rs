@@ -15,7 +15,7 @@ impl<'de> Reader<'de> {
         Self { whole: input, rest: input }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn position(&self) -> usize {
         self.whole.len() - self.rest.len()
     }
@@ -47,7 +47,7 @@ impl<'de> Reader<'de> {
     }
 
     /// Fails unless `len` more bytes are there. Reads within them then need no check of their own.
-    #[inline]
+    #[inline(always)]
     pub fn require(&self, len: usize) -> Result<()> {
         if self.rest.len() < len { Err(self.truncated(len as u64)) } else { Ok(()) }
     }
@@ -62,7 +62,7 @@ impl<'de> Reader<'de> {
     }
 
     /// Consumes the next byte if it is `expected`.
-    #[inline]
+    #[inline(always)]
     pub fn eat(&mut self, expected: u8) -> bool {
         match self.rest {
             [first, rest @ ..] if *first == expected => {
@@ -79,12 +79,12 @@ impl<'de> Reader<'de> {
         self.rest.strip_prefix(expected).map(|rest| self.rest = rest).is_some()
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn byte(&mut self) -> Result<u8> {
         self.array().map(|[byte]| byte)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn array<const N: usize>(&mut self) -> Result<[u8; N]> {
         let Some((head, rest)) = self.rest.split_first_chunk() else {
             return Err(self.truncated(N as u64));
@@ -94,7 +94,7 @@ impl<'de> Reader<'de> {
     }
 
     /// The next `len` bytes, where `len` may be anything that the input claims.
-    #[inline]
+    #[inline(always)]
     pub fn bytes(&mut self, len: u64) -> Result<&'de [u8]> {
         let split = usize::try_from(len).ok().and_then(|len| self.rest.split_at_checked(len));
         let Some((head, rest)) = split else { return Err(self.truncated(len)) };
@@ -102,7 +102,7 @@ impl<'de> Reader<'de> {
         Ok(head)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn bool(&mut self) -> Result<bool> {
         match self.byte()? {
             0 => Ok(false),
@@ -111,9 +111,15 @@ impl<'de> Reader<'de> {
         }
     }
 
+    /// Goes on from where `ahead`, a clone of this reader, has got to.
+    #[inline(always)]
+    pub fn resume(&mut self, ahead: Self) {
+        self.rest = ahead.rest;
+    }
+
     /// Steps over bytes that the caller has seen in [`rest`](Self::rest).
-    #[inline]
-    pub(super) fn advance(&mut self, len: usize) {
+    #[inline(always)]
+    pub fn advance(&mut self, len: usize) {
         self.rest = &self.rest[len..];
     }
 

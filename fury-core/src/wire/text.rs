@@ -12,6 +12,8 @@ const UTF8: u64 = 2;
 /// A string as it stands in the input. Its UTF-8 is not yet checked.
 #[derive(Clone, Copy)]
 pub enum Text<'de> {
+    /// Written as Latin-1 or as UTF-8, and found to be both.
+    Ascii(&'de str),
     Latin1(&'de [u8]),
     /// Little endian, and of even length.
     Utf16(&'de [u8]),
@@ -20,20 +22,13 @@ pub enum Text<'de> {
 
 impl<'de> Text<'de> {
     /// The text, borrowed wherever its bytes are UTF-8 already.
-    #[inline]
     pub fn to_str(self) -> Result<Cow<'de, str>> {
         match self {
-            Text::Utf8(bytes) => check_utf8(bytes).map(Cow::Borrowed),
-            _ => self.transcode(),
-        }
-    }
-
-    fn transcode(self) -> Result<Cow<'de, str>> {
-        match self {
-            Text::Latin1(bytes) if !bytes.is_ascii() => {
-                Ok(bytes.iter().copied().map(char::from).collect())
+            Text::Ascii(text) => Ok(Cow::Borrowed(text)),
+            Text::Latin1(bytes) => Ok(bytes.iter().copied().map(char::from).collect()),
+            Text::Utf8(bytes) => {
+                simdutf8::basic::from_utf8(bytes).map(Cow::Borrowed).map_err(|_| invalid_utf8())
             }
-            Text::Latin1(bytes) | Text::Utf8(bytes) => check_utf8(bytes).map(Cow::Borrowed),
             Text::Utf16(bytes) => {
                 char::decode_utf16(Self::units(bytes)).collect::<Result<_, _>>().map_err(|fault| {
                     let unit = fault.unpaired_surrogate();
@@ -51,18 +46,42 @@ impl<'de> Text<'de> {
     /// The length in bytes.
     #[inline]
     pub fn byte_len(self) -> usize {
-        let (Text::Latin1(bytes) | Text::Utf16(bytes) | Text::Utf8(bytes)) = self;
-        bytes.len()
+        match self {
+            Text::Ascii(text) => text.len(),
+            Text::Latin1(bytes) | Text::Utf16(bytes) | Text::Utf8(bytes) => bytes.len(),
+        }
     }
 }
 
-#[inline]
-fn check_utf8(bytes: &[u8]) -> Result<&str> {
-    if bytes.is_ascii() {
-        // SAFETY: ASCII is UTF-8. The full check costs several times as much on short strings.
-        return Ok(unsafe { std::str::from_utf8_unchecked(bytes) });
+/// The first `len` bytes of `input` as text, if they are there and are ASCII.
+#[inline(always)]
+fn ascii_prefix(input: &[u8], len: usize) -> Option<&str> {
+    const WINDOW: usize = 32;
+    const TOP_BITS: [[u8; WINDOW]; 2] = [[0x80; WINDOW], [0; WINDOW]];
+    let bytes = input.get(..len)?;
+    let is_ascii = match input.first_chunk::<WINDOW>() {
+        // Most strings are short. Masking what follows them takes no branch on their length.
+        Some(window) if len <= WINDOW => {
+            let mask = &TOP_BITS.as_flattened()[WINDOW - len..][..WINDOW];
+            window.iter().zip(mask).fold(0, |all, (byte, mask)| all | byte & mask) == 0
+        }
+        _ => is_ascii(bytes),
+    };
+    // SAFETY: ASCII is UTF-8.
+    is_ascii.then(|| unsafe { std::str::from_utf8_unchecked(bytes) })
+}
+
+/// Unlike the standard one, this takes the last bytes as a block too, and not one by one.
+#[inline(never)]
+fn is_ascii(bytes: &[u8]) -> bool {
+    const TOP_BITS: u64 = u64::from_ne_bytes([0x80; 8]);
+    match bytes.last_chunk() {
+        Some(last) if bytes.len() <= 256 => {
+            let words = bytes.as_chunks().0.iter().map(|word| u64::from_ne_bytes(*word));
+            words.fold(u64::from_ne_bytes(*last), |all, word| all | word) & TOP_BITS == 0
+        }
+        _ => bytes.is_ascii(),
     }
-    simdutf8::basic::from_utf8(bytes).map_err(|_| invalid_utf8())
 }
 
 #[cold]
@@ -71,9 +90,36 @@ fn invalid_utf8() -> Error {
 }
 
 impl<'de> Reader<'de> {
-    #[inline]
+    #[inline(always)]
     pub fn text(&mut self) -> Result<Text<'de>> {
         let header = self.uvar64()?;
+        match self.ascii(header) {
+            Some(text) => Ok(Text::Ascii(text)),
+            None => self.other_text(header),
+        }
+    }
+
+    #[inline(always)]
+    pub fn str(&mut self) -> Result<Cow<'de, str>> {
+        let header = self.uvar64()?;
+        match self.ascii(header) {
+            Some(text) => Ok(Cow::Borrowed(text)),
+            None => self.other_str(header),
+        }
+    }
+
+    /// Consumes the bytes that `header` announces, if they are ASCII in a one-byte encoding.
+    #[inline(always)]
+    fn ascii(&mut self, header: u64) -> Option<&'de str> {
+        let len =
+            usize::try_from(header >> 2).ok().filter(|_| matches!(header & 3, UTF8 | LATIN1))?;
+        let text = ascii_prefix(self.rest(), len)?;
+        self.advance(len);
+        Some(text)
+    }
+
+    #[inline(never)]
+    fn other_text(&mut self, header: u64) -> Result<Text<'de>> {
         let bytes = self.bytes(header >> 2)?;
         match header & 3 {
             UTF8 => Ok(Text::Utf8(bytes)),
@@ -83,10 +129,10 @@ impl<'de> Reader<'de> {
         }
     }
 
-    #[inline]
-    pub fn str(&mut self) -> Result<Cow<'de, str>> {
-        let text = self.text()?;
-        text.to_str().map_err(|error| error.at(self.position() - text.byte_len()))
+    #[inline(never)]
+    fn other_str(&mut self, header: u64) -> Result<Cow<'de, str>> {
+        let start = self.position();
+        self.other_text(header)?.to_str().map_err(|error| error.at(start))
     }
 }
 
@@ -99,7 +145,7 @@ fn bad_header(header: u64) -> Error {
 }
 
 impl Writer<'_> {
-    #[inline]
+    #[inline(always)]
     pub fn str(&mut self, text: &str) {
         self.uvar64((text.len() as u64) << 2 | UTF8);
         self.bytes(text.as_bytes());
@@ -109,5 +155,21 @@ impl Writer<'_> {
     pub fn utf16(&mut self, units: &[u16]) {
         self.uvar64((units.len() as u64 * 2) << 2 | UTF16);
         self.items(units, |unit| unit.to_le_bytes());
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_high_bit_counts_exactly_inside_the_string() {
+        for (len, after) in (0..70).chain([300]).flat_map(|len| [(len, 0), (len, 40)]) {
+            for high in 0..len + after {
+                let mut input = vec![b'a'; len + after];
+                input[high] = 0x80;
+                assert_eq!(ascii_prefix(&input, len).is_some(), high >= len, "{high} of {len}");
+            }
+        }
     }
 }

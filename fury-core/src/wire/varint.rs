@@ -5,6 +5,15 @@ use crate::error::{Error, Result, error};
 
 /// The "more follows" bit of each of eight bytes.
 const MORE: u64 = 0x8080_8080_8080_8080;
+/// By the highest set bit of a number: the "more follows" bits of its varint, and its length.
+const BY_TOP_BIT: [(u64, u8); 64] = {
+    let (mut table, mut bit) = ([(MORE, 9); 64], 0);
+    while bit < 56 {
+        table[bit] = (MORE & ((1 << (8 * (bit / 7))) - 1), bit as u8 / 7 + 1);
+        bit += 1;
+    }
+    table
+};
 /// First byte of the long form of an SLI number.
 const SLI_LONG: u8 = 1;
 
@@ -21,7 +30,7 @@ pub fn unzigzag(value: u64) -> i64 {
 }
 
 /// Spreads the low 56 bits over eight bytes, seven to each.
-#[inline]
+#[inline(always)]
 fn spread(value: u64) -> u64 {
     let halves = (value & 0x0fff_ffff) | (value & 0x00ff_ffff_f000_0000) << 4;
     let quarters = (halves & 0x0000_3fff_0000_3fff) | (halves & 0x0fff_c000_0fff_c000) << 2;
@@ -29,7 +38,7 @@ fn spread(value: u64) -> u64 {
 }
 
 /// The inverse of [`spread`].
-#[inline]
+#[inline(always)]
 fn gather(bytes: u64) -> u64 {
     let quarters = (bytes & 0x007f_007f_007f_007f) | (bytes & 0x7f00_7f00_7f00_7f00) >> 1;
     let halves = (quarters & 0x0000_3fff_0000_3fff) | (quarters & 0x3fff_0000_3fff_0000) >> 2;
@@ -37,32 +46,50 @@ fn gather(bytes: u64) -> u64 {
 }
 
 impl Writer<'_> {
-    #[inline]
+    #[inline(always)]
     pub fn uvar32(&mut self, value: u32) {
         self.uvar64(value.into());
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn uvar64(&mut self, value: u64) {
-        if value < 0x80 {
+        if value < 1 << 7 {
             self.byte(value as u8);
-        } else if value < 1 << 56 {
-            // No branch on the length: mixed widths would mispredict it.
-            let len = (value.ilog2() + 7) / 7;
-            let more = MORE >> (72 - 8 * len);
-            self.prefix((spread(value) | more).to_le_bytes(), len as usize);
+        } else if value < 1 << 14 {
+            self.array([value as u8 | 0x80, (value >> 7) as u8]);
         } else {
-            self.array((spread(value) | MORE).to_le_bytes());
-            self.byte((value >> 56) as u8);
+            self.long_uvar64(value);
         }
     }
 
-    #[inline]
-    pub fn var32(&mut self, value: i32) {
-        self.uvar32(((value << 1) ^ (value >> 31)) as u32);
+    #[inline(never)]
+    fn long_uvar64(&mut self, value: u64) {
+        if value < 1 << 28 {
+            let (value, is_four) = (value as u32, value >= 1 << 21);
+            let halves = value & 0x3fff | (value & 0x0fff_c000) << 2;
+            let more = if is_four { 0x80_8080 } else { 0x8080 };
+            let bytes = halves & 0x007f_007f | (halves & 0x3f80_3f80) << 1 | more;
+            self.prefix(bytes.to_le_bytes(), 3 + usize::from(is_four));
+        } else {
+            self.any_uvar64(value);
+        }
     }
 
-    #[inline]
+    /// For runs of numbers, whose mixed widths would mispredict a branch on each.
+    #[inline(always)]
+    pub fn any_uvar64(&mut self, value: u64) {
+        let (more, len) = BY_TOP_BIT[(value | 1).ilog2() as usize];
+        let mut bytes = [(value >> 56) as u8; 9];
+        bytes[..8].copy_from_slice(&(spread(value) | more).to_le_bytes());
+        self.prefix(bytes, len.into());
+    }
+
+    #[inline(always)]
+    pub fn var32(&mut self, value: i32) {
+        self.var64(value.into());
+    }
+
+    #[inline(always)]
     pub fn var64(&mut self, value: i64) {
         self.uvar64(zigzag(value));
     }
@@ -89,49 +116,59 @@ impl Writer<'_> {
 }
 
 impl Reader<'_> {
-    #[inline]
+    #[inline(always)]
     pub fn uvar32(&mut self) -> Result<u32> {
         if let [byte @ ..0x80, ..] = *self.rest() {
             self.advance(1);
             return Ok(byte.into());
         }
-        let (value, len) = self.peek_varint()?;
-        if len > 5 || value > u32::MAX.into() {
-            return Err(overflow(self.position()));
+        if let [low, high @ ..0x80, ..] = *self.rest() {
+            self.advance(2);
+            return Ok(u32::from(low & 0x7f) | u32::from(high) << 7);
         }
-        self.advance(len);
-        Ok(value as u32)
+        self.take_uvar32(parse_by_byte(self.rest()))
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn uvar64(&mut self) -> Result<u64> {
         if let [byte @ ..0x80, ..] = *self.rest() {
             self.advance(1);
             return Ok(byte.into());
         }
-        let (value, len) = self.peek_varint()?;
-        self.advance(len);
-        Ok(value)
+        self.take_uvar64(parse_by_byte(self.rest()))
     }
 
-    /// The value and length of the `uvar64` that comes next.
-    #[inline]
-    fn peek_varint(&self) -> Result<(u64, usize)> {
-        match self.rest().first_chunk() {
-            Some(bytes) => Ok(parse(bytes)),
-            None => parse_near_end(self.rest()).ok_or_else(|| {
-                let needed = self.rest().len() + 1;
-                self.truncated(needed as u64)
-            }),
+    /// For runs of numbers, whose mixed widths would mispredict a branch on each.
+    #[inline(always)]
+    pub fn any_uvar32(&mut self) -> Result<u32> {
+        self.take_uvar32(parse_by_word(self.rest()))
+    }
+
+    /// As [`any_uvar32`](Self::any_uvar32).
+    #[inline(always)]
+    pub fn any_uvar64(&mut self) -> Result<u64> {
+        self.take_uvar64(parse_by_word(self.rest()))
+    }
+
+    #[inline(always)]
+    fn take_uvar64(&mut self, (value, len): Parsed) -> Result<u64> {
+        self.bytes(len as u64).map(|_| value)
+    }
+
+    #[inline(always)]
+    fn take_uvar32(&mut self, (value, len): Parsed) -> Result<u32> {
+        if len > 5 || value > u32::MAX.into() {
+            return Err(overflow(self.position()));
         }
+        self.bytes(len as u64).map(|_| value as u32)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn var32(&mut self) -> Result<i32> {
-        self.uvar32().map(|value| (value >> 1) as i32 ^ -((value & 1) as i32))
+        self.uvar32().map(|value| unzigzag(value.into()) as i32)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn var64(&mut self) -> Result<i64> {
         self.uvar64().map(unzigzag)
     }
@@ -164,27 +201,41 @@ impl Reader<'_> {
     }
 }
 
-#[inline]
-fn parse(&[ref first @ .., ninth]: &[u8; 9]) -> (u64, usize) {
+/// A varint's value and length. If the input ends inside it, the length is more than is there.
+type Parsed = (u64, usize);
+
+/// Takes no branch on the width.
+#[inline(always)]
+fn parse_by_word(rest: &[u8]) -> Parsed {
+    let Some(&[ref first @ .., ninth]) = rest.first_chunk::<9>() else {
+        return parse_by_byte(rest);
+    };
     let word = u64::from_le_bytes(*first);
     let ends = !word & MORE;
-    if ends == 0 {
-        return (gather(word) | u64::from(ninth) << 56, 9);
-    }
-    let through_first_end = ends ^ (ends - 1);
-    (gather(word & through_first_end), ends.trailing_zeros() as usize / 8 + 1)
+    let through_first_end = ends ^ ends.wrapping_sub(1);
+    let top = std::hint::select_unpredictable(ends == 0, u64::from(ninth) << 56, 0);
+    (gather(word & through_first_end) | top, ends.trailing_zeros() as usize / 8 + 1)
 }
 
-/// With fewer than nine bytes left.
-fn parse_near_end(rest: &[u8]) -> Option<(u64, usize)> {
-    let mut value = 0;
-    for (index, byte) in rest.iter().enumerate() {
-        value |= u64::from(byte & 0x7f) << (7 * index);
-        if *byte < 0x80 {
-            return Some((value, index + 1));
+/// The widths of one field's values are mostly alike, and with each branch predicted the next
+/// field need not wait for this one.
+#[inline(never)]
+fn parse_by_byte(rest: &[u8]) -> Parsed {
+    #[inline(always)]
+    fn parse(rest: &[u8]) -> Parsed {
+        let mut value = 0;
+        for index in 0..9 {
+            let Some(&byte) = rest.get(index) else { return (0, index + 1) };
+            value += u64::from(byte) << (7 * index);
+            if byte < 0x80 || index == 8 {
+                return (value, index + 1);
+            }
+            value -= 0x80 << (7 * index);
         }
+        unreachable!("the ninth byte ends a varint")
     }
-    None
+    // With the length known, the loop checks no bounds.
+    rest.first_chunk::<9>().map_or_else(|| parse(rest), |bytes| parse(bytes))
 }
 
 #[cold]
@@ -209,17 +260,21 @@ mod tests {
     }
 
     #[test]
-    fn every_width_matches_the_rule_on_both_read_paths() {
+    fn every_width_matches_the_rule_on_every_path() {
         let edges =
             (0..64).flat_map(|bit| [(1 << bit) - 1, 1 << bit, 0xdead_beef_cafe_f00d >> bit]);
         for value in edges.chain([u64::MAX]) {
             let bytes = collect_bytes(|out| out.uvar64(value));
             assert_eq!(bytes, by_the_book(value));
+            assert_eq!(collect_bytes(|out| out.any_uvar64(value)), bytes);
             for padding in [0, 9] {
                 let input = [bytes.clone(), vec![0xff; padding]].concat();
                 let mut reader = Reader::new(&input);
                 assert_eq!((reader.uvar64().unwrap(), reader.rest().len()), (value, padding));
                 assert_eq!(Reader::new(&input).uvar32().ok(), u32::try_from(value).ok());
+                let mut reader = Reader::new(&input);
+                assert_eq!((reader.any_uvar64().unwrap(), reader.rest().len()), (value, padding));
+                assert_eq!(Reader::new(&input).any_uvar32().ok(), u32::try_from(value).ok());
             }
             assert!(Reader::new(&bytes[..bytes.len() - 1]).uvar64().is_err());
         }

@@ -61,7 +61,7 @@ pub struct Writer<'a> {
 }
 
 impl<'a> Writer<'a> {
-    #[inline]
+    #[inline(always)]
     pub fn new(sink: &'a mut dyn Sink) -> Self {
         // SAFETY: no byte is claimed to be filled.
         let region = unsafe { sink.grow(0, 0) };
@@ -70,7 +70,7 @@ impl<'a> Writer<'a> {
     }
 
     /// Hands what was written to the sink.
-    #[inline]
+    #[inline(always)]
     pub fn finish(self) {
         let filled = self.position();
         // SAFETY: the invariant.
@@ -96,7 +96,7 @@ impl<'a> Writer<'a> {
     }
 
     /// Makes room for `len` bytes. Writes within them then need no check of their own.
-    #[inline]
+    #[inline(always)]
     pub fn reserve(&mut self, len: usize) {
         if self.room < len {
             self.grow(len);
@@ -116,36 +116,41 @@ impl<'a> Writer<'a> {
         self.cursor = self.start.wrapping_add(filled);
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn byte(&mut self, byte: u8) {
         self.array([byte]);
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn array<const N: usize>(&mut self, bytes: [u8; N]) {
         self.prefix(bytes, N);
     }
 
     /// Writes the first `len` of `bytes`. Storing them all is faster than a copy of varying length.
-    #[inline]
+    #[inline(always)]
     pub fn prefix<const N: usize>(&mut self, bytes: [u8; N], len: usize) {
-        let len = len.min(N);
         self.reserve(N);
-        // SAFETY: there is room for `N` bytes, and the cursor moves over initialized ones only.
-        unsafe {
-            self.cursor.cast::<[u8; N]>().write_unaligned(bytes);
-            self.advance(len);
-        }
+        // SAFETY: there is room for `N` bytes, all of which are then initialized.
+        unsafe { self.fill(len.min(N), |to| to.cast::<[u8; N]>().write_unaligned(bytes)) };
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn bytes(&mut self, bytes: &[u8]) {
+        self.draft(bytes);
+    }
+
+    /// Writes `bytes`, and returns the copy to be changed.
+    #[inline(always)]
+    pub fn draft(&mut self, bytes: &[u8]) -> &mut [u8] {
         self.reserve(bytes.len());
         // SAFETY: there is room, and `bytes` cannot lie in the region, which we borrow mutably.
-        unsafe {
-            copy(bytes, self.cursor);
-            self.advance(bytes.len());
-        }
+        unsafe { self.fill(bytes.len(), |to| copy(bytes, to)) }
+    }
+
+    /// The last `len` bytes, if they are still at hand.
+    pub fn last(&mut self, len: usize) -> Option<&[u8]> {
+        let written = self.written();
+        written.get(written.len().checked_sub(len)?..)
     }
 
     /// Writes each item as `N` bytes, in a loop that compiles to a bulk copy.
@@ -153,23 +158,32 @@ impl<'a> Writer<'a> {
     pub fn items<T, const N: usize>(&mut self, items: &[T], to_bytes: impl Fn(&T) -> [u8; N]) {
         let len = items.len().saturating_mul(N);
         self.reserve(len);
-        let first = self.cursor.cast::<[u8; N]>();
-        for (index, item) in items.iter().enumerate() {
-            // SAFETY: there is room for `N` bytes an item.
-            unsafe { first.add(index).write_unaligned(to_bytes(item)) };
+        // SAFETY: there is room for `N` bytes an item, and the loop initializes them.
+        unsafe {
+            self.fill(len, |to| {
+                for (index, item) in items.iter().enumerate() {
+                    to.cast::<[u8; N]>().add(index).write_unaligned(to_bytes(item));
+                }
+            });
         }
-        // SAFETY: the loop has initialized `len` bytes.
-        unsafe { self.advance(len) };
     }
 
+    /// Moves the cursor over the `len` bytes that `write` puts there, and returns them.
+    ///
     /// # Safety
     ///
-    /// `len` bytes at the cursor must be initialized, and within the room.
-    #[inline]
-    unsafe fn advance(&mut self, len: usize) {
+    /// There must be room for all that `write` writes, and it must initialize the first `len` bytes.
+    #[inline(always)]
+    unsafe fn fill(&mut self, len: usize, write: impl FnOnce(*mut u8)) -> &mut [u8] {
+        // For all the compiler knows, the write could change these two. Loading them first and
+        // storing them last lets one write after another keep them in registers.
+        let (cursor, room) = (self.cursor, self.room);
+        write(cursor);
         // SAFETY: the caller's promise.
-        self.cursor = unsafe { self.cursor.add(len) };
-        self.room -= len;
+        unsafe {
+            (self.cursor, self.room) = (cursor.add(len), room - len);
+            std::slice::from_raw_parts_mut(cursor, len)
+        }
     }
 }
 
@@ -178,7 +192,7 @@ impl<'a> Writer<'a> {
 /// # Safety
 ///
 /// `to` must be writable for `from.len()` bytes that do not overlap `from`.
-#[inline]
+#[inline(always)]
 unsafe fn copy(from: &[u8], to: *mut u8) {
     let (len, source) = (from.len(), from.as_ptr());
     // SAFETY: each arm below passes a `width` of at most `len`, so both moves stay within `len`.

@@ -56,3 +56,26 @@ fn field_types_may_come_from_the_caller_of_a_macro() {
     declare!(u32, UnknownFields);
     round_trip(Declared { plain: 1, fixed: 2, rest: UnknownFields::default() });
 }
+
+#[test]
+fn a_macro_can_add_the_derives_to_its_caller_s_item() {
+    macro_rules! derived {
+        ($item:item) => {
+            #[derive(fury_core::Encode, fury_core::Decode, PartialEq, Debug)]
+            $item
+        };
+    }
+    derived!(
+        struct Sample {
+            x: f32,
+            #[fury(fixed)]
+            y: i32,
+        }
+    );
+    derived!(
+        struct Block {
+            x: f32,
+        }
+    );
+    crate::support::round_trip((Sample { x: 1.0, y: 2 }, Block { x: 3.0 }));
+}

@@ -4,6 +4,7 @@
 #![deny(warnings)]
 
 mod attributes;
+mod blocks;
 mod damage;
 mod derive;
 mod errors;

@@ -5,9 +5,10 @@ use quote::{ToTokens, quote};
 use syn::{LifetimeParam, parse_quote};
 
 use super::decode_fields::{
-    blank, construct, field_impl, from_content, from_tuple, has_blank, type_of, wire_type,
+    blank, construct, field_impl, from_block, from_content, from_tuple, has_blank, type_of,
+    wire_type,
 };
-use super::{Group, in_private_scope, shape};
+use super::{Group, in_private_scope, inline_in_release, shape};
 use crate::bounds::{default_bounds, with_bounds};
 use crate::model::{Cases, Form, Model, Style, Variant};
 
@@ -69,8 +70,9 @@ fn groups(model: &Model) -> Vec<Group<'_>> {
 }
 
 fn method(name: TokenStream, parameter: TokenStream, body: TokenStream) -> TokenStream {
+    let inline = inline_in_release();
     quote! {
-        #[inline]
+        #inline
         fn #name<__F: __fury::WireFormat>(
             __d: &mut __fury::Decoder<'de, '_, __F>,
             #parameter,
@@ -84,7 +86,12 @@ fn methods(model: &Model, groups: &[Group<'_>]) -> TokenStream {
     let (name, user) = (model.name(), shape::fieldless_user(model));
     let as_struct = quote!(__fury::decode_struct::<Self, 0, __F>);
     let body = match model.form() {
-        Form::Struct(_) => quote!(#as_struct(__d, __ty)),
+        Form::Struct(_) => {
+            let body = quote!(__fury::decode_struct_at::<Self, 0, __F>(__d, __slot));
+            let decode = method(quote!(decode), quote!(__slot: __fury::Slot), body);
+            let block = from_block(groups[0]);
+            return quote!(#decode #block);
+        }
         Form::Newtype(_) => return newtype_methods(groups[0], as_struct),
         Form::Tuple(_) => {
             let tuple = from_tuple(groups[0]);
@@ -166,7 +173,7 @@ fn union(owner: &str, cases: &Cases<'_>, groups: &[Group<'_>], user: TokenStream
         let case = group.case;
         let read = match (group.fields.style, group.fields.written().count()) {
             (Style::Named, _) => {
-                quote!(__d.read_copy(__slot, __fury::decode_struct::<Self, #case, __F>))
+                quote!(__fury::decode_struct_at::<Self, #case, __F>(__d, __slot))
             }
             (_, 0) => {
                 let value = construct(*group, |_, _| TokenStream::new());

@@ -66,6 +66,26 @@ pub fn from_tuple(group: Group<'_>) -> TokenStream {
     quote!(__fury::decode_tuple(__d, __ty, #len, |__d, __slot| __Ok(#value)))
 }
 
+/// The items of `Decode` for a struct that may be a `Block`.
+pub fn from_block(group: Group<'_>) -> Option<TokenStream> {
+    let shape = quote!(<Self as __fury::DecodeFields<'de, 0>>::SHAPE);
+    let (constant, offsets) = shape::block(group.fields, shape, quote!(::fury_core::Decode<'de>))?;
+    let value = build(group, |index, field @ Field { ty, .. }| {
+        let from = quote!(__offsets[#index]..);
+        quote_spanned!(span_of(field)=> __fury::field_from_block::<#ty, __F>(&__block[#from], &__pattern[#from])?)
+    });
+    let inline = inline_in_release();
+    Some(quote! {
+        #constant
+
+        #inline
+        fn from_block<__F: __fury::WireFormat>(__block: &[__u8], __pattern: &[__u8]) -> __Option<Self> {
+            let __offsets = #offsets;
+            __Some(#value)
+        }
+    })
+}
+
 /// Where a field's blank comes from: a type that implements `Decode`, or else its default.
 fn blank_source(field: &Field) -> Option<(TokenStream, bool)> {
     match &field.attrs.encoding {
@@ -98,7 +118,7 @@ pub fn field_impl(group: Group<'_>) -> TokenStream {
         (0..group.fields.written().count()).map(|i| format_ident!("__field{i}")).collect();
     let (direct, planned) =
         (direct(group, &own_shape, &locals), planned(group, &own_shape, &locals));
-    let keeps_unknown = group.fields.unknown().is_some();
+    let (keeps_unknown, inline) = (group.fields.unknown().is_some(), inline_in_release());
     let signature = quote! {
         <__F: __fury::WireFormat>(__d: &mut __fury::Decoder<'de, '_, __F>, __plan: __fury::Plan)
             -> ::fury_core::Result<Self>
@@ -107,7 +127,7 @@ pub fn field_impl(group: Group<'_>) -> TokenStream {
         const SHAPE: &'static __fury::Shape = #shape;
         const KEEPS_UNKNOWN: __bool = #keeps_unknown;
 
-        #[inline]
+        #inline
         fn decode_direct #signature {
             #(let mut #locals = __None;)*
             #direct

@@ -6,7 +6,7 @@ use syn::spanned::Spanned;
 
 use super::{Group, in_private_scope, inline_in_release, shape, span_of};
 use crate::bounds::with_bounds;
-use crate::model::{Cases, Field, Form, Model, Style, Variant};
+use crate::model::{Cases, Field, Fields, Form, Model, Style, Variant};
 
 pub fn encode(model: &Model) -> TokenStream {
     let (methods, groups) = methods(model);
@@ -46,8 +46,9 @@ fn method(
     output: TokenStream,
     body: TokenStream,
 ) -> TokenStream {
+    let inline = inline_in_release();
     quote! {
-        #[inline]
+        #inline
         fn #name<__F: __fury::WireFormat>(
             &self,
             __e: &mut __fury::Encoder<'_, __F>,
@@ -72,7 +73,7 @@ fn methods(model: &Model) -> (TokenStream, Vec<Group<'_>>) {
     let as_ext = quote!(let __as_ext = __e.own_identity(#user, __declared)?.is_some(););
     let own = |fields| vec![Group::of_struct(model, fields)];
     match model.form() {
-        Form::Struct(fields) => (struct_methods(fields.unknown()), own(fields)),
+        Form::Struct(fields) => (struct_methods(fields), own(fields)),
         Form::Newtype(fields) => {
             let body = quote!(__fury::encode_newtype(self, __e, __place));
             let encode = method(quote!(encode), quote!(__place: __fury::Place), quote!(()), body);
@@ -111,15 +112,36 @@ fn methods(model: &Model) -> (TokenStream, Vec<Group<'_>>) {
     }
 }
 
-fn struct_methods(unknown: Option<&Field>) -> TokenStream {
-    let Some(field @ Field { member, .. }) = unknown else {
-        return encode_value(quote!(__fury::encode_struct::<Self, 0, __F>(self, __e)));
+fn struct_methods(fields: &Fields) -> TokenStream {
+    let Some(field @ Field { member, .. }) = fields.unknown() else {
+        let body = quote!(__fury::encode_struct_at::<Self, 0, __F>(self, __e, __place));
+        let encode = method(quote!(encode), quote!(__place: __fury::Place), quote!(()), body);
+        let block = block(fields);
+        return quote!(#encode #block);
     };
     let kept = quote_spanned!(span_of(field)=> &self.#member);
     let user = quote!(<Self as __fury::EncodeFields<0>>::user());
     let encode = encode_value(quote!(__fury::encode_with_unknown(self, #kept, __e)));
     let probe = probe(quote!(__fury::probe_with_unknown(#kept, #user, __e)));
     quote!(#encode #probe)
+}
+
+fn block(fields: &Fields) -> Option<TokenStream> {
+    let shape = quote!(<Self as __fury::EncodeFields<0>>::SHAPE);
+    let (constant, offsets) = shape::block(fields, shape, quote!(::fury_core::Encode))?;
+    let fills = fields.written().enumerate().map(|(index, field @ Field { member, ty, .. })| {
+        quote_spanned!(span_of(field)=> __fury::fill_field::<#ty, __F>(&self.#member, &mut __block[__offsets[#index]..]);)
+    });
+    let inline = inline_in_release();
+    Some(quote! {
+        #constant
+
+        #inline
+        fn fill_block<__F: __fury::WireFormat>(&self, __block: &mut [__u8]) {
+            let __offsets = #offsets;
+            #(#fills)*
+        }
+    })
 }
 
 /// An expression for what the variant at hand goes by. `kept` gives that of the unknown variant.
@@ -150,7 +172,7 @@ fn union_methods<'a>(model: &'a Model, cases: &Cases<'a>) -> (TokenStream, Vec<G
         let (path, case) = (group.path(), group.case);
         let write = match (group.fields.style, group.fields.written().count()) {
             (Style::Named, _) => {
-                quote!(__fury::encode_case_struct::<Self, #case, __F>(self, __e, __place))
+                quote!(__fury::encode_struct_at::<Self, #case, __F>(self, __e, __place))
             }
             (_, 0) => quote!(__e.write_null(__place)),
             (_, 1) => quote!(__e.write_field_at::<Self, #case>(self, 0, __place)),
@@ -210,7 +232,7 @@ fn field_impls(group: Group<'_>) -> TokenStream {
         quote! {
             const SHAPE: &'static __fury::Shape = #shape;
 
-            #[inline]
+            #inline
             fn encode_in_order<__F: __fury::WireFormat>(
                 &self,
                 __e: &mut __fury::Encoder<'_, __F>,

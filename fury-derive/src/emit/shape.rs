@@ -2,10 +2,11 @@
 
 use proc_macro2::TokenStream;
 use quote::{quote, quote_spanned};
+use syn::Type;
 use syn::spanned::Spanned;
 
 use super::Group;
-use crate::model::{Encoding, Field, Form, Key, Model};
+use crate::model::{Encoding, Field, Fields, Form, Key, Model};
 
 /// The adapter that an attribute puts on a field.
 pub fn adapter(field: &Field) -> Option<TokenStream> {
@@ -88,4 +89,33 @@ pub fn own_type(
         Form::EnumByName(_) => builtin(quote!(String)),
         Form::Flags => builtin(quote!(VarUInt64)),
     }
+}
+
+/// For a struct that may be a `Block`: the `BLOCK` item of the trait `owner`, and an expression for
+/// the offsets of its fields.
+pub fn block(
+    fields: &Fields,
+    shape: TokenStream,
+    owner: TokenStream,
+) -> Option<(TokenStream, TokenStream)> {
+    // Only the compiler knows for sure. This spares it the structs that plainly are none.
+    let may_be_block = |field: &Field| match &field.ty {
+        Type::Path(ty) => {
+            let name = ty.path.segments.last().map(|segment| segment.ident.to_string());
+            let is_variable = ["String", "Vec", "Option", "i32", "u32", "i64", "u64", "bool"];
+            field.attrs.encoding.is_none()
+                && name.is_some_and(|name| !is_variable.contains(&&*name))
+        }
+        other => matches!(other, Type::Group(_)) && field.attrs.encoding.is_none(),
+    };
+    if fields.unknown().is_some() || !fields.written().all(may_be_block) {
+        return None;
+    }
+    let blocks =
+        fields.written().map(|Field { ty, .. }| quote_spanned!(ty.span()=> <#ty as #owner>::BLOCK));
+    let (blocks, len) = (quote!([#(#blocks),*]), fields.written().count());
+    Some((
+        quote!(const BLOCK: __Option<__fury::Block> = __fury::Block::of_struct(#shape, &#blocks);),
+        quote!(const { __fury::Block::offsets::<__F, #len>(#shape, #blocks) }),
+    ))
 }

@@ -86,9 +86,9 @@ impl<'t, 'py> Builder<'t, 'py> {
             return self.read(d, slot, hint);
         }
         let text = d.input.text()?;
-        if let Text::Utf8(bytes) | Text::Latin1(bytes) = text
-            && bytes.len() <= MAX_CACHED_KEY_LEN
-            && let Some(key) = self.keys.get_or_insert(self.cx.py, bytes)
+        if let Text::Ascii(ascii) = text
+            && ascii.len() <= MAX_CACHED_KEY_LEN
+            && let Some(key) = self.keys.get_or_insert(self.cx.py, ascii.as_bytes())
         {
             return Ok(key);
         }
@@ -105,10 +105,12 @@ impl<'t, 'py> Builder<'t, 'py> {
     fn string(&self, text: Text<'_>) -> Result<Object<'py>> {
         let py = self.cx.py;
         match text {
-            Text::Utf8(bytes) | Text::Latin1(bytes) => match ascii_string(py, bytes) {
-                Some(ascii) => Ok(ascii),
-                None => Ok(PyString::new(py, &text.to_str()?).into_any()),
-            },
+            Text::Ascii(ascii) if let Some(string) = ascii_string(py, ascii.as_bytes()) => {
+                Ok(string)
+            }
+            Text::Ascii(_) | Text::Utf8(_) | Text::Latin1(_) => {
+                Ok(PyString::new(py, &text.to_str()?).into_any())
+            }
             Text::Utf16(bytes) => PyBytes::new(py, bytes)
                 .call_method1(intern!(py, "decode"), ("utf-16-le", "surrogatepass"))
                 .carry(),

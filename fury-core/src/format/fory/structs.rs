@@ -29,6 +29,8 @@ pub fn is_nullable(declared: Declared) -> bool {
 }
 
 impl Structs for ForyFormat {
+    /// A type id and the index of a def.
+    const STRUCT_GAP: usize = 2;
     const HAS_SCHEMA_HASH: bool = true;
 
     #[inline]

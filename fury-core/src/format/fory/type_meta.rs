@@ -69,7 +69,7 @@ impl TypeMeta for ForyFormat {
         let earlier = |number: u32| number << 1 | 1;
         match prepared {
             Prepared::Constant(repeat) => {
-                out.prefix(repeat.bytes, repeat.len.into());
+                repeat.write(out);
                 Ok(*repeat)
             }
             Prepared::Indexed(id, def) => {

@@ -20,7 +20,7 @@ const LIST: TypeBits = TypeBits { undeclared: 4, differ: 8 };
 const MAP: TypeBits = TypeBits { undeclared: 8, differ: 4 };
 
 impl TypeBits {
-    #[inline]
+    #[inline(always)]
     fn pack(self, elements: Elements) -> (u8, Framing) {
         let flags = match elements {
             Elements { tracked: true, .. } => TRACKED,
@@ -35,7 +35,7 @@ impl TypeBits {
         (flags | types, Framing { flagged: flags != 0, typed: types & self.differ != 0 })
     }
 
-    #[inline]
+    #[inline(always)]
     fn unpack(self, bits: u8) -> Option<(ElementTypes, Framing)> {
         let types = match bits & !(TRACKED | HAS_NULL) {
             0 => ElementTypes::Declared,
@@ -51,7 +51,7 @@ impl TypeBits {
 impl Collections for FuryFormat {
     const MAX_CHUNK: usize = 127;
 
-    #[inline]
+    #[inline(always)]
     fn write_list_header(out: &mut Writer<'_>, elements: Elements) -> Framing {
         let (header, framing) = LIST.pack(elements);
         out.byte(header);
@@ -65,7 +65,7 @@ impl Collections for FuryFormat {
         [keys, values]
     }
 
-    #[inline]
+    #[inline(always)]
     fn read_list_header(input: &mut Reader<'_>) -> Result<(ElementTypes, Framing)> {
         let header = input.byte()?;
         LIST.unpack(header).ok_or_else(|| bad_header("list", header, input.position() - 1))

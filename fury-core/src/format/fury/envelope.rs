@@ -50,7 +50,7 @@ impl Envelope for FuryFormat {
         byte == NULL_ROOT || byte & XLANG != 0
     }
 
-    #[inline]
+    #[inline(always)]
     fn begin_message(out: &mut Writer<'_>, state: &mut WriteState, mode: Mode) {
         state.introduced = 0;
         state.defs.clear();
@@ -61,7 +61,7 @@ impl Envelope for FuryFormat {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn finish_message(out: &mut Writer<'_>, state: &WriteState, mode: Mode) -> Result<()> {
         let header_len = if mode == Mode::MetaShare { OFFSET.end } else { 1 };
         if out.position() == header_len + Flag::NULL_VALUE.len() {
@@ -79,7 +79,7 @@ impl Envelope for FuryFormat {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     fn open_message(
         input: &mut Reader<'_>,
         state: &mut ReadState,

@@ -21,6 +21,9 @@ pub const fn field_class(kind: Kind, nullable: bool) -> u32 {
 }
 
 impl Structs for FuryFormat {
+    /// The index of a def, or in consistent mode a ref flag.
+    const STRUCT_GAP: usize = 1;
+
     #[inline]
     fn is_straight(mode: Mode, shape: &Shape) -> bool {
         match mode {

@@ -55,7 +55,7 @@ impl TypeMeta for FuryFormat {
         })
     }
 
-    #[inline]
+    #[inline(always)]
     fn introduce_type(
         out: &mut Writer<'_>,
         state: &mut WriteState,
@@ -79,11 +79,11 @@ impl TypeMeta for FuryFormat {
                 ));
             }
         };
-        out.prefix(repeat.bytes, repeat.len.into());
+        repeat.write(out);
         Ok(repeat)
     }
 
-    #[inline]
+    #[inline(always)]
     fn read_type(
         input: &mut Reader<'_>,
         state: &mut ReadState,

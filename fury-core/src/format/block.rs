@@ -1,0 +1,82 @@
+//! Structs whose values all take the same bytes apart from their numbers, as points and colours do.
+//!
+//! In a list of them, one element that went the general way shows what stands between the numbers.
+//! The others are then written or read at constant offsets, like a C array.
+
+use super::{WireFormat, field_order};
+use crate::schema::Shape;
+
+/// The longest value that is treated as a block.
+pub const MAX_BLOCK: usize = 512;
+/// A shorter list does not repay the look at its pattern.
+pub const MIN_BLOCKS: usize = 8;
+/// The elements that go the general way: the first may introduce types, the second is the pattern.
+pub const LEADING_ELEMENTS: usize = 2;
+
+/// What a fixed-width number, or a struct of only such numbers and such structs, is made of.
+#[derive(Clone, Copy, Debug)]
+pub struct Block {
+    number_bytes: usize,
+    /// The structs inside it, each of which has some framing.
+    inner_structs: usize,
+    is_struct: bool,
+    /// Whether the framing before it is never shorter than the format's `STRUCT_GAP`.
+    can_nest: bool,
+}
+
+impl Block {
+    pub const fn number(width: usize) -> Option<Self> {
+        Some(Self { number_bytes: width, inner_structs: 0, is_struct: false, can_nest: true })
+    }
+
+    pub const fn of_struct(shape: &Shape, mut fields: &[Option<Block>]) -> Option<Self> {
+        let (mut number_bytes, mut inner_structs) = (0, 0);
+        while let [field, rest @ ..] = fields {
+            let Some(field @ Block { can_nest: true, .. }) = field else { return None };
+            number_bytes += field.number_bytes;
+            inner_structs += field.inner_structs + field.is_struct as usize;
+            fields = rest;
+        }
+        // Tags would move the fields of a struct that is not evolving.
+        if number_bytes == 0 || !shape.evolving && shape.has_tags() {
+            return None;
+        }
+        Some(Self { number_bytes, inner_structs, is_struct: true, can_nest: shape.evolving })
+    }
+
+    /// The bytes of a value, if each struct inside it has the shortest framing. No framing is
+    /// shorter, so a value of this length has all its numbers where `offsets` says.
+    const fn len<F: WireFormat>(self) -> usize {
+        self.number_bytes + self.inner_structs * F::STRUCT_GAP
+    }
+
+    /// The framing before it as a field.
+    pub const fn gap<F: WireFormat>(block: Option<Self>) -> usize {
+        if let Some(Block { is_struct: true, .. }) = block { F::STRUCT_GAP } else { 0 }
+    }
+
+    /// The length of a list's elements, if they are structs that can be treated as blocks; else 0.
+    pub const fn element_len<F: WireFormat>(block: Option<Self>) -> usize {
+        match block {
+            Some(block) if block.is_struct && block.len::<F>() <= MAX_BLOCK => block.len::<F>(),
+            _ => 0,
+        }
+    }
+
+    /// Where each of a struct's fields starts, its framing included.
+    pub const fn offsets<F: WireFormat, const N: usize>(
+        shape: &Shape,
+        fields: [Option<Block>; N],
+    ) -> [usize; N] {
+        let order = field_order::<N>(F::FORMAT, shape.fields);
+        let (mut offsets, mut next, mut position) = ([0; N], 0, 0);
+        while position < N {
+            offsets[order[position]] = next;
+            if let field @ Some(block) = fields[order[position]] {
+                next += Self::gap::<F>(field) + block.len::<F>();
+            }
+            position += 1;
+        }
+        offsets
+    }
+}
