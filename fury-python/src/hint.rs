@@ -7,6 +7,8 @@ use fury_core::Result;
 use pyo3::prelude::*;
 use pyo3::types::PyType;
 
+use crate::cpython::Plain;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Form {
     Any,
@@ -62,6 +64,8 @@ pub struct Hint {
     pub form: Form,
     /// Whether `None` is a value of the hint itself, rather than of an adapter's arg.
     pub takes_none: bool,
+    /// The built-ins that are written as they are, with no further look at them.
+    pub plain: Plain,
     /// The type that a field with this hint declares.
     pub ty: FieldType,
     pub args: Vec<Hint>,
@@ -123,7 +127,7 @@ impl Hint {
             }
         };
         let takes_none = matches!(form, Form::Any | Form::AnyKey | Form::None);
-        Self { form, takes_none, ty, args, conversion: None }
+        Self { form, takes_none, plain: plain_classes(form, kind), ty, args, conversion: None }
     }
 
     pub fn named(name: &str, args: Vec<Hint>) -> Result<Self> {
@@ -134,12 +138,22 @@ impl Hint {
 
     pub fn adapter(repr: Hint, conversion: Conversion) -> Self {
         let (ty, conversion) = (repr.ty.clone(), Some(conversion.into()));
-        Self { form: Form::Adapter, takes_none: false, ty, args: vec![repr], conversion }
+        Self {
+            form: Form::Adapter,
+            takes_none: false,
+            plain: Plain::EMPTY,
+            ty,
+            args: vec![repr],
+            conversion,
+        }
     }
 
     pub fn or_none(mut self, nullable: bool) -> Self {
         self.takes_none |= nullable;
         self.ty.nullable |= nullable;
+        if nullable {
+            self.plain = self.plain.with(Plain::NONE);
+        }
         self
     }
 
@@ -156,7 +170,9 @@ impl Hint {
             _ => plain.unwrap_or(Form::None),
         };
         let args = ty.children.iter().map(Self::of_declared).collect();
-        Self { form, takes_none: ty.nullable, ty: ty.clone(), args, conversion: None }
+        let plain = plain_classes(form, ty.kind);
+        Self { form, takes_none: false, plain, ty: ty.clone(), args, conversion: None }
+            .or_none(ty.nullable)
     }
 
     /// What errors call the values of a hint that is no class.
@@ -176,6 +192,19 @@ impl Hint {
                 PLAIN_FORMS.iter().find(|known| known.1 == form).map_or("a value", |known| known.0)
             }
         }
+    }
+}
+
+fn plain_classes(form: Form, kind: Kind) -> Plain {
+    match (form, kind) {
+        (Form::Any | Form::AnyKey, _) => Plain::ALL_BUT_OTHER,
+        (Form::Str, _) => Plain::STR,
+        (Form::Int | Form::Number, Kind::VarInt64) => Plain::INT,
+        (Form::Number, Kind::Float64) => Plain::FLOAT,
+        (Form::Bool, _) => Plain::BOOL,
+        (Form::List, _) => Plain::LIST,
+        (Form::Dict, _) => Plain::DICT,
+        _ => Plain::EMPTY,
     }
 }
 

@@ -53,7 +53,7 @@ impl<'de, F: WireFormat> Decoder<'de, '_, F> {
     }
 
     /// Reads a map. `read` gets the length, and calls [`read_entries`](Self::read_entries).
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn read_map<T>(
         &mut self,
         ty: WireType,
@@ -65,7 +65,7 @@ impl<'de, F: WireFormat> Decoder<'de, '_, F> {
     }
 
     /// Reads the header of the chunk that starts at entry `done` of a map of `len`.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn read_chunk(&mut self, ty: WireType, done: usize, len: usize) -> Result<Chunk> {
         let (size, [keys, values]) =
             F::read_chunk_header(&mut self.input, &self.scratch.format, len - done)?;
@@ -76,7 +76,7 @@ impl<'de, F: WireFormat> Decoder<'de, '_, F> {
     }
 
     /// Reads the `len` entries of a map: `read` gets the position of each and where it stands.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn read_entries(
         &mut self,
         ty: WireType,

@@ -40,6 +40,12 @@ pub struct Survey {
 }
 
 impl Survey {
+    /// What [`add`](Self::add) would find, for a caller that has a faster way to look.
+    #[inline(always)]
+    pub fn new(ty: Option<TypeRef>, mixed: bool, has_null: bool, shared: bool) -> Self {
+        Self { ty, mixed, has_null, shared }
+    }
+
     #[inline]
     pub fn add(&mut self, probe: Probe) {
         self.shared |= probe.shared;
@@ -60,7 +66,7 @@ impl Survey {
 
     /// The type that follows the header.
     #[inline(always)]
-    fn common_type(&self, expected: Expected) -> Option<TypeRef> {
+    pub fn common_type(&self, expected: Expected) -> Option<TypeRef> {
         self.ty.filter(|_| !expected.settled && !self.mixed)
     }
 
@@ -78,7 +84,7 @@ impl Survey {
 /// The parts of a collection, for every language.
 impl<F: WireFormat> Encoder<'_, F> {
     /// What is expected of values that are declared as `ty`, if they are declared at all.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn expect(&self, position: Position, ty: Option<&FieldType>) -> Expected {
         let Some(ty) = ty.filter(|ty| ty.kind != Kind::Object) else { return Expected::ANYTHING };
         let declared = Declared::of(ty, self.settings.tracking);
@@ -93,16 +99,32 @@ impl<F: WireFormat> Encoder<'_, F> {
         len: usize,
         body: impl FnOnce(&mut Self) -> Result<()>,
     ) -> Result<()> {
-        let Ok(short_len) = u32::try_from(len) else {
-            return Err(error!(Limit, "a collection holds at most {} items", u32::MAX));
-        };
-        self.out.uvar32(short_len);
+        self.write_len(len)?;
         if len == 0 {
             return Ok(());
         }
         let start = self.out.position();
         self.nested(body)?;
         self.empty_items.charge(len, self.out.position() - start)
+    }
+
+    /// [`write_collection`](Self::write_collection) for at least one item, if all are scalars.
+    #[inline(always)]
+    pub fn write_leaf_collection(
+        &mut self,
+        len: usize,
+        body: impl FnOnce(&mut Self) -> Result<()>,
+    ) -> Result<()> {
+        self.write_len(len)?;
+        self.depth.check_leaf()?;
+        body(self)
+    }
+
+    #[inline(always)]
+    fn write_len(&mut self, len: usize) -> Result<()> {
+        let too_long = |_| error!(Limit, "a collection holds at most {} items", u32::MAX);
+        self.out.uvar32(len.try_into().map_err(too_long)?);
+        Ok(())
     }
 
     /// Writes a list's header, and returns where its elements stand.
@@ -115,7 +137,7 @@ impl<F: WireFormat> Encoder<'_, F> {
     }
 
     /// Writes the header of a chunk of `size` entries, and returns where keys and values stand.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn write_chunk_header(
         &mut self,
         size: usize,
@@ -237,7 +259,10 @@ impl<F: WireFormat> Encoder<'_, F> {
             T::encode_bulk(items, &mut self.out);
             return Ok(());
         }
-        self.write_collection(items.len(), |e| {
+        if items.is_empty() {
+            return self.write_len(0);
+        }
+        self.write_leaf_collection(items.len(), |e| {
             let expected = e.expect_static(Position::Element, &T::TYPE, declared)?;
             let survey = e.survey(items.iter(), expected)?;
             e.write_list_header(survey, expected)?;

@@ -100,7 +100,7 @@ impl<'a, F: WireFormat> Encoder<'a, F> {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn write_null(&mut self, place: Place) -> Result<()> {
         match place.framing {
             _ if !place.nullable => return Err(misplaced_null()),

@@ -99,7 +99,7 @@ impl Refs {
 impl<F: WireFormat> Encoder<'_, F> {
     /// Writes the ref flag of the value at `address`, which must stay alive until the message ends.
     /// Returns whether this is its first sight, so that the value has to follow.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn track(&mut self, address: usize) -> Result<bool> {
         let refs = &mut self.scratch.refs;
         match refs.seen.entry(address) {
@@ -120,7 +120,7 @@ impl<F: WireFormat> Encoder<'_, F> {
     }
 
     /// [`track`](Self::track) for a value with one owner, which cannot come up again.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn track_unshared(&mut self) -> Result<()> {
         Refs::take_id(&mut self.scratch.refs.next_id)?;
         Flag::Tracked.write(&mut self.out);
@@ -136,7 +136,7 @@ impl<F: WireFormat> Encoder<'_, F> {
 
     /// Runs `body`, which writes the value at `address`. If it `is_untracked` because tracking is
     /// off, fails when the value is inside itself.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn refusing_cycles_if(
         &mut self,
         is_untracked: bool,

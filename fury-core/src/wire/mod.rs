@@ -8,6 +8,6 @@ mod varint;
 mod writer;
 
 pub use reader::Reader;
-pub use text::Text;
+pub use text::{Ascii, Text};
 pub use varint::{unzigzag, zigzag};
 pub use writer::{Sink, VecSink, Writer, collect_bytes};

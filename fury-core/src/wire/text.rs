@@ -13,18 +13,29 @@ const UTF8: u64 = 2;
 #[derive(Clone, Copy)]
 pub enum Text<'de> {
     /// Written as Latin-1 or as UTF-8, and found to be both.
-    Ascii(&'de str),
+    Ascii(Ascii<'de>),
     Latin1(&'de [u8]),
     /// Little endian, and of even length.
     Utf16(&'de [u8]),
     Utf8(&'de [u8]),
 }
 
+/// Text that is known to be ASCII.
+#[derive(Clone, Copy)]
+pub struct Ascii<'de>(&'de str);
+
+impl<'de> Ascii<'de> {
+    #[inline(always)]
+    pub fn as_str(self) -> &'de str {
+        self.0
+    }
+}
+
 impl<'de> Text<'de> {
     /// The text, borrowed wherever its bytes are UTF-8 already.
     pub fn to_str(self) -> Result<Cow<'de, str>> {
         match self {
-            Text::Ascii(text) => Ok(Cow::Borrowed(text)),
+            Text::Ascii(Ascii(text)) => Ok(Cow::Borrowed(text)),
             Text::Latin1(bytes) => Ok(bytes.iter().copied().map(char::from).collect()),
             Text::Utf8(bytes) => {
                 simdutf8::basic::from_utf8(bytes).map(Cow::Borrowed).map_err(|_| invalid_utf8())
@@ -47,7 +58,7 @@ impl<'de> Text<'de> {
     #[inline]
     pub fn byte_len(self) -> usize {
         match self {
-            Text::Ascii(text) => text.len(),
+            Text::Ascii(Ascii(text)) => text.len(),
             Text::Latin1(bytes) | Text::Utf16(bytes) | Text::Utf8(bytes) => bytes.len(),
         }
     }
@@ -94,7 +105,7 @@ impl<'de> Reader<'de> {
     pub fn text(&mut self) -> Result<Text<'de>> {
         let header = self.uvar64()?;
         match self.ascii(header) {
-            Some(text) => Ok(Text::Ascii(text)),
+            Some(text) => Ok(Text::Ascii(Ascii(text))),
             None => self.other_text(header),
         }
     }

@@ -12,7 +12,7 @@ use crate::error::{Carry, key_label};
 use crate::hint::{Form, Hint};
 
 impl<'t, 'py> Builder<'t, 'py> {
-    #[inline]
+    #[inline(never)]
     pub(super) fn read_list<F: WireFormat>(
         &mut self,
         d: &mut Decoder<'_, '_, F>,
@@ -24,7 +24,7 @@ impl<'t, 'py> Builder<'t, 'py> {
     }
 
     /// Reads any sequence into a list. `hint` has the elements' hint as its arg.
-    #[inline]
+    #[inline(always)]
     pub(super) fn read_elements<F: WireFormat>(
         &mut self,
         d: &mut Decoder<'_, '_, F>,
@@ -120,7 +120,7 @@ impl<'t, 'py> Builder<'t, 'py> {
         Ok(set.into_any())
     }
 
-    #[inline]
+    #[inline(never)]
     pub(super) fn read_dict<F: WireFormat>(
         &mut self,
         d: &mut Decoder<'_, '_, F>,

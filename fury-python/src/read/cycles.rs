@@ -34,7 +34,7 @@ pub(super) enum Insertion<'py> {
 
 impl Insertion<'_> {
     /// Returns whether the key was new.
-    #[inline]
+    #[inline(always)]
     pub(super) fn apply(&self) -> Result<bool> {
         match self {
             Self::Element(set, element) => {
@@ -58,7 +58,7 @@ impl Unfinished<'_, '_> {
 
 impl<'t, 'py> Builder<'t, 'py> {
     /// Whether the hash of `key` might look at an unfinished object.
-    #[inline]
+    #[inline(always)]
     pub(super) fn must_wait(&self, key: &Object<'py>) -> bool {
         self.unfinished.has_cycle
             && !key.is_exact_instance_of::<PyString>()

@@ -3,18 +3,20 @@
 mod cases;
 mod collections;
 mod cycles;
+mod keys;
 mod resolve;
 mod scalars;
 mod sharing;
 mod structs;
 
-pub use scalars::KeyCache;
+pub use keys::KeyCache;
 
-use fury_core::__private::{Decoder, Head, ReadRoot, Slot, WireFormat, WireType, error};
+use fury_core::__private::{Decoder, Head, Kind, ReadRoot, Slot, WireFormat, WireType, error};
 use fury_core::Result;
 use pyo3::prelude::*;
 
 use self::cycles::Unfinished;
+use self::keys::Keys;
 use self::sharing::Objects;
 use crate::cpython::Object;
 use crate::error::{Carry, class_name};
@@ -36,7 +38,7 @@ impl<'py> ReadRoot<'_> for Root<'_, 'py> {
     fn read<F: WireFormat>(self, d: &mut Decoder<'_, '_, F>) -> Result<Object<'py>> {
         let mut builder = Builder {
             cx: self.cx,
-            keys: self.keys,
+            keys: Keys::Unasked(self.keys),
             objects: Objects::default(),
             unfinished: Unfinished::default(),
             values: Default::default(),
@@ -52,7 +54,7 @@ type Id = Option<usize>;
 
 struct Builder<'t, 'py> {
     cx: Context<'t, 'py>,
-    keys: &'t KeyCache,
+    keys: Keys<'t>,
     objects: Objects<'t, 'py>,
     unfinished: Unfinished<'t, 'py>,
     /// The members of the instances that are being read, innermost last.
@@ -69,12 +71,32 @@ impl<'t, 'py> Builder<'t, 'py> {
         slot: Slot,
         hint: &'t Hint,
     ) -> Result<Object<'py>> {
-        let Some(ty) = d.read_untracked_head(slot)? else {
+        let Some(ty) = d.read_untracked_head_inline(slot)? else {
+            if hint.takes_none && d.read_null(slot) {
+                return Ok(self.cx.py.None().into_bound(self.cx.py));
+            }
             return self.read_null_or_tracked(d, slot, hint);
         };
         match self.read_common_scalar(d, ty, hint)? {
             Some(scalar) => Ok(scalar),
-            None => self.read_value(d, ty, hint, None),
+            None => self.read_container(d, ty, hint, None),
+        }
+    }
+
+    /// Takes a plain list or dict straight to its reader.
+    #[inline(always)]
+    fn read_container<F: WireFormat>(
+        &mut self,
+        d: &mut Decoder<'_, '_, F>,
+        ty: WireType,
+        hint: &'t Hint,
+        id: Id,
+    ) -> Result<Object<'py>> {
+        match (ty.kind, hint.form) {
+            (Kind::List, Form::List) => self.read_list(d, ty, hint, id),
+            (Kind::List, Form::Any) => self.read_list(d, ty, &self.cx.natural.list, id),
+            (Kind::Map, Form::Any) => self.read_dict(d, ty, &self.cx.natural.dict, id),
+            _ => self.read_value(d, ty, hint, id),
         }
     }
 

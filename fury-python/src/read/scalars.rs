@@ -1,8 +1,5 @@
 //! Reading values that hold no others.
 
-use std::hash::BuildHasher;
-use std::sync::Mutex;
-
 use fury_core::__private::number::{self, Number};
 use fury_core::__private::{
     BigInt, Decoder, Duration, Kind, Slot, Text, WireFormat, WireType, error,
@@ -22,33 +19,6 @@ use crate::hint::{Form, Hint, type_code};
 use crate::layout::identity_object;
 
 const SECONDS_PER_DAY: i64 = 86_400;
-const CACHED_KEYS: usize = 1024;
-const MAX_CACHED_KEY_LEN: usize = 40;
-
-/// Short dict keys that were read lately. A hit saves making the string and hashing it.
-#[derive(Default)]
-pub struct KeyCache(Mutex<Vec<Option<Py<PyString>>>>);
-
-impl KeyCache {
-    #[inline]
-    fn get_or_insert<'py>(&self, py: Python<'py>, bytes: &[u8]) -> Option<Object<'py>> {
-        static HASHER: std::sync::LazyLock<hashbrown::DefaultHashBuilder> =
-            std::sync::LazyLock::new(Default::default);
-        let mut keys = self.0.try_lock().ok()?;
-        keys.resize_with(CACHED_KEYS, || None);
-        let place = &mut keys[HASHER.hash_one(bytes) as usize % CACHED_KEYS];
-        let known = place.as_ref().map(|key| key.bind(py));
-        if let Some(key) = known.filter(|key| key.to_str().is_ok_and(|key| key.as_bytes() == bytes))
-        {
-            return Some(key.clone().into_any());
-        }
-        let key = ascii_string(py, bytes)?;
-        if let Some(old) = place.replace(key.clone().cast_into().ok()?.unbind()) {
-            old.drop_ref(py);
-        }
-        Some(key)
-    }
-}
 
 impl<'t, 'py> Builder<'t, 'py> {
     /// Reads a `str`, `int`, `float` or `bool` that needs no conversion, which most values are.
@@ -75,7 +45,7 @@ impl<'t, 'py> Builder<'t, 'py> {
     }
 
     /// [`read`](Self::read) for a dict's key, which is likely to be a string that was seen before.
-    #[inline]
+    #[inline(always)]
     pub(super) fn read_key<F: WireFormat>(
         &mut self,
         d: &mut Decoder<'_, '_, F>,
@@ -87,27 +57,32 @@ impl<'t, 'py> Builder<'t, 'py> {
         }
         let text = d.input.text()?;
         if let Text::Ascii(ascii) = text
-            && ascii.len() <= MAX_CACHED_KEY_LEN
-            && let Some(key) = self.keys.get_or_insert(self.cx.py, ascii.as_bytes())
+            && let Some(key) = self.keys.get(self.cx.py, ascii)
         {
-            return Ok(key);
+            return key.carry();
         }
         self.string(text).map_err(|error| error.at(d.input.position() - text.byte_len()))
     }
 
-    #[inline]
+    #[inline(always)]
     fn read_string<F: WireFormat>(&self, d: &mut Decoder<'_, '_, F>) -> Result<Object<'py>> {
         let text = d.input.text()?;
         self.string(text).map_err(|error| error.at(d.input.position() - text.byte_len()))
     }
 
-    #[inline]
+    #[inline(always)]
     fn string(&self, text: Text<'_>) -> Result<Object<'py>> {
         let py = self.cx.py;
         match text {
-            Text::Ascii(ascii) if let Some(string) = ascii_string(py, ascii.as_bytes()) => {
-                Ok(string)
-            }
+            Text::Ascii(ascii) => ascii_string(py, ascii).carry(),
+            _ => self.other_string(text),
+        }
+    }
+
+    #[inline(never)]
+    fn other_string(&self, text: Text<'_>) -> Result<Object<'py>> {
+        let py = self.cx.py;
+        match text {
             Text::Ascii(_) | Text::Utf8(_) | Text::Latin1(_) => {
                 Ok(PyString::new(py, &text.to_str()?).into_any())
             }

@@ -81,7 +81,8 @@ impl<'t, 'py> Builder<'t, 'py> {
                 "a cycle leads back to a value that an adapter converts"
             ));
         }
-        let object = d.read_tracked(value, |d, ty| self.read_value(d, ty, hint, Some(value.id)))?;
+        let object =
+            d.read_tracked(value, |d, ty| self.read_container(d, ty, hint, Some(value.id)))?;
         match self.remembered(value.id).cloned() {
             Some((known, _)) if known.is(&object) => Ok(object),
             Some((inner, read_by)) if self.fits(&inner, read_by, value.id, hint)? => Ok(inner),

@@ -105,7 +105,7 @@ impl<'t, 'py> Walker<'t, 'py> {
     ) -> Result<()> {
         match (&values[..], hints) {
             ([], _) => e.write_null(place),
-            ([value], [hint]) => self.write(e, value, hint, &Spot { place, announced: None }),
+            ([value], [hint]) => self.write_apart(e, value, hint, &Spot { place, announced: None }),
             _ => {
                 e.write_head(place, |_| Ok(Probe::value(TypeRef::builtin(Kind::Tuple))))?;
                 self.write_tuple(e, PyTuple::new(self.cx.py, values).carry()?.as_any(), hints)
@@ -144,6 +144,8 @@ impl<'t, 'py> Walker<'t, 'py> {
             return e.write_enum(tag);
         }
         let (value, any) = (object.getattr(intern!(py, "value")).carry()?, &self.cx.natural.any);
-        e.write_union(tag, |e, place| self.write(e, &value, any, &Spot { place, announced: None }))
+        e.write_union(tag, |e, place| {
+            self.write_apart(e, &value, any, &Spot { place, announced: None })
+        })
     }
 }

@@ -11,11 +11,12 @@ use fury_core::__private::{
 use fury_core::{Error, Result};
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyInt, PyList, PyTuple};
-use smallvec::SmallVec;
 
+use super::plain::Run;
 use super::resolve::goes_by_content;
+use super::structs::PlainStruct;
 use super::{Spot, Walker, changed};
-use crate::cpython::{Object, class_address, list_item, next_entry, small_int};
+use crate::cpython::{Object, all_of_class, class_address, list_item, next_entry, small_int};
 use crate::error::{Carry, key_label};
 use crate::hint::{Form, Hint};
 
@@ -71,7 +72,7 @@ impl Look {
     }
 }
 
-impl<'py> Walker<'_, 'py> {
+impl<'t, 'py> Walker<'t, 'py> {
     /// Looks at elements of one hint, if that leaves anything open.
     #[inline]
     fn look<F: WireFormat>(
@@ -121,7 +122,7 @@ impl<'py> Walker<'_, 'py> {
     }
 
     /// Writes a list, a set, or a tuple of any length.
-    #[inline]
+    #[inline(never)]
     pub(super) fn write_sequence<F: WireFormat>(
         &mut self,
         e: &mut Encoder<'_, F>,
@@ -138,16 +139,54 @@ impl<'py> Walker<'_, 'py> {
         e.write_collection(len, |e| {
             let expected =
                 e.expect(Position::Element, hint.ty.children.first().filter(|_| declared));
+            if let Some(plain) = self.all_of_one_struct(&items, element)? {
+                return self.write_plain_structs(e, &items, plain, expected);
+            }
             let look =
                 self.look(e, items.iter(), element, expected, |error, index| error.in_item(index))?;
             let spot = look.spot(e.write_list_header(look.survey, look.expected)?);
             let mut written = 0;
             for item in items.iter() {
-                self.write(e, &item, element, &spot).map_err(|error| error.in_item(written))?;
+                self.write_apart(e, &item, element, &spot)
+                    .map_err(|error| error.in_item(written))?;
                 written += 1;
             }
             if written == len && items.len() == len { Ok(()) } else { Err(changed()) }
         })
+    }
+
+    /// The struct that all of `items` are plain instances of, if there is one.
+    #[inline(always)]
+    fn all_of_one_struct(
+        &self,
+        items: &Sequence<'py>,
+        hint: &Hint,
+    ) -> Result<Option<PlainStruct<'t>>> {
+        let Sequence::List(list) = items else { return Ok(None) };
+        let Some(first) = list_item(list, 0) else { return Ok(None) };
+        let plain = self.plain_struct(&first, hint)?;
+        Ok(plain.filter(|_| all_of_class(list, class_address(&first))))
+    }
+
+    #[inline(always)]
+    fn write_plain_structs<F: WireFormat>(
+        &mut self,
+        e: &mut Encoder<'_, F>,
+        items: &Sequence<'py>,
+        plain: PlainStruct<'t>,
+        expected: Expected,
+    ) -> Result<()> {
+        let (len, ty) = (items.len(), e.user_type(plain.class.user)?);
+        let place = e.write_list_header(Survey::new(Some(ty), false, false, true), expected)?;
+        let (spot, mut written) = (Spot { place, announced: None }, 0);
+        for item in
+            items.iter().take_while(|item| class_address(item) == plain.class.class.as_ptr().addr())
+        {
+            self.write_plain_struct(e, &item, plain, ty, &spot)
+                .map_err(|error| error.in_item(written))?;
+            written += 1;
+        }
+        if written == len && items.len() == len { Ok(()) } else { Err(changed()) }
     }
 
     /// Writes a tuple that has one element for each of `hints`.
@@ -175,12 +214,12 @@ impl<'py> Walker<'_, 'py> {
             let place = e.write_list_header(survey, Expected::ANYTHING)?;
             let spot = Spot { place, announced: survey.ty.filter(|ty| survey.is_all(*ty)) };
             items.iter().zip(hints).enumerate().try_for_each(|(index, (item, hint))| {
-                self.write(e, &item, hint, &spot).map_err(|error| error.in_item(index))
+                self.write_apart(e, &item, hint, &spot).map_err(|error| error.in_item(index))
             })
         })
     }
 
-    #[inline]
+    /// Writes any mapping.
     pub(super) fn write_dict<F: WireFormat>(
         &mut self,
         e: &mut Encoder<'_, F>,
@@ -189,35 +228,63 @@ impl<'py> Walker<'_, 'py> {
         declared: bool,
     ) -> Result<()> {
         let dict = object.cast_exact::<PyDict>().cloned().or_else(|_| plain_dict(object))?;
-        let (len, mut position) = (dict.len(), 0);
-        let mut entries = std::iter::from_fn(|| next_entry(&dict, &mut position));
-        let mut sorted = match e.settings.deterministic {
-            true => Some(
-                self.sort(e, entries.by_ref().collect(), &hint.args[0], |[key, _]| key)?
-                    .into_iter(),
-            ),
-            false => None,
-        };
+        self.write_exact_dict(e, &dict, hint, declared)
+    }
+
+    #[inline(always)]
+    pub(super) fn write_exact_dict<F: WireFormat>(
+        &mut self,
+        e: &mut Encoder<'_, F>,
+        dict: &Bound<'py, PyDict>,
+        hint: &Hint,
+        declared: bool,
+    ) -> Result<()> {
+        if e.settings.deterministic {
+            return self.write_sorted_dict(e, dict, hint, declared);
+        }
+        let len = dict.len();
         e.write_collection(len, |e| {
-            let mut chunk = SmallVec::<[_; 16]>::new();
-            for first in (0..len).step_by(F::MAX_CHUNK) {
-                let size = F::MAX_CHUNK.min(len - first);
-                chunk.clear();
-                match &mut sorted {
-                    Some(sorted) => chunk.extend(sorted.take(size)),
-                    None => chunk.extend(entries.by_ref().take(size)),
+            let (mut done, mut position) = (0, 0);
+            while done < len {
+                let run = Run::at::<F>(dict, position, F::MAX_CHUNK.min(len - done));
+                if run.is_plain(hint) {
+                    self.write_run(e, (dict, &mut position), (done, &run), hint, declared)?;
+                } else {
+                    let entries = std::iter::from_fn(|| next_entry(dict, &mut position));
+                    self.write_entries(
+                        e,
+                        &Vec::from_iter(entries.take(run.size)),
+                        done,
+                        hint,
+                        declared,
+                    )?;
                 }
-                self.write_entries(e, &chunk, first, hint, declared)?;
-                if chunk.len() != size || dict.len() != len {
+                if run.size == 0 || dict.len() != len {
                     return Err(changed());
                 }
+                done += run.size;
             }
             Ok(())
         })
     }
 
-    /// Writes the entries from position `first` on, as one chunk if the format lets them be one.
-    #[inline]
+    #[inline(never)]
+    fn write_sorted_dict<F: WireFormat>(
+        &mut self,
+        e: &mut Encoder<'_, F>,
+        dict: &Bound<'py, PyDict>,
+        hint: &Hint,
+        declared: bool,
+    ) -> Result<()> {
+        let mut position = 0;
+        let entries = std::iter::from_fn(|| next_entry(dict, &mut position)).collect();
+        let sorted = self.sort(e, entries, &hint.args[0], |[key, _]| key)?;
+        e.write_collection(sorted.len(), |e| self.write_entries(e, &sorted, 0, hint, declared))?;
+        if dict.len() == sorted.len() { Ok(()) } else { Err(changed()) }
+    }
+
+    /// Writes the entries from position `first` on, in as few chunks as the format allows.
+    #[inline(never)]
     fn write_entries<F: WireFormat>(
         &mut self,
         e: &mut Encoder<'_, F>,
@@ -271,8 +338,8 @@ impl<'py> Walker<'_, 'py> {
         let [key_place, value_place] = e.write_chunk_header(entries.len(), sides)?;
         let (key_spot, value_spot) = (keys.spot(key_place), values.spot(value_place));
         for (index, [key, value]) in entries.iter().enumerate() {
-            self.write(e, key, &hint.args[0], &key_spot)
-                .and_then(|()| self.write(e, value, &hint.args[1], &value_spot))
+            self.write_apart(e, key, &hint.args[0], &key_spot)
+                .and_then(|()| self.write_apart(e, value, &hint.args[1], &value_spot))
                 .map_err(|error| locate(error, index))?;
         }
         Ok(())
@@ -285,7 +352,9 @@ impl<'py> Walker<'_, 'py> {
         hint: &Hint,
         key: impl Fn(&T) -> &Object<'py>,
     ) -> Result<Vec<T>> {
-        e.sort_by_bytes(items, |e, item| Walker::new(self.cx).write(e, key(item), hint, &Spot::ANY))
+        e.sort_by_bytes(items, |e, item| {
+            Walker::new(self.cx).write_apart(e, key(item), hint, &Spot::ANY)
+        })
     }
 }
 

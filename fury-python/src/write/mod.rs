@@ -2,6 +2,7 @@
 
 mod cases;
 mod collections;
+mod plain;
 mod resolve;
 mod scalars;
 mod structs;
@@ -28,7 +29,7 @@ impl WriteRoot for Root<'_, '_, '_> {
     fn write<F: WireFormat>(self, e: &mut Encoder<'_, F>) -> Result<()> {
         // One reference stands for the container that a root lacks, and one is the walk's own.
         let held = [self.object.clone(), self.object.clone()];
-        Walker::new(self.cx).write(e, &held[0], self.hint, &Spot::ANY)
+        Walker::new(self.cx).write_apart(e, &held[0], self.hint, &Spot::ANY)
     }
 }
 
@@ -59,21 +60,7 @@ impl<'t, 'py> Walker<'t, 'py> {
         Self { cx, tracked: Vec::new(), converting: Vec::new(), recent: None }
     }
 
-    /// Writes `object`. The caller holds a reference to it of its own, beside its container's.
-    #[inline]
-    fn write<F: WireFormat>(
-        &mut self,
-        e: &mut Encoder<'_, F>,
-        object: &Object<'py>,
-        hint: &Hint,
-        spot: &Spot,
-    ) -> Result<()> {
-        if Self::write_common_scalar(e, object, hint, spot)? {
-            return Ok(());
-        }
-        self.write_other(e, object, hint, spot)
-    }
-
+    /// The general way to write a value.
     #[inline(never)]
     fn write_other<F: WireFormat>(
         &mut self,
@@ -82,6 +69,10 @@ impl<'t, 'py> Walker<'t, 'py> {
         declared: &Hint,
         spot: &Spot,
     ) -> Result<()> {
+        if let Some(plain) = self.plain_struct(object, declared)? {
+            let ty = e.user_type(plain.class.user)?;
+            return self.write_plain_struct(e, object, plain, ty, spot);
+        }
         if object.is_none() && declared.takes_none {
             return e.write_null(spot.place);
         }
@@ -94,22 +85,52 @@ impl<'t, 'py> Walker<'t, 'py> {
             return Err(self.mismatch(object, declared));
         }
 
-        let (address, mut place) = (object.as_ptr().addr(), spot.place);
-        if hint.ty.tracked && e.settings.tracking && place.framing.flagged {
-            if !self.track(e, object, address)? {
-                return Ok(());
-            }
-            place = place.after_flag();
+        let declared = spot.place.declared;
+        if !hint.ty.tracked {
+            Self::write_head(e, object, ty, spot)?;
+            return self.write_value(e, object, hint, ty, declared);
         }
-        Self::write_head(e, object, ty, &Spot { place, ..*spot })?;
-        let is_watched = hint.ty.tracked && !e.settings.tracking;
-        e.refusing_cycles_if(is_watched, address, |e| {
-            self.write_value(e, object, hint, ty, place.declared)
+        if !self.begin_shared(e, object, ty, spot)? {
+            return Ok(());
+        }
+        self.unless_inside_itself(e, object, |this, e| {
+            this.write_value(e, object, hint, ty, declared)
         })
     }
 
+    /// Writes what stands before an object that has an identity. Returns whether its value must
+    /// follow, as it must unless this is a back-reference.
+    #[inline(always)]
+    fn begin_shared<F: WireFormat>(
+        &mut self,
+        e: &mut Encoder<'_, F>,
+        object: &Object<'py>,
+        ty: TypeRef,
+        spot: &Spot,
+    ) -> Result<bool> {
+        let mut spot = *spot;
+        if spot.place.framing.flagged && e.settings.tracking {
+            if !self.track(e, object, object.as_ptr().addr())? {
+                return Ok(false);
+            }
+            spot.place = spot.place.after_flag();
+        }
+        Self::write_head(e, object, ty, &spot).map(|()| true)
+    }
+
+    /// Runs `write` for the value of `object`. With tracking off, that fails on a cycle.
+    #[inline(always)]
+    fn unless_inside_itself<F: WireFormat>(
+        &mut self,
+        e: &mut Encoder<'_, F>,
+        object: &Object<'py>,
+        write: impl FnOnce(&mut Self, &mut Encoder<'_, F>) -> Result<()>,
+    ) -> Result<()> {
+        e.refusing_cycles_if(!e.settings.tracking, object.as_ptr().addr(), |e| write(self, e))
+    }
+
     /// Writes the ref flag. Returns whether this is the first sight of the object.
-    #[inline]
+    #[inline(always)]
     fn track<F: WireFormat>(
         &mut self,
         e: &mut Encoder<'_, F>,
@@ -188,8 +209,9 @@ impl<'t, 'py> Walker<'t, 'py> {
         let has_identity = hint.ty.tracked && !repr.is_none();
         if !(has_identity && e.settings.tracking && spot.place.framing.flagged) {
             let is_watched = has_identity && !e.settings.tracking;
-            return e
-                .refusing_cycles_if(is_watched, key, |e| self.write(e, &repr, repr_hint, spot));
+            return e.refusing_cycles_if(is_watched, key, |e| {
+                self.write_apart(e, &repr, repr_hint, spot)
+            });
         }
         if !self.track(e, object, key)? {
             if self.converting.contains(&key) {
@@ -202,7 +224,7 @@ impl<'t, 'py> Walker<'t, 'py> {
             return Ok(());
         }
         self.converting.push(key);
-        self.write(e, &repr, repr_hint, &Spot { place: spot.place.after_flag(), ..*spot })?;
+        self.write_apart(e, &repr, repr_hint, &Spot { place: spot.place.after_flag(), ..*spot })?;
         self.converting.pop();
         Ok(())
     }

@@ -1,9 +1,9 @@
 //! Writing values that hold no others.
 
-use fury_core::__private::number::{self, Number};
+use fury_core::__private::number::Number;
 use fury_core::__private::{
-    BigInt, Date, Decimal, Duration, Encoder, Kind, Text, Time, Timestamp, TypeRef, Uuid,
-    WireFormat, Writer, error,
+    BigInt, Date, Decimal, Duration, Encoder, Kind, Text, Time, Timestamp, Uuid, WireFormat,
+    Writer, error,
 };
 use fury_core::{Encode, Result};
 use pyo3::intern;
@@ -13,8 +13,8 @@ use pyo3::types::{
     PyTimeAccess, PyTzInfoAccess,
 };
 
-use super::{Spot, Walker};
-use crate::cpython::{Object, small_int, with_bytes};
+use super::Walker;
+use crate::cpython::{Object, small_int, utf8, with_bytes};
 use crate::error::{Carry, class_name};
 use crate::hint::{Form, Hint};
 
@@ -25,49 +25,6 @@ const DATETIME_RANGE: std::ops::RangeInclusive<i64> = -62_135_596_800..=253_402_
 const MAX_DIGITS: usize = 25_000;
 
 impl<'py> Walker<'_, 'py> {
-    /// Writes a plain `str`, `int`, `float` or `bool` that needs no conversion, which most values
-    /// are. Returns whether `object` was one.
-    #[inline(always)]
-    pub(super) fn write_common_scalar<F: WireFormat>(
-        e: &mut Encoder<'_, F>,
-        object: &Object<'py>,
-        hint: &Hint,
-        spot: &Spot,
-    ) -> Result<bool> {
-        let is_any = matches!(hint.form, Form::Any | Form::AnyKey);
-        let head = |e: &mut Encoder<'_, F>, kind| {
-            Self::write_head(e, object, TypeRef::builtin(kind), spot)
-        };
-        if let Ok(text) = object.cast_exact::<PyString>() {
-            if !is_any && hint.form != Form::Str {
-                return Ok(false);
-            }
-            head(e, Kind::String)?;
-            write_string(&mut e.out, text)?;
-        } else if let Ok(int) = object.cast_exact::<PyInt>() {
-            let Some(value) = small_int(int).filter(|_| is_any || hint.form == Form::Int) else {
-                return Ok(false);
-            };
-            head(e, Kind::VarInt64)?;
-            e.out.var64(value);
-        } else if let Ok(float) = object.cast_exact::<PyFloat>() {
-            if !is_any && (hint.form, hint.ty.kind) != (Form::Number, Kind::Float64) {
-                return Ok(false);
-            }
-            head(e, Kind::Float64)?;
-            number::write_float(&mut e.out, Kind::Float64, float.value());
-        } else if let Ok(bool) = object.cast_exact::<PyBool>() {
-            if !is_any && hint.form != Form::Bool {
-                return Ok(false);
-            }
-            head(e, Kind::Bool)?;
-            e.out.byte(bool.is_true().into());
-        } else {
-            return Ok(false);
-        }
-        Ok(true)
-    }
-
     /// Writes `object`, which `hint` accepts, as a `kind`.
     #[inline(never)]
     pub(super) fn write_scalar<F: WireFormat>(
@@ -156,9 +113,11 @@ impl<'py> Walker<'_, 'py> {
     }
 }
 
-#[inline]
-fn write_string(out: &mut Writer<'_>, text: &Bound<'_, PyString>) -> Result<()> {
-    text.to_str().map(|text| out.str(text)).or_else(|_| write_with_surrogates(out, text))
+#[inline(always)]
+pub(super) fn write_string(out: &mut Writer<'_>, text: &Bound<'_, PyString>) -> Result<()> {
+    let Some(text) = utf8(text) else { return write_with_surrogates(out, text) };
+    out.str(text);
+    Ok(())
 }
 
 #[cold]

@@ -10,16 +10,80 @@ use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyTuple};
 
 use super::{Spot, Walker, changed};
-use crate::class::{Class, Members, Storage};
-use crate::cpython::Object;
+use crate::class::{Class, Members, Sort, Storage};
+use crate::cpython::{Object, class_address};
 use crate::error::{Carry, class_name};
-use crate::hint::Hint;
+use crate::hint::{Form, Hint};
 use crate::layout::Layout;
 
 /// The fields that an instance has kept from the message that it was read from.
 type Kept<'py> = (Bound<'py, Layout>, Bound<'py, PyDict>);
 
+/// A struct whose instances all write the same fields, with no check before that.
+#[derive(Clone, Copy)]
+pub(super) struct PlainStruct<'t> {
+    pub(super) class: &'t Class,
+    members: &'t Members,
+}
+
 impl<'t, 'py> Walker<'t, 'py> {
+    /// The class of `object`, if that is a plain struct and is what `hint` would resolve to.
+    #[inline(always)]
+    pub(super) fn plain_struct(
+        &self,
+        object: &Object<'py>,
+        hint: &Hint,
+    ) -> Result<Option<PlainStruct<'t>>> {
+        let class = match (hint.form, self.recent) {
+            (Form::Class(index), _) => self.cx.class(index),
+            (Form::Any, Some(recent))
+                if recent.stand_in.is_none() && !recent.identity.is_anonymous() =>
+            {
+                recent
+            }
+            _ => return Ok(None),
+        };
+        if class.sort != Sort::Struct || class_address(object) != class.class.as_ptr().addr() {
+            return Ok(None);
+        }
+        let members = &self.cx.body(class)?.members;
+        Ok((!members.vary() && members.before_writing.is_none())
+            .then_some(PlainStruct { class, members }))
+    }
+
+    #[inline(always)]
+    pub(super) fn write_plain_struct<F: WireFormat>(
+        &mut self,
+        e: &mut Encoder<'_, F>,
+        object: &Object<'py>,
+        plain: PlainStruct<'t>,
+        ty: TypeRef,
+        spot: &Spot,
+    ) -> Result<()> {
+        if !self.begin_shared(e, object, ty, spot)? {
+            return Ok(());
+        }
+        self.unless_inside_itself(e, object, |this, e| {
+            this.write_members(e, object, plain.members, ty)
+        })
+    }
+
+    #[inline(never)]
+    fn write_members<F: WireFormat>(
+        &mut self,
+        e: &mut Encoder<'_, F>,
+        object: &Object<'py>,
+        members: &Members,
+        ty: TypeRef,
+    ) -> Result<()> {
+        e.write_fields(ty, |e, index, place| {
+            let (value, hint) =
+                (members.get(object, members.written[index])?, &members.hints[index]);
+            let announced = self.declared_struct(e, hint, !place.framing.typed)?;
+            self.write(e, &value, hint, &Spot { place, announced })
+        })
+    }
+
     /// The type of an instance, which counts the fields that it lacks or has kept.
     #[inline]
     pub(super) fn struct_type<F: WireFormat>(
@@ -76,7 +140,7 @@ impl<'t, 'py> Walker<'t, 'py> {
     }
 
     /// The struct that a value of `hint` must be if it `is_untyped`, bringing no type meta.
-    #[inline]
+    #[inline(always)]
     pub(super) fn declared_struct<F: WireFormat>(
         &self,
         e: &mut Encoder<'_, F>,
@@ -103,7 +167,7 @@ impl<'t, 'py> Walker<'t, 'py> {
         place: Place,
     ) -> Result<()> {
         let announced = self.declared_struct(e, hint, !place.framing.typed)?;
-        self.write(e, value, hint, &Spot { place, announced })
+        self.write_apart(e, value, hint, &Spot { place, announced })
     }
 
     /// Writes the fields of an instance, whose [`struct_type`](Self::struct_type) is `ty`.
@@ -120,10 +184,7 @@ impl<'t, 'py> Walker<'t, 'py> {
         if members.vary() {
             return self.write_varying_struct(e, object, class, ty);
         }
-        e.write_fields(ty, |e, index, place| {
-            let value = members.get(object, members.written[index])?;
-            self.write_field(e, &value, &members.hints[index], place)
-        })
+        self.write_members(e, object, members, ty)
     }
 
     fn write_varying_struct<F: WireFormat>(
@@ -182,7 +243,7 @@ impl<'t, 'py> Walker<'t, 'py> {
 
 impl Members {
     /// The value of the member at `index` of `all`.
-    #[inline]
+    #[inline(always)]
     pub(super) fn get<'py>(&self, object: &Object<'py>, index: usize) -> Result<Object<'py>> {
         let attribute = &self.all[index].attribute;
         match self.storage {

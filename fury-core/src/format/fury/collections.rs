@@ -58,7 +58,7 @@ impl Collections for FuryFormat {
         framing
     }
 
-    #[inline]
+    #[inline(always)]
     fn write_chunk_header(out: &mut Writer<'_>, size: usize, sides: [Elements; 2]) -> [Framing; 2] {
         let ((key_bits, keys), (value_bits, values)) = (MAP.pack(sides[0]), MAP.pack(sides[1]));
         out.array([size as u8, key_bits | value_bits << 4]);
@@ -71,7 +71,7 @@ impl Collections for FuryFormat {
         LIST.unpack(header).ok_or_else(|| bad_header("list", header, input.position() - 1))
     }
 
-    #[inline]
+    #[inline(always)]
     fn read_chunk_header(
         input: &mut Reader<'_>,
         state: &ReadState,

@@ -1,13 +1,25 @@
 //! Everything that goes below PyO3's safe API, each piece behind a safe one of its own.
 
+#[cfg(known_layout)]
+mod layout;
+mod plain;
+mod portable;
+
 use std::mem::MaybeUninit;
 use std::ptr;
 
-use fury_core::__private::Sink;
+use fury_core::__private::{Ascii, Sink};
 use pyo3::buffer::PyUntypedBuffer;
 use pyo3::ffi;
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyDict, PyList, PyString, PyType};
+
+pub use self::access::{small_int, utf8};
+#[cfg(known_layout)]
+use self::layout as access;
+pub use self::plain::Plain;
+#[cfg(not(known_layout))]
+use self::portable as access;
 
 pub type Object<'py> = Bound<'py, PyAny>;
 
@@ -17,7 +29,7 @@ unsafe extern "C" {
 }
 
 /// The address of an object's class, which is what most type checks compare.
-#[inline]
+#[inline(always)]
 pub fn class_address(object: &Object<'_>) -> usize {
     object.get_type_ptr().addr()
 }
@@ -28,54 +40,61 @@ pub fn reference_count(object: &Object<'_>) -> isize {
     unsafe { ffi::Py_REFCNT(object.as_ptr()) }
 }
 
-/// The value of an `int`, if an `i64` holds it.
-#[inline]
-pub fn small_int(int: &Bound<'_, pyo3::types::PyInt>) -> Option<i64> {
-    let mut overflow = 0;
-    // SAFETY: the object is an `int`, for which the call cannot fail.
-    let value = unsafe { ffi::PyLong_AsLongLongAndOverflow(int.as_ptr(), &mut overflow) };
-    (overflow == 0).then_some(value)
-}
-
-/// A `str` from bytes, if they are all ASCII. This saves the general decoder's set-up.
-#[inline]
-pub fn ascii_string<'py>(py: Python<'py>, bytes: &[u8]) -> Option<Object<'py>> {
-    // The interpreter shares the strings of no and of one character.
-    if bytes.len() < 2 || !bytes.is_ascii() {
-        return None;
+/// A `str` from text that is all ASCII. This saves the general decoder's set-up and its check.
+#[inline(always)]
+pub fn ascii_string<'py>(py: Python<'py>, text: Ascii<'_>) -> PyResult<Object<'py>> {
+    let text = text.as_str();
+    if text.len() < 2 {
+        // The interpreter shares the strings of no and of one character.
+        return Ok(PyString::new(py, text).into_any());
     }
     // SAFETY: a new string for characters up to 127 has room for one byte each, and is not shared.
     unsafe {
-        let string =
-            Bound::from_owned_ptr_or_err(py, ffi::PyUnicode_New(bytes.len() as _, 127)).ok()?;
+        let string = Bound::from_owned_ptr_or_err(py, ffi::PyUnicode_New(text.len() as _, 127))?;
         ptr::copy_nonoverlapping(
-            bytes.as_ptr(),
+            text.as_ptr(),
             ffi::PyUnicode_1BYTE_DATA(string.as_ptr()),
-            bytes.len(),
+            text.len(),
         );
-        Some(string)
+        Ok(string)
     }
 }
 
 /// The entry of a dict at or after `position`, which moves on. The dict may change in between.
-#[inline]
+#[inline(always)]
 pub fn next_entry<'py>(
     dict: &Bound<'py, PyDict>,
     position: &mut isize,
 ) -> Option<[Object<'py>; 2]> {
-    let (mut key, mut value) = (ptr::null_mut(), ptr::null_mut());
-    // SAFETY: `PyDict_Next` checks the position, and both results are owned before anything runs.
-    unsafe {
-        (ffi::PyDict_Next(dict.as_ptr(), position, &mut key, &mut value) != 0)
-            .then(|| [key, value].map(|object| Bound::from_borrowed_ptr(dict.py(), object)))
-    }
+    let [key, value] = access::next_entry(dict, position)?;
+    // SAFETY: both are alive, and are owned before any Python code runs.
+    Some(unsafe { [own(dict.py(), key), own(dict.py(), value)] })
+}
+
+/// # Safety
+///
+/// `object` must be alive.
+#[inline(always)]
+unsafe fn own(py: Python<'_>, object: *mut ffi::PyObject) -> Object<'_> {
+    // SAFETY: the caller's promise.
+    unsafe { Bound::from_borrowed_ptr_or_opt(py, object).unwrap_unchecked() }
 }
 
 /// `list[index]`, with no exception made if it is out of range.
-#[inline]
+#[inline(always)]
 pub fn list_item<'py>(list: &Bound<'py, PyList>, index: usize) -> Option<Object<'py>> {
     // SAFETY: the index is in range.
-    (index < list.len()).then(|| unsafe { list.get_item_unchecked(index) })
+    (index < list.len())
+        .then(|| unsafe { own(list.py(), ffi::PyList_GET_ITEM(list.as_ptr(), index as _)) })
+}
+
+/// Whether every item of a list is of exactly the class at this address.
+#[inline]
+pub fn all_of_class(list: &Bound<'_, PyList>, class: usize) -> bool {
+    // SAFETY: the index is in range, and the list keeps the item alive.
+    let class_at = |index| unsafe { ffi::Py_TYPE(ffi::PyList_GET_ITEM(list.as_ptr(), index as _)) };
+    // With no early exit the loads overlap, and bring the items into the cache for their writing.
+    (0..list.len()).fold(true, |all, index| all & (class_at(index).addr() == class))
 }
 
 /// An empty list with room for `capacity` items. Unlike a list of nulls, user code may see it.
@@ -89,7 +108,7 @@ pub fn list_with_capacity(py: Python<'_>, capacity: usize) -> PyResult<Bound<'_,
     }
 }
 
-#[inline]
+#[inline(always)]
 pub fn push(list: &Bound<'_, PyList>, item: Object<'_>) -> PyResult<()> {
     let raw = list.as_ptr().cast::<ffi::PyListObject>();
     // SAFETY: the item goes into allocated room behind the last one, and the list takes its count.

@@ -1,0 +1,35 @@
+//! What `layout.rs` does, through the C API alone.
+
+use std::ptr;
+
+use pyo3::ffi;
+use pyo3::prelude::*;
+use pyo3::types::{PyDict, PyInt, PyString};
+
+/// The value of an `int`, if an `i64` holds it.
+#[inline]
+pub fn small_int(int: &Bound<'_, PyInt>) -> Option<i64> {
+    let mut overflow = 0;
+    // SAFETY: the object is an `int`, for which the call cannot fail.
+    let value = unsafe { ffi::PyLong_AsLongLongAndOverflow(int.as_ptr(), &mut overflow) };
+    (overflow == 0).then_some(value)
+}
+
+/// The text of a `str`, unless it has a lone surrogate.
+#[inline]
+pub fn utf8<'a>(string: &'a Bound<'_, PyString>) -> Option<&'a str> {
+    string.to_str().ok()
+}
+
+/// The key and value of a dict's entry at or after `position`, which moves on. They are borrowed,
+/// and valid until Python code runs.
+#[inline]
+pub fn next_entry(
+    dict: &Bound<'_, PyDict>,
+    position: &mut isize,
+) -> Option<[*mut ffi::PyObject; 2]> {
+    let (mut key, mut value) = (ptr::null_mut(), ptr::null_mut());
+    // SAFETY: the dict is alive, and `PyDict_Next` checks the position.
+    let found = unsafe { ffi::PyDict_Next(dict.as_ptr(), position, &mut key, &mut value) };
+    (found != 0).then_some([key, value])
+}

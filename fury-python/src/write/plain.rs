@@ -1,0 +1,250 @@
+//! The fast way for plain built-ins that their hint takes as they are, which most values are.
+//!
+//! It writes the same bytes as the general way, and hands anything else over to that.
+
+use fury_core::__private::{
+    Encoder, Expected, Framing, Kind, Place, Position, Survey, TypeRef, WireFormat,
+};
+use fury_core::Result;
+use pyo3::prelude::*;
+use pyo3::types::{PyBool, PyDict, PyFloat, PyInt, PyList, PyString};
+
+use super::scalars::write_string;
+use super::{Spot, Walker, changed};
+use crate::cpython::{Object, Plain, list_item, next_entry, small_int};
+use crate::error::key_label;
+use crate::hint::{Form, Hint};
+
+/// By [`Plain::first`].
+const KINDS: [Kind; 6] =
+    [Kind::String, Kind::VarInt64, Kind::Float64, Kind::Bool, Kind::List, Kind::Map];
+
+/// What the header of some plain elements says.
+#[derive(Clone, Copy)]
+struct Header {
+    survey: Survey,
+    expected: Expected,
+}
+
+impl Header {
+    #[inline(always)]
+    fn new(classes: Plain, expected: Expected) -> Self {
+        let values = classes.without(Plain::NONE);
+        let ty = KINDS.get(values.first()).map(|kind| TypeRef::builtin(*kind));
+        let shared = classes.has_any(Plain::LIST.with(Plain::DICT));
+        Self {
+            survey: Survey::new(ty, values.is_mixed(), classes.has_any(Plain::NONE), shared),
+            expected,
+        }
+    }
+
+    #[inline(always)]
+    fn spot(self, place: Place) -> Spot {
+        Spot { place, announced: self.survey.common_type(self.expected) }
+    }
+}
+
+/// Entries of a dict that can stand in one chunk.
+pub(super) struct Run {
+    pub(super) size: usize,
+    classes: [Plain; 2],
+}
+
+impl Run {
+    /// Looks at up to `most` entries from `position` on.
+    #[inline(always)]
+    pub(super) fn at<F: WireFormat>(
+        dict: &Bound<'_, PyDict>,
+        mut position: isize,
+        most: usize,
+    ) -> Self {
+        let (mut size, mut keys, mut values) = (0, Plain::EMPTY, Plain::EMPTY);
+        while size < most
+            && let Some([key, value]) = Plain::of_next_entry(dict, &mut position)
+        {
+            let differs = [key, value] != [keys, values] || key.with(value).has_any(Plain::NONE);
+            if F::UNIFORM_CHUNKS && size != 0 && differs {
+                break;
+            }
+            (size, keys, values) = (size + 1, keys.with(key), values.with(value));
+        }
+        Self { size, classes: [keys, values] }
+    }
+
+    #[inline(always)]
+    pub(super) fn is_plain(&self, hint: &Hint) -> bool {
+        hint.args[0].plain.has_all(self.classes[0]) && hint.args[1].plain.has_all(self.classes[1])
+    }
+}
+
+impl<'py> Walker<'_, 'py> {
+    /// Writes `object`. The caller holds a reference to it of its own, beside its container's.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(super) fn write<F: WireFormat>(
+        &mut self,
+        e: &mut Encoder<'_, F>,
+        object: &Object<'py>,
+        hint: &Hint,
+        spot: &Spot,
+    ) -> Result<()> {
+        let takes = |class| hint.plain.has_any(class);
+        if takes(Plain::STR)
+            && let Ok(text) = object.cast_exact::<PyString>()
+        {
+            Self::write_head(e, object, TypeRef::builtin(Kind::String), spot)?;
+            return write_string(&mut e.out, text);
+        }
+        if takes(Plain::INT)
+            && let Some(value) = object.cast_exact::<PyInt>().ok().and_then(small_int)
+        {
+            Self::write_head(e, object, TypeRef::builtin(Kind::VarInt64), spot)?;
+            e.out.var64(value);
+            return Ok(());
+        }
+        if takes(Plain::LIST)
+            && let Ok(list) = object.cast_exact::<PyList>()
+        {
+            return self.write_plain_list(e, list, hint, spot);
+        }
+        if takes(Plain::NONE) && object.is_none() {
+            return e.write_null(spot.place);
+        }
+        if takes(Plain::DICT)
+            && let Ok(dict) = object.cast_exact::<PyDict>()
+        {
+            return self.write_plain_dict(e, dict, hint, spot);
+        }
+        if takes(Plain::FLOAT)
+            && let Ok(float) = object.cast_exact::<PyFloat>()
+        {
+            Self::write_head(e, object, TypeRef::builtin(Kind::Float64), spot)?;
+            e.out.array(float.value().to_le_bytes());
+            return Ok(());
+        }
+        if takes(Plain::BOOL)
+            && let Ok(bool) = object.cast_exact::<PyBool>()
+        {
+            Self::write_head(e, object, TypeRef::builtin(Kind::Bool), spot)?;
+            e.out.byte(bool.is_true().into());
+            return Ok(());
+        }
+        self.write_other(e, object, hint, spot)
+    }
+
+    #[inline(never)]
+    fn write_plain_list<F: WireFormat>(
+        &mut self,
+        e: &mut Encoder<'_, F>,
+        list: &Bound<'py, PyList>,
+        hint: &Hint,
+        spot: &Spot,
+    ) -> Result<()> {
+        if !self.begin_shared(e, list, TypeRef::builtin(Kind::List), spot)? {
+            return Ok(());
+        }
+        let len = list.len();
+        if len == 0 {
+            return e.write_collection(0, |_| Ok(()));
+        }
+        let hint = if hint.form == Form::List { hint } else { &self.cx.natural.list };
+        let (element, declared) = (&hint.args[0], spot.place.declared);
+        let expected = e.expect(Position::Element, Some(&element.ty).filter(|_| declared));
+        let is_known = expected.settled && !expected.nullable && element.plain != Plain::EMPTY;
+        let classes = if is_known { element.plain } else { Plain::of_items(list) };
+        if !element.plain.has_all(classes) {
+            return self.unless_inside_itself(e, list, |this, e| {
+                this.write_sequence(e, list, hint, declared)
+            });
+        }
+        if classes == Plain::FLOAT && !is_known {
+            return e.write_leaf_collection(len, |e| write_floats(e, list, len, expected));
+        }
+        self.unless_inside_itself(e, list, |this, e| {
+            e.write_collection(len, |e| {
+                let header = Header::new(classes, expected);
+                let spot = header.spot(e.write_list_header(header.survey, expected)?);
+                for index in 0..len {
+                    let item = list_item(list, index).ok_or_else(changed)?;
+                    this.write(e, &item, element, &spot).map_err(|error| error.in_item(index))?;
+                }
+                if list.len() == len { Ok(()) } else { Err(changed()) }
+            })
+        })
+    }
+
+    #[inline(never)]
+    fn write_plain_dict<F: WireFormat>(
+        &mut self,
+        e: &mut Encoder<'_, F>,
+        dict: &Bound<'py, PyDict>,
+        hint: &Hint,
+        spot: &Spot,
+    ) -> Result<()> {
+        if !self.begin_shared(e, dict, TypeRef::builtin(Kind::Map), spot)? {
+            return Ok(());
+        }
+        let hint = if hint.form == Form::Dict { hint } else { &self.cx.natural.dict };
+        self.unless_inside_itself(e, dict, |this, e| {
+            this.write_exact_dict(e, dict, hint, spot.place.declared)
+        })
+    }
+
+    /// Writes `run`, which is plain and starts at entry `first` and at `position`, as a chunk.
+    #[inline(always)]
+    pub(super) fn write_run<F: WireFormat>(
+        &mut self,
+        e: &mut Encoder<'_, F>,
+        (dict, position): (&Bound<'py, PyDict>, &mut isize),
+        (first, run): (usize, &Run),
+        hint: &Hint,
+        declared: bool,
+    ) -> Result<()> {
+        let (key_hint, value_hint) = (&hint.args[0], &hint.args[1]);
+        let expect = |hint: &Hint| e.expect(Position::MapSide, Some(&hint.ty).filter(|_| declared));
+        let keys = Header::new(run.classes[0], expect(key_hint));
+        let values = Header::new(run.classes[1], expect(value_hint));
+        let sides = [(keys.survey, keys.expected), (values.survey, values.expected)];
+        let [key_place, value_place] = e.write_chunk_header(run.size, sides)?;
+        let (key_spot, value_spot) = (keys.spot(key_place), values.spot(value_place));
+        let has_text_keys = run.classes[0] == Plain::STR && key_place.framing == Framing::BARE;
+
+        for index in first..first + run.size {
+            let [key, value] = next_entry(dict, position).ok_or_else(changed)?;
+            let written = match key.cast_exact::<PyString>() {
+                Ok(text) if has_text_keys => write_string(&mut e.out, text),
+                _ => self.write_apart(e, &key, key_hint, &key_spot),
+            };
+            written
+                .and_then(|()| self.write(e, &value, value_hint, &value_spot))
+                .map_err(|error| error.in_entry(index, key_label(&key)))?;
+        }
+        Ok(())
+    }
+
+    /// [`write`](Self::write) as a call, for the places where it would not repay its size.
+    #[inline(never)]
+    pub(super) fn write_apart<F: WireFormat>(
+        &mut self,
+        e: &mut Encoder<'_, F>,
+        object: &Object<'py>,
+        hint: &Hint,
+        spot: &Spot,
+    ) -> Result<()> {
+        self.write(e, object, hint, spot)
+    }
+}
+
+#[inline(always)]
+fn write_floats<F: WireFormat>(
+    e: &mut Encoder<'_, F>,
+    list: &Bound<'_, PyList>,
+    len: usize,
+    expected: Expected,
+) -> Result<()> {
+    e.write_list_header(Header::new(Plain::FLOAT, expected).survey, expected)?;
+    for index in 0..len {
+        let item = list_item(list, index).and_then(|item| item.cast_into_exact::<PyFloat>().ok());
+        e.out.array(item.ok_or_else(changed)?.value().to_le_bytes());
+    }
+    Ok(())
+}
