@@ -143,7 +143,14 @@ class Catalog extends Schema {
         21, 22, 23, 24, 25, 26, 27, 28, 29, 30, 31, 32));
     add("any_int", new Dynamic(7L));
     add("any_string", new Dynamic("a"));
+    add("any_null", new Dynamic(null));
     byIdAndName("any_struct", new Dynamic(P));
+    var fixed = new FixedPoint(1, -2);
+    byIdAndName("fixed", fixed);
+    byIdAndName("fixed_fields", new FixedHolder(fixed, list(new FixedPoint(3, 4))));
+    add("form_choices", new Choices("HIGH", 3));
+    add("form_big", new Big(BigDecimal.valueOf(2).pow(100).negate()));
+    add("form_tuple", new Couple(list(1L, "a")));
   }
 
   static <T> void kind(String kind, T first, T second, Function<T, Object> field,
@@ -164,6 +171,7 @@ class Catalog extends Schema {
     add("tracked_int", 7L).tracked = true;
     add("tracked_lists", CASES.get("lists").value).tracked = true;
     add("tracked_struct_list", new StructList(list(P, Q))).tracked = true;
+    add("tracked_marked", new Marked(list("a"), P)).tracked = true;
     add("shared_list", list(P, Q, P)).tracked = true;
     add("shared_fields", new Pair(P, P)).tracked = true;
     add("shared_elements", new Group(list(P, Q, P), map("a", Q))).tracked = true;

@@ -101,6 +101,13 @@ public class Schema {
   public record Reading(int count, float ratio, String digits) {}
   public record NewReading(long count, double ratio, int digits) {}
 
+  @ForyStruct(evolving = false) public record FixedPoint(int x, int y) {}
+  public record FixedHolder(FixedPoint value, List<FixedPoint> items) {}
+  public record Choices(String level, @UInt64Type long access) {}
+  public record Big(BigDecimal amount) {}
+  public record Couple(List<Object> pair) {}
+  public record Marked(@Ref List<String> words, @Ref Point home) {}
+
   /** Registers every type: by name in {@code namespace}, or by id if that is null. */
   static void register(Fory fory, String namespace, boolean reading) {
     Class<?>[] types = {
@@ -112,6 +119,7 @@ public class Schema {
       EnumField.class, EnumList.class, EnumMap.class, UnionField.class, UnionList.class,
       UnionMap.class, ExtField.class, ExtList.class, ExtMap.class,
       reading ? NewPerson.class : Person.class, reading ? NewReading.class : Reading.class,
+      FixedPoint.class, FixedHolder.class, Choices.class, Big.class, Couple.class, Marked.class,
     };
     for (int id = 1; id <= types.length; id++) {
       Class<?> type = types[id - 1];

@@ -140,6 +140,12 @@ fn structs(c: &mut Cases) {
     c.add("acronym", Acronym::new(s("a")));
     c.add("many", Many::new(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16, 17, 18, 19,
         20, 21, 22, 23, 24, 25, 26, 27, 28, 29, 30, 31, 32));
+    let fixed = FixedPoint { x: 1, y: -2 };
+    c.by_id_and_name("fixed", || fixed);
+    c.by_id_and_name("fixed_fields", || FixedHolder::new(fixed, vec![FixedPoint { x: 3, y: 4 }]));
+    c.add("form_choices", Choices::new(s("HIGH"), 3));
+    c.add("form_big", Big::new(decimal((-1 << 100, 0))));
+    c.add("form_tuple", Couple::new((1, s("a"))));
     c.add("evolve_fields", Person::new(7, s("a"), words(&["b"]), P))
         .evolves_to(NewPerson::new(7, s("a"), None, 0));
     c.add("evolve_scalars", Reading::new(7, 1.5, s("42"))).evolves_to(NewReading::new(7, 1.5, 42));
@@ -157,6 +163,7 @@ fn dynamic(c: &mut Cases) {
     let field = |holder: &Dynamic| show(&*holder.value);
     c.described("any_int", Dynamic::new(any(7i64)), field);
     c.described("any_string", Dynamic::new(any(s("a"))), field);
+    c.unsupported("any_null", "a `Box<dyn Any>` cannot be null");
     c.described("any_struct", Dynamic::new(any(P)), field);
     c.described("any_struct_named", Dynamic::new(any(P)), field).namespace = Some("demo");
     c.described("list_mixed", vec![any(1i64), any(s("a")), any(true)], |items| {
@@ -200,6 +207,7 @@ fn graphs(c: &mut Cases) {
     let points = vec![p.clone(), q.clone(), p.clone()];
     c.add("tracked_int", 7i64).tracked = true;
     c.add("tracked_struct_list", StructList::new(vec![P, Q])).tracked = true;
+    c.add("tracked_marked", Marked::new(words(&["a"]).into(), p.clone())).tracked = true;
     c.add("untracked_fields", Pair::new(Some(p.clone()), None));
     c.described("shared_list", points.clone(), |list| sharing(list, list)).tracked = true;
     c.described("shared_fields", Pair::new(Some(p.clone()), Some(p)), |pair| {

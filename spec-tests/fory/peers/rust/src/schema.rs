@@ -35,6 +35,13 @@ pub struct Point {
     pub y: i32,
 }
 
+#[derive(ForyStruct, Debug, Clone, Copy)]
+#[fory(evolving = false)]
+pub struct FixedPoint {
+    pub x: i32,
+    pub y: i32,
+}
+
 #[derive(ForyEnum, Debug, Clone, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Color {
     #[default]
@@ -161,6 +168,12 @@ structs! {
     NewPerson { id: i64, name: String, email: Option<String>, visits: i32 }
     Reading { count: i32, ratio: f32, digits: String }
     NewReading { count: i64, ratio: f64, digits: i32 }
+
+    FixedHolder { value: FixedPoint, items: Vec<FixedPoint> }
+    Choices { level: String, access: u64 }
+    Big { amount: Decimal }
+    Couple { pair: (i64, String) }
+    Marked { words: Rc<Vec<String>>, home: Rc<Point> }
 }
 
 /// Registers every type: by name in `namespace`, or by id without one.
@@ -188,5 +201,6 @@ pub fn register(fory: &mut Fory, namespace: Option<&str>, reading: bool) -> Resu
     } else {
         each!(register, register_by_name: Person Reading);
     }
+    each!(register, register_by_name: FixedPoint FixedHolder Choices Big Couple Marked);
     Ok(())
 }

@@ -1,13 +1,17 @@
-"""Writes or checks the catalog with pyfory: `write DIR` or `check DIR`."""
+"""Writes or checks cases with the `library` on the path: `write DIR` or `check DIR`.
+
+A third argument takes that many random cases instead of the catalog.
+"""
 
 import dataclasses
 import json
 import sys
 from pathlib import Path
 
-import pyfory
-import schema
+import library
+import random_cases
 from catalog import CASES
+from schema import Blob
 
 LONGEST_IN_BAND = 4
 
@@ -21,8 +25,8 @@ def describe(value, seen):
         seen[id(value)] = len(seen)
     if is_struct:
         parts = [f"{key}={describe(item, seen)}" for key, item in sorted(vars(value).items())]
-    elif isinstance(value, schema.Shape):
-        parts = [str(value.case_id()), describe(value.value(), seen)]
+    elif case := library.union_parts(value):
+        parts = [describe(part, seen) for part in case]
     elif isinstance(value, dict):
         parts = sorted(f"{describe(k, seen)}: {describe(v, seen)}" for k, v in value.items())
     elif isinstance(value, set):
@@ -34,10 +38,15 @@ def describe(value, seen):
     return f"{type(value).__name__}({', '.join(parts)})"
 
 
-def write(fory, case, path):
-    if case.cannot_write:
-        return "unsupported", case.cannot_write
+def codec_for(case, mode, reading):
+    codec = library.Codec(compatible=mode == "compatible", refs=case.tracked)
+    for type_id, cls in enumerate(case.types(reading), 1):
+        key = f"{case.namespace}.{cls.__name__}" if case.namespace else type_id
+        codec.register(cls, key, is_ext=cls is Blob)
+    return codec
 
+
+def write(codec, case, path):
     def keep_in_band(buffer):
         if buffer.total_bytes() <= LONGEST_IN_BAND:
             return True
@@ -45,39 +54,43 @@ def write(fory, case, path):
         return False
 
     callback = keep_in_band if case.out_of_band else None
-    path.write_bytes(fory.serialize(case.value, buffer_callback=callback))
+    path.write_bytes(codec.write(case.value, case.hint, callback))
     return "ok", ""
 
 
-def check(fory, case, path):
+def check(codec, case, path):
     outside = path.with_suffix(".buffer")
     buffers = [outside.read_bytes()] if outside.exists() else []
-    value = fory.deserialize(path.read_bytes(), buffers=buffers if case.out_of_band else None)
+    value = codec.read(path.read_bytes(), buffers if case.out_of_band else None)
     found = describe(value, {} if case.tracked else None)
     expected = describe(case.evolved or case.value, {} if case.tracked else None)
     return ("ok", "") if found == expected else ("wrong", f"{found}, expected {expected}")
 
 
-def run(action, name, mode, path):
+def run(action, cases, name, mode, path):
     try:
-        case = CASES[name]
-        fory = pyfory.Fory(compatible=mode == "compatible", ref=case.tracked)
-        schema.register(fory, case.namespace, reading=action is check)
-        result, detail = action(fory, case, path)
+        case = cases[name]
+        result, detail = action(codec_for(case, mode, reading=action is check), case, path)
+    except NotImplementedError as reason:
+        result, detail = "unsupported", str(reason)
     except Exception as error:
         result, detail = "error", repr(error)
     print(json.dumps({"case": name, "mode": mode, "result": result, "detail": detail}), flush=True)
 
 
-match sys.argv[1:]:
-    case ["write", folder]:
+def main(action, folder, count=None):
+    cases = random_cases.draw(int(count)) if count else CASES
+    if action == "write":
         Path(folder).mkdir(parents=True, exist_ok=True)
-        for name, case in CASES.items():
+        for name, case in cases.items():
             for mode in ["compatible"] if case.evolved else ["compatible", "same-schema"]:
-                run(write, name, mode, Path(folder, f"{name}.{mode}.bin"))
-    case ["check", folder]:
-        for path in sorted(p for p in Path(folder).iterdir() if p.suffix == ".bin"):
-            name, _, mode = path.stem.partition(".")
-            run(check, name, mode, path)
-    case _:
+                run(write, cases, name, mode, Path(folder, f"{name}.{mode}.bin"))
+    else:
+        for path in sorted(Path(folder).glob("*.bin")):
+            run(check, cases, *path.stem.split("."), path)
+
+
+if __name__ == "__main__":
+    if len(sys.argv) not in (3, 4) or sys.argv[1] not in ("write", "check"):
         sys.exit(__doc__)
+    main(*sys.argv[1:])

@@ -1,12 +1,13 @@
 """The catalog's values. README.md describes them."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta, timezone
 from decimal import Decimal
 
-import pyfory
+import library as f
 import schema as s
-from schema import Blob, Color, Point, Shape
+from schema import Blob, Color, Point, shape
 
 
 @dataclass
@@ -16,7 +17,8 @@ class Case:
     tracked: bool = False
     out_of_band: bool = False
     evolved: object = None
-    cannot_write: str | None = None
+    hint: object = None
+    types: Callable = s.types
 
 
 CASES = {}
@@ -44,7 +46,7 @@ add("float64", -0.1)
 NARROW = {"int8": -128, "int16": -32768, "int32": -(2**31), "float32": 1.5}
 NARROW |= {f"uint{bits}": 2**bits - 1 for bits in (8, 16, 32, 64)}
 for name, number in (NARROW | {"float16": 1.5, "bfloat16": 1.5}).items():
-    add(name, number, cannot_write="a Python number has a width only in a field")
+    add(name, number, hint=f.number(s.ELEMENTS[name]))
 add("string", "hello")
 add("strings", [*TEXTS, "a" * 4096])
 add("date", DAY)
@@ -58,8 +60,8 @@ ARRAYS = {}
 for name, element in s.ELEMENTS.items():
     items = {"bool": [True, False], "int": [1, -2], "uint": [1, 200]}
     items = items.get(name.rstrip("0123456789"), [1.5, -2.0])
-    ARRAYS[name] = getattr(pyfory, f"{element}Array")(items)
-    add(f"array_{name}", ARRAYS[name])
+    ARRAYS[name] = f.array(element, items)
+    add(f"array_{name}", ARRAYS[name], hint=f.array_type(element))
 
 add("list_empty", [])
 add("list_nulls", ["a", None])
@@ -105,12 +107,20 @@ add("acronym", s.Acronym("a"))
 add("many", s.Many(*range(33)))
 add("any_int", s.Dynamic(7))
 add("any_string", s.Dynamic("a"))
+add("any_null", s.Dynamic(None))
 by_id_and_name("any_struct", s.Dynamic(P))
+
+FIXED = s.FixedPoint(1, -2)
+by_id_and_name("fixed", FIXED)
+by_id_and_name("fixed_fields", s.FixedHolder(FIXED, [s.FixedPoint(3, 4)]))
+add("form_choices", s.Choices(f.HIGH, f.READ_WRITE))
+add("form_big", s.Big(f.HUGE))
+add("form_tuple", s.Couple(f.COUPLE))
 
 ITEMS = {
     "Struct": [P, Q],
     "Enum": [Color.BLUE, Color.RED],
-    "Union": [Shape(0, "a"), Shape(1, 7)],
+    "Union": [shape(0, "a"), shape(1, 7)],
     "Ext": [Blob(b"ab"), Blob(b"")],
 }
 for kind, items in ITEMS.items():
@@ -119,7 +129,7 @@ for kind, items in ITEMS.items():
         by_id_and_name(f"{kind}_{place}".lower(), value)
         by_id_and_name(f"{kind}_{place}_field".lower(), s.HOLDERS[kind + place](value))
     by_id_and_name(f"{kind}_field".lower(), s.HOLDERS[f"{kind}Field"](items[0]))
-by_id_and_name("union_of_struct", Shape(2, P))
+by_id_and_name("union_of_struct", shape(2, P))
 add("enum_set", {Color.BLUE})
 add("enum_keys", {Color.BLUE: "a"})
 add("long_name_positive", P, namespace="org.example.interop.catalog.alpha")
@@ -135,6 +145,7 @@ loop.append(loop)
 add("tracked_int", 7, tracked=True)
 add("tracked_lists", CASES["lists"].value, tracked=True)
 add("tracked_struct_list", s.HOLDERS["StructList"]([P, Q]), tracked=True)
+add("tracked_marked", s.Marked(["a"], P), tracked=True)
 add("shared_list", [P, Q, P], tracked=True)
 add("shared_fields", s.Pair(P, P), tracked=True)
 add("shared_elements", s.Group([P, Q, P], {"a": Q}), tracked=True)

@@ -1,0 +1,66 @@
+"""Starts the drivers, and moves golden bytes to and from their folders."""
+
+import json
+import os
+import subprocess
+from pathlib import Path
+from typing import NamedTuple
+
+HERE = Path(__file__).resolve().parent
+ROOT = HERE.parents[1]
+TARGET = ROOT / "target"
+
+PEERS = ["python", "rust", "java"]
+OURS = ["our-python", "our-rust"]
+COMMANDS = {
+    "python": [TARGET / "interop/python/bin/python", HERE / "python/driver.py"],
+    "rust": [TARGET / "debug/fory-peer"],
+    "java": ["java", "-cp", f"{TARGET}/interop/java/classes:{TARGET}/interop/java/lib/*", "Peer"],
+    "our-python": [ROOT / ".venv/bin/python", HERE / "python/driver.py"],
+    "our-rust": [TARGET / "debug/fury-fory-driver"],
+}
+LIBRARIES = {"python": HERE / "peers/python", "our-python": HERE / "ours/python"}
+
+
+class Row(NamedTuple):
+    """What became of one case on its way from a writer to a reader."""
+
+    writer: str
+    reader: str
+    case: str
+    mode: str
+    result: str
+    detail: str
+
+    def __str__(self):
+        way = f"{self.writer} -> {self.reader}"
+        return f"{way}: {self.case} {self.mode}: {self.result}: {self.detail[:300]!r}"
+
+
+def run(driver, action, folder, *arguments):
+    """Returns the driver's line for each case. A driver that is missing or dies raises."""
+    command = [*COMMANDS[driver], action, folder, *arguments]
+    env = os.environ | {"PYTHONPATH": str(LIBRARIES.get(driver, ""))}
+    done = subprocess.run(command, check=True, stdout=subprocess.PIPE, env=env)
+    lines = [json.loads(line) for line in done.stdout.splitlines()]
+    if action != "write":
+        answered = {f"{line['case']}.{line['mode']}.bin" for line in lines}
+        if not lines or answered != {file.name for file in Path(folder).glob("*.bin")}:
+            raise RuntimeError(f"{driver} did not {action} every file in {folder}")
+    return lines
+
+
+def check(writer, reader, folder, *arguments):
+    return [Row(writer, reader, **line) for line in run(reader, "check", folder, *arguments)]
+
+
+def golden(peer):
+    return [json.loads(line) for line in (HERE / f"golden/{peer}.jsonl").read_text().splitlines()]
+
+
+def unpack(lines, folder):
+    for line in lines:
+        file = Path(folder, f"{line['case']}.{line['mode']}.bin")
+        file.write_bytes(bytes.fromhex(line["hex"]))
+        if "buffer" in line:
+            file.with_suffix(".buffer").write_bytes(bytes.fromhex(line["buffer"]))

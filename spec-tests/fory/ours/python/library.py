@@ -1,0 +1,84 @@
+"""What the Python driver needs of a library, from fury_xlang."""
+
+import array as arrays
+import dataclasses
+import enum
+from typing import Annotated
+
+import fury_xlang as fury
+
+TYPE_CODES = {
+    "Int8": "b", "Int16": "h", "Int32": "i", "Int64": "q", "Float32": "f", "Float64": "d",
+    "UInt8": "B", "UInt16": "H", "UInt32": "I", "UInt64": "Q",
+}  # fmt: skip
+
+Level = fury.options(by="name")(enum.Enum("Level", ["LOW", "HIGH"]))
+Access = enum.Flag("Access", ["READ", "WRITE"])
+HIGH, READ_WRITE = Level.HIGH, Access.READ | Access.WRITE
+BigInt, HUGE = fury.BigInt, -(2**100)
+Couple, COUPLE = tuple[int, str], (1, "a")
+
+not_evolving = fury.options(evolving=False)
+
+
+class Ref:
+    """Tracking takes no mark here."""
+
+    def __class_getitem__(cls, hint):
+        return hint
+
+
+def number(name):
+    return {"Bool": bool, "Float64": float}.get(name) or getattr(fury, name.replace("Tagged", "Sli"))
+
+
+def array_type(element):
+    return getattr(fury, f"{element}Array")
+
+
+def array(element, items):
+    return arrays.array(TYPE_CODES[element], items) if element in TYPE_CODES else items
+
+
+def tagged(hint, tag):
+    return Annotated[hint, fury.Field(tag=tag)], dataclasses.field()
+
+
+def tracked(nullable=False, **options):
+    return dataclasses.field(**options)
+
+
+def union(name, cases):
+    """The class of a union, and a function that makes a value from a case and its content."""
+    base = type(name, (fury.TaggedUnion,), {})
+    classes = [
+        fury.options(positional=True)(
+            dataclasses.make_dataclass(f"{name}{case}", [("value", hint)], bases=(base,))
+        )
+        for case, hint in enumerate(cases)
+    ]
+    return base, lambda case, value: classes[case](value)
+
+
+def union_parts(value):
+    """A case is a dataclass, which needs no taking apart."""
+
+
+class Codec:
+    def __init__(self, compatible, refs):
+        mode = "meta_share" if compatible else "consistent"
+        self.fury = fury.Fury(format="fory", mode=mode, refs=refs or None)
+
+    def register(self, cls, key, is_ext):
+        serializer = {"to_bytes": lambda value: value.data, "from_bytes": cls} if is_ext else {}
+        self.fury.register(cls, **{"name" if isinstance(key, str) else "id": key}, **serializer)
+
+    def write(self, value, hint, buffer_callback):
+        if buffer_callback:
+            raise NotImplementedError("out-of-band buffers are pending")
+        return self.fury.dumps(value, hint)
+
+    def read(self, data, buffers):
+        if buffers is not None:
+            raise NotImplementedError("out-of-band buffers are pending")
+        return self.fury.loads(data)

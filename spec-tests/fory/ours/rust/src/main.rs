@@ -1,0 +1,94 @@
+//! Writes, checks, relays or damages the catalog with `fury-core`. README.md has the protocol.
+
+mod case;
+mod catalog;
+mod schema;
+
+use std::error::Error;
+use std::path::Path;
+use std::{env, fs};
+
+use case::{Case, show, transcode};
+use fury_core::Value;
+
+/// What is wrong, if anything.
+type Outcome = Result<Option<String>, Box<dyn Error>>;
+type Action = fn(&Case, &str, &Path) -> Outcome;
+
+const USAGE: &str = "usage: fury-fory-driver write|check|relay|damage DIR";
+
+fn main() -> Result<(), Box<dyn Error>> {
+    let arguments: Vec<String> = env::args().skip(1).collect();
+    let [command, folder] = &arguments[..] else { return Err(USAGE.into()) };
+    let action: Action = match command.as_str() {
+        "write" => write,
+        "check" => check,
+        "relay" => relay,
+        "damage" => damage,
+        _ => return Err(USAGE.into()),
+    };
+    fs::create_dir_all(folder)?;
+    for (name, case) in &catalog::cases().0 {
+        let evolves = case.as_ref().is_ok_and(|case| case.expected.is_some());
+        for mode in &["compatible", "same-schema"][..if evolves { 1 } else { 2 }] {
+            let file = Path::new(folder).join(format!("{name}.{mode}.bin"));
+            if command != "write" && !file.exists() {
+                continue;
+            }
+            let (result, detail) = match case.as_ref().map(|case| action(case, mode, &file)) {
+                Err(reason) => ("unsupported", reason.to_string()),
+                Ok(Err(error)) => ("error", error.to_string()),
+                Ok(Ok(Some(fault))) => ("wrong", fault),
+                Ok(Ok(None)) => ("ok", String::new()),
+            };
+            let line =
+                serde_json::json!({"case": name, "mode": mode, "result": result, "detail": detail});
+            println!("{line}");
+        }
+    }
+    Ok(())
+}
+
+fn write(case: &Case, mode: &str, file: &Path) -> Outcome {
+    fs::write(file, (case.write)(&case.codec(mode, false)?)?)?;
+    Ok(None)
+}
+
+fn check(case: &Case, mode: &str, file: &Path) -> Outcome {
+    let judge = case.judge()?;
+    let found = (case.transcode)(&case.codec(mode, true)?, &fs::read(file)?, &judge)?;
+    let expected = case.expected.as_ref().unwrap_or(&case.write)(&judge)?;
+    if found == expected {
+        return Ok(None);
+    }
+    Ok(Some(format!("{}, expected {}", show(&found)?, show(&expected)?)))
+}
+
+/// Reads the file into a `Value`, and writes that in its place.
+fn relay(case: &Case, mode: &str, file: &Path) -> Outcome {
+    let codec = case.codec(mode, false)?;
+    fs::write(file, transcode::<Value>(&codec, &fs::read(file)?, &codec)?)?;
+    Ok(None)
+}
+
+/// Reads every truncation, which must fail, and damages every byte. A panic ends the program.
+fn damage(case: &Case, mode: &str, file: &Path) -> Outcome {
+    let (codec, mut bytes) = (case.codec(mode, true)?, fs::read(file)?);
+    let is_read = |bytes: &[u8]| {
+        (case.transcode)(&codec, bytes, &codec).is_ok() | codec.decode::<Value>(bytes).is_ok()
+    };
+    let masks = [0x01, 0x02, 0x04, 0x08, 0x10, 0x20, 0x40, 0x80, 0xff];
+    // A long message repeats itself, so there the masks take turns.
+    let tries = if bytes.len() < 256 { masks.len() } else { 1 };
+    for at in 0..bytes.len() {
+        if is_read(&bytes[..at]) {
+            return Ok(Some(format!("its first {at} bytes are read as a message")));
+        }
+        for mask in masks.iter().cycle().skip(at % masks.len()).take(tries) {
+            bytes[at] ^= mask;
+            is_read(&bytes);
+            bytes[at] ^= mask;
+        }
+    }
+    Ok(None)
+}
