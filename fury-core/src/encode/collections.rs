@@ -248,6 +248,16 @@ impl<F: WireFormat> Encoder<'_, F> {
         }
     }
 
+    /// Writes a key or a value. Beside a null, even a plain type may have framing.
+    #[inline(always)]
+    fn write_side<T: Encode, Other: Encode>(&mut self, item: &T, place: Place) -> Result<()> {
+        if F::UNIFORM_CHUNKS && (Other::TYPE.nullable || Other::TYPE.varies) {
+            item.encode(self, place)
+        } else {
+            self.write_element(item, place)
+        }
+    }
+
     /// Writes a slice: a BINARY if it holds bytes, else a list.
     #[inline]
     pub fn write_slice<T: Encode>(&mut self, items: &[T], declared: bool) -> Result<()> {
@@ -329,8 +339,8 @@ impl<F: WireFormat> Encoder<'_, F> {
                 let [key_place, value_place] =
                     e.write_chunk_header(size, [(keys, key), (values, value)])?;
                 for (index, (key, value)) in (first..first + size).zip(&mut entries) {
-                    e.write_element(key, key_place)
-                        .and_then(|()| e.write_element(value, value_place))
+                    e.write_side::<K, V>(key, key_place)
+                        .and_then(|()| e.write_side::<V, K>(value, value_place))
                         .map_err(|error| error.in_entry(index, key.label()))?;
                 }
             }
