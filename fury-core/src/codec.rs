@@ -9,7 +9,7 @@ use crate::encode::{Encode, Encoder, Place};
 use crate::engine::{Engine, ReadRoot, WriteRoot};
 use crate::error::{Result, error};
 use crate::format::{Slot, WireFormat};
-use crate::schema::{Format, Identity, Limits, Mode, Registry, Settings, UserType};
+use crate::schema::{Format, Identity, Kind, Limits, Mode, Registry, Settings, UserType};
 use crate::wire::VecSink;
 
 /// A codec: settings and registered types. It is immutable, cheap to clone, and serves any
@@ -76,6 +76,11 @@ struct Root<T>(T);
 impl<T: Encode + ?Sized> WriteRoot for Root<&T> {
     #[inline]
     fn write<F: WireFormat>(self, e: &mut Encoder<'_, F>) -> Result<()> {
+        let is_plain_struct = T::TYPE.kind == Kind::Struct && !T::TYPE.shared && !T::TYPE.nullable;
+        if F::TRACKS_ROOT_STRUCT && is_plain_struct && e.settings.tracking {
+            e.track_unshared()?;
+            return self.0.encode(e, Place::ANY.after_flag());
+        }
         self.0.encode(e, Place::ANY)
     }
 }

@@ -192,6 +192,7 @@ impl<F: WireFormat> Decoder<'_, '_, F> {
         let targets = own.as_ref().map(|own| targets::<F>(&wire, own)).unwrap_or_default();
         let hash = bare.as_ref().map(|def| F::schema_hash(def, self.mode, self.settings.tracking));
         let hash = hash.transpose()?.flatten();
+        let has_hash = hash.is_some();
         let (index, root) = (self.scratch.plans.pairings.len(), Layout::default());
         let mut pairing = Pairing {
             wire: wire.clone(),
@@ -218,7 +219,7 @@ impl<F: WireFormat> Decoder<'_, '_, F> {
         }
 
         let is_direct =
-            pairing.own.as_ref().is_some_and(|own| hash.is_none() && self.is_direct(own, &steps));
+            pairing.own.as_ref().is_some_and(|own| !has_hash && self.is_direct(own, &steps));
         self.scratch.defs.add_weight(256 + 64 * pairing.targets.len());
         let plans = &mut self.scratch.plans;
         pairing.steps = plans.steps.len()..plans.steps.len() + steps.len();
@@ -317,8 +318,10 @@ impl<F: WireFormat> Decoder<'_, '_, F> {
         }
         let position = if ty.kind == Kind::Map { Position::MapSide } else { Position::Element };
         let children = ty.children.iter().map(|child| {
-            // In consistent mode the reader's own types can stand in for type meta that is left out.
+            // Where type meta is left out, an ext needs none, and in consistent mode the reader's
+            // own types can stand in for it.
             let typed = F::brings_type(self.mode, position, Declared::of(child, true))
+                && child.kind != Kind::Ext
                 && (self.mode != Mode::Consistent || child.kind == Kind::Object);
             self.slot_for(child, Framing { flagged: false, typed })
         });
@@ -381,18 +384,31 @@ impl<F: WireFormat> Decoder<'_, '_, F> {
     fn check_hash(&mut self, plan: Plan) -> Result<()> {
         let (start, found) = (self.input.position(), u32::from_le_bytes(self.input.array()?));
         let plans = &self.scratch.plans;
-        match &*plans.pairings[plan.pairing()] {
-            Pairing { hash: Some(accepted), bare: Some(def), .. } if !accepted.contains(&found) => {
-                let name = &def.name;
-                Err(error!(
-                    TypeMismatch,
-                    "the schema hash of {name} is not the writer's: its fields differ in name, \
-                     type, nullability or tracking"
-                )
-                .at(start))
-            }
-            _ => Ok(()),
+        let pairing = &plans.pairings[plan.pairing()];
+        if pairing.hash.as_ref().is_none_or(|accepted| accepted.contains(&found)) {
+            return Ok(());
         }
+        self.check_hash_behind_name(&pairing.clone(), start)
+    }
+
+    /// One writer puts type meta before a field's struct if that goes by name.
+    #[inline(never)]
+    fn check_hash_behind_name(&mut self, pairing: &Pairing, start: usize) -> Result<()> {
+        let (Some(def), Some(accepted)) = (&pairing.bare, &pairing.hash) else { return Ok(()) };
+        self.input.seek(start);
+        if matches!(def.identity(), Identity::Name(_))
+            && self.read_type().is_ok_and(|ty| self.identity(ty) == def.identity())
+            && accepted.contains(&u32::from_le_bytes(self.input.array()?))
+        {
+            return Ok(());
+        }
+        let name = &def.name;
+        Err(error!(
+            TypeMismatch,
+            "the schema hash of {name} is not the writer's: its fields differ in name, type, \
+             nullability or tracking"
+        )
+        .at(start))
     }
 
     #[cold]

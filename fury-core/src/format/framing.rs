@@ -102,26 +102,18 @@ pub struct Declared {
     pub tracked: bool,
     /// Whether it is a fixed struct with an id.
     pub by_id: bool,
-    /// Whether a message has declared it, and not this program.
-    pub is_foreign: bool,
 }
 
 impl Declared {
     #[inline]
     pub fn of(ty: &FieldType, tracking: bool) -> Self {
         let (tracked, by_id) = (ty.tracked && tracking, ty.fixed_id.is_some());
-        Self { kind: ty.kind, nullable: ty.nullable, tracked, by_id, is_foreign: false }
+        Self { kind: ty.kind, nullable: ty.nullable, tracked, by_id }
     }
 
     #[inline]
     pub fn of_static(ty: &Type, tracking: bool, by_id: bool) -> Self {
-        Self {
-            kind: ty.kind,
-            nullable: ty.nullable,
-            tracked: ty.shared && tracking,
-            by_id,
-            is_foreign: false,
-        }
+        Self { kind: ty.kind, nullable: ty.nullable, tracked: ty.shared && tracking, by_id }
     }
 }
 
@@ -190,8 +182,8 @@ impl Repeat {
     }
 }
 
-/// The values that are accepted as a struct's hash: one, or two where writers disagree.
-pub type SchemaHash = [u32; 2];
+/// The values that are accepted as a struct's hash: several where writers disagree.
+pub type SchemaHash = Vec<u32>;
 
 /// A scalar of one of the families that a format may convert between.
 #[derive(Clone, Debug)]

@@ -59,6 +59,9 @@ pub trait Envelope {
     /// Reused likewise. It refers into one [`DefTable`] and is dropped together with it.
     type ReadState: Default;
 
+    /// Whether, with tracking on, a struct at the root takes a ref id even if nothing shares it.
+    const TRACKS_ROOT_STRUCT: bool = false;
+
     /// Whether a message can start with this byte.
     fn is_header(byte: u8) -> bool;
 

@@ -3,7 +3,7 @@
 use crate::schema::{FieldKey, Key};
 
 /// The bytes of a name in snake case, one at a time, so that constant code can compare names.
-/// An acronym stays whole: `HTTPCode` is `http_code`.
+/// Each capital starts a word: `userID` is `user_i_d`, which a reader can turn back into the name.
 struct Snake<'a> {
     name: &'a [u8],
     at: usize,
@@ -16,21 +16,11 @@ impl<'a> Snake<'a> {
         Self { name: name.as_bytes(), at: 0, separated: false }
     }
 
-    const fn starts_word(&self) -> bool {
-        if self.at == 0 || !self.name[self.at].is_ascii_uppercase() {
-            return false;
-        }
-        let before = self.name[self.at - 1];
-        let lower_follows =
-            self.at + 1 < self.name.len() && self.name[self.at + 1].is_ascii_lowercase();
-        before != b'_' && (!before.is_ascii_uppercase() || lower_follows)
-    }
-
     const fn next(&mut self) -> Option<u8> {
         if self.at == self.name.len() {
             return None;
         }
-        self.separated = !self.separated && self.starts_word();
+        self.separated = !self.separated && self.at > 0 && self.name[self.at].is_ascii_uppercase();
         if self.separated {
             return Some(b'_');
         }
@@ -60,18 +50,25 @@ pub const fn precedes(key: Key<'_>, other: Key<'_>) -> bool {
     }
 }
 
-/// The other names that Fory's libraries give a field: some split an acronym at every capital,
-/// and one drops underscores at the end.
+/// Snake case as pyfory has it: `HTTPCode` is `http_code`.
+pub fn with_whole_acronyms(name: &str) -> String {
+    let (bytes, mut snake) = (name.as_bytes(), String::new());
+    for (at, letter) in name.char_indices() {
+        if at > 0 && letter.is_ascii_uppercase() && bytes[at - 1] != b'_' {
+            let lower_follows = bytes.get(at + 1).is_some_and(u8::is_ascii_lowercase);
+            snake.extend((lower_follows || !bytes[at - 1].is_ascii_uppercase()).then_some('_'));
+        }
+        snake.push(letter.to_ascii_lowercase());
+    }
+    snake
+}
+
+/// The names that Fory's libraries give a field. One drops underscores at the end.
 pub fn aliases(key: &FieldKey) -> Vec<FieldKey> {
     let FieldKey::Name(name) = key else { return Vec::new() };
-    let mut split = String::new();
-    for (index, letter) in name.char_indices() {
-        split.extend((index > 0 && letter.is_ascii_uppercase()).then_some('_'));
-        split.push(letter.to_ascii_lowercase());
-    }
-    let snake = snake_case(name);
-    let trimmed = snake.trim_end_matches('_').into();
-    [snake, split, trimmed].map(FieldKey::Name).into()
+    let whole = with_whole_acronyms(name);
+    let trimmed = whole.trim_end_matches('_').into();
+    [snake_case(name), whole, trimmed].map(FieldKey::Name).into()
 }
 
 #[cfg(test)]
@@ -79,10 +76,12 @@ mod tests {
     use super::*;
 
     #[test]
-    fn acronyms_stay_whole() {
+    fn the_two_spellings_differ_in_acronyms() {
         let names = ["userName", "userID", "HTTPCode", "Name", "x2Y", "a_B", "größe"];
-        let snake = ["user_name", "user_id", "http_code", "name", "x2_y", "a_b", "größe"];
-        assert_eq!(names.map(snake_case), snake);
+        let split = ["user_name", "user_i_d", "h_t_t_p_code", "name", "x2_y", "a__b", "größe"];
+        let whole = ["user_name", "user_id", "http_code", "name", "x2_y", "a_b", "größe"];
+        assert_eq!(names.map(snake_case), split);
+        assert_eq!(names.map(with_whole_acronyms), whole);
         assert!(precedes(Key::Name("user_age"), Key::Name("userName")));
     }
 }

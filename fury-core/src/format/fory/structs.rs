@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use super::field_names::{self, snake_case};
+use super::field_names::{self, snake_case, with_whole_acronyms};
 use super::{ForyFormat, collections, ids, murmur};
 use crate::error::{Result, error};
 use crate::format::{
@@ -22,10 +22,11 @@ pub const fn field_class(kind: Kind, nullable: bool) -> u32 {
     }
 }
 
-/// A field of any type is not nullable by default in Fory, and holds null as the type NONE.
+/// Whether Fory takes a place for nullable. What no def `described` must agree with its defaults,
+/// by which a place for any type is not, and holds null as the type NONE.
 #[inline]
-pub fn is_nullable(declared: Declared) -> bool {
-    declared.nullable && (declared.kind != Kind::Object || declared.is_foreign)
+pub fn is_nullable(described: bool, declared: Declared) -> bool {
+    declared.nullable && (described || declared.kind != Kind::Object)
 }
 
 impl Structs for ForyFormat {
@@ -44,21 +45,15 @@ impl Structs for ForyFormat {
     }
 
     #[inline]
-    fn flags_field(_: bool, declared: Declared) -> bool {
-        is_nullable(declared) || declared.tracked
+    fn flags_field(described: bool, declared: Declared) -> bool {
+        is_nullable(described, declared) || declared.tracked
     }
 
     fn arrange(def: &TypeDef, mode: Mode, tracking: bool) -> Vec<PlacedField> {
         let place = |index: usize| {
-            let declared = Declared {
-                is_foreign: def.in_wire_order,
-                ..Declared::of(&def.fields[index].ty, tracking)
-            };
+            let declared = Declared::of(&def.fields[index].ty, tracking);
             let described = Self::describes(mode, def.evolving, false);
-            // pyfory marks a string field as tracked and then writes no flag for it.
-            let is_untrackable =
-                def.in_wire_order && declared.kind == Kind::String && !declared.nullable;
-            let flagged = Self::flags_field(described, declared) && !is_untrackable;
+            let flagged = Self::flags_field(described, declared);
             let typed = Self::brings_type(mode, Position::Field, declared);
             PlacedField { index, described, framing: Framing { flagged, typed } }
         };
@@ -75,8 +70,7 @@ impl Structs for ForyFormat {
     ) -> Result<Vec<Vec<u8>>> {
         let mut separators = vec![Vec::new(); fields.len() + 1];
         // Fingerprinting also finds the fields that Fory cannot hold.
-        let hash =
-            fingerprint(def, settings.tracking).map(|text| murmur(text.as_bytes()) as u32)?;
+        let hash = hashes(def, settings.tracking)?[0];
         if settings.mode == Mode::Consistent && def.kind == Kind::Struct {
             separators[0] = hash.to_le_bytes().into();
         }
@@ -84,11 +78,7 @@ impl Structs for ForyFormat {
     }
 
     fn schema_hash(def: &TypeDef, mode: Mode, tracking: bool) -> Result<Option<SchemaHash>> {
-        if mode != Mode::Consistent {
-            return Ok(None);
-        }
-        let own = murmur(fingerprint(def, tracking)?.as_bytes()) as u32;
-        Ok(Some([own, if def.fields.is_empty() { PYFORY_EMPTY_HASH } else { own }]))
+        (mode == Mode::Consistent).then(|| hashes(def, tracking)).transpose()
     }
 
     fn aliases(key: &FieldKey) -> Vec<FieldKey> {
@@ -109,25 +99,49 @@ impl Structs for ForyFormat {
     }
 }
 
-/// The text that the schema hash is taken of.
-fn fingerprint(def: &TypeDef, tracking: bool) -> Result<String> {
+/// The hashes that Fory's libraries give the layout of `def`. Most of them take the first.
+fn hashes(def: &TypeDef, tracking: bool) -> Result<SchemaHash> {
+    let [split, whole] = [snake_case, with_whole_acronyms].map(|spell| spelled(def, spell));
+    if let Some(pair) = split.windows(2).find(|pair| pair[0].0 == pair[1].0) {
+        let (name, key) = (&def.name, &pair[0].0);
+        return Err(error!(Unsupported, "two fields of {name} go by {key} in the Fory format"));
+    }
+    // Another spelling, or a mark of tracking that is off, counts only if it moves no byte.
+    let is_same_order = split.iter().zip(&whole).all(|(own, other)| own.1.key == other.1.key);
+    let marks_are_idle = def
+        .fields
+        .iter()
+        .all(|field| !field.ty.tracked || is_nullable(false, Declared::of(&field.ty, tracking)));
+
+    let mut hashes = Vec::new();
+    for fields in is_same_order.then_some(&whole).into_iter().chain([&split]) {
+        for marked in [tracking, tracking || marks_are_idle] {
+            hashes.push(murmur(fingerprint(&def.name, fields, marked)?.as_bytes()) as u32);
+        }
+    }
+    hashes.extend(def.fields.is_empty().then_some(PYFORY_EMPTY_HASH));
+    Ok(hashes)
+}
+
+/// The fields under their keys in one spelling, sorted by those.
+fn spelled(def: &TypeDef, spell: fn(&str) -> String) -> Vec<(FieldKey, &FieldDef)> {
     let key = |field: &FieldDef| match &field.key {
-        FieldKey::Name(name) => FieldKey::Name(snake_case(name)),
+        FieldKey::Name(name) => FieldKey::Name(spell(name)),
         tag => tag.clone(),
     };
     let mut fields: Vec<_> = def.fields.iter().map(|field| (key(field), field)).collect();
     fields.sort_by(|(first, _), (second, _)| first.cmp(second));
-    if let Some(pair) = fields.windows(2).find(|pair| pair[0].0 == pair[1].0) {
-        let (name, key) = (&def.name, &pair[0].0);
-        return Err(error!(Unsupported, "two fields of {name} go by {key} in the Fory format"));
-    }
+    fields
+}
 
+/// The text that the schema hash is taken of.
+fn fingerprint(owner: &str, fields: &[(FieldKey, &FieldDef)], tracking: bool) -> Result<String> {
     let mut text = String::new();
     for (key, field) in fields {
         let declared = Declared::of(&field.ty, tracking);
-        let flags = [declared.tracked, is_nullable(declared)].map(u8::from);
+        let flags = [declared.tracked, is_nullable(false, declared)].map(u8::from);
         let ty =
-            type_fingerprint(&field.ty, flags).map_err(|e| e.in_field(&def.name, field.label()))?;
+            type_fingerprint(&field.ty, flags).map_err(|e| e.in_field(owner, field.label()))?;
         // Writing to a `String` cannot fail.
         let _ = match key {
             FieldKey::Tag(tag) => write!(text, "{tag},{ty};"),

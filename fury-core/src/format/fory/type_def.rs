@@ -104,9 +104,10 @@ fn write_name(out: &mut Writer<'_>, role: Role, name: &str) {
     out.bytes(&bytes);
 }
 
-fn flag_bits(ty: &FieldType, tracking: bool) -> u8 {
+fn flag_bits(is_field: bool, ty: &FieldType, tracking: bool) -> u8 {
     let declared = Declared::of(ty, tracking);
-    u8::from(declared.tracked) * TRACKED + u8::from(structs::is_nullable(declared)) * NULLABLE
+    let nullable = structs::is_nullable(is_field, declared);
+    u8::from(declared.tracked) * TRACKED + u8::from(nullable) * NULLABLE
 }
 
 fn write_field(out: &mut Writer<'_>, field: &FieldDef, tracking: bool) -> Result<()> {
@@ -121,7 +122,7 @@ fn write_field(out: &mut Writer<'_>, field: &FieldDef, tracking: bool) -> Result
         }
     };
     let size = Count { value: size, all_set: KEY_SIZE };
-    out.byte(encoding << 6 | size.bits() << 2 | flag_bits(&field.ty, tracking));
+    out.byte(encoding << 6 | size.bits() << 2 | flag_bits(true, &field.ty, tracking));
     size.write_rest(out);
     out.uvar32(declared_id(&field.ty)?.into());
     write_children(out, &field.ty, tracking)?;
@@ -131,7 +132,8 @@ fn write_field(out: &mut Writer<'_>, field: &FieldDef, tracking: bool) -> Result
 
 fn write_children(out: &mut Writer<'_>, ty: &FieldType, tracking: bool) -> Result<()> {
     ty.children.iter().try_for_each(|child| {
-        out.uvar32(u32::from(declared_id(child)?) << 2 | u32::from(flag_bits(child, tracking)));
+        let flags = flag_bits(false, child, tracking);
+        out.uvar32(u32::from(declared_id(child)?) << 2 | u32::from(flags));
         write_children(out, child, tracking)
     })
 }
