@@ -50,8 +50,21 @@ def run(driver, action, folder, *arguments):
     return lines
 
 
+def write(writer, folder, *arguments):
+    return [Row(writer, "file", **line) for line in run(writer, "write", folder, *arguments)]
+
+
 def check(writer, reader, folder, *arguments):
     return [Row(writer, reader, **line) for line in run(reader, "check", folder, *arguments)]
+
+
+def relay(peer, ours, reader, folder):
+    """Has `ours` write the peer's bytes back with no types at hand, for `reader` to check."""
+    unpack([line for line in golden(peer) if line["mode"] == "compatible"], folder)
+    way = f"{peer} via {ours}"
+    lines = run(ours, "relay", folder)
+    failed = {line["case"]: Row(way, reader, **line) for line in lines if line["result"] != "ok"}
+    return [failed.get(row.case, row) for row in check(way, reader, folder)]
 
 
 def golden(peer):

@@ -3,7 +3,11 @@
 FORY := spec-tests/fory
 PEERS := target/interop
 
-.PHONY: interop-peers fory-golden fory-matrix rust-peer java-toolchain
+.PHONY: interop interop-peers fory-golden fory-matrix rust-peer java-toolchain
+
+interop: extension interop-peers
+	cargo build --locked --package fury-fory-driver --target-dir target
+	$(PYTHON) $(FORY)/interop.py
 
 interop-peers: $(PEERS)/python.stamp $(PEERS)/java.stamp rust-peer
 

@@ -10,6 +10,7 @@ mod derive;
 mod errors;
 mod evolution;
 mod flags;
+mod fory;
 mod graphs;
 mod hygiene;
 mod limits;

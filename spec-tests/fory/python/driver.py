@@ -1,4 +1,4 @@
-"""Writes or checks cases with the `library` on the path: `write DIR` or `check DIR`.
+"""Runs `write`, `check`, `relay` or `damage` on a folder, with the `library` on the path.
 
 A third argument takes that many random cases instead of the catalog.
 """
@@ -46,7 +46,7 @@ def codec_for(case, mode, reading):
     return codec
 
 
-def write(codec, case, path):
+def write(case, mode, path):
     def keep_in_band(buffer):
         if buffer.total_bytes() <= LONGEST_IN_BAND:
             return True
@@ -54,23 +54,55 @@ def write(codec, case, path):
         return False
 
     callback = keep_in_band if case.out_of_band else None
-    path.write_bytes(codec.write(case.value, case.hint, callback))
+    path.write_bytes(codec_for(case, mode, reading=False).write(case.value, case.hint, callback))
     return "ok", ""
 
 
-def check(codec, case, path):
+def read(codec, case, path):
     outside = path.with_suffix(".buffer")
     buffers = [outside.read_bytes()] if outside.exists() else []
-    value = codec.read(path.read_bytes(), buffers if case.out_of_band else None)
+    return codec.read(path.read_bytes(), buffers if case.out_of_band else None)
+
+
+def check(case, mode, path):
+    value = read(codec_for(case, mode, reading=True), case, path)
     found = describe(value, {} if case.tracked else None)
     expected = describe(case.evolved or case.value, {} if case.tracked else None)
     return ("ok", "") if found == expected else ("wrong", f"{found}, expected {expected}")
 
 
+def relay(case, mode, path):
+    """Reads the file with no class at hand, and writes that in its place."""
+    codec = library.Codec(compatible=mode == "compatible", refs=case.tracked)
+    path.write_bytes(codec.write(read(codec, case, path), None, None))
+    return "ok", ""
+
+
+def damage(case, mode, path):
+    """Reads every truncation, which must fail, and damages every byte."""
+    codec, data = codec_for(case, mode, reading=True), path.read_bytes()
+
+    def is_read(data):
+        try:
+            codec.read(data, None)
+        except library.ReadError:
+            return False
+        return True
+
+    for at, byte in enumerate(data):
+        if is_read(data[:at]):
+            return "wrong", f"its first {at} bytes are read as a message"
+        for mask in [*(1 << bit for bit in range(8)), 0xFF]:
+            is_read(data[:at] + bytes([byte ^ mask]) + data[at + 1 :])
+    return "ok", ""
+
+
+ACTIONS = {action.__name__: action for action in (write, check, relay, damage)}
+
+
 def run(action, cases, name, mode, path):
     try:
-        case = cases[name]
-        result, detail = action(codec_for(case, mode, reading=action is check), case, path)
+        result, detail = action(cases[name], mode, path)
     except NotImplementedError as reason:
         result, detail = "unsupported", str(reason)
     except Exception as error:
@@ -87,10 +119,10 @@ def main(action, folder, count=None):
                 run(write, cases, name, mode, Path(folder, f"{name}.{mode}.bin"))
     else:
         for path in sorted(Path(folder).glob("*.bin")):
-            run(check, cases, *path.stem.split("."), path)
+            run(ACTIONS[action], cases, *path.stem.split("."), path)
 
 
 if __name__ == "__main__":
-    if len(sys.argv) not in (3, 4) or sys.argv[1] not in ("write", "check"):
+    if len(sys.argv) not in (3, 4) or sys.argv[1] not in ACTIONS:
         sys.exit(__doc__)
     main(*sys.argv[1:])

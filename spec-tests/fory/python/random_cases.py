@@ -3,17 +3,20 @@
 # ruff: noqa: UP045
 
 import enum
+from dataclasses import is_dataclass
 from datetime import date, datetime, timedelta, timezone
 from decimal import Decimal
 from random import Random
-from typing import Any, Optional
+from typing import Any, Optional, Union, get_args, get_origin
 
 import library as f
 from catalog import Case
 from schema import Blob, struct
 
 INTEGERS = ["Int8", "Int16", "UInt8", "UInt16", "TaggedInt64", "TaggedUInt64"]
-INTEGERS += [f"{how}{sign}Int{bits}" for how in ("", "Fixed") for sign in ("", "U") for bits in (32, 64)]
+INTEGERS += [
+    f"{how}{sign}Int{bits}" for how in ("", "Fixed") for sign in ("", "U") for bits in (32, 64)
+]
 FLOATS = ["Float16", "BFloat16", "Float32", "Float64"]
 WORDS = ["a", "id", "x2", "name", "zebra", "count9", "averyveryverylongwordindeed"]
 
@@ -25,6 +28,7 @@ class Drawer:
         self.random = Random(seed)
         self.types = [Blob]
         self.by_name = self.random.random() < 0.4
+        self.has_struct_field = False
 
     def some(self, draw):
         return [draw() for _ in range(self.random.choice([0, 1, 2, 3]))]
@@ -117,6 +121,8 @@ class Drawer:
         for tag in self.random.sample(range(40), self.random.randint(1, 6)):
             kind = self.random.choice([self.maybe_optional] * 8 + [self.array, self.anything])
             hint, draw = kind(depth)
+            options = get_args(hint) if get_origin(hint) is Union else [hint]
+            self.has_struct_field |= any(map(is_dataclass, options))
             name = "_".join([*self.random.choices(WORDS, k=2), "f" * (len(fields) + 1)])
             fields[name] = f.tagged(hint, tag) if self.random.random() < 0.25 else hint
             draws.append(draw)
@@ -134,8 +140,10 @@ class Drawer:
 def case(seed):
     drawer = Drawer(seed)
     _, value = drawer.struct(3)
-    return Case(value(), "demo" if drawer.by_name else None, types=lambda _: drawer.types)
+    # The name tells which cases a known difference may touch.
+    name = f"seed{seed}" + "_struct_field" * drawer.has_struct_field + "_named" * drawer.by_name
+    return name, Case(value(), "demo" if drawer.by_name else None, types=lambda _: drawer.types)
 
 
 def draw(count):
-    return {f"seed{seed}": case(seed) for seed in range(count)}
+    return dict(map(case, range(count)))

@@ -4,7 +4,7 @@
 # ruff: noqa: UP045, RUF009
 
 import enum
-from dataclasses import dataclass, make_dataclass
+from dataclasses import dataclass, field, make_dataclass
 from datetime import date, datetime, timedelta
 from decimal import Decimal
 from typing import Any, Optional
@@ -107,7 +107,7 @@ HOLDERS = {
 # A writer registers the first of each pair, a reader the second.
 Person = (
     struct("Person", id=Int64, name=str, aliases=list[str], home=Point),
-    struct("Person", id=Int64, name=str, email=Optional[str], visits=Int32),
+    struct("Person", id=Int64, name=str, email=Optional[str], visits=(Int32, field(default=0))),
 )
 Reading = (
     struct("Reading", count=Int32, ratio=n("Float32"), digits=str),
@@ -120,6 +120,7 @@ Choices = struct("Choices", level=f.Level, access=f.Access)
 Big = struct("Big", amount=f.BigInt)
 Couple = struct("Couple", pair=f.Couple)
 Marked = struct("Marked", words=(list[str], f.tracked()), home=(Point, f.tracked()))
+Label = struct("Label", text=(str, f.tracked()))
 
 
 def types(reading):
@@ -128,5 +129,5 @@ def types(reading):
         Point, Color, Shape, Blob, Empty, Numbers, Halves, Texts, Times, Receipt, Arrays, Lists,
         Maps, Nested, ListHoles, MapHoles, Optionals, Tagged, Snake, Camel, Acronym, Many, Dynamic,
         StructHoles, Pair, Group, Node, *HOLDERS.values(), Person[reading], Reading[reading],
-        FixedPoint, FixedHolder, Choices, Big, Couple, Marked,
+        FixedPoint, FixedHolder, Choices, Big, Couple, Marked, Label,
     ]  # fmt: skip

@@ -18,6 +18,7 @@ HIGH, READ_WRITE = Level.HIGH, Access.READ | Access.WRITE
 BigInt, HUGE = fury.BigInt, -(2**100)
 Couple, COUPLE = tuple[int, str], (1, "a")
 
+ReadError = fury.DecodeError, fury.LimitError
 not_evolving = fury.options(evolving=False)
 
 
@@ -29,7 +30,9 @@ class Ref:
 
 
 def number(name):
-    return {"Bool": bool, "Float64": float}.get(name) or getattr(fury, name.replace("Tagged", "Sli"))
+    return {"Bool": bool, "Float64": float}.get(name) or getattr(
+        fury, name.replace("Tagged", "Sli")
+    )
 
 
 def array_type(element):

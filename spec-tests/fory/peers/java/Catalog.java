@@ -143,7 +143,7 @@ class Catalog extends Schema {
         21, 22, 23, 24, 25, 26, 27, 28, 29, 30, 31, 32));
     add("any_int", new Dynamic(7L));
     add("any_string", new Dynamic("a"));
-    add("any_null", new Dynamic(null));
+    add("any_null", new Dynamic(null)).cannotWrite = "an Object field is not nullable by default";
     byIdAndName("any_struct", new Dynamic(P));
     var fixed = new FixedPoint(1, -2);
     byIdAndName("fixed", fixed);
@@ -172,6 +172,7 @@ class Catalog extends Schema {
     add("tracked_lists", CASES.get("lists").value).tracked = true;
     add("tracked_struct_list", new StructList(list(P, Q))).tracked = true;
     add("tracked_marked", new Marked(list("a"), P)).tracked = true;
+    add("tracked_text", new Label("a")).tracked = true;
     add("shared_list", list(P, Q, P)).tracked = true;
     add("shared_fields", new Pair(P, P)).tracked = true;
     add("shared_elements", new Group(list(P, Q, P), map("a", Q))).tracked = true;

@@ -107,6 +107,7 @@ public class Schema {
   public record Big(BigDecimal amount) {}
   public record Couple(List<Object> pair) {}
   public record Marked(@Ref List<String> words, @Ref Point home) {}
+  public record Label(@Ref String text) {}
 
   /** Registers every type: by name in {@code namespace}, or by id if that is null. */
   static void register(Fory fory, String namespace, boolean reading) {
@@ -120,6 +121,7 @@ public class Schema {
       UnionMap.class, ExtField.class, ExtList.class, ExtMap.class,
       reading ? NewPerson.class : Person.class, reading ? NewReading.class : Reading.class,
       FixedPoint.class, FixedHolder.class, Choices.class, Big.class, Couple.class, Marked.class,
+      Label.class,
     };
     for (int id = 1; id <= types.length; id++) {
       Class<?> type = types[id - 1];

@@ -37,7 +37,9 @@ def tracked(**options):
 
 
 def not_evolving(cls):
-    return pyfory.dataclass(evolving=False)(make_dataclass(cls.__name__, cls.__annotations__.items()))
+    return pyfory.dataclass(evolving=False)(
+        make_dataclass(cls.__name__, cls.__annotations__.items())
+    )
 
 
 def union(name, cases):

@@ -11,8 +11,8 @@ use half::{bf16, f16};
 use crate::case::{Cases, Data};
 use crate::schema::*;
 
-const P: Point = Point { x: 1, y: -2 };
-const Q: Point = Point { x: 3, y: 4 };
+const P: Point = Point::new(1, -2);
+const Q: Point = Point::new(3, 4);
 
 pub fn cases() -> Cases {
     let mut cases = Cases::default();
@@ -139,9 +139,9 @@ fn structs(c: &mut Cases) {
     c.add("acronym", Acronym::new(s("a")));
     c.add("many", Many::new(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16, 17, 18, 19,
         20, 21, 22, 23, 24, 25, 26, 27, 28, 29, 30, 31, 32));
-    let fixed = FixedPoint { x: 1, y: -2 };
+    let fixed = FixedPoint::new(1, -2);
     c.by_id_and_name("fixed", || fixed);
-    c.by_id_and_name("fixed_fields", || FixedHolder::new(fixed, vec![FixedPoint { x: 3, y: 4 }]));
+    c.by_id_and_name("fixed_fields", || FixedHolder::new(fixed, vec![FixedPoint::new(3, 4)]));
     c.add("form_choices", Choices::new(Level::High, Access::all()));
     c.add("form_big", Big::new(-1 << 100));
     c.add("form_tuple", Couple::new((1, s("a"))));
@@ -193,6 +193,7 @@ fn graphs(c: &mut Cases) {
     c.add("tracked_int", 7i64).tracked = true;
     c.add("tracked_struct_list", StructList::new(vec![P, Q])).tracked = true;
     c.add("tracked_marked", Marked::new(words(&["a"]).into(), p.clone())).tracked = true;
+    c.add("tracked_text", Label::new(s("a").into())).tracked = true;
     c.add("untracked_fields", Pair::new(Some(p.clone()), None));
     c.add("shared_list", points.clone()).tracked = true;
     c.add("shared_fields", Pair::new(Some(p.clone()), Some(p))).tracked = true;

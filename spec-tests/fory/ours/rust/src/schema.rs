@@ -1,6 +1,7 @@
 //! The catalog's types, as `fury-core` declares them.
 
 #![allow(clippy::too_many_arguments, reason = "`new` takes every field")]
+#![allow(non_snake_case, reason = "how such names are spelled on the wire is under test")]
 
 use std::any::Any;
 use std::cell::RefCell;
@@ -121,8 +122,8 @@ structs! {
         #[fury(tag = 20)] note: String, #[fury(tag = 300)] title: String
     }
     Snake { user_name: String, item_count: i32 }
-    #[allow(non_snake_case)] Camel { userName: String, itemCount: i32 }
-    #[allow(non_snake_case)] Acronym { userID: String }
+    Camel { userName: String, itemCount: i32 }
+    Acronym { userID: String }
     Many {
         f0: i32, f1: i32, f2: i32, f3: i32, f4: i32, f5: i32, f6: i32, f7: i32,
         f8: i32, f9: i32, f10: i32, f11: i32, f12: i32, f13: i32, f14: i32,
@@ -164,6 +165,7 @@ structs! {
     Big { amount: i128 }
     Couple { pair: (i64, String) }
     Marked { words: Rc<Vec<String>>, home: Rc<Point> }
+    Label { text: Rc<String> }
 }
 
 /// Registers every type: by name in `namespace`, or by id without one.
@@ -186,6 +188,6 @@ pub fn register(mut builder: FuryBuilder, namespace: Option<&str>, reading: bool
         true => each!(NewPerson NewReading),
         false => each!(Person Reading),
     }
-    each!(FixedPoint FixedHolder Choices Big Couple Marked);
+    each!(FixedPoint FixedHolder Choices Big Couple Marked Label);
     builder
 }

@@ -208,6 +208,7 @@ fn graphs(c: &mut Cases) {
     c.add("tracked_int", 7i64).tracked = true;
     c.add("tracked_struct_list", StructList::new(vec![P, Q])).tracked = true;
     c.add("tracked_marked", Marked::new(words(&["a"]).into(), p.clone())).tracked = true;
+    c.add("tracked_text", Label::new(s("a").into())).tracked = true;
     c.add("untracked_fields", Pair::new(Some(p.clone()), None));
     c.described("shared_list", points.clone(), |list| sharing(list, list)).tracked = true;
     c.described("shared_fields", Pair::new(Some(p.clone()), Some(p)), |pair| {

@@ -174,6 +174,7 @@ structs! {
     Big { amount: Decimal }
     Couple { pair: (i64, String) }
     Marked { words: Rc<Vec<String>>, home: Rc<Point> }
+    Label { text: Rc<String> }
 }
 
 /// Registers every type: by name in `namespace`, or by id without one.
@@ -201,6 +202,6 @@ pub fn register(fory: &mut Fory, namespace: Option<&str>, reading: bool) -> Resu
     } else {
         each!(register, register_by_name: Person Reading);
     }
-    each!(register, register_by_name: FixedPoint FixedHolder Choices Big Couple Marked);
+    each!(register, register_by_name: FixedPoint FixedHolder Choices Big Couple Marked Label);
     Ok(())
 }
