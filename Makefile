@@ -10,7 +10,8 @@ export PYO3_PYTHON := $(abspath $(BIN)/python)
 .PHONY: test lint demo bench extension toolchain
 
 test: extension $(VENV)/dev.stamp
-	cargo test --locked --all-features --workspace --exclude fury-python --exclude fury-benches \
+	cargo test --locked --all-features --workspace \
+		--exclude fury-python --exclude fury-benches --exclude fory-peer --exclude fury-fory-driver \
 		--exclude fory-peer
 	$(BIN)/pytest
 

@@ -130,8 +130,9 @@ impl FuryBuilder {
         Self { mode, ..self }
     }
 
-    /// Whether `Rc`, `Arc` and `Weak` keep their identity when written. On by default in the Fury format, and off in Fory's. When off,
-    /// a shared value is written at each place, and a cycle is an error.
+    /// Whether `Rc`, `Arc` and `Weak` keep their identity when written. On by default in the Fury
+    /// format, and off in Fory's. When off, a shared value is written at each place, and a cycle is
+    /// an error.
     pub fn refs(self, refs: bool) -> Self {
         Self { refs: Some(refs), ..self }
     }

@@ -1,0 +1,12 @@
+//! Runs the Rust examples of the README and the manual as doctests.
+
+#![cfg(doctest)]
+
+#[doc = include_str!("../../README.md")]
+struct Readme;
+
+#[doc = include_str!("../../docs/types.md")]
+struct Types;
+
+#[doc = include_str!("../../docs/evolution.md")]
+struct Evolution;
