@@ -1,5 +1,6 @@
 //! The class that `fury_xlang.Fury` derives from.
 
+use std::mem::MaybeUninit;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
@@ -11,7 +12,7 @@ use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyInt, PyType};
 
 use crate::class::{Registration, Sort};
-use crate::cpython::{BytesSink, CollectorPause, Object, OutOfMemory, with_bytes};
+use crate::cpython::{BytesSink, CollectorPause, Object, OutOfMemory, ShortOutput, with_bytes};
 use crate::error::raise;
 use crate::layout::identity_object;
 use crate::read::KeyCache;
@@ -118,7 +119,8 @@ impl Codec {
     #[pyo3(signature = (obj, r#type = None))]
     fn dumps<'py>(&self, obj: &Object<'py>, r#type: Option<&Object<'py>>) -> PyResult<Object<'py>> {
         let (py, types) = (obj.py(), self.types(obj.py())?);
-        let (cx, mut sink) = (types.attach(py)?, BytesSink::new(py));
+        let mut short: ShortOutput = [MaybeUninit::uninit(); _];
+        let (cx, mut sink) = (types.attach(py)?, BytesSink::new(py, &mut short));
         let written = catch_unwind(AssertUnwindSafe(|| {
             types.engine.write(
                 &mut sink,

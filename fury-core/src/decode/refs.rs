@@ -74,28 +74,25 @@ impl<F: WireFormat> Decoder<'_, '_, F> {
     /// Reads what stands before a value. `None`, having read nothing, if it is null or tracked.
     #[inline(always)]
     pub fn read_untracked_head(&mut self, slot: Slot) -> Result<Option<WireType>> {
-        self.read_untracked_head_by(slot, Self::type_at)
+        self.read_untracked_head_as::<false>(slot)
     }
 
     /// [`read_untracked_head`](Self::read_untracked_head) for places that often have type meta.
     #[inline(always)]
     pub fn read_untracked_head_inline(&mut self, slot: Slot) -> Result<Option<WireType>> {
-        self.read_untracked_head_by(slot, |d, slot| {
-            if slot.framing.typed { d.read_type() } else { Ok(slot.ty()) }
-        })
+        self.read_untracked_head_as::<true>(slot)
     }
 
     #[inline(always)]
-    fn read_untracked_head_by(
+    fn read_untracked_head_as<const INLINE: bool>(
         &mut self,
         slot: Slot,
-        type_at: impl FnOnce(&mut Self, Slot) -> Result<WireType>,
     ) -> Result<Option<WireType>> {
         let start = self.input.position();
         if slot.framing.flagged && !Flag::eat_untracked(&mut self.input) {
             return Ok(None);
         }
-        let ty = type_at(self, slot)?;
+        let ty = if INLINE && slot.framing.typed { self.read_type()? } else { self.type_at(slot)? };
         if F::HAS_NULL_TYPE && ty.kind == WireType::NULL.kind {
             self.input.seek(start);
             return Ok(None);

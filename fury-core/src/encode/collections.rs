@@ -132,7 +132,9 @@ impl<F: WireFormat> Encoder<'_, F> {
     pub fn write_list_header(&mut self, survey: Survey, expected: Expected) -> Result<Place> {
         let elements = survey.elements(expected, self.settings.tracking);
         let framing = F::write_list_header(&mut self.out, elements);
-        survey.common_type(expected).map_or(Ok(()), |ty| self.write_type(ty))?;
+        if let Some(ty) = survey.common_type(expected) {
+            self.write_type(ty)?;
+        }
         Ok(expected.place(framing, survey))
     }
 
@@ -146,11 +148,14 @@ impl<F: WireFormat> Encoder<'_, F> {
         let tracking = self.settings.tracking;
         let sides = [keys.elements(key, tracking), values.elements(value, tracking)];
         let [key_framing, value_framing] = F::write_chunk_header(&mut self.out, size, sides);
-        keys.ty.map_or(Ok(()), |ty| F::check_key(ty.kind))?;
-        for (side, expected, framing) in [(keys, key, key_framing), (values, value, value_framing)]
-        {
-            let common = side.common_type(expected).filter(|_| !framing.typed);
-            common.map_or(Ok(()), |ty| self.write_type(ty))?;
+        if let Some(ty) = keys.ty {
+            F::check_key(ty.kind)?;
+        }
+        if let Some(ty) = keys.common_type(key).filter(|_| !key_framing.typed) {
+            self.write_type(ty)?;
+        }
+        if let Some(ty) = values.common_type(value).filter(|_| !value_framing.typed) {
+            self.write_type(ty)?;
         }
         Ok([key.place(key_framing, keys), value.place(value_framing, values)])
     }

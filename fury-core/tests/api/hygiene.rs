@@ -79,3 +79,13 @@ fn a_macro_can_add_the_derives_to_its_caller_s_item() {
     );
     crate::support::round_trip((Sample { x: 1.0, y: 2 }, Block { x: 3.0 }));
 }
+
+#[test]
+#[deny(non_snake_case)]
+fn a_field_in_camel_case_warns_only_where_it_is_declared() {
+    data! {
+        #[allow(non_snake_case)]
+        struct Account { userName: String }
+    }
+    round_trip(Account { userName: "ada".into() });
+}

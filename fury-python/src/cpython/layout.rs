@@ -1,13 +1,17 @@
-//! Reading `int`, `str` and `dict` objects in place, by the layouts of CPython 3.11 to 3.13.
+//! Reaching into `int`s, `str`s, `dict`s and instances by the layouts of CPython 3.11 to 3.13.
 //!
 //! Each function saves a call into the interpreter for the common case, and leaves the rest to its
 //! twin in `portable.rs`. `build.rs` turns this module on for the tested versions only.
+
+use std::ffi::c_ulong;
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::Relaxed;
 
 use pyo3::ffi;
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyInt, PyString};
 
-use super::portable;
+use super::{Object, portable};
 
 #[repr(C)]
 struct Int {
@@ -97,4 +101,115 @@ pub fn next_entry(
         }
     }
     None
+}
+
+/// The place of one attribute's name in the table that the instances of a class share.
+///
+/// Until its `__dict__` is asked for, an instance has only an array of values, in the order of that
+/// table. The table never shrinks, nor outgrows the array of any instance.
+#[derive(Default)]
+pub struct SharedKey {
+    /// Where the name was last found. Each use checks it.
+    index: AtomicUsize,
+}
+
+type Values = *mut *mut ffi::PyObject;
+
+impl SharedKey {
+    /// The attribute `name` of `object`, if it is in the array.
+    #[inline(always)]
+    pub fn get<'py>(&self, object: &Object<'py>, name: &Py<PyString>) -> Option<Object<'py>> {
+        let (values, index) = self.locate(object, name)?;
+        // SAFETY: the index is within the array, whose values are null or owned by the instance.
+        unsafe { Bound::from_borrowed_ptr_or_opt(object.py(), *values.add(index)) }
+    }
+
+    /// Gives `object` the attribute `name`, if the array has an empty place for it.
+    #[inline(always)]
+    pub fn add<'py>(
+        &self,
+        object: &Object<'_>,
+        name: &Py<PyString>,
+        value: Object<'py>,
+    ) -> Result<(), Object<'py>> {
+        let Some((values, index)) = self.locate(object, name) else { return Err(value) };
+        // SAFETY: the index is within the array, and only an empty place is filled and recorded.
+        unsafe {
+            if !(*values.add(index)).is_null() {
+                return Err(value);
+            }
+            *values.add(index) = value.into_ptr();
+            record_order(values, index as u8);
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn locate(&self, object: &Object<'_>, name: &Py<PyString>) -> Option<(Values, usize)> {
+        let values = values_of(object)?;
+        // SAFETY: a class whose instances have values is a heap type with a table of strings,
+        // whose entries are a key and an unused value.
+        let entries: &[[*mut ffi::PyObject; 2]] = unsafe {
+            let class = object.get_type_ptr().cast::<ffi::PyHeapTypeObject>();
+            let keys = (*class).ht_cached_keys.cast::<Keys>();
+            let first = keys.add(1).byte_add(1 << keys.as_ref()?.log2_index_bytes);
+            std::slice::from_raw_parts(first.cast(), (*keys).entries as usize)
+        };
+        let is_named = |[key, _]: &[_; 2]| *key == name.as_ptr();
+        let mut index = self.index.load(Relaxed);
+        if !entries.get(index).is_some_and(is_named) {
+            index = entries.iter().position(is_named)?;
+            self.index.store(index, Relaxed);
+        }
+        Some((values, index))
+    }
+}
+
+/// The array of an instance's values, while it has one.
+#[inline(always)]
+fn values_of(object: &Object<'_>) -> Option<Values> {
+    const INLINE_VALUES: c_ulong = 1 << 2;
+    const MANAGED_DICT: c_ulong = 1 << 4;
+    let words = object.as_ptr().cast::<Values>();
+    // SAFETY: the flag of the class says that each word read here is part of its instances.
+    unsafe {
+        let flags = (*object.get_type_ptr()).tp_flags;
+        if cfg!(Py_3_13) {
+            // The array follows the object, behind four bytes: capacity, size, embedded and valid.
+            let header = object.as_ptr().add(1).cast::<u8>();
+            (flags & INLINE_VALUES != 0 && *header.add(3) != 0)
+                .then(|| header.cast::<*mut ffi::PyObject>().add(1))
+        } else if flags & MANAGED_DICT == 0 {
+            None
+        } else if cfg!(Py_3_12) {
+            // One word holds either the dict, or the address of the byte before the array.
+            Some(*words.sub(3)).filter(|word| word.addr() & 1 == 1).map(|word| word.byte_add(1))
+        } else {
+            Some(*words.sub(4)).filter(|values| !values.is_null())
+        }
+    }
+}
+
+/// Appends `index` to the list that gives `__dict__` its order.
+///
+/// # Safety
+///
+/// `values` must come from [`values_of`], and its place at `index` must just have been filled.
+#[inline(always)]
+unsafe fn record_order(values: Values, index: u8) {
+    // SAFETY: the list has room for each place of the array.
+    unsafe {
+        if cfg!(Py_3_13) {
+            // It follows the array.
+            let header = values.sub(1).cast::<u8>();
+            let (capacity, size) = (*header, header.add(1));
+            *values.add(capacity.into()).cast::<u8>().add((*size).into()) = index;
+            *size += 1;
+        } else {
+            // It grows downwards from its size, which stands before the array.
+            let size = values.cast::<u8>().sub(2);
+            *size += 1;
+            *size.sub((*size).into()) = index;
+        }
+    }
 }

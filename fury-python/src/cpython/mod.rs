@@ -1,20 +1,23 @@
 //! Everything that goes below PyO3's safe API, each piece behind a safe one of its own.
 
+mod attribute;
+mod bytes_sink;
 #[cfg(known_layout)]
 mod layout;
 mod plain;
 mod portable;
 
-use std::mem::MaybeUninit;
 use std::ptr;
 
-use fury_core::__private::{Ascii, Sink};
+use fury_core::__private::Ascii;
 use pyo3::buffer::PyUntypedBuffer;
 use pyo3::ffi;
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyDict, PyList, PyString, PyType};
 
 pub use self::access::{small_int, utf8};
+pub use self::attribute::Attribute;
+pub use self::bytes_sink::{BytesSink, OutOfMemory, ShortOutput};
 #[cfg(known_layout)]
 use self::layout as access;
 pub use self::plain::Plain;
@@ -22,11 +25,6 @@ pub use self::plain::Plain;
 use self::portable as access;
 
 pub type Object<'py> = Bound<'py, PyAny>;
-
-unsafe extern "C" {
-    /// Documented, and in every version, in spite of its name.
-    fn _PyBytes_Resize(bytes: *mut *mut ffi::PyObject, len: ffi::Py_ssize_t) -> std::ffi::c_int;
-}
 
 /// The address of an object's class, which is what most type checks compare.
 #[inline(always)]
@@ -88,6 +86,16 @@ pub fn list_item<'py>(list: &Bound<'py, PyList>, index: usize) -> Option<Object<
         .then(|| unsafe { own(list.py(), ffi::PyList_GET_ITEM(list.as_ptr(), index as _)) })
 }
 
+/// The value of `list[index]`, if that is exactly a `float`.
+#[inline(always)]
+pub fn float_item(list: &Bound<'_, PyList>, index: usize) -> Option<f64> {
+    // SAFETY: the index is in range, and the list keeps the item alive while its value is read.
+    unsafe {
+        let item = (index < list.len()).then(|| ffi::PyList_GET_ITEM(list.as_ptr(), index as _))?;
+        (ffi::PyFloat_CheckExact(item) != 0).then(|| ffi::PyFloat_AS_DOUBLE(item))
+    }
+}
+
 /// Whether every item of a list is of exactly the class at this address.
 #[inline]
 pub fn all_of_class(list: &Bound<'_, PyList>, class: usize) -> bool {
@@ -137,69 +145,6 @@ pub fn allocate<'py>(
     }
 }
 
-/// How to get and set one attribute on the instances of one class.
-pub struct Attribute {
-    pub name: Py<PyString>,
-    /// The class, and the offset of the attribute's `__slots__` entry in its instances.
-    slot: Option<(Py<PyType>, isize)>,
-}
-
-impl Attribute {
-    pub fn new(class: &Bound<'_, PyType>, name: &str) -> Self {
-        let name = PyString::intern(class.py(), name);
-        let offset = class.getattr(&name).ok().and_then(|member| slot_offset(class, &member));
-        Self { name: name.unbind(), slot: offset.map(|offset| (class.clone().unbind(), offset)) }
-    }
-
-    #[inline]
-    fn slot_in(&self, object: &Object<'_>) -> Option<*mut *mut ffi::PyObject> {
-        let (class, offset) = self.slot.as_ref()?;
-        (class_address(object) == class.as_ptr().addr())
-            .then(|| object.as_ptr().wrapping_byte_offset(*offset).cast())
-    }
-
-    #[inline]
-    pub fn get<'py>(&self, object: &Object<'py>) -> PyResult<Object<'py>> {
-        // SAFETY: the slot lies in an instance of the class that it was found for.
-        let value = self
-            .slot_in(object)
-            .and_then(|slot| unsafe { Bound::from_borrowed_ptr_or_opt(object.py(), *slot) });
-        value.map_or_else(|| object.getattr(&self.name), Ok)
-    }
-
-    /// `object.__setattr__`, which a frozen class does not hinder.
-    #[inline]
-    pub fn set(&self, object: &Object<'_>, value: Object<'_>) -> PyResult<()> {
-        if let Some(slot) = self.slot_in(object) {
-            // SAFETY: as in `get`. The slot takes the new count and gives up the old one.
-            unsafe { ffi::Py_XDECREF(slot.replace(value.into_ptr())) };
-            return Ok(());
-        }
-        // SAFETY: all three objects are alive.
-        match unsafe {
-            ffi::PyObject_GenericSetAttr(object.as_ptr(), self.name.as_ptr(), value.as_ptr())
-        } {
-            0 => Ok(()),
-            _ => Err(PyErr::fetch(object.py())),
-        }
-    }
-}
-
-/// Where instances of `class` hold what `member` describes, if that is a plain, writable slot.
-fn slot_offset(class: &Bound<'_, PyType>, member: &Object<'_>) -> Option<isize> {
-    if member.get_type_ptr() != &raw mut ffi::PyMemberDescr_Type {
-        return None;
-    }
-    // SAFETY: the object is a member descriptor, whose definition lives as long as it does.
-    unsafe {
-        let descriptor = &*member.as_ptr().cast::<ffi::PyMemberDescrObject>();
-        let definition = &*descriptor.d_member.cast::<ffi::PyMemberDef>();
-        let is_plain = definition.type_code == ffi::Py_T_OBJECT_EX && definition.flags == 0;
-        let applies = ffi::PyType_IsSubtype(class.as_type_ptr(), descriptor.d_common.d_type) != 0;
-        (is_plain && applies).then_some(definition.offset)
-    }
-}
-
 /// Keeps the cycle collector off until dropped. All that a decoder makes stays alive, so each
 /// collection meanwhile would only walk it again.
 pub struct CollectorPause<'py> {
@@ -243,99 +188,4 @@ pub fn with_bytes<R>(object: &Object<'_>, read: impl FnOnce(&[u8]) -> R) -> PyRe
         }
     };
     Ok(read(bytes))
-}
-
-/// What a [`BytesSink`] unwinds with when the interpreter has no memory for it.
-pub struct OutOfMemory;
-
-/// Collects output in a `bytes` object. A short message is gathered on the stack first, which is
-/// faster than shrinking an allocation.
-pub struct BytesSink<'py> {
-    py: Python<'py>,
-    short: [MaybeUninit<u8>; 2048],
-    /// Null or a `bytes` object of `capacity` bytes that nothing else refers to.
-    long: *mut ffi::PyObject,
-    capacity: usize,
-    len: usize,
-}
-
-impl<'py> BytesSink<'py> {
-    #[inline]
-    pub fn new(py: Python<'py>) -> Self {
-        let short = [MaybeUninit::uninit(); 2048];
-        Self { py, capacity: short.len(), short, long: ptr::null_mut(), len: 0 }
-    }
-
-    /// What was committed.
-    #[inline]
-    pub fn take(&mut self) -> PyResult<Object<'py>> {
-        let (mut bytes, len) = (std::mem::take(&mut self.long), std::mem::take(&mut self.len));
-        self.capacity = self.short.len();
-        // SAFETY: `commit` vouches for `len` bytes. A failed resize frees the object and nulls it.
-        unsafe {
-            if bytes.is_null() {
-                bytes = ffi::PyBytes_FromStringAndSize(self.short.as_ptr().cast(), len as _);
-            } else {
-                _PyBytes_Resize(&mut bytes, len as _);
-            }
-            Bound::from_owned_ptr_or_err(self.py, bytes)
-        }
-    }
-
-    #[cold]
-    fn enlarge(&mut self, filled: usize, needed: usize) {
-        let was_short = self.long.is_null();
-        // The slack lets a short tail follow one huge buffer without doubling it.
-        let capacity = needed.saturating_add(1024).max(2 * self.capacity).min(isize::MAX as usize);
-        // SAFETY: the object is ours alone, and holds `capacity` bytes, more than `filled`.
-        unsafe {
-            if was_short {
-                self.long = ffi::PyBytes_FromStringAndSize(ptr::null(), capacity as _);
-            } else {
-                _PyBytes_Resize(&mut self.long, capacity as _);
-            }
-            if self.long.is_null() {
-                ffi::PyErr_Clear();
-                self.capacity = self.short.len();
-                std::panic::resume_unwind(Box::new(OutOfMemory));
-            }
-            if was_short {
-                ptr::copy_nonoverlapping(
-                    self.short.as_ptr().cast(),
-                    ffi::PyBytes_AsString(self.long),
-                    filled,
-                );
-            }
-        }
-        self.capacity = capacity;
-    }
-}
-
-// SAFETY: `enlarge` makes the region large enough and keeps its filled bytes. Nothing else moves it.
-unsafe impl Sink for BytesSink<'_> {
-    #[inline]
-    unsafe fn grow(&mut self, filled: usize, extra: usize) -> &mut [MaybeUninit<u8>] {
-        if self.capacity - filled < extra {
-            self.enlarge(filled, filled.saturating_add(extra));
-        }
-        if self.long.is_null() {
-            return &mut self.short;
-        }
-        // SAFETY: the object holds `capacity` bytes and is ours alone.
-        unsafe {
-            std::slice::from_raw_parts_mut(ffi::PyBytes_AsString(self.long).cast(), self.capacity)
-        }
-    }
-
-    #[inline]
-    unsafe fn commit(&mut self, filled: usize) {
-        self.len = filled;
-    }
-}
-
-impl Drop for BytesSink<'_> {
-    fn drop(&mut self) {
-        // SAFETY: the pointer is null or owned, and the thread is attached.
-        unsafe { ffi::Py_XDECREF(self.long) }
-    }
 }

@@ -33,3 +33,19 @@ pub fn next_entry(
     let found = unsafe { ffi::PyDict_Next(dict.as_ptr(), position, &mut key, &mut value) };
     (found != 0).then_some([key, value])
 }
+
+/// The C API has no short cut to an attribute, so every use misses.
+#[derive(Default)]
+#[cfg(not(known_layout))]
+pub struct SharedKey {}
+
+#[cfg(not(known_layout))]
+impl SharedKey {
+    pub fn get<'py>(&self, _: &Bound<'py, PyAny>, _: &Py<PyString>) -> Option<Bound<'py, PyAny>> {
+        None
+    }
+
+    pub fn add<V>(&self, _: &Bound<'_, PyAny>, _: &Py<PyString>, value: V) -> Result<(), V> {
+        Err(value)
+    }
+}

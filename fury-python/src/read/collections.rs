@@ -139,13 +139,8 @@ impl<'t, 'py> Builder<'t, 'py> {
                     self.read_key(d, key, key_hint).map_err(|error| error.in_entry(index, None))?;
                 let inserted = self.read(d, value, value_hint).and_then(|value| {
                     must_wait |= self.must_wait(&key);
-                    self.insert(
-                        d,
-                        ty,
-                        Insertion::Entry(dict.clone(), key.clone(), value),
-                        must_wait,
-                    )
-                    .map_err(|error| error.at(start))
+                    let entry = Insertion::Entry(dict.clone(), key.clone(), value);
+                    self.insert(d, ty, entry, must_wait).map_err(|error| error.at(start))
                 });
                 inserted.map_err(|error| error.in_entry(index, key_label(&key)))
             })

@@ -24,10 +24,15 @@ pub(super) struct Objects<'t, 'py> {
 
 impl<'t, 'py> Builder<'t, 'py> {
     /// Records a mutable object before its content is read, so that cycles find it.
-    #[inline]
+    #[inline(always)]
     pub(super) fn remember(&mut self, id: Id, object: &Object<'py>, hint: &'t Hint) {
-        let (Some(id), by_id) = (id, &mut self.objects.by_id) else { return };
-        let entry = Some((object.clone(), hint));
+        if let Some(id) = id {
+            self.remember_as(id, object, hint);
+        }
+    }
+
+    fn remember_as(&mut self, id: usize, object: &Object<'py>, hint: &'t Hint) {
+        let (by_id, entry) = (&mut self.objects.by_id, Some((object.clone(), hint)));
         if id < by_id.len() {
             by_id[id] = entry;
         } else {

@@ -5,13 +5,13 @@
 use fury_core::__private::{
     Encoder, Expected, Framing, Kind, Place, Position, Survey, TypeRef, WireFormat,
 };
-use fury_core::Result;
+use fury_core::{Error, Result};
 use pyo3::prelude::*;
 use pyo3::types::{PyBool, PyDict, PyFloat, PyInt, PyList, PyString};
 
 use super::scalars::write_string;
 use super::{Spot, Walker, changed};
-use crate::cpython::{Object, Plain, list_item, next_entry, small_int};
+use crate::cpython::{Object, Plain, float_item, list_item, next_entry, small_int};
 use crate::error::key_label;
 use crate::hint::{Form, Hint};
 
@@ -147,7 +147,24 @@ impl<'py> Walker<'_, 'py> {
             return e.write_collection(0, |_| Ok(()));
         }
         let hint = if hint.form == Form::List { hint } else { &self.cx.natural.list };
-        let (element, declared) = (&hint.args[0], spot.place.declared);
+        if spot.place.declared {
+            self.write_items::<F, true>(e, list, hint)
+        } else if hint.args[0].plain.has_any(Plain::FLOAT) && all_floats(list) {
+            write_floats(e, list)
+        } else {
+            self.write_items::<F, false>(e, list, hint)
+        }
+    }
+
+    /// Writes a list that is not empty. With `DECLARED` constant, most of its header is too.
+    #[inline(never)]
+    fn write_items<F: WireFormat, const DECLARED: bool>(
+        &mut self,
+        e: &mut Encoder<'_, F>,
+        list: &Bound<'py, PyList>,
+        hint: &Hint,
+    ) -> Result<()> {
+        let (len, element, declared) = (list.len(), &hint.args[0], DECLARED);
         let expected = e.expect(Position::Element, Some(&element.ty).filter(|_| declared));
         let is_known = expected.settled && !expected.nullable && element.plain != Plain::EMPTY;
         let classes = if is_known { element.plain } else { Plain::of_items(list) };
@@ -155,9 +172,6 @@ impl<'py> Walker<'_, 'py> {
             return self.unless_inside_itself(e, list, |this, e| {
                 this.write_sequence(e, list, hint, declared)
             });
-        }
-        if classes == Plain::FLOAT && !is_known {
-            return e.write_leaf_collection(len, |e| write_floats(e, list, len, expected));
         }
         self.unless_inside_itself(e, list, |this, e| {
             e.write_collection(len, |e| {
@@ -199,6 +213,35 @@ impl<'py> Walker<'_, 'py> {
         hint: &Hint,
         declared: bool,
     ) -> Result<()> {
+        if declared || run.classes[0] != Plain::STR {
+            return self.write_run_apart(e, (dict, position), (first, run), hint, declared);
+        }
+        // For the dicts of a document, this makes constants of most of the header.
+        let run = Run { classes: [Plain::STR, run.classes[1]], ..*run };
+        self.write_any_run(e, (dict, position), (first, &run), hint, false)
+    }
+
+    #[inline(never)]
+    fn write_run_apart<F: WireFormat>(
+        &mut self,
+        e: &mut Encoder<'_, F>,
+        place: (&Bound<'py, PyDict>, &mut isize),
+        run: (usize, &Run),
+        hint: &Hint,
+        declared: bool,
+    ) -> Result<()> {
+        self.write_any_run(e, place, run, hint, declared)
+    }
+
+    #[inline(always)]
+    fn write_any_run<F: WireFormat>(
+        &mut self,
+        e: &mut Encoder<'_, F>,
+        (dict, position): (&Bound<'py, PyDict>, &mut isize),
+        (first, run): (usize, &Run),
+        hint: &Hint,
+        declared: bool,
+    ) -> Result<()> {
         let (key_hint, value_hint) = (&hint.args[0], &hint.args[1]);
         let expect = |hint: &Hint| e.expect(Position::MapSide, Some(&hint.ty).filter(|_| declared));
         let keys = Header::new(run.classes[0], expect(key_hint));
@@ -214,9 +257,9 @@ impl<'py> Walker<'_, 'py> {
                 Ok(text) if has_text_keys => write_string(&mut e.out, text),
                 _ => self.write_apart(e, &key, key_hint, &key_spot),
             };
-            written
-                .and_then(|()| self.write(e, &value, value_hint, &value_spot))
-                .map_err(|error| error.in_entry(index, key_label(&key)))?;
+            let locate = |error: Error| error.in_entry(index, key_label(&key));
+            written.map_err(locate)?;
+            self.write(e, &value, value_hint, &value_spot).map_err(locate)?;
         }
         Ok(())
     }
@@ -235,16 +278,19 @@ impl<'py> Walker<'_, 'py> {
 }
 
 #[inline(always)]
-fn write_floats<F: WireFormat>(
-    e: &mut Encoder<'_, F>,
-    list: &Bound<'_, PyList>,
-    len: usize,
-    expected: Expected,
-) -> Result<()> {
-    e.write_list_header(Header::new(Plain::FLOAT, expected).survey, expected)?;
-    for index in 0..len {
-        let item = list_item(list, index).and_then(|item| item.cast_into_exact::<PyFloat>().ok());
-        e.out.array(item.ok_or_else(changed)?.value().to_le_bytes());
-    }
-    Ok(())
+fn all_floats(list: &Bound<'_, PyList>) -> bool {
+    (0..list.len()).all(|index| float_item(list, index).is_some())
+}
+
+/// Coordinates come as very many short lists of floats, so those take the shortest way.
+#[inline(always)]
+fn write_floats<F: WireFormat>(e: &mut Encoder<'_, F>, list: &Bound<'_, PyList>) -> Result<()> {
+    let (len, header) = (list.len(), Header::new(Plain::FLOAT, Expected::ANYTHING));
+    e.write_leaf_collection(len, |e| {
+        e.write_list_header(header.survey, header.expected)?;
+        for index in 0..len {
+            e.out.array(float_item(list, index).ok_or_else(changed)?.to_le_bytes());
+        }
+        if list.len() == len { Ok(()) } else { Err(changed()) }
+    })
 }

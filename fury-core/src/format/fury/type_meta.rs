@@ -25,7 +25,7 @@ pub enum Prepared {
 impl TypeMeta for FuryFormat {
     type Prepared = Prepared;
 
-    #[inline]
+    #[inline(always)]
     fn write_builtin_type(out: &mut Writer<'_>, kind: Kind) -> Result<()> {
         out.byte(ids::id_of(kind) as u8);
         Ok(())

@@ -1,0 +1,112 @@
+//! Writing a message straight into a `bytes` object.
+
+use std::mem::MaybeUninit;
+use std::ptr;
+
+use fury_core::__private::Sink;
+use pyo3::ffi;
+use pyo3::prelude::*;
+
+use super::Object;
+
+unsafe extern "C" {
+    /// Documented, and in every version, in spite of its name.
+    fn _PyBytes_Resize(bytes: *mut *mut ffi::PyObject, len: ffi::Py_ssize_t) -> std::ffi::c_int;
+}
+
+/// What a [`BytesSink`] unwinds with when the interpreter has no memory for it.
+pub struct OutOfMemory;
+
+/// Room on the stack for a [`BytesSink`]. As a field of it, the compiler would fill it with zeros.
+pub type ShortOutput = [MaybeUninit<u8>; 2048];
+
+/// Collects output in a `bytes` object. A short message is gathered on the stack first, which is
+/// faster than shrinking an allocation.
+pub struct BytesSink<'a, 'py> {
+    py: Python<'py>,
+    short: &'a mut ShortOutput,
+    /// Null or a `bytes` object of `capacity` bytes that nothing else refers to.
+    long: *mut ffi::PyObject,
+    capacity: usize,
+    len: usize,
+}
+
+impl<'a, 'py> BytesSink<'a, 'py> {
+    #[inline]
+    pub fn new(py: Python<'py>, short: &'a mut ShortOutput) -> Self {
+        Self { py, capacity: short.len(), short, long: ptr::null_mut(), len: 0 }
+    }
+
+    /// What was committed.
+    #[inline]
+    pub fn take(&mut self) -> PyResult<Object<'py>> {
+        let (mut bytes, len) = (std::mem::take(&mut self.long), std::mem::take(&mut self.len));
+        self.capacity = self.short.len();
+        // SAFETY: `commit` vouches for `len` bytes. A failed resize frees the object and nulls it.
+        unsafe {
+            if bytes.is_null() {
+                bytes = ffi::PyBytes_FromStringAndSize(self.short.as_ptr().cast(), len as _);
+            } else {
+                _PyBytes_Resize(&mut bytes, len as _);
+            }
+            Bound::from_owned_ptr_or_err(self.py, bytes)
+        }
+    }
+
+    #[cold]
+    fn enlarge(&mut self, filled: usize, needed: usize) {
+        let was_short = self.long.is_null();
+        // The slack lets a short tail follow one huge buffer without doubling it.
+        let capacity = needed.saturating_add(1024).max(2 * self.capacity).min(isize::MAX as usize);
+        // SAFETY: the object is ours alone, and holds `capacity` bytes, more than `filled`.
+        unsafe {
+            if was_short {
+                self.long = ffi::PyBytes_FromStringAndSize(ptr::null(), capacity as _);
+            } else {
+                _PyBytes_Resize(&mut self.long, capacity as _);
+            }
+            if self.long.is_null() {
+                ffi::PyErr_Clear();
+                self.capacity = self.short.len();
+                std::panic::resume_unwind(Box::new(OutOfMemory));
+            }
+            if was_short {
+                ptr::copy_nonoverlapping(
+                    self.short.as_ptr().cast(),
+                    ffi::PyBytes_AsString(self.long),
+                    filled,
+                );
+            }
+        }
+        self.capacity = capacity;
+    }
+}
+
+// SAFETY: `enlarge` makes the region large enough and keeps its filled bytes. Nothing else moves it.
+unsafe impl Sink for BytesSink<'_, '_> {
+    #[inline]
+    unsafe fn grow(&mut self, filled: usize, extra: usize) -> &mut [MaybeUninit<u8>] {
+        if self.capacity - filled < extra {
+            self.enlarge(filled, filled.saturating_add(extra));
+        }
+        if self.long.is_null() {
+            return self.short;
+        }
+        // SAFETY: the object holds `capacity` bytes and is ours alone.
+        unsafe {
+            std::slice::from_raw_parts_mut(ffi::PyBytes_AsString(self.long).cast(), self.capacity)
+        }
+    }
+
+    #[inline]
+    unsafe fn commit(&mut self, filled: usize) {
+        self.len = filled;
+    }
+}
+
+impl Drop for BytesSink<'_, '_> {
+    fn drop(&mut self) {
+        // SAFETY: the pointer is null or owned, and the thread is attached.
+        unsafe { ffi::Py_XDECREF(self.long) }
+    }
+}
