@@ -28,12 +28,12 @@ use crate::wire::VecSink;
 /// # Ok::<(), fury_core::Error>(())
 /// ```
 #[derive(Clone, Debug)]
-pub struct Fury(Arc<Parts>);
+pub struct Fury(pub(crate) Arc<Parts>);
 
 #[derive(Debug)]
-struct Parts {
-    engine: Engine,
-    registry: Registry,
+pub(crate) struct Parts {
+    pub(crate) engine: Engine,
+    pub(crate) registry: Registry,
 }
 
 impl Default for Fury {
@@ -71,7 +71,7 @@ impl Fury {
     }
 }
 
-struct Root<T>(T);
+pub(crate) struct Root<T>(pub(crate) T);
 
 impl<T: Encode + ?Sized> WriteRoot for Root<&T> {
     #[inline]

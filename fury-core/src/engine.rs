@@ -32,10 +32,10 @@ pub struct Engine {
 }
 
 #[derive(Default)]
-struct Scratch {
+pub(crate) struct Scratch {
     engine: TypeKey,
-    fury: (EncodeScratch<FuryFormat>, DecodeScratch<FuryFormat>),
-    fory: (EncodeScratch<ForyFormat>, DecodeScratch<ForyFormat>),
+    pub(crate) fury: (EncodeScratch<FuryFormat>, DecodeScratch<FuryFormat>),
+    pub(crate) fory: (EncodeScratch<ForyFormat>, DecodeScratch<ForyFormat>),
 }
 
 /// How many scratch spaces a thread keeps beside the one that it used last.
@@ -101,7 +101,7 @@ impl Engine {
     }
 
     #[inline(always)]
-    fn with_scratch<R>(&self, run: impl FnOnce(&mut Scratch) -> R) -> R {
+    pub(crate) fn with_scratch<R>(&self, run: impl FnOnce(&mut Scratch) -> R) -> R {
         let mut scratch = match LAST.try_with(Cell::take).ok().flatten() {
             Some(last) if last.engine == self.id => last,
             other => self.swap_scratch(other),

@@ -36,6 +36,22 @@ pub enum ErrorKind {
     Config,
     /// A custom serializer failed; see [`std::error::Error::source`].
     Custom,
+    /// Reading or writing failed; [`std::error::Error::source`] is the [`std::io::Error`].
+    Io,
+    /// A record file ends inside a record. Every record before that one is whole.
+    TornTail,
+    /// A record fails its checksum.
+    Damaged,
+}
+
+/// Where a record stands in its file.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct RecordPosition {
+    /// How many records come before it.
+    pub number: u64,
+    /// How many bytes come before it.
+    pub offset: u64,
 }
 
 /// A failure to encode or decode: what went wrong, at which byte, and in which field.
@@ -45,6 +61,7 @@ struct Details {
     kind: ErrorKind,
     message: String,
     offset: Option<usize>,
+    record: Option<RecordPosition>,
     /// Innermost first: gathered while the error travels outwards.
     path: Vec<Step>,
     source: Option<BoxError>,
@@ -74,6 +91,11 @@ impl Error {
     /// How far into the message the fault lies. Errors of encoding have no offset.
     pub fn offset(&self) -> Option<usize> {
         self.0.offset
+    }
+
+    /// Which record is at fault, if a record file was being read.
+    pub fn record(&self) -> Option<RecordPosition> {
+        self.0.record
     }
 
     /// The way from the root to the value, such as `Package.depends[3].name`. Empty at the root.
@@ -106,7 +128,8 @@ impl Error {
     #[cold]
     pub fn new(kind: ErrorKind, message: fmt::Arguments<'_>) -> Self {
         let message = message.to_string();
-        Self(Box::new(Details { kind, message, offset: None, path: Vec::new(), source: None }))
+        let path = Vec::new();
+        Self(Box::new(Details { kind, message, offset: None, record: None, path, source: None }))
     }
 
     /// Wraps the failure of user code. One of our own errors passes through unchanged.
@@ -138,6 +161,12 @@ impl Error {
     }
 
     #[cold]
+    pub fn in_record(mut self, position: RecordPosition) -> Self {
+        self.0.record = Some(position);
+        self
+    }
+
+    #[cold]
     pub fn in_field(mut self, owner: &str, name: &dyn Display) -> Self {
         self.0.path.push(Step::Field { owner: owner.to_owned(), name: name.to_string() });
         self
@@ -163,6 +192,9 @@ impl Error {
 
 impl Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Some(RecordPosition { number, offset }) = self.record() {
+            write!(f, "record {number}, at byte {offset} of the file: ")?;
+        }
         let (message, path) = (self.message(), self.render_path(SHOWN_STEPS));
         match (path.as_str(), self.offset()) {
             ("", None) => f.write_str(message),
@@ -182,6 +214,13 @@ impl fmt::Debug for Error {
 impl std::error::Error for Error {
     fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
         self.0.source.as_deref().map(|source| source as _)
+    }
+}
+
+impl From<std::io::Error> for Error {
+    #[cold]
+    fn from(source: std::io::Error) -> Self {
+        Self::new(ErrorKind::Io, format_args!("{source}")).caused_by(source.into())
     }
 }
 

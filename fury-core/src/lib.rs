@@ -22,7 +22,7 @@
 //!
 //! [`to_vec`] and [`from_slice`] need no set-up. [`Fury`] adds settings and registered types,
 //! [`Value`] reads a message with no types at hand, and the [`Encode`](macro@Encode) derive lists
-//! the attributes.
+//! the attributes. [`records`] has channels and files of many messages.
 
 // Each module uses only those above it. Those that allow missing docs are public through
 // `__private` alone, apart from the few items that are exported below.
@@ -57,18 +57,27 @@ mod serde;
 #[allow(missing_docs)]
 mod engine;
 
+#[allow(missing_docs)]
+mod transfer;
+
 mod codec;
+
+mod bulk;
+
+pub mod records;
 
 pub use codec::{Fury, FuryBuilder, from_slice, to_vec};
 pub use decode::{Decode, DecodeOwned};
 pub use encode::Encode;
-pub use error::{BoxError, Error, ErrorKind, Result};
+pub use error::{BoxError, Error, ErrorKind, RecordPosition, Result};
 pub use fury_derive::{Decode, Encode};
 pub use schema::{Format, Identity, Mode};
 #[cfg(feature = "serde")]
 pub use serde::{AsSerde, Serde};
 pub use types::adapter::{Adapter, Owned};
 pub use types::array::Array;
+#[cfg(feature = "arrow")]
+pub use types::arrow::ArrowTable;
 pub use types::ext::Ext;
 pub use types::integer_encoding::{Fixed, Sli};
 pub use value::{UnknownCase, UnknownFields, Value};
@@ -82,7 +91,9 @@ pub mod __private {
     pub use crate::error::error;
     pub use crate::format::*;
     pub use crate::limits::*;
+    pub use crate::records::frames::{FrameReader, FrameWriter};
     pub use crate::schema::*;
+    pub use crate::transfer::*;
     pub use crate::types::adapter::Adapted;
     pub use crate::types::ext::{decode_ext, encode_ext};
     pub use crate::types::integer_encoding::{FixedField, SliField};

@@ -29,7 +29,7 @@ impl<'de, F: WireFormat> Decoder<'de, '_, F> {
         } else {
             self.enter_packed(ty)?
         };
-        self.read_items(len, packed_item.is_none(), |d| {
+        let items = self.read_items(len, packed_item.is_none(), |d| {
             let slot = match packed_item {
                 Some(item) => Slot::bare(WireType::of(item)),
                 None if len == 0 => Slot::ANY,
@@ -41,15 +41,8 @@ impl<'de, F: WireFormat> Decoder<'de, '_, F> {
                 }
             };
             read(d, len, slot)
-        })
-    }
-
-    /// Moves to the first item of a packed array, and returns their count and type.
-    #[inline(never)]
-    fn enter_packed(&mut self, ty: WireType) -> Result<(usize, Option<Kind>)> {
-        let packed = self.read_packed(ty)?.ok_or_else(|| self.mismatch(&"a sequence", ty))?;
-        self.input.seek(self.input.position() - packed.bytes().len());
-        Ok((packed.count(), Some(packed.item())))
+        });
+        if packed_item.is_some() { self.leave_packed(items) } else { items }
     }
 
     /// Reads a map. `read` gets the length, and calls [`read_entries`](Self::read_entries).

@@ -5,11 +5,9 @@ use std::fmt::Display;
 use super::plan::Plans;
 use super::refs::Refs;
 use crate::error::{Error, Result, error};
-use crate::format::{DefTable, Slot, WireFormat, WireType};
+use crate::format::{Buffers, DefTable, Slot, WireFormat, WireType};
 use crate::limits::{Depth, EmptyItems, MAX_CACHE_WEIGHT, Nesting};
-use crate::schema::{
-    Catalog, Identity, Kind, Mode, Packed, Settings, SparseTensor, Tensor, TypeDef, UserType,
-};
+use crate::schema::{Catalog, Identity, Kind, Mode, Settings, TypeDef, UserType};
 use crate::wire::Reader;
 
 /// Memory that may be reserved ahead for each byte of input. Past that, collections grow as their
@@ -18,9 +16,9 @@ const RESERVE_PER_INPUT_BYTE: usize = 32;
 
 /// What one thread keeps between the messages that it reads with one codec.
 pub struct DecodeScratch<F: WireFormat> {
-    pub(super) defs: DefTable,
+    pub(crate) defs: DefTable,
     pub(super) plans: Plans,
-    pub(super) format: F::ReadState,
+    pub(crate) format: F::ReadState,
     pub(super) refs: Refs,
 }
 
@@ -49,6 +47,7 @@ pub struct Decoder<'de, 'a, F: WireFormat> {
     pub(super) empty_items: EmptyItems,
     /// Cleared by every read that converts, skips, copies or tracks a struct.
     pub(super) stayed_direct: bool,
+    pub(crate) outside: Option<&'a mut Buffers<'de>>,
     depth: Depth,
     reservable: usize,
 }
@@ -76,6 +75,7 @@ impl<'de, 'a, F: WireFormat> Decoder<'de, 'a, F> {
             scratch,
             empty_items: EmptyItems::new(settings.limits.max_empty_items),
             stayed_direct: false,
+            outside: None,
             depth: Depth::new(settings.limits.max_depth),
             reservable: message.len().saturating_mul(RESERVE_PER_INPUT_BYTE),
         }
@@ -191,39 +191,5 @@ impl<'de, 'a, F: WireFormat> Decoder<'de, 'a, F> {
     #[inline]
     pub fn expect(&self, kind: Kind, ty: WireType) -> Result<()> {
         if ty.kind == kind { Ok(()) } else { Err(self.mismatch(&kind, ty)) }
-    }
-
-    /// Reads a BINARY or an Arrow value.
-    #[inline]
-    pub fn read_buffer(&mut self) -> Result<&'de [u8]> {
-        F::read_buffer(&mut self.input, &self.scratch.format)
-    }
-
-    /// Reads a packed array, or bytes or a tensor of one dimension as one.
-    /// `None`, having read nothing, if `ty` is something else.
-    pub fn read_packed(&mut self, ty: WireType) -> Result<Option<Packed<'de>>> {
-        let start = self.input.position();
-        let packed = match ty.kind {
-            Kind::Binary => Packed::new(Kind::UInt8Array, self.read_buffer()?),
-            Kind::Tensor => match self.read_tensor()? {
-                tensor if tensor.shape.len() == 1 => Ok(tensor.items),
-                tensor => Err(error!(
-                    TypeMismatch,
-                    "expected one dimension, found a tensor of {}",
-                    tensor.shape.len()
-                )),
-            },
-            kind if kind.array_item().is_some() => Packed::new(kind, self.read_buffer()?),
-            _ => return Ok(None),
-        };
-        packed.map(Some).map_err(|error| error.at(start))
-    }
-
-    pub fn read_tensor(&mut self) -> Result<Tensor<Packed<'de>>> {
-        F::read_tensor(&mut self.input, &self.scratch.format)
-    }
-
-    pub fn read_sparse(&mut self) -> Result<SparseTensor<Packed<'de>>> {
-        F::read_sparse(&mut self.input, &self.scratch.format)
     }
 }

@@ -1,6 +1,7 @@
 //! Reading: the [`Decode`] trait and the state of one message.
 
 mod blocks;
+mod buffers;
 mod cases;
 mod collections;
 mod convert;

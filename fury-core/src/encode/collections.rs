@@ -1,5 +1,6 @@
 //! Writing lists, sets, tuples and maps.
 
+use super::buffers::as_bytes;
 use super::{Encode, Encoder, Place, Probe, TypeRef};
 use crate::error::{Error, Result, error};
 use crate::format::{
@@ -147,7 +148,10 @@ impl<F: WireFormat> Encoder<'_, F> {
     ) -> Result<[Place; 2]> {
         let tracking = self.settings.tracking;
         let sides = [keys.elements(key, tracking), values.elements(value, tracking)];
-        let [key_framing, value_framing] = F::write_chunk_header(&mut self.out, size, sides);
+        let [key_framing, value_framing] = match self.is_unchunked() {
+            true => F::write_unchunked_header(&mut self.out, size, sides),
+            false => F::write_chunk_header(&mut self.out, size, sides),
+        };
         if let Some(ty) = keys.ty {
             F::check_key(ty.kind)?;
         }
@@ -160,6 +164,17 @@ impl<F: WireFormat> Encoder<'_, F> {
         Ok([key.place(key_framing, keys), value.place(value_framing, values)])
     }
 
+    /// Whether each map is one chunk, as in a streamed message.
+    #[inline]
+    pub fn is_unchunked(&self) -> bool {
+        F::STREAMS_MAPS_UNCHUNKED && self.scratch.delivery.streamed
+    }
+
+    #[inline]
+    fn max_chunk(&self) -> usize {
+        if self.is_unchunked() { usize::MAX } else { F::MAX_CHUNK }
+    }
+
     /// How many of the `left` entries of a map make its next chunk. Where that depends on them,
     /// `probe` is asked about the key and value of one after another.
     #[inline]
@@ -168,7 +183,7 @@ impl<F: WireFormat> Encoder<'_, F> {
         left: usize,
         mut probe: impl FnMut(&mut Self, usize) -> Result<[Probe; 2]>,
     ) -> Result<usize> {
-        let most = left.min(F::MAX_CHUNK);
+        let most = left.min(self.max_chunk());
         if !F::UNIFORM_CHUNKS {
             return Ok(most);
         }
@@ -269,10 +284,8 @@ impl<F: WireFormat> Encoder<'_, F> {
         if !T::TYPE.bulk {
             return self.write_list(items.len(), items.iter(), declared);
         }
-        if T::TYPE.kind == Kind::UInt8 {
-            F::begin_buffer(&mut self.out, items.len())?;
-            T::encode_bulk(items, &mut self.out);
-            return Ok(());
+        if let Some(bytes) = as_bytes(items) {
+            return self.write_buffer(bytes);
         }
         if items.is_empty() {
             return self.write_len(0);
@@ -330,7 +343,7 @@ impl<F: WireFormat> Encoder<'_, F> {
             while done < len {
                 let (first, mut ahead) = (done, entries.clone());
                 let size = match is_plain(&K::TYPE) && is_plain(&V::TYPE) {
-                    true => F::MAX_CHUNK.min(len - first),
+                    true => e.max_chunk().min(len - first),
                     false => e.chunk_size(len - first, |e, index| {
                         let Some((k, v)) = ahead.next() else { return Ok([Probe::NULL; 2]) };
                         let mut both =

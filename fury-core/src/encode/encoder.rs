@@ -4,7 +4,7 @@ use super::refs::Refs;
 use super::type_cache::TypeCache;
 use super::{Place, Probe};
 use crate::error::{Error, Result, error};
-use crate::format::{Flag, Framing, WireFormat};
+use crate::format::{Delivery, Flag, Framing, WireFormat};
 use crate::limits::{Depth, EmptyItems, Nesting};
 use crate::schema::{Catalog, Kind, Settings};
 use crate::wire::{Sink, VecSink, Writer};
@@ -16,7 +16,11 @@ const MAX_SORT_NESTING: usize = 12;
 pub struct EncodeScratch<F: WireFormat> {
     pub(super) types: TypeCache<F>,
     pub(super) refs: Refs,
-    pub(super) format: F::WriteState,
+    pub(crate) format: F::WriteState,
+    /// The default, except while a message that travels in another way is written.
+    pub(crate) delivery: Delivery,
+    /// How many buffers of that message have gone out of band.
+    pub(crate) slots: u32,
     /// For the messages by which [`Encoder::sort_by_bytes`] sorts.
     sorting: Option<Box<Self>>,
 }
@@ -27,6 +31,8 @@ impl<F: WireFormat> Default for EncodeScratch<F> {
             types: TypeCache::default(),
             refs: Refs::default(),
             format: Default::default(),
+            delivery: Delivery::default(),
+            slots: 0,
             sorting: None,
         }
     }
@@ -110,14 +116,6 @@ impl<'a, F: WireFormat> Encoder<'a, F> {
             // The header has said it.
             Framing { typed: false, .. } => {}
         }
-        Ok(())
-    }
-
-    /// Writes a BINARY, a packed array or an Arrow value.
-    #[inline]
-    pub fn write_buffer(&mut self, bytes: &[u8]) -> Result<()> {
-        F::begin_buffer(&mut self.out, bytes.len())?;
-        self.out.bytes(bytes);
         Ok(())
     }
 

@@ -1,6 +1,7 @@
 //! Writing: the [`Encode`] trait and the state of one message.
 
 mod blocks;
+mod buffers;
 mod cases;
 mod collections;
 mod encoder;

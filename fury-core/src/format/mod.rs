@@ -4,7 +4,10 @@
 //! Encoders and decoders are generic over [`WireFormat`], so nothing is dispatched per value.
 
 mod block;
+mod buffers;
+mod delivery;
 mod fory;
+pub mod frames;
 mod framing;
 mod fury;
 pub mod number;
@@ -12,25 +15,27 @@ mod order;
 mod refs;
 
 pub use block::{Block, LEADING_ELEMENTS, MAX_BLOCK, MIN_BLOCKS};
+pub use buffers::Buffers;
+pub use delivery::{Deliveries, Delivery, can_stream};
 pub use fory::ForyFormat;
 pub use framing::{
     Convertible, Declared, DefTable, ElementTypes, Elements, Framing, PlacedField, Position,
     Repeat, SchemaHash, Slot, WireType,
 };
-pub use fury::FuryFormat;
+pub use fury::{FuryFormat, HeldDefs, SentDefs};
 pub use order::field_order;
 pub use refs::Flag;
 
 use crate::error::Result;
 use crate::schema::{
     BigInt, Catalog, Date, Decimal, Duration, FieldDef, FieldKey, Format, Kind, Mode, Packed,
-    Settings, Shape, SparseTensor, Tensor, Time, Timestamp, TypeDef, Uuid,
+    Settings, Shape, SparseLayout, SparseTensor, Tensor, Time, Timestamp, TypeDef, Uuid,
 };
 use crate::wire::{Reader, Writer};
 
 /// A whole wire format.
 pub trait WireFormat:
-    TypeMeta + Structs + Collections + Tensors + sealed::Sealed + 'static
+    TypeMeta + Structs + Collections + Tensors + Deliveries + sealed::Sealed + 'static
 {
     const FORMAT: Format;
 }
@@ -224,7 +229,11 @@ pub trait Scalars: Envelope {
 
     /// Starts a buffer, whose `len` bytes the caller writes next.
     fn begin_buffer(out: &mut Writer<'_>, len: usize) -> Result<()>;
-    fn read_buffer<'de>(input: &mut Reader<'de>, state: &Self::ReadState) -> Result<&'de [u8]>;
+    fn read_buffer<'de>(
+        input: &mut Reader<'de>,
+        state: &Self::ReadState,
+        outside: Option<&mut Buffers<'de>>,
+    ) -> Result<&'de [u8]>;
 
     fn write_ext(out: &mut Writer<'_>, bytes: &[u8]) -> Result<()>;
     fn read_ext<'de>(input: &mut Reader<'de>) -> Result<&'de [u8]>;
@@ -232,15 +241,19 @@ pub trait Scalars: Envelope {
 
 /// Tensors, dense and sparse.
 pub trait Tensors: Scalars {
-    fn write_tensor(out: &mut Writer<'_>, tensor: &Tensor<Packed<'_>>) -> Result<()>;
+    /// Starts a tensor. The caller writes the type meta and the buffer of its items next.
+    fn begin_tensor(out: &mut Writer<'_>, shape: &[u64]) -> Result<()>;
     fn read_tensor<'de>(
         input: &mut Reader<'de>,
         state: &Self::ReadState,
+        outside: Option<&mut Buffers<'de>>,
     ) -> Result<Tensor<Packed<'de>>>;
 
-    fn write_sparse(out: &mut Writer<'_>, tensor: &SparseTensor<Packed<'_>>) -> Result<()>;
+    /// Starts a sparse tensor. The caller writes its index arrays and its values likewise.
+    fn begin_sparse(out: &mut Writer<'_>, layout: SparseLayout, shape: &[u64]) -> Result<()>;
     fn read_sparse<'de>(
         input: &mut Reader<'de>,
         state: &Self::ReadState,
+        outside: Option<&mut Buffers<'de>>,
     ) -> Result<SparseTensor<Packed<'de>>>;
 }

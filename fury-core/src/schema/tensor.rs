@@ -73,15 +73,15 @@ pub enum SparseLayout {
     Csc,
 }
 
-/// A tensor that lists only some of its items. `A` is the type of its arrays.
+/// A tensor that lists only some of its items. `A` holds the values, and `I` an index array.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct SparseTensor<A> {
+pub struct SparseTensor<A, I = A> {
     /// What `indexes` means.
     pub layout: SparseLayout,
     /// The length of each axis.
     pub shape: Vec<u64>,
     /// Arrays of integers that say where the values are.
-    pub indexes: Vec<A>,
+    pub indexes: Vec<I>,
     /// The items that are listed.
     pub values: A,
 }

@@ -1,13 +1,15 @@
 //! Packed arrays of primitives.
 
+use std::borrow::Cow;
+
 use super::number::read_fixed;
 use super::sequence::exact_length;
 use crate::decode::{Decode, Decoder};
 use crate::encode::{Encode, Encoder, Place, Probe, TypeRef};
 use crate::error::Result;
 use crate::format::{Slot, WireFormat, WireType};
-use crate::schema::{Kind, Type};
-use crate::wire::{Reader, Writer};
+use crate::schema::{Kind, Packed, Type};
+use crate::wire::{Reader, Writer, collect_bytes};
 
 /// A `Vec`, slice or array of primitives that is written as a packed array, in one copy.
 ///
@@ -16,7 +18,12 @@ use crate::wire::{Reader, Writer};
 pub struct Array<C>(pub C);
 
 /// A primitive that has a packed array.
-pub trait ArrayItem: Copy {
+///
+/// # Safety
+///
+/// The type has no padding, and on a little-endian machine its values are laid out exactly as the
+/// valid items of its packed array are.
+pub unsafe trait ArrayItem: Copy {
     /// The fixed-width type.
     const KIND: Kind;
     const ARRAY: Kind = Self::KIND.array_of().unwrap();
@@ -25,11 +32,31 @@ pub trait ArrayItem: Copy {
 
     /// Reads `len` items that are known to be valid.
     fn unpack(input: &mut Reader<'_>, len: usize) -> Result<Vec<Self>>;
+
+    /// The bytes of the packed array, which are no copy on a little-endian machine.
+    #[inline]
+    fn to_bytes(items: &[Self]) -> Cow<'_, [u8]> {
+        if cfg!(target_endian = "big") {
+            return collect_bytes(|out| Self::pack(items, out)).into();
+        }
+        // SAFETY: with no padding, every byte of the items is initialized.
+        unsafe { std::slice::from_raw_parts(items.as_ptr().cast(), size_of_val(items)) }.into()
+    }
+
+    /// The items of `packed` where they are, if they have this type and its alignment.
+    fn borrow(packed: Packed<'_>) -> Option<&[Self]> {
+        let first = packed.bytes().as_ptr().cast::<Self>();
+        let fits = packed.kind() == Self::ARRAY && cfg!(target_endian = "little");
+        // SAFETY: a `Packed` holds whole and valid items, which are laid out as this type is.
+        (fits && first.is_aligned())
+            .then(|| unsafe { std::slice::from_raw_parts(first, packed.count()) })
+    }
 }
 
 macro_rules! array_item {
     ($($ty:ty: $kind:ident),*) => {$(
-        impl $crate::types::array::ArrayItem for $ty {
+        // SAFETY: a number is its little-endian bytes, and any bytes are a number.
+        unsafe impl $crate::types::array::ArrayItem for $ty {
             const KIND: Kind = Kind::$kind;
 
             #[inline]
@@ -48,7 +75,8 @@ macro_rules! array_item {
 array_item!(i8: Int8, i16: Int16, i32: Int32, i64: Int64, f32: Float32, f64: Float64);
 array_item!(u8: UInt8, u16: UInt16, u32: UInt32, u64: UInt64);
 
-impl ArrayItem for bool {
+// SAFETY: a `bool` is one byte, 0 or 1, as an item is.
+unsafe impl ArrayItem for bool {
     const KIND: Kind = Kind::Bool;
 
     fn pack(items: &[Self], out: &mut Writer<'_>) {
@@ -147,9 +175,7 @@ impl<C: ArrayItems> Encode for Array<C> {
     fn encode<F: WireFormat>(&self, e: &mut Encoder<'_, F>, place: Place) -> Result<()> {
         let Some(items) = self.0.items() else { return e.write_null(place) };
         e.write_head(place, |e| self.probe(e, place.declared))?;
-        F::begin_buffer(&mut e.out, size_of_val(items))?;
-        C::Item::pack(items, &mut e.out);
-        Ok(())
+        e.write_buffer(&C::Item::to_bytes(items))
     }
 
     #[inline]

@@ -19,10 +19,13 @@ pub mod polymorphic;
 mod scalar;
 #[macro_use]
 mod sequence;
+pub mod tensor;
 mod text;
 mod time;
 mod tuple;
 
+#[cfg(feature = "arrow")]
+pub mod arrow;
 #[cfg(feature = "bytes")]
 mod bytes;
 #[cfg(feature = "chrono")]
@@ -35,6 +38,8 @@ mod hashbrown;
 mod indexmap;
 #[cfg(feature = "jiff")]
 mod jiff;
+#[cfg(feature = "ndarray")]
+mod ndarray;
 #[cfg(feature = "num-bigint")]
 mod num_bigint;
 #[cfg(feature = "rust_decimal")]

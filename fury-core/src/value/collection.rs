@@ -2,11 +2,16 @@
 
 use std::ops::{Deref, DerefMut};
 
+use std::borrow::Cow;
+
 use super::{Kind, Value};
+use crate::decode::Decoder;
 use crate::error::Result;
+use crate::format::WireFormat;
 use crate::limits::with_stack;
 use crate::schema::Packed;
 use crate::types::array::ArrayItem;
+use crate::types::tensor::{FromPacked, TensorItems};
 use crate::wire::{Reader, collect_bytes};
 
 /// A `Vec<Value>` that can be cloned and dropped at any depth.
@@ -152,10 +157,6 @@ impl PackedArray {
         Self { kind: packed.kind(), bytes: packed.bytes().into() }
     }
 
-    pub(super) fn as_packed(&self) -> Result<Packed<'_>> {
-        Packed::new(self.kind, &self.bytes)
-    }
-
     /// The wire type, such as [`Kind::Int32Array`].
     pub fn kind(&self) -> Kind {
         self.kind
@@ -170,5 +171,24 @@ impl PackedArray {
     pub fn to_vec<T: ArrayItem>(&self) -> Option<Vec<T>> {
         let len = (self.kind == T::ARRAY).then(|| self.bytes.len() / size_of::<T>())?;
         T::unpack(&mut Reader::new(&self.bytes), len).ok()
+    }
+}
+
+impl TensorItems for PackedArray {
+    fn to_packed(&self) -> (Kind, Cow<'_, [u8]>) {
+        (self.kind, Cow::Borrowed(&self.bytes))
+    }
+}
+
+impl<'de> FromPacked<'de> for PackedArray {
+    fn from_packed<F: WireFormat>(
+        _: &mut Decoder<'de, '_, F>,
+        packed: Packed<'de>,
+    ) -> Result<Self> {
+        Ok(Self::copy_of(packed))
+    }
+
+    fn empty() -> Self {
+        Self::from_items::<u8>(&[])
     }
 }

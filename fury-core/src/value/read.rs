@@ -163,16 +163,8 @@ fn read_leaf<F: WireFormat>(d: &mut Decoder<'_, '_, F>, ty: WireType) -> Result<
         Kind::Binary => d.read_buffer()?.into(),
         Kind::ArrowRecordBatch => Value::ArrowRecordBatch(d.read_buffer()?.into()),
         Kind::ArrowTable => Value::ArrowTable(d.read_buffer()?.into()),
-        Kind::Tensor => {
-            let Tensor { shape, items } = d.read_tensor()?;
-            Value::Tensor(Tensor { shape, items: PackedArray::copy_of(items) }.into())
-        }
-        Kind::SparseTensor => {
-            let SparseTensor { layout, shape, indexes, values } = d.read_sparse()?;
-            let indexes = indexes.into_iter().map(PackedArray::copy_of).collect();
-            let values = PackedArray::copy_of(values);
-            Value::SparseTensor(SparseTensor { layout, shape, indexes, values }.into())
-        }
+        Kind::Tensor => Value::Tensor(Tensor::decode_value(d, ty)?.into()),
+        Kind::SparseTensor => Value::SparseTensor(SparseTensor::decode_value(d, ty)?.into()),
         _ => PackedArray::copy_of(d.read_packed(ty)?.ok_or_else(|| d.mismatch(&"a value", ty))?)
             .into(),
     })

@@ -218,17 +218,8 @@ fn write_leaf<F: WireFormat>(e: &mut Encoder<'_, F>, value: &Value, kind: Kind) 
             e.out.utf16(units);
             Ok(())
         }
-        Value::Tensor(tensor) => {
-            let items = tensor.items.as_packed()?;
-            F::write_tensor(&mut e.out, &Tensor { shape: tensor.shape.clone(), items })
-        }
-        Value::SparseTensor(tensor) => {
-            let indexes =
-                tensor.indexes.iter().map(PackedArray::as_packed).collect::<Result<_>>()?;
-            let (layout, shape) = (tensor.layout, tensor.shape.clone());
-            let values = tensor.values.as_packed()?;
-            F::write_sparse(&mut e.out, &SparseTensor { layout, shape, indexes, values })
-        }
+        Value::Tensor(tensor) => tensor.encode_value(e, true),
+        Value::SparseTensor(tensor) => tensor.encode_value(e, true),
         _ => unreachable!("numbers are written above, and containers by the caller"),
     }
 }

@@ -3,11 +3,13 @@
 pub mod float;
 pub mod meta_string;
 mod reader;
+mod sinks;
 mod text;
 mod varint;
 mod writer;
 
 pub use reader::Reader;
+pub use sinks::{Offering, StreamSink};
 pub use text::{Ascii, Text};
 pub use varint::{unzigzag, zigzag};
 pub use writer::{Sink, VecSink, Writer, collect_bytes};

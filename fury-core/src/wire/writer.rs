@@ -1,14 +1,17 @@
 //! A cursor over the output.
 
+use std::any::Any;
 use std::mem::MaybeUninit;
 use std::ptr;
+
+use crate::error::Result;
 
 /// Memory that a [`Writer`] fills: a `Vec`, or a Python `bytes` object.
 ///
 /// # Safety
 ///
 /// `grow` must return at least `filled + extra` bytes that start with the `filled` bytes written so
-/// far, and that memory must stay where it is until the next call on the sink.
+/// far, and that memory must stay where it is until the next `grow`, `drain` or `commit`.
 pub unsafe trait Sink {
     /// Makes room for `extra` more bytes and returns the whole region.
     ///
@@ -23,6 +26,25 @@ pub unsafe trait Sink {
     ///
     /// The same as for `grow`.
     unsafe fn commit(&mut self, filled: usize);
+
+    /// Passes the first `filled` bytes on, if this sink streams. If so, they no longer count.
+    ///
+    /// # Safety
+    ///
+    /// The same as for `grow`, which must be called next.
+    unsafe fn drain(&mut self, _filled: usize) -> bool {
+        false
+    }
+
+    /// The most room to ask for at once, for what can be written in pieces.
+    fn max_piece(&self) -> usize {
+        usize::MAX
+    }
+
+    /// Whether `buffer` is taken out of band. `owner` is what a language needs to hold on to it.
+    fn offer(&mut self, _buffer: &[u8], _owner: &dyn Any) -> Result<bool> {
+        Ok(false)
+    }
 }
 
 /// Appends to a `Vec`, which is unchanged unless the writer finishes.
@@ -50,6 +72,9 @@ unsafe impl Sink for VecSink<'_> {
     }
 }
 
+/// See [`Writer::bytes_within`].
+type RunCopy<'a> = dyn Fn(usize, &mut (dyn FnMut() + Send)) + 'a;
+
 /// Appends bytes to a [`Sink`]. All unchecked writes of the crate are in this type.
 pub struct Writer<'a> {
     // Invariant: `start..cursor` is initialized, and `room` more bytes are writable at `cursor`,
@@ -57,6 +82,8 @@ pub struct Writer<'a> {
     cursor: *mut u8,
     room: usize,
     start: *mut u8,
+    /// The address that the first byte would have, had the sink drained none.
+    origin: usize,
     sink: &'a mut dyn Sink,
 }
 
@@ -66,32 +93,37 @@ impl<'a> Writer<'a> {
         // SAFETY: no byte is claimed to be filled.
         let region = unsafe { sink.grow(0, 0) };
         let (start, room) = (region.as_mut_ptr().cast(), region.len());
-        Self { cursor: start, room, start, sink }
+        Self { cursor: start, room, start, origin: start.addr(), sink }
     }
 
     /// Hands what was written to the sink.
     #[inline(always)]
     pub fn finish(self) {
-        let filled = self.position();
+        let filled = self.filled();
         // SAFETY: the invariant.
         unsafe { self.sink.commit(filled) }
     }
 
     #[inline]
     pub fn position(&self) -> usize {
+        self.cursor.addr().wrapping_sub(self.origin)
+    }
+
+    #[inline]
+    fn filled(&self) -> usize {
         self.cursor.addr() - self.start.addr()
     }
 
-    /// The bytes so far, for filling in a header afterwards.
+    /// The bytes that the sink has not drained, for filling in a header afterwards.
     #[inline]
     pub fn written(&mut self) -> &mut [u8] {
         // SAFETY: the invariant, and `&mut self` keeps the region from moving.
-        unsafe { std::slice::from_raw_parts_mut(self.start, self.position()) }
+        unsafe { std::slice::from_raw_parts_mut(self.start, self.filled()) }
     }
 
-    /// Drops everything written so far.
+    /// Drops everything that the sink has not drained.
     pub fn rewind(&mut self) {
-        self.room += self.position();
+        self.room += self.filled();
         self.cursor = self.start;
     }
 
@@ -108,12 +140,15 @@ impl<'a> Writer<'a> {
     #[cold]
     #[inline(never)]
     fn grow(&mut self, extra: usize) {
-        let filled = self.position();
+        let position = self.position();
+        // SAFETY: the invariant.
+        let filled = if unsafe { self.sink.drain(self.filled()) } { 0 } else { self.filled() };
         // SAFETY: the invariant.
         let region = unsafe { self.sink.grow(filled, extra) };
         self.room = region.len() - filled;
         self.start = region.as_mut_ptr().cast();
         self.cursor = self.start.wrapping_add(filled);
+        self.origin = self.cursor.addr().wrapping_sub(position);
     }
 
     #[inline(always)]
@@ -136,6 +171,9 @@ impl<'a> Writer<'a> {
 
     #[inline(always)]
     pub fn bytes(&mut self, bytes: &[u8]) {
+        if self.room < bytes.len() {
+            return self.bytes_within(bytes, &|_, copy| copy());
+        }
         self.draft(bytes);
     }
 
@@ -153,9 +191,54 @@ impl<'a> Writer<'a> {
         written.get(written.len().checked_sub(len)?..)
     }
 
+    /// Writes `bytes` in as many pieces as the sink needs. `run` gets the length of each and the
+    /// call that copies it, for a language that can release a lock meanwhile.
+    #[cold]
+    #[inline(never)]
+    pub fn bytes_within(&mut self, bytes: &[u8], run: &RunCopy<'_>) {
+        for piece in bytes.chunks(self.sink.max_piece()) {
+            self.reserve(piece.len());
+            // SAFETY: the invariant, and there is room.
+            let room: &mut [MaybeUninit<u8>] =
+                unsafe { std::slice::from_raw_parts_mut(self.cursor.cast(), piece.len()) };
+            let mut copied = 0;
+            run(piece.len(), &mut || {
+                // SAFETY: `room` is as long as `piece`, and borrowed mutably.
+                unsafe { copy(piece, room.as_mut_ptr().cast()) };
+                copied = piece.len();
+            });
+            // SAFETY: so many bytes have been initialized.
+            unsafe { self.fill(copied, |_| {}) };
+        }
+    }
+
+    /// Whether the sink takes `buffer` out of band.
+    pub fn offer(&mut self, buffer: &[u8], owner: &dyn Any) -> Result<bool> {
+        self.sink.offer(buffer, owner)
+    }
+
     /// Writes each item as `N` bytes, in a loop that compiles to a bulk copy.
     #[inline]
     pub fn items<T, const N: usize>(&mut self, items: &[T], to_bytes: impl Fn(&T) -> [u8; N]) {
+        if self.room < items.len().saturating_mul(N) {
+            return self.items_in_pieces(items, to_bytes);
+        }
+        self.items_at_once(items, to_bytes);
+    }
+
+    #[inline(never)]
+    fn items_in_pieces<T, const N: usize>(
+        &mut self,
+        items: &[T],
+        to_bytes: impl Fn(&T) -> [u8; N],
+    ) {
+        for piece in items.chunks(self.sink.max_piece() / N) {
+            self.items_at_once(piece, &to_bytes);
+        }
+    }
+
+    #[inline]
+    fn items_at_once<T, const N: usize>(&mut self, items: &[T], to_bytes: impl Fn(&T) -> [u8; N]) {
         let len = items.len().saturating_mul(N);
         self.reserve(len);
         // SAFETY: there is room for `N` bytes an item, and the loop initializes them.

@@ -10,7 +10,7 @@ use crate::schema::Mode;
 use crate::wire::{Reader, Writer};
 
 const XLANG: u8 = 0x01;
-const OUT_OF_BAND: u8 = 0x02;
+pub(super) const OUT_OF_BAND: u8 = 0x02;
 
 #[derive(Default)]
 pub struct WriteState {

@@ -5,6 +5,7 @@
 
 mod collections;
 mod convert;
+mod delivery;
 mod envelope;
 mod field_names;
 mod ids;

@@ -1,11 +1,12 @@
 //! Time types, big numbers and buffers. Decimals and dates have the Fury format's bytes.
 
 use super::envelope::ReadState;
-use super::{ForyFormat, convert, no_such_type};
+use super::{ForyFormat, convert, delivery, no_such_type};
 use crate::error::{Result, error};
-use crate::format::{Convertible, FuryFormat, Scalars, Tensors};
+use crate::format::{Buffers, Convertible, FuryFormat, Scalars, Tensors};
 use crate::schema::{
-    BigInt, Date, Decimal, Duration, Kind, Packed, SparseTensor, Tensor, Time, Timestamp, Uuid,
+    BigInt, Date, Decimal, Duration, Kind, Packed, SparseLayout, SparseTensor, Tensor, Time,
+    Timestamp, Uuid,
 };
 use crate::wire::{Reader, Writer};
 
@@ -105,11 +106,14 @@ impl Scalars for ForyFormat {
     }
 
     #[inline]
-    fn read_buffer<'de>(input: &mut Reader<'de>, state: &ReadState) -> Result<&'de [u8]> {
-        if state.out_of_band && !input.bool()? {
-            return Err(
-                error!(Malformed, "an out-of-band buffer is missing").at(input.position() - 1)
-            );
+    fn read_buffer<'de>(
+        input: &mut Reader<'de>,
+        state: &ReadState,
+        outside: Option<&mut Buffers<'de>>,
+    ) -> Result<&'de [u8]> {
+        let start = input.position();
+        if state.out_of_band && !delivery::read_is_in_band(input) {
+            return Buffers::next_at(outside, start).map_err(|error| error.at(start));
         }
         Self::read_ext(input)
     }
@@ -127,19 +131,27 @@ impl Scalars for ForyFormat {
 }
 
 impl Tensors for ForyFormat {
-    fn write_tensor(_: &mut Writer<'_>, _: &Tensor<Packed<'_>>) -> Result<()> {
+    fn begin_tensor(_: &mut Writer<'_>, _: &[u64]) -> Result<()> {
         Err(no_such_type(&Kind::Tensor))
     }
 
-    fn read_tensor<'de>(_: &mut Reader<'de>, _: &ReadState) -> Result<Tensor<Packed<'de>>> {
+    fn read_tensor<'de>(
+        _: &mut Reader<'de>,
+        _: &ReadState,
+        _: Option<&mut Buffers<'de>>,
+    ) -> Result<Tensor<Packed<'de>>> {
         Err(no_such_type(&Kind::Tensor))
     }
 
-    fn write_sparse(_: &mut Writer<'_>, _: &SparseTensor<Packed<'_>>) -> Result<()> {
+    fn begin_sparse(_: &mut Writer<'_>, _: SparseLayout, _: &[u64]) -> Result<()> {
         Err(no_such_type(&Kind::SparseTensor))
     }
 
-    fn read_sparse<'de>(_: &mut Reader<'de>, _: &ReadState) -> Result<SparseTensor<Packed<'de>>> {
+    fn read_sparse<'de>(
+        _: &mut Reader<'de>,
+        _: &ReadState,
+        _: Option<&mut Buffers<'de>>,
+    ) -> Result<SparseTensor<Packed<'de>>> {
         Err(no_such_type(&Kind::SparseTensor))
     }
 }

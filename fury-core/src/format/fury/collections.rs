@@ -48,6 +48,13 @@ impl TypeBits {
     }
 }
 
+/// The header of a chunk, which follows its size unless the message is streamed.
+#[inline]
+pub(super) fn chunk_header(sides: [Elements; 2]) -> (u8, [Framing; 2]) {
+    let ((key_bits, keys), (value_bits, values)) = (MAP.pack(sides[0]), MAP.pack(sides[1]));
+    (key_bits | value_bits << 4, [keys, values])
+}
+
 impl Collections for FuryFormat {
     const MAX_CHUNK: usize = 127;
 
@@ -60,9 +67,9 @@ impl Collections for FuryFormat {
 
     #[inline(always)]
     fn write_chunk_header(out: &mut Writer<'_>, size: usize, sides: [Elements; 2]) -> [Framing; 2] {
-        let ((key_bits, keys), (value_bits, values)) = (MAP.pack(sides[0]), MAP.pack(sides[1]));
-        out.array([size as u8, key_bits | value_bits << 4]);
-        [keys, values]
+        let (header, framings) = chunk_header(sides);
+        out.array([size as u8, header]);
+        framings
     }
 
     #[inline(always)]

@@ -1,20 +1,21 @@
 //! The message header and the meta section (sections 2 and 11).
 
 use super::FuryFormat;
+use super::channel::SentDefs;
 use super::type_def::KnownDefs;
 use super::type_meta::KnownIdentities;
 use crate::error::{Error, Result, error};
 use crate::format::{DefTable, Envelope, Flag, WireType};
-use crate::schema::Mode;
+use crate::schema::{Mode, TypeKey};
 use crate::wire::{Reader, Writer};
 
 const NULL_ROOT: u8 = 0x01;
 const LITTLE_ENDIAN: u8 = 0x02;
 const XLANG: u8 = 0x04;
-const OUT_OF_BAND: u8 = 0x08;
+pub(super) const OUT_OF_BAND: u8 = 0x08;
 const META_SHARE: u8 = 0x10;
 const KEY_VALUE: u8 = 0x20;
-const STREAMED: u8 = 0x40;
+pub(super) const STREAMED: u8 = 0x40;
 const RESERVED: u8 = 0x80;
 const ALWAYS: u8 = LITTLE_ENDIAN | XLANG;
 
@@ -26,6 +27,8 @@ pub struct WriteState {
     /// The defs of the meta section, or the names enumerated so far.
     pub(super) introduced: u32,
     pub(super) defs: Vec<u8>,
+    /// Set while the message is one of a channel.
+    pub(super) channel: Option<Box<SentDefs>>,
 }
 
 #[derive(Default)]
@@ -36,8 +39,10 @@ pub struct ReadState {
     /// The defs of the meta section, by index.
     pub(super) indexed: Vec<WireType>,
     /// The section that `indexed` came from. The next message most often has the same.
-    section: Vec<u8>,
-    known_defs: KnownDefs,
+    pub(super) section: Vec<u8>,
+    /// The version of a channel's defs that `indexed` came from, if it did.
+    pub(super) channel: Option<TypeKey>,
+    pub(super) known_defs: KnownDefs,
     pub(super) identities: KnownIdentities,
 }
 
@@ -71,8 +76,10 @@ impl Envelope for FuryFormat {
         } else if mode == Mode::MetaShare {
             let offset = u32::try_from(out.position()).map_err(|_| too_large())?;
             out.written()[OFFSET].copy_from_slice(&offset.to_le_bytes());
-            let first_index = 0;
-            out.uvar32(first_index);
+            match &state.channel {
+                None => out.uvar32(0),
+                Some(sent) => sent.write_first_index(out),
+            }
             out.uvar32(state.introduced);
             out.bytes(&state.defs);
         }
@@ -111,6 +118,7 @@ impl ReadState {
     fn read_section(&mut self, mut input: Reader<'_>, defs: &mut DefTable) -> Result<()> {
         self.section.clear();
         self.indexed.clear();
+        self.channel = None;
         let (start, bytes) = (input.position(), input.rest());
         let first_index = input.uvar32()?;
         if first_index != 0 {
@@ -129,6 +137,14 @@ impl ReadState {
         self.section.extend_from_slice(bytes);
         Ok(())
     }
+}
+
+/// A reader of the meta section, if `message` has one where it says.
+pub(super) fn section_of(message: &[u8]) -> Option<Reader<'_>> {
+    let mut input = Reader::new(message);
+    input.byte().ok().filter(|header| header & !OUT_OF_BAND == ALWAYS | META_SHARE)?;
+    let offset = u32::from_le_bytes(input.array().ok()?);
+    input.split_off(offset as usize)
 }
 
 /// Handles every header but that of a message with a value.

@@ -1,6 +1,8 @@
 //! The Fury format, version 1. Section numbers refer to `docs/wire-format.md`.
 
+mod channel;
 mod collections;
+mod delivery;
 mod envelope;
 mod field_info;
 mod ids;
@@ -10,6 +12,7 @@ mod tensors;
 mod type_def;
 mod type_meta;
 
+pub use channel::{HeldDefs, SentDefs};
 pub(super) use structs::field_class;
 
 use super::WireFormat;

@@ -3,7 +3,7 @@
 use super::FuryFormat;
 use super::envelope::ReadState;
 use crate::error::{Result, error};
-use crate::format::Scalars;
+use crate::format::{Buffers, Scalars};
 use crate::schema::{BigInt, Date, Decimal, Duration, Time, Timestamp, Uuid};
 use crate::wire::{Reader, Writer, unzigzag, zigzag};
 
@@ -11,7 +11,7 @@ const MAX_MAGNITUDE_BYTES: u64 = 10_000;
 const MAX_SCALE: u32 = 10_000;
 /// In a timestamp's nanoseconds.
 const WALL_CLOCK: u32 = 1 << 31;
-const IN_BAND: u32 = 0;
+pub(super) const IN_BAND: u32 = 0;
 
 impl Scalars for FuryFormat {
     fn write_bigint(out: &mut Writer<'_>, value: &BigInt) -> Result<()> {
@@ -137,11 +137,15 @@ impl Scalars for FuryFormat {
     }
 
     #[inline]
-    fn read_buffer<'de>(input: &mut Reader<'de>, state: &ReadState) -> Result<&'de [u8]> {
+    fn read_buffer<'de>(
+        input: &mut Reader<'de>,
+        state: &ReadState,
+        outside: Option<&mut Buffers<'de>>,
+    ) -> Result<&'de [u8]> {
         let start = input.position();
         match if state.out_of_band { input.uvar32()? } else { IN_BAND } {
             IN_BAND => Self::read_ext(input),
-            slot => Err(error!(Malformed, "the out-of-band buffer {slot} is missing").at(start)),
+            slot => Buffers::numbered(outside, slot as usize).map_err(|error| error.at(start)),
         }
     }
 

@@ -64,9 +64,15 @@ impl TypeMeta for FuryFormat {
         let repeat = match prepared {
             Prepared::Constant(repeat) => *repeat,
             Prepared::Indexed(def) => {
-                state.defs.extend_from_slice(def);
-                state.introduced += 1;
-                Repeat::default().uvar32(FIRST_USER_ID + state.introduced - 1)
+                let (index, is_new) = match &mut state.channel {
+                    None => (state.introduced, true),
+                    Some(sent) => sent.index_of(def),
+                };
+                if is_new {
+                    state.defs.extend_from_slice(def);
+                    state.introduced += 1;
+                }
+                Repeat::default().uvar32(FIRST_USER_ID + index)
             }
             Prepared::Enumerated { name, flags } => {
                 out.array([NAMED as u8, NEW_NAME as u8]);

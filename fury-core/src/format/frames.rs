@@ -1,0 +1,40 @@
+//! The framing of record files (section 12), which hold messages of either format.
+
+use crate::error::{Result, error};
+
+pub const MAGIC: [u8; 6] = *b"\x89FURY\x01";
+/// A message's length and the checksum of that.
+pub const HEAD: usize = 8;
+/// A message's checksum.
+pub const TAIL: usize = 4;
+/// A writer starts its channel again after so many bytes: half of what the format allows, so that
+/// the record that crosses the mark does not stretch the span past that.
+pub const RESTART_INTERVAL: usize = 512 << 10;
+
+pub fn checksum(bytes: &[u8]) -> [u8; TAIL] {
+    crc32fast::hash(bytes).to_le_bytes()
+}
+
+/// What stands before a message of `len` bytes.
+pub fn head(len: usize) -> Result<[u8; HEAD]> {
+    let len = u32::try_from(len).map_err(|_| error!(Limit, "a record holds at most 4 GiB"))?;
+    let check = crc32fast::hash(&len.to_le_bytes());
+    Ok((u64::from(check) << 32 | u64::from(len)).to_le_bytes())
+}
+
+/// The length of the whole frame that `bytes` start with, if they start with a valid head.
+pub fn frame_len(bytes: &[u8]) -> Option<usize> {
+    let (len, rest) = bytes.split_first_chunk::<4>()?;
+    let total = (u32::from_le_bytes(*len) as usize).saturating_add(HEAD + TAIL);
+    rest.starts_with(&checksum(len)).then_some(total)
+}
+
+/// Whether the message in a whole frame matches its checksum.
+pub fn is_intact(frame: &[u8]) -> bool {
+    frame.ends_with(&checksum(message(frame)))
+}
+
+/// The message in a whole frame.
+pub fn message(frame: &[u8]) -> &[u8] {
+    &frame[HEAD..frame.len() - TAIL]
+}

@@ -1,0 +1,55 @@
+//! Channels.
+
+use crate::codec::Fury;
+use crate::decode::Decode;
+use crate::encode::Encode;
+use crate::error::Result;
+use crate::format::HeldDefs;
+use crate::transfer::{Receiving, Sender, Sending};
+use crate::wire::VecSink;
+
+/// One end of a connection whose messages all arrive, in order. Each type def is sent once.
+///
+/// The two directions are independent. A message that fails, to encode or to decode, does not
+/// spoil the next. Only the Fury format's meta-share mode has defs to save; other messages stand on
+/// their own, on a channel too.
+#[derive(Debug)]
+pub struct Channel {
+    fury: Fury,
+    sender: Sender,
+    held: HeldDefs,
+}
+
+impl Channel {
+    /// A channel on which nothing has been sent or received.
+    pub fn new(fury: &Fury) -> Self {
+        Self { fury: fury.clone(), sender: Sender::default(), held: HeldDefs::default() }
+    }
+
+    /// Writes `value` as the next message.
+    pub fn encode<T: Encode + ?Sized>(&mut self, value: &T) -> Result<Vec<u8>> {
+        let mut bytes = Vec::new();
+        self.encode_into(&mut bytes, value).map(|()| bytes)
+    }
+
+    /// Appends the next message to `buffer`, whose content is unchanged on an error.
+    pub fn encode_into<T: Encode + ?Sized>(
+        &mut self,
+        buffer: &mut Vec<u8>,
+        value: &T,
+    ) -> Result<()> {
+        let how = Sending { channel: Some(&mut self.sender), ..Sending::default() };
+        self.fury.send(&mut VecSink(buffer), value, how)
+    }
+
+    /// Reads the other end's next message. The result may borrow from it.
+    pub fn decode<'de, T: Decode<'de>>(&mut self, message: &'de [u8]) -> Result<T> {
+        self.fury.receive(message, Receiving { buffers: None, channel: Some(&mut self.held) })
+    }
+
+    /// Makes the next message that is written depend on no earlier one: after one was lost, or for
+    /// a new reader.
+    pub fn restart(&mut self) {
+        self.sender = Sender::default();
+    }
+}

@@ -1,0 +1,89 @@
+//! The sinks of messages that are streamed, or whose buffers travel out of band.
+
+use std::any::Any;
+use std::io::{self, Write};
+use std::mem::MaybeUninit;
+
+use super::{Sink, VecSink};
+use crate::error::Result;
+
+const STREAM_BUFFER: usize = 64 << 10;
+
+/// Passes a message on to a writer through a buffer of fixed size.
+pub struct StreamSink<W> {
+    buffer: Vec<u8>,
+    writer: W,
+    /// A [`Writer`](super::Writer) cannot fail, so all that follows a failure is dropped.
+    outcome: io::Result<()>,
+}
+
+impl<W: Write> StreamSink<W> {
+    pub fn new(writer: W) -> Self {
+        Self { buffer: Vec::with_capacity(STREAM_BUFFER), writer, outcome: Ok(()) }
+    }
+
+    /// The writer's first failure, if there was one.
+    pub fn finish(self) -> Result<()> {
+        Ok(self.outcome?)
+    }
+}
+
+// SAFETY: the region is that of a `VecSink`.
+unsafe impl<W: Write> Sink for StreamSink<W> {
+    unsafe fn grow(&mut self, filled: usize, extra: usize) -> &mut [MaybeUninit<u8>] {
+        // SAFETY: the caller's promise.
+        unsafe { VecSink(&mut self.buffer).grow(filled, extra) };
+        self.buffer.spare_capacity_mut()
+    }
+
+    unsafe fn commit(&mut self, filled: usize) {
+        // SAFETY: the caller's promise.
+        unsafe { VecSink(&mut self.buffer).commit(filled) };
+        if self.outcome.is_ok() {
+            self.outcome = self.writer.write_all(&self.buffer);
+        }
+        self.buffer.clear();
+    }
+
+    unsafe fn drain(&mut self, filled: usize) -> bool {
+        // SAFETY: the caller's promise.
+        unsafe { self.commit(filled) };
+        true
+    }
+
+    fn max_piece(&self) -> usize {
+        STREAM_BUFFER
+    }
+}
+
+/// A sink whose buffers are offered to `take`.
+pub struct Offering<'a, T> {
+    pub sink: &'a mut dyn Sink,
+    pub take: T,
+}
+
+// SAFETY: the region is that of the inner sink, which `take` cannot reach.
+unsafe impl<T: FnMut(&[u8], &dyn Any) -> Result<bool>> Sink for Offering<'_, T> {
+    unsafe fn grow(&mut self, filled: usize, extra: usize) -> &mut [MaybeUninit<u8>] {
+        // SAFETY: the caller's promise.
+        unsafe { self.sink.grow(filled, extra) }
+    }
+
+    unsafe fn commit(&mut self, filled: usize) {
+        // SAFETY: the caller's promise.
+        unsafe { self.sink.commit(filled) }
+    }
+
+    unsafe fn drain(&mut self, filled: usize) -> bool {
+        // SAFETY: the caller's promise.
+        unsafe { self.sink.drain(filled) }
+    }
+
+    fn max_piece(&self) -> usize {
+        self.sink.max_piece()
+    }
+
+    fn offer(&mut self, buffer: &[u8], owner: &dyn Any) -> Result<bool> {
+        (self.take)(buffer, owner)
+    }
+}
