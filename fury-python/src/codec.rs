@@ -1,21 +1,21 @@
 //! The class that `fury_xlang.Fury` derives from.
 
-use std::mem::MaybeUninit;
-use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use fury_core::__private::{
     Format, Identity, Limits, Mode, Registry, Settings, TypeKey, UserType, error,
 };
-use pyo3::exceptions::{PyMemoryError, PyTypeError, PyValueError};
+use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyInt, PyType};
 
 use crate::class::{Registration, Sort};
-use crate::cpython::{BytesSink, CollectorPause, Object, OutOfMemory, ShortOutput, with_bytes};
+use crate::cpython::{CollectorPause, Object, with_bytes};
 use crate::error::raise;
+use crate::files::PythonFile;
 use crate::layout::identity_object;
 use crate::read::KeyCache;
+use crate::transfer::{Incoming, Outgoing, collect};
 use crate::types::Types;
 use crate::{read, write};
 
@@ -39,10 +39,10 @@ fn name_of<T: PartialEq>(known: &[(&'static str, T)], value: T) -> Option<&'stat
 
 #[pyclass(frozen, subclass, module = "fury_xlang._core")]
 pub struct Codec {
-    settings: Settings,
+    pub settings: Settings,
     exact_time: bool,
     state: Mutex<State>,
-    keys: KeyCache,
+    pub keys: KeyCache,
 }
 
 #[derive(Default)]
@@ -62,7 +62,7 @@ impl Codec {
     }
 
     #[inline]
-    fn types(&self, py: Python<'_>) -> PyResult<Arc<Types>> {
+    pub fn types(&self, py: Python<'_>) -> PyResult<Arc<Types>> {
         let current = self.state().types.clone();
         current.filter(|types| !types.is_overgrown()).map_or_else(|| self.renew_types(py), Ok)
     }
@@ -116,40 +116,56 @@ impl Codec {
     }
 
     /// Write `obj` as one message. `type` is an annotation that declares it.
-    #[pyo3(signature = (obj, r#type = None))]
-    fn dumps<'py>(&self, obj: &Object<'py>, r#type: Option<&Object<'py>>) -> PyResult<Object<'py>> {
+    #[pyo3(signature = (obj, r#type = None, *, buffer_callback = None))]
+    fn dumps<'py>(
+        &self,
+        obj: &Object<'py>,
+        r#type: Option<&Object<'py>>,
+        buffer_callback: Option<&Object<'py>>,
+    ) -> PyResult<Object<'py>> {
+        if buffer_callback.is_some() {
+            return Outgoing { codec: self, obj, r#type, buffer_callback }.to_bytes(None);
+        }
         let (py, types) = (obj.py(), self.types(obj.py())?);
-        let mut short: ShortOutput = [MaybeUninit::uninit(); _];
-        let (cx, mut sink) = (types.attach(py)?, BytesSink::new(py, &mut short));
-        let written = catch_unwind(AssertUnwindSafe(|| {
+        let cx = types.attach(py)?;
+        collect(py, |sink| {
             types.engine.write(
-                &mut sink,
+                sink,
                 &cx,
                 write::Root { cx, object: obj, hint: cx.root_hint(r#type)? },
             )
-        }));
-        match written {
-            Ok(Ok(())) => sink.take(),
-            Ok(Err(error)) => Err(raise(py, error, "EncodeError")),
-            Err(cause) if cause.is::<OutOfMemory>() => Err(PyMemoryError::new_err(())),
-            Err(cause) => resume_unwind(cause),
-        }
+        })
     }
 
     /// Read the one message that `data` holds. `type` is an annotation that declares it.
-    #[pyo3(signature = (data, r#type = None))]
+    #[pyo3(signature = (data, r#type = None, *, buffers = None, views = false))]
     fn loads<'py>(
         &self,
         data: &Object<'py>,
         r#type: Option<&Object<'py>>,
+        buffers: Option<&Object<'py>>,
+        views: bool,
     ) -> PyResult<Object<'py>> {
+        if buffers.is_some() || views {
+            return Incoming { data, r#type, buffers, views }.read(self, None);
+        }
         let (py, types) = (data.py(), self.types(data.py())?);
         let cx = types.attach(py)?;
         let read = with_bytes(data, |message| {
             let (hint, _pause) = (cx.root_hint(r#type)?, CollectorPause::new(py));
-            types.engine.read(message, &cx, read::Root { cx, hint, keys: &self.keys })
+            types.engine.read(message, &cx, read::Root { cx, hint, keys: &self.keys, lender: None })
         });
         read?.map_err(|error| raise(py, error, "DecodeError"))
+    }
+
+    fn _dump<'py>(
+        &self,
+        obj: &Object<'py>,
+        write: Py<PyAny>,
+        r#type: Option<&Object<'py>>,
+        buffer_callback: Option<&Object<'py>>,
+    ) -> PyResult<()> {
+        Outgoing { codec: self, obj, r#type, buffer_callback }.to_file(PythonFile(write))
     }
 
     fn _register(

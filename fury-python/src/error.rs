@@ -1,10 +1,11 @@
 //! Between the core's errors and Python's exceptions.
 
 use std::error::Error as _;
+use std::io;
 
 use fury_core::__private::error;
 use fury_core::{Error, ErrorKind, Result};
-use pyo3::exceptions::{PyException, PyMemoryError};
+use pyo3::exceptions::{PyException, PyMemoryError, PyOSError};
 use pyo3::prelude::*;
 
 use crate::cpython::Object;
@@ -40,6 +41,9 @@ fn carried(exception: PyErr) -> Error {
 /// The exception for `error`: a `LimitError`, or else one of the class called `class`.
 #[cold]
 pub fn raise(py: Python<'_>, error: Error, class: &str) -> PyErr {
+    if let Some(failure) = error.source().and_then(|source| source.downcast_ref::<io::Error>()) {
+        return os_error(py, failure);
+    }
     let cause = error.source().and_then(|source| source.downcast_ref::<PyErr>());
     if let Some(cause) = cause
         && (!cause.is_instance_of::<PyException>(py) || cause.is_instance_of::<PyMemoryError>(py))
@@ -47,16 +51,37 @@ pub fn raise(py: Python<'_>, error: Error, class: &str) -> PyErr {
         // Ctrl-C and its like say nothing about the data.
         return cause.clone_ref(py);
     }
-    let class = if error.kind() == ErrorKind::Limit { "LimitError" } else { class };
+    let class = match error.kind() {
+        ErrorKind::Limit => "LimitError",
+        ErrorKind::TornTail => "TornTailError",
+        ErrorKind::Damaged => "DamagedRecordError",
+        _ => class,
+    };
     let build = || {
         let exception = from_package(py, "_errors", class)?.call1((error.to_string(),))?;
         exception.setattr("offset", error.offset())?;
         exception.setattr("path", error.path())?;
+        if let Some(position) = error.record() {
+            exception.setattr("record", position.number)?;
+            exception.setattr("record_offset", position.offset)?;
+        }
         Ok(PyErr::from_value(exception))
     };
     let exception = build().unwrap_or_else(|failure| failure);
     exception.set_cause(py, cause.map(|cause| cause.clone_ref(py)));
     exception
+}
+
+/// What a Python file raised, or the `OSError` that it would have.
+fn os_error(py: Python<'_>, failure: &io::Error) -> PyErr {
+    match (
+        failure.get_ref().and_then(|inner| inner.downcast_ref::<PyErr>()),
+        failure.raw_os_error(),
+    ) {
+        (Some(exception), _) => exception.clone_ref(py),
+        (_, Some(number)) if cfg!(unix) => PyOSError::new_err((number, failure.to_string())),
+        _ => io::Error::new(failure.kind(), failure.to_string()).into(),
+    }
 }
 
 /// The name of an object's class.

@@ -2,7 +2,7 @@
 
 use std::sync::LazyLock;
 
-use fury_core::__private::{FieldType, Kind, error};
+use fury_core::__private::{FieldType, Kind, SparseLayout, error};
 use fury_core::Result;
 use pyo3::prelude::*;
 use pyo3::types::PyType;
@@ -42,6 +42,7 @@ pub enum Form {
     Array,
     /// An `array.array` of any type.
     AnyArray,
+    Bulk(Bulk),
     List,
     Set,
     FrozenSet,
@@ -58,6 +59,16 @@ pub enum Form {
     ForeignList,
     /// Under a record's field: any user type of the hint's kind.
     ForeignUser,
+}
+
+/// The values of numpy, scipy and pyarrow.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Bulk {
+    /// A TENSOR, or a packed array in a format that has none.
+    Dense,
+    Sparse,
+    RecordBatch,
+    Table,
 }
 
 pub struct Hint {
@@ -99,6 +110,10 @@ const PLAIN_FORMS: &[(&str, Form, Kind)] = &[
     ("date", Form::Date, Kind::Date),
     ("time", Form::Time, Kind::Time),
     ("any_array", Form::AnyArray, Kind::Object),
+    ("ndarray", Form::Bulk(Bulk::Dense), Kind::Tensor),
+    ("sparse", Form::Bulk(Bulk::Sparse), Kind::SparseTensor),
+    ("record_batch", Form::Bulk(Bulk::RecordBatch), Kind::ArrowRecordBatch),
+    ("table", Form::Bulk(Bulk::Table), Kind::ArrowTable),
     ("list", Form::List, Kind::List),
     ("set", Form::Set, Kind::Set),
     ("frozenset", Form::FrozenSet, Kind::Set),
@@ -120,7 +135,7 @@ impl Hint {
         }
         ty.tracked = match form {
             Form::None => false,
-            Form::ByteArray | Form::Array => true,
+            Form::ByteArray | Form::Array | Form::Bulk(_) => true,
             _ => {
                 !ty.children.is_empty()
                     || matches!(kind, Kind::Object | Kind::Struct | Kind::Union | Kind::Ext)
@@ -278,6 +293,15 @@ impl Natural {
     pub fn of_kind(&self, kind: Kind) -> Option<&Hint> {
         self.others.iter().find(|hint| hint.ty.kind == kind)
     }
+}
+
+/// What scipy calls each layout.
+pub const SPARSE_LAYOUTS: [(&str, SparseLayout); 3] =
+    [("coo", SparseLayout::Coo), ("csr", SparseLayout::Csr), ("csc", SparseLayout::Csc)];
+
+pub fn kind_named(name: &str) -> Result<Kind> {
+    let kind = Kind::ALL.iter().copied().find(|kind| kind.name() == name);
+    kind.ok_or_else(|| error!(Config, "unknown wire type {name}"))
 }
 
 /// The type code under which `array.array` holds the items of a packed array.

@@ -1,8 +1,9 @@
 //! The classes and functions that the extension needs from the standard library and its package.
 
+use pyo3::call::PyCallArgs;
 use pyo3::prelude::*;
 use pyo3::sync::PyOnceLock;
-use pyo3::types::{PyTuple, PyType};
+use pyo3::types::{PyString, PyTuple, PyType};
 
 use crate::cpython::Attribute;
 
@@ -60,6 +61,17 @@ impl Known {
             epoch_utc: time.call_method1("datetime", (1970, 1, 1, 0, 0, 0, 0, utc))?.unbind(),
         })
     }
+}
+
+/// Calls a function of `_bulk.py`, which knows numpy, scipy and pyarrow.
+pub fn call_bulk<'py>(
+    function: &Bound<'py, PyString>,
+    args: impl PyCallArgs<'py>,
+) -> PyResult<Bound<'py, PyAny>> {
+    static BULK: PyOnceLock<Py<PyModule>> = PyOnceLock::new();
+    let py = function.py();
+    let module = BULK.get_or_try_init(py, || py.import("fury_xlang._bulk").map(Bound::unbind))?;
+    module.bind(py).call_method1(function, args)
 }
 
 /// Something from one of the package's private modules.

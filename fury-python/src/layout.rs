@@ -11,8 +11,9 @@ use pyo3::types::{PyDict, PyString};
 use pyo3::{IntoPyObjectExt, intern};
 
 use crate::cpython::Object;
-use crate::error::{Carry, class_name};
+use crate::error::{Carry, class_name, raise};
 use crate::hint::Hint;
+use crate::pickled_def::PickledDef;
 
 pub fn identity_object<'py>(py: Python<'py>, identity: &Identity) -> PyResult<Object<'py>> {
     match identity {
@@ -51,6 +52,15 @@ pub struct Layout {
 
 #[pymethods]
 impl Layout {
+    #[new]
+    fn unpickle(py: Python<'_>, pickled: PickledDef) -> PyResult<Bound<'_, Self>> {
+        Self::new(py, pickled.restore().map_err(|error| raise(py, error, "FuryError"))?.into())
+    }
+
+    fn __getnewargs__(&self) -> (PickledDef,) {
+        (PickledDef::of(&self.def),)
+    }
+
     /// A layout never changes, so the copies of a record share it.
     fn __deepcopy__<'py>(this: Bound<'py, Self>, _memo: Object<'py>) -> Bound<'py, Self> {
         this

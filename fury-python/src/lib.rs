@@ -13,9 +13,13 @@ mod error;
 
 mod hint;
 
+mod lender;
+
 mod class;
 
 mod types;
+
+mod pickled_def;
 
 mod layout;
 
@@ -23,7 +27,13 @@ mod write;
 
 mod read;
 
+mod files;
+
+// These two are the halves of one class.
 mod codec;
+mod transfer;
+
+mod records;
 
 use pyo3::prelude::*;
 
@@ -31,5 +41,9 @@ use pyo3::prelude::*;
 #[pymodule(gil_used = true)]
 fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<codec::Codec>()?;
+    module.add_class::<layout::Layout>()?;
+    module.add_class::<transfer::Channel>()?;
+    module.add_class::<records::FrameReader>()?;
+    module.add_class::<records::FrameWriter>()?;
     module.add("__version__", env!("CARGO_PKG_VERSION"))
 }

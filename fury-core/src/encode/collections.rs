@@ -166,12 +166,13 @@ impl<F: WireFormat> Encoder<'_, F> {
 
     /// Whether each map is one chunk, as in a streamed message.
     #[inline]
-    pub fn is_unchunked(&self) -> bool {
+    fn is_unchunked(&self) -> bool {
         F::STREAMS_MAPS_UNCHUNKED && self.scratch.delivery.streamed
     }
 
+    /// The most entries in one chunk of a map.
     #[inline]
-    fn max_chunk(&self) -> usize {
+    pub fn max_chunk(&self) -> usize {
         if self.is_unchunked() { usize::MAX } else { F::MAX_CHUNK }
     }
 

@@ -9,9 +9,17 @@ True
 """
 
 from ._codec import Fury, dump, dumps, load, loads, register
-from ._core import __version__
+from ._core import Channel, __version__
 from ._dynamic import EnumCase, ExtBytes, Record, UnionCase, UnknownFields
-from ._errors import DecodeError, EncodeError, FuryError, LimitError
+from ._errors import (
+    DamagedRecordError,
+    DecodeError,
+    EncodeError,
+    FuryError,
+    LimitError,
+    TornTailError,
+    TornTailWarning,
+)
 from ._markers import (
     Adapter,
     BFloat16,
@@ -48,6 +56,7 @@ from ._markers import (
     UInt64Array,
 )
 from ._options import TaggedUnion, options
+from ._records import RecordReader, RecordWriter
 
 __all__ = [
     "Adapter",
@@ -55,6 +64,8 @@ __all__ = [
     "BFloat16Array",
     "BigInt",
     "BoolArray",
+    "Channel",
+    "DamagedRecordError",
     "DecodeError",
     "EncodeError",
     "EnumCase",
@@ -81,9 +92,13 @@ __all__ = [
     "Int64Array",
     "LimitError",
     "Record",
+    "RecordReader",
+    "RecordWriter",
     "SliInt64",
     "SliUInt64",
     "TaggedUnion",
+    "TornTailError",
+    "TornTailWarning",
     "UInt8",
     "UInt8Array",
     "UInt16",

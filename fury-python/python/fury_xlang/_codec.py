@@ -1,24 +1,19 @@
 """The codec, and the default one behind the module's functions."""
 
-import errno
-import io
-from collections.abc import Callable
-from typing import Any, Protocol, TypeVar, overload
+from collections.abc import Callable, Iterable
+from typing import TYPE_CHECKING, Any, Literal, TypeVar, overload
 
 from . import _core
 from ._errors import FuryError
+from ._files import Input, Output, Path, read_to_end, writer_of
+from ._records import RecordReader, RecordWriter
 from ._sorts import builtin_base, sort_of
+
+if TYPE_CHECKING:
+    from pickle import PickleBuffer
 
 _T = TypeVar("_T")
 _Class = TypeVar("_Class", bound=type)
-
-
-class _Writable(Protocol):
-    def write(self, data: Any, /) -> object: ...
-
-
-class _Readable(Protocol):
-    def read(self) -> bytes: ...
 
 
 class Fury(_core.Codec):
@@ -99,25 +94,60 @@ class Fury(_core.Codec):
 
         return decorate if cls is None else decorate(cls)
 
-    def dump(self, obj: object, file: _Writable, type: Any = None) -> None:
-        """Write ``obj`` to a binary file as one message."""
-        data = memoryview(self.dumps(obj, type))
-        while data:
-            # A raw file may take only a part. Any other that gives no count has taken it all.
-            written = file.write(data)
-            if written is None and isinstance(file, io.RawIOBase):
-                raise BlockingIOError(errno.EAGAIN, "the file would block before the message's end")
-            data = data[written if isinstance(written, int) else len(data) :]
+    def dump(
+        self,
+        obj: object,
+        file: Output,
+        type: Any = None,
+        *,
+        buffer_callback: Callable[["PickleBuffer"], object] | None = None,
+    ) -> None:
+        """Write ``obj`` to a binary file or a socket as one message, through a buffer of 64 KiB.
+
+        The exception is the Fury format's meta-share mode, whose header holds the value's length:
+        there the message is built in memory first. After an error, the file may have been given
+        the start of the message.
+        """
+        self._dump(obj, writer_of(file), type, buffer_callback)
 
     @overload
-    def load(self, file: _Readable, type: type[_T]) -> _T: ...
+    def load(self, file: Input, type: type[_T], *, buffers: Iterable[Any] | None = None) -> _T: ...
 
     @overload
-    def load(self, file: _Readable, type: Any = None) -> Any: ...
+    def load(
+        self, file: Input, type: Any = None, *, buffers: Iterable[Any] | None = None
+    ) -> Any: ...
 
-    def load(self, file: _Readable, type: Any = None) -> Any:
-        """Read the rest of a binary file as one message."""
-        return self.loads(file.read(), type)
+    def load(self, file: Input, type: Any = None, *, buffers: Iterable[Any] | None = None) -> Any:
+        """Read the rest of a binary file or a socket as one message."""
+        return self.loads(read_to_end(file), type, buffers=buffers)
+
+    def channel(self) -> _core.Channel:
+        """Make one end of a connection on which each type def is sent once."""
+        return _core.Channel(self)
+
+    @overload
+    def open(
+        self, file: Path | Input, mode: Literal["r"] = "r", type: Any = None
+    ) -> RecordReader: ...
+
+    @overload
+    def open(self, file: Path | Output, mode: Literal["w"], type: Any = None) -> RecordWriter: ...
+
+    @overload
+    def open(self, file: Path, mode: Literal["a"], type: Any = None) -> RecordWriter: ...
+
+    def open(self, file: Any, mode: str = "r", type: Any = None) -> RecordReader | RecordWriter:
+        """Open a record file to read (``"r"``), to write (``"w"``) or to append (``"a"``).
+
+        ``file`` is a path, or a binary file or a socket, which then stays open afterwards. ``type``
+        is an annotation that declares each record.
+        """
+        if mode == "r":
+            return RecordReader(self, file, type)
+        if mode in ("w", "a"):
+            return RecordWriter(self, file, type, append=mode == "a")
+        raise ValueError(f"mode is 'r', 'w' or 'a', not {mode!r}")
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _rebuild, (self.__class__, self._settings(), self._registrations())

@@ -1,10 +1,13 @@
-from typing import Any, Literal, TypeVar, overload
+from collections.abc import Callable, Iterable
+from pickle import PickleBuffer
+from typing import Any, Literal, TypeAlias, TypeVar, final, overload
 
 from typing_extensions import Buffer, Self, disjoint_base
 
 _T = TypeVar("_T")
+_Callback: TypeAlias = Callable[[PickleBuffer], object]
 
-__all__ = ["Codec", "__version__"]
+__all__ = ["Channel", "Codec", "FrameReader", "FrameWriter", "Layout", "__version__"]
 __version__: str
 
 @disjoint_base
@@ -21,15 +24,102 @@ class Codec:
         max_empty_items: int = ...,
         max_copied_bytes: int = ...,
     ) -> Self: ...
-    def dumps(self, obj: object, type: Any = None) -> bytes:
-        """Write ``obj`` as one message. ``type`` is an annotation that declares it."""
+    def dumps(
+        self, obj: object, type: Any = None, *, buffer_callback: _Callback | None = None
+    ) -> bytes:
+        """Write ``obj`` as one message. ``type`` is an annotation that declares it.
+
+        ``buffer_callback`` is given each byte string and array as a ``PickleBuffer``. Unless it
+        returns a true value, that buffer is left out of the message.
+        """
 
     @overload
-    def loads(self, data: Buffer, type: type[_T]) -> _T:
-        """Read the one message that ``data`` holds. ``type`` is an annotation that declares it."""
+    def loads(
+        self,
+        data: Buffer,
+        type: type[_T],
+        *,
+        buffers: Iterable[Buffer] | None = None,
+        views: bool = False,
+    ) -> _T:
+        """Read the one message that ``data`` holds. ``type`` is an annotation that declares it.
+
+        ``buffers`` are those that were left out of the message; an array shares the memory of one
+        that is writable. With ``views`` it shares that of ``data`` or any buffer, read-only or not.
+        """
 
     @overload
-    def loads(self, data: Buffer, type: Any = None) -> Any: ...
+    def loads(
+        self,
+        data: Buffer,
+        type: Any = None,
+        *,
+        buffers: Iterable[Buffer] | None = None,
+        views: bool = False,
+    ) -> Any: ...
+    def _dump(
+        self,
+        obj: object,
+        write: Callable[[bytes], int],
+        type: Any,
+        buffer_callback: _Callback | None,
+    ) -> None: ...
     def _register(self, cls: type, identity: int | str | None, serializer: object) -> None: ...
     def _settings(self) -> dict[str, Any]: ...
     def _registrations(self) -> list[tuple[type, int | str, object]]: ...
+
+@final
+class Channel:
+    """One end of a connection whose messages all arrive, in order. Each type def is sent once."""
+
+    def __new__(cls, codec: Codec) -> Self: ...
+    def dumps(
+        self, obj: object, type: Any = None, *, buffer_callback: _Callback | None = None
+    ) -> bytes:
+        """Write ``obj`` as the next message."""
+
+    @overload
+    def loads(
+        self,
+        data: Buffer,
+        type: type[_T],
+        *,
+        buffers: Iterable[Buffer] | None = None,
+        views: bool = False,
+    ) -> _T:
+        """Read the other end's next message."""
+
+    @overload
+    def loads(
+        self,
+        data: Buffer,
+        type: Any = None,
+        *,
+        buffers: Iterable[Buffer] | None = None,
+        views: bool = False,
+    ) -> Any: ...
+    def restart(self) -> None:
+        """Make the next message that is written depend on no earlier one."""
+
+@final
+class Layout:
+    def __new__(cls, pickled: tuple[Any, ...]) -> Self: ...
+    def __getnewargs__(self) -> tuple[tuple[Any, ...]]: ...
+    def __deepcopy__(self, _memo: object) -> Self: ...
+
+@final
+class FrameReader:
+    def __new__(cls, codec: Codec, read: Callable[[int], bytes]) -> Self: ...
+    def read(self, type: Any, end: object) -> Any: ...
+    def skip_damaged(self) -> int: ...
+
+@final
+class FrameWriter:
+    def __new__(cls, codec: Codec, write: Callable[[bytes], int]) -> Self: ...
+    @staticmethod
+    def open(
+        codec: Codec, path: str, append: bool
+    ) -> tuple[FrameWriter, tuple[int, int, int] | None]: ...
+    def write(self, obj: object, type: Any) -> None: ...
+    def flush(self, sync: bool) -> None: ...
+    def close(self) -> None: ...

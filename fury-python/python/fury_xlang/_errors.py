@@ -10,6 +10,12 @@ class FuryError(Exception):
     path: str = ""
     """The way from the root to the value, such as ``Package.depends[3].name``."""
 
+    record: int | None = None
+    """How many records come before the one at fault, if a record file was being read."""
+
+    record_offset: int | None = None
+    """How many bytes of the file come before that record."""
+
 
 class EncodeError(FuryError):
     """A value cannot be written without losing or changing something."""
@@ -23,5 +29,25 @@ class LimitError(FuryError):
     """A limit was reached. The message names the option that raises it, if one does."""
 
 
-for _error in (FuryError, EncodeError, DecodeError, LimitError):
+class TornTailError(DecodeError):
+    """A record file ends inside a record. Every record before that one is whole."""
+
+
+class DamagedRecordError(DecodeError):
+    """A record fails its checksum."""
+
+
+class TornTailWarning(UserWarning):
+    """Opening a record file to append has cut a torn tail off."""
+
+
+for _error in (
+    FuryError,
+    EncodeError,
+    DecodeError,
+    LimitError,
+    TornTailError,
+    DamagedRecordError,
+    TornTailWarning,
+):
     _error.__module__ = "fury_xlang"

@@ -13,6 +13,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Annotated, Any, ForwardRef, Literal, TypeVar, get_args, get_origin
 
+from . import _bulk
 from ._dynamic import EnumCase, UnionCase
 from ._errors import FuryError
 from ._markers import Adapter, Field, Wire
@@ -251,6 +252,8 @@ def _defaultdict_conversion(factory: Any) -> Conversion:
 def _class(annotation: object, cls: type, scope: Scope) -> Hint:
     if getattr(cls, "_is_protocol", False):
         return ANY
+    if cls not in scope.registered and (form := _bulk.bulk_form(cls)):
+        return _bulk_hint(form, cls, get_args(annotation), scope)
     if cls not in scope.registered and (base := builtin_base(cls)):
         declared = [b for b in getattr(cls, "__orig_bases__", ()) if get_origin(b) is base]
         wire = hint_of(declared[0] if declared else base, scope)
@@ -262,6 +265,22 @@ def _class(annotation: object, cls: type, scope: Scope) -> Hint:
     if not get_args(annotation):
         return Hint("class", detail=cls)
     return Hint("class", detail=_resolved(annotation, scope))
+
+
+def _bulk_hint(form: str, cls: type, args: Sequence[object], scope: Scope) -> Hint:
+    """An adapter checks what is declared beyond the wire type: a dtype, or a sparse class."""
+    if form == "sparse":
+        to_repr, from_repr = _bulk.sparse_converters(cls)
+        return _converted(cls, Hint(form), from_repr, to_repr)
+    if form != "ndarray":
+        return Hint(form)
+    _bulk.check_array_class(cls)
+    dtype, _, scope = unwrap(args[1] if args[1:] else Any, scope)
+    scalars = [unwrap(scalar, scope)[0] for scalar in get_args(dtype)]
+    if not (name := scalars and _bulk.declared_array_type(scalars[0])):
+        return Hint(form)
+    check = _bulk.dtype_check(name)
+    return _converted(cls, Hint(form, detail=name), check, check)
 
 
 def _resolved(annotation: Any, scope: Scope) -> Any:

@@ -11,6 +11,7 @@ from array import array
 from collections.abc import Mapping
 from enum import Enum, Flag
 
+from ._bulk import bulk_form
 from ._dynamic import EnumCase, ExtBytes, Record, UnionCase
 from ._options import TaggedUnion, option
 
@@ -99,7 +100,7 @@ def numpy_wire_type(cls: type) -> str | None:
 def reads_back_as(cls: type, declared: type) -> bool:
     """Whether the built-in that an instance of ``cls`` is written as is still a ``declared``."""
     form = natural_form(cls)
-    plain = next(base for base, each in (_BUILTINS | _DYNAMIC).items() if each == form)
+    plain = next((base for base, each in (_BUILTINS | _DYNAMIC).items() if each == form), cls)
     return issubclass(plain, declared)
 
 
@@ -107,6 +108,8 @@ def natural_form(cls: type) -> str | None:
     """The hint that instances take where nothing declares them, if they need no registering."""
     if is_named_tuple(cls):
         return "open_tuple"
+    if bulk := bulk_form(cls):
+        return bulk
     if base := builtin_base(cls):
         return _BUILTINS[base]
     if numpy := sys.modules.get("numpy"):

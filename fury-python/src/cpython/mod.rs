@@ -11,6 +11,7 @@ use std::ptr;
 
 use fury_core::__private::Ascii;
 use pyo3::buffer::PyUntypedBuffer;
+use pyo3::exceptions::PyBufferError;
 use pyo3::ffi;
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyDict, PyList, PyString, PyType};
@@ -188,4 +189,46 @@ pub fn with_bytes<R>(object: &Object<'_>, read: impl FnOnce(&[u8]) -> R) -> PyRe
         }
     };
     Ok(read(bytes))
+}
+
+/// The contiguous memory of an object, which stays in place as long as this lives.
+pub struct Export(PyUntypedBuffer);
+
+impl Export {
+    pub fn of(object: &Object<'_>) -> PyResult<Self> {
+        let buffer = PyUntypedBuffer::get(object)?;
+        if !buffer.is_c_contiguous() {
+            return Err(PyBufferError::new_err("the buffer is not contiguous"));
+        }
+        Ok(Self(buffer))
+    }
+
+    pub fn bytes(&self) -> &[u8] {
+        match self.0.len_bytes() {
+            0 => &[],
+            // SAFETY: as in `with_bytes`.
+            len => unsafe { std::slice::from_raw_parts(self.0.buf_ptr().cast(), len) },
+        }
+    }
+
+    pub fn is_writable(&self) -> bool {
+        !self.0.readonly()
+    }
+
+    /// Copies `bytes` into an object that is new, and just as long.
+    pub fn fill(self, py: Python<'_>, bytes: &[u8]) -> PyResult<()> {
+        if !self.is_writable() || self.0.len_bytes() != bytes.len() {
+            return Err(PyBufferError::new_err("the new buffer does not fit its content"));
+        }
+        run_copy(py, bytes.len(), &mut || {
+            // SAFETY: the export keeps so many writable bytes in place.
+            unsafe { ptr::copy(bytes.as_ptr(), self.0.buf_ptr().cast(), bytes.len()) }
+        });
+        Ok(())
+    }
+}
+
+/// Runs a copy of `len` bytes. Other threads run meanwhile if that is worth the wait for the GIL.
+pub fn run_copy(py: Python<'_>, len: usize, copy: &mut (dyn FnMut() + Send)) {
+    if len >= 1 << 20 { py.detach(copy) } else { copy() }
 }

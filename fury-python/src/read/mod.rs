@@ -1,5 +1,6 @@
 //! Building Python objects from a decoder.
 
+mod bulk;
 mod cases;
 mod collections;
 mod cycles;
@@ -22,6 +23,7 @@ use crate::cpython::Object;
 use crate::error::{Carry, class_name};
 use crate::hint::{Form, Hint};
 use crate::layout::Layout;
+use crate::lender::Lender;
 use crate::types::Context;
 
 /// The root of a message to read.
@@ -29,6 +31,7 @@ pub struct Root<'t, 'py> {
     pub cx: Context<'t, 'py>,
     pub hint: &'t Hint,
     pub keys: &'t KeyCache,
+    pub lender: Option<&'t Lender>,
 }
 
 impl<'py> ReadRoot<'_> for Root<'_, 'py> {
@@ -39,6 +42,7 @@ impl<'py> ReadRoot<'_> for Root<'_, 'py> {
         let mut builder = Builder {
             cx: self.cx,
             keys: Keys::Unasked(self.keys),
+            lender: self.lender,
             objects: Objects::default(),
             unfinished: Unfinished::default(),
             values: Default::default(),
@@ -55,6 +59,7 @@ type Id = Option<usize>;
 struct Builder<'t, 'py> {
     cx: Context<'t, 'py>,
     keys: Keys<'t>,
+    lender: Option<&'t Lender>,
     objects: Objects<'t, 'py>,
     unfinished: Unfinished<'t, 'py>,
     /// The members of the instances that are being read, innermost last.

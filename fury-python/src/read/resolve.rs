@@ -7,7 +7,7 @@ use pyo3::prelude::*;
 use super::Builder;
 use crate::class::{Class, Sort, Storage};
 use crate::error::Carry;
-use crate::hint::{Form, Hint};
+use crate::hint::{Bulk, Form, Hint};
 
 impl<'t> Builder<'t, '_> {
     /// The hint that a `ty` is read by: `hint`, or a narrower one.
@@ -142,6 +142,7 @@ impl<'t> Builder<'t, '_> {
                 }
             }
             Form::AnyArray => 5 * u8::from(found.array_item().is_some()),
+            Form::Bulk(Bulk::Dense) if found.array_item().is_some() => 4,
             Form::Int if found.is_number() && !found.is_float() => 5,
             _ if found == own => 5,
             _ if found.is_number() && own.is_number() => {

@@ -104,6 +104,7 @@ impl<'t, 'py> Builder<'t, 'py> {
             Form::Int | Form::Number => self.read_number(d, ty, hint),
             Form::Bytes | Form::ByteArray | Form::MemoryView => self.read_bytes(d, ty, hint),
             Form::Array | Form::AnyArray => self.read_array(d, ty, hint),
+            Form::Bulk(bulk) => self.read_bulk(d, ty, bulk, hint),
             Form::Bool => d.read_bool(ty)?.into_bound_py_any(py).carry(),
             Form::Str if ty.kind != Kind::String => d.read_str(ty)?.into_bound_py_any(py).carry(),
             Form::Decimal => {
@@ -230,9 +231,10 @@ impl<'t, 'py> Builder<'t, 'py> {
         };
         match hint.form {
             Form::ByteArray => Ok(PyByteArray::new(py, bytes).into_any()),
-            Form::MemoryView => {
-                PyMemoryView::from(&PyBytes::new(py, bytes)).map(Bound::into_any).carry()
-            }
+            Form::MemoryView => match self.view_of(bytes, false)? {
+                Some(view) => Ok(view),
+                None => PyMemoryView::from(&PyBytes::new(py, bytes)).map(Bound::into_any).carry(),
+            },
             _ => Ok(PyBytes::new(py, bytes).into_any()),
         }
     }

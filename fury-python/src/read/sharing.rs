@@ -10,6 +10,7 @@ use pyo3::types::{
 };
 
 use super::{Builder, Id};
+use crate::class::StandIn;
 use crate::cpython::{Object, class_address};
 use crate::error::Carry;
 use crate::hint::{Form, Hint, type_code};
@@ -193,6 +194,10 @@ impl<'t, 'py> Builder<'t, 'py> {
                 }
                 Err(_) => false,
             },
+            Form::Bulk(_) => matches!(
+                self.cx.class_of(&object.get_type())?.stand_in,
+                Some(StandIn::Builtin(plain)) if plain.form == hint.form
+            ),
             Form::Decimal => object.get_type().is(&known.decimal),
             Form::Uuid => object.get_type().is(&known.uuid),
             Form::Duration | Form::Timestamp | Form::Date | Form::Time | Form::MemoryView => {

@@ -3,7 +3,7 @@
 use std::sync::OnceLock;
 
 use fury_core::__private::{
-    FieldDef, FieldKey, FieldType, Identity, Kind, TypeDef, TypeKey, UserType, error,
+    FieldDef, FieldKey, FieldType, Format, Identity, Kind, TypeDef, TypeKey, UserType, error,
 };
 use fury_core::Result;
 use pyo3::prelude::*;
@@ -15,7 +15,7 @@ use crate::class::{
 };
 use crate::cpython::{Attribute, Object};
 use crate::error::Carry;
-use crate::hint::{Form, Hint};
+use crate::hint::{Bulk, Form, Hint, kind_named};
 
 // These mirror the dataclasses of `_hints.py`, `_structs.py` and `_cases.py`.
 
@@ -79,14 +79,14 @@ impl<'t, 'py> Context<'t, 'py> {
         let HintSpec { form, args, nullable, detail } = description.extract().carry()?;
         let args = args.iter().map(|arg| self.compile_nested(arg, nesting + 1));
         let mut args = args.collect::<Result<Vec<_>>>()?;
-        let pinned = || {
-            let name: String = detail.extract().carry()?;
-            let kind = Kind::ALL.iter().copied().find(|kind| kind.name() == name);
-            kind.ok_or_else(|| error!(Config, "unknown wire type {name}"))
-        };
+        let pinned = || kind_named(detail.extract().carry()?);
         let hint = match form.as_str() {
             "number" => Hint::new(Form::Number, pinned()?, args),
             "array" => Hint::new(Form::Array, pinned()?, args),
+            "ndarray" if self.types.engine.settings.format == Format::Fory => {
+                let kind = if detail.is_none() { Kind::Object } else { pinned()? };
+                Hint::new(Form::Bulk(Bulk::Dense), kind, args)
+            }
             "class" => self.class_hint(self.class_with_arguments(&detail)?)?,
             "adapter" => Hint::adapter(args.remove(0), detail.extract().carry()?),
             name => Hint::named(name, args)?,

@@ -246,7 +246,7 @@ impl<'t, 'py> Walker<'t, 'py> {
         e.write_collection(len, |e| {
             let (mut done, mut position) = (0, 0);
             while done < len {
-                let run = Run::at::<F>(dict, position, F::MAX_CHUNK.min(len - done));
+                let run = Run::at::<F>(dict, position, e.max_chunk().min(len - done));
                 if run.is_plain(hint) {
                     self.write_run(e, (dict, &mut position), (done, &run), hint, declared)?;
                 } else {

@@ -1,5 +1,6 @@
 //! Walking Python objects into an encoder.
 
+mod bulk;
 mod cases;
 mod collections;
 mod plain;

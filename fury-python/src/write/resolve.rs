@@ -10,6 +10,7 @@ use pyo3::types::{
 };
 
 use super::Walker;
+use super::bulk::bulk_kind;
 use super::scalars::number_of;
 use super::structs::present_fields;
 use crate::class::{Class, Sort, StandIn, Storage};
@@ -215,6 +216,7 @@ impl<'t, 'py> Walker<'t, 'py> {
             Form::Time => object.is_instance_of::<PyTime>(),
             Form::Array if type_code(hint.ty.kind).is_none() => object.is_instance_of::<PyList>(),
             Form::Array | Form::AnyArray => is_a(&known.array)?,
+            Form::Bulk(_) => self.builtin_form(object)? == Some(hint.form),
             Form::Set | Form::FrozenSet => {
                 object.is_instance_of::<PySet>() || object.is_instance_of::<PyFrozenSet>()
             }
@@ -252,6 +254,7 @@ impl<'t, 'py> Walker<'t, 'py> {
             Form::Class(index) => self.class_type(e, object, self.cx.class(index), declared),
             Form::Int if !declared => Ok(TypeRef::builtin(narrowest_int(object))),
             Form::AnyArray => self.array_kind(object).map(TypeRef::builtin),
+            Form::Bulk(_) => bulk_kind::<F>(object, hint).map(TypeRef::builtin),
             Form::Record => e.type_of_def(&Layout::of_record(object)?.0.get().def),
             Form::EnumCase | Form::UnionCase | Form::ExtBytes => {
                 let by_name = hint.form == Form::EnumCase
@@ -325,7 +328,7 @@ impl<'t, 'py> Walker<'t, 'py> {
         }
         Ok(match self.resolve(object, hint)?.form {
             Form::Class(index) => !self.cx.body(self.cx.class(index))?.members.vary(),
-            Form::Int | Form::AnyArray | Form::Adapter => false,
+            Form::Int | Form::AnyArray | Form::Bulk(_) | Form::Adapter => false,
             Form::Record | Form::EnumCase | Form::UnionCase | Form::ExtBytes => false,
             _ => true,
         })

@@ -3,9 +3,9 @@
 use fury_core::__private::number::Number;
 use fury_core::__private::{
     BigInt, Date, Decimal, Duration, Encoder, Kind, Text, Time, Timestamp, Uuid, WireFormat,
-    Writer, error,
+    Writer, collect_bytes, error,
 };
-use fury_core::{Encode, Result};
+use fury_core::Result;
 use pyo3::intern;
 use pyo3::prelude::*;
 use pyo3::types::{
@@ -14,6 +14,7 @@ use pyo3::types::{
 };
 
 use super::Walker;
+use super::bulk::{write_bulk, write_bytes};
 use crate::cpython::{Object, small_int, utf8, with_bytes};
 use crate::error::{Carry, class_name};
 use crate::hint::{Form, Hint};
@@ -47,9 +48,7 @@ impl<'py> Walker<'_, 'py> {
             }),
             Form::Number => number_of(object)?.write::<F>(out, kind),
             Form::Str => write_string(out, object.cast().carry()?),
-            Form::Bytes | Form::ByteArray | Form::MemoryView => {
-                with_bytes(object, |bytes| e.write_buffer(bytes)).carry()?
-            }
+            Form::Bytes | Form::ByteArray | Form::MemoryView => write_bytes(e, object),
             Form::Decimal => F::write_decimal(out, &decimal_of(object)?),
             Form::Uuid => {
                 let int: u128 =
@@ -64,6 +63,7 @@ impl<'py> Walker<'_, 'py> {
             }
             Form::Time => F::write_time(out, &time_of(object.cast().carry()?)?),
             Form::Array | Form::AnyArray => self.write_array(e, object, kind),
+            Form::Bulk(bulk) => write_bulk(e, object, bulk, kind),
             Form::ExtBytes => {
                 let data = object.getattr(intern!(py, "data")).carry()?;
                 with_bytes(&data, |bytes| F::write_ext(out, bytes)).carry()?
@@ -94,22 +94,31 @@ impl<'py> Walker<'_, 'py> {
     ) -> Result<()> {
         let is_array = object.is_instance(self.cx.known.array.bind(self.cx.py)).carry()?;
         if is_array && self.array_kind(object)? == kind && cfg!(target_endian = "little") {
-            return with_bytes(object, |bytes| e.write_buffer(bytes)).carry()?;
+            return write_bytes(e, object);
         }
         let item = kind.array_item().unwrap_or(kind);
         let items: Vec<_> = object.try_iter().and_then(Iterator::collect).carry()?;
-        F::begin_buffer(&mut e.out, items.len() * item.width())?;
-        for (index, value) in items.iter().enumerate() {
-            let written = match (item, value.cast::<PyBool>()) {
-                (Kind::Bool, Ok(value)) => value.is_true().encode_value(e, true),
+        let write_item = |out: &mut Writer<'_>, value: &Object<'py>| {
+            match (item, value.cast::<PyBool>()) {
+                (Kind::Bool, Ok(value)) => out.byte(value.is_true().into()),
                 (Kind::Bool, _) | (_, Ok(_)) => {
-                    Err(error!(TypeMismatch, "expected {item}, found {}", class_name(value)))
+                    return Err(error!(
+                        TypeMismatch,
+                        "expected {item}, found {}",
+                        class_name(value)
+                    ));
                 }
-                _ => number_of(value).and_then(|number| number.write::<F>(&mut e.out, item)),
-            };
-            written.map_err(|error| error.in_item(index))?;
-        }
-        Ok(())
+                _ => number_of(value)?.write::<F>(out, item)?,
+            }
+            Ok(())
+        };
+        let mut written = Ok(());
+        let bytes = collect_bytes(|out| {
+            written = items.iter().enumerate().try_for_each(|(index, value)| {
+                write_item(out, value).map_err(|error| error.in_item(index))
+            });
+        });
+        written.and_then(|()| e.write_buffer(&bytes))
     }
 }
 

@@ -1,0 +1,197 @@
+"""The values of numpy, scipy and pyarrow. Each is imported only when a message holds one."""
+
+import functools
+import sys
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from ._errors import FuryError
+
+_Converter = Callable[[Any], Any]
+
+# Packed arrays, by the kind and the width of a dtype.
+_ARRAYS = {
+    ("b", 1): "BOOL_ARRAY",
+    **{("i", width): f"INT{8 * width}_ARRAY" for width in (1, 2, 4, 8)},
+    **{("u", width): f"UINT{8 * width}_ARRAY" for width in (1, 2, 4, 8)},
+    **{("f", width): f"FLOAT{8 * width}_ARRAY" for width in (2, 4, 8)},
+}
+_DTYPES = {name: f"<{kind}{width}" for (kind, width), name in _ARRAYS.items()}
+
+_FORMS = [
+    ("numpy", "ndarray", "ndarray"),
+    ("scipy.sparse", "sparray", "sparse"),
+    ("scipy.sparse", "spmatrix", "sparse"),
+    ("pyarrow", "RecordBatch", "record_batch"),
+    ("pyarrow", "Table", "table"),
+]
+
+
+def bulk_form(cls: type) -> str | None:
+    """The hint of a class of one of the three libraries."""
+    for module, name, form in _FORMS:
+        if issubclass(cls, getattr(sys.modules.get(module), name, ())):
+            return form
+    return None
+
+
+def flat_view(source: Any) -> memoryview:
+    """The bytes of anything that has a buffer. They are a copy only if they are scattered."""
+    from pickle import PickleBuffer
+
+    view = memoryview(source)
+    return PickleBuffer(view).raw() if view.c_contiguous else memoryview(view.tobytes())
+
+
+def offer(callback: Callable[[Any], object], owner: Any) -> bool:
+    """Whether a ``buffer_callback`` takes the memory of ``owner`` out of band."""
+    from pickle import PickleBuffer
+
+    return not callback(PickleBuffer(flat_view(owner)))
+
+
+def check_array_class(cls: type) -> None:
+    """A subclass gives its items another meaning, with a mask or a unit, which would be lost."""
+    numpy = sys.modules["numpy"]
+    if cls not in (numpy.ndarray, numpy.memmap):
+        raise FuryError(
+            f"a {cls.__name__} would come back as a plain ndarray; convert it with numpy.asarray, "
+            "or register it with to_bytes and from_bytes"
+        )
+
+
+def _array_type_of(dtype: Any) -> str:
+    name = _ARRAYS.get((dtype.kind, dtype.itemsize))
+    # Other packages add dtypes that share a kind and a width with numpy's own.
+    if name is None or dtype.isbuiltin == 2 or dtype.fields:
+        raise FuryError(f"the dtype {dtype} has no wire type")
+    return name
+
+
+def _dtype_of(name: str) -> str:
+    if name not in _DTYPES:
+        raise FuryError(f"numpy has no dtype for a {name}")
+    return _DTYPES[name]
+
+
+def array_type(array: Any) -> str:
+    """The name of the packed array that holds the items of a numpy array."""
+    check_array_class(type(array))
+    return _array_type_of(array.dtype)
+
+
+def declared_array_type(scalar: object) -> str | None:
+    """The same for ``NDArray[scalar]``, if that settles it."""
+    numpy = sys.modules["numpy"]
+    return _array_type_of(numpy.dtype(scalar)) if scalar in numpy.sctypeDict.values() else None
+
+
+@functools.cache
+def dtype_check(name: str) -> _Converter:
+    """There is one for each type, since places share an array only if they share their adapter."""
+
+    def check(array: Any) -> Any:
+        if array_type(array) != name:
+            expected = sys.modules["numpy"].dtype(_DTYPES[name])
+            raise FuryError(f"expected the dtype {expected}, found {array.dtype}")
+        return array
+
+    return check
+
+
+def array_items(array: Any) -> tuple[str, Any]:
+    """The type and the bytes of an array: a view if it is row-major and little endian."""
+    name = array_type(array)
+    return name, array.astype(_DTYPES[name], order="C", copy=False).reshape(-1).view("u1")
+
+
+def new_array(name: str, shape: Sequence[int]) -> tuple[Any, Any]:
+    """An array that is still to be filled, and its bytes."""
+    import numpy
+
+    array = numpy.empty(shape, _dtype_of(name))
+    return array, array.reshape(-1).view("u1")
+
+
+def array_over(name: str, shape: Sequence[int], memory: memoryview) -> Any:
+    import numpy
+
+    return numpy.frombuffer(memory, _dtype_of(name)).reshape(shape)
+
+
+def sparse_parts(sparse: Any) -> tuple[str, list[Any]]:
+    """The format, and the index arrays and values if the wire has that format."""
+    if sparse.format == "coo":
+        return "coo", [*sparse.coords, sparse.data]
+    if sparse.format not in ("csr", "csc"):
+        return sparse.format, []
+    if sparse.ndim != 2:
+        raise FuryError(f"a {sparse.format} array must have two dimensions; convert it to coo")
+    count = sparse.nnz
+    return sparse.format, [sparse.indptr, sparse.indices[:count], sparse.data[:count]]
+
+
+def new_sparse(layout: str, shape: Sequence[int], arrays: Sequence[Any]) -> Any:
+    import scipy.sparse
+
+    *indexes, values = arrays
+    parts = (values, tuple(indexes)) if layout == "coo" else (values, *reversed(indexes))
+    return getattr(scipy.sparse, f"{layout}_array")(parts, shape=tuple(shape))
+
+
+@functools.cache
+def sparse_converters(cls: type) -> tuple[_Converter, _Converter]:
+    """To and from the wire, which has the format but does not tell a matrix from an array."""
+    sparse = sys.modules["scipy.sparse"]
+
+    def from_repr(array: Any) -> Any:
+        found = array
+        if issubclass(cls, sparse.spmatrix):
+            found = getattr(sparse, f"{array.format}_matrix")(array)
+        if not isinstance(found, cls):
+            raise FuryError(f"expected {cls.__name__}, found {type(found).__name__}")
+        return found
+
+    def to_repr(value: Any) -> Any:
+        if not issubclass(getattr(sparse, cls.__name__, object), cls):
+            raise FuryError(f"a {cls.__name__} would come back as one of scipy's own classes")
+        return value
+
+    return to_repr, from_repr
+
+
+def arrow_stream(value: Any) -> Any:
+    """A record batch or a table as an IPC stream."""
+    import pyarrow
+
+    def write_to(sink: Any) -> None:
+        with pyarrow.ipc.new_stream(sink, value.schema) as writer:
+            writer.write(value)
+
+    # Counting first costs no copy, and saves those of a growing buffer.
+    counter = pyarrow.MockOutputStream()
+    write_to(counter)
+    stream = pyarrow.allocate_buffer(counter.size())
+    write_to(pyarrow.FixedSizeBufferWriter(stream))
+    return stream
+
+
+def new_arrow_buffer(size: int) -> Any:
+    import pyarrow
+
+    return pyarrow.allocate_buffer(size)
+
+
+def read_arrow(stream: Any, is_table: bool) -> Any:
+    import pyarrow
+
+    reader = pyarrow.ipc.open_stream(pyarrow.py_buffer(stream))
+    batches = list(reader)
+    for batch in batches:
+        # pyarrow trusts offsets, so those of a damaged stream would crash a later access.
+        batch.validate(full=True)
+    if is_table:
+        return pyarrow.Table.from_batches(batches, reader.schema)
+    if len(batches) > 1:
+        raise FuryError(f"expected one record batch, found {len(batches)}")
+    return batches[0] if batches else pyarrow.RecordBatch.from_pylist([], reader.schema)

@@ -1,0 +1,142 @@
+"""Record files: many messages in a row, each with a checksum."""
+
+import os
+import threading
+import warnings
+from typing import Any, TypeVar
+
+from . import _core
+from ._errors import TornTailWarning
+from ._files import is_path, reader_of, writer_of
+
+_END = object()
+_Self = TypeVar("_Self", bound="_Closing")
+
+
+class _Closing:
+    def close(self) -> None:
+        raise NotImplementedError
+
+    def __enter__(self: _Self) -> _Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+
+class RecordReader(_Closing):
+    """Iterates over the records of a file. ``Fury.open`` makes one, and threads can share it.
+
+    Iteration can go on after an error, which names its ``record`` and ``record_offset``. After a
+    ``TornTailError`` it ends, unless the file has grown. A ``DamagedRecordError`` comes again
+    until ``skip_damaged`` is called. After an ``OSError`` the same record is tried again, and after
+    any other error the next one.
+    """
+
+    __module__ = "fury_xlang"
+
+    def __init__(self, codec: _core.Codec, file: Any, type: Any = None) -> None:
+        self._own = open(file, "rb", buffering=0) if is_path(file) else None  # noqa: SIM115
+        source = file if self._own is None else self._own
+        self._frames: _core.FrameReader | None = _core.FrameReader(codec, reader_of(source))
+        self._type = type
+        self._lock = threading.RLock()
+
+    def _open_frames(self) -> _core.FrameReader:
+        if self._frames is None:
+            raise ValueError("the record file is closed")
+        return self._frames
+
+    def __iter__(self) -> "RecordReader":
+        return self
+
+    def __next__(self) -> Any:
+        with self._lock:
+            record = self._open_frames().read(self._type, _END)
+        if record is _END:
+            raise StopIteration
+        return record
+
+    def skip_damaged(self) -> int:
+        """Move past the damaged record that stands next, and return how many bytes it took.
+
+        If type defs were lost with it, the records that need them raise ``DecodeError``, for at
+        most a MiB.
+        """
+        with self._lock:
+            return self._open_frames().skip_damaged()
+
+    def close(self) -> None:
+        """Close the file, if it was opened by its path."""
+        self._frames = None
+        if self._own is not None:
+            self._own.close()
+
+
+class RecordWriter(_Closing):
+    """Adds records to a file. ``Fury.open`` makes one, and threads can share it.
+
+    A path is locked while it is open: a second writer gets a ``BlockingIOError``.
+    """
+
+    __module__ = "fury_xlang"
+
+    cut_bytes = 0
+    """The length of the torn tail that opening to append has cut off."""
+
+    _is_open = False
+
+    def __init__(
+        self, codec: _core.Codec, file: Any, type: Any = None, *, append: bool = False
+    ) -> None:
+        torn = None
+        if is_path(file):
+            self._frames, torn = _core.FrameWriter.open(codec, os.fsdecode(file), append)
+        elif append:
+            raise TypeError("appending needs a path, so that the file can be locked and checked")
+        else:
+            self._frames = _core.FrameWriter(codec, writer_of(file))
+        self._borrowed: Any = None if is_path(file) else file
+        self._type = type
+        self._lock = threading.RLock()
+        self._is_open = True
+        if torn:
+            number, offset, self.cut_bytes = torn
+            place = f"record {number}, at byte {offset} of {os.fsdecode(file)}"
+            message = f"{place}: cut off a torn tail of {self.cut_bytes} bytes"
+            warnings.warn(message, TornTailWarning, stacklevel=3)
+
+    def write(self, obj: object) -> None:
+        """Add a record. On an error nothing of it is added, and the file can be used further."""
+        with self._lock:
+            self._frames.write(obj, self._type)
+
+    def flush(self) -> None:
+        """Hand every record so far to the system. In a file, they then outlive this process."""
+        with self._lock:
+            self._frames.flush(False)
+            self._flush_borrowed()
+
+    def sync(self) -> None:
+        """Flush, and wait until the records are on disk. They then outlive a loss of power."""
+        with self._lock:
+            self._frames.flush(True)
+            self._flush_borrowed()
+            if self._borrowed is not None:
+                os.fsync(self._borrowed.fileno())
+
+    def close(self) -> None:
+        """Flush, and close the file if it was opened by its path."""
+        with self._lock:
+            was_open, self._is_open = self._is_open, False
+            self._frames.close()
+            if was_open and not getattr(self._borrowed, "closed", False):
+                self._flush_borrowed()
+
+    def _flush_borrowed(self) -> None:
+        if flush := getattr(self._borrowed, "flush", None):
+            flush()
+
+    def __del__(self) -> None:
+        if self._is_open:
+            self.close()

@@ -1,0 +1,69 @@
+"""A serialization family for Dask distributed.
+
+``client = Client(cluster, serializers=fury_xlang.dask.SERIALIZERS)``, and then
+``fury_xlang.dask.install(client, codec)``.
+"""
+
+from typing import Any
+
+from distributed import Client, Worker, WorkerPlugin
+from distributed.protocol.serialize import register_serialization_family
+
+from ._codec import Fury, _default
+from ._errors import EncodeError, LimitError
+
+__all__ = ["SERIALIZERS", "install", "register"]
+
+_FAMILY = "fury"
+
+SERIALIZERS = [_FAMILY, "dask", "pickle"]
+"""For a ``Client``: ours first, and Dask's own for what the codec refuses, such as functions."""
+
+# A shorter buffer costs less to copy than to send as a frame of its own.
+_MIN_FRAME = 16 << 10
+
+
+def register(codec: Fury = _default) -> None:
+    """Make ``codec`` the family ``"fury"`` in this process. A later call replaces it."""
+
+    def dumps(value: object) -> tuple[dict[str, Any], list[Any]]:
+        frames: list[Any] = []
+
+        def keep_in_band(buffer: Any) -> bool:
+            if buffer.raw().nbytes < _MIN_FRAME:
+                return True
+            frames.append(buffer.raw())
+            return False
+
+        try:
+            message = codec.dumps(value, buffer_callback=keep_in_band)
+        except (EncodeError, LimitError) as error:
+            # This is how Dask is told to try the next family.
+            raise NotImplementedError(str(error)) from error
+        return {"serializer": _FAMILY}, [message, *frames]
+
+    def loads(_header: dict[str, Any], frames: list[Any]) -> Any:
+        return codec.loads(frames[0], buffers=frames[1:])
+
+    register_serialization_family(_FAMILY, dumps, loads)  # type: ignore[no-untyped-call]
+
+
+class _Plugin(WorkerPlugin):
+    name = "fury-xlang"
+
+    def __init__(self, codec: Fury) -> None:
+        self.codec = codec
+
+    def setup(self, worker: Worker) -> None:
+        register(self.codec)
+        # A worker names the families that it wants its peers to answer in.
+        worker.rpc.serializers = worker.rpc.deserializers = SERIALIZERS
+
+
+def install(client: Client, codec: Fury = _default) -> None:
+    """Register ``codec`` here and on every worker, present or future.
+
+    Workers then exchange results through it. They get the classes that it has registered by now.
+    """
+    register(codec)
+    client.register_plugin(_Plugin(codec))

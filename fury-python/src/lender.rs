@@ -1,0 +1,71 @@
+//! The memory that a message and its out-of-band buffers lend to the values read from them.
+
+use pyo3::intern;
+use pyo3::prelude::*;
+use pyo3::types::PySlice;
+
+use crate::cpython::{Export, Object};
+use crate::known::call_bulk;
+
+pub struct Lender {
+    message: Source,
+    buffers: boxcar::Vec<Source>,
+    /// Whether the caller has asked for views, be they read-only or of the message.
+    views: bool,
+}
+
+struct Source {
+    /// A `memoryview` of bytes.
+    view: Py<PyAny>,
+    export: Export,
+}
+
+impl Source {
+    fn of(object: &Object<'_>) -> PyResult<Self> {
+        let view = call_bulk(intern!(object.py(), "flat_view"), (object,))?;
+        Ok(Self { export: Export::of(&view)?, view: view.unbind() })
+    }
+
+    /// Where `part` starts, if it lies in here.
+    fn offset_of(&self, part: &[u8]) -> Option<usize> {
+        let (whole, part) = (self.export.bytes().as_ptr_range(), part.as_ptr_range());
+        (whole.start <= part.start && part.end <= whole.end)
+            .then(|| part.start.addr() - whole.start.addr())
+    }
+}
+
+impl Lender {
+    pub fn new(message: &Object<'_>, views: bool) -> PyResult<Self> {
+        Ok(Self { message: Source::of(message)?, buffers: boxcar::Vec::new(), views })
+    }
+
+    pub fn message(&self) -> &[u8] {
+        self.message.export.bytes()
+    }
+
+    pub fn add_buffer(&self, buffer: &Object<'_>) -> PyResult<&[u8]> {
+        Ok(self.buffers[self.buffers.push(Source::of(buffer)?)].export.bytes())
+    }
+
+    /// A `memoryview` of `part`, if the value that it holds may share it instead of copying it.
+    pub fn view_of<'py>(
+        &self,
+        py: Python<'py>,
+        part: &[u8],
+        is_mutable: bool,
+    ) -> PyResult<Option<Object<'py>>> {
+        let found = match self.message.offset_of(part) {
+            _ if part.is_empty() => None,
+            Some(start) => self.views.then_some((&self.message, start)),
+            // It is nearly always the buffer that was fetched last.
+            None => (0..self.buffers.count())
+                .rev()
+                .find_map(|index| {
+                    Some((&self.buffers[index], self.buffers[index].offset_of(part)?))
+                })
+                .filter(|(source, _)| self.views || !is_mutable || source.export.is_writable()),
+        };
+        let slice = |start: usize| PySlice::new(py, start as _, (start + part.len()) as _, 1);
+        found.map(|(source, start)| source.view.bind(py).get_item(slice(start))).transpose()
+    }
+}
