@@ -11,7 +11,7 @@ from dataclasses import asdict
 from itertools import repeat
 from pathlib import Path
 
-from contenders import CONTENDERS, Trial, Unable, prepare
+from contenders import ARRAYS_ONLY, CONTENDERS, Trial, Unable, prepare
 from inputs import Files, Generated, Source
 from report import Line, Table
 from timing import Timer, run_rounds
@@ -59,7 +59,8 @@ def parse_options() -> argparse.Namespace:
 
 def measure(name: str, source: Source, options: argparse.Namespace) -> Table:
     workload = WORKLOADS[name](source)
-    trials = {codec: prepare(codec, workload) for codec in options.codecs}
+    codecs = [codec for codec in options.codecs if workload.is_array or codec not in ARRAYS_ONLY]
+    trials = {codec: prepare(codec, workload) for codec in codecs}
     timers = {
         codec: (Timer(trial.encode), Timer(trial.decode))
         for codec, trial in trials.items()

@@ -26,6 +26,13 @@ def check_same(codec: str, result: object, original: object) -> None:
         elif kind in (str, int, float, bool, type(None)):
             if got != expected:
                 raise RoundTripError(f"{codec} read {expected!r} as {got!r}")
+        elif kind.__name__ == "ndarray":
+            if (got.dtype, got.shape) != (expected.dtype, expected.shape) or (
+                got != expected
+            ).any():
+                raise RoundTripError(f"{codec} read another array")
+            if not got.flags.writeable:
+                raise RoundTripError(f"{codec} read a read-only array")
         elif id(expected) not in copies:
             copies[id(expected)] = got
             # CPython makes an instance's dict when it is first asked for, as most peers do. Asking

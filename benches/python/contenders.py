@@ -6,6 +6,7 @@ its row is wanted.
 
 import io
 import pickle
+from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
@@ -40,6 +41,7 @@ class Trial:
 
 
 _NO_CYCLES = Unable("cannot write cycles")
+_NO_ARRAYS = Unable("cannot read arrays back")
 
 
 def _fury(workload: Workload, *, always_track: bool = False) -> Calls | Unable:
@@ -70,6 +72,8 @@ def _msgspec(workload: Workload) -> Calls | Unable:
 
     if workload.is_graph:
         return _NO_CYCLES
+    if workload.is_array:
+        return _NO_ARRAYS
     decoder = Decoder(workload.root_type or Any)
     return Calls(partial(Encoder().encode, workload.value), decoder.decode)
 
@@ -79,6 +83,8 @@ def _ormsgpack(workload: Workload) -> Calls | Unable:
 
     if workload.is_graph:
         return _NO_CYCLES
+    if workload.is_array:
+        return _NO_ARRAYS
 
     # It writes dataclasses but reads dicts. Positional arguments are the cheapest way back.
     def read_row(data: bytes) -> Row:
@@ -111,6 +117,35 @@ def _pickle_untracked(workload: Workload) -> Calls | Unable:
     return Calls(partial(write, workload.value), pickle.loads)
 
 
+def _memcpy(workload: Workload) -> Calls:
+    """One copy into new memory each way, which is the least that a message in band can cost."""
+    from numpy import frombuffer
+
+    return Calls(workload.value.tobytes, lambda data: frombuffer(data, workload.value.dtype).copy())
+
+
+def _out_of_band(dumps: Callable[..., bytes], loads: Callable[..., Any], value: object) -> Calls:
+    latest: deque[pickle.PickleBuffer] = deque(maxlen=1)
+    encode = partial(dumps, value, buffer_callback=latest.append)
+    return Calls(encode, partial(loads, buffers=latest))
+
+
+def _fury_out_of_band(workload: Workload) -> Calls:
+    import fury_xlang
+
+    return _out_of_band(fury_xlang.dumps, fury_xlang.loads, workload.value)
+
+
+def _pickle_out_of_band(workload: Workload) -> Calls:
+    return _out_of_band(partial(pickle.dumps, protocol=5), pickle.loads, workload.value)
+
+
+ARRAYS_ONLY = {
+    "memcpy": _memcpy,
+    "fury-out-of-band": _fury_out_of_band,
+    "pickle-out-of-band": _pickle_out_of_band,
+}
+
 CONTENDERS: dict[str, Callable[[Workload], Calls | Unable]] = {
     BASELINE: _fury,
     "fury-tracked": partial(_fury, always_track=True),
@@ -119,11 +154,14 @@ CONTENDERS: dict[str, Callable[[Workload], Calls | Unable]] = {
     "ormsgpack": _ormsgpack,
     "pickle": _pickle,
     "pickle-untracked": _pickle_untracked,
+    **ARRAYS_ONLY,
 }
 
 
 def prepare(codec: str, workload: Workload) -> Trial | Unable:
     """Sets a codec up, and checks that it reads back what it wrote."""
+    if codec in ARRAYS_ONLY and not workload.is_array:
+        return Unable("for arrays only")
     calls = CONTENDERS[codec](workload)
     if isinstance(calls, Unable):
         return calls

@@ -45,6 +45,7 @@ class Workload:
     root_type: Any = None
     record_class: type | None = None
     is_graph: bool = False
+    is_array: bool = False
 
 
 def citm(source: Source) -> Workload:
@@ -77,7 +78,14 @@ def graph(source: Source) -> Workload:
     return Workload(description, list(packages.values()), list[Package], Package, is_graph=True)
 
 
+def arrays(_: Source) -> Workload:
+    import numpy
+
+    value = numpy.random.default_rng(0).random(8 << 20)
+    return Workload("a numpy array of 64 MiB", value, is_array=True)
+
+
 # Built one at a time, since whatever is alive adds to the cost of a full collection.
 WORKLOADS: dict[str, Callable[[Source], Workload]] = {
-    build.__name__: build for build in (citm, canada, rows, single, graph)
+    build.__name__: build for build in (citm, canada, rows, single, graph, arrays)
 }

@@ -1,12 +1,17 @@
-//! A length that the input merely claims allocates nothing large.
+//! A length that the input merely claims allocates nothing large, and neither does bulk data that
+//! is only passed on.
 //!
 //! This is a binary of its own because it replaces the allocator.
 
 use std::alloc::{GlobalAlloc, Layout, System};
+use std::borrow::Cow;
 use std::cell::Cell;
 use std::collections::{HashMap, HashSet};
+use std::io;
 
-use fury_core::{Array, DecodeOwned, Value, from_slice};
+use fury_core::records::{RecordReader, RecordWriter};
+use fury_core::value::Tensor;
+use fury_core::{Array, DecodeOwned, ErrorKind, Fury, Mode, Value, from_slice};
 
 thread_local!(static REQUESTED: Cell<usize> = const { Cell::new(0) });
 
@@ -81,4 +86,65 @@ fn nested_lists_cannot_each_claim_the_rest_of_the_input() {
     // A thousand levels, each of 2,000 lists.
     let message = [&[0x06, 0xff, 14][..], &[0xd0, 0x0f, 4, 14].repeat(1000)].concat();
     assert_fails_within::<Value>(100 * message.len(), &message);
+}
+
+fn requested_by<T>(run: impl FnOnce() -> T) -> (T, usize) {
+    REQUESTED.set(0);
+    (run(), REQUESTED.get())
+}
+
+#[test]
+fn a_tensor_goes_out_of_band_and_comes_back_with_no_copy() {
+    let (fury, items) = (Fury::default(), vec![7u8; 64 << 20]);
+    let tensor = Tensor { shape: vec![64, 1 << 20], items: &items[..] };
+    let ((), requested) = requested_by(|| {
+        let message = fury.encode_out_of_band(&tensor, |buffer| std::ptr::eq(buffer, &items[..]));
+        let message = message.unwrap();
+        let back: Tensor<Cow<[u8]>> = fury.decode_out_of_band(&message, [&items[..]]).unwrap();
+        assert!(std::ptr::eq(&*back.items, &items[..]));
+    });
+    assert!(requested < 32 << 10, "{requested} bytes");
+}
+
+#[test]
+fn streaming_takes_one_small_buffer() {
+    let map: HashMap<u32, u32> = (0..100_000).zip(0..).collect();
+    let value = ("a".repeat(1 << 20), vec![0.5; 1 << 17], Array(vec![1u64; 1 << 17]), map);
+    for mode in [Mode::Consistent, Mode::KeyValue] {
+        let fury = Fury::builder().mode(mode).build().unwrap();
+        let ((), requested) = requested_by(|| fury.encode_to(io::sink(), &value).unwrap());
+        assert!(requested < 96 << 10, "{requested} bytes");
+    }
+}
+
+#[test]
+fn more_records_take_no_more_memory() {
+    #[derive(fury_core::Encode, fury_core::Decode)]
+    struct Tick {
+        number: u64,
+    }
+
+    let fury = Fury::default();
+    let requested_for = |count: u64| {
+        let mut file = Vec::with_capacity(32 * count as usize);
+        let (sum, requested) = requested_by(|| {
+            let mut log = RecordWriter::new(&fury, &mut file);
+            (0..count).for_each(|number| log.write(&Tick { number }).unwrap());
+            let mut log = RecordReader::new(&fury, &log.finish().unwrap()[..]);
+            log.iter::<Tick>().map(|tick| tick.unwrap().number).sum::<u64>()
+        });
+        assert_eq!(sum, count * (count - 1) / 2);
+        requested
+    };
+    let (few, many) = (requested_for(10_000), requested_for(100_000));
+    assert!(many < few + (8 << 10), "{few} bytes, then {many}");
+}
+
+#[test]
+fn a_frame_that_claims_four_gibibytes() {
+    let file = [&b"\x89FURY\x01"[..], &[0xff; 8], &[0; 100]].concat();
+    let mut log = RecordReader::new(&Fury::default(), &file[..]);
+    let (error, requested) = requested_by(|| log.read::<Value>().unwrap_err());
+    assert_eq!(error.kind(), ErrorKind::TornTail);
+    assert!(requested < 96 << 10, "{requested} bytes");
 }

@@ -55,3 +55,22 @@ def registering(codec, *classes):
     for cls in classes:
         codec.register(cls)
     return codec
+
+
+class Trickle:
+    """A file that is interrupted at every other call, and otherwise moves at most `step` bytes."""
+
+    def __init__(self, file, step):
+        self.file, self.step, self.is_due = file, step, False
+
+    def _allowed(self, size):
+        self.is_due = not self.is_due
+        if self.is_due:
+            raise InterruptedError
+        return min(size, self.step)
+
+    def write(self, data):
+        return self.file.write(data[: self._allowed(len(data))])
+
+    def read(self, size):
+        return self.file.read(self._allowed(size))

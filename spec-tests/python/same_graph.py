@@ -4,6 +4,9 @@ import dataclasses
 import struct
 from decimal import Decimal
 
+import numpy as np
+import scipy.sparse
+
 
 def assert_same_graph(left, right):
     partners, claimed = {}, set()
@@ -27,6 +30,10 @@ def assert_same_graph(left, right):
         elif dataclasses.is_dataclass(left):
             names = [field.name for field in dataclasses.fields(left)]
             pending += [(getattr(left, name), getattr(right, name)) for name in names]
+        elif isinstance(left, np.ndarray):
+            np.testing.assert_array_equal(left, right, strict=True)
+        elif scipy.sparse.issparse(left):
+            pending.append((left.toarray(), right.toarray()))
         elif isinstance(left, float):
             assert struct.pack("d", left) == struct.pack("d", right)
         elif isinstance(left, Decimal):

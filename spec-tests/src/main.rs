@@ -1,5 +1,6 @@
 //! The Rust side of `python/test_exchange.py`: writes its cases as files, and checks Python's.
 
+mod bulk;
 mod cases;
 
 use std::error::Error;
@@ -8,7 +9,13 @@ use std::{env, fs};
 
 use fury_core::{DecodeOwned, Encode, Fury, Mode, Value};
 
-type Outcome = Result<(), Box<dyn Error>>;
+type Outcome<T = ()> = Result<T, Box<dyn Error>>;
+
+const MODES: [(&str, Mode); 3] = [
+    ("meta_share", Mode::MetaShare),
+    ("key_value", Mode::KeyValue),
+    ("consistent", Mode::Consistent),
+];
 
 /// What to do with the file of each case.
 struct Exchange<'a> {
@@ -56,14 +63,12 @@ impl Exchange<'_> {
 fn main() -> Outcome {
     let arguments: Vec<String> = env::args().skip(1).collect();
     let [command, folder] = &arguments[..] else {
-        return Err("usage: fury-spec-tests write|check|relay FOLDER".into());
+        return Err("usage: fury-spec-tests write|check|relay|bulk FOLDER".into());
     };
-    let modes = [
-        ("meta_share", Mode::MetaShare),
-        ("key_value", Mode::KeyValue),
-        ("consistent", Mode::Consistent),
-    ];
-    for (mode, refs) in modes.into_iter().flat_map(|mode| [(mode, false), (mode, true)]) {
+    if command == "bulk" {
+        return bulk::answer(folder.as_ref());
+    }
+    for (mode, refs) in MODES.into_iter().flat_map(|mode| [(mode, false), (mode, true)]) {
         let builder = Fury::builder().mode(mode.1).refs(refs).deterministic(true);
         let codec = cases::register(builder).build()?;
         cases::run(&Exchange { command, folder: folder.as_ref(), mode, refs, codec })?;

@@ -5,6 +5,7 @@
 
 mod attributes;
 mod blocks;
+mod channels;
 mod damage;
 mod derive;
 mod errors;
@@ -15,8 +16,12 @@ mod graphs;
 mod hygiene;
 mod limits;
 mod ordinary_values;
+mod out_of_band;
 mod polymorphism;
+mod records;
 mod refusals;
+mod streams;
 mod support;
+mod tensors;
 mod unknown_data;
 mod value;

@@ -4,7 +4,7 @@ use std::cell::RefCell;
 use std::fmt::Debug;
 use std::rc::Rc;
 
-use fury_core::{DecodeOwned, Encode, Error, ErrorKind, Fury, FuryBuilder, Mode, Result};
+use fury_core::{DecodeOwned, Encode, Error, ErrorKind, Format, Fury, FuryBuilder, Mode, Result};
 
 /// Derives both traits, and what assertions need, for each item.
 macro_rules! data {
@@ -37,6 +37,13 @@ pub fn evolving_from(builder: FuryBuilder) -> [Fury; 2] {
 
 pub fn evolving() -> [Fury; 2] {
     evolving_from(Fury::builder())
+}
+
+/// A codec for each mode of each format.
+pub fn both_formats_from(builder: FuryBuilder) -> impl Iterator<Item = Fury> {
+    let fory = builder.clone().format(Format::Fory).refs(true);
+    let fory = [Mode::MetaShare, Mode::Consistent].map(|mode| fory.clone().mode(mode).build());
+    codecs_from(builder).into_iter().chain(fory.map(Result::unwrap))
 }
 
 pub fn consistent() -> Fury {

@@ -3,6 +3,8 @@
 #[allow(dead_code, reason = "which helpers are used depends on the features")]
 mod support;
 
+#[cfg(feature = "arrow")]
+mod arrow;
 #[cfg(feature = "bytes")]
 mod bytes;
 #[cfg(feature = "chrono")]
@@ -15,6 +17,8 @@ mod hashbrown;
 mod indexmap;
 #[cfg(feature = "jiff")]
 mod jiff;
+#[cfg(feature = "ndarray")]
+mod ndarray;
 #[cfg(feature = "num-bigint")]
 mod num_bigint;
 #[cfg(feature = "rust_decimal")]

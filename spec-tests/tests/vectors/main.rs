@@ -1,5 +1,6 @@
 //! The golden vectors, from Rust.
 
+mod records;
 mod typed;
 mod types;
 
@@ -19,7 +20,11 @@ fn rows(name: &str) -> Vec<Json> {
 }
 
 fn bytes_of(row: &Json) -> Vec<u8> {
-    let hex = row["hex"].as_str().unwrap();
+    from_hex(&row["hex"])
+}
+
+fn from_hex(hex: &Json) -> Vec<u8> {
+    let hex = hex.as_str().unwrap();
     (0..hex.len()).step_by(2).map(|at| u8::from_str_radix(&hex[at..at + 2], 16).unwrap()).collect()
 }
 
@@ -28,6 +33,7 @@ pub struct Vector {
     pub name: String,
     pub mode: Mode,
     pub bytes: Vec<u8>,
+    pub buffers: Vec<Vec<u8>>,
     exact: bool,
     refs: bool,
 }
@@ -42,6 +48,7 @@ impl Vector {
                 _ => Mode::MetaShare,
             },
             bytes: bytes_of(row),
+            buffers: row["buffers"].as_array().into_iter().flatten().map(from_hex).collect(),
             exact: row["exact"] == true,
             refs: row["refs"] == true,
         };

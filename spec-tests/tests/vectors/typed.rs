@@ -6,8 +6,8 @@ use std::rc::Rc;
 use std::time::{self, UNIX_EPOCH};
 
 use fury_core::value::{
-    Date, Decimal, Duration, Graph, Map, PackedArray, Shared, SparseLayout, SparseTensor, Tensor,
-    Time, Timestamp, Uuid,
+    Date, Decimal, Duration, Graph, Map, Shared, SparseLayout, SparseTensor, Tensor, Time,
+    Timestamp, Uuid,
 };
 use fury_core::{Array, ErrorKind, Fixed, Mode, Sli, Value};
 
@@ -94,11 +94,11 @@ fn scalar(v: &Vector) -> bool {
 
 fn collection(v: &Vector) -> bool {
     let flags = |len: i64| (0..len).map(|key| (key, true)).collect::<BTreeMap<_, _>>();
-    let tensor = |shape: &[u64], items| Value::Tensor(Tensor { shape: shape.into(), items }.into());
-    let sparse = |layout, first: &[i32]| {
-        let indexes = vec![PackedArray::from_items(first), PackedArray::from_items(&[2, 0])];
-        let values = PackedArray::from_items(&[5.0, 7.0]);
-        Value::SparseTensor(SparseTensor { layout, shape: vec![2, 3], indexes, values }.into())
+    let sparse = |layout, first: &[i32]| SparseTensor {
+        layout,
+        shape: vec![2, 3],
+        indexes: vec![first.to_vec(), vec![2, 0]],
+        values: vec![5.0, 7.0],
     };
     by_name! { v.name.as_str();
         "array('i', [1, -1])" => v.holds(Array([1, -1])),
@@ -117,21 +117,32 @@ fn collection(v: &Vector) -> bool {
         "{}" => v.holds(flags(0)),
         "{'a': 1, 'b': 2}" => v.holds(BTreeMap::from([('a', 1i64), ('b', 2)])),
         "{i: True for i in range(128)}" => v.holds(flags(128)),
-        "streamed map" => v.holds(flags(130)),
+        "streamed map" => {
+            v.holds(flags(130));
+            let mut streamed = Vec::new();
+            v.codec().encode_to(&mut streamed, &flags(130)).unwrap();
+            assert_eq!(streamed, v.bytes);
+        },
         "mixed map, one chunk" | "mixed map, a chunk a pair" => {
             let keys = [Some("a"), Some("b"), Some("c"), None];
             let values = [Value::from(1i64), Value::Null, "x".into(), 2.5.into()];
             v.holds(Value::Map(keys.into_iter().zip(values).collect()));
         },
         "Tensor((2, 3), array('f', range(6)))" => {
-            v.holds(tensor(&[2, 3], PackedArray::from_items(&[0f32, 1., 2., 3., 4., 5.])))
+            v.holds(Tensor { shape: vec![2, 3], items: vec![0f32, 1., 2., 3., 4., 5.] })
         },
-        "Tensor((), array('q', [7]))" => v.holds(tensor(&[], PackedArray::from_items(&[7i64]))),
+        "Tensor((), array('q', [7]))" => v.holds(Tensor { shape: vec![], items: vec![7i64] }),
         "sparse csr" => v.holds(sparse(SparseLayout::Csr, &[0, 1, 2])),
         "sparse coo" => v.holds(sparse(SparseLayout::Coo, &[0, 1])),
         "out of band" => {
-            let error = v.codec().decode::<Value>(&v.bytes).unwrap_err();
-            assert_eq!(error.message(), "the out-of-band buffer 1 is missing");
+            let value = (b"ab".to_vec(), b"abcdef".to_vec(), Array(vec![1, 2]));
+            let (codec, buffers) = (v.codec(), v.buffers.iter().map(Vec::as_slice));
+            assert_eq!(codec.decode_out_of_band(&v.bytes, buffers.clone()).ok(), Some(value));
+
+            let list: Value = codec.decode_out_of_band(&v.bytes, buffers.clone()).unwrap();
+            let mut expected = buffers;
+            let is_next = |buffer: &[u8]| buffer.len() > 2 && Some(buffer) == expected.next();
+            assert_eq!(codec.encode_out_of_band(&list, is_next).unwrap(), v.bytes);
         },
     }
 }
