@@ -26,18 +26,16 @@ def relayed(name, result, peers, relays, cases, only_by_peer=False):
         known(name, result, [f"{peer} via {ours}"], readers, C, cases)
 
 
-# PENDING: our drivers do not pass out-of-band buffers yet, and say so with this result.
-name, cases = "Out-of-band buffers", "out_of_band out_of_band_array"
-known(name, "unsupported", OURS, FILE, BOTH, cases)
-known(name, "unsupported", PYTHON + JAVA, OURS, BOTH, cases)
-relayed(name, "unsupported", PYTHON + JAVA, OURS, cases)
+known("Out-of-band arrays", "error", OURS, PYTHON, BOTH, "out_of_band_array")
 
 name = "No such value"
 NUMBERS = "int8 int16 int32 uint8 uint16 uint32 float16 bfloat16 float32"
 known(name, "unsupported", PYTHON, FILE, BOTH, f"{NUMBERS} uint64")
 known(name, "unsupported", JAVA, FILE, BOTH, "array_int8 array_uint8 array_uint16 array_uint32")
 known(name, "unsupported", JAVA, FILE, BOTH, "array_uint64 any_null")
-known(name, "unsupported", RUST, FILE, BOTH, f"any_null array_uint8 cycle_list {cases}")
+known(name, "unsupported", RUST, FILE, BOTH, "any_null array_uint8 cycle_list")
+known(name, "unsupported", RUST, FILE, BOTH, "out_of_band out_of_band_array")
+known(name, "unsupported", OURS, RUST, BOTH, "out_of_band out_of_band_array")
 known(name, "unsupported", OURS, RUST, BOTH, "any_null array_uint8 cycle_list")
 
 name = "Acronyms"

@@ -10,7 +10,9 @@ import pytest
 ROOT = Path(__file__).parents[2]
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/types.md", "docs/evolution.md"])
+@pytest.mark.parametrize(
+    "page", ["README.md", "docs/types.md", "docs/evolution.md", "docs/bulk-data.md"]
+)
 def test_examples_run(page, tmp_path):
     text = (ROOT / page).read_text(encoding="utf-8")
     program = "\n".join(re.findall(r"^```python\n(.*?)^```", text, re.DOTALL | re.MULTILINE))

@@ -10,3 +10,6 @@ struct Types;
 
 #[doc = include_str!("../../docs/evolution.md")]
 struct Evolution;
+
+#[doc = include_str!("../../docs/bulk-data.md")]
+struct BulkData;

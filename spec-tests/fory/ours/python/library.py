@@ -3,6 +3,7 @@
 import array as arrays
 import dataclasses
 import enum
+from types import SimpleNamespace
 from typing import Annotated
 
 import fury_xlang as fury
@@ -77,11 +78,12 @@ class Codec:
         self.fury.register(cls, **{"name" if isinstance(key, str) else "id": key}, **serializer)
 
     def write(self, value, hint, buffer_callback):
-        if buffer_callback:
-            raise NotImplementedError("out-of-band buffers are pending")
-        return self.fury.dumps(value, hint)
+        def offer(buffer):
+            """The driver's callback takes pyfory's kind of buffer."""
+            raw = buffer.raw()
+            return buffer_callback(SimpleNamespace(total_bytes=raw.__len__, getbuffer=lambda: raw))
+
+        return self.fury.dumps(value, hint, buffer_callback=buffer_callback and offer)
 
     def read(self, data, buffers):
-        if buffers is not None:
-            raise NotImplementedError("out-of-band buffers are pending")
-        return self.fury.loads(data)
+        return self.fury.loads(data, buffers=buffers)

@@ -10,15 +10,18 @@ pub trait Data: Encode + DecodeOwned + 'static {}
 impl<T: Encode + DecodeOwned + 'static> Data for T {}
 
 type Write = Box<dyn Fn(&Fury) -> Result<Vec<u8>>>;
+/// A message, and its out-of-band buffer if it has one.
+type Input<'a> = (&'a [u8], Option<&'a [u8]>);
 
 pub struct Case {
     pub write: Write,
     /// Writes the value that a reader must find.
     pub expected: Option<Write>,
     /// Reads with the first codec, and writes that with the second.
-    pub transcode: fn(&Fury, &[u8], &Fury) -> Result<Vec<u8>>,
+    pub transcode: fn(&Fury, Input, &Fury) -> Result<Vec<u8>>,
     pub namespace: Option<&'static str>,
     pub tracked: bool,
+    pub out_of_band: bool,
 }
 
 impl Case {
@@ -41,17 +44,19 @@ impl Case {
     }
 }
 
-pub fn transcode<T: Data>(reader: &Fury, bytes: &[u8], writer: &Fury) -> Result<Vec<u8>> {
-    writer.encode(&reader.decode::<T>(bytes)?)
+pub fn transcode<T: Data>(reader: &Fury, (bytes, buffer): Input, writer: &Fury) -> Result<Vec<u8>> {
+    writer.encode(&match buffer {
+        Some(_) => reader.decode_out_of_band::<T>(bytes, buffer)?,
+        None => reader.decode(bytes)?,
+    })
 }
 
 pub fn show(bytes: &[u8]) -> Result<String> {
     fury_core::from_slice::<Value>(bytes).map(|value| value.to_string())
 }
 
-/// An `Err` says why a case cannot be run.
 #[derive(Default)]
-pub struct Cases(pub BTreeMap<String, Result<Case, &'static str>>);
+pub struct Cases(pub BTreeMap<String, Case>);
 
 impl Cases {
     pub fn add<T: Data>(&mut self, name: &str, value: T) -> &mut Case {
@@ -61,16 +66,13 @@ impl Cases {
             transcode: transcode::<T>,
             namespace: None,
             tracked: false,
+            out_of_band: false,
         };
-        self.0.entry(name.into()).insert_entry(Ok(case)).into_mut().as_mut().unwrap()
+        self.0.entry(name.into()).insert_entry(case).into_mut()
     }
 
     pub fn by_id_and_name<T: Data>(&mut self, name: &str, value: impl Fn() -> T) {
         self.add(name, value());
         self.add(&format!("{name}_named"), value()).namespace = Some("demo");
-    }
-
-    pub fn unsupported(&mut self, name: &str, reason: &'static str) {
-        self.0.insert(name.into(), Err(reason));
     }
 }

@@ -19,9 +19,8 @@ pub fn cases() -> Cases {
     for group in [scalars, arrays, containers, structs, dynamic, user_types, graphs] {
         group(&mut cases);
     }
-    for name in ["out_of_band", "out_of_band_array"] {
-        cases.unsupported(name, "out-of-band buffers are pending");
-    }
+    cases.add("out_of_band", vec![b"in".to_vec(), b"outside".to_vec()]).out_of_band = true;
+    cases.add("out_of_band_array", Array(vec![1i16, -2])).out_of_band = true;
     cases
 }
 

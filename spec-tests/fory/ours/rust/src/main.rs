@@ -15,6 +15,7 @@ use fury_core::Value;
 type Outcome = Result<Option<String>, Box<dyn Error>>;
 type Action = fn(&Case, &str, &Path) -> Outcome;
 
+const LONGEST_IN_BAND: usize = 4;
 const USAGE: &str = "usage: fury-fory-driver write|check|relay|damage DIR";
 
 fn main() -> Result<(), Box<dyn Error>> {
@@ -29,17 +30,16 @@ fn main() -> Result<(), Box<dyn Error>> {
     };
     fs::create_dir_all(folder)?;
     for (name, case) in &catalog::cases().0 {
-        let evolves = case.as_ref().is_ok_and(|case| case.expected.is_some());
+        let evolves = case.expected.is_some();
         for mode in &["compatible", "same-schema"][..if evolves { 1 } else { 2 }] {
             let file = Path::new(folder).join(format!("{name}.{mode}.bin"));
             if command != "write" && !file.exists() {
                 continue;
             }
-            let (result, detail) = match case.as_ref().map(|case| action(case, mode, &file)) {
-                Err(reason) => ("unsupported", reason.to_string()),
-                Ok(Err(error)) => ("error", error.to_string()),
-                Ok(Ok(Some(fault))) => ("wrong", fault),
-                Ok(Ok(None)) => ("ok", String::new()),
+            let (result, detail) = match action(case, mode, &file) {
+                Err(error) => ("error", error.to_string()),
+                Ok(Some(fault)) => ("wrong", fault),
+                Ok(None) => ("ok", String::new()),
             };
             let line =
                 serde_json::json!({"case": name, "mode": mode, "result": result, "detail": detail});
@@ -50,13 +50,29 @@ fn main() -> Result<(), Box<dyn Error>> {
 }
 
 fn write(case: &Case, mode: &str, file: &Path) -> Outcome {
-    fs::write(file, (case.write)(&case.codec(mode, false)?)?)?;
+    let codec = case.codec(mode, false)?;
+    let (mut message, mut outside) = ((case.write)(&codec)?, None);
+    if case.out_of_band {
+        message = codec.encode_out_of_band(&codec.decode::<Value>(&message)?, |buffer| {
+            buffer.len() > LONGEST_IN_BAND && outside.replace(buffer.to_vec()).is_none()
+        })?;
+    }
+    outside.map(|buffer| fs::write(file.with_extension("buffer"), buffer)).transpose()?;
+    fs::write(file, message)?;
     Ok(None)
+}
+
+fn buffer_beside(file: &Path) -> Option<Vec<u8>> {
+    fs::read(file.with_extension("buffer")).ok()
 }
 
 fn check(case: &Case, mode: &str, file: &Path) -> Outcome {
     let judge = case.judge()?;
-    let found = (case.transcode)(&case.codec(mode, true)?, &fs::read(file)?, &judge)?;
+    let found = (case.transcode)(
+        &case.codec(mode, true)?,
+        (&fs::read(file)?, buffer_beside(file).as_deref()),
+        &judge,
+    )?;
     let expected = case.expected.as_ref().unwrap_or(&case.write)(&judge)?;
     if found == expected {
         return Ok(None);
@@ -67,15 +83,20 @@ fn check(case: &Case, mode: &str, file: &Path) -> Outcome {
 /// Reads the file into a `Value`, and writes that in its place.
 fn relay(case: &Case, mode: &str, file: &Path) -> Outcome {
     let codec = case.codec(mode, false)?;
-    fs::write(file, transcode::<Value>(&codec, &fs::read(file)?, &codec)?)?;
+    fs::write(
+        file,
+        transcode::<Value>(&codec, (&fs::read(file)?, buffer_beside(file).as_deref()), &codec)?,
+    )?;
     Ok(None)
 }
 
 /// Reads every truncation, which must fail, and damages every byte. A panic ends the program.
 fn damage(case: &Case, mode: &str, file: &Path) -> Outcome {
     let (codec, mut bytes) = (case.codec(mode, true)?, fs::read(file)?);
+    let buffer = buffer_beside(file);
     let is_read = |bytes: &[u8]| {
-        (case.transcode)(&codec, bytes, &codec).is_ok() | codec.decode::<Value>(bytes).is_ok()
+        (case.transcode)(&codec, (bytes, buffer.as_deref()), &codec).is_ok()
+            | codec.decode::<Value>(bytes).is_ok()
     };
     let masks = [0x01, 0x02, 0x04, 0x08, 0x10, 0x20, 0x40, 0x80, 0xff];
     // A long message repeats itself, so there the masks take turns.
