@@ -83,6 +83,16 @@ impl<T: Encode + ?Sized> WriteRoot for Root<&T> {
         }
         self.0.encode(e, Place::ANY)
     }
+
+    #[inline(always)]
+    fn write_message<F: WireFormat>(self, e: Encoder<'_, F>) -> Result<()> {
+        match T::TYPE.user {
+            Some(user) if T::FLAT && !(F::TRACKS_ROOT_STRUCT && e.settings.tracking) => {
+                e.flat_message(user(), |e| self.0.encode_value(e, false))
+            }
+            _ => e.message(|e| self.write(e)),
+        }
+    }
 }
 
 impl<'de, T: Decode<'de>> ReadRoot<'de> for Root<PhantomData<T>> {

@@ -115,7 +115,6 @@ impl<'de, 'a, F: WireFormat> Decoder<'de, 'a, F> {
     #[inline(always)]
     fn clean_up(&mut self, succeeded: bool) {
         self.scratch.refs.reset(succeeded);
-        self.scratch.plans.by_type_meta.clear();
         if self.scratch.defs.weight() > MAX_CACHE_WEIGHT {
             self.scratch.evict();
         }
@@ -125,6 +124,9 @@ impl<'de, 'a, F: WireFormat> Decoder<'de, 'a, F> {
     fn open(&mut self) -> Result<()> {
         let DecodeScratch { format, defs, .. } = &mut *self.scratch;
         self.mode = F::open_message(&mut self.input, format, defs, self.settings.mode)?;
+        if !F::repeats_types(format) {
+            self.scratch.plans.by_type_meta.clear();
+        }
         Ok(())
     }
 

@@ -89,7 +89,7 @@ pub(super) struct Pairing {
 pub(super) struct Plans {
     /// By def: the plan used last and its reader. A hit costs one comparison and no hashing.
     recent: Vec<Option<(TypeKey, Plan)>>,
-    /// By reader: the type meta that its last struct had in this message, and the plan for that.
+    /// By reader: the type meta that its last struct had among the present defs, and the plan for that.
     pub(super) by_type_meta: ShortCuts<(TypeMetaBytes, Plan)>,
     by_pair: HashMap<(u32, TypeKey), Plan>,
     pub(super) pairings: Vec<Arc<Pairing>>,

@@ -6,7 +6,7 @@ use super::{Place, Probe};
 use crate::error::{Error, Result, error};
 use crate::format::{Delivery, Flag, Framing, WireFormat};
 use crate::limits::{Depth, EmptyItems, Nesting};
-use crate::schema::{Catalog, Kind, Settings};
+use crate::schema::{Catalog, Kind, Settings, TypeKey, UserType};
 use crate::wire::{Sink, VecSink, Writer};
 
 /// How many sets may lie inside each other's elements while they are put in order.
@@ -21,6 +21,8 @@ pub struct EncodeScratch<F: WireFormat> {
     pub(crate) delivery: Delivery,
     /// How many buffers of that message have gone out of band.
     pub(crate) slots: u32,
+    /// The type of the last message if that was flat, and its bytes before the fields.
+    flat: (TypeKey, Vec<u8>),
     /// For the messages by which [`Encoder::sort_by_bytes`] sorts.
     sorting: Option<Box<Self>>,
 }
@@ -33,6 +35,7 @@ impl<F: WireFormat> Default for EncodeScratch<F> {
             format: Default::default(),
             delivery: Delivery::default(),
             slots: 0,
+            flat: Default::default(),
             sorting: None,
         }
     }
@@ -79,9 +82,48 @@ impl<'a, F: WireFormat> Encoder<'a, F> {
     /// left as it was.
     #[inline(always)]
     pub fn message(mut self, root: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
+        self.begin();
+        let result = root(&mut self);
+        self.finish(result)
+    }
+
+    /// [`message`](Self::message) for a struct whose `fields` have no user types. Only they differ
+    /// from one such message to the next, so the bytes before them and the format's state are kept.
+    #[inline(always)]
+    pub fn flat_message(
+        mut self,
+        user: UserType,
+        fields: impl FnOnce(&mut Self) -> Result<()>,
+    ) -> Result<()> {
+        match &self.scratch.flat {
+            (key, opening) if *key == user.key => self.out.bytes(opening),
+            _ => self.begin_flat(user)?,
+        }
+        let result = fields(&mut self);
+        self.finish(result)
+    }
+
+    #[inline(always)]
+    fn begin(&mut self) {
+        self.scratch.flat.0 = TypeKey::default();
+        F::begin_message(&mut self.out, &mut self.scratch.format, self.settings.mode);
+    }
+
+    #[inline(never)]
+    fn begin_flat(&mut self, user: UserType) -> Result<()> {
+        self.begin();
+        self.write_head(Place::ANY, |e| e.user_type(user).map(Probe::value))?;
+        let (key, opening) = &mut self.scratch.flat;
+        *key = user.key;
+        opening.clear();
+        opening.extend_from_slice(self.out.written());
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn finish(mut self, result: Result<()>) -> Result<()> {
         let mode = self.settings.mode;
-        F::begin_message(&mut self.out, &mut self.scratch.format, mode);
-        let result = root(&mut self)
+        let result = result
             .and_then(|()| self.scratch.refs.check_owners())
             .and_then(|()| F::finish_message(&mut self.out, &self.scratch.format, mode));
         self.scratch.refs.reset();

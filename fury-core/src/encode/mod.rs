@@ -40,6 +40,9 @@ pub trait Encode {
     /// Apart from `TYPE`, which must not depend on the types of the fields.
     #[doc(hidden)]
     const BLOCK: Option<Block> = None;
+    /// Whether this is a struct of primitives and strings alone.
+    #[doc(hidden)]
+    const FLAT: bool = false;
 
     // An implementation provides one of the next two. Wrappers that decide on the ref flag or
     // pass it on provide `encode`; everything else provides `encode_value`.

@@ -82,6 +82,12 @@ pub trait Envelope {
         defs: &mut DefTable,
         own_mode: Mode,
     ) -> Result<Mode>;
+
+    /// Whether type meta means in the open message what it meant in the one before.
+    #[inline(always)]
+    fn repeats_types(_state: &Self::ReadState) -> bool {
+        false
+    }
 }
 
 /// Type meta: the bytes that say what a value is.

@@ -20,6 +20,7 @@ mod out_of_band;
 mod polymorphism;
 mod records;
 mod refusals;
+mod repeats;
 mod streams;
 mod support;
 mod tensors;

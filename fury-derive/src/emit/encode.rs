@@ -117,7 +117,10 @@ fn struct_methods(fields: &Fields) -> TokenStream {
         let body = quote!(__fury::encode_struct_at::<Self, 0, __F>(self, __e, __place));
         let encode = method(quote!(encode), quote!(__place: __fury::Place), quote!(()), body);
         let block = block(fields);
-        return quote!(#encode #block);
+        let flat = quote!(
+            const FLAT: __bool = <Self as __fury::EncodeFields<0>>::SHAPE.is_leaf();
+        );
+        return quote!(#encode #block #flat);
     };
     let kept = quote_spanned!(span_of(field)=> &self.#member);
     let user = quote!(<Self as __fury::EncodeFields<0>>::user());

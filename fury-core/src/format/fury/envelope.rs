@@ -31,8 +31,18 @@ pub struct WriteState {
     pub(super) channel: Option<Box<SentDefs>>,
 }
 
+/// How the meta section of a message compares with that of the one before.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(super) enum Section {
+    #[default]
+    None,
+    New,
+    Repeated,
+}
+
 #[derive(Default)]
 pub struct ReadState {
+    pub(super) last_section: Section,
     pub(super) mode: Mode,
     pub(super) streamed: bool,
     pub(super) out_of_band: bool,
@@ -93,6 +103,7 @@ impl Envelope for FuryFormat {
         defs: &mut DefTable,
         _: Mode,
     ) -> Result<Mode> {
+        let last_section = std::mem::take(&mut state.last_section);
         let header = input.byte()?;
         state.mode = match header & !(OUT_OF_BAND | STREAMED) ^ ALWAYS {
             META_SHARE if header & STREAMED == 0 => Mode::MetaShare,
@@ -106,11 +117,19 @@ impl Envelope for FuryFormat {
         if state.mode == Mode::MetaShare {
             let offset = u32::from_le_bytes(input.array()?);
             let section = input.split_off(offset as usize).ok_or_else(|| bad_offset(offset))?;
-            if section.rest() != state.section || state.section.is_empty() {
+            let is_read = section.rest() == state.section && !state.section.is_empty();
+            if !is_read {
                 state.read_section(section, defs)?;
             }
+            let is_repeat = is_read && last_section != Section::None;
+            state.last_section = if is_repeat { Section::Repeated } else { Section::New };
         }
         Ok(state.mode)
+    }
+
+    #[inline(always)]
+    fn repeats_types(state: &ReadState) -> bool {
+        state.last_section == Section::Repeated
     }
 }
 
