@@ -84,7 +84,7 @@ impl<'a, F: WireFormat> Encoder<'a, F> {
     pub fn message(mut self, root: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
         self.begin();
         let result = root(&mut self);
-        self.finish(result)
+        self.end(result).map(|()| self.out.finish())
     }
 
     /// [`message`](Self::message) for a struct whose `fields` have no user types. Only they differ
@@ -100,7 +100,7 @@ impl<'a, F: WireFormat> Encoder<'a, F> {
             _ => self.begin_flat(user)?,
         }
         let result = fields(&mut self);
-        self.finish(result)
+        self.end(result).map(|()| self.out.finish())
     }
 
     #[inline(always)]
@@ -121,14 +121,14 @@ impl<'a, F: WireFormat> Encoder<'a, F> {
     }
 
     #[inline(always)]
-    fn finish(mut self, result: Result<()>) -> Result<()> {
+    fn end(&mut self, result: Result<()>) -> Result<()> {
         let mode = self.settings.mode;
         let result = result
             .and_then(|()| self.scratch.refs.check_owners())
             .and_then(|()| F::finish_message(&mut self.out, &self.scratch.format, mode));
         self.scratch.refs.reset();
         self.scratch.types.reset();
-        result.map(|()| self.out.finish())
+        result
     }
 
     /// Writes what stands before a value that is neither null nor tracked.

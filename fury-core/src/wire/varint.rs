@@ -64,7 +64,10 @@ impl Writer<'_> {
 
     #[inline(never)]
     fn long_uvar64(&mut self, value: u64) {
-        if value < 1 << 28 {
+        if !self.has_room(9) {
+            // Growing apart leaves this function with no registers to save.
+            self.uvar64_at_the_end(value);
+        } else if value < 1 << 28 {
             let (value, is_four) = (value as u32, value >= 1 << 21);
             let halves = value & 0x3fff | (value & 0x0fff_c000) << 2;
             let more = if is_four { 0x80_8080 } else { 0x8080 };
@@ -73,6 +76,12 @@ impl Writer<'_> {
         } else {
             self.any_uvar64(value);
         }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn uvar64_at_the_end(&mut self, value: u64) {
+        self.any_uvar64(value);
     }
 
     /// For runs of numbers, whose mixed widths would mispredict a branch on each.
