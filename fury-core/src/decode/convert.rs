@@ -18,7 +18,30 @@ impl<'de, F: WireFormat> Decoder<'de, '_, F> {
         target: &str,
         convert: impl Fn(&Number) -> Option<T>,
     ) -> Result<T> {
-        // Data from Python, or from an older schema, mostly differs in the width of integers.
+        // Data from Python, or from an older schema, mostly differs in the width of its integers.
+        let mut ahead = self.input.clone();
+        let int = match ty.kind {
+            Kind::VarInt64 => ahead.var64()?,
+            Kind::VarInt32 => ahead.var32()?.into(),
+            _ => return self.read_other_number(ty, kind, target, convert),
+        };
+        match convert(&Number::Int(int.into())) {
+            Some(value) => {
+                self.input.resume(ahead);
+                Ok(value)
+            }
+            None => self.read_other_number(ty, kind, target, convert),
+        }
+    }
+
+    #[inline(never)]
+    fn read_other_number<T>(
+        &mut self,
+        ty: WireType,
+        kind: Kind,
+        target: &str,
+        convert: impl Fn(&Number) -> Option<T>,
+    ) -> Result<T> {
         let start = self.input.position();
         if let Some(value) =
             number::read_int(&mut self.input, ty.kind)?.and_then(|int| convert(&Number::Int(int)))
