@@ -41,7 +41,7 @@ class Trial:
 
 
 _NO_CYCLES = Unable("cannot write cycles")
-_NO_ARRAYS = Unable("cannot read arrays back")
+_NO_ARRAYS = Unable("reads no numpy array back")
 
 
 def _fury(workload: Workload, *, always_track: bool = False) -> Calls | Unable:
@@ -57,9 +57,11 @@ def _fury(workload: Workload, *, always_track: bool = False) -> Calls | Unable:
     return Calls(encode, codec.loads, (workload.root_type,))
 
 
-def _pyfory(workload: Workload) -> Calls:
+def _pyfory(workload: Workload) -> Calls | Unable:
     import pyfory
 
+    if workload.is_array:
+        return _NO_ARRAYS
     # Its default depth is too little for the graph.
     codec = pyfory.Fory(xlang=True, compatible=True, ref=workload.is_graph, max_depth=10_000)
     if workload.record_class is not None:

@@ -26,7 +26,9 @@ def relayed(name, result, peers, relays, cases, only_by_peer=False):
         known(name, result, [f"{peer} via {ours}"], readers, C, cases)
 
 
-known("Out-of-band arrays", "error", OURS, PYTHON, BOTH, "out_of_band_array")
+name = "Out-of-band arrays"
+known(name, "error", OURS, PYTHON, BOTH, "out_of_band_array")
+relayed(name, "error", PYTHON, OURS, "out_of_band_array", only_by_peer=True)
 
 name = "No such value"
 NUMBERS = "int8 int16 int32 uint8 uint16 uint32 float16 bfloat16 float32"

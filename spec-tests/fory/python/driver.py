@@ -46,14 +46,18 @@ def codec_for(case, mode, reading):
     return codec
 
 
-def write(case, mode, path):
+def buffer_callback(case, path):
     def keep_in_band(buffer):
         if buffer.total_bytes() <= LONGEST_IN_BAND:
             return True
         path.with_suffix(".buffer").write_bytes(bytes(buffer.getbuffer()))
         return False
 
-    callback = keep_in_band if case.out_of_band else None
+    return keep_in_band if case.out_of_band else None
+
+
+def write(case, mode, path):
+    callback = buffer_callback(case, path)
     path.write_bytes(codec_for(case, mode, reading=False).write(case.value, case.hint, callback))
     return "ok", ""
 
@@ -74,7 +78,7 @@ def check(case, mode, path):
 def relay(case, mode, path):
     """Reads the file with no class at hand, and writes that in its place."""
     codec = library.Codec(compatible=mode == "compatible", refs=case.tracked)
-    path.write_bytes(codec.write(read(codec, case, path), None, None))
+    path.write_bytes(codec.write(read(codec, case, path), None, buffer_callback(case, path)))
     return "ok", ""
 
 

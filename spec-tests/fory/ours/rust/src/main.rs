@@ -9,7 +9,7 @@ use std::path::Path;
 use std::{env, fs};
 
 use case::{Case, show, transcode};
-use fury_core::Value;
+use fury_core::{Fury, Value};
 
 /// What is wrong, if anything.
 type Outcome = Result<Option<String>, Box<dyn Error>>;
@@ -51,7 +51,12 @@ fn main() -> Result<(), Box<dyn Error>> {
 
 fn write(case: &Case, mode: &str, file: &Path) -> Outcome {
     let codec = case.codec(mode, false)?;
-    let (mut message, mut outside) = ((case.write)(&codec)?, None);
+    store(case, &codec, (case.write)(&codec)?, file)
+}
+
+/// Saves a message that has all its buffers in band, and takes the long one out if it should be.
+fn store(case: &Case, codec: &Fury, mut message: Vec<u8>, file: &Path) -> Outcome {
+    let mut outside = None;
     if case.out_of_band {
         message = codec.encode_out_of_band(&codec.decode::<Value>(&message)?, |buffer| {
             buffer.len() > LONGEST_IN_BAND && outside.replace(buffer.to_vec()).is_none()
@@ -83,11 +88,8 @@ fn check(case: &Case, mode: &str, file: &Path) -> Outcome {
 /// Reads the file into a `Value`, and writes that in its place.
 fn relay(case: &Case, mode: &str, file: &Path) -> Outcome {
     let codec = case.codec(mode, false)?;
-    fs::write(
-        file,
-        transcode::<Value>(&codec, (&fs::read(file)?, buffer_beside(file).as_deref()), &codec)?,
-    )?;
-    Ok(None)
+    let (bytes, buffer) = (fs::read(file)?, buffer_beside(file));
+    store(case, &codec, transcode::<Value>(&codec, (&bytes, buffer.as_deref()), &codec)?, file)
 }
 
 /// Reads every truncation, which must fail, and damages every byte. A panic ends the program.
