@@ -57,6 +57,9 @@ def test_a_class_that_was_never_instantiated(Point):
 def test_an_instance_whose_dict_was_changed_or_replaced(Point):
     changed, replaced = Point(1, "a", []), Point(1, "a", [])
     vars(changed)["y"] = 2
+    assert again(changed, Point) == Point(2, "a", [])
+    del vars(changed)["label"]
+    vars(changed).update({0: "no name", "label": "a"})
     replaced.__dict__ = {"y": 3, "label": "b", "x": []}
     assert again([changed, replaced], list[Point]) == [Point(2, "a", []), Point(3, "b", [])]
 

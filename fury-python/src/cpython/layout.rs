@@ -113,13 +113,16 @@ pub struct SharedKey {
     index: AtomicUsize,
 }
 
+const INLINE_VALUES: c_ulong = 1 << 2;
+const MANAGED_DICT: c_ulong = 1 << 4;
+
 type Values = *mut *mut ffi::PyObject;
 
 impl SharedKey {
     /// The attribute `name` of `object`, if it is in the array.
     #[inline(always)]
     pub fn get<'py>(&self, object: &Object<'py>, name: &Py<PyString>) -> Option<Object<'py>> {
-        let (values, index) = self.locate(object, name)?;
+        let (values, index) = (readable_values(object)?, self.index_in(object, name)?);
         // SAFETY: the index is within the array, whose values are null or owned by the instance.
         unsafe { Bound::from_borrowed_ptr_or_opt(object.py(), *values.add(index)) }
     }
@@ -132,7 +135,8 @@ impl SharedKey {
         name: &Py<PyString>,
         value: Object<'py>,
     ) -> Result<(), Object<'py>> {
-        let Some((values, index)) = self.locate(object, name) else { return Err(value) };
+        let Some(values) = own_values(object) else { return Err(value) };
+        let Some(index) = self.index_in(object, name) else { return Err(value) };
         // SAFETY: the index is within the array, and only an empty place is filled and recorded.
         unsafe {
             if !(*values.add(index)).is_null() {
@@ -145,14 +149,11 @@ impl SharedKey {
     }
 
     #[inline(always)]
-    fn locate(&self, object: &Object<'_>, name: &Py<PyString>) -> Option<(Values, usize)> {
-        let values = values_of(object)?;
-        // SAFETY: a class whose instances have values is a heap type with a table of strings,
-        // whose entries are a key and an unused value.
+    fn index_in(&self, object: &Object<'_>, name: &Py<PyString>) -> Option<usize> {
+        // SAFETY: the keys of a shared table are strings, so an entry is a key and an unused value.
         let entries: &[[*mut ffi::PyObject; 2]] = unsafe {
-            let class = object.get_type_ptr().cast::<ffi::PyHeapTypeObject>();
-            let keys = (*class).ht_cached_keys.cast::<Keys>();
-            let first = keys.add(1).byte_add(1 << keys.as_ref()?.log2_index_bytes);
+            let keys = shared_keys(object)?;
+            let first = keys.add(1).byte_add(1 << (*keys).log2_index_bytes);
             std::slice::from_raw_parts(first.cast(), (*keys).entries as usize)
         };
         let is_named = |[key, _]: &[_; 2]| *key == name.as_ptr();
@@ -161,25 +162,68 @@ impl SharedKey {
             index = entries.iter().position(is_named)?;
             self.index.store(index, Relaxed);
         }
-        Some((values, index))
+        Some(index)
     }
 }
 
-/// The array of an instance's values, while it has one.
+/// Starts loading all attributes of `object` into the cache, so that the misses overlap.
 #[inline(always)]
-fn values_of(object: &Object<'_>) -> Option<Values> {
-    const INLINE_VALUES: c_ulong = 1 << 2;
-    const MANAGED_DICT: c_ulong = 1 << 4;
+pub fn prefetch_attributes(object: &Object<'_>) {
+    #[cfg(target_arch = "x86_64")]
+    if let (Some(values), Some(keys)) = (readable_values(object), shared_keys(object)) {
+        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+        // SAFETY: the array has a place for each key, and a prefetch takes any address.
+        unsafe {
+            for index in 0..(*keys).entries as usize {
+                _mm_prefetch::<_MM_HINT_T0>(values.add(index).read().cast());
+            }
+        }
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = object;
+}
+
+/// The table that the instances of the class of `object` share.
+#[inline(always)]
+fn shared_keys(object: &Object<'_>) -> Option<*const Keys> {
+    let class = object.get_type_ptr().cast::<ffi::PyHeapTypeObject>();
+    // SAFETY: only a heap type has a managed dict.
+    let keys = has_flag(object, MANAGED_DICT).then(|| unsafe { (*class).ht_cached_keys })?;
+    (!keys.is_null()).then_some(keys.cast_const().cast())
+}
+
+#[inline(always)]
+fn has_flag(object: &Object<'_>, flag: c_ulong) -> bool {
+    // SAFETY: the object keeps its class alive.
+    unsafe { (*object.get_type_ptr()).tp_flags & flag != 0 }
+}
+
+/// The array of an instance's values. Before 3.13, its `__dict__` takes that over once it is made.
+#[inline(always)]
+fn readable_values(object: &Object<'_>) -> Option<Values> {
+    let own = own_values(object);
+    if own.is_some() || cfg!(Py_3_13) {
+        return own;
+    }
+    let keys = shared_keys(object)?;
+    // SAFETY: the dict is managed, so this word before the object is that or null.
+    let dict =
+        unsafe { object.as_ptr().cast::<*const ffi::PyDictObject>().sub(3).read().as_ref()? };
+    (dict.ma_keys.addr() == keys.addr() && !dict.ma_values.is_null()).then(|| dict.ma_values.cast())
+}
+
+/// The array of an instance's values, while the instance itself holds it.
+#[inline(always)]
+fn own_values(object: &Object<'_>) -> Option<Values> {
     let words = object.as_ptr().cast::<Values>();
     // SAFETY: the flag of the class says that each word read here is part of its instances.
     unsafe {
-        let flags = (*object.get_type_ptr()).tp_flags;
         if cfg!(Py_3_13) {
             // The array follows the object, behind four bytes: capacity, size, embedded and valid.
             let header = object.as_ptr().add(1).cast::<u8>();
-            (flags & INLINE_VALUES != 0 && *header.add(3) != 0)
+            (has_flag(object, INLINE_VALUES) && *header.add(3) != 0)
                 .then(|| header.cast::<*mut ffi::PyObject>().add(1))
-        } else if flags & MANAGED_DICT == 0 {
+        } else if !has_flag(object, MANAGED_DICT) {
             None
         } else if cfg!(Py_3_12) {
             // One word holds either the dict, or the address of the byte before the array.
@@ -194,7 +238,7 @@ fn values_of(object: &Object<'_>) -> Option<Values> {
 ///
 /// # Safety
 ///
-/// `values` must come from [`values_of`], and its place at `index` must just have been filled.
+/// `values` must come from [`own_values`], and its place at `index` must just have been filled.
 #[inline(always)]
 unsafe fn record_order(values: Values, index: u8) {
     // SAFETY: the list has room for each place of the array.

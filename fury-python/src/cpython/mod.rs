@@ -16,7 +16,7 @@ use pyo3::ffi;
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyDict, PyList, PyString, PyType};
 
-pub use self::access::{small_int, utf8};
+pub use self::access::{prefetch_attributes, small_int, utf8};
 pub use self::attribute::Attribute;
 pub use self::bytes_sink::{BytesSink, OutOfMemory, ShortOutput};
 #[cfg(known_layout)]

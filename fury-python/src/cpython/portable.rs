@@ -49,3 +49,6 @@ impl SharedKey {
         Err(value)
     }
 }
+
+#[cfg(not(known_layout))]
+pub fn prefetch_attributes(_: &Bound<'_, PyAny>) {}

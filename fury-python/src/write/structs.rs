@@ -11,7 +11,7 @@ use pyo3::types::{PyDict, PyTuple};
 
 use super::{Spot, Walker, changed};
 use crate::class::{Class, Members, Sort, Storage};
-use crate::cpython::{Object, class_address};
+use crate::cpython::{Object, class_address, prefetch_attributes};
 use crate::error::{Carry, class_name};
 use crate::hint::{Form, Hint};
 use crate::layout::Layout;
@@ -76,6 +76,7 @@ impl<'t, 'py> Walker<'t, 'py> {
         members: &Members,
         ty: TypeRef,
     ) -> Result<()> {
+        prefetch_attributes(object);
         e.write_fields(ty, |e, index, place| {
             let (value, hint) =
                 (members.get(object, members.written[index])?, &members.hints[index]);
