@@ -1,6 +1,6 @@
 //! Each serializer on its defaults, called in its fastest ordinary way, with a reused buffer.
 
-use fury_core::{Fury, Mode};
+use fury_core::{Format, Fury, FuryBuilder, Mode};
 
 use crate::Result;
 
@@ -37,6 +37,8 @@ impl<T: fury_core::Encode + fury_core::Decode<'static>> Codec<T> for Ours {
 
 pub struct Fory {
     fory: fory::Fory,
+    /// The same settings and registrations for our library.
+    twin: FuryBuilder,
     buffer: Vec<u8>,
 }
 
@@ -51,12 +53,21 @@ impl Fory {
 
     fn new(track_ref: bool) -> Self {
         let fory = fory::Fory::builder().xlang(true).compatible(true).track_ref(track_ref).build();
-        Self { fory, buffer: Vec::new() }
+        let twin = Fury::builder().format(Format::Fory).refs(track_ref);
+        Self { fory, twin, buffer: Vec::new() }
     }
 
-    pub fn register<T: fory::StructSerializer>(mut self, id: u32) -> Result<Self> {
+    pub fn register<T: fory::StructSerializer + fury_core::Encode>(
+        mut self,
+        id: u32,
+    ) -> Result<Self> {
         self.fory.register::<T>(id)?;
-        Ok(self)
+        Ok(Self { twin: self.twin.register::<T>(id), ..self })
+    }
+
+    /// Our library, writing the format of this one.
+    pub fn ours(&self) -> Result<Ours> {
+        Ok(Ours { fury: self.twin.clone().build()?, buffer: Vec::new() })
     }
 }
 

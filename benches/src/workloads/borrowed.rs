@@ -8,7 +8,7 @@ pub const WORKLOAD: Workload = Workload {
     entries: || {
         let owned = keep(logs::log());
         let view = keep(Log { records: owned.records.iter().map(Record::from).collect() });
-        let [fory, prost, borrowers @ ..] = peers(logs::fory_codec()?, owned, view);
+        let [_, fory, prost, borrowers @ ..] = peers(logs::fory_codec()?, owned, view)?;
         let copiers = [fory, prost].map(|entry| entry.with_note("cannot borrow: owned strings"));
         lineup::<_, later::Log>(view, copiers.into_iter().chain(borrowers))
     },

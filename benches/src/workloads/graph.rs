@@ -8,7 +8,7 @@ use std::rc::Rc;
 
 use fury_core::{Decode, Encode};
 
-use super::{Workload, keep, lineup, random};
+use super::{FORY_FORMAT, Workload, keep, lineup, random};
 use crate::codecs::Fory;
 use crate::entry::Entry;
 
@@ -20,7 +20,8 @@ pub const WORKLOAD: Workload = Workload {
         let fory = Fory::tracked().register::<Graph>(1)?.register::<Node>(2)?;
         let unable = ["prost", "bincode", "postcard", "bitcode", "rmp-serde"]
             .map(|name| Entry::unable(name, "cannot keep sharing"));
-        let peers = [Entry::round_trip("fory", fory, value)].into_iter().chain(unable);
+        let ours = Entry::round_trip(FORY_FORMAT, fory.ours()?, value);
+        let peers = [ours, Entry::round_trip("fory", fory, value)].into_iter().chain(unable);
         lineup::<_, later::Graph>(value, peers)
     },
 };

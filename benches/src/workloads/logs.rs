@@ -12,7 +12,7 @@ pub const WORKLOAD: Workload = Workload {
     description: "10,000 log records, 4 strings each",
     entries: || {
         let value = keep(log());
-        lineup::<_, later::Log>(value, peers(fory_codec()?, value, value))
+        lineup::<_, later::Log>(value, peers(fory_codec()?, value, value)?)
     },
 };
 

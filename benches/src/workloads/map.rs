@@ -15,7 +15,7 @@ pub const WORKLOAD: Workload = Workload {
         let pair = |_| (random::text(&mut rng, 8..=20), rng.i64(0..1_000_000));
         let value = keep(Tally { counts: (0..10_000).map(pair).collect() });
         let fory = Fory::untracked().register::<Tally>(1)?;
-        lineup::<_, later::Tally>(value, peers(fory, value, value))
+        lineup::<_, later::Tally>(value, peers(fory, value, value)?)
     },
 };
 

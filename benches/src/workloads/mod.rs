@@ -30,6 +30,7 @@ use crate::entry::Entry;
 
 /// The row that the others are compared with.
 pub const BASELINE: &str = "fury";
+const FORY_FORMAT: &str = "fury-fory-format";
 
 pub struct Workload {
     pub name: &'static str,
@@ -74,8 +75,9 @@ fn peers<Owned: PartialEq, View: PartialEq>(
     fory: Fory,
     owned: &'static Owned,
     view: &'static View,
-) -> [Entry; 6]
+) -> Result<[Entry; 7]>
 where
+    Ours: Codec<Owned>,
     Fory: Codec<Owned>,
     Prost: Codec<Owned>,
     Bincode: Codec<View>,
@@ -83,14 +85,15 @@ where
     Bitcode: Codec<View>,
     RmpSerde: Codec<View>,
 {
-    [
+    Ok([
+        Entry::round_trip(FORY_FORMAT, fory.ours()?, owned),
         Entry::round_trip("fory", fory, owned),
         Entry::round_trip("prost", Prost::default(), owned),
         Entry::round_trip("bincode", Bincode::default(), view),
         Entry::round_trip("postcard", Postcard::default(), view),
         Entry::round_trip("bitcode", Bitcode::default(), view),
         Entry::round_trip("rmp-serde", RmpSerde::default(), view),
-    ]
+    ])
 }
 
 #[cfg(test)]

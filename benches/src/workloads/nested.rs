@@ -13,7 +13,7 @@ pub const WORKLOAD: Workload = Workload {
         let value = keep(order(&mut random::seeded()));
         let fory =
             Fory::untracked().register::<Order>(1)?.register::<Customer>(2)?.register::<Item>(3)?;
-        lineup::<_, later::Order>(value, peers(fory, value, value))
+        lineup::<_, later::Order>(value, peers(fory, value, value)?)
     },
 };
 

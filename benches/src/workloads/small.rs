@@ -13,7 +13,7 @@ pub const WORKLOAD: Workload = Workload {
         let [a, b, c, d, e, f, g, h] = std::array::from_fn(|_| rng.i32(..) >> rng.u32(..32));
         let value = keep(Numbers { a, b, c, d, e, f, g, h });
         let fory = Fory::untracked().register::<Numbers>(1)?;
-        lineup::<_, later::Numbers>(value, peers(fory, value, value))
+        lineup::<_, later::Numbers>(value, peers(fory, value, value)?)
     },
 };
 

@@ -16,7 +16,7 @@ pub const WORKLOAD: Workload = Workload {
             .register::<Mesh>(1)?
             .register::<Triangle>(2)?
             .register::<Vector>(3)?;
-        lineup::<_, later::Mesh>(value, peers(fory, value, value))
+        lineup::<_, later::Mesh>(value, peers(fory, value, value)?)
     },
 };
 

@@ -13,7 +13,7 @@ pub const WORKLOAD: Workload = Workload {
         let values = (0..100_000).map(|_| random::any_width(&mut rng)).collect();
         let value = keep(Series { values });
         let fory = Fory::untracked().register::<Series>(1)?;
-        lineup::<_, later::Series>(value, peers(fory, value, value))
+        lineup::<_, later::Series>(value, peers(fory, value, value)?)
     },
 };
 

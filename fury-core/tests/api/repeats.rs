@@ -64,3 +64,24 @@ fn the_same_type_meta_may_mean_another_def_in_the_next_message() {
         }
     }
 }
+
+#[test]
+fn the_number_of_a_name_holds_for_one_message() {
+    #[derive(Encode, Decode, PartialEq, Debug)]
+    struct Twin {
+        a: i32,
+        b: i32,
+    }
+
+    let builder = Fury::builder().mode(Mode::Consistent);
+    let fury = builder.register_named::<Flat>("a").register_named::<Twin>("b").build().unwrap();
+    let (flat, twin) = (|| Flat { a: 1, b: 2 }, || Twin { a: 3, b: 4 });
+    let first = fury.encode(&(flat(), twin(), flat())).unwrap();
+    // Its last element has the same type meta as that of the first, for another type.
+    let second = fury.encode(&(twin(), twin(), 0, twin())).unwrap();
+    for _ in 0..2 {
+        assert_eq!(fury.decode(&first).ok(), Some((flat(), twin(), flat())));
+        let error = fury.decode::<(Twin, Twin, i32, Flat)>(&second).unwrap_err();
+        assert_eq!(error.kind(), fury_core::ErrorKind::TypeMismatch);
+    }
+}

@@ -1,7 +1,7 @@
 //! Out-of-band buffers, streamed messages and channels (sections 2, 7, 8 and 11).
 
 use super::collections::chunk_header;
-use super::envelope::{OUT_OF_BAND, ReadState, STREAMED, Section, WriteState, section_of};
+use super::envelope::{OUT_OF_BAND, ReadState, STREAMED, WriteState, section_of};
 use super::scalars::IN_BAND;
 use super::{FuryFormat, HeldDefs, SentDefs};
 use crate::error::Result;
@@ -58,7 +58,7 @@ impl Deliveries for FuryFormat {
         let Some(section) = section_of(message) else { return Ok(()) };
         let bytes = section.rest();
         state.section.clear();
-        state.last_section = Section::None;
+        state.last_mode = None;
         held.take_in(section, state, defs)?;
         // Opening the message now finds its section read.
         state.section.extend_from_slice(bytes);

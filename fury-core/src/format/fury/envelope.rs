@@ -31,18 +31,11 @@ pub struct WriteState {
     pub(super) channel: Option<Box<SentDefs>>,
 }
 
-/// How the meta section of a message compares with that of the one before.
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
-pub(super) enum Section {
-    #[default]
-    None,
-    New,
-    Repeated,
-}
-
 #[derive(Default)]
 pub struct ReadState {
-    pub(super) last_section: Section,
+    /// The mode of the last message, if it was opened and no channel has changed the defs since.
+    pub(super) last_mode: Option<Mode>,
+    repeats_types: bool,
     pub(super) mode: Mode,
     pub(super) streamed: bool,
     pub(super) out_of_band: bool,
@@ -103,7 +96,8 @@ impl Envelope for FuryFormat {
         defs: &mut DefTable,
         _: Mode,
     ) -> Result<Mode> {
-        let last_section = std::mem::take(&mut state.last_section);
+        let last_mode = state.last_mode.take();
+        state.repeats_types = false;
         let header = input.byte()?;
         state.mode = match header & !(OUT_OF_BAND | STREAMED) ^ ALWAYS {
             META_SHARE if header & STREAMED == 0 => Mode::MetaShare,
@@ -113,23 +107,23 @@ impl Envelope for FuryFormat {
         };
         state.streamed = header & STREAMED != 0;
         state.out_of_band = header & OUT_OF_BAND != 0;
-        state.identities.begin_message();
+        let mut has_same_table = !state.identities.forget_names();
         if state.mode == Mode::MetaShare {
             let offset = u32::from_le_bytes(input.array()?);
             let section = input.split_off(offset as usize).ok_or_else(|| bad_offset(offset))?;
-            let is_read = section.rest() == state.section && !state.section.is_empty();
-            if !is_read {
+            has_same_table = section.rest() == state.section && !state.section.is_empty();
+            if !has_same_table {
                 state.read_section(section, defs)?;
             }
-            let is_repeat = is_read && last_section != Section::None;
-            state.last_section = if is_repeat { Section::Repeated } else { Section::New };
         }
+        state.last_mode = Some(state.mode);
+        state.repeats_types = has_same_table && last_mode == state.last_mode;
         Ok(state.mode)
     }
 
     #[inline(always)]
     fn repeats_types(state: &ReadState) -> bool {
-        state.last_section == Section::Repeated
+        state.repeats_types
     }
 }
 

@@ -139,9 +139,10 @@ pub(super) struct KnownIdentities {
 const FIRST_NAME: u64 = 1 << 32;
 
 impl KnownIdentities {
+    /// Starts a message. Returns whether the last one had numbered any names.
     #[inline]
-    pub(super) fn begin_message(&mut self) {
-        self.enumerated.clear();
+    pub(super) fn forget_names(&mut self) -> bool {
+        self.enumerated.drain(..).len() != 0
     }
 
     /// Reads what follows NAMED.
