@@ -41,6 +41,7 @@ fn name_of<T: PartialEq>(known: &[(&'static str, T)], value: T) -> Option<&'stat
 pub struct Codec {
     pub settings: Settings,
     exact_time: bool,
+    refuses_changes: bool,
     state: Mutex<State>,
     pub keys: KeyCache,
 }
@@ -71,7 +72,8 @@ impl Codec {
     fn renew_types(&self, py: Python<'_>) -> PyResult<Arc<Types>> {
         let registrations = self.state().registrations.clone();
         let count = registrations.len();
-        let types = Types::new(py, self.settings, self.exact_time, registrations);
+        let types =
+            Types::new(py, self.settings, self.exact_time, self.refuses_changes, registrations);
         let types = Arc::new(types.map_err(|error| raise(py, error, "FuryError"))?);
         let mut state = self.state();
         let outdated =
@@ -112,7 +114,20 @@ impl Codec {
         };
         let settings =
             settings.checked().map_err(|error| PyValueError::new_err(error.to_string()))?;
-        Ok(Self { settings, exact_time, state: Mutex::default(), keys: KeyCache::default() })
+        let (state, keys) = Default::default();
+        Ok(Self { settings, exact_time, refuses_changes: false, state, keys })
+    }
+
+    /// A codec with the classes registered so far, which refuses what would come back changed.
+    ///
+    /// It writes the Fury format and keeps sharing, whatever this one does.
+    fn _refusing_changes(&self) -> Self {
+        let settings = Settings { format: Format::Fury, tracking: true, ..self.settings };
+        let own = self.state();
+        let (registry, registrations) = (own.registry.clone(), own.registrations.clone());
+        let state = Mutex::new(State { registry, registrations, types: None });
+        let (exact_time, keys) = (self.exact_time, KeyCache::default());
+        Self { settings, exact_time, refuses_changes: true, state, keys }
     }
 
     /// Write `obj` as one message. `type` is an annotation that declares it.

@@ -75,6 +75,8 @@ pub struct Hint {
     pub form: Form,
     /// Whether `None` is a value of the hint itself, rather than of an adapter's arg.
     pub takes_none: bool,
+    /// Whether it is an adapter's arg, from whose values the adapter builds its own.
+    pub is_repr: bool,
     /// The built-ins that are written as they are, with no further look at them.
     pub plain: Plain,
     /// The type that a field with this hint declares.
@@ -142,7 +144,8 @@ impl Hint {
             }
         };
         let takes_none = matches!(form, Form::Any | Form::AnyKey | Form::None);
-        Self { form, takes_none, plain: plain_classes(form, kind), ty, args, conversion: None }
+        let plain = plain_classes(form, kind);
+        Self { form, takes_none, is_repr: false, plain, ty, args, conversion: None }
     }
 
     pub fn named(name: &str, args: Vec<Hint>) -> Result<Self> {
@@ -156,9 +159,10 @@ impl Hint {
         Self {
             form: Form::Adapter,
             takes_none: false,
+            is_repr: false,
             plain: Plain::EMPTY,
             ty,
-            args: vec![repr],
+            args: vec![Self { is_repr: true, ..repr }],
             conversion,
         }
     }
@@ -186,8 +190,16 @@ impl Hint {
         };
         let args = ty.children.iter().map(Self::of_declared).collect();
         let plain = plain_classes(form, ty.kind);
-        Self { form, takes_none: false, plain, ty: ty.clone(), args, conversion: None }
-            .or_none(ty.nullable)
+        Self {
+            form,
+            takes_none: false,
+            is_repr: false,
+            plain,
+            ty: ty.clone(),
+            args,
+            conversion: None,
+        }
+        .or_none(ty.nullable)
     }
 
     /// What errors call the values of a hint that is no class.

@@ -60,6 +60,18 @@ def check_array_class(cls: type) -> None:
         )
 
 
+def is_unchanged(value: Any) -> bool:
+    """Whether a value that nothing declares keeps its class, its byte order and its layout."""
+    form = bulk_form(type(value))
+    if form == "sparse":
+        return type(value) is getattr(sys.modules["scipy.sparse"], f"{value.format}_array")
+    if form != "ndarray":
+        return True
+    is_plain = type(value) is sys.modules["numpy"].ndarray and not value.dtype.metadata
+    # Of all strides, pickle keeps only those of a column-major array.
+    return is_plain and value.dtype.str[0] != ">" and not value.flags.fnc
+
+
 def _array_type_of(dtype: Any) -> str:
     name = _ARRAYS.get((dtype.kind, dtype.itemsize))
     # Other packages add dtypes that share a kind and a width with numpy's own.

@@ -50,7 +50,9 @@ class Struct:
     after_reading: Callable[[Any], object] | None
 
 
-def describe_struct(target: Any, registered: Sequence[type]) -> Struct:
+def describe_struct(
+    target: Any, registered: Sequence[type], refuses_changes: bool = False
+) -> Struct:
     """Describe a class, or a generic one with its arguments."""
     cls: type = get_origin(target) or target
     scopes = class_scopes(target, registered)
@@ -75,7 +77,7 @@ def describe_struct(target: Any, registered: Sequence[type]) -> Struct:
         strict=option(cls, "strict", False),
         layers=layers,
         members=members,
-        before_writing=_loss_check(cls, members),
+        before_writing=(_full_loss_check if refuses_changes else _loss_check)(cls, members),
         after_reading=_finisher(cls),
     )
     _check(cls, struct)
@@ -222,6 +224,28 @@ def _loss_check(cls: type, members: Sequence[Member]) -> Callable[[Any], None] |
     if is_named_tuple(cls) or is_typed_dict(cls) or _reading_repeats_init(cls):
         return None
     return attribute_check(cls, (member.name for member in members))
+
+
+def _full_loss_check(cls: type, members: Sequence[Member]) -> Callable[[Any], None] | None:
+    """A check for state that is in no field, whatever the kind of the class."""
+    if is_pydantic(cls):
+        return _check_model
+    if is_typed_dict(cls):
+        return _check_plain_dict
+    return attribute_check(cls, (member.name for member in members))
+
+
+def _check_model(model: Any) -> None:
+    # A root model has neither.
+    held = (getattr(model, f"__pydantic_{name}__", None) for name in ("extra", "private"))
+    refuse_extra(type(model), [name for names in held for name in names or ()])
+    if model.model_fields_set != set(type(model).model_fields):
+        raise ValueError(f"{type(model).__name__} would forget which of its fields were set")
+
+
+def _check_plain_dict(value: object) -> None:
+    if type(value) is not dict:
+        raise ValueError(f"this {type(value).__name__} would come back as a dict")
 
 
 def _reading_repeats_init(cls: type) -> bool:

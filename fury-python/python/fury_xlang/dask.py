@@ -24,7 +24,12 @@ _MIN_FRAME = 16 << 10
 
 
 def register(codec: Fury = _default) -> None:
-    """Make ``codec`` the family ``"fury"`` in this process. A later call replaces it."""
+    """Make ``codec`` the family ``"fury"`` in this process. A later call replaces it.
+
+    The family has the classes that are registered by now. It leaves to the next one any value that
+    would come back changed, such as a ``frozenset`` or a numpy scalar.
+    """
+    exact = codec._refusing_changes()
 
     def dumps(value: object) -> tuple[dict[str, Any], list[Any]]:
         frames: list[Any] = []
@@ -36,14 +41,14 @@ def register(codec: Fury = _default) -> None:
             return False
 
         try:
-            message = codec.dumps(value, buffer_callback=keep_in_band)
+            message = exact.dumps(value, buffer_callback=keep_in_band)
         except (EncodeError, LimitError) as error:
             # This is how Dask is told to try the next family.
             raise NotImplementedError(str(error)) from error
         return {"serializer": _FAMILY}, [message, *frames]
 
     def loads(_header: dict[str, Any], frames: list[Any]) -> Any:
-        return codec.loads(frames[0], buffers=frames[1:])
+        return exact.loads(frames[0], buffers=frames[1:])
 
     register_serialization_family(_FAMILY, dumps, loads)  # type: ignore[no-untyped-call]
 

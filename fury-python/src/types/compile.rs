@@ -229,8 +229,8 @@ impl<'t, 'py> Context<'t, 'py> {
 
     /// Also fills in the fields and layers of `def`.
     fn compile_members(self, class: &'t Class, def: &mut TypeDef) -> Result<Members> {
-        let spec =
-            self.ask("_structs", "describe_struct", (&class.target, &self.types.registered))?;
+        let args = (&class.target, &self.types.registered, self.types.refuses_changes);
+        let spec = self.ask("_structs", "describe_struct", args)?;
         let spec: StructSpec<'py> = spec.extract().carry()?;
         let is_case = class.sort != Sort::Struct;
         (def.evolving, def.strict) = (spec.evolving, spec.strict);

@@ -29,6 +29,8 @@ const MAX_PLANS: usize = 10_000;
 pub struct Types {
     pub engine: Engine,
     pub exact_time: bool,
+    /// Whether a value that would come back changed is an error.
+    pub refuses_changes: bool,
     registrations: Vec<Arc<Registration>>,
     registered: Py<PyTuple>,
     /// Filled before the types are shared.
@@ -62,12 +64,14 @@ impl Types {
         py: Python<'_>,
         settings: Settings,
         exact_time: bool,
+        refuses_changes: bool,
         registrations: Vec<Arc<Registration>>,
     ) -> Result<Self> {
         let classes = registrations.iter().map(|registration| &registration.class);
         let mut types = Self {
             engine: Engine::new(settings),
             exact_time,
+            refuses_changes,
             registered: PyTuple::new(py, classes).carry()?.unbind(),
             registrations,
             by_identity: HashMap::new(),

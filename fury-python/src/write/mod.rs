@@ -7,6 +7,7 @@ mod plain;
 mod resolve;
 mod scalars;
 mod structs;
+mod unchanged;
 
 use fury_core::__private::{Encoder, Place, Probe, TypeRef, WireFormat, WriteRoot, error};
 use fury_core::{Error, Result};
@@ -80,6 +81,9 @@ impl<'t, 'py> Walker<'t, 'py> {
         let hint = self.resolve(object, declared)?;
         if hint.form == Form::Adapter {
             return self.write_adapted(e, object, hint, declared.takes_none, spot);
+        }
+        if self.cx.types.refuses_changes && !declared.is_repr {
+            self.require_unchanged(object, hint)?;
         }
         let ty = self.wire_type(e, object, hint, spot.place.declared)?;
         if declared.form == Form::ForeignUser && ty.kind != declared.ty.kind {
