@@ -262,3 +262,36 @@ def test_more_records_leave_no_more_objects(path):
 
     few = peak_for(5_000)
     assert peak_for(30_000) < few + 10_000
+
+
+def test_a_torn_tail_warning_that_is_an_error_leaves_no_lock(tmp_path):
+    path = tmp_path / "log.fury"
+    with CODEC.open(path, "w") as log:
+        log.write(1)
+        log.write(2)
+    os.truncate(path, path.stat().st_size - 1)
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        with pytest.raises(fury.TornTailWarning) as kept_alive:
+            CODEC.open(path, "a")
+    with CODEC.open(path, "a") as log:
+        log.write(3)
+    assert kept_alive.match("cut off")
+    with CODEC.open(path) as log:
+        assert list(log) == [1, 3]
+
+
+@pytest.mark.parametrize("mode", ["r", "w", "a"])
+def test_a_path_that_cannot_be_opened_is_named(tmp_path, mode):
+    path = str(tmp_path / "missing" / "log.fury")
+    with pytest.raises(FileNotFoundError) as caught:
+        CODEC.open(path, mode)
+    assert caught.value.filename == path
+
+
+@pytest.mark.parametrize(
+    "use", [CODEC.load, CODEC.open, lambda f: CODEC.dump(1, f), lambda f: CODEC.open(f, "w")]
+)
+def test_a_text_file_is_refused_at_once(use):
+    with pytest.raises(TypeError, match="found a text file"):
+        use(io.StringIO())

@@ -35,6 +35,8 @@ def is_path(file: object) -> bool:
 
 
 def _method(file: object, *names: str) -> Callable[..., Any]:
+    if isinstance(file, io.TextIOBase):
+        raise TypeError("expected a binary file, found a text file; open it with 'b' in its mode")
     for name in names:
         if callable(method := getattr(file, name, None)):
             return method  # type: ignore[no-any-return]

@@ -73,6 +73,17 @@ class RecordReader(_Closing):
             self._own.close()
 
 
+def _open_path(
+    codec: _core.Codec, path: str, append: bool
+) -> tuple[_core.FrameWriter, tuple[int, int, int] | None]:
+    try:
+        return _core.FrameWriter.open(codec, path, append)
+    except OSError as error:
+        if error.errno is None:
+            raise
+        raise OSError(error.errno, os.strerror(error.errno), path) from None
+
+
 class RecordWriter(_Closing):
     """Adds records to a file. ``Fury.open`` makes one, and threads can share it.
 
@@ -91,7 +102,7 @@ class RecordWriter(_Closing):
     ) -> None:
         torn = None
         if is_path(file):
-            self._frames, torn = _core.FrameWriter.open(codec, os.fsdecode(file), append)
+            self._frames, torn = _open_path(codec, os.fsdecode(file), append)
         elif append:
             raise TypeError("appending needs a path, so that the file can be locked and checked")
         else:
@@ -104,7 +115,12 @@ class RecordWriter(_Closing):
             number, offset, self.cut_bytes = torn
             place = f"record {number}, at byte {offset} of {os.fsdecode(file)}"
             message = f"{place}: cut off a torn tail of {self.cut_bytes} bytes"
-            warnings.warn(message, TornTailWarning, stacklevel=3)
+            try:
+                warnings.warn(message, TornTailWarning, stacklevel=3)
+            except BaseException:
+                # The warning is set to be an error, whose traceback would keep the file locked.
+                self.close()
+                raise
 
     def write(self, obj: object) -> None:
         """Add a record. On an error nothing of it is added, and the file can be used further."""
