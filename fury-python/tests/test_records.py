@@ -295,3 +295,26 @@ def test_a_path_that_cannot_be_opened_is_named(tmp_path, mode):
 def test_a_text_file_is_refused_at_once(use):
     with pytest.raises(TypeError, match="found a text file"):
         use(io.StringIO())
+
+
+def test_an_interrupt_behind_a_write_repeats_no_record():
+    class Interrupted(io.BytesIO):
+        is_armed = False
+
+        def write(self, data):
+            count = super().write(data)
+            if self.is_armed:
+                self.is_armed = False
+                raise KeyboardInterrupt
+            return count
+
+    file = Interrupted()
+    log = CODEC.open(file, "w")
+    log.flush()
+    log.write("once")
+    file.is_armed = True
+    with pytest.raises(KeyboardInterrupt):
+        log.flush()
+    with pytest.raises(OSError, match="a write was interrupted"):
+        log.close()
+    assert list(CODEC.open(io.BytesIO(file.getvalue()))) == ["once"]

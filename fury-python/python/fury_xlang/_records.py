@@ -3,6 +3,7 @@
 import os
 import threading
 import warnings
+from collections.abc import Callable
 from typing import Any, TypeVar
 
 from . import _core
@@ -84,6 +85,26 @@ def _open_path(
         raise OSError(error.errno, os.strerror(error.errno), path) from None
 
 
+def _never_twice(write: Callable[[bytes], int]) -> Callable[[bytes], int]:
+    """Ctrl-C can strike once the file has taken the bytes. A retry would repeat their records."""
+    is_in_doubt = False
+
+    def write_some(data: bytes) -> int:
+        nonlocal is_in_doubt
+        if is_in_doubt:
+            raise OSError("a write was interrupted, so the last records may not be in the file")
+        is_in_doubt = True
+        try:
+            count = write(data)
+        except OSError:
+            is_in_doubt = False
+            raise
+        is_in_doubt = False
+        return count
+
+    return write_some
+
+
 class RecordWriter(_Closing):
     """Adds records to a file. ``Fury.open`` makes one, and threads can share it.
 
@@ -106,7 +127,7 @@ class RecordWriter(_Closing):
         elif append:
             raise TypeError("appending needs a path, so that the file can be locked and checked")
         else:
-            self._frames = _core.FrameWriter(codec, writer_of(file))
+            self._frames = _core.FrameWriter(codec, _never_twice(writer_of(file)))
         self._borrowed: Any = None if is_path(file) else file
         self._type = type
         self._lock = threading.RLock()
@@ -123,7 +144,10 @@ class RecordWriter(_Closing):
                 raise
 
     def write(self, obj: object) -> None:
-        """Add a record. On an error nothing of it is added, and the file can be used further."""
+        """Add a record. On an error nothing of it is added, and the file can be used further.
+
+        The exception is a file object whose ``write`` raised anything but an ``OSError``.
+        """
         with self._lock:
             self._frames.write(obj, self._type)
 
