@@ -138,3 +138,21 @@ def test_an_error_has_its_offset_and_path(codec):
     with pytest.raises(fury.EncodeError) as caught:
         codec.dumps(outer([inner(1)]), outer)
     assert (caught.value.offset, caught.value.path) == (None, "Holder.items[0].name")
+
+
+@pytest.mark.parametrize("format", ["fury", "fory"])
+@pytest.mark.parametrize("mode", ["meta_share", "consistent"])
+def test_as_many_empty_items_are_read_as_are_written(format, mode):
+    @dataclass
+    class Empty:
+        pass
+
+    codec = fury.Fury(format, mode, refs=False, max_empty_items=10)
+    codec.register(Empty)
+    for count in range(9, 60):
+        try:
+            data = codec.dumps([Empty() for _ in range(count)])
+        except fury.LimitError:
+            assert count > 10
+        else:
+            assert len(codec.loads(data)) == count

@@ -93,7 +93,8 @@ impl<'de, F: WireFormat> Decoder<'de, '_, F> {
         if !may_be_empty {
             return self.input.require(len);
         }
-        if self.empty_items.allows(len, self.input.rest().len()) {
+        // Headers that are read already count as the collection's bytes too. Its end has the exact test.
+        if self.empty_items.allows(len, self.input.position() + self.input.rest().len()) {
             return Ok(());
         }
         Err(too_long(len, self.input.rest().len(), self.empty_items.exceeded())
