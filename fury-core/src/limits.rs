@@ -63,7 +63,9 @@ pub trait Nesting: Sized {
     }
 
     /// Runs `body`, one level deeper if `is_level`.
-    #[inline(always)]
+    ///
+    /// This holds the only copy of `body`'s code: past a checkpoint it calls itself again.
+    #[inline(never)]
     fn nested_if<R>(
         &mut self,
         is_level: bool,
@@ -86,17 +88,25 @@ fn past_checkpoint<N: Nesting, R>(
     owner: &mut N,
     body: impl FnOnce(&mut N) -> Result<R>,
 ) -> Result<R> {
+    // Only this shim is compiled for each caller.
+    let (mut body, mut result) = (Some(body), None);
+    run_past_checkpoint(owner, &mut |owner| result = body.take().map(|body| owner.nested(body)))?;
+    result.expect("the body has run")
+}
+
+#[inline(never)]
+fn run_past_checkpoint<N: Nesting>(owner: &mut N, body: &mut dyn FnMut(&mut N)) -> Result<()> {
     let before = *owner.depth();
     let step = CHECKPOINT_INTERVAL.min(before.max - before.checkpoint);
     if step == 0 {
         return Err(too_deep(before.max));
     }
     *owner.depth() =
-        Depth { until_checkpoint: step - 1, checkpoint: before.checkpoint + step, ..before };
+        Depth { until_checkpoint: step, checkpoint: before.checkpoint + step, ..before };
     let reserve = before.drop_reserve();
-    let result = stacker::maybe_grow(RED_ZONE + reserve, NEW_STACK + reserve, || body(owner));
+    stacker::maybe_grow(RED_ZONE + reserve, NEW_STACK + reserve, || body(owner));
     *owner.depth() = before;
-    result
+    Ok(())
 }
 
 /// Runs `body`, on a new stack if this one is nearly used up.

@@ -182,15 +182,24 @@ impl<F: WireFormat> Decoder<'_, '_, F> {
         value: Tracked,
         read: impl FnOnce(&mut Self, WireType) -> Result<T>,
     ) -> Result<T> {
+        let visit = self.enter(value);
+        let result = read(self, value.ty)?;
+        self.leave(visit).map(|()| result)
+    }
+
+    #[inline]
+    fn enter(&mut self, value: Tracked) -> Visit {
         let detour = (!value.is_here).then(|| self.go_back(value));
         let was_open = std::mem::replace(&mut self.scratch.refs.extents[value.id].open, true);
-        let result = read(self, value.ty)?;
+        Visit { id: value.id, was_open, detour }
+    }
 
+    #[inline]
+    fn leave(&mut self, Visit { id, was_open, detour }: Visit) -> Result<()> {
         let refs = &mut self.scratch.refs;
-        let extent = &mut refs.extents[value.id];
+        let extent = &mut refs.extents[id];
         (extent.open, extent.end) = (was_open, Some((self.input.position(), refs.next_id as u32)));
-        detour.map_or(Ok(()), |detour| self.come_back(detour))?;
-        Ok(result)
+        detour.map_or(Ok(()), |detour| self.come_back(detour))
     }
 
     #[cold]
@@ -246,14 +255,27 @@ impl<F: WireFormat> Decoder<'_, '_, F> {
         slot: Slot,
         read: fn(&mut Self, WireType) -> Result<T>,
     ) -> Result<T> {
+        let (ty, visit) = self.begin_copy(slot)?;
+        let value = read(self, ty)?;
+        self.end_copy(visit).map(|()| value)
+    }
+
+    // The two ends of a copy are compiled once, and not for each type.
+    #[inline(never)]
+    fn begin_copy(&mut self, slot: Slot) -> Result<(WireType, Option<Visit>)> {
         let start = self.input.position();
         self.stayed_direct = false;
         match self.read_head(slot)? {
             Head::Null => Err(self.unexpected_null()),
-            Head::Untracked(ty) => read(self, ty),
+            Head::Untracked(ty) => Ok((ty, None)),
             Head::Tracked(value) if self.is_open(value) => Err(self.unreadable_cycle().at(start)),
-            Head::Tracked(value) => self.read_tracked(value, read),
+            Head::Tracked(value) => Ok((value.ty, Some(self.enter(value)))),
         }
+    }
+
+    #[inline(never)]
+    fn end_copy(&mut self, visit: Option<Visit>) -> Result<()> {
+        visit.map_or(Ok(()), |visit| self.leave(visit))
     }
 
     /// The error for a null that has just been read.
@@ -278,6 +300,13 @@ impl<F: WireFormat> Decoder<'_, '_, F> {
     pub fn objects(&mut self) -> &mut Objects {
         &mut self.scratch.refs.objects
     }
+}
+
+/// A tracked value that is being read.
+struct Visit {
+    id: usize,
+    was_open: bool,
+    detour: Option<Detour>,
 }
 
 /// How to go on after reading earlier bytes again.

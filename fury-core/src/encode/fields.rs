@@ -47,6 +47,18 @@ impl<F: WireFormat> VisitField for WriteAt<'_, '_, F> {
     }
 }
 
+/// [`WriteAt`] in code that all structs share for each type.
+struct WriteApart<'e, 'a, F: WireFormat>(&'e mut Encoder<'a, F>, Place);
+
+impl<F: WireFormat> VisitField for WriteApart<'_, '_, F> {
+    type Output = ();
+
+    #[inline(never)]
+    fn field<T: Encode + ?Sized>(self, value: &T) -> Result<()> {
+        value.encode(self.0, self.1)
+    }
+}
+
 /// Writes a field at the place that its type implies, which is mostly a constant.
 struct WriteStraight<'e, 'a, F: WireFormat> {
     e: &'e mut Encoder<'a, F>,
@@ -143,7 +155,7 @@ fn encode_by_table<T: EncodeFields<CASE> + ?Sized, const CASE: usize, F: WireFor
     e: &mut Encoder<'_, F>,
 ) -> Result<()> {
     let ty = e.user_type(T::user())?;
-    e.write_fields(ty, |e, index, place| e.write_field_at(value, index, place))
+    e.write_fields(ty, |e, index, place| value.visit(index, WriteApart(e, place)))
 }
 
 impl<F: WireFormat> Encoder<'_, F> {
