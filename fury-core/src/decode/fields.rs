@@ -111,21 +111,6 @@ impl<'de, F: WireFormat> Decoder<'de, '_, F> {
         T::decode(self, self.direct_slot(plan, position))
     }
 
-    /// Reads a field of any other plan. All structs share the code for a type that is not primitive.
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn read_planned<T: Decode<'de>>(&mut self, slot: Slot) -> Result<T> {
-        if const { T::TYPE.kind.is_primitive() } {
-            T::decode(self, slot)
-        } else {
-            self.read_apart(slot)
-        }
-    }
-
-    #[inline(never)]
-    fn read_apart<T: Decode<'de>>(&mut self, slot: Slot) -> Result<T> {
-        T::decode(self, slot)
-    }
-
     /// Whether the value at `slot` goes by the identity that `user` is registered under.
     #[inline]
     pub fn goes_by(&mut self, slot: Slot, user: UserType) -> Result<bool> {

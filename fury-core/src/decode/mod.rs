@@ -63,6 +63,25 @@ pub trait Decode<'de>: Sized {
         Self::decode(d, Slot::bare(ty))
     }
 
+    /// `decode` for a field of a plan that is not direct. Unless the type is primitive, all structs
+    /// share one copy of the code.
+    #[doc(hidden)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn decode_field<F: WireFormat>(d: &mut Decoder<'de, '_, F>, slot: Slot) -> Result<Self> {
+        #[inline(never)]
+        fn apart<'de, T: Decode<'de>, F: WireFormat>(
+            d: &mut Decoder<'de, '_, F>,
+            slot: Slot,
+        ) -> Result<T> {
+            T::decode(d, slot)
+        }
+        if const { Self::TYPE.kind.is_primitive() } {
+            Self::decode(d, slot)
+        } else {
+            apart(d, slot)
+        }
+    }
+
     /// Reads `len` values of the type's own wire type. Called only if [`Type::bulk`] is set.
     #[doc(hidden)]
     fn decode_bulk(_input: &mut Reader<'de>, _len: usize) -> Result<Vec<Self>> {

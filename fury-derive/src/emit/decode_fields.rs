@@ -170,8 +170,8 @@ fn direct(group: Group<'_>, shape: &TokenStream, locals: &[Ident]) -> TokenStrea
 
 fn planned(group: Group<'_>, shape: &TokenStream, locals: &[Ident]) -> TokenStream {
     let arms = group.fields.written().zip(locals).enumerate().map(|(index, (field, local))| {
-        let wire = wire_type(field);
-        quote!(#index => #local = __Some(__d.read_planned::<#wire>(__step.slot)?),)
+        let read = item(field, quote!(decode_field(__d, __step.slot)?));
+        quote!(#index => #local = __Some(#read),)
     });
     let value = build(group, |index, field| {
         let (local, wire, present) =
