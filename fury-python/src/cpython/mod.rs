@@ -174,19 +174,15 @@ impl Drop for CollectorPause<'_> {
 /// Runs `read` on the bytes of any object that has a buffer, without a copy if they are contiguous.
 #[inline]
 pub fn with_bytes<R>(object: &Object<'_>, read: impl FnOnce(&[u8]) -> R) -> PyResult<R> {
-    let (copy, buffer);
+    let (copy, export);
     let bytes = if let Ok(bytes) = object.cast::<PyBytes>() {
         bytes.as_bytes()
+    } else if let Some(contiguous) = Export::if_contiguous(object)? {
+        export = contiguous;
+        export.bytes()
     } else {
-        buffer = PyUntypedBuffer::get(object)?;
-        if buffer.is_c_contiguous() && buffer.len_bytes() != 0 {
-            // SAFETY: the export keeps the memory in place. As with every reader of a buffer, the
-            // caller must not write to it meanwhile.
-            unsafe { std::slice::from_raw_parts(buffer.buf_ptr().cast(), buffer.len_bytes()) }
-        } else {
-            copy = pyo3::types::PyMemoryView::from(object)?.call_method0("tobytes")?;
-            copy.cast::<PyBytes>()?.as_bytes()
-        }
+        copy = pyo3::types::PyMemoryView::from(object)?.call_method0("tobytes")?;
+        copy.cast::<PyBytes>()?.as_bytes()
     };
     Ok(read(bytes))
 }
@@ -196,17 +192,19 @@ pub struct Export(PyUntypedBuffer);
 
 impl Export {
     pub fn of(object: &Object<'_>) -> PyResult<Self> {
-        let buffer = PyUntypedBuffer::get(object)?;
-        if !buffer.is_c_contiguous() {
-            return Err(PyBufferError::new_err("the buffer is not contiguous"));
-        }
-        Ok(Self(buffer))
+        let export = Self::if_contiguous(object)?;
+        export.ok_or_else(|| PyBufferError::new_err("the buffer is not contiguous"))
+    }
+
+    fn if_contiguous(object: &Object<'_>) -> PyResult<Option<Self>> {
+        Ok(Some(PyUntypedBuffer::get(object)?).filter(|buffer| buffer.is_c_contiguous()).map(Self))
     }
 
     pub fn bytes(&self) -> &[u8] {
         match self.0.len_bytes() {
             0 => &[],
-            // SAFETY: as in `with_bytes`.
+            // SAFETY: the export keeps the memory in place. As with every reader of a buffer, the
+            // caller must not write to it meanwhile.
             len => unsafe { std::slice::from_raw_parts(self.0.buf_ptr().cast(), len) },
         }
     }

@@ -164,16 +164,14 @@ impl<'py> Walker<'_, 'py> {
         list: &Bound<'py, PyList>,
         hint: &Hint,
     ) -> Result<()> {
-        let (len, element, declared) = (list.len(), &hint.args[0], DECLARED);
-        let expected = e.expect(Position::Element, Some(&element.ty).filter(|_| declared));
+        let (len, element) = (list.len(), &hint.args[0]);
+        let expected = e.expect(Position::Element, DECLARED.then_some(&element.ty));
         let is_known = expected.settled && !expected.nullable && element.plain != Plain::EMPTY;
         let classes = if is_known { element.plain } else { Plain::of_items(list) };
-        if !element.plain.has_all(classes) {
-            return self.unless_inside_itself(e, list, |this, e| {
-                this.write_sequence(e, list, hint, declared)
-            });
-        }
         self.unless_inside_itself(e, list, |this, e| {
+            if !element.plain.has_all(classes) {
+                return this.write_sequence(e, list, hint, DECLARED);
+            }
             e.write_collection(len, |e| {
                 let header = Header::new(classes, expected);
                 let spot = header.spot(e.write_list_header(header.survey, expected)?);
