@@ -196,3 +196,10 @@ fn the_order_of_a_set_does_not_count_even_if_its_elements_hash_alike() {
         assert_ne!(map([(&a, 1), (&b, 2)]), map([(&b, 1), (&a, 2)]));
     }
 }
+
+#[test]
+fn the_value_of_a_union_case_can_be_changed() {
+    let mut case = UnionCase::new(1, 0, "old");
+    *case.value_mut() = 7.into();
+    assert_eq!(Value::from(case), UnionCase::new(1, 0, 7).into());
+}
