@@ -1,0 +1,83 @@
+//! The `fury` command, which sees inside, checks and converts Fury and Apache Fory messages.
+//!
+//! It is a library so that the binary and the Python package run the same code. `fury --help`
+//! describes it.
+
+// Each module uses only those above it.
+mod failure;
+
+mod terminal;
+
+mod input;
+
+mod output;
+
+mod codec;
+
+mod messages;
+
+// One for each subcommand.
+mod check;
+mod completions;
+mod convert;
+
+use std::ffi::OsString;
+use std::io::{self, Write};
+
+use clap::{CommandFactory, Parser, Subcommand};
+
+use failure::{Result, Status};
+
+const AFTER_HELP: &str = "\
+Examples:
+  fury check log.fury
+  fury convert data.fury --to fory -o data.fory
+
+Exit codes:
+  0 success              3 a file cannot be read or written   6 a limit was reached
+  1 the schemas clash    4 the input is damaged               7 the value cannot be converted
+  2 wrong arguments      5 a record file has a torn tail      8 the schema is missing or wrong";
+
+/// See inside, check and convert Fury and Apache Fory messages and record files
+#[derive(Parser)]
+#[command(name = "fury", bin_name = "fury", version, after_help = AFTER_HELP)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Convert(convert::Convert),
+    Check(check::Check),
+    Completions(completions::Completions),
+}
+
+impl Command {
+    fn run(self) -> Result<()> {
+        match self {
+            Command::Convert(command) => command.run(),
+            Command::Check(command) => command.run(),
+            Command::Completions(command) => command.run(Arguments::command()),
+        }
+    }
+}
+
+/// Runs the command on this process's standard streams, and returns its exit code. The first
+/// argument is the program's name.
+pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
+    // A failure to report a failure has nowhere to go.
+    let status = match Arguments::try_parse_from(arguments).map(|parsed| parsed.command.run()) {
+        Ok(Ok(())) => Status::Success,
+        Ok(Err(failure)) => {
+            failure.message().inspect(|message| terminal::report(message));
+            failure.status()
+        }
+        Err(help_or_mistake) => {
+            let _ = help_or_mistake.print();
+            if help_or_mistake.use_stderr() { Status::Usage } else { Status::Success }
+        }
+    };
+    let _ = io::stdout().flush();
+    status as u8
+}

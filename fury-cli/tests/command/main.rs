@@ -1,0 +1,5 @@
+//! Runs the `fury` binary as a user would.
+
+mod convert;
+mod manners;
+mod support;
