@@ -73,7 +73,7 @@ impl Fury {
     ) -> Result<T> {
         // Collected, so that the iterator need not live as long as the result.
         let buffers: Vec<_> = buffers.into_iter().map(Ok).collect();
-        let max = self.0.engine.settings.limits.max_copied_bytes;
+        let max = self.limits().max_copied_bytes;
         let mut buffers = Buffers::new(buffers.into_iter(), max);
         self.receive(message, Receiving { buffers: Some(&mut buffers), channel: None })
     }

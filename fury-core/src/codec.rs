@@ -52,6 +52,10 @@ impl Fury {
         Self(Arc::new(Parts { engine: Engine::new(settings), registry }))
     }
 
+    pub(crate) fn limits(&self) -> &Limits {
+        &self.0.engine.settings.limits
+    }
+
     /// Writes `value` as one message.
     pub fn encode<T: Encode + ?Sized>(&self, value: &T) -> Result<Vec<u8>> {
         let mut bytes = Vec::new();
@@ -166,6 +170,29 @@ impl FuryBuilder {
     /// cannot share them. The default is 64 MiB.
     pub fn max_copied_bytes(self, max_copied_bytes: usize) -> Self {
         Self { limits: Limits { max_copied_bytes, ..self.limits }, ..self }
+    }
+
+    /// How many types one message may describe or name. The default is 65,536.
+    pub fn max_type_defs(self, max_type_defs: usize) -> Self {
+        Self { limits: Limits { max_type_defs, ..self.limits }, ..self }
+    }
+
+    /// How many fields a struct may have. The default is 4,096, and the most is 65,535.
+    pub fn max_fields(self, max_fields: usize) -> Self {
+        Self { limits: Limits { max_fields, ..self.limits }, ..self }
+    }
+
+    /// Roughly how much memory a thread may keep between messages for the type defs and plans that
+    /// it has read, and for those that it has written. Past that they are dropped, and worked out
+    /// again when needed. The default is 4 MiB.
+    pub fn max_cache_bytes(self, max_cache_bytes: usize) -> Self {
+        Self { limits: Limits { max_cache_bytes, ..self.limits }, ..self }
+    }
+
+    /// How long the message of one record may be, in a [record file](crate::records). The default
+    /// is all that a frame can hold: 4 GiB less one byte.
+    pub fn max_frame_bytes(self, max_frame_bytes: usize) -> Self {
+        Self { limits: Limits { max_frame_bytes, ..self.limits }, ..self }
     }
 
     /// Registers a derived type under an id of at most [`Identity::MAX_ID`].

@@ -37,7 +37,6 @@ pub struct Engine {
     pub settings: Settings,
 }
 
-#[derive(Default)]
 pub(crate) struct Scratch {
     engine: TypeKey,
     pub(crate) fury: (EncodeScratch<FuryFormat>, DecodeScratch<FuryFormat>),
@@ -126,9 +125,14 @@ impl Engine {
             spare.iter().position(|scratch| scratch.engine == self.id).map(|at| spare.remove(at))
         });
         other.into_iter().for_each(put_aside);
-        own.ok()
-            .flatten()
-            .unwrap_or_else(|| Box::new(Scratch { engine: self.id, ..Scratch::default() }))
+        own.ok().flatten().unwrap_or_else(|| {
+            let limits = self.settings.limits;
+            Box::new(Scratch {
+                engine: self.id,
+                fury: (EncodeScratch::default(), DecodeScratch::new(limits)),
+                fory: (EncodeScratch::default(), DecodeScratch::new(limits)),
+            })
+        })
     }
 }
 

@@ -154,9 +154,6 @@ impl EmptyItems {
     }
 }
 
-/// What a thread's cache of type defs and plans may hold between messages, in bytes.
-pub const MAX_CACHE_WEIGHT: usize = 4 << 20;
-
 /// Whether scratch space of `capacity` entries is worth keeping after a message that used `used`.
 #[inline]
 pub fn worth_keeping(capacity: usize, used: usize) -> bool {

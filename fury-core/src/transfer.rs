@@ -87,7 +87,8 @@ impl Engine {
         Receiving { buffers, channel }: Receiving<'de, '_>,
     ) -> Result<R::Output> {
         if let Some(held) = channel {
-            F::begin_receiving(message, &mut scratch.format, &mut scratch.defs, held)?;
+            F::begin_receiving(message, &mut scratch.format, &mut scratch.defs, held)
+                .inspect_err(|_| scratch.trim())?;
         }
         let mut decoder = Decoder::new(message, scratch, &self.settings, catalog);
         decoder.outside = buffers;

@@ -92,6 +92,10 @@ impl Codec {
         deterministic = false, exact_time = false,
         max_empty_items = Limits::default().max_empty_items,
         max_copied_bytes = Limits::default().max_copied_bytes,
+        max_type_defs = Limits::default().max_type_defs,
+        max_fields = Limits::default().max_fields,
+        max_cache_bytes = Limits::default().max_cache_bytes,
+        max_frame_bytes = Limits::default().max_frame_bytes,
     ))]
     #[expect(clippy::too_many_arguments, reason = "they are Python's keyword arguments")]
     fn new(
@@ -103,13 +107,25 @@ impl Codec {
         exact_time: bool,
         max_empty_items: usize,
         max_copied_bytes: usize,
+        max_type_defs: usize,
+        max_fields: usize,
+        max_cache_bytes: usize,
+        max_frame_bytes: usize,
     ) -> PyResult<Self> {
         let defaults = Settings::of(option_named("format", FORMATS, format)?);
         let settings = Settings {
             mode: option_named("mode", MODES, mode)?,
             tracking: refs.unwrap_or(defaults.tracking),
             deterministic,
-            limits: Limits { max_depth, max_empty_items, max_copied_bytes },
+            limits: Limits {
+                max_depth,
+                max_empty_items,
+                max_copied_bytes,
+                max_type_defs,
+                max_fields,
+                max_cache_bytes,
+                max_frame_bytes,
+            },
             ..defaults
         };
         let settings =
@@ -246,6 +262,10 @@ impl Codec {
         all.set_item("exact_time", self.exact_time)?;
         all.set_item("max_empty_items", limits.max_empty_items)?;
         all.set_item("max_copied_bytes", limits.max_copied_bytes)?;
+        all.set_item("max_type_defs", limits.max_type_defs)?;
+        all.set_item("max_fields", limits.max_fields)?;
+        all.set_item("max_cache_bytes", limits.max_cache_bytes)?;
+        all.set_item("max_frame_bytes", limits.max_frame_bytes)?;
         Ok(all)
     }
 

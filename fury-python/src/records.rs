@@ -25,7 +25,8 @@ pub struct FrameReader {
 impl FrameReader {
     #[new]
     fn new(codec: Py<Codec>, read: Py<PyAny>) -> Self {
-        Self { codec, frames: core::FrameReader::new(PythonFile(read)), held: HeldDefs::default() }
+        let frames = core::FrameReader::new(PythonFile(read), &codec.get().settings.limits);
+        Self { codec, frames, held: HeldDefs::default() }
     }
 
     /// The next record, or `end` if there is none.
@@ -88,10 +89,8 @@ fn closed() -> PyErr {
 impl FrameWriter {
     #[new]
     fn new(codec: Py<Codec>, write: Py<PyAny>) -> Self {
-        Self {
-            codec,
-            frames: Some(core::FrameWriter::new(Output::Python(PythonFile(write)), true)),
-        }
+        let (output, limits) = (Output::Python(PythonFile(write)), &codec.get().settings.limits);
+        Self { frames: Some(core::FrameWriter::new(output, true, limits)), codec }
     }
 
     #[staticmethod]
@@ -106,7 +105,8 @@ impl FrameWriter {
             false => RecordFile::create(&path).map(|file| (file, true, None)),
         });
         let (file, is_empty, torn) = opened.map_err(|error| raise(py, error, "DecodeError"))?;
-        let frames = Some(core::FrameWriter::new(Output::Own(file), is_empty));
+        let limits = &codec.get().settings.limits;
+        let frames = Some(core::FrameWriter::new(Output::Own(file), is_empty, limits));
         let torn = torn.map(|torn| (torn.position.number, torn.position.offset, torn.len));
         Ok((Self { codec, frames }, torn))
     }

@@ -6,8 +6,8 @@ use super::plan::Plans;
 use super::refs::Refs;
 use crate::error::{Error, Result, error};
 use crate::format::{Buffers, DefTable, Slot, WireFormat, WireType};
-use crate::limits::{Depth, EmptyItems, MAX_CACHE_WEIGHT, Nesting};
-use crate::schema::{Catalog, Identity, Kind, Mode, Settings, TypeDef, UserType};
+use crate::limits::{Depth, EmptyItems, Nesting};
+use crate::schema::{Catalog, Identity, Kind, Limits, Mode, Settings, TypeDef, UserType};
 use crate::wire::Reader;
 
 /// Memory that may be reserved ahead for each byte of input. Past that, collections grow as their
@@ -22,17 +22,23 @@ pub struct DecodeScratch<F: WireFormat> {
     pub(super) refs: Refs,
 }
 
-impl<F: WireFormat> Default for DecodeScratch<F> {
-    fn default() -> Self {
-        let (defs, plans, format, refs) = Default::default();
-        Self { defs, plans, format, refs }
-    }
-}
-
 impl<F: WireFormat> DecodeScratch<F> {
+    pub(crate) fn new(limits: Limits) -> Self {
+        let (plans, format, refs) = Default::default();
+        Self { defs: DefTable::new(limits), plans, format, refs }
+    }
+
+    /// Drops the defs and plans if they have outgrown their limit. No message may be open.
+    #[inline(always)]
+    pub(crate) fn trim(&mut self) {
+        if self.defs.is_overgrown() {
+            self.evict();
+        }
+    }
+
     #[cold]
     fn evict(&mut self) {
-        *self = Self::default();
+        *self = Self::new(self.defs.limits);
     }
 }
 
@@ -115,9 +121,7 @@ impl<'de, 'a, F: WireFormat> Decoder<'de, 'a, F> {
     #[inline(always)]
     fn clean_up(&mut self, succeeded: bool) {
         self.scratch.refs.reset(succeeded);
-        if self.scratch.defs.weight() > MAX_CACHE_WEIGHT {
-            self.scratch.evict();
-        }
+        self.scratch.trim();
     }
 
     #[inline(always)]

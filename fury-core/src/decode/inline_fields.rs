@@ -119,7 +119,7 @@ impl<F: WireFormat> Decoder<'_, '_, F> {
         if plans.trail.steps(after).any(|step| plans.fields[step.field as usize].key == *key) {
             return Err(error!(Malformed, "the type {name} has the field {key} twice"));
         }
-        TypeDef::check_field_count(plans.trail.steps(after).count() + 1)
+        self.settings.limits.check_fields(plans.trail.steps(after).count() + 1)
     }
 
     /// The def of the fields of `layout` that its reader lacks, in the order that they were read.

@@ -127,7 +127,7 @@ impl<'a, F: WireFormat> Encoder<'a, F> {
             .and_then(|()| self.scratch.refs.check_owners())
             .and_then(|()| F::finish_message(&mut self.out, &self.scratch.format, mode));
         self.scratch.refs.reset();
-        self.scratch.types.reset();
+        self.scratch.types.reset(self.settings.limits.max_cache_bytes);
         result
     }
 

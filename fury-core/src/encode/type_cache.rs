@@ -8,7 +8,7 @@ use hashbrown::HashMap;
 use super::{Encoder, Place};
 use crate::error::{Result, error};
 use crate::format::{Declared, Position, Repeat, WireFormat};
-use crate::limits::{MAX_CACHE_WEIGHT, Nesting};
+use crate::limits::Nesting;
 use crate::schema::{Alias, Catalog, Kind, Settings, ShortCuts, Type, TypeDef, TypeKey, UserType};
 use crate::wire::meta_string;
 
@@ -92,12 +92,12 @@ impl<F: WireFormat> Default for TypeCache<F> {
 
 impl<F: WireFormat> TypeCache<F> {
     #[inline]
-    pub(super) fn reset(&mut self) {
+    pub(super) fn reset(&mut self, max_weight: usize) {
         self.repeats.clear();
         while let Some(meta) = self.introduced.pop() {
             self.metas[meta as usize].repeat.len = 0;
         }
-        if self.weight > MAX_CACHE_WEIGHT {
+        if self.weight > max_weight {
             self.evict();
         }
     }
@@ -108,7 +108,7 @@ impl<F: WireFormat> TypeCache<F> {
     }
 
     fn add(&mut self, def: Arc<TypeDef>, settings: &Settings) -> Result<TypeRef> {
-        TypeDef::check_field_count(def.fields.len())?;
+        settings.limits.check_fields(def.fields.len())?;
         def.names().try_for_each(meta_string::check_length)?;
         let placed = F::arrange(&def, settings.mode, settings.tracking);
         let mut separators = F::separators(&def, &placed, settings)?;
@@ -283,7 +283,7 @@ impl<F: WireFormat> Encoder<'_, F> {
         };
         meta.repeat = F::introduce_type(&mut self.out, &mut scratch.format, &meta.prepared)?;
         scratch.types.introduced.push(ty.meta);
-        Ok(())
+        self.settings.limits.check_type_defs(F::type_defs_written(&scratch.format))
     }
 
     /// Writes the struct `ty`. `write` gets each field's index in the def, in the order of the wire.

@@ -1,6 +1,6 @@
 //! The framing of record files (section 12), which hold messages of either format.
 
-use crate::error::{Result, error};
+use crate::error::{Error, Result, error};
 
 pub const MAGIC: [u8; 6] = *b"\x89FURY\x01";
 /// A message's length and the checksum of that.
@@ -15,9 +15,15 @@ pub fn checksum(bytes: &[u8]) -> [u8; TAIL] {
     crc32fast::hash(bytes).to_le_bytes()
 }
 
-/// What stands before a message of `len` bytes.
-pub fn head(len: usize) -> Result<[u8; HEAD]> {
-    let len = u32::try_from(len).map_err(|_| error!(Limit, "a record holds at most 4 GiB"))?;
+#[cold]
+pub fn too_long(len: usize, max: usize) -> Error {
+    error!(Limit, "the record's message has {len} bytes, more than max_frame_bytes = {max}")
+}
+
+/// What stands before a message of `len` bytes, which may be at most `max`.
+pub fn head(len: usize, max: usize) -> Result<[u8; HEAD]> {
+    let fitting = u32::try_from(len).map_err(|_| error!(Limit, "a record holds at most 4 GiB"))?;
+    let len = if len <= max { fitting } else { return Err(too_long(len, max)) };
     let check = crc32fast::hash(&len.to_le_bytes());
     Ok((u64::from(check) << 32 | u64::from(len)).to_le_bytes())
 }
@@ -37,4 +43,16 @@ pub fn is_intact(frame: &[u8]) -> bool {
 /// The message in a whole frame.
 pub fn message(frame: &[u8]) -> &[u8] {
     &frame[HEAD..frame.len() - TAIL]
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_frame_ends_at_four_gibibytes_whatever_the_option_says() {
+        let longest = u32::MAX as usize;
+        assert_eq!(frame_len(&head(longest, usize::MAX).unwrap()), Some(HEAD + longest + TAIL));
+        assert!(head(longest + 1, usize::MAX).unwrap_err().message().contains("4 GiB"));
+    }
 }

@@ -5,7 +5,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::number::Number;
-use crate::schema::{Decimal, FieldType, Kind, Type, TypeDef};
+use crate::schema::{Decimal, FieldType, Kind, Limits, Type, TypeDef};
 use crate::wire::Writer;
 
 /// What stands before a value.
@@ -206,13 +206,19 @@ impl fmt::Display for Convertible<'_> {
 }
 
 /// The user types that a reader has met, kept from message to message.
-#[derive(Default)]
 pub struct DefTable {
     defs: Vec<Arc<TypeDef>>,
+    /// Roughly the memory held, in bytes.
     weight: usize,
+    /// Those of the codec.
+    pub limits: Limits,
 }
 
 impl DefTable {
+    pub fn new(limits: Limits) -> Self {
+        Self { defs: Vec::new(), weight: 0, limits }
+    }
+
     /// Adds a def. One of kind OBJECT has an identity whose kind the reader cannot know.
     pub fn add(&mut self, def: Arc<TypeDef>) -> WireType {
         let kind = if def.kind == Kind::Object { Kind::Struct } else { def.kind };
@@ -232,9 +238,9 @@ impl DefTable {
         self.weight += bytes;
     }
 
-    /// Roughly the memory held, in bytes.
+    /// Whether more memory is held than may be kept for the next message.
     #[inline]
-    pub fn weight(&self) -> usize {
-        self.weight
+    pub fn is_overgrown(&self) -> bool {
+        self.weight > self.limits.max_cache_bytes
     }
 }

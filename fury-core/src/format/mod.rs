@@ -110,6 +110,9 @@ pub trait TypeMeta: Envelope {
         prepared: &Self::Prepared,
     ) -> Result<Repeat>;
 
+    /// How many types the message has described or named so far.
+    fn type_defs_written(state: &Self::WriteState) -> usize;
+
     fn read_type(
         input: &mut Reader<'_>,
         state: &mut Self::ReadState,

@@ -7,6 +7,7 @@ use std::process;
 
 use super::frames::FrameReader;
 use crate::error::{ErrorKind, RecordPosition, Result};
+use crate::schema::Limits;
 
 /// What opening to append has cut off: the start of a record whose writer stopped short.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -46,7 +47,8 @@ impl RecordFile {
         if !is_regular {
             return Ok((locked, true, None));
         }
-        let (mut frames, mut torn_tail) = (FrameReader::new(&locked.file), None);
+        let (mut frames, mut torn_tail) =
+            (FrameReader::new(&locked.file, &Limits::default()), None);
         let fault = loop {
             match frames.read() {
                 Ok(Some(_)) => {}

@@ -6,7 +6,8 @@
 use std::io::{self, Read, Write};
 
 use crate::error::{Error, RecordPosition, Result, error};
-use crate::format::frames::{self, HEAD, MAGIC, RESTART_INTERVAL};
+use crate::format::frames::{self, HEAD, MAGIC, RESTART_INTERVAL, TAIL};
+use crate::schema::Limits;
 use crate::transfer::{Sender, Sending};
 use crate::wire::{Sink, VecSink};
 
@@ -25,14 +26,16 @@ pub struct FrameWriter<W: Write> {
     sent: usize,
     sender: Sender,
     since_restart: usize,
+    max_frame_bytes: usize,
 }
 
 impl<W: Write> FrameWriter<W> {
     /// `output` is empty, or else stands behind a whole frame or the magic.
-    pub fn new(output: W, is_empty: bool) -> Self {
+    pub fn new(output: W, is_empty: bool, limits: &Limits) -> Self {
         let pending = if is_empty { MAGIC.into() } else { Vec::new() };
         let (output, whole, sender) = (Some(output), pending.len(), Sender::default());
-        Self { output, pending, whole, sent: 0, sender, since_restart: 0 }
+        let max_frame_bytes = limits.max_frame_bytes;
+        Self { output, pending, whole, sent: 0, sender, since_restart: 0, max_frame_bytes }
     }
 
     /// Adds the message that `send` writes. On an error, nothing of it is added.
@@ -53,7 +56,8 @@ impl<W: Write> FrameWriter<W> {
 
         let (head, message) = self.pending[start..].split_at_mut(HEAD);
         // The reader will never see the defs of a message that is too long.
-        let framed = frames::head(message.len()).inspect_err(|_| self.sender = Sender::default());
+        let framed = frames::head(message.len(), self.max_frame_bytes)
+            .inspect_err(|_| self.sender = Sender::default());
         head.copy_from_slice(&framed?);
         let tail = frames::checksum(message);
         self.pending.extend_from_slice(&tail);
@@ -110,6 +114,10 @@ pub struct FrameReader<R> {
     torn_at: Option<u64>,
     /// Set while a frame is searched for behind a damaged one.
     is_lost: bool,
+    max_frame_bytes: usize,
+    /// The bytes of a frame that was too long: those dropped so far, and those still to drop.
+    dropped: usize,
+    to_drop: usize,
 }
 
 /// What stands next in the input.
@@ -122,12 +130,24 @@ enum Next {
     BadHead,
     /// In a frame of this length.
     BadMessage(usize),
+    /// A frame of this length, which has not been read.
+    TooLong(usize),
 }
 
 impl<R: Read> FrameReader<R> {
-    pub fn new(input: R) -> Self {
+    pub fn new(input: R, limits: &Limits) -> Self {
         let (buffer, unread, position) = Default::default();
-        Self { input, buffer, unread, position, torn_at: None, is_lost: false }
+        Self {
+            input,
+            buffer,
+            unread,
+            position,
+            torn_at: None,
+            is_lost: false,
+            max_frame_bytes: limits.max_frame_bytes,
+            dropped: 0,
+            to_drop: 0,
+        }
     }
 
     /// That of the next record.
@@ -146,7 +166,7 @@ impl<R: Read> FrameReader<R> {
             }
             Next::End => return Ok(None),
             Next::Torn => {
-                let left = self.unread.len();
+                let left = self.dropped + self.unread.len();
                 let end = self.position.offset + left as u64;
                 if self.torn_at.replace(end) == Some(end) {
                     return Ok(None);
@@ -156,6 +176,10 @@ impl<R: Read> FrameReader<R> {
             Next::BadMagic => error!(Damaged, "this is no record file, or its start is damaged"),
             Next::BadHead => error!(Damaged, "the record's length fails its checksum"),
             Next::BadMessage(_) => error!(Damaged, "the record fails its checksum"),
+            Next::TooLong(len) => {
+                self.to_drop = len;
+                frames::too_long(len - HEAD - TAIL, self.max_frame_bytes)
+            }
         };
         Err(fault.in_record(self.position))
     }
@@ -164,7 +188,7 @@ impl<R: Read> FrameReader<R> {
     pub fn skip_damaged(&mut self) -> Result<u64> {
         let (next, start) = (self.look()?, self.position.offset);
         match next {
-            Next::Frame(_) | Next::End | Next::Torn => return Ok(0),
+            Next::Frame(_) | Next::TooLong(_) | Next::End | Next::Torn => return Ok(0),
             Next::BadMessage(len) => self.consume(len),
             Next::BadMagic | Next::BadHead => {
                 self.consume(1);
@@ -189,7 +213,26 @@ impl<R: Read> FrameReader<R> {
         Ok(())
     }
 
+    /// Moves past a frame that was too long, without holding it. False if the input ends first.
+    #[cold]
+    fn drop_frame(&mut self) -> Result<bool> {
+        while self.to_drop != 0 {
+            if !self.fill(1)? {
+                return Ok(false);
+            }
+            let len = self.to_drop.min(self.unread.len());
+            self.unread.start += len;
+            (self.dropped, self.to_drop) = (self.dropped + len, self.to_drop - len);
+        }
+        self.position.offset += std::mem::take(&mut self.dropped) as u64;
+        self.position.number += 1;
+        Ok(true)
+    }
+
     fn look(&mut self) -> Result<Next> {
+        if self.to_drop != 0 && !self.drop_frame()? {
+            return Ok(Next::Torn);
+        }
         self.find_head()?;
         if self.position.offset == 0 {
             let is_whole = self.fill(MAGIC.len())?;
@@ -206,6 +249,7 @@ impl<R: Read> FrameReader<R> {
         }
         Ok(match frames::frame_len(self.unread()) {
             None => Next::BadHead,
+            Some(len) if len - HEAD - TAIL > self.max_frame_bytes => Next::TooLong(len),
             Some(len) if !self.fill(len)? => Next::Torn,
             Some(len) if frames::is_intact(&self.unread()[..len]) => Next::Frame(len),
             Some(len) => Next::BadMessage(len),

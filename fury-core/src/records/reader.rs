@@ -26,7 +26,7 @@ impl RecordReader<File> {
 impl<R: Read> RecordReader<R> {
     /// Reads the record file that `input` stands at the start of.
     pub fn new(fury: &Fury, input: R) -> Self {
-        Self { channel: Channel::new(fury), frames: FrameReader::new(input) }
+        Self { channel: Channel::new(fury), frames: FrameReader::new(input, fury.limits()) }
     }
 
     /// The next record, which may borrow from the reader, or `None` at the end.

@@ -21,7 +21,7 @@ pub struct RecordWriter<W: Write> {
 impl<W: Write> RecordWriter<W> {
     /// Starts a record file on `output`.
     pub fn new(fury: &Fury, output: W) -> Self {
-        Self { fury: fury.clone(), frames: FrameWriter::new(output, true) }
+        Self { fury: fury.clone(), frames: FrameWriter::new(output, true, fury.limits()) }
     }
 
     /// Adds a record. On an error nothing of it is added, and the writer can be used further.
@@ -53,7 +53,10 @@ impl RecordWriter<RecordFile> {
     /// and then nothing is cut.
     pub fn append(fury: &Fury, path: impl AsRef<Path>) -> Result<(Self, Option<TornTail>)> {
         let (file, is_empty, torn_tail) = RecordFile::append(path.as_ref())?;
-        Ok((Self { fury: fury.clone(), frames: FrameWriter::new(file, is_empty) }, torn_tail))
+        Ok((
+            Self { fury: fury.clone(), frames: FrameWriter::new(file, is_empty, fury.limits()) },
+            torn_tail,
+        ))
     }
 
     /// Flushes, and waits until the records are on disk. They then outlive a loss of power.

@@ -221,16 +221,6 @@ pub struct TypeDef {
 }
 
 impl TypeDef {
-    /// The most fields that a struct can have.
-    pub const MAX_FIELDS: usize = 4096;
-
-    pub fn check_field_count(count: usize) -> Result<()> {
-        if count > Self::MAX_FIELDS {
-            return Err(error!(Limit, "a struct has more than {} fields", Self::MAX_FIELDS));
-        }
-        Ok(())
-    }
-
     /// A type that is known from a message alone, as yet without fields.
     pub fn foreign(kind: Kind, evolving: bool, identity: Identity) -> Self {
         Self {
@@ -302,7 +292,8 @@ impl TypeDef {
             _ => 0,
         });
         let layers = self.layers.len() * size_of::<Identity>() + names.sum::<usize>();
-        size_of::<Self>() + layers + self.fields.iter().map(FieldDef::weight).sum::<usize>()
+        let fields = self.fields.iter().map(FieldDef::weight).sum::<usize>();
+        size_of::<Self>() + self.name.len() + layers + fields
     }
 
     /// For the fields that a reader lacked: whether it must keep them to write back what it read.

@@ -24,5 +24,6 @@ mod repeats;
 mod streams;
 mod support;
 mod tensors;
+mod type_limits;
 mod unknown_data;
 mod value;

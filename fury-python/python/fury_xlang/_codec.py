@@ -35,6 +35,11 @@ class Fury(_core.Codec):
         max_empty_items: How many elements of one message may take no bytes.
         max_copied_bytes: How many bytes of one message may be read again to copy shared values
             into types that cannot share them.
+        max_type_defs: How many types one message may describe or name.
+        max_fields: How many fields a struct may have.
+        max_cache_bytes: Roughly how much memory a thread may keep between messages for the type
+            defs and plans that it has read, and for those that it has written.
+        max_frame_bytes: How long the message of one record may be, in a record file.
     """
 
     __module__ = "fury_xlang"

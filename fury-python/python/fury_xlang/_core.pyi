@@ -23,6 +23,10 @@ class Codec:
         exact_time: bool = False,
         max_empty_items: int = ...,
         max_copied_bytes: int = ...,
+        max_type_defs: int = ...,
+        max_fields: int = ...,
+        max_cache_bytes: int = ...,
+        max_frame_bytes: int = ...,
     ) -> Self: ...
     def dumps(
         self, obj: object, type: Any = None, *, buffer_callback: _Callback | None = None

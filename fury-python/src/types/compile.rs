@@ -273,7 +273,7 @@ impl<'t, 'py> Context<'t, 'py> {
             members.written.push(members.all.len() - 1);
             members.hints.push(hint);
         }
-        TypeDef::check_field_count(def.fields.len()).map(|()| members)
+        self.types.engine.settings.limits.check_fields(def.fields.len()).map(|()| members)
     }
 
     fn compile_cases(self, class: &'t Class, describe: &str) -> Result<Cases> {

@@ -14,7 +14,7 @@ pub(super) const OUT_OF_BAND: u8 = 0x02;
 
 #[derive(Default)]
 pub struct WriteState {
-    /// The type defs, or the names, that the message has so far.
+    /// The type defs, or the pairs of names, that the message has so far.
     pub(super) introduced: u32,
 }
 
@@ -62,6 +62,7 @@ impl Envelope for ForyFormat {
         state.same_schema = own_mode == Mode::Consistent;
         state.defs.begin_message();
         state.names.begin_message();
+        state.types.begin_message();
         Ok(if state.same_schema { Mode::Consistent } else { Mode::MetaShare })
     }
 }

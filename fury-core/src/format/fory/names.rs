@@ -97,8 +97,9 @@ pub fn split(name: &str) -> (&str, &str) {
     name.rsplit_once('.').filter(|(namespace, _)| !namespace.is_empty()).unwrap_or(("", name))
 }
 
-pub fn join(namespace: &str, name: &str) -> Identity {
-    Identity::Name(if namespace.is_empty() { name.into() } else { format!("{namespace}.{name}") })
+pub fn join(namespace: &str, name: &str) -> Result<Identity> {
+    let whole = if namespace.is_empty() { name.into() } else { format!("{namespace}.{name}") };
+    meta_string::check_length(&whole).map(|()| Identity::Name(whole))
 }
 
 /// The names met outside type defs, still packed, each under a token that outlasts its message.
@@ -147,6 +148,7 @@ impl KnownNames {
         };
         // A back-reference can lead over the same bytes again.
         if self.enumerated.last().is_none_or(|(last, _)| *last < start) {
+            defs.limits.check_type_defs(self.enumerated.len() / 2 + 1)?;
             self.enumerated.push((start, token));
         }
         Ok(token)

@@ -8,8 +8,8 @@ use super::names::{self, IN_DEF, Role};
 use super::{ForyFormat, murmur, structs};
 use crate::error::{Result, error};
 use crate::format::{Declared, DefTable, Structs, WireType};
-use crate::schema::{FieldDef, FieldKey, FieldType, Identity, Kind, Mode, TypeDef};
-use crate::wire::{Reader, Writer, collect_bytes};
+use crate::schema::{FieldDef, FieldKey, FieldType, Identity, Kind, Limits, Mode, TypeDef};
+use crate::wire::{Reader, Writer, collect_bytes, meta_string};
 
 // The u64 that starts a def.
 const SIZE: u64 = 0xff;
@@ -117,7 +117,9 @@ fn write_field(out: &mut Writer<'_>, field: &FieldDef, tracking: bool) -> Result
             return Err(super::no_such_type(&"field with no name"));
         }
         FieldKey::Name(name) => {
-            let (encoding, bytes) = Role::Field.pack_for_def(&snake_case(name));
+            let name = snake_case(name);
+            meta_string::check_length(&name)?;
+            let (encoding, bytes) = Role::Field.pack_for_def(&name);
             (encoding, bytes.len() as u32 - 1, bytes)
         }
     };
@@ -199,8 +201,10 @@ impl KnownDefs {
         if index < self.count {
             return Err(error!(Malformed, "the message has two type defs {index}"));
         }
+        defs.limits.check_type_defs(index + 1)?;
         let start = input.position();
         let ty = self.look_up_or_parse(input, defs)?;
+        defs.add_weight(input.since(start).len());
         self.indexed.truncate(index);
         self.indexed.push((input.since(start).into(), ty));
         self.count += 1;
@@ -227,14 +231,15 @@ impl KnownDefs {
         if header(claimed & BELOW_HASH, body) != claimed {
             return Err(error!(Malformed, "a type def fails its hash"));
         }
-        let def = parse(&mut Reader::new(body)).map_err(|error| error.moved_to(body_start))?;
+        let def = parse(&mut Reader::new(body), &defs.limits)
+            .map_err(|error| error.moved_to(body_start))?;
         let ty = defs.add(def.into());
         self.by_header.insert(claimed, (input.since(start).into(), ty));
         Ok(ty)
     }
 }
 
-fn parse(input: &mut Reader<'_>) -> Result<TypeDef> {
+fn parse(input: &mut Reader<'_>, limits: &Limits) -> Result<TypeDef> {
     let first = input.byte()?;
     let (kind, named, count) = if first & IS_STRUCT != 0 {
         (Kind::Struct, first & BY_NAME != 0, Count::read(input, first & FIELD_COUNT, FIELD_COUNT)?)
@@ -246,9 +251,9 @@ fn parse(input: &mut Reader<'_>) -> Result<TypeDef> {
             0,
         )
     };
-    TypeDef::check_field_count(count.try_into().unwrap_or(usize::MAX))?;
+    limits.check_fields(count.try_into().unwrap_or(usize::MAX))?;
     let identity = match named {
-        true => names::join(&read_name(input, Role::Namespace)?, &read_name(input, Role::Type)?),
+        true => names::join(&read_name(input, Role::Namespace)?, &read_name(input, Role::Type)?)?,
         false => Identity::Id(input.uvar32()?),
     };
     // Whichever way the writer has set COMPATIBLE, the def describes every field.

@@ -1,12 +1,13 @@
 //! Type meta: a type id, and for a user type its id, its name or its def.
 
 use hashbrown::HashMap;
+use hashbrown::hash_map::Entry;
 
 use super::envelope::{ReadState, WriteState};
 use super::ids::{self, UserId};
 use super::names::{self, Role};
 use super::{ForyFormat, type_def};
-use crate::error::{Result, error};
+use crate::error::{ErrorKind, Result, error};
 use crate::format::{Declared, DefTable, Flag, Position, Repeat, TypeMeta, WireType};
 use crate::schema::{Catalog, Identity, Kind, Mode, Settings, TypeDef};
 use crate::wire::{Reader, Writer, collect_bytes};
@@ -81,10 +82,10 @@ impl TypeMeta for ForyFormat {
                 Ok(Repeat::default().byte(*id).uvar32(earlier(index)))
             }
             Prepared::Named(id, names) => {
-                state.introduced += 2;
+                state.introduced += 1;
                 out.byte(*id);
                 out.bytes(names);
-                let numbers = [state.introduced - 1, state.introduced].map(earlier);
+                let numbers = [2 * state.introduced - 1, 2 * state.introduced].map(earlier);
                 Ok(Repeat::default().byte(*id).uvar32(numbers[0]).uvar32(numbers[1]))
             }
             Prepared::Anonymous(name) => Err(error!(
@@ -93,6 +94,11 @@ impl TypeMeta for ForyFormat {
                  with named fields must hold a registered struct instead"
             )),
         }
+    }
+
+    #[inline]
+    fn type_defs_written(state: &WriteState) -> usize {
+        state.introduced as usize
     }
 
     #[inline]
@@ -138,8 +144,22 @@ fn wrong_def() -> crate::Error {
     error!(Malformed, "a type def is of another kind than its type id")
 }
 
-/// The types met with no def, by their id or by the tokens of their two names.
-pub type KnownTypes = HashMap<(UserId, [u32; 2]), WireType>;
+/// The types met with no def.
+#[derive(Default)]
+pub struct KnownTypes {
+    /// By their id or the tokens of their two names, each with the last message that named it.
+    types: HashMap<(UserId, [u32; 2]), (WireType, u64)>,
+    message: u64,
+    /// How many this message has named. Any two of its names make one.
+    named: usize,
+}
+
+impl KnownTypes {
+    #[inline]
+    pub fn begin_message(&mut self) {
+        (self.message, self.named) = (self.message + 1, 0);
+    }
+}
 
 impl ReadState {
     fn read_other_type(
@@ -161,6 +181,9 @@ impl ReadState {
         }
         if user.named && !self.same_schema {
             let ty = self.defs.read(input, defs).map_err(|error| {
+                if error.kind() == ErrorKind::Limit {
+                    return error;
+                }
                 let cause = error.message();
                 error!(Malformed, "{cause}; if the message is in same-schema mode, read it with a codec in consistent mode")
             })?;
@@ -171,18 +194,24 @@ impl ReadState {
             true => [self.names.read(input, defs)?, self.names.read(input, defs)?],
             false => [input.uvar32()?, 0],
         };
-        if let Some(ty) = self.types.get(&(user, tokens)) {
-            return Ok(*ty);
-        }
-        let identity = match user.named {
-            true => names::join(
-                &self.names.unpack(tokens[0], Role::Namespace)?,
-                &self.names.unpack(tokens[1], Role::Type)?,
-            ),
-            false => Identity::Id(tokens[0]),
+        let KnownTypes { types, message, named } = &mut self.types;
+        let (ty, last_named) = match types.entry((user, tokens)) {
+            Entry::Occupied(known) => known.into_mut(),
+            Entry::Vacant(new) => {
+                let identity = match user.named {
+                    true => names::join(
+                        &self.names.unpack(tokens[0], Role::Namespace)?,
+                        &self.names.unpack(tokens[1], Role::Type)?,
+                    )?,
+                    false => Identity::Id(tokens[0]),
+                };
+                new.insert((defs.add(TypeDef::foreign(user.kind, false, identity).into()), 0))
+            }
         };
-        let ty = defs.add(TypeDef::foreign(user.kind, false, identity).into());
-        self.types.insert((user, tokens), ty);
-        Ok(ty)
+        if user.named && std::mem::replace(last_named, *message) != *message {
+            *named += 1;
+            defs.limits.check_type_defs(*named)?;
+        }
+        Ok(*ty)
     }
 }

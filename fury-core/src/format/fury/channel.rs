@@ -2,7 +2,7 @@
 
 use hashbrown::HashMap;
 
-use super::envelope::ReadState;
+use super::envelope::{ReadState, read_def_count};
 use crate::error::{Result, error};
 use crate::format::DefTable;
 use crate::schema::TypeKey;
@@ -11,8 +11,9 @@ use crate::wire::{Reader, Writer};
 /// Past so many bytes of defs a writer starts again, so that neither end keeps every type of a
 /// program that makes them on the fly.
 const MAX_SENT_BYTES: usize = 256 << 10;
-/// A reader lets no message build on more than this, for writers that never start again.
-const MAX_HELD_BYTES: usize = 16 << 20;
+/// A reader lets no message build on more than this, for writers that never start again. However
+/// short a message is, it has them all parsed once more if the thread's cache has dropped them.
+const MAX_HELD_BYTES: usize = 1 << 20;
 
 /// The check of some defs, followed by `more`.
 fn extend_check(check: u32, more: &[u8]) -> u32 {
@@ -86,7 +87,7 @@ impl HeldDefs {
         let start = input.position();
         let kept = self.read_first_index(&mut input).map_err(|error| error.at(start))?;
         let (end, mut check) = kept.checked_sub(1).map_or((0, 0), |last| self.marks[last]);
-        let count = input.uvar32()?;
+        let count = read_def_count(&mut input, defs)?;
 
         if state.channel.take() != Some(self.version) {
             state.indexed.clear();

@@ -61,7 +61,7 @@ impl Deliveries for FuryFormat {
         state.last_mode = None;
         held.take_in(section, state, defs)?;
         // Opening the message now finds its section read.
-        state.section.extend_from_slice(bytes);
+        state.keep_section(bytes, defs);
         Ok(())
     }
 

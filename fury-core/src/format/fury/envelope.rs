@@ -141,15 +141,28 @@ impl ReadState {
             )
             .at(start));
         }
-        for _ in 0..input.uvar32()? {
+        for _ in 0..read_def_count(&mut input, defs)? {
             let start = input.position();
             let ty = self.known_defs.read(&mut input, defs).map_err(|error| error.at(start))?;
             self.indexed.push(ty);
         }
         input.expect_end()?;
-        self.section.extend_from_slice(bytes);
+        self.keep_section(bytes, defs);
         Ok(())
     }
+
+    /// Remembers the section that has just been read. It may list a known def any number of times.
+    pub(super) fn keep_section(&mut self, bytes: &[u8], defs: &mut DefTable) {
+        let before = self.section.capacity();
+        self.section.extend_from_slice(bytes);
+        defs.add_weight(self.section.capacity() - before);
+    }
+}
+
+/// Reads how many defs a meta section lists.
+pub(super) fn read_def_count(input: &mut Reader<'_>, defs: &DefTable) -> Result<u32> {
+    let (start, count) = (input.position(), input.uvar32()?);
+    defs.limits.check_type_defs(count as usize).map(|()| count).map_err(|error| error.at(start))
 }
 
 /// A reader of the meta section, if `message` has one where it says.
@@ -197,4 +210,20 @@ fn too_large() -> Error {
         "a meta-share message holds at most 4 GiB; use out-of-band buffers, or the key-value or \
          consistent mode"
     )
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::wire::StreamSink;
+
+    #[test]
+    fn a_value_that_ends_past_four_gibibytes_is_refused() {
+        let (mut sink, piece) = (StreamSink::new(std::io::sink()), [0; 1 << 15]);
+        let mut out = Writer::new(&mut sink);
+        (0..1 << 17).for_each(|_| out.bytes(&piece));
+        let finished =
+            FuryFormat::finish_message(&mut out, &WriteState::default(), Mode::MetaShare);
+        assert!(finished.unwrap_err().message().contains("at most 4 GiB"));
+    }
 }

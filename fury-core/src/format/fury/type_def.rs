@@ -5,7 +5,7 @@ use hashbrown::HashMap;
 use super::{FuryFormat, field_info, ids};
 use crate::error::{Result, error};
 use crate::format::{DefTable, Structs, WireType};
-use crate::schema::{FieldDef, Kind, Mode, TypeDef};
+use crate::schema::{FieldDef, Kind, Limits, Mode, TypeDef};
 use crate::wire::{Reader, collect_bytes};
 
 const EVOLVING: u8 = 0x10;
@@ -73,7 +73,7 @@ impl KnownDefs {
             return Ok(*ty);
         }
         let start = input.position();
-        let def = parse(claimed as u8, input)?;
+        let def = parse(claimed as u8, input, &defs.limits)?;
         let body = input.since(start);
         if header(claimed as u8, body) != claimed {
             return Err(error!(Malformed, "the type def of {} fails its hash", def.name));
@@ -84,7 +84,7 @@ impl KnownDefs {
     }
 }
 
-fn parse(low_byte: u8, input: &mut Reader<'_>) -> Result<TypeDef> {
+fn parse(low_byte: u8, input: &mut Reader<'_>, limits: &Limits) -> Result<TypeDef> {
     let (kind, evolving) = parse_flags(low_byte & !LAYERS)?;
     let layer_count = match low_byte & LAYERS {
         LAYERS => u64::from(LAYERS) + u64::from(input.uvar32()?),
@@ -96,7 +96,7 @@ fn parse(low_byte: u8, input: &mut Reader<'_>) -> Result<TypeDef> {
         let identity = ids::read_identity(input)?;
         for _ in 0..count {
             fields.push(FieldDef { layer: layers.len(), ..field_info::read(input)? });
-            TypeDef::check_field_count(fields.len())?;
+            limits.check_fields(fields.len())?;
         }
         layers.push(identity);
     }

@@ -89,6 +89,11 @@ impl TypeMeta for FuryFormat {
         Ok(repeat)
     }
 
+    #[inline]
+    fn type_defs_written(state: &WriteState) -> usize {
+        state.introduced as usize
+    }
+
     #[inline(always)]
     fn read_type(
         input: &mut Reader<'_>,
@@ -166,6 +171,7 @@ impl KnownIdentities {
         };
         // A back-reference can lead over the same bytes again.
         if self.enumerated.last().is_none_or(|(last, _)| *last < start) {
+            defs.limits.check_type_defs(self.enumerated.len() + 1)?;
             self.enumerated.push((start, token));
         }
         Ok(token)
