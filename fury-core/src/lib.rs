@@ -64,6 +64,9 @@ mod codec;
 
 mod bulk;
 
+#[allow(missing_docs)]
+mod trace;
+
 pub mod records;
 
 pub use codec::{Fury, FuryBuilder, from_slice, to_vec};
@@ -93,6 +96,7 @@ pub mod __private {
     pub use crate::limits::*;
     pub use crate::records::frames::{FrameReader, FrameWriter};
     pub use crate::schema::*;
+    pub use crate::trace::{Edge, Observer, Role, Tracer};
     pub use crate::transfer::*;
     pub use crate::types::adapter::Adapted;
     pub use crate::types::ext::{decode_ext, encode_ext};

@@ -9,6 +9,7 @@ mod decoder;
 mod fields;
 mod inline_fields;
 mod objects;
+mod peek;
 mod plan;
 mod refs;
 mod skip;

@@ -6,6 +6,7 @@
 mod block;
 mod buffers;
 mod delivery;
+mod explain;
 mod fory;
 pub mod frames;
 mod framing;
@@ -17,6 +18,7 @@ mod refs;
 pub use block::{Block, LEADING_ELEMENTS, MAX_BLOCK, MIN_BLOCKS};
 pub use buffers::Buffers;
 pub use delivery::{Deliveries, Delivery, can_stream};
+pub use explain::{Explain, Notes};
 pub use fory::ForyFormat;
 pub use framing::{
     Convertible, Declared, DefTable, ElementTypes, Elements, Framing, PlacedField, Position,
@@ -35,7 +37,7 @@ use crate::wire::{Reader, Writer};
 
 /// A whole wire format.
 pub trait WireFormat:
-    TypeMeta + Structs + Collections + Tensors + Deliveries + sealed::Sealed + 'static
+    TypeMeta + Structs + Collections + Tensors + Deliveries + Explain + sealed::Sealed + 'static
 {
     const FORMAT: Format;
 }

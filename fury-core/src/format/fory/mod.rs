@@ -7,6 +7,7 @@ mod collections;
 mod convert;
 mod delivery;
 mod envelope;
+mod explain;
 mod field_names;
 mod ids;
 mod names;

@@ -7,7 +7,7 @@ use super::ids::{self, UserId};
 use super::names::{self, IN_DEF, Role};
 use super::{ForyFormat, murmur, structs};
 use crate::error::{Result, error};
-use crate::format::{Declared, DefTable, Structs, WireType};
+use crate::format::{Declared, DefTable, Notes, Structs, WireType};
 use crate::schema::{FieldDef, FieldKey, FieldType, Identity, Kind, Limits, Mode, TypeDef};
 use crate::wire::{Reader, Writer, collect_bytes, meta_string};
 
@@ -231,15 +231,23 @@ impl KnownDefs {
         if header(claimed & BELOW_HASH, body) != claimed {
             return Err(error!(Malformed, "a type def fails its hash"));
         }
-        let def = parse(&mut Reader::new(body), &defs.limits)
-            .map_err(|error| error.moved_to(body_start))?;
+        let def = parse(&mut Reader::new(body), &defs.limits, &mut Notes::default());
+        let def = def.map_err(|error| error.moved_to(body_start))?;
         let ty = defs.add(def.into());
         self.by_header.insert(claimed, (input.since(start).into(), ty));
         Ok(ty)
     }
 }
 
-fn parse(input: &mut Reader<'_>, limits: &Limits) -> Result<TypeDef> {
+/// Notes the parts of the def that `input` holds, which has been read before.
+pub fn explain(input: &mut Reader<'_>, limits: &Limits, notes: &mut Notes<'_>) -> Result<()> {
+    let [size, ..] = input.array::<8>()?;
+    Count::read(input, size, SIZE as u8)?;
+    notes.add(input, format_args!("  type def: size and hash"));
+    parse(input, limits, notes).map(drop)
+}
+
+fn parse(input: &mut Reader<'_>, limits: &Limits, notes: &mut Notes<'_>) -> Result<TypeDef> {
     let first = input.byte()?;
     let (kind, named, count) = if first & IS_STRUCT != 0 {
         (Kind::Struct, first & BY_NAME != 0, Count::read(input, first & FIELD_COUNT, FIELD_COUNT)?)
@@ -256,9 +264,14 @@ fn parse(input: &mut Reader<'_>, limits: &Limits) -> Result<TypeDef> {
         true => names::join(&read_name(input, Role::Namespace)?, &read_name(input, Role::Type)?)?,
         false => Identity::Id(input.uvar32()?),
     };
+    notes.add(input, format_args!("    {kind} {identity}, fields described: {count}"));
     // Whichever way the writer has set COMPATIBLE, the def describes every field.
     let mut def = TypeDef::foreign(kind, kind == Kind::Struct, identity);
-    def.fields = (0..count).map(|_| read_field(input)).collect::<Result<_>>()?;
+    for _ in 0..count {
+        let field = read_field(input)?;
+        notes.add(input, format_args!("      {field}"));
+        def.fields.push(field);
+    }
     def.in_wire_order = true;
     input.expect_end()?;
     match def.repeated_key() {

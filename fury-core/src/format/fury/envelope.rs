@@ -9,18 +9,18 @@ use crate::format::{DefTable, Envelope, Flag, WireType};
 use crate::schema::{Mode, TypeKey};
 use crate::wire::{Reader, Writer};
 
-const NULL_ROOT: u8 = 0x01;
+pub(super) const NULL_ROOT: u8 = 0x01;
 const LITTLE_ENDIAN: u8 = 0x02;
 const XLANG: u8 = 0x04;
 pub(super) const OUT_OF_BAND: u8 = 0x08;
-const META_SHARE: u8 = 0x10;
-const KEY_VALUE: u8 = 0x20;
+pub(super) const META_SHARE: u8 = 0x10;
+pub(super) const KEY_VALUE: u8 = 0x20;
 pub(super) const STREAMED: u8 = 0x40;
 const RESERVED: u8 = 0x80;
 const ALWAYS: u8 = LITTLE_ENDIAN | XLANG;
 
 /// Where the meta offset stands.
-const OFFSET: std::ops::Range<usize> = 1..5;
+pub(super) const OFFSET: std::ops::Range<usize> = 1..5;
 
 #[derive(Default)]
 pub struct WriteState {

@@ -4,6 +4,7 @@ mod channel;
 mod collections;
 mod delivery;
 mod envelope;
+mod explain;
 mod field_info;
 mod ids;
 mod scalars;

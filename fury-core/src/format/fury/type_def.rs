@@ -4,7 +4,7 @@ use hashbrown::HashMap;
 
 use super::{FuryFormat, field_info, ids};
 use crate::error::{Result, error};
-use crate::format::{DefTable, Structs, WireType};
+use crate::format::{DefTable, Notes, Structs, WireType};
 use crate::schema::{FieldDef, Kind, Limits, Mode, TypeDef};
 use crate::wire::{Reader, collect_bytes};
 
@@ -73,18 +73,33 @@ impl KnownDefs {
             return Ok(*ty);
         }
         let start = input.position();
-        let def = parse(claimed as u8, input, &defs.limits)?;
-        let body = input.since(start);
-        if header(claimed as u8, body) != claimed {
-            return Err(error!(Malformed, "the type def of {} fails its hash", def.name));
-        }
-        let ty = defs.add(def.into());
-        self.0.insert(claimed, (body.into(), ty));
+        let ty = defs.add(read_body(claimed, input, &defs.limits, &mut Notes::default())?.into());
+        self.0.insert(claimed, (input.since(start).into(), ty));
         Ok(ty)
     }
 }
 
-fn parse(low_byte: u8, input: &mut Reader<'_>, limits: &Limits) -> Result<TypeDef> {
+/// Reads what follows the u64 `claimed`.
+pub fn read_body(
+    claimed: u64,
+    input: &mut Reader<'_>,
+    limits: &Limits,
+    notes: &mut Notes<'_>,
+) -> Result<TypeDef> {
+    let start = input.position();
+    let def = parse(claimed as u8, input, limits, notes)?;
+    if header(claimed as u8, input.since(start)) != claimed {
+        return Err(error!(Malformed, "the type def of {} fails its hash", def.name));
+    }
+    Ok(def)
+}
+
+fn parse(
+    low_byte: u8,
+    input: &mut Reader<'_>,
+    limits: &Limits,
+    notes: &mut Notes<'_>,
+) -> Result<TypeDef> {
     let (kind, evolving) = parse_flags(low_byte & !LAYERS)?;
     let layer_count = match low_byte & LAYERS {
         LAYERS => u64::from(LAYERS) + u64::from(input.uvar32()?),
@@ -94,8 +109,11 @@ fn parse(low_byte: u8, input: &mut Reader<'_>, limits: &Limits) -> Result<TypeDe
     for _ in 0..layer_count {
         let count = input.uvar32()?;
         let identity = ids::read_identity(input)?;
+        notes.add(input, format_args!("  {kind} {identity}, fields described: {count}"));
         for _ in 0..count {
-            fields.push(FieldDef { layer: layers.len(), ..field_info::read(input)? });
+            let field = FieldDef { layer: layers.len(), ..field_info::read(input)? };
+            notes.add(input, format_args!("    {field}"));
+            fields.push(field);
             limits.check_fields(fields.len())?;
         }
         layers.push(identity);
