@@ -11,6 +11,7 @@ from dataclasses import asdict
 from itertools import repeat
 from pathlib import Path
 
+import growth
 from contenders import ARRAYS_ONLY, CONTENDERS, Trial, Unable, prepare
 from inputs import Files, Generated, Source
 from report import Line, Table
@@ -30,6 +31,7 @@ def parse_options() -> argparse.Namespace:
     add("--data", type=Path, metavar="FOLDER", help=f"read {', '.join(Files.NAMES)} from here")
     add("--codec", metavar="NAME,...", help=f"run only these of {', '.join(CONTENDERS)}")
     add("--json", type=Path, metavar="FILE", help="also write the results to this file")
+    add("--growth", action="store_true", help="report our peak memory and time at 10x instead")
     add("--direction", choices=["encode", "decode"], help="what --loop calls")
     add = parser.add_mutually_exclusive_group().add_argument
     add("--seconds", type=float, default=10, help="time to spend on each workload (default: 10)")
@@ -54,6 +56,8 @@ def parse_options() -> argparse.Namespace:
     is_one_trial = len(options.workloads) == len(options.codecs) == 1
     if options.loop is not None and (options.json or not is_one_trial):
         parser.error("--loop needs one workload and one codec, and writes no JSON")
+    if options.growth and (options.json or options.codec or options.loop):
+        parser.error("--growth goes with none of --json, --codec and --loop")
     return options
 
 
@@ -95,6 +99,14 @@ def main() -> None:
     if options.loop is not None:
         workload = WORKLOADS[options.workloads[0]](source)
         loop_one(workload, options.codecs[0], options.direction, options.loop)
+        return
+
+    if options.growth:
+        print(growth.HEADER)
+        for name in options.workloads:
+            workload = WORKLOADS[name](source)
+            if isinstance(workload.value, list | dict):
+                print(growth.row(name, workload, options.rounds, options.seconds), flush=True)
         return
 
     tables = []

@@ -8,6 +8,7 @@ use fury_core::{Decode, Encode, Fury};
 
 use crate::Result;
 use crate::codecs::Codec;
+use crate::memory::watch;
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 pub enum Direction {
@@ -36,6 +37,8 @@ fn check<T: PartialEq>(read: &T, expected: &T) -> Result<()> {
 #[derive(Default)]
 pub struct Trial {
     pub size: Option<usize>,
+    /// The peak memory of the first encode over its output, and of the first decode over its result.
+    pub peaks: Option<[f64; 2]>,
     pub encode: Option<Job>,
     pub decode: Option<Job>,
 }
@@ -76,8 +79,12 @@ impl Entry {
         value: &'static T,
     ) -> Self {
         Self::new(name, move || {
-            let bytes: &[u8] = codec.encode(value)?.to_vec().leak();
-            check(&codec.decode(bytes)?, value)?;
+            let (bytes, encoding) = watch(|| codec.encode(value));
+            let bytes: &[u8] = bytes?.to_vec().leak();
+            let (read, decoding) = watch(|| codec.decode(bytes));
+            let read = read?;
+            check(&read, value)?;
+            let ((), dropping) = watch(|| drop(read));
             // The timed calls find caches filled and buffers used, and may take other paths.
             check(&codec.encode(value)?, &bytes)?;
             check(&codec.decode(bytes)?, value)?;
@@ -86,6 +93,10 @@ impl Entry {
             let reader = Rc::clone(&writer);
             Ok(Trial {
                 size: Some(bytes.len()),
+                peaks: Some([
+                    encoding.peak as f64 / bytes.len() as f64,
+                    decoding.peak as f64 / -dropping.net as f64,
+                ]),
                 encode: Some(Box::new(move |calls| {
                     let codec = &mut *writer.borrow_mut();
                     (0..calls).try_for_each(|_| consume(codec.encode(black_box(value))?))
@@ -112,7 +123,7 @@ impl Entry {
                 check(&fury.decode(bytes)?, &expected)?;
             }
             let decode = job(move || consume(fury.decode::<Later>(black_box(bytes))?));
-            Ok(Trial { size: Some(bytes.len()), encode: None, decode })
+            Ok(Trial { size: Some(bytes.len()), decode, ..Trial::default() })
         })
     }
 
@@ -126,7 +137,7 @@ impl Entry {
                 copy.copy_from_slice(black_box(&bytes));
                 consume(copy.as_slice())
             });
-            Ok(Trial { size, encode, decode: None })
+            Ok(Trial { size, encode, ..Trial::default() })
         })
         .with_note("floor")
     }

@@ -7,6 +7,8 @@
 
 mod codecs;
 mod entry;
+mod growth;
+mod memory;
 mod report;
 mod timing;
 mod workloads;
@@ -47,6 +49,10 @@ struct Options {
     #[arg(long, value_name = "FILE")]
     json: Option<PathBuf>,
 
+    /// Report Fury's peak memory, and its time at ten times the items, instead
+    #[arg(long, conflicts_with_all = ["codecs", "json", "loop_calls"])]
+    growth: bool,
+
     /// For a profiler: call one codec this many times, and time nothing
     #[arg(long = "loop", value_name = "CALLS", requires_all = ["codecs", "direction"])]
     #[arg(conflicts_with_all = ["seconds", "rounds", "json"])]
@@ -63,6 +69,10 @@ fn parse_seconds(text: &str) -> std::result::Result<Duration, String> {
 }
 
 impl Options {
+    fn budget(&self) -> Budget {
+        self.rounds.map_or(Budget::Time(self.seconds), Budget::Rounds)
+    }
+
     fn workloads(&self) -> Result<Vec<&'static Workload>> {
         let chosen: Vec<_> =
             workloads::ALL.iter().filter(|workload| workload.name.contains(&self.filter)).collect();
@@ -74,7 +84,7 @@ impl Options {
     }
 
     fn entries(&self, workload: &Workload) -> Result<Vec<Entry>> {
-        let mut entries = (workload.entries)()?;
+        let mut entries = (workload.entries)(1)?;
         let names: Vec<_> = entries.iter().map(|entry| entry.name).collect();
         if let Some(unknown) = self.codecs.iter().find(|name| !names.contains(&name.as_str())) {
             return Err(
@@ -89,10 +99,9 @@ impl Options {
 }
 
 fn compare(options: &Options) -> Result<()> {
-    let budget = options.rounds.map_or(Budget::Time(options.seconds), Budget::Rounds);
     let mut tables = Vec::new();
     for workload in options.workloads()? {
-        let table = Table::measure(workload, options.entries(workload)?, budget)
+        let table = Table::measure(workload, options.entries(workload)?, options.budget())
             .map_err(|error| format!("{}: {error}", workload.name))?;
         println!("{table}");
         tables.push(table);
@@ -100,6 +109,14 @@ fn compare(options: &Options) -> Result<()> {
     if let Some(path) = &options.json {
         std::fs::write(path, serde_json::to_string_pretty(&tables)? + "\n")
             .map_err(|error| format!("cannot write {}: {error}", path.display()))?;
+    }
+    Ok(())
+}
+
+fn report_growth(options: &Options) -> Result<()> {
+    println!("{}", growth::HEADER);
+    for workload in options.workloads()? {
+        growth::row(workload, options.budget())?.inspect(|row| println!("{row}"));
     }
     Ok(())
 }
@@ -123,6 +140,7 @@ fn main() -> ExitCode {
     }
     let outcome = match options.direction.zip(options.loop_calls) {
         Some((direction, calls)) => loop_one(&options, direction, calls),
+        None if options.growth => report_growth(&options),
         None => compare(&options),
     };
     if let Err(error) = outcome {

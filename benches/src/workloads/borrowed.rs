@@ -5,8 +5,8 @@ use super::{Workload, keep, lineup, logs, peers};
 pub const WORKLOAD: Workload = Workload {
     name: "borrowed",
     description: "the 10,000 log records with `&str` fields",
-    entries: || {
-        let owned = keep(logs::log());
+    entries: |factor| {
+        let owned = keep(logs::log(factor));
         let view = keep(Log { records: owned.records.iter().map(Record::from).collect() });
         let [_, fory, prost, borrowers @ ..] = peers(logs::fory_codec()?, owned, view)?;
         let copiers = [fory, prost].map(|entry| entry.with_note("cannot borrow: owned strings"));

@@ -15,8 +15,8 @@ use crate::entry::Entry;
 pub const WORKLOAD: Workload = Workload {
     name: "graph",
     description: "10,000 `Rc` nodes, 4 shared edges each",
-    entries: || {
-        let value = keep(graph(10_000));
+    entries: |factor| {
+        let value = keep(graph(10_000 * factor as u32));
         let fory = Fory::tracked().register::<Graph>(1)?.register::<Node>(2)?;
         let unable = ["prost", "bincode", "postcard", "bitcode", "rmp-serde"]
             .map(|name| Entry::unable(name, "cannot keep sharing"));

@@ -10,8 +10,8 @@ use crate::codecs::Fory;
 pub const WORKLOAD: Workload = Workload {
     name: "logs",
     description: "10,000 log records, 4 strings each",
-    entries: || {
-        let value = keep(log());
+    entries: |factor| {
+        let value = keep(log(factor));
         lineup::<_, later::Log>(value, peers(fory_codec()?, value, value)?)
     },
 };
@@ -46,9 +46,9 @@ pub(super) fn fory_codec() -> Result<Fory> {
     Fory::untracked().register::<Log>(1)?.register::<Record>(2)
 }
 
-pub(super) fn log() -> Log {
+pub(super) fn log(factor: usize) -> Log {
     let mut rng = random::seeded();
-    Log { records: (0..10_000).map(|_| record(&mut rng)).collect() }
+    Log { records: (0..10_000 * factor).map(|_| record(&mut rng)).collect() }
 }
 
 fn record(rng: &mut Rng) -> Record {

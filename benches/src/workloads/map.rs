@@ -10,10 +10,10 @@ use crate::codecs::Fory;
 pub const WORKLOAD: Workload = Workload {
     name: "map",
     description: "a map of 10,000 strings to `i64`",
-    entries: || {
+    entries: |factor| {
         let mut rng = random::seeded();
         let pair = |_| (random::text(&mut rng, 8..=20), rng.i64(0..1_000_000));
-        let value = keep(Tally { counts: (0..10_000).map(pair).collect() });
+        let value = keep(Tally { counts: (0..10_000 * factor).map(pair).collect() });
         let fory = Fory::untracked().register::<Tally>(1)?;
         lineup::<_, later::Tally>(value, peers(fory, value, value)?)
     },

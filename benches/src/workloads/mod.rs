@@ -35,7 +35,8 @@ const FORY_FORMAT: &str = "fury-fory-format";
 pub struct Workload {
     pub name: &'static str,
     pub description: &'static str,
-    pub entries: fn() -> Result<Vec<Entry>>,
+    /// Takes a factor for the number of items.
+    pub entries: fn(usize) -> Result<Vec<Entry>>,
 }
 
 pub const ALL: [Workload; 8] = [
@@ -101,7 +102,7 @@ mod tests {
     #[test]
     fn every_codec_reads_back_every_workload() {
         for workload in super::ALL {
-            for entry in (workload.entries)().unwrap() {
+            for entry in (workload.entries)(1).unwrap() {
                 if let Err(error) = entry.prepare() {
                     panic!("{}: {error}", workload.name);
                 }

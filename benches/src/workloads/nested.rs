@@ -9,7 +9,7 @@ use crate::codecs::Fory;
 pub const WORKLOAD: Workload = Workload {
     name: "nested",
     description: "one nested record with a dozen strings",
-    entries: || {
+    entries: |_| {
         let value = keep(order(&mut random::seeded()));
         let fory =
             Fory::untracked().register::<Order>(1)?.register::<Customer>(2)?.register::<Item>(3)?;

@@ -8,7 +8,7 @@ use crate::codecs::Fory;
 pub const WORKLOAD: Workload = Workload {
     name: "small",
     description: "one struct of 8 `i32`",
-    entries: || {
+    entries: |_| {
         let mut rng = random::seeded();
         let [a, b, c, d, e, f, g, h] = std::array::from_fn(|_| rng.i32(..) >> rng.u32(..32));
         let value = keep(Numbers { a, b, c, d, e, f, g, h });

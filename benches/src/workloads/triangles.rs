@@ -9,9 +9,10 @@ use crate::codecs::Fory;
 pub const WORKLOAD: Workload = Workload {
     name: "triangles",
     description: "125,000 triangles of 4 x 3 `f32`",
-    entries: || {
+    entries: |factor| {
         let mut rng = random::seeded();
-        let value = keep(Mesh { triangles: (0..125_000).map(|_| triangle(&mut rng)).collect() });
+        let value =
+            keep(Mesh { triangles: (0..125_000 * factor).map(|_| triangle(&mut rng)).collect() });
         let fory = Fory::untracked()
             .register::<Mesh>(1)?
             .register::<Triangle>(2)?

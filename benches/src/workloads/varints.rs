@@ -8,9 +8,9 @@ use crate::codecs::Fory;
 pub const WORKLOAD: Workload = Workload {
     name: "varints",
     description: "100,000 `i64` of random width",
-    entries: || {
+    entries: |factor| {
         let mut rng = random::seeded();
-        let values = (0..100_000).map(|_| random::any_width(&mut rng)).collect();
+        let values = (0..100_000 * factor).map(|_| random::any_width(&mut rng)).collect();
         let value = keep(Series { values });
         let fory = Fory::untracked().register::<Series>(1)?;
         lineup::<_, later::Series>(value, peers(fory, value, value)?)
