@@ -38,10 +38,12 @@ impl Depth {
     /// Fails if one more level is too many. For a level with none below it, that is all it takes.
     #[inline(always)]
     pub fn check_leaf(&self) -> Result<()> {
-        if self.until_checkpoint == 0 && self.checkpoint == self.max {
-            return Err(too_deep(self.max));
-        }
-        Ok(())
+        if self.allows_leaf() { Ok(()) } else { Err(too_deep(self.max)) }
+    }
+
+    #[inline(always)]
+    pub fn allows_leaf(&self) -> bool {
+        self.until_checkpoint != 0 || self.checkpoint != self.max
     }
 
     /// The stack to keep free for an error, which drops the finished values of each level right

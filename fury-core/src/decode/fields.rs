@@ -1,4 +1,7 @@
 //! Reading the fields of a derived struct, tuple or enum case.
+//!
+//! A struct that was written with the reader's own fields is read by straight-line code. For any
+//! other, see [`planned`](super::planned).
 
 use super::{Decode, Decoder, Plan};
 use crate::error::{Result, error};
@@ -84,31 +87,42 @@ pub fn decode_tuple<'de, 'a, T, F: WireFormat>(
     })
 }
 
+/// Where generated code has made sure that each field has a value.
+#[cold]
+pub fn unfilled() -> ! {
+    unreachable!("every field has been read")
+}
+
 /// Lets generated code put an attribute on a closure.
 #[inline(always)]
 pub fn identity<T>(value: T) -> T {
     value
 }
 
-/// The value of a field that the message lacks and that has no default: null, or an error.
-#[cold]
-pub fn missing_field<'de, T: Decode<'de>>(shape: &Shape, index: usize) -> Result<T> {
-    let (owner, name) = (shape.name, shape.fields[index].name);
-    T::null().ok_or_else(|| {
-        error!(MissingField, "the data has no field {name} of {owner}, and it has no default")
-            .in_field(owner, &name)
-    })
-}
-
 impl<'de, F: WireFormat> Decoder<'de, '_, F> {
-    /// Reads the field at `position` of a direct plan.
+    /// Reads the field at `position` of a direct plan. Only a leaf gets a copy of the code for
+    /// its strings: in other structs the time saved would be lost among the calls.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn read_direct<T: Decode<'de>>(&mut self, plan: Plan, position: usize) -> Result<T> {
-        let ty = const { &T::TYPE.as_field() };
-        if ty.kind.is_primitive() && !ty.nullable {
-            return T::decode_value(self, WireType::of(ty.kind));
-        }
-        T::decode(self, self.direct_slot(plan, position))
+    pub fn read_direct<T: Decode<'de>, S: DecodeFields<'de, CASE>, const CASE: usize>(
+        &mut self,
+        plan: Plan,
+        position: usize,
+    ) -> Result<T> {
+        let read = if const { T::TYPE.kind.is_primitive() && !T::TYPE.nullable && !T::TYPE.shared }
+        {
+            T::decode_value(self, WireType::of(T::TYPE.kind))
+        } else if const { S::SHAPE.is_leaf() } {
+            T::decode(self, self.direct_slot(plan, position))
+        } else {
+            return self.read_direct_apart(plan, position);
+        };
+        read.map_err(|error| self.in_position(error, plan, position))
+    }
+
+    #[inline(never)]
+    fn read_direct_apart<T: Decode<'de>>(&mut self, plan: Plan, position: usize) -> Result<T> {
+        let read = T::decode(self, self.direct_slot(plan, position));
+        read.map_err(|error| self.in_position(error, plan, position))
     }
 
     /// Whether the value at `slot` goes by the identity that `user` is registered under.

@@ -11,17 +11,17 @@ mod inline_fields;
 mod objects;
 mod peek;
 mod plan;
+mod planned;
 mod refs;
 mod skip;
 
 pub use blocks::field_from_block;
 pub use cases::{unknown_case, unknown_flags};
 pub use decoder::{DecodeScratch, Decoder};
-pub use fields::{
-    DecodeFields, decode_struct, decode_struct_at, decode_tuple, identity, missing_field,
-};
+pub use fields::{DecodeFields, decode_struct, decode_struct_at, decode_tuple, identity, unfilled};
 pub use objects::{Objects, unowned_target};
 pub use plan::{Layout, Plan, Step};
+pub use planned::{Fill, glance_past, is_filled, missing_field};
 pub use refs::{Head, Tracked};
 
 use crate::error::Result;
@@ -43,6 +43,9 @@ pub trait Decode<'de>: Sized {
     /// Apart from `TYPE`, which must not depend on the types of the fields.
     #[doc(hidden)]
     const BLOCK: Option<Block> = None;
+    /// Whether [`glance`](Self::glance) can give a value.
+    #[doc(hidden)]
+    const SCALAR: bool = false;
 
     // An implementation provides one of the next two. Wrappers that act on the ref flag or pass
     // it on provide `decode`; everything else provides `decode_value`.
@@ -64,23 +67,12 @@ pub trait Decode<'de>: Sized {
         Self::decode(d, Slot::bare(ty))
     }
 
-    /// `decode` for a field of a plan that is not direct. Unless the type is primitive, all structs
-    /// share one copy of the code.
+    /// What `decode` would give for an ordinary primitive or string. With no errors to make, the
+    /// code is short and keeps its cursor in registers. `None` leaves the value to `decode`, and
+    /// `input` is then of no further use.
     #[doc(hidden)]
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    fn decode_field<F: WireFormat>(d: &mut Decoder<'de, '_, F>, slot: Slot) -> Result<Self> {
-        #[inline(never)]
-        fn apart<'de, T: Decode<'de>, F: WireFormat>(
-            d: &mut Decoder<'de, '_, F>,
-            slot: Slot,
-        ) -> Result<T> {
-            T::decode(d, slot)
-        }
-        if const { Self::TYPE.kind.is_primitive() } {
-            Self::decode(d, slot)
-        } else {
-            apart(d, slot)
-        }
+    fn glance(_input: &mut Reader<'de>, _slot: Slot) -> Option<Self> {
+        None
     }
 
     /// Reads `len` values of the type's own wire type. Called only if [`Type::bulk`] is set.

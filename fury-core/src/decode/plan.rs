@@ -349,8 +349,17 @@ impl<F: WireFormat> Decoder<'_, '_, F> {
 
     /// Where the field at `position` of a direct plan stands.
     #[inline]
-    pub fn direct_slot(&self, plan: Plan, position: usize) -> Slot {
+    pub(super) fn direct_slot(&self, plan: Plan, position: usize) -> Slot {
         self.scratch.plans.steps[plan.first_step() + position].slot
+    }
+
+    /// The fields of a struct, if their values are all that stands in it.
+    #[inline(always)]
+    pub(super) fn listed_steps(&self, plan: Plan) -> Option<&[Step]> {
+        let plans = &self.scratch.plans;
+        let Pairing { steps, hash, .. } = &**plans.pairings.get(plan.pairing())?;
+        let has_more = F::has_inline_fields(self.mode) || F::HAS_SCHEMA_HASH && hash.is_some();
+        plans.steps.get(steps.clone()).filter(|_| !has_more)
     }
 
     /// Reads a struct. `read` gets each field in the order of the wire, and must read or skip it.
@@ -409,6 +418,15 @@ impl<F: WireFormat> Decoder<'_, '_, F> {
              nullability or tracking"
         )
         .at(start))
+    }
+
+    /// Names the field at `position` of a direct plan.
+    #[cold]
+    #[inline(never)]
+    pub(super) fn in_position(&self, error: Error, plan: Plan, position: usize) -> Error {
+        let plans = &self.scratch.plans;
+        let step = plans.steps[plan.first_step() + position];
+        self.in_step(error, plans.pairings[plan.pairing()].root, step)
     }
 
     #[cold]

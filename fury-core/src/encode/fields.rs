@@ -1,7 +1,7 @@
 //! Writing the fields of a derived struct, tuple or enum case.
 
 use super::{Encode, Encoder, Expected, Place, Probe, Survey, TypeRef};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::format::{Declared, Flag, Framing, Position, WireFormat};
 use crate::limits::Nesting;
 use crate::schema::{Kind, Shape, UserType};
@@ -60,23 +60,46 @@ impl<F: WireFormat> VisitField for WriteApart<'_, '_, F> {
 }
 
 /// Writes a field at the place that its type implies, which is mostly a constant.
-struct WriteStraight<'e, 'a, F: WireFormat> {
+struct WriteStraight<'e, 'a, F: WireFormat, const IN_LEAF: bool> {
     e: &'e mut Encoder<'a, F>,
     described: bool,
 }
 
-impl<F: WireFormat> VisitField for WriteStraight<'_, '_, F> {
+impl<F: WireFormat, const IN_LEAF: bool> VisitField for WriteStraight<'_, '_, F, IN_LEAF> {
     type Output = ();
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn field<T: Encode + ?Sized>(self, value: &T) -> Result<()> {
-        let ty = const { &T::TYPE.as_field() };
-        let declared = Declared::of_static(ty, self.e.settings.tracking, false);
-        let flagged = F::flags_field(self.described, declared);
-        let framing = Framing { flagged, typed: self.e.brings_type(Position::Field, ty)? };
-        let place = Place { framing, declared: ty.kind != Kind::Object, nullable: ty.nullable };
-        value.encode(self.e, place)
+        // Only a leaf gets a copy of the code for its strings: in other structs the time saved
+        // would be lost among the calls.
+        if const { IN_LEAF || T::TYPE.kind.is_primitive() } {
+            write_straight(value, self.e, self.described)
+        } else {
+            write_straight_apart(value, self.e, self.described)
+        }
     }
+}
+
+#[cfg_attr(not(debug_assertions), inline(always))]
+fn write_straight<T: Encode + ?Sized, F: WireFormat>(
+    value: &T,
+    e: &mut Encoder<'_, F>,
+    described: bool,
+) -> Result<()> {
+    let ty = const { &T::TYPE.as_field() };
+    let declared = Declared::of_static(ty, e.settings.tracking, false);
+    let flagged = F::flags_field(described, declared);
+    let framing = Framing { flagged, typed: e.brings_type(Position::Field, ty)? };
+    value.encode(e, Place { framing, declared: ty.kind != Kind::Object, nullable: ty.nullable })
+}
+
+#[inline(never)]
+fn write_straight_apart<T: Encode + ?Sized, F: WireFormat>(
+    value: &T,
+    e: &mut Encoder<'_, F>,
+    described: bool,
+) -> Result<()> {
+    write_straight(value, e, described)
 }
 
 struct ProbeField<'e, 'a, F: WireFormat> {
@@ -100,8 +123,21 @@ pub fn encode_field<T: EncodeFields<CASE> + ?Sized, const CASE: usize, F: WireFo
     e: &mut Encoder<'_, F>,
     described: bool,
 ) -> Result<()> {
-    let written = value.visit(index, WriteStraight { e, described });
-    written.map_err(|error| error.in_field(T::SHAPE.name, &T::SHAPE.fields[index].name))
+    let written = if const { T::SHAPE.is_leaf() } {
+        value.visit(index, WriteStraight::<F, true> { e, described })
+    } else {
+        value.visit(index, WriteStraight::<F, false> { e, described })
+    };
+    match written {
+        Ok(()) => Ok(()),
+        Err(error) => Err(in_field(error, T::SHAPE, index)),
+    }
+}
+
+#[cold]
+#[inline(never)]
+fn in_field(error: Error, shape: &Shape, index: usize) -> Error {
+    error.in_field(shape.name, &shape.fields[index].name)
 }
 
 /// Writes the fields as a struct.
@@ -149,13 +185,37 @@ pub fn encode_struct_at<T: EncodeFields<CASE> + ?Sized, const CASE: usize, F: Wi
     encode_struct(value, e)
 }
 
-#[inline(never)]
+#[inline]
 fn encode_by_table<T: EncodeFields<CASE> + ?Sized, const CASE: usize, F: WireFormat>(
     value: &T,
     e: &mut Encoder<'_, F>,
 ) -> Result<()> {
-    let ty = e.user_type(T::user())?;
-    e.write_fields(ty, |e, index, place| value.visit(index, WriteApart(e, place)))
+    write_by_table(&Fields::<T, CASE>(value), T::user(), e)
+}
+
+/// The fields of any struct, so that all share one loop over a table.
+trait AnyFields<F: WireFormat> {
+    fn write(&self, e: &mut Encoder<'_, F>, index: usize, place: Place) -> Result<()>;
+}
+
+struct Fields<'t, T: ?Sized, const CASE: usize>(&'t T);
+
+impl<T: VisitFields<CASE> + ?Sized, const CASE: usize, F: WireFormat> AnyFields<F>
+    for Fields<'_, T, CASE>
+{
+    fn write(&self, e: &mut Encoder<'_, F>, index: usize, place: Place) -> Result<()> {
+        self.0.visit(index, WriteApart(e, place))
+    }
+}
+
+#[inline(never)]
+fn write_by_table<F: WireFormat>(
+    fields: &dyn AnyFields<F>,
+    user: UserType,
+    e: &mut Encoder<'_, F>,
+) -> Result<()> {
+    let ty = e.user_type(user)?;
+    e.write_fields(ty, |e, index, place| fields.write(e, index, place))
 }
 
 impl<F: WireFormat> Encoder<'_, F> {

@@ -5,8 +5,9 @@ use std::marker::PhantomData;
 use crate::decode::{Decode, Decoder};
 use crate::encode::{Encode, Encoder, Place, Probe};
 use crate::error::Result;
-use crate::format::{Slot, WireFormat};
+use crate::format::{Flag, Slot, WireFormat};
 use crate::schema::Type;
+use crate::wire::Reader;
 
 impl<T: Encode> Encode for Option<T> {
     const TYPE: Type = T::TYPE.optional();
@@ -28,10 +29,17 @@ impl<T: Encode> Encode for Option<T> {
 
 impl<'de, T: Decode<'de>> Decode<'de> for Option<T> {
     const TYPE: Type = T::TYPE.optional();
+    const SCALAR: bool = T::SCALAR;
 
     #[inline]
     fn decode<F: WireFormat>(d: &mut Decoder<'de, '_, F>, slot: Slot) -> Result<Self> {
         if d.read_null(slot) { Ok(None) } else { T::decode(d, slot).map(Some) }
+    }
+
+    #[inline(always)]
+    fn glance(input: &mut Reader<'de>, slot: Slot) -> Option<Self> {
+        let is_null = slot.framing.flagged && Flag::eat_null(input);
+        if is_null { Some(None) } else { T::glance(input, slot).map(Some) }
     }
 
     #[inline]

@@ -4,9 +4,10 @@ use std::borrow::Cow;
 
 use crate::decode::{Decode, Decoder};
 use crate::encode::{Encode, Encoder};
-use crate::error::{Result, error};
-use crate::format::{WireFormat, WireType};
+use crate::error::{Error, Result, error};
+use crate::format::{Slot, WireFormat, WireType};
 use crate::schema::{Kind, Type};
+use crate::wire::Reader;
 
 const STRING: Type = Type::of(Kind::String);
 
@@ -39,12 +40,21 @@ macro_rules! decode_text {
     ($($(<$borrow:lifetime>)? for $ty:ty: |$text:ident| $convert:expr;)*) => {$(
         impl<'de $(: $borrow, $borrow)?> Decode<'de> for $ty {
             const TYPE: Type = STRING;
+            const SCALAR: bool = true;
+
+            #[cfg_attr(not(debug_assertions), inline(always))]
+            fn glance(input: &mut Reader<'de>, slot: Slot) -> Option<Self> {
+                slot.enter_declared(input).filter(|kind| *kind == Kind::String)?;
+                let $text = input.try_str()?;
+                let value: std::result::Result<Self, fn() -> Error> = $convert;
+                value.ok()
+            }
 
             #[cfg_attr(not(debug_assertions), inline(always))]
             fn decode_value<F: WireFormat>(d: &mut Decoder<'de, '_, F>, ty: WireType) -> Result<Self> {
                 let (start, $text) = (d.input.position(), d.read_str(ty)?);
-                let value: Result<Self> = $convert;
-                value.map_err(|error| error.at(start))
+                let value: std::result::Result<Self, fn() -> Error> = $convert;
+                value.map_err(|error| error().at(start))
             }
 
             #[inline]
@@ -64,7 +74,7 @@ decode_text! {
     <'a> for Cow<'a, str>: |text| Ok(text);
     <'a> for &'a str: |text| match text {
         Cow::Borrowed(text) => Ok(text),
-        Cow::Owned(_) => Err(error!(Unsupported, "a &str cannot borrow Latin-1 or UTF-16; use Cow")),
+        Cow::Owned(_) => Err(|| error!(Unsupported, "a &str cannot borrow Latin-1 or UTF-16; use Cow")),
     };
-    for char: |text| text.parse().map_err(|_| error!(Inexact, "a char is a string of one character"));
+    for char: |text| text.parse().or(Err(|| error!(Inexact, "a char is a string of one character")));
 }

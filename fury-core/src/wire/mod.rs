@@ -5,6 +5,7 @@ pub mod meta_string;
 mod reader;
 mod sinks;
 mod text;
+mod transcode;
 mod varint;
 mod writer;
 

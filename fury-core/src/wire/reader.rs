@@ -86,20 +86,33 @@ impl<'de> Reader<'de> {
 
     #[inline(always)]
     pub fn array<const N: usize>(&mut self) -> Result<[u8; N]> {
-        let Some((head, rest)) = self.rest.split_first_chunk() else {
-            return Err(self.truncated(N as u64));
-        };
+        self.try_array().ok_or_else(|| self.truncated(N as u64))
+    }
+
+    /// The `try_` methods make no error. When one gives `None`, the position is of no further use.
+    #[inline(always)]
+    pub fn try_array<const N: usize>(&mut self) -> Option<[u8; N]> {
+        let (head, rest) = self.rest.split_first_chunk()?;
         self.rest = rest;
-        Ok(*head)
+        Some(*head)
     }
 
     /// The next `len` bytes, where `len` may be anything that the input claims.
     #[inline(always)]
     pub fn bytes(&mut self, len: u64) -> Result<&'de [u8]> {
-        let split = usize::try_from(len).ok().and_then(|len| self.rest.split_at_checked(len));
-        let Some((head, rest)) = split else { return Err(self.truncated(len)) };
+        self.try_bytes(len).ok_or_else(|| self.truncated(len))
+    }
+
+    #[inline(always)]
+    pub fn try_bytes(&mut self, len: u64) -> Option<&'de [u8]> {
+        let (head, rest) = self.rest.split_at_checked(len.try_into().ok()?)?;
         self.rest = rest;
-        Ok(head)
+        Some(head)
+    }
+
+    #[inline(always)]
+    pub fn try_bool(&mut self) -> Option<bool> {
+        self.try_array().filter(|[byte]| *byte <= 1).map(|[byte]| byte == 1)
     }
 
     #[inline(always)]

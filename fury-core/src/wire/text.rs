@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::{Reader, Writer};
+use super::{Reader, Writer, transcode};
 use crate::error::{Error, Result, error};
 
 const LATIN1: u64 = 0;
@@ -32,20 +32,27 @@ impl<'de> Ascii<'de> {
 }
 
 impl<'de> Text<'de> {
+    #[inline(always)]
+    fn new(header: u64, bytes: &'de [u8]) -> Option<Self> {
+        match header & 3 {
+            UTF8 => Some(Text::Utf8(bytes)),
+            LATIN1 => Some(Text::Latin1(bytes)),
+            UTF16 if bytes.len().is_multiple_of(2) => Some(Text::Utf16(bytes)),
+            _ => None,
+        }
+    }
+
     /// The text, borrowed wherever its bytes are UTF-8 already.
     pub fn to_str(self) -> Result<Cow<'de, str>> {
         match self {
             Text::Ascii(Ascii(text)) => Ok(Cow::Borrowed(text)),
-            Text::Latin1(bytes) => Ok(bytes.iter().copied().map(char::from).collect()),
+            Text::Latin1(bytes) => Ok(transcode::from_latin1(bytes).into()),
             Text::Utf8(bytes) => {
                 simdutf8::basic::from_utf8(bytes).map(Cow::Borrowed).map_err(|_| invalid_utf8())
             }
-            Text::Utf16(bytes) => {
-                char::decode_utf16(Self::units(bytes)).collect::<Result<_, _>>().map_err(|fault| {
-                    let unit = fault.unpaired_surrogate();
-                    error!(Inexact, "a Rust string cannot hold the lone surrogate U+{unit:04X}")
-                })
-            }
+            Text::Utf16(bytes) => transcode::from_utf16(bytes).map(Cow::Owned).map_err(|unit| {
+                error!(Inexact, "a Rust string cannot hold the lone surrogate U+{unit:04X}")
+            }),
         }
     }
 
@@ -119,6 +126,15 @@ impl<'de> Reader<'de> {
         }
     }
 
+    #[inline(always)]
+    pub fn try_str(&mut self) -> Option<Cow<'de, str>> {
+        let header = self.try_uvar(false)?;
+        match self.ascii(header) {
+            Some(text) => Some(Cow::Borrowed(text)),
+            None => try_other_str(header, self.try_bytes(header >> 2)?),
+        }
+    }
+
     /// Consumes the bytes that `header` announces, if they are ASCII in a one-byte encoding.
     #[inline(always)]
     fn ascii(&mut self, header: u64) -> Option<&'de str> {
@@ -132,12 +148,7 @@ impl<'de> Reader<'de> {
     #[inline(never)]
     fn other_text(&mut self, header: u64) -> Result<Text<'de>> {
         let bytes = self.bytes(header >> 2)?;
-        match header & 3 {
-            UTF8 => Ok(Text::Utf8(bytes)),
-            LATIN1 => Ok(Text::Latin1(bytes)),
-            UTF16 if bytes.len() % 2 == 0 => Ok(Text::Utf16(bytes)),
-            _ => Err(bad_header(header).at(self.position() - bytes.len())),
-        }
+        Text::new(header, bytes).ok_or_else(|| bad_header(header).at(self.position() - bytes.len()))
     }
 
     #[inline(never)]
@@ -145,6 +156,11 @@ impl<'de> Reader<'de> {
         let start = self.position();
         self.other_text(header)?.to_str().map_err(|error| error.at(start))
     }
+}
+
+#[inline(never)]
+fn try_other_str(header: u64, bytes: &[u8]) -> Option<Cow<'_, str>> {
+    Text::new(header, bytes)?.to_str().ok()
 }
 
 #[cold]

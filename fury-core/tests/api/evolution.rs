@@ -5,7 +5,7 @@ use std::rc::Rc;
 use std::time::Duration;
 
 use fury_core::value::{PackedArray, Tensor};
-use fury_core::{Array, Decode, Encode, ErrorKind, Fixed, Fury, Sli, Value};
+use fury_core::{Array, Decode, Encode, ErrorKind, Fixed, Format, Fury, Sli, Value};
 
 use crate::support::*;
 
@@ -246,4 +246,56 @@ fn the_header_picks_the_mode_but_bare_fields_need_opting_in() {
         ErrorKind::Unsupported,
         "",
     );
+}
+
+/// A struct of scalars is read by other code than one with a collection. Both must agree on every
+/// message, damaged ones too.
+#[test]
+fn structs_of_scalars_convert_skip_and_fail_like_any_other() {
+    data! {
+        struct Old {
+            a: i32, b: u64, c: Option<i64>, d: f64, e: f32, f: String, g: Option<String>, h: bool,
+            i: u32, j: u8, k: String, l: String,
+            gone_int: i32, gone_text: Option<String>, gone_bool: bool, gone_float: f32,
+        }
+        struct New<T: Default> {
+            a: i64, b: u16, c: Option<i32>, d: f32, e: f64, f: Option<String>, g: String, h: bool,
+            i: usize, j: u8, k: char, l: String, #[fury(default)] added: T,
+        }
+    }
+    let old = Old {
+        a: i32::MIN,
+        b: 65_535,
+        c: Some(-70_000),
+        d: 0.25,
+        e: 0.1,
+        f: "é".into(),
+        g: Some("g".into()),
+        h: true,
+        i: u32::MAX,
+        j: 200,
+        k: "€".into(),
+        l: "l".repeat(40),
+        gone_int: 1 << 30,
+        gone_text: Some("ß".into()),
+        gone_bool: true,
+        gone_float: 1.5,
+    };
+    for format in [Format::Fury, Format::Fory] {
+        let fury = Fury::builder().format(format).register::<Old>(1).build().unwrap();
+        let bytes = fury.encode(&old).unwrap();
+        let new: New<bool> = fury.decode(&bytes).unwrap();
+        assert_eq!((new.a, new.b, new.c), (i32::MIN.into(), 65_535, Some(-70_000)));
+        assert_eq!((new.d, new.e, new.i, new.k), (0.25, 0.1f32.into(), u32::MAX as usize, '€'));
+
+        for (at, byte) in
+            (0..bytes.len()).flat_map(|at| [0, 2, 0x7f, 0x80, 0xfd, 0xff].map(|b| (at, b)))
+        {
+            let mut damaged = bytes.clone();
+            damaged[at] = byte;
+            let flat = format!("{:?}", fury.decode::<New<Option<u8>>>(&damaged));
+            let other = format!("{:?}", fury.decode::<New<Option<Vec<u8>>>>(&damaged));
+            assert_eq!(flat, other, "{byte:02x} at {at}");
+        }
+    }
 }

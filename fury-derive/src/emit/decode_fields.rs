@@ -114,8 +114,14 @@ pub fn has_blank(group: Group<'_>) -> TokenStream {
 pub fn field_impl(group: Group<'_>) -> TokenStream {
     let (shape, case) = (shape::shape(group, type_of), group.case);
     let own_shape = quote!(<Self as __fury::DecodeFields<'de, #case>>::SHAPE);
-    let locals: Vec<_> =
-        (0..group.fields.written().count()).map(|i| format_ident!("__field{i}")).collect();
+    let locals: Vec<_> = (group.fields.written().enumerate())
+        .map(|(index, field)| format_ident!("__field{index}", span = span_of(field)))
+        .collect();
+    let declarations = group.fields.written().zip(&locals).map(|(field, local)| {
+        let wire = wire_type(field);
+        quote!(let mut #local = __None::<#wire>;)
+    });
+    let declarations = quote!(#(#declarations)*);
     let (direct, planned) =
         (direct(group, &own_shape, &locals), planned(group, &own_shape, &locals));
     let (keeps_unknown, inline) = (group.fields.unknown().is_some(), inline_in_release());
@@ -129,78 +135,103 @@ pub fn field_impl(group: Group<'_>) -> TokenStream {
 
         #inline
         fn decode_direct #signature {
-            #(let mut #locals = __None;)*
+            #declarations
             #direct
         }
 
         #[inline(never)]
         fn decode_planned #signature {
-            #(let mut #locals = __None;)*
+            #declarations
             #planned
         }
     }
 }
 
 fn direct(group: Group<'_>, shape: &TokenStream, locals: &[Ident]) -> TokenStream {
-    let (len, inline, owner) = (locals.len(), inline_in_release(), group.name());
-    let arms = group.fields.written().zip(locals).enumerate().map(|(index, (field, local))| {
-        let (wire, name) = (wire_type(field), field.name());
-        quote! {
-            #index => #local = __Some(
-                __d.read_direct::<#wire>(__plan, __position)
-                    .map_err(|__error| __error.in_field(#owner, &#name))?
-            ),
-        }
-    });
+    let (len, case, inline) = (locals.len(), group.case, inline_in_release());
     let positions: Vec<_> = (0..len).collect();
-    let value = construct(group, |index, _| {
-        let local = &locals[index];
-        quote!(#local.expect("the order names every field"))
-    });
+    let types = group.fields.written().map(wire_type);
+    let value = construct(group, |index, _| locals[index].to_token_stream());
     quote! {
         let __order = const { __fury::field_order::<#len>(__F::FORMAT, #shape.fields) };
         let mut __read = __fury::identity(#inline |__position: __usize, __index: __usize| {
-            match __index { #(#arms)* _ => {} }
+            match __index {
+                #(#positions => #locals = __Some(__d.read_direct::<#types, Self, #case>(__plan, __position)?),)*
+                _ => {}
+            }
             ::fury_core::Result::<()>::Ok(())
         });
         #(__read(#positions, __order[#positions])?;)*
+        let (#(__Some(#locals),)*) = (#(#locals,)*) else { __fury::unfilled() };
         __Ok(#value)
     }
 }
 
 fn planned(group: Group<'_>, shape: &TokenStream, locals: &[Ident]) -> TokenStream {
-    let arms = group.fields.written().zip(locals).enumerate().map(|(index, (field, local))| {
-        let read = item(field, quote!(decode_field(__d, __step.slot)?));
-        quote!(#index => #local = __Some(#read),)
-    });
+    let targets = targets(locals);
+    let (read, keep) = match group.fields.unknown() {
+        Some(field @ Field { member, .. }) => (
+            quote! {
+                let mut __unknown = ::std::vec::Vec::new();
+                let __layout = __d.fill_fields(__plan, #targets, __Some(&mut __unknown))?;
+            },
+            quote_spanned! {span_of(field)=>
+                __value.#member = ::fury_core::UnknownFields::collected(__d, __layout, __unknown);
+            },
+        ),
+        None => (glance_or_fill(group, locals), TokenStream::new()),
+    };
+    // No value is moved before all are known to be there, which keeps the code for drops short.
+    let (indexes, (required, types)): (Vec<_>, (Vec<_>, Vec<_>)) =
+        (group.fields.written().zip(locals).enumerate())
+            .filter(|(_, (field, _))| field.attrs.default.is_none())
+            .map(|(index, (field, local))| (index, (local, wire_type(field))))
+            .unzip();
     let value = build(group, |index, field| {
-        let (local, wire, present) =
-            (&locals[index], wire_type(field), unwrap(field, quote!(__value)));
-        let absent = match field.attrs.default {
-            Some(_) => default(field),
-            None => unwrap(field, quote!(__fury::missing_field::<#wire>(#shape, #index)?)),
-        };
+        let local = &locals[index];
+        if field.attrs.default.is_none() {
+            return unwrap(field, quote!(#local));
+        }
+        let (present, absent) = (unwrap(field, quote!(__value)), default(field));
         quote!(match #local { __Some(__value) => #present, __None => #absent })
     });
-    let read = |unknown: TokenStream| {
-        quote! {
-            __d.read_fields(__plan, |__d, __step| {
-                match <__usize as ::core::convert::From<_>>::from(__step.target) { #(#arms)* _ => #unknown }
-                __Ok(())
-            })?
-        }
-    };
-    let Some(field @ Field { member, .. }) = group.fields.unknown() else {
-        let read = read(quote!(__d.skip(__step.slot)?));
-        return quote!(#read; __Ok(#value));
-    };
-    let read = read(quote!(__unknown.push(::fury_core::Decode::decode(__d, __step.slot)?)));
-    let kept = quote_spanned!(span_of(field)=> ::fury_core::UnknownFields::collected(__d, __layout, __unknown));
     quote! {
-        let mut __unknown = ::std::vec::Vec::new();
-        let __layout = #read;
+        #read
+        let __missing = #(if !__fury::is_filled::<#types>(&mut #required) { __Some(#indexes) } else)* { __None };
+        if let __Some(__index) = __missing {
+            return __Err(__fury::missing_field(#shape, __index));
+        }
+        let (#(__Some(#required),)*) = (#(#required,)*) else { __fury::unfilled() };
         let mut __value = #value;
-        __value.#member = #kept;
+        #keep
         __Ok(__value)
     }
+}
+
+fn glance_or_fill(group: Group<'_>, locals: &[Ident]) -> TokenStream {
+    let scalars = group.fields.written().map(|field| item(field, quote!(SCALAR)));
+    let glances = group.fields.written().map(|field| item(field, quote!(glance)));
+    let (indexes, targets, inline) = (0..locals.len(), targets(locals), inline_in_release());
+    quote! {
+        let __is_read = if const { true #(&& #scalars)* } {
+            __d.glance_at_fields(__plan, #inline |__input, __step| {
+                match <__usize as ::core::convert::From<_>>::from(__step.target) {
+                    #(#indexes => #locals = __Some(#glances(__input, __step.slot)?),)*
+                    _ => __fury::glance_past(__input, __step.slot)?,
+                }
+                __Some(())
+            })
+        } else {
+            false
+        };
+        if !__is_read {
+            __d.fill_fields(__plan, #targets, __None)?;
+        }
+    }
+}
+
+/// The slice of `Fill`s.
+fn targets(locals: &[Ident]) -> TokenStream {
+    let targets = locals.iter().map(|local| quote_spanned!(local.span()=> &mut #local));
+    quote!(&mut [#(#targets),*])
 }

@@ -67,7 +67,7 @@ fn inline_in_release() -> TokenStream {
 fn in_private_scope(items: TokenStream) -> TokenStream {
     quote! {
         #[allow(unreachable_code, unreachable_patterns, unused_mut, unused_variables)]
-        #[allow(non_snake_case, clippy::all, clippy::pedantic)]
+        #[allow(irrefutable_let_patterns, non_snake_case, clippy::all, clippy::pedantic)]
         const _: () = {
             use ::core::option::Option::{self as __Option, None as __None, Some as __Some};
             use ::core::primitive::{bool as __bool, u8 as __u8, u64 as __u64, usize as __usize};
