@@ -88,8 +88,16 @@ pub enum StandIn {
     Class(usize),
 }
 
-/// `to_bytes` and `from_bytes`.
-pub type Serializer = Arc<(Py<PyAny>, Py<PyAny>)>;
+pub struct Serializer {
+    pub to_bytes: Py<PyAny>,
+    pub from_bytes: Py<PyAny>,
+}
+
+impl Serializer {
+    pub fn clone_ref(&self, py: Python<'_>) -> Self {
+        Self { to_bytes: self.to_bytes.clone_ref(py), from_bytes: self.from_bytes.clone_ref(py) }
+    }
+}
 
 pub struct Body {
     pub def: Arc<TypeDef>,
@@ -170,6 +178,10 @@ impl Cases {
         }
     }
 
+    pub fn all(&self) -> &[Case] {
+        &self.all
+    }
+
     /// The case whose member or class has this address.
     #[inline]
     pub fn at(&self, address: usize) -> Option<&Case> {
@@ -193,4 +205,15 @@ pub struct Registration {
     pub key: TypeKey,
     pub identity: Identity,
     pub serializer: Option<Serializer>,
+}
+
+impl Registration {
+    pub fn clone_ref(&self, py: Python<'_>) -> Self {
+        Self {
+            class: self.class.clone_ref(py),
+            key: self.key,
+            identity: self.identity.clone(),
+            serializer: self.serializer.as_ref().map(|serializer| serializer.clone_ref(py)),
+        }
+    }
 }

@@ -1,6 +1,6 @@
 //! The class that `fury_xlang.Fury` derives from.
 
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use fury_core::__private::{
     Format, Identity, Limits, Mode, Registry, Settings, TypeKey, UserType, error,
@@ -8,16 +8,18 @@ use fury_core::__private::{
 use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyInt, PyType};
+use pyo3::{PyTraverseError, PyVisit};
 
-use crate::class::{Registration, Sort};
+use crate::class::{Registration, Serializer, Sort};
 use crate::cpython::{CollectorPause, Object, with_bytes};
 use crate::error::raise;
 use crate::files::PythonFile;
 use crate::layout::identity_object;
 use crate::read::KeyCache;
 use crate::transfer::{Incoming, Outgoing, collect};
+use crate::traverse::each;
 use crate::types::Types;
-use crate::{read, write};
+use crate::{read, stack, write};
 
 const FORMATS: &[(&str, Format)] = &[("fury", Format::Fury), ("fory", Format::Fory)];
 const MODES: &[(&str, Mode)] = &[
@@ -50,34 +52,41 @@ pub struct Codec {
 struct State {
     /// For its checks alone.
     registry: Registry,
-    registrations: Vec<Arc<Registration>>,
+    registrations: Vec<Registration>,
     /// Made at the first call after a registration. Calls that are under way keep theirs.
-    types: Option<Arc<Types>>,
+    types: Option<Py<Types>>,
+}
+
+impl State {
+    fn registrations(&self, py: Python<'_>) -> Vec<Registration> {
+        self.registrations.iter().map(|known| known.clone_ref(py)).collect()
+    }
 }
 
 impl Codec {
-    /// No Python code may run while this is held.
+    /// No Python code may run while this is held, so no thread ever waits for it, even after a
+    /// `fork`.
     #[inline]
     fn state(&self) -> MutexGuard<'_, State> {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     #[inline]
-    pub fn types(&self, py: Python<'_>) -> PyResult<Arc<Types>> {
-        let current = self.state().types.clone();
-        current.filter(|types| !types.is_overgrown()).map_or_else(|| self.renew_types(py), Ok)
+    pub fn types<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, Types>> {
+        let current = self.state().types.as_ref().map(|types| types.bind(py).clone());
+        current.filter(|types| !types.get().is_overgrown()).map_or_else(|| self.renew_types(py), Ok)
     }
 
     #[cold]
-    fn renew_types(&self, py: Python<'_>) -> PyResult<Arc<Types>> {
-        let registrations = self.state().registrations.clone();
+    fn renew_types<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, Types>> {
+        let registrations = self.state().registrations(py);
         let count = registrations.len();
         let types =
             Types::new(py, self.settings, self.exact_time, self.refuses_changes, registrations);
-        let types = Arc::new(types.map_err(|error| raise(py, error, "FuryError"))?);
+        let types = Bound::new(py, types.map_err(|error| raise(py, error, "FuryError"))?)?;
         let mut state = self.state();
-        let outdated =
-            (state.registrations.len() == count).then(|| state.types.replace(types.clone()));
+        let outdated = (state.registrations.len() == count)
+            .then(|| state.types.replace(types.clone().unbind()));
         drop(state);
         drop(outdated);
         Ok(types)
@@ -134,13 +143,24 @@ impl Codec {
         Ok(Self { settings, exact_time, refuses_changes: false, state, keys })
     }
 
+    fn __traverse__(&self, visit: PyVisit<'_>) -> Result<(), PyTraverseError> {
+        let Ok(state) = self.state.try_lock() else { return Ok(()) };
+        visit.call(&state.types)?;
+        each(&state.registrations, &visit)
+    }
+
+    fn __clear__(&self) {
+        let outdated = std::mem::take(&mut *self.state());
+        drop(outdated);
+    }
+
     /// A codec with the classes registered so far, which refuses what would come back changed.
     ///
     /// It writes the Fury format and keeps sharing, whatever this one does.
-    fn _refusing_changes(&self) -> Self {
+    fn _refusing_changes(&self, py: Python<'_>) -> Self {
         let settings = Settings { format: Format::Fury, tracking: true, ..self.settings };
         let own = self.state();
-        let (registry, registrations) = (own.registry.clone(), own.registrations.clone());
+        let (registry, registrations) = (own.registry.clone(), own.registrations(py));
         let state = Mutex::new(State { registry, registrations, types: None });
         let (exact_time, keys) = (self.exact_time, KeyCache::default());
         Self { settings, exact_time, refuses_changes: true, state, keys }
@@ -158,13 +178,10 @@ impl Codec {
             return Outgoing { codec: self, obj, r#type, buffer_callback }.to_bytes(None);
         }
         let (py, types) = (obj.py(), self.types(obj.py())?);
-        let cx = types.attach(py)?;
+        let cx = types.get().attach(py)?;
         collect(py, |sink| {
-            types.engine.write(
-                sink,
-                &cx,
-                write::Root { cx, object: obj, hint: cx.root_hint(r#type)? },
-            )
+            let (hint, is_cut_off) = (cx.root_hint(r#type)?, None);
+            cx.types.engine.write(sink, &cx, write::Root { cx, object: obj, hint, is_cut_off })
         })
     }
 
@@ -181,10 +198,12 @@ impl Codec {
             return Incoming { data, r#type, buffers, views }.read(self, None);
         }
         let (py, types) = (data.py(), self.types(data.py())?);
-        let cx = types.attach(py)?;
+        let cx = types.get().attach(py)?;
         let read = with_bytes(data, |message| {
             let (hint, _pause) = (cx.root_hint(r#type)?, CollectorPause::new(py));
-            types.engine.read(message, &cx, read::Root { cx, hint, keys: &self.keys, lender: None })
+            let root = read::Root { cx, hint, keys: &self.keys, lender: None };
+            let room = stack::for_reading(message.len());
+            stack::with_room(room, || cx.types.engine.read(message, &cx, root))
         });
         read?.map_err(|error| raise(py, error, "DecodeError"))
     }
@@ -236,13 +255,14 @@ impl Codec {
         }
         let mut outdated = None;
         if outcome.is_ok() && is_repeat.is_none() {
-            let serializer = serializer.map(Arc::new);
-            state.registrations.push(Arc::new(Registration {
+            let serializer =
+                serializer.map(|(to_bytes, from_bytes)| Serializer { to_bytes, from_bytes });
+            state.registrations.push(Registration {
                 class: class.unbind(),
                 key,
                 identity,
                 serializer,
-            }));
+            });
             outdated = state.types.take();
         }
         drop(state);
@@ -271,9 +291,10 @@ impl Codec {
 
     /// The arguments of each call of `_register`.
     fn _registrations<'py>(&self, py: Python<'py>) -> PyResult<Vec<Object<'py>>> {
-        let registrations = self.state().registrations.clone();
-        let arguments = |known: &Arc<Registration>| {
-            let serializer = known.serializer.as_ref().map(|pair| (&pair.0, &pair.1));
+        let registrations = self.state().registrations(py);
+        let arguments = |known: &Registration| {
+            let serializer =
+                known.serializer.as_ref().map(|pair| (&pair.to_bytes, &pair.from_bytes));
             Ok((&known.class, identity_object(py, &known.identity)?, serializer)
                 .into_pyobject(py)?
                 .into_any())

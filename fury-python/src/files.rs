@@ -1,5 +1,6 @@
 //! Python's files as Rust's readers and writers.
 
+use std::cell::Cell;
 use std::io::{self, Read, Write};
 
 use pyo3::prelude::*;
@@ -26,6 +27,25 @@ impl Write for PythonFile {
     /// The file's own buffer is for its owner to flush.
     fn flush(&mut self) -> io::Result<()> {
         Ok(())
+    }
+}
+
+/// Tells of its file's failure, so that a walk need not go on to the end of a message that is lost.
+pub struct Watched<'a> {
+    pub file: PythonFile,
+    pub has_failed: &'a Cell<bool>,
+}
+
+impl Write for Watched<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let written = self.file.write(bytes);
+        let is_final = |error: &io::Error| error.kind() != io::ErrorKind::Interrupted;
+        self.has_failed.set(written.as_ref().is_err_and(is_final));
+        written
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.file.flush()
     }
 }
 

@@ -1,13 +1,25 @@
 //! The classes and functions that the extension needs from the standard library and its package.
 
+use std::sync::OnceLock;
+
 use pyo3::call::PyCallArgs;
 use pyo3::prelude::*;
-use pyo3::sync::PyOnceLock;
-use pyo3::types::{PyString, PyTuple, PyType};
+use pyo3::types::{PyString, PyTuple, PyType, PyTzInfo};
 
 use crate::cpython::Attribute;
 
+/// As PyO3's `intern!`, but with no lock that is held while other threads run, and may `fork`.
+macro_rules! intern {
+    ($py:expr, $text:literal) => {{
+        static STRING: std::sync::OnceLock<Py<pyo3::types::PyString>> = std::sync::OnceLock::new();
+        STRING.get_or_init(|| pyo3::types::PyString::intern($py, $text).unbind()).bind($py)
+    }};
+}
+pub(crate) use intern;
+
 pub struct Known {
+    /// `_bulk.py`.
+    bulk: Py<PyModule>,
     pub array: Py<PyType>,
     pub decimal: Py<PyType>,
     pub uuid: Py<PyType>,
@@ -31,18 +43,23 @@ pub struct Known {
 impl Known {
     #[inline]
     pub fn get(py: Python<'_>) -> PyResult<&'static Self> {
-        static KNOWN: PyOnceLock<Known> = PyOnceLock::new();
-        KNOWN.get_or_try_init(py, || Self::import(py))
+        static KNOWN: OnceLock<Known> = OnceLock::new();
+        match KNOWN.get() {
+            Some(known) => Ok(known),
+            None => Self::import(py).map(|known| KNOWN.get_or_init(|| known)),
+        }
     }
 
+    #[cold]
     fn import(py: Python<'_>) -> PyResult<Self> {
         let class = |module: &str, name: &str| -> PyResult<Py<PyType>> {
             Ok(py.import(module)?.getattr(name)?.cast_into()?.unbind())
         };
         let time = py.import("datetime")?;
-        let utc = time.getattr("timezone")?.getattr("utc")?;
+        let utc = PyTzInfo::utc(py)?;
         let record = class("fury_xlang._dynamic", "Record")?;
         Ok(Self {
+            bulk: py.import("fury_xlang._bulk")?.unbind(),
             record_identity: Attribute::new(record.bind(py), "identity"),
             holder_fields: Attribute::new(record.bind(py), "_fields"),
             holder_layout: Attribute::new(record.bind(py), "_layout"),
@@ -68,10 +85,8 @@ pub fn call_bulk<'py>(
     function: &Bound<'py, PyString>,
     args: impl PyCallArgs<'py>,
 ) -> PyResult<Bound<'py, PyAny>> {
-    static BULK: PyOnceLock<Py<PyModule>> = PyOnceLock::new();
     let py = function.py();
-    let module = BULK.get_or_try_init(py, || py.import("fury_xlang._bulk").map(Bound::unbind))?;
-    module.bind(py).call_method1(function, args)
+    Known::get(py)?.bulk.bind(py).call_method1(function, args)
 }
 
 /// Something from one of the package's private modules.

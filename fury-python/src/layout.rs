@@ -6,13 +6,14 @@ use fury_core::__private::{
     FieldDef, FieldKey, FieldType, Identity, Kind, TypeDef, TypeKey, error,
 };
 use fury_core::Result;
+use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyString};
-use pyo3::{IntoPyObjectExt, intern};
 
 use crate::cpython::Object;
 use crate::error::{Carry, class_name, raise};
 use crate::hint::Hint;
+use crate::known::intern;
 use crate::pickled_def::PickledDef;
 
 pub fn identity_object<'py>(py: Python<'py>, identity: &Identity) -> PyResult<Object<'py>> {

@@ -1,11 +1,10 @@
 //! The memory that a message and its out-of-band buffers lend to the values read from them.
 
-use pyo3::intern;
 use pyo3::prelude::*;
 use pyo3::types::PySlice;
 
 use crate::cpython::{Export, Object};
-use crate::known::call_bulk;
+use crate::known::{call_bulk, intern};
 
 pub struct Lender {
     message: Source,

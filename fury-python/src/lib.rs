@@ -7,6 +7,10 @@
 // Each module uses only those above it.
 mod cpython;
 
+mod stack;
+
+mod pulse;
+
 mod known;
 
 mod error;
@@ -16,6 +20,8 @@ mod hint;
 mod lender;
 
 mod class;
+
+mod traverse;
 
 mod types;
 
@@ -35,7 +41,9 @@ mod transfer;
 
 mod records;
 
+use pyo3::panic::PanicException;
 use pyo3::prelude::*;
+use pyo3::types::IntoPyDict;
 
 /// Objects are read through borrowed pointers, which only the GIL keeps valid.
 #[pymodule(gil_used = true)]
@@ -45,5 +53,18 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<transfer::Channel>()?;
     module.add_class::<records::FrameReader>()?;
     module.add_class::<records::FrameWriter>()?;
+    prepare_for_fork(module.py())?;
     module.add("__version__", env!("CARGO_PKG_VERSION"))
+}
+
+/// Sets up what would be set up at first use, under a lock that a `fork` could leave held.
+fn prepare_for_fork(py: Python<'_>) -> PyResult<()> {
+    known::Known::get(py)?;
+    py.get_type::<types::Types>();
+    py.get_type::<PanicException>();
+    if let Some(register) = py.import("os")?.getattr_opt("register_at_fork")? {
+        let resume = wrap_pyfunction!(cpython::resume_collector_in_child, py)?;
+        register.call((), Some(&[("after_in_child", resume)].into_py_dict(py)?))?;
+    }
+    Ok(())
 }

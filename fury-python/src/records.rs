@@ -7,6 +7,7 @@ use fury_core::__private::{self as core, HeldDefs, Receiving};
 use fury_core::records::RecordFile;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
+use pyo3::{PyTraverseError, PyVisit};
 
 use crate::codec::Codec;
 use crate::cpython::Object;
@@ -27,6 +28,10 @@ impl FrameReader {
     fn new(codec: Py<Codec>, read: Py<PyAny>) -> Self {
         let frames = core::FrameReader::new(PythonFile(read), &codec.get().settings.limits);
         Self { codec, frames, held: HeldDefs::default() }
+    }
+
+    fn __traverse__(&self, visit: PyVisit<'_>) -> Result<(), PyTraverseError> {
+        visit.call(&self.codec)
     }
 
     /// The next record, or `end` if there is none.
@@ -91,6 +96,10 @@ impl FrameWriter {
     fn new(codec: Py<Codec>, write: Py<PyAny>) -> Self {
         let (output, limits) = (Output::Python(PythonFile(write)), &codec.get().settings.limits);
         Self { frames: Some(core::FrameWriter::new(output, true, limits)), codec }
+    }
+
+    fn __traverse__(&self, visit: PyVisit<'_>) -> Result<(), PyTraverseError> {
+        visit.call(&self.codec)
     }
 
     #[staticmethod]

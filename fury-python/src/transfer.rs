@@ -1,6 +1,7 @@
 //! Messages that are streamed, have out-of-band buffers, or belong to a channel.
 
 use std::any::Any;
+use std::cell::Cell;
 use std::io::Write;
 use std::mem::MaybeUninit;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
@@ -11,17 +12,17 @@ use fury_core::__private::{
 };
 use fury_core::Result;
 use pyo3::exceptions::{PyMemoryError, PyRuntimeError};
-use pyo3::intern;
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
+use pyo3::{PyTraverseError, PyVisit};
 
 use crate::codec::Codec;
 use crate::cpython::{BytesSink, CollectorPause, Object, OutOfMemory, ShortOutput, with_bytes};
 use crate::error::{Carry, raise};
-use crate::files::PythonFile;
-use crate::known::call_bulk;
+use crate::files::{PythonFile, Watched};
+use crate::known::{call_bulk, intern};
 use crate::lender::Lender;
-use crate::{read, write};
+use crate::{read, stack, write};
 
 /// The message that `write` writes, as `bytes`.
 #[inline(always)]
@@ -48,11 +49,22 @@ pub struct Outgoing<'a, 'py> {
 }
 
 impl<'py> Outgoing<'_, 'py> {
-    pub fn send(&self, sink: &mut dyn Sink, mut how: Sending<'_>) -> Result<()> {
+    pub fn send(&self, sink: &mut dyn Sink, how: Sending<'_>) -> Result<()> {
+        self.send_until(sink, how, None)
+    }
+
+    fn send_until(
+        &self,
+        sink: &mut dyn Sink,
+        mut how: Sending<'_>,
+        is_cut_off: Option<&Cell<bool>>,
+    ) -> Result<()> {
         let py = self.obj.py();
         let types = self.codec.types(py).carry()?;
+        let types = types.get();
         let cx = types.attach(py).carry()?;
-        let root = write::Root { cx, object: self.obj, hint: cx.root_hint(self.r#type)? };
+        let root =
+            write::Root { cx, object: self.obj, hint: cx.root_hint(self.r#type)?, is_cut_off };
         let Some(callback) = self.buffer_callback else {
             return types.engine.send(sink, &cx, root, how);
         };
@@ -74,9 +86,10 @@ impl<'py> Outgoing<'_, 'py> {
 
     pub fn to_file(&self, mut file: PythonFile) -> PyResult<()> {
         let written = if can_stream(&self.codec.settings) {
-            let (mut sink, mut how) = (StreamSink::new(file), Sending::default());
+            let (has_failed, mut how) = (Cell::new(false), Sending::default());
+            let mut sink = StreamSink::new(Watched { file, has_failed: &has_failed });
             how.delivery.streamed = true;
-            let written = self.send(&mut sink, how);
+            let written = self.send_until(&mut sink, how, Some(&has_failed));
             sink.finish().and(written)
         } else {
             with_bytes(&self.to_bytes(None)?, |message| Ok(file.write_all(message)?))?
@@ -125,11 +138,12 @@ pub fn receive<'de, 'py>(
     how: Receiving<'de, '_>,
 ) -> Result<Object<'py>> {
     let types = codec.types(py).carry()?;
-    let cx = types.attach(py).carry()?;
+    let cx = types.get().attach(py).carry()?;
     let _pause = CollectorPause::new(py);
     // An annotation that fails must not keep a channel from taking in the message's defs.
     let root = cx.root_hint(r#type).map(|hint| read::Root { cx, hint, keys: &codec.keys, lender });
-    types.engine.receive(message, &cx, root, how)
+    let room = stack::for_reading(message.len());
+    stack::with_room(room, || cx.types.engine.receive(message, &cx, root, how))
 }
 
 /// One end of a connection whose messages all arrive, in order. Each type def is sent once.
@@ -158,6 +172,10 @@ impl Channel {
     #[new]
     fn new(codec: Py<Codec>) -> Self {
         Self { codec, sender: Mutex::default(), held: Mutex::default() }
+    }
+
+    fn __traverse__(&self, visit: PyVisit<'_>) -> Result<(), PyTraverseError> {
+        visit.call(&self.codec)
     }
 
     /// Write `obj` as the next message.

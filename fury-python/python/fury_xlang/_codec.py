@@ -3,7 +3,8 @@
 from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, Any, Literal, TypeVar, overload
 
-from . import _core
+# The extension imports `_cases` and `_structs` when it needs them, which a `fork` could cut short.
+from . import _cases, _core, _structs  # noqa: F401
 from ._errors import FuryError
 from ._files import Input, Output, Path, read_to_end, writer_of
 from ._records import RecordReader, RecordWriter

@@ -3,6 +3,7 @@
 import os
 import threading
 import warnings
+import weakref
 from collections.abc import Callable
 from typing import Any, TypeVar
 
@@ -15,6 +16,10 @@ _Self = TypeVar("_Self", bound="_Closing")
 
 
 class _Closing:
+    def __init__(self) -> None:
+        self._lock = threading.RLock()
+        _files.add(self)
+
     def close(self) -> None:
         raise NotImplementedError
 
@@ -23,6 +28,19 @@ class _Closing:
 
     def __exit__(self, *_: object) -> None:
         self.close()
+
+
+_files: "weakref.WeakSet[_Closing]" = weakref.WeakSet()
+
+
+def _renew_locks() -> None:
+    """A child lacks the threads that held them. A file that one was using stays busy, and says so."""
+    for file in _files:
+        file._lock = threading.RLock()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_renew_locks)
 
 
 class RecordReader(_Closing):
@@ -41,7 +59,7 @@ class RecordReader(_Closing):
         source = file if self._own is None else self._own
         self._frames: _core.FrameReader | None = _core.FrameReader(codec, reader_of(source))
         self._type = type
-        self._lock = threading.RLock()
+        super().__init__()
 
     def _open_frames(self) -> _core.FrameReader:
         if self._frames is None:
@@ -130,7 +148,7 @@ class RecordWriter(_Closing):
             self._frames = _core.FrameWriter(codec, _never_twice(writer_of(file)))
         self._borrowed: Any = None if is_path(file) else file
         self._type = type
-        self._lock = threading.RLock()
+        super().__init__()
         self._is_open = True
         if torn:
             number, offset, self.cut_bytes = torn

@@ -38,6 +38,10 @@ impl Attribute {
         Self { name: name.unbind(), class: class.clone().unbind(), home }
     }
 
+    pub fn class(&self) -> &Py<PyType> {
+        &self.class
+    }
+
     #[inline(always)]
     fn home_in(&self, object: &Object<'_>) -> Option<&Home> {
         (class_address(object) == self.class.as_ptr().addr()).then_some(&self.home)

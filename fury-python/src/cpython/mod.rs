@@ -2,6 +2,7 @@
 
 mod attribute;
 mod bytes_sink;
+mod collector;
 #[cfg(known_layout)]
 mod layout;
 mod plain;
@@ -19,6 +20,7 @@ use pyo3::types::{PyBytes, PyDict, PyList, PyString, PyType};
 pub use self::access::{prefetch_attributes, small_int, utf8};
 pub use self::attribute::Attribute;
 pub use self::bytes_sink::{BytesSink, OutOfMemory, ShortOutput};
+pub use self::collector::{CollectorPause, resume_collector_in_child};
 #[cfg(known_layout)]
 use self::layout as access;
 pub use self::plain::Plain;
@@ -143,31 +145,6 @@ pub fn allocate<'py>(
         let new = ffi::PyBaseObject_Type.tp_new.unwrap_unchecked();
         let object = new(class.as_type_ptr(), no_arguments.as_ptr(), ptr::null_mut());
         Bound::from_owned_ptr_or_err(class.py(), object)
-    }
-}
-
-/// Keeps the cycle collector off until dropped. All that a decoder makes stays alive, so each
-/// collection meanwhile would only walk it again.
-pub struct CollectorPause<'py> {
-    was_enabled: bool,
-    _attached: Python<'py>,
-}
-
-impl<'py> CollectorPause<'py> {
-    #[inline]
-    pub fn new(py: Python<'py>) -> Self {
-        // SAFETY: the thread is attached.
-        Self { was_enabled: unsafe { ffi::PyGC_Disable() } != 0, _attached: py }
-    }
-}
-
-impl Drop for CollectorPause<'_> {
-    #[inline]
-    fn drop(&mut self) {
-        if self.was_enabled {
-            // SAFETY: the thread is attached.
-            unsafe { ffi::PyGC_Enable() };
-        }
     }
 }
 

@@ -2,14 +2,13 @@
 
 use fury_core::__private::{Decoder, Kind, Packed, SparseTensor, Tensor, WireFormat, WireType};
 use fury_core::Result;
-use pyo3::intern;
 use pyo3::prelude::*;
 
 use super::Builder;
 use crate::cpython::{Export, Object};
 use crate::error::Carry;
 use crate::hint::{Bulk, Hint, SPARSE_LAYOUTS};
-use crate::known::call_bulk;
+use crate::known::{call_bulk, intern};
 
 impl<'py> Builder<'_, 'py> {
     /// A `memoryview` of `bytes`, if a value may share them instead of copying them.

@@ -4,14 +4,15 @@ use fury_core::__private::{
     Decoder, Head, Kind, Slot, WireFormat, WireType, error, unknown_case, unknown_flags,
 };
 use fury_core::Result;
+use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
-use pyo3::{IntoPyObjectExt, intern};
 
 use super::{Builder, Id};
 use crate::class::{Case, Class, Sort};
 use crate::cpython::Object;
 use crate::error::Carry;
+use crate::known::intern;
 use crate::layout::identity_object;
 
 impl<'t, 'py> Builder<'t, 'py> {
@@ -44,7 +45,7 @@ impl<'t, 'py> Builder<'t, 'py> {
         let (py, body) = (self.cx.py, self.cx.body(class)?);
         if let Some(serializer) = &class.serializer {
             return serializer
-                .1
+                .from_bytes
                 .bind(py)
                 .call1((PyBytes::new(py, d.read_ext(ty, class.user)?),))
                 .carry();

@@ -37,7 +37,9 @@ impl<'t, 'py> Builder<'t, 'py> {
             let list =
                 list_with_capacity(self.cx.py, d.capacity_for(len, size_of::<usize>())).carry()?;
             self.remember(id, &list, hint);
+            self.pulse.count(len)?;
             for index in 0..len {
+                self.pulse.at(index)?;
                 let item = self.read(d, slot, element).map_err(|error| error.in_item(index))?;
                 push(&list, item).carry()?;
             }
@@ -84,7 +86,9 @@ impl<'t, 'py> Builder<'t, 'py> {
         let set = PySet::empty(self.cx.py).carry()?;
         self.remember(id, &set, hint);
         d.read_list(ty, |d, len, slot| {
+            self.pulse.count(len)?;
             for index in 0..len {
+                self.pulse.at(index)?;
                 let start = d.input.position();
                 let inserted = self.read(d, slot, &hint.args[0]).and_then(|element| {
                     let must_wait = self.must_wait(&element);
@@ -133,7 +137,9 @@ impl<'t, 'py> Builder<'t, 'py> {
         // Once one entry waits all later ones do, to keep their order.
         let mut must_wait = false;
         d.read_map(ty, |d, len| {
+            self.pulse.count(len)?;
             d.read_entries(ty, len, |d, index, key, value| {
+                self.pulse.at(index)?;
                 let start = d.input.position();
                 let key =
                     self.read_key(d, key, key_hint).map_err(|error| error.in_entry(index, None))?;

@@ -24,6 +24,7 @@ use crate::error::{Carry, class_name};
 use crate::hint::{Form, Hint};
 use crate::layout::Layout;
 use crate::lender::Lender;
+use crate::pulse::Pulse;
 use crate::types::Context;
 
 /// The root of a message to read.
@@ -43,6 +44,7 @@ impl<'py> ReadRoot<'_> for Root<'_, 'py> {
             cx: self.cx,
             keys: Keys::Unasked(self.keys),
             lender: self.lender,
+            pulse: Pulse::new(self.cx.py, None),
             objects: Objects::default(),
             unfinished: Unfinished::default(),
             values: Default::default(),
@@ -60,6 +62,7 @@ struct Builder<'t, 'py> {
     cx: Context<'t, 'py>,
     keys: Keys<'t>,
     lender: Option<&'t Lender>,
+    pulse: Pulse<'t, 'py>,
     objects: Objects<'t, 'py>,
     unfinished: Unfinished<'t, 'py>,
     /// The members of the instances that are being read, innermost last.

@@ -5,18 +5,20 @@ use fury_core::__private::{
     BigInt, Decoder, Duration, Kind, Slot, Text, WireFormat, WireType, error,
 };
 use fury_core::{Error, Result};
+use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
 use pyo3::types::{
     IntoPyDict, PyBool, PyByteArray, PyBytes, PyDelta, PyFloat, PyInt, PyMemoryView, PyString,
     PyTime,
 };
-use pyo3::{IntoPyObjectExt, intern};
 
 use super::Builder;
 use crate::cpython::{Object, ascii_string};
 use crate::error::Carry;
 use crate::hint::{Form, Hint, type_code};
+use crate::known::intern;
 use crate::layout::identity_object;
+use crate::pulse::SLOW_VALUE;
 
 const SECONDS_PER_DAY: i64 = 86_400;
 
@@ -100,6 +102,7 @@ impl<'t, 'py> Builder<'t, 'py> {
         hint: &'t Hint,
     ) -> Result<Object<'py>> {
         let (py, start) = (self.cx.py, d.input.position());
+        self.pulse.count(SLOW_VALUE)?;
         let scalar = match hint.form {
             Form::Int | Form::Number => self.read_number(d, ty, hint),
             Form::Bytes | Form::ByteArray | Form::MemoryView => self.read_bytes(d, ty, hint),

@@ -2,7 +2,6 @@
 
 use fury_core::__private::{self as core, Decoder, Kind, WireFormat, WireType, error};
 use fury_core::Result;
-use pyo3::intern;
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyTuple, PyType};
 
@@ -10,6 +9,7 @@ use super::{Builder, Id};
 use crate::class::{Class, Member, Members, Storage};
 use crate::cpython::{Object, allocate};
 use crate::error::{Carry, key_label};
+use crate::known::intern;
 use crate::layout::{Layout, identity_object};
 
 impl<'t, 'py> Builder<'t, 'py> {
@@ -46,6 +46,7 @@ impl<'t, 'py> Builder<'t, 'py> {
             Storage::Dict => PyDict::new(py).into_any(),
             Storage::Tuple => py.None().into_bound(py),
         };
+        self.pulse.count(members.all.len() + 1)?;
         let first = self.values.len();
         self.values.extend(members.all.iter().map(|_| None));
         let is_watched = id.is_some() && members.storage == Storage::Attributes;
@@ -233,6 +234,7 @@ impl<'t, 'py> Builder<'t, 'py> {
         let layout = d.read_fields(plan, |d, step| {
             self.read_undeclared(d, step.slot).map(|v| values.push(v))
         })?;
+        self.pulse.count(values.len() + 1)?;
         self.fill_holder(d, &record, layout, values).map(|()| record)
     }
 

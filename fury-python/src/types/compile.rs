@@ -168,7 +168,7 @@ impl<'t, 'py> Context<'t, 'py> {
     }
 
     fn registration(self, class: &Object<'py>) -> Option<&'t Registration> {
-        self.types.registrations.iter().find(|known| known.class.is(class)).map(|known| &**known)
+        self.types.registrations.iter().find(|known| known.class.is(class))
     }
 
     fn push_class(
@@ -191,7 +191,7 @@ impl<'t, 'py> Context<'t, 'py> {
             sort,
             hint: own_hint(index, sort, user),
             stand_in,
-            serializer: registration.and_then(|known| known.serializer.clone()),
+            serializer: registration.and_then(|known| known.clone_ref(self.py).serializer),
             body: OnceLock::new(),
         });
         self.types.index().by_key.insert(key, index);

@@ -11,12 +11,14 @@ use fury_core::Result;
 use hashbrown::HashMap;
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyTuple};
+use pyo3::{PyTraverseError, PyVisit};
 
 use crate::class::{Body, Class, Registration, Sort, Storage};
 use crate::cpython::Object;
 use crate::error::Carry;
 use crate::hint::{Form, Hint, Natural};
 use crate::known::{Known, from_package};
+use crate::traverse::each;
 
 /// Past so many classes and `type=` hints a codec starts afresh, so that it does not keep every
 /// class of a program that makes them on the fly.
@@ -26,12 +28,13 @@ const MAX_PLANS: usize = 10_000;
 ///
 /// Plans are only ever added, so a walk can hold on to them while user code runs. No lock is held
 /// across a call into Python.
+#[pyclass(frozen, module = "fury_xlang._core")]
 pub struct Types {
     pub engine: Engine,
     pub exact_time: bool,
     /// Whether a value that would come back changed is an error.
     pub refuses_changes: bool,
-    registrations: Vec<Arc<Registration>>,
+    registrations: Vec<Registration>,
     registered: Py<PyTuple>,
     /// Filled before the types are shared.
     by_identity: HashMap<Identity, usize>,
@@ -59,13 +62,25 @@ pub struct Context<'t, 'py> {
     pub natural: &'static Natural,
 }
 
+#[pymethods]
+impl Types {
+    fn __traverse__(&self, visit: PyVisit<'_>) -> Result<(), PyTraverseError> {
+        visit.call(&self.registered)?;
+        visit.call(&self.generic_index)?;
+        visit.call(&self.root_index)?;
+        each(&self.registrations, &visit)?;
+        each(self.classes.iter().map(|(_, class)| class), &visit)?;
+        each(self.roots.iter().map(|(_, hint)| hint), &visit)
+    }
+}
+
 impl Types {
     pub fn new(
         py: Python<'_>,
         settings: Settings,
         exact_time: bool,
         refuses_changes: bool,
-        registrations: Vec<Arc<Registration>>,
+        registrations: Vec<Registration>,
     ) -> Result<Self> {
         let classes = registrations.iter().map(|registration| &registration.class);
         let mut types = Self {
@@ -82,7 +97,7 @@ impl Types {
             root_index: PyDict::new(py).unbind(),
         };
         let cx = types.attach(py).carry()?;
-        let entry = |registration: &Arc<Registration>| {
+        let entry = |registration: &Registration| {
             Ok((registration.identity.clone(), cx.class_of(registration.class.bind(py))?.index))
         };
         types.by_identity = types.registrations.iter().map(entry).collect::<Result<_>>()?;

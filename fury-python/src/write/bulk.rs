@@ -4,14 +4,13 @@ use fury_core::__private::{
     Encoder, Format, Kind, Packed, SparseTensor, Tensor, WireFormat, error,
 };
 use fury_core::Result;
-use pyo3::intern;
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 
 use crate::cpython::{Export, Object, run_copy, with_bytes};
 use crate::error::Carry;
 use crate::hint::{Bulk, Form, Hint, SPARSE_LAYOUTS, kind_named};
-use crate::known::call_bulk;
+use crate::known::{call_bulk, intern};
 
 /// Writes an object that has a buffer. One that Python code can change is copied under the GIL, so
 /// that the message holds it as it was at one moment.

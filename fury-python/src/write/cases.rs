@@ -4,7 +4,6 @@ use fury_core::__private::{
     Encoder, Kind, Place, Probe, TypeRef, WireFormat, error, known_as_unknown, unknown_flags,
 };
 use fury_core::Result;
-use pyo3::intern;
 use pyo3::prelude::*;
 use pyo3::types::{PyString, PyTuple};
 
@@ -13,6 +12,7 @@ use crate::class::{Class, Sort};
 use crate::cpython::{Object, class_address, with_bytes};
 use crate::error::{Carry, class_name};
 use crate::hint::Hint;
+use crate::known::intern;
 
 impl<'t, 'py> Walker<'t, 'py> {
     /// Writes a value of `class` that has the wire type `ty`.
@@ -42,7 +42,7 @@ impl<'t, 'py> Walker<'t, 'py> {
     ) -> Result<()> {
         let (py, body) = (self.cx.py, self.cx.body(class)?);
         if let Some(serializer) = &class.serializer {
-            let bytes = serializer.0.bind(py).call1((object,)).carry()?;
+            let bytes = serializer.to_bytes.bind(py).call1((object,)).carry()?;
             return with_bytes(&bytes, |bytes| F::write_ext(&mut e.out, bytes)).carry()?;
         }
         if class.sort == Sort::Flags {

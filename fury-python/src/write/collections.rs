@@ -19,6 +19,7 @@ use super::{Spot, Walker, changed};
 use crate::cpython::{Object, all_of_class, class_address, list_item, next_entry, small_int};
 use crate::error::{Carry, key_label};
 use crate::hint::{Form, Hint};
+use crate::pulse::SLOW_VALUE;
 
 /// Elements that can be reached by index.
 enum Sequence<'py> {
@@ -94,6 +95,7 @@ impl<'t, 'py> Walker<'t, 'py> {
         let (mut settled_class, mut seen_small_int) = (0, false);
         for (index, item) in items.enumerate() {
             let item = item.borrow();
+            self.pulse.at(index)?;
             if class_address(item) == settled_class {
                 continue;
             }
@@ -146,7 +148,9 @@ impl<'t, 'py> Walker<'t, 'py> {
                 self.look(e, items.iter(), element, expected, |error, index| error.in_item(index))?;
             let spot = look.spot(e.write_list_header(look.survey, look.expected)?);
             let mut written = 0;
+            self.pulse.count(len)?;
             for item in items.iter() {
+                self.pulse.at(written)?;
                 self.write_apart(e, &item, element, &spot)
                     .map_err(|error| error.in_item(written))?;
                 written += 1;
@@ -259,6 +263,7 @@ impl<'t, 'py> Walker<'t, 'py> {
                         declared,
                     )?;
                 }
+                self.pulse.count(run.size)?;
                 if run.size == 0 || dict.len() != len {
                     return Err(changed());
                 }
@@ -305,6 +310,7 @@ impl<'t, 'py> Walker<'t, 'py> {
                 both().map_err(|error: Error| error.in_entry(first + index, key_label(key)))
             })?;
             self.write_chunk(e, &entries[..size], first, hint, declared)?;
+            self.pulse.count(size)?;
             (entries, first) = (&entries[size..], first + size);
         }
         Ok(())
@@ -338,6 +344,7 @@ impl<'t, 'py> Walker<'t, 'py> {
         let [key_place, value_place] = e.write_chunk_header(entries.len(), sides)?;
         let (key_spot, value_spot) = (keys.spot(key_place), values.spot(value_place));
         for (index, [key, value]) in entries.iter().enumerate() {
+            self.pulse.at(index)?;
             self.write_apart(e, key, &hint.args[0], &key_spot)
                 .and_then(|()| self.write_apart(e, value, &hint.args[1], &value_spot))
                 .map_err(|error| locate(error, index))?;
@@ -346,14 +353,15 @@ impl<'t, 'py> Walker<'t, 'py> {
     }
 
     fn sort<T, F: WireFormat>(
-        &self,
+        &mut self,
         e: &mut Encoder<'_, F>,
         items: Vec<T>,
         hint: &Hint,
         key: impl Fn(&T) -> &Object<'py>,
     ) -> Result<Vec<T>> {
         e.sort_by_bytes(items, |e, item| {
-            Walker::new(self.cx).write_apart(e, key(item), hint, &Spot::ANY)
+            self.pulse.count(SLOW_VALUE)?;
+            Walker::new(self.cx, None).write_apart(e, key(item), hint, &Spot::ANY)
         })
     }
 }

@@ -9,6 +9,8 @@ mod scalars;
 mod structs;
 mod unchanged;
 
+use std::cell::Cell;
+
 use fury_core::__private::{Encoder, Place, Probe, TypeRef, WireFormat, WriteRoot, error};
 use fury_core::{Error, Result};
 use pyo3::prelude::*;
@@ -17,6 +19,8 @@ use crate::class::Class;
 use crate::cpython::{Object, reference_count};
 use crate::error::{Carry, class_name};
 use crate::hint::{Form, Hint};
+use crate::pulse::{Pulse, SLOW_VALUE};
+use crate::stack;
 use crate::types::Context;
 
 /// A value to write as a message.
@@ -24,6 +28,8 @@ pub struct Root<'a, 't, 'py> {
     pub cx: Context<'t, 'py>,
     pub object: &'a Object<'py>,
     pub hint: &'t Hint,
+    /// Set once the file that the message is streamed to has failed.
+    pub is_cut_off: Option<&'t Cell<bool>>,
 }
 
 impl WriteRoot for Root<'_, '_, '_> {
@@ -31,7 +37,8 @@ impl WriteRoot for Root<'_, '_, '_> {
     fn write<F: WireFormat>(self, e: &mut Encoder<'_, F>) -> Result<()> {
         // One reference stands for the container that a root lacks, and one is the walk's own.
         let held = [self.object.clone(), self.object.clone()];
-        Walker::new(self.cx).write_apart(e, &held[0], self.hint, &Spot::ANY)
+        let mut walker = Walker::new(self.cx, self.is_cut_off);
+        stack::with_room(stack::CALL, || walker.write_apart(e, &held[0], self.hint, &Spot::ANY))
     }
 }
 
@@ -55,11 +62,13 @@ struct Walker<'t, 'py> {
     converting: Vec<usize>,
     /// The class that was looked up last.
     recent: Option<&'t Class>,
+    pulse: Pulse<'t, 'py>,
 }
 
 impl<'t, 'py> Walker<'t, 'py> {
-    fn new(cx: Context<'t, 'py>) -> Self {
-        Self { cx, tracked: Vec::new(), converting: Vec::new(), recent: None }
+    fn new(cx: Context<'t, 'py>, is_cut_off: Option<&'t Cell<bool>>) -> Self {
+        let pulse = Pulse::new(cx.py, is_cut_off);
+        Self { cx, tracked: Vec::new(), converting: Vec::new(), recent: None, pulse }
     }
 
     /// The general way to write a value.
@@ -78,6 +87,7 @@ impl<'t, 'py> Walker<'t, 'py> {
         if object.is_none() && declared.takes_none {
             return e.write_null(spot.place);
         }
+        self.pulse.count(SLOW_VALUE)?;
         let hint = self.resolve(object, declared)?;
         if hint.form == Form::Adapter {
             return self.write_adapted(e, object, hint, declared.takes_none, spot);

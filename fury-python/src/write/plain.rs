@@ -175,7 +175,9 @@ impl<'py> Walker<'_, 'py> {
             e.write_collection(len, |e| {
                 let header = Header::new(classes, expected);
                 let spot = header.spot(e.write_list_header(header.survey, expected)?);
+                this.pulse.count(len)?;
                 for index in 0..len {
+                    this.pulse.at(index)?;
                     let item = list_item(list, index).ok_or_else(changed)?;
                     this.write(e, &item, element, &spot).map_err(|error| error.in_item(index))?;
                 }
@@ -250,6 +252,7 @@ impl<'py> Walker<'_, 'py> {
         let has_text_keys = run.classes[0] == Plain::STR && key_place.framing == Framing::BARE;
 
         for index in first..first + run.size {
+            self.pulse.at(index)?;
             let [key, value] = next_entry(dict, position).ok_or_else(changed)?;
             let written = match key.cast_exact::<PyString>() {
                 Ok(text) if has_text_keys => write_string(&mut e.out, text),

@@ -2,7 +2,6 @@
 
 use fury_core::__private::{Encoder, Kind, Probe, TypeRef, WireFormat, error};
 use fury_core::{Error, Result};
-use pyo3::intern;
 use pyo3::prelude::*;
 use pyo3::types::{
     PyBool, PyByteArray, PyBytes, PyDate, PyDateTime, PyDelta, PyDict, PyFloat, PyFrozenSet, PyInt,
@@ -17,6 +16,7 @@ use crate::class::{Class, Sort, StandIn, Storage};
 use crate::cpython::{Object, class_address, small_int};
 use crate::error::Carry;
 use crate::hint::{Form, Hint, array_kind, type_code};
+use crate::known::intern;
 use crate::layout::{Layout, identity_of};
 
 impl<'t, 'py> Walker<'t, 'py> {

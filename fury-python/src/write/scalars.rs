@@ -6,7 +6,6 @@ use fury_core::__private::{
     Writer, collect_bytes, error,
 };
 use fury_core::Result;
-use pyo3::intern;
 use pyo3::prelude::*;
 use pyo3::types::{
     PyBool, PyBytes, PyDateTime, PyDelta, PyDeltaAccess, PyFloat, PyInt, PyString, PyTime,
@@ -18,6 +17,7 @@ use super::bulk::{write_bulk, write_bytes};
 use crate::cpython::{Object, small_int, utf8, with_bytes};
 use crate::error::{Carry, class_name};
 use crate::hint::{Form, Hint};
+use crate::known::intern;
 
 const SECONDS_PER_DAY: i64 = 86_400;
 /// From the first moment of the year 1 to the last second of 9999, counted from 1970.

@@ -76,6 +76,7 @@ impl<'t, 'py> Walker<'t, 'py> {
         members: &Members,
         ty: TypeRef,
     ) -> Result<()> {
+        self.pulse.count(members.hints.len() + 1)?;
         prefetch_attributes(object);
         e.write_fields(ty, |e, index, place| {
             let (value, hint) =

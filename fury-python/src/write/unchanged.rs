@@ -2,7 +2,6 @@
 
 use fury_core::__private::error;
 use fury_core::Result;
-use pyo3::intern;
 use pyo3::prelude::*;
 use pyo3::types::{
     PyBool, PyByteArray, PyBytes, PyDate, PyDateTime, PyDelta, PyDict, PyFloat, PyFrozenSet, PyInt,
@@ -13,7 +12,7 @@ use super::Walker;
 use crate::cpython::Object;
 use crate::error::{Carry, class_name};
 use crate::hint::{Form, Hint};
-use crate::known::call_bulk;
+use crate::known::{call_bulk, intern};
 
 impl<'py> Walker<'_, 'py> {
     /// Fails unless `object`, written by the resolved `hint`, is read as what it is.
