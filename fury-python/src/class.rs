@@ -6,9 +6,10 @@ use fury_core::__private::{Identity, Kind, TypeDef, TypeKey, UserType, error};
 use fury_core::Result;
 use hashbrown::HashMap;
 use pyo3::prelude::*;
-use pyo3::types::PyType;
+use pyo3::types::{PyDict, PyTuple, PyType};
 
-use crate::cpython::Attribute;
+use crate::cpython::{Attribute, Object};
+use crate::error::Carry;
 use crate::hint::Hint;
 
 /// What a class is on the wire.
@@ -80,6 +81,8 @@ pub struct Class {
     pub serializer: Option<Serializer>,
     /// Made at first use, so that annotations can name classes that are defined later.
     pub body: OnceLock<Body>,
+    /// The attributes that hashing or comparing an instance is known to visit.
+    pub hashed: OnceLock<Vec<Attribute>>,
 }
 
 #[derive(Clone, Copy)]
@@ -136,6 +139,28 @@ impl Members {
     #[inline]
     pub fn vary(&self) -> bool {
         self.keeper.is_some() || self.storage == Storage::Dict
+    }
+
+    /// The value of the member at `index` of `all`.
+    #[inline(always)]
+    pub fn get<'py>(&self, object: &Object<'py>, index: usize) -> Result<Object<'py>> {
+        let attribute = &self.all[index].attribute;
+        match self.storage {
+            Storage::Attributes => attribute.get(object),
+            Storage::Tuple => object.cast::<PyTuple>().carry()?.get_item(index),
+            Storage::Dict => object.get_item(&attribute.name),
+        }
+        .carry()
+    }
+
+    /// [`get`](Self::get) for an instance that may lack the member.
+    pub fn find<'py>(&self, object: &Object<'py>, index: usize) -> Result<Option<Object<'py>>> {
+        let name = &self.all[index].attribute.name;
+        match self.storage {
+            Storage::Attributes => object.getattr_opt(name).carry(),
+            Storage::Tuple => self.get(object, index).map(Some),
+            Storage::Dict => object.cast::<PyDict>().carry()?.get_item(name).carry(),
+        }
     }
 }
 

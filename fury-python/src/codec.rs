@@ -14,11 +14,12 @@ use crate::class::{Registration, Serializer, Sort};
 use crate::cpython::{CollectorPause, Object, with_bytes};
 use crate::error::raise;
 use crate::files::PythonFile;
+use crate::key_guard::MAX_HASHED_BYTES;
 use crate::layout::identity_object;
 use crate::read::KeyCache;
 use crate::transfer::{Incoming, Outgoing, collect};
 use crate::traverse::each;
-use crate::types::Types;
+use crate::types::{Options, Types};
 use crate::{read, stack, write};
 
 const FORMATS: &[(&str, Format)] = &[("fury", Format::Fury), ("fory", Format::Fory)];
@@ -42,8 +43,7 @@ fn name_of<T: PartialEq>(known: &[(&'static str, T)], value: T) -> Option<&'stat
 #[pyclass(frozen, subclass, module = "fury_xlang._core")]
 pub struct Codec {
     pub settings: Settings,
-    exact_time: bool,
-    refuses_changes: bool,
+    options: Options,
     state: Mutex<State>,
     pub keys: KeyCache,
 }
@@ -81,8 +81,7 @@ impl Codec {
     fn renew_types<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, Types>> {
         let registrations = self.state().registrations(py);
         let count = registrations.len();
-        let types =
-            Types::new(py, self.settings, self.exact_time, self.refuses_changes, registrations);
+        let types = Types::new(py, self.settings, self.options, registrations);
         let types = Bound::new(py, types.map_err(|error| raise(py, error, "FuryError"))?)?;
         let mut state = self.state();
         let outdated = (state.registrations.len() == count)
@@ -105,6 +104,7 @@ impl Codec {
         max_fields = Limits::default().max_fields,
         max_cache_bytes = Limits::default().max_cache_bytes,
         max_frame_bytes = Limits::default().max_frame_bytes,
+        max_hashed_bytes = MAX_HASHED_BYTES,
     ))]
     #[expect(clippy::too_many_arguments, reason = "they are Python's keyword arguments")]
     fn new(
@@ -120,6 +120,7 @@ impl Codec {
         max_fields: usize,
         max_cache_bytes: usize,
         max_frame_bytes: usize,
+        max_hashed_bytes: usize,
     ) -> PyResult<Self> {
         let defaults = Settings::of(option_named("format", FORMATS, format)?);
         let settings = Settings {
@@ -140,7 +141,8 @@ impl Codec {
         let settings =
             settings.checked().map_err(|error| PyValueError::new_err(error.to_string()))?;
         let (state, keys) = Default::default();
-        Ok(Self { settings, exact_time, refuses_changes: false, state, keys })
+        let options = Options { exact_time, max_hashed_bytes, refuses_changes: false };
+        Ok(Self { settings, options, state, keys })
     }
 
     fn __traverse__(&self, visit: PyVisit<'_>) -> Result<(), PyTraverseError> {
@@ -162,8 +164,8 @@ impl Codec {
         let own = self.state();
         let (registry, registrations) = (own.registry.clone(), own.registrations(py));
         let state = Mutex::new(State { registry, registrations, types: None });
-        let (exact_time, keys) = (self.exact_time, KeyCache::default());
-        Self { settings, exact_time, refuses_changes: true, state, keys }
+        let options = Options { refuses_changes: true, ..self.options };
+        Self { settings, options, state, keys: KeyCache::default() }
     }
 
     /// Write `obj` as one message. `type` is an annotation that declares it.
@@ -279,13 +281,14 @@ impl Codec {
         all.set_item("refs", tracking)?;
         all.set_item("max_depth", limits.max_depth)?;
         all.set_item("deterministic", deterministic)?;
-        all.set_item("exact_time", self.exact_time)?;
+        all.set_item("exact_time", self.options.exact_time)?;
         all.set_item("max_empty_items", limits.max_empty_items)?;
         all.set_item("max_copied_bytes", limits.max_copied_bytes)?;
         all.set_item("max_type_defs", limits.max_type_defs)?;
         all.set_item("max_fields", limits.max_fields)?;
         all.set_item("max_cache_bytes", limits.max_cache_bytes)?;
         all.set_item("max_frame_bytes", limits.max_frame_bytes)?;
+        all.set_item("max_hashed_bytes", self.options.max_hashed_bytes)?;
         Ok(all)
     }
 

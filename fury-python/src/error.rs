@@ -96,7 +96,9 @@ pub fn class_name(object: &Object<'_>) -> String {
 #[cold]
 pub fn key_label(key: &Object<'_>) -> Option<String> {
     use pyo3::types::{PyInt, PyString};
-    let is_plain = key.is_exact_instance_of::<PyString>() || key.is_exact_instance_of::<PyInt>();
-    let label = is_plain.then(|| key.repr().ok())??.to_string();
+    // One long key may be shared by every level of a message, so it is not even formatted.
+    let is_short = key.is_exact_instance_of::<PyString>() && key.len().is_ok_and(|len| len <= 80)
+        || key.is_exact_instance_of::<PyInt>() && key.extract::<i128>().is_ok();
+    let label = is_short.then(|| key.repr().ok())??.to_string();
     (label.len() <= 80).then_some(label)
 }

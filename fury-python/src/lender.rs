@@ -1,5 +1,9 @@
 //! The memory that a message and its out-of-band buffers lend to the values read from them.
 
+use std::cell::RefCell;
+use std::ops::Range;
+
+use hashbrown::HashMap;
 use pyo3::prelude::*;
 use pyo3::types::PySlice;
 
@@ -9,6 +13,8 @@ use crate::known::{call_bulk, intern};
 pub struct Lender {
     message: Source,
     buffers: boxcar::Vec<Source>,
+    /// From where a buffer lies to its index. A value takes all of one.
+    by_range: RefCell<HashMap<Range<*const u8>, usize>>,
     /// Whether the caller has asked for views, be they read-only or of the message.
     views: bool,
 }
@@ -35,7 +41,8 @@ impl Source {
 
 impl Lender {
     pub fn new(message: &Object<'_>, views: bool) -> PyResult<Self> {
-        Ok(Self { message: Source::of(message)?, buffers: boxcar::Vec::new(), views })
+        let (buffers, by_range) = Default::default();
+        Ok(Self { message: Source::of(message)?, buffers, by_range, views })
     }
 
     pub fn message(&self) -> &[u8] {
@@ -43,7 +50,10 @@ impl Lender {
     }
 
     pub fn add_buffer(&self, buffer: &Object<'_>) -> PyResult<&[u8]> {
-        Ok(self.buffers[self.buffers.push(Source::of(buffer)?)].export.bytes())
+        let index = self.buffers.push(Source::of(buffer)?);
+        let bytes = self.buffers[index].export.bytes();
+        self.by_range.borrow_mut().insert(bytes.as_ptr_range(), index);
+        Ok(bytes)
     }
 
     /// A `memoryview` of `part`, if the value that it holds may share it instead of copying it.
@@ -56,12 +66,8 @@ impl Lender {
         let found = match self.message.offset_of(part) {
             _ if part.is_empty() => None,
             Some(start) => self.views.then_some((&self.message, start)),
-            // It is nearly always the buffer that was fetched last.
-            None => (0..self.buffers.count())
-                .rev()
-                .find_map(|index| {
-                    Some((&self.buffers[index], self.buffers[index].offset_of(part)?))
-                })
+            None => (self.by_range.borrow().get(&part.as_ptr_range()))
+                .map(|index| (&self.buffers[*index], 0))
                 .filter(|(source, _)| self.views || !is_mutable || source.export.is_writable()),
         };
         let slice = |start: usize| PySlice::new(py, start as _, (start + part.len()) as _, 1);

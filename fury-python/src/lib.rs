@@ -4,7 +4,10 @@
 //! The package's Python modules only look at annotations and classes, once each. `hint` and
 //! `class` turn what they find into plans, and `write` and `read` walk values by those plans.
 
+#![deny(unsafe_code)]
+
 // Each module uses only those above it.
+#[expect(unsafe_code, reason = "it is all in here")]
 mod cpython;
 
 mod stack;
@@ -24,6 +27,10 @@ mod class;
 mod traverse;
 
 mod types;
+
+mod key_size;
+
+mod key_guard;
 
 mod pickled_def;
 
@@ -53,6 +60,7 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<transfer::Channel>()?;
     module.add_class::<records::FrameReader>()?;
     module.add_class::<records::FrameWriter>()?;
+    module.setattr("_knows_layout", cfg!(known_layout))?;
     prepare_for_fork(module.py())?;
     module.add("__version__", env!("CARGO_PKG_VERSION"))
 }

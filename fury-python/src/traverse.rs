@@ -41,6 +41,7 @@ impl Traverse for Class {
         visit.call(&self.target)?;
         visit.call(&self.class)?;
         each(&self.serializer, visit)?;
+        self.hashed.get().into_iter().flatten().try_for_each(|each| visit.call(each.class()))?;
         each(self.body.get(), visit)
     }
 }

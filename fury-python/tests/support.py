@@ -6,6 +6,14 @@ from array import array
 from collections import deque
 from decimal import Decimal
 
+import pytest
+
+from fury_xlang import _core
+
+needs_dict_layout = pytest.mark.skipif(
+    not _core._knows_layout, reason="the portable build cannot look into a dict's table"
+)
+
 
 def shape(value):
     """What two values share only if they are equal and of the same types throughout."""

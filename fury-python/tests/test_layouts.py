@@ -113,6 +113,41 @@ def test_a_descriptor_and_a_hook_are_not_bypassed():
     assert vars(again(Hooked(1), Hooked)) == {"size": 9}
 
 
+def test_attributes_that_are_set_once_the_dict_has_been_made():
+    class InDict:
+        def __get__(self, instance, owner):
+            return 0 if instance is None else vars(instance)["first"]
+
+        def __set__(self, instance, value):
+            vars(instance)["first"] = value
+
+    Mixed = make_dataclass(
+        "Mixed", [("first", int, InDict()), ("second", int, 0), ("third", int, 0)]
+    )
+    back = again(Mixed(1, 2, 3), Mixed)
+    assert (len(vars(back)), list(vars(back).values())) == (3, [1, 2, 3])
+
+
+def test_an_instance_whose_class_was_changed(Point):
+    Other = make_dataclass("Other", [(f"f{n}", int) for n in range(20)])
+    point = Other(*range(20))
+    point.__class__ = Point
+    point.__init__(1, "a", [])
+    assert again(point, Point) == Point(1, "a", [])
+
+
+def test_a_case_with_a_native_base_is_refused():
+    class Shape(fury.TaggedUnion):
+        pass
+
+    @dataclass
+    class Table(Shape, dict):
+        size: int
+
+    with pytest.raises(fury.DecodeError, match="derives from dict"):
+        fury.loads(fury.dumps(fury.UnionCase(None, 0, fury.Record(None, {"size": 1}))), Shape)
+
+
 def test_values_are_owned_once_and_cycles_are_collected():
     @dataclass(eq=False)
     class Node:

@@ -33,8 +33,28 @@ values = st.recursive(
 )
 
 
+# What the Fory format has types for.
+fory_keys = st.booleans() | st.integers(-(2**63), 2**63 - 1) | st.text() | st.dates()
+fory_values = st.recursive(
+    fory_keys | st.none() | st.floats() | st.binary() | st.timedeltas() | st.sets(fory_keys),
+    lambda value: st.lists(value) | st.dictionaries(fory_keys, value),
+    max_leaves=12,
+)
+seeded = settings(
+    derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
+)
+
+
 @pytest.mark.parametrize("refs", [False, True])
-@settings(derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck))
+@seeded
+@given(value=fory_values)
+def test_builtin_values_survive_the_fory_format(refs, value):
+    for mode in ("meta_share", "consistent"):
+        assert_same(round_trip(fury.Fury("fory", mode, refs), value), value)
+
+
+@pytest.mark.parametrize("refs", [False, True])
+@seeded
 @given(value=values)
 def test_builtin_values_survive_every_mode(refs, value):
     for mode in ("meta_share", "key_value", "consistent"):

@@ -41,6 +41,8 @@ class Fury(_core.Codec):
         max_cache_bytes: Roughly how much memory a thread may keep between messages for the type
             defs and plans that it has read, and for those that it has written.
         max_frame_bytes: How long the message of one record may be, in a record file.
+        max_hashed_bytes: Roughly how many bytes of keys one message may have hashed or compared,
+            beyond 1,024 for each of its own. Only keys that collide or share much come near it.
     """
 
     __module__ = "fury_xlang"

@@ -9,6 +9,7 @@ _Callback: TypeAlias = Callable[[PickleBuffer], object]
 
 __all__ = ["Channel", "Codec", "FrameReader", "FrameWriter", "Layout", "__version__"]
 __version__: str
+_knows_layout: bool
 
 @disjoint_base
 class Codec:
@@ -27,6 +28,7 @@ class Codec:
         max_fields: int = ...,
         max_cache_bytes: int = ...,
         max_frame_bytes: int = ...,
+        max_hashed_bytes: int = ...,
     ) -> Self: ...
     def dumps(
         self, obj: object, type: Any = None, *, buffer_callback: _Callback | None = None

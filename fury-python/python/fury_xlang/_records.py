@@ -34,7 +34,7 @@ _files: "weakref.WeakSet[_Closing]" = weakref.WeakSet()
 
 
 def _renew_locks() -> None:
-    """A child lacks the threads that held them. A file that one was using stays busy, and says so."""
+    """A child lacks the threads that held them. A file that one was using raises instead."""
     for file in _files:
         file._lock = threading.RLock()
 

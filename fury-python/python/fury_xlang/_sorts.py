@@ -10,9 +10,10 @@ import uuid
 from array import array
 from collections.abc import Mapping
 from enum import Enum, Flag
+from typing import Any
 
 from ._bulk import bulk_form
-from ._dynamic import EnumCase, ExtBytes, Record, UnionCase
+from ._dynamic import EnumCase, ExtBytes, Record, UnionCase, UnknownFields
 from ._options import TaggedUnion, option
 
 # Each with the hint that its undeclared values take. A subclass stands before its base.
@@ -56,6 +57,21 @@ def is_pydantic(cls: type) -> bool:
 def has_field_list(cls: type) -> bool:
     """Whether a library says what the fields of the class are, be they none."""
     return dataclasses.is_dataclass(cls) or hasattr(cls, "__attrs_attrs__") or is_pydantic(cls)
+
+
+def hashed_fields(cls: Any) -> list[str]:
+    """The attributes that hashing or comparing a key visits, unless its author wrote that."""
+    if cls in (Record, UnknownFields):
+        return ["_fields"]
+    code = getattr(cls.__hash__, "__code__", None)
+    if code and is_pydantic(cls) and code.co_name == "hash_func":
+        return list(cls.model_fields)
+    # A generated method comes from no file. One that caches its result visits nothing twice.
+    if not code or not code.co_filename.startswith("<") or "_attrs_cached_hash" in code.co_names:
+        return []
+    fields = [*getattr(cls, "__dataclass_fields__", ())]
+    fields += [field.name for field in getattr(cls, "__attrs_attrs__", ())]
+    return [name for name in fields if name in code.co_names]
 
 
 def native_base(cls: type) -> type | None:

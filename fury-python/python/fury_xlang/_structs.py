@@ -15,7 +15,7 @@ from ._hints import Hint, marked_hint, special_name, unwrap
 from ._markers import Field
 from ._options import TaggedUnion, option
 from ._scope import Scope, class_scopes
-from ._sorts import has_field_list, is_named_tuple, is_pydantic, is_typed_dict
+from ._sorts import has_field_list, is_named_tuple, is_pydantic, is_typed_dict, native_base
 from ._state import attribute_check, refuse_extra
 
 Default = Callable[[Any], object]
@@ -98,6 +98,8 @@ def _check(cls: type, struct: Struct) -> None:
         raise FuryError(f"two fields of {cls.__name__} go by {repeated[0]!r}")
     if keepers > 1 or (keepers and (struct.strict or not struct.evolving)):
         raise FuryError(f"{cls.__name__} can have one UnknownFields, if evolving and not strict")
+    if struct.storage == "attributes" and (base := native_base(cls)):
+        raise FuryError(f"{cls.__name__} derives from {base.__name__}, whose state is in no field")
     may_be_empty = has_field_list(cls) or issubclass(cls, tuple | dict | TaggedUnion)
     if not struct.members and not may_be_empty:
         raise FuryError(f"{cls.__name__} has no annotated fields")

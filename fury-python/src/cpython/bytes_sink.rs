@@ -58,25 +58,22 @@ impl<'a, 'py> BytesSink<'a, 'py> {
         let was_short = self.long.is_null();
         // The slack lets a short tail follow one huge buffer without doubling it.
         let capacity = needed.saturating_add(1024).max(2 * self.capacity).min(isize::MAX as usize);
-        // SAFETY: the object is ours alone, and holds `capacity` bytes, more than `filled`.
-        unsafe {
-            if was_short {
-                self.long = ffi::PyBytes_FromStringAndSize(ptr::null(), capacity as _);
-            } else {
-                _PyBytes_Resize(&mut self.long, capacity as _);
-            }
-            if self.long.is_null() {
-                ffi::PyErr_Clear();
-                self.capacity = self.short.len();
-                std::panic::resume_unwind(Box::new(OutOfMemory));
-            }
-            if was_short {
-                ptr::copy_nonoverlapping(
-                    self.short.as_ptr().cast(),
-                    ffi::PyBytes_AsString(self.long),
-                    filled,
-                );
-            }
+        if was_short {
+            // SAFETY: with no source, the bytes are left as they are.
+            self.long = unsafe { ffi::PyBytes_FromStringAndSize(ptr::null(), capacity as _) };
+        } else {
+            // SAFETY: the object is ours alone. A failed resize frees it and nulls the pointer.
+            unsafe { _PyBytes_Resize(&mut self.long, capacity as _) };
+        }
+        if self.long.is_null() {
+            drop(PyErr::take(self.py));
+            self.capacity = self.short.len();
+            std::panic::resume_unwind(Box::new(OutOfMemory));
+        }
+        if was_short {
+            let short = self.short[..filled].as_ptr().cast();
+            // SAFETY: the new object holds `capacity` bytes, more than `filled`.
+            unsafe { ptr::copy_nonoverlapping(short, ffi::PyBytes_AsString(self.long), filled) };
         }
         self.capacity = capacity;
     }

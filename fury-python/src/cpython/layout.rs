@@ -11,6 +11,7 @@ use pyo3::ffi;
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyInt, PyString};
 
+use super::tables::steps_until;
 use super::{Object, portable};
 
 #[repr(C)]
@@ -103,6 +104,34 @@ pub fn next_entry(
     None
 }
 
+/// A number that changes when a dict gains a key.
+#[inline(always)]
+pub fn key_stamp(dict: &Bound<'_, PyDict>) -> usize {
+    let raw = dict.as_ptr().cast::<ffi::PyDictObject>();
+    // SAFETY: a dict always has a table. One with separate values shares that, so it tells nothing.
+    unsafe {
+        let keys = (*raw).ma_keys.cast::<Keys>();
+        if (*raw).ma_values.is_null() {
+            keys.addr() ^ ((*keys).usable as usize).rotate_left(32)
+        } else {
+            0
+        }
+    }
+}
+
+/// How many taken slots of a dict's index lie on the way of a key with this hash.
+pub fn dict_search_length(dict: &Bound<'_, PyDict>, hash: isize) -> usize {
+    // SAFETY: the index follows the head of the table, and no Python code runs while it is read.
+    let (index, slots) = unsafe {
+        let keys = (*dict.as_ptr().cast::<ffi::PyDictObject>()).ma_keys.cast::<Keys>();
+        let bytes = 1 << (*keys).log2_index_bytes;
+        (std::slice::from_raw_parts(keys.add(1).cast::<u8>(), bytes), 1 << (*keys).log2_size)
+    };
+    // A free slot holds -1.
+    let width = index.len() / slots;
+    steps_until(hash, slots, |slot| index[slot * width..][..width].iter().all(|byte| *byte == 0xff))
+}
+
 /// The place of one attribute's name in the table that the instances of a class share.
 ///
 /// Until its `__dict__` is asked for, an instance has only an array of values, in the order of that
@@ -135,7 +164,9 @@ impl SharedKey {
         name: &Py<PyString>,
         value: Object<'py>,
     ) -> Result<(), Object<'py>> {
-        let Some(values) = own_values(object) else { return Err(value) };
+        let Some(values) = own_values(object).filter(|_| !shares_values_with_dict(object)) else {
+            return Err(value);
+        };
         let Some(index) = self.index_in(object, name) else { return Err(value) };
         // SAFETY: the index is within the array, and only an empty place is filled and recorded.
         unsafe {
@@ -216,22 +247,31 @@ fn readable_values(object: &Object<'_>) -> Option<Values> {
 #[inline(always)]
 fn own_values(object: &Object<'_>) -> Option<Values> {
     let words = object.as_ptr().cast::<Values>();
-    // SAFETY: the flag of the class says that each word read here is part of its instances.
-    unsafe {
-        if cfg!(Py_3_13) {
-            // The array follows the object, behind four bytes: capacity, size, embedded and valid.
-            let header = object.as_ptr().add(1).cast::<u8>();
-            (has_flag(object, INLINE_VALUES) && *header.add(3) != 0)
-                .then(|| header.cast::<*mut ffi::PyObject>().add(1))
-        } else if !has_flag(object, MANAGED_DICT) {
-            None
-        } else if cfg!(Py_3_12) {
-            // One word holds either the dict, or the address of the byte before the array.
-            Some(*words.sub(3)).filter(|word| word.addr() & 1 == 1).map(|word| word.byte_add(1))
-        } else {
-            Some(*words.sub(4)).filter(|values| !values.is_null())
-        }
+    if cfg!(Py_3_13) {
+        // The array follows the object, behind four bytes: capacity, size, embedded and valid.
+        let header = object.as_ptr().wrapping_add(1).cast::<u8>();
+        // SAFETY: the flag of the class says that its instances have that header.
+        (has_flag(object, INLINE_VALUES) && unsafe { *header.add(3) } != 0)
+            .then(|| header.cast::<*mut ffi::PyObject>().wrapping_add(1))
+    } else if !has_flag(object, MANAGED_DICT) {
+        None
+    } else if cfg!(Py_3_12) {
+        // SAFETY: the dict is managed, so this word before the object is that, or null, or the
+        // address of the byte before the array.
+        let word = unsafe { *words.sub(3) };
+        (word.addr() & 1 == 1).then(|| word.wrapping_byte_add(1))
+    } else {
+        // SAFETY: the dict is managed, so this word before the object is the array or null.
+        Some(unsafe { *words.sub(4) }).filter(|values| !values.is_null())
     }
+}
+
+/// Since 3.13 an instance keeps its array once its `__dict__` is made, which counts what it holds.
+#[inline(always)]
+fn shares_values_with_dict(object: &Object<'_>) -> bool {
+    // SAFETY: the dict is managed, so this word before the object is that or null.
+    let dict = || unsafe { object.as_ptr().cast::<*mut ffi::PyObject>().sub(3).read() };
+    cfg!(Py_3_13) && has_flag(object, MANAGED_DICT) && !dict().is_null()
 }
 
 /// Appends `index` to the list that gives `__dict__` its order.

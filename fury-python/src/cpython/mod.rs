@@ -7,6 +7,7 @@ mod collector;
 mod layout;
 mod plain;
 mod portable;
+mod tables;
 
 use std::ptr;
 
@@ -15,9 +16,9 @@ use pyo3::buffer::PyUntypedBuffer;
 use pyo3::exceptions::PyBufferError;
 use pyo3::ffi;
 use pyo3::prelude::*;
-use pyo3::types::{PyBytes, PyDict, PyList, PyString, PyType};
+use pyo3::types::{PyBytes, PyDict, PyList, PyString, PyTuple, PyType};
 
-pub use self::access::{prefetch_attributes, small_int, utf8};
+pub use self::access::{key_stamp, prefetch_attributes, small_int, utf8};
 pub use self::attribute::Attribute;
 pub use self::bytes_sink::{BytesSink, OutOfMemory, ShortOutput};
 pub use self::collector::{CollectorPause, resume_collector_in_child};
@@ -26,6 +27,7 @@ use self::layout as access;
 pub use self::plain::Plain;
 #[cfg(not(known_layout))]
 use self::portable as access;
+pub use self::tables::{add_to_frozenset, search_length};
 
 pub type Object<'py> = Bound<'py, PyAny>;
 
@@ -134,13 +136,14 @@ pub fn push(list: &Bound<'_, PyList>, item: Object<'_>) -> PyResult<()> {
     Ok(())
 }
 
-/// `object.__new__(class)`, which runs no code of the class.
+/// `object.__new__(class)`, which runs no code of the class. `_structs.py` admits no class with a
+/// native base, whose part of the instance this would leave as zeros.
 #[inline]
 pub fn allocate<'py>(
     class: &Bound<'py, PyType>,
-    no_arguments: &Object<'py>,
+    no_arguments: &Bound<'py, PyTuple>,
 ) -> PyResult<Object<'py>> {
-    // SAFETY: `object` has a `tp_new`, and it takes any class with the empty tuple.
+    // SAFETY: `object` has a `tp_new`, and it takes any class and tuple.
     unsafe {
         let new = ffi::PyBaseObject_Type.tp_new.unwrap_unchecked();
         let object = new(class.as_type_ptr(), no_arguments.as_ptr(), ptr::null_mut());

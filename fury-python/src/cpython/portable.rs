@@ -52,3 +52,14 @@ impl SharedKey {
 
 #[cfg(not(known_layout))]
 pub fn prefetch_attributes(_: &Bound<'_, PyAny>) {}
+
+/// The C API tells nothing of a dict's table, so only a change of size is noticed.
+#[cfg(not(known_layout))]
+pub fn key_stamp(_: &Bound<'_, PyDict>) -> usize {
+    0
+}
+
+#[cfg(not(known_layout))]
+pub fn dict_search_length(_: &Bound<'_, PyDict>, _: isize) -> usize {
+    0
+}

@@ -7,9 +7,10 @@ use pyo3::types::{PyDict, PyFrozenSet, PyList, PySet, PyTuple};
 
 use super::cycles::Insertion;
 use super::{Builder, Id};
-use crate::cpython::{Object, list_with_capacity, push};
+use crate::cpython::{Object, add_to_frozenset, list_with_capacity, push};
 use crate::error::{Carry, key_label};
 use crate::hint::{Form, Hint};
+use crate::key_guard::Table;
 
 impl<'t, 'py> Builder<'t, 'py> {
     #[inline(never)]
@@ -87,12 +88,13 @@ impl<'t, 'py> Builder<'t, 'py> {
         self.remember(id, &set, hint);
         d.read_list(ty, |d, len, slot| {
             self.pulse.count(len)?;
+            let table = self.guard.table(len);
             for index in 0..len {
                 self.pulse.at(index)?;
                 let start = d.input.position();
                 let inserted = self.read(d, slot, &hint.args[0]).and_then(|element| {
                     let must_wait = self.must_wait(&element);
-                    self.insert(d, ty, Insertion::Element(set.clone(), element), must_wait)
+                    self.insert(d, ty, (table, Insertion::Element(set.clone(), element)), must_wait)
                 });
                 inserted.map_err(|error| error.at(start).in_item(index))?;
             }
@@ -111,8 +113,13 @@ impl<'t, 'py> Builder<'t, 'py> {
         let (start, mark) = (d.input.position(), self.unfinished.mark());
         let elements = self.read_elements(d, ty, hint, None)?;
         self.fill_now(mark)?;
-        let set =
-            PyFrozenSet::new(self.cx.py, &elements).carry().map_err(|error| error.at(start))?;
+        let (set, table) =
+            (PyFrozenSet::empty(self.cx.py).carry()?, self.guard.table(elements.len()));
+        for (index, element) in elements.iter().enumerate() {
+            self.pulse.at(index)?;
+            self.guarded(table, &set, &element, || add_to_frozenset(&set, &element).carry())
+                .map_err(|error| error.at(start).in_item(index))?;
+        }
         if set.len() != elements.len() {
             return Err(d.repeated(ty).at(start));
         }
@@ -138,6 +145,7 @@ impl<'t, 'py> Builder<'t, 'py> {
         let mut must_wait = false;
         d.read_map(ty, |d, len| {
             self.pulse.count(len)?;
+            let table = self.guard.table(len);
             d.read_entries(ty, len, |d, index, key, value| {
                 self.pulse.at(index)?;
                 let start = d.input.position();
@@ -146,7 +154,7 @@ impl<'t, 'py> Builder<'t, 'py> {
                 let inserted = self.read(d, value, value_hint).and_then(|value| {
                     must_wait |= self.must_wait(&key);
                     let entry = Insertion::Entry(dict.clone(), key.clone(), value);
-                    self.insert(d, ty, entry, must_wait).map_err(|error| error.at(start))
+                    self.insert(d, ty, (table, entry), must_wait).map_err(|error| error.at(start))
                 });
                 inserted.map_err(|error| error.in_entry(index, key_label(&key)))
             })
@@ -159,12 +167,12 @@ impl<'t, 'py> Builder<'t, 'py> {
         &mut self,
         d: &Decoder<'_, '_, F>,
         collection: WireType,
-        insertion: Insertion<'py>,
+        (table, insertion): (Table, Insertion<'py>),
         must_wait: bool,
     ) -> Result<()> {
         if must_wait {
-            self.insert_later(insertion);
-        } else if !insertion.apply()? {
+            self.insert_later(table, insertion);
+        } else if !self.apply(table, &insertion)? {
             return Err(d.repeated(collection));
         }
         Ok(())

@@ -3,24 +3,28 @@
 //! Once a reference has led back to an object that is still being read, anything read afterwards
 //! may reach it. Hashing such a thing, or running its `__post_init__`, waits for the message's end.
 
+use std::mem::take;
+
 use fury_core::__private::error;
 use fury_core::{Error, Result};
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyInt, PySet, PyString};
 
 use super::Builder;
-use crate::class::Members;
+use crate::class::Class;
 use crate::cpython::Object;
 use crate::error::Carry;
+use crate::key_guard::{Lookup, Table};
 
 #[derive(Default)]
 pub(super) struct Unfinished<'t, 'py> {
     pub(super) has_cycle: bool,
-    /// The tracked instances that are being read, each with where its members start in `values`.
-    pub(super) instances: Vec<(Object<'py>, &'t Members, usize)>,
+    /// The tracked instances that are being read: the id, the class, and where the members start in
+    /// `values`.
+    pub(super) instances: Vec<(usize, &'t Class, usize)>,
     /// How many of those have been given the members that they have so far.
     pub(super) up_to_date: usize,
-    insertions: Vec<Insertion<'py>>,
+    insertions: Vec<(Table, Insertion<'py>)>,
     /// Keys that had to be hashed early, each with its collection.
     hashed_early: Vec<(Object<'py>, Object<'py>)>,
     finishers: Vec<(&'t Py<PyAny>, Object<'py>)>,
@@ -30,23 +34,6 @@ pub(super) struct Unfinished<'t, 'py> {
 pub(super) enum Insertion<'py> {
     Element(Bound<'py, PySet>, Object<'py>),
     Entry(Bound<'py, PyDict>, Object<'py>, Object<'py>),
-}
-
-impl Insertion<'_> {
-    /// Returns whether the key was new.
-    #[inline(always)]
-    pub(super) fn apply(&self) -> Result<bool> {
-        match self {
-            Self::Element(set, element) => {
-                let len = set.len();
-                set.add(element).carry().map(|()| set.len() > len)
-            }
-            Self::Entry(dict, key, value) => {
-                let len = dict.len();
-                dict.set_item(key, value).carry().map(|()| dict.len() > len)
-            }
-        }
-    }
 }
 
 impl Unfinished<'_, '_> {
@@ -65,8 +52,38 @@ impl<'t, 'py> Builder<'t, 'py> {
             && !key.is_exact_instance_of::<PyInt>()
     }
 
-    pub(super) fn insert_later(&mut self, insertion: Insertion<'py>) {
-        self.unfinished.insertions.push(insertion);
+    /// Runs `look_up`, which hashes `key` and looks for it in `collection`, if that is affordable.
+    #[inline(always)]
+    pub(super) fn guarded<R>(
+        &mut self,
+        table: Table,
+        collection: &Object<'py>,
+        key: &Object<'py>,
+        look_up: impl FnOnce() -> Result<R>,
+    ) -> Result<R> {
+        let lookup = Lookup { table, collection, key, allowance: self.allowance };
+        self.guard.admit(self.cx, lookup, look_up)
+    }
+
+    /// Returns whether the key was new.
+    #[inline(always)]
+    pub(super) fn apply(&mut self, table: Table, insertion: &Insertion<'py>) -> Result<bool> {
+        match insertion {
+            Insertion::Element(set, element) => {
+                let len = set.len();
+                self.guarded(table, set, element, || set.add(element).carry())?;
+                Ok(set.len() > len)
+            }
+            Insertion::Entry(dict, key, value) => {
+                let len = dict.len();
+                self.guarded(table, dict, key, || dict.set_item(key, value).carry())?;
+                Ok(dict.len() > len)
+            }
+        }
+    }
+
+    pub(super) fn insert_later(&mut self, table: Table, insertion: Insertion<'py>) {
+        self.unfinished.insertions.push((table, insertion));
     }
 
     /// Runs a class's `__post_init__` or its like, as soon as that is safe.
@@ -89,22 +106,25 @@ impl<'t, 'py> Builder<'t, 'py> {
         if !self.unfinished.has_cycle {
             return Ok(());
         }
-        let Unfinished { instances, up_to_date, insertions, hashed_early, .. } =
-            &mut self.unfinished;
-        for (instance, members, first) in &instances[*up_to_date..] {
-            for (member, value) in members.all.iter().zip(&self.values[*first..]) {
+        for open in self.unfinished.up_to_date..self.unfinished.instances.len() {
+            let (id, class, first) = self.unfinished.instances[open];
+            let instance = self.instance(Some(id), &class.class)?;
+            for (member, value) in
+                self.cx.body(class)?.members.all.iter().zip(&self.values[first..])
+            {
                 value
                     .as_ref()
-                    .map_or(Ok(()), |value| member.attribute.set(instance, value.clone()))
+                    .map_or(Ok(()), |value| member.attribute.set(&instance, value.clone()))
                     .carry()?;
             }
         }
-        *up_to_date = instances.len().saturating_sub(1);
-        for insertion in insertions.drain(mark..) {
-            if !insertion.apply()? {
+        self.unfinished.up_to_date = self.unfinished.instances.len().saturating_sub(1);
+        for (table, insertion) in self.unfinished.insertions.split_off(mark) {
+            self.pulse.count(1)?;
+            if !self.apply(table, &insertion)? {
                 return Err(hashed_too_early());
             }
-            hashed_early.push(match insertion {
+            self.unfinished.hashed_early.push(match insertion {
                 Insertion::Element(set, element) => (set.into_any(), element),
                 Insertion::Entry(dict, key, _) => (dict.into_any(), key),
             });
@@ -124,17 +144,21 @@ impl<'t, 'py> Builder<'t, 'py> {
     }
 
     fn finish_cycles(&mut self) -> Result<()> {
-        let Unfinished { insertions, hashed_early, finishers, .. } = &self.unfinished;
-        for insertion in insertions {
-            if !insertion.apply()? {
+        for (table, insertion) in take(&mut self.unfinished.insertions) {
+            self.pulse.count(1)?;
+            if !self.apply(table, &insertion)? {
                 return Err(error!(Malformed, "a set or map in a cycle has the same key twice"));
             }
         }
-        for (finisher, instance) in finishers {
+        self.confirm_verdicts()?;
+        for (finisher, instance) in &self.unfinished.finishers {
             finisher.bind(self.cx.py).call1((instance,)).carry()?;
         }
-        for (collection, key) in hashed_early {
-            if !collection.contains(key).carry()? {
+        for (collection, key) in take(&mut self.unfinished.hashed_early) {
+            self.pulse.count(1)?;
+            // The key may have grown since it was weighed. Its collisions have been counted.
+            let alone = self.guard.table(1);
+            if !self.guarded(alone, &collection, &key, || collection.contains(&key).carry())? {
                 return Err(hashed_too_early());
             }
         }

@@ -3,6 +3,7 @@
 mod bulk;
 mod cases;
 mod collections;
+mod conformance;
 mod cycles;
 mod keys;
 mod resolve;
@@ -16,12 +17,14 @@ use fury_core::__private::{Decoder, Head, Kind, ReadRoot, Slot, WireFormat, Wire
 use fury_core::Result;
 use pyo3::prelude::*;
 
+use self::conformance::Verdicts;
 use self::cycles::Unfinished;
 use self::keys::Keys;
 use self::sharing::Objects;
 use crate::cpython::Object;
 use crate::error::{Carry, class_name};
 use crate::hint::{Form, Hint};
+use crate::key_guard::{Allowance, KeyGuard};
 use crate::layout::Layout;
 use crate::lender::Lender;
 use crate::pulse::Pulse;
@@ -46,6 +49,9 @@ impl<'py> ReadRoot<'_> for Root<'_, 'py> {
             lender: self.lender,
             pulse: Pulse::new(self.cx.py, None),
             objects: Objects::default(),
+            verdicts: Verdicts::default(),
+            guard: KeyGuard::default(),
+            allowance: Allowance::for_reading(self.cx, d.input.position() + d.input.rest().len()),
             unfinished: Unfinished::default(),
             values: Default::default(),
             layouts: Default::default(),
@@ -64,6 +70,9 @@ struct Builder<'t, 'py> {
     lender: Option<&'t Lender>,
     pulse: Pulse<'t, 'py>,
     objects: Objects<'t, 'py>,
+    verdicts: Verdicts<'t, 'py>,
+    guard: KeyGuard<'t>,
+    allowance: Allowance,
     unfinished: Unfinished<'t, 'py>,
     /// The members of the instances that are being read, innermost last.
     values: smallvec::SmallVec<[Option<Object<'py>>; 32]>,
@@ -150,7 +159,7 @@ impl<'t, 'py> Builder<'t, 'py> {
             Form::Set => self.read_set(d, ty, hint, id),
             Form::FrozenSet => self.read_frozenset(d, ty, hint),
             Form::Tuple | Form::OpenTuple => self.read_tuple(d, ty, hint),
-            Form::Record => self.read_record(d, ty, id),
+            Form::Record => self.read_record(d, ty, hint, id),
             Form::EnumCase | Form::UnionCase => self.read_loose_case(d, ty, id),
             Form::Adapter => self.read_adapted(d, ty, hint),
             Form::InstanceOf(index) => self.read_instance_of(d, ty, index, id),

@@ -7,7 +7,7 @@ use pyo3::prelude::*;
 use super::Builder;
 use crate::class::{Class, Sort, Storage};
 use crate::error::Carry;
-use crate::hint::{Bulk, Form, Hint};
+use crate::hint::{Bulk, Form, Hint, type_code};
 
 impl<'t> Builder<'t, '_> {
     /// The hint that a `ty` is read by: `hint`, or a narrower one.
@@ -21,7 +21,9 @@ impl<'t> Builder<'t, '_> {
         match hint.form {
             Form::Any => self.natural_hint(d, ty),
             Form::AnyKey if ty.kind == Kind::Set => Ok(&self.cx.natural.key_set),
-            Form::AnyKey if ty.kind.is_list() => Ok(&self.cx.natural.key_tuple),
+            Form::AnyKey if ty.kind.is_list() || is_read_as_list(ty.kind) => {
+                Ok(&self.cx.natural.key_tuple)
+            }
             Form::AnyKey => self.natural_hint(d, ty),
             Form::OneOf => self.choose_option(d, ty, hint),
             Form::Class(index) if ty.kind == Kind::Struct => {
@@ -151,4 +153,9 @@ impl<'t> Builder<'t, '_> {
             _ => 2 * u8::from(is_sequence(found) && is_sequence(own)),
         })
     }
+}
+
+/// Whether it is a packed array that `array.array` has no type code for.
+fn is_read_as_list(kind: Kind) -> bool {
+    kind.array_item().is_some() && type_code(kind).is_none()
 }

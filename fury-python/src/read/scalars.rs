@@ -168,7 +168,7 @@ impl<'t, 'py> Builder<'t, 'py> {
     }
 
     fn micros(&self, nanos: u32) -> Result<u32> {
-        if self.cx.types.exact_time && !nanos.is_multiple_of(1000) {
+        if self.cx.types.options.exact_time && !nanos.is_multiple_of(1000) {
             return Err(error!(
                 Inexact,
                 "the time has digits below a microsecond, and exact_time is set"

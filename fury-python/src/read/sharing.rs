@@ -2,49 +2,72 @@
 
 use fury_core::__private::{Decoder, Tracked, WireFormat, error};
 use fury_core::Result;
-use hashbrown::HashSet;
 use pyo3::prelude::*;
-use pyo3::types::{
-    PyBool, PyByteArray, PyBytes, PyDict, PyFloat, PyFrozenSet, PyInt, PyList, PySet, PyString,
-    PyTuple,
-};
+use pyo3::types::PyType;
 
 use super::{Builder, Id};
-use crate::class::StandIn;
-use crate::cpython::{Object, class_address};
+use crate::cpython::{Object, allocate};
 use crate::error::Carry;
-use crate::hint::{Form, Hint, type_code};
+use crate::hint::{Form, Hint};
 
-#[derive(Default)]
-pub(super) struct Objects<'t, 'py> {
-    /// By ref id, each with the hint that it was read by.
-    by_id: Vec<Option<(Object<'py>, &'t Hint)>>,
-    /// The ids and hint addresses for which the content has been checked.
-    checked: HashSet<(usize, usize)>,
-}
+/// By ref id, each with the hint that it was read by. An instance that is being read has the hint
+/// alone until something needs it, so that only a cycle makes one exist without its fields.
+pub(super) type Objects<'t, 'py> = Vec<Option<(Option<Object<'py>>, &'t Hint)>>;
 
 impl<'t, 'py> Builder<'t, 'py> {
     /// Records a mutable object before its content is read, so that cycles find it.
     #[inline(always)]
     pub(super) fn remember(&mut self, id: Id, object: &Object<'py>, hint: &'t Hint) {
         if let Some(id) = id {
-            self.remember_as(id, object, hint);
+            self.remember_as(id, Some(object.clone()), hint);
         }
     }
 
-    fn remember_as(&mut self, id: usize, object: &Object<'py>, hint: &'t Hint) {
-        let (by_id, entry) = (&mut self.objects.by_id, Some((object.clone(), hint)));
-        if id < by_id.len() {
-            by_id[id] = entry;
+    /// Records that an instance or a record is about to be read.
+    #[inline(always)]
+    pub(super) fn reserve(&mut self, id: usize, hint: &'t Hint) {
+        self.remember_as(id, None, hint);
+    }
+
+    fn remember_as(&mut self, id: usize, object: Option<Object<'py>>, hint: &'t Hint) {
+        let entry = Some((object, hint));
+        if id < self.objects.len() {
+            self.objects[id] = entry;
         } else {
-            by_id.resize_with(id, || None);
-            by_id.push(entry);
+            self.objects.resize_with(id, || None);
+            self.objects.push(entry);
         }
     }
 
     #[inline]
-    fn remembered(&self, id: usize) -> Option<&(Object<'py>, &'t Hint)> {
-        self.objects.by_id.get(id)?.as_ref()
+    fn remembered(&self, id: usize) -> Option<(Object<'py>, &'t Hint)> {
+        let (object, hint) = self.objects.get(id)?.as_ref()?;
+        Some((object.clone()?, hint))
+    }
+
+    /// The instance that `id` was reserved for. It is made now, unless a cycle has needed it.
+    #[inline]
+    pub(super) fn instance(&mut self, id: Id, class: &Py<PyType>) -> Result<Object<'py>> {
+        let py = self.cx.py;
+        let new = || allocate(class.bind(py), self.cx.known.empty_tuple.bind(py)).carry();
+        match id.and_then(|id| self.objects.get_mut(id)?.as_mut()) {
+            Some((Some(instance), _)) => Ok(instance.clone()),
+            Some((reserved, _)) => Ok(reserved.insert(new()?).clone()),
+            None => new(),
+        }
+    }
+
+    /// A reference has led back to the value `id`, which is still being read.
+    fn close_cycle(&mut self, id: usize) -> Result<()> {
+        self.unfinished.has_cycle = true;
+        let class = match self.objects.get(id) {
+            Some(Some((None, Hint { form: Form::Class(index), .. }))) => {
+                &self.cx.class(*index).class
+            }
+            Some(Some((None, _))) => &self.cx.known.record,
+            _ => return Ok(()),
+        };
+        self.instance(Some(id), class).map(drop)
     }
 
     #[inline]
@@ -55,11 +78,13 @@ impl<'t, 'py> Builder<'t, 'py> {
         hint: &'t Hint,
     ) -> Result<Object<'py>> {
         let is_open = d.is_open(value);
-        self.unfinished.has_cycle |= is_open;
-        let Some((object, read_by)) = self.remembered(value.id).cloned() else {
+        if is_open {
+            self.close_cycle(value.id)?;
+        }
+        let Some((object, read_by)) = self.remembered(value.id) else {
             return self.read_first_sight(d, value, hint, is_open);
         };
-        if self.fits(&object, read_by, value.id, hint)? {
+        if self.fits(&object, read_by, hint)? {
             return d.pass(value).map(|()| object);
         }
         if is_open {
@@ -89,121 +114,13 @@ impl<'t, 'py> Builder<'t, 'py> {
         }
         let object =
             d.read_tracked(value, |d, ty| self.read_container(d, ty, hint, Some(value.id)))?;
-        match self.remembered(value.id).cloned() {
+        match self.remembered(value.id) {
             Some((known, _)) if known.is(&object) => Ok(object),
-            Some((inner, read_by)) if self.fits(&inner, read_by, value.id, hint)? => Ok(inner),
+            Some((inner, read_by)) if self.fits(&inner, read_by, hint)? => Ok(inner),
             _ => {
                 self.remember(Some(value.id), &object, hint);
                 Ok(object)
             }
         }
-    }
-
-    /// Whether an object that was read by one hint can stand where another is declared.
-    #[inline]
-    fn fits(
-        &mut self,
-        object: &Object<'py>,
-        read_by: &Hint,
-        id: usize,
-        hint: &'t Hint,
-    ) -> Result<bool> {
-        match hint.form {
-            Form::Any => Ok(true),
-            Form::Class(index)
-                if class_address(object) == self.cx.class(index).class.as_ptr().addr() =>
-            {
-                Ok(true)
-            }
-            _ if std::ptr::eq(read_by, hint) => Ok(true),
-            _ => self.fits_by_content(object, read_by, id, hint),
-        }
-    }
-
-    fn fits_by_content(
-        &mut self,
-        object: &Object<'py>,
-        read_by: &Hint,
-        id: usize,
-        hint: &'t Hint,
-    ) -> Result<bool> {
-        if let (Some(made), Some(wanted)) = (&read_by.conversion, &hint.conversion) {
-            return Ok(made.from_repr.is(&wanted.from_repr));
-        }
-        let key = (id, std::ptr::from_ref(hint).addr());
-        if self.objects.checked.contains(&key) {
-            return Ok(true);
-        }
-        let fits = hint.form != Form::Adapter && self.conforms(object, hint)?;
-        self.objects.checked.extend(fits.then_some(key));
-        Ok(fits)
-    }
-
-    /// Whether reading by `hint` could have given `object`. This goes no deeper than the hint.
-    fn conforms(&self, object: &Object<'py>, hint: &Hint) -> Result<bool> {
-        if object.is_none() {
-            return Ok(hint.takes_none);
-        }
-        let all = |items: &Object<'py>, hint: &Hint| -> Result<bool> {
-            for item in items.try_iter().carry()?.take_while(|_| hint.form != Form::Any) {
-                if !self.conforms(&item.carry()?, hint)? {
-                    return Ok(false);
-                }
-            }
-            Ok(true)
-        };
-        let (py, known) = (self.cx.py, self.cx.known);
-        Ok(match hint.form {
-            Form::Any => true,
-            // A tuple that was read as no key holds a set where a key would hold a frozenset.
-            Form::AnyKey if object.is_instance_of::<PyTuple>() => object.hash().is_ok(),
-            Form::AnyKey => !object.is_instance_of::<PyList>() && !object.is_instance_of::<PySet>(),
-            Form::OneOf => {
-                hint.args.iter().any(|option| matches!(self.conforms(object, option), Ok(true)))
-            }
-            Form::Class(index) => self.cx.is_instance(object, self.cx.class(index))?,
-            Form::InstanceOf(index) => {
-                object.is_instance(self.cx.class(index).class.bind(py)).carry()?
-            }
-            Form::Adapter => hint.conversion.as_ref().is_some_and(|c| object.get_type().is(&c.cls)),
-            Form::Bool => object.is_instance_of::<PyBool>(),
-            Form::Number if hint.ty.kind.is_float() => object.is_instance_of::<PyFloat>(),
-            Form::Int | Form::Number => object.is_exact_instance_of::<PyInt>(),
-            Form::Str => object.is_instance_of::<PyString>(),
-            Form::Bytes => object.is_instance_of::<PyBytes>(),
-            Form::ByteArray => object.is_instance_of::<PyByteArray>(),
-            Form::AnyArray => object.get_type().is(&known.array),
-            Form::Array => match type_code(hint.ty.kind) {
-                Some(code) => object.getattr("typecode").and_then(|c| c.eq(code)).unwrap_or(false),
-                None => object.is_instance_of::<PyList>(),
-            },
-            Form::List => object.is_instance_of::<PyList>() && all(object, &hint.args[0])?,
-            Form::Set => object.is_instance_of::<PySet>() && all(object, &hint.args[0])?,
-            Form::FrozenSet => {
-                object.is_instance_of::<PyFrozenSet>() && all(object, &hint.args[0])?
-            }
-            Form::OpenTuple => object.is_instance_of::<PyTuple>() && all(object, &hint.args[0])?,
-            Form::Tuple => object.cast::<PyTuple>().is_ok_and(|tuple| {
-                let mut pairs = tuple.iter().zip(&hint.args);
-                tuple.len() == hint.args.len()
-                    && pairs.all(|(item, hint)| matches!(self.conforms(&item, hint), Ok(true)))
-            }),
-            Form::Dict => match object.cast::<PyDict>() {
-                Ok(dict) => {
-                    all(&dict.keys(), &hint.args[0])? && all(&dict.values(), &hint.args[1])?
-                }
-                Err(_) => false,
-            },
-            Form::Bulk(_) => matches!(
-                self.cx.class_of(&object.get_type())?.stand_in,
-                Some(StandIn::Builtin(plain)) if plain.form == hint.form
-            ),
-            Form::Decimal => object.get_type().is(&known.decimal),
-            Form::Uuid => object.get_type().is(&known.uuid),
-            Form::Duration | Form::Timestamp | Form::Date | Form::Time | Form::MemoryView => {
-                object.get_type().name().carry()? == hint.name()
-            }
-            _ => false,
-        })
     }
 }

@@ -3,12 +3,13 @@
 use fury_core::__private::{self as core, Decoder, Kind, WireFormat, WireType, error};
 use fury_core::Result;
 use pyo3::prelude::*;
-use pyo3::types::{PyDict, PyTuple, PyType};
+use pyo3::types::{PyDict, PyTuple};
 
 use super::{Builder, Id};
 use crate::class::{Class, Member, Members, Storage};
-use crate::cpython::{Object, allocate};
+use crate::cpython::Object;
 use crate::error::{Carry, key_label};
+use crate::hint::Hint;
 use crate::known::intern;
 use crate::layout::{Layout, identity_object};
 
@@ -41,40 +42,36 @@ impl<'t, 'py> Builder<'t, 'py> {
         read: impl FnOnce(&mut Self, &'t Members, usize) -> Result<()>,
     ) -> Result<Object<'py>> {
         let (py, members) = (self.cx.py, &self.cx.body(class)?.members);
-        let instance = match members.storage {
-            Storage::Attributes => self.allocate(&class.class)?,
-            Storage::Dict => PyDict::new(py).into_any(),
-            Storage::Tuple => py.None().into_bound(py),
-        };
         self.pulse.count(members.all.len() + 1)?;
         let first = self.values.len();
         self.values.extend(members.all.iter().map(|_| None));
-        let is_watched = id.is_some() && members.storage == Storage::Attributes;
-        if members.storage != Storage::Tuple {
-            self.remember(id, &instance, &class.hint);
+        let dict = (members.storage == Storage::Dict).then(|| PyDict::new(py).into_any());
+        if let Some(dict) = &dict {
+            self.remember(id, dict, &class.hint);
         }
-        if is_watched {
-            self.unfinished.instances.push((instance.clone(), members, first));
+        let watched = id.filter(|_| members.storage == Storage::Attributes);
+        if let Some(id) = watched {
+            self.reserve(id, &class.hint);
+            self.unfinished.instances.push((id, class, first));
         }
 
         read(self, members, first)?;
 
-        if is_watched {
+        if watched.is_some() {
             let unfinished = &mut self.unfinished;
             unfinished.instances.pop();
             unfinished.up_to_date =
                 unfinished.up_to_date.min(unfinished.instances.len().saturating_sub(1));
         }
+        let instance = match members.storage {
+            Storage::Attributes => self.instance(id, &class.class)?,
+            _ => dict.unwrap_or_else(|| py.None().into_bound(py)),
+        };
         let instance = self.assemble(instance, class, members, first)?;
         if let Some(finisher) = &members.after_reading {
             self.finish_instance(finisher, &instance)?;
         }
         Ok(instance)
-    }
-
-    #[inline]
-    pub(super) fn allocate(&self, class: &Py<PyType>) -> Result<Object<'py>> {
-        allocate(class.bind(self.cx.py), self.cx.known.empty_tuple.bind(self.cx.py)).carry()
     }
 
     /// Moves the members from `values` into the instance, in the order of the class.
@@ -153,7 +150,7 @@ impl<'t, 'py> Builder<'t, 'py> {
         if let Some(keeper) = members.keeper
             && d.unknown_fields(layout).extends_reader()
         {
-            let holder = self.allocate(&self.cx.known.unknown_fields)?;
+            let holder = self.instance(None, &self.cx.known.unknown_fields)?;
             self.fill_holder(d, &holder, layout, unknown)?;
             self.values[first + keeper] = Some(holder);
         }
@@ -224,17 +221,20 @@ impl<'t, 'py> Builder<'t, 'py> {
         &mut self,
         d: &mut Decoder<'_, '_, F>,
         ty: WireType,
+        hint: &'t Hint,
         id: Id,
     ) -> Result<Object<'py>> {
         let (py, plan, mut values) = (self.cx.py, d.plan(ty, None)?, Vec::new());
-        let record = self.allocate(&self.cx.known.record)?;
-        let identity = identity_object(py, d.identity(ty)).carry()?;
-        self.cx.known.record_identity.set(&record, identity).carry()?;
-        self.remember(id, &record, &self.cx.natural.any);
+        if let Some(id) = id {
+            self.reserve(id, hint);
+        }
         let layout = d.read_fields(plan, |d, step| {
             self.read_undeclared(d, step.slot).map(|v| values.push(v))
         })?;
         self.pulse.count(values.len() + 1)?;
+        let record = self.instance(id, &self.cx.known.record)?;
+        let identity = identity_object(py, d.identity(ty)).carry()?;
+        self.cx.known.record_identity.set(&record, identity).carry()?;
         self.fill_holder(d, &record, layout, values).map(|()| record)
     }
 

@@ -193,6 +193,7 @@ impl<'t, 'py> Context<'t, 'py> {
             stand_in,
             serializer: registration.and_then(|known| known.clone_ref(self.py).serializer),
             body: OnceLock::new(),
+            hashed: OnceLock::new(),
         });
         self.types.index().by_key.insert(key, index);
         Ok(self.class(index))
@@ -229,7 +230,7 @@ impl<'t, 'py> Context<'t, 'py> {
 
     /// Also fills in the fields and layers of `def`.
     fn compile_members(self, class: &'t Class, def: &mut TypeDef) -> Result<Members> {
-        let args = (&class.target, &self.types.registered, self.types.refuses_changes);
+        let args = (&class.target, &self.types.registered, self.types.options.refuses_changes);
         let spec = self.ask("_structs", "describe_struct", args)?;
         let spec: StructSpec<'py> = spec.extract().carry()?;
         let is_case = class.sort != Sort::Struct;

@@ -14,7 +14,7 @@ use pyo3::types::{PyDict, PyTuple};
 use pyo3::{PyTraverseError, PyVisit};
 
 use crate::class::{Body, Class, Registration, Sort, Storage};
-use crate::cpython::Object;
+use crate::cpython::{Attribute, Object};
 use crate::error::Carry;
 use crate::hint::{Form, Hint, Natural};
 use crate::known::{Known, from_package};
@@ -24,6 +24,15 @@ use crate::traverse::each;
 /// class of a program that makes them on the fly.
 const MAX_PLANS: usize = 10_000;
 
+/// The settings that the core has no use for.
+#[derive(Clone, Copy)]
+pub struct Options {
+    pub exact_time: bool,
+    pub max_hashed_bytes: usize,
+    /// Whether a value that would come back changed is an error.
+    pub refuses_changes: bool,
+}
+
 /// All that a codec has worked out under one set of registrations.
 ///
 /// Plans are only ever added, so a walk can hold on to them while user code runs. No lock is held
@@ -31,9 +40,7 @@ const MAX_PLANS: usize = 10_000;
 #[pyclass(frozen, module = "fury_xlang._core")]
 pub struct Types {
     pub engine: Engine,
-    pub exact_time: bool,
-    /// Whether a value that would come back changed is an error.
-    pub refuses_changes: bool,
+    pub options: Options,
     registrations: Vec<Registration>,
     registered: Py<PyTuple>,
     /// Filled before the types are shared.
@@ -78,15 +85,13 @@ impl Types {
     pub fn new(
         py: Python<'_>,
         settings: Settings,
-        exact_time: bool,
-        refuses_changes: bool,
+        options: Options,
         registrations: Vec<Registration>,
     ) -> Result<Self> {
         let classes = registrations.iter().map(|registration| &registration.class);
         let mut types = Self {
             engine: Engine::new(settings),
-            exact_time,
-            refuses_changes,
+            options,
             registered: PyTuple::new(py, classes).carry()?.unbind(),
             registrations,
             by_identity: HashMap::new(),
@@ -144,6 +149,18 @@ impl<'t, 'py> Context<'t, 'py> {
             Some(body) => Ok(body),
             None => self.compile_body(class).map(|body| class.body.get_or_init(|| body)),
         }
+    }
+
+    #[inline]
+    pub fn hashed(self, class: &'t Class) -> Result<&'t [Attribute]> {
+        if let Some(hashed) = class.hashed.get() {
+            return Ok(hashed);
+        }
+        let names: Vec<String> =
+            self.ask("_sorts", "hashed_fields", (&class.class,))?.extract().carry()?;
+        let attribute = |name: &String| Attribute::new(class.class.bind(self.py), name);
+        let hashed = names.iter().map(attribute).collect();
+        Ok(class.hashed.get_or_init(|| hashed))
     }
 
     /// The hint of a `type=` argument.

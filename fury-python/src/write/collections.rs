@@ -16,7 +16,9 @@ use super::plain::Run;
 use super::resolve::goes_by_content;
 use super::structs::PlainStruct;
 use super::{Spot, Walker, changed};
-use crate::cpython::{Object, all_of_class, class_address, list_item, next_entry, small_int};
+use crate::cpython::{
+    Object, Plain, all_of_class, class_address, key_stamp, list_item, next_entry, small_int,
+};
 use crate::error::{Carry, key_label};
 use crate::hint::{Form, Hint};
 use crate::pulse::SLOW_VALUE;
@@ -156,7 +158,13 @@ impl<'t, 'py> Walker<'t, 'py> {
                 written += 1;
             }
             if written == len && items.len() == len { Ok(()) } else { Err(changed()) }
-        })
+        })?;
+        match items {
+            Sequence::List(elements) if hint.ty.kind == Kind::Set => {
+                self.check_elements(e, object, &elements)
+            }
+            _ => Ok(()),
+        }
     }
 
     /// The struct that all of `items` are plain instances of, if there is one.
@@ -249,6 +257,7 @@ impl<'t, 'py> Walker<'t, 'py> {
         let len = dict.len();
         e.write_collection(len, |e| {
             let (mut done, mut position) = (0, 0);
+            let (stamp, mut keys) = (key_stamp(dict), Plain::EMPTY);
             while done < len {
                 let run = Run::at::<F>(dict, position, e.max_chunk().min(len - done));
                 if run.is_plain(hint) {
@@ -264,12 +273,12 @@ impl<'t, 'py> Walker<'t, 'py> {
                     )?;
                 }
                 self.pulse.count(run.size)?;
-                if run.size == 0 || dict.len() != len {
+                if run.size == 0 || dict.len() != len || key_stamp(dict) != stamp {
                     return Err(changed());
                 }
-                done += run.size;
+                (done, keys) = (done + run.size, keys.with(run.classes[0]));
             }
-            Ok(())
+            if keys == Plain::STR { Ok(()) } else { self.check_keys(e, dict, keys) }
         })
     }
 
@@ -285,7 +294,10 @@ impl<'t, 'py> Walker<'t, 'py> {
         let entries = std::iter::from_fn(|| next_entry(dict, &mut position)).collect();
         let sorted = self.sort(e, entries, &hint.args[0], |[key, _]| key)?;
         e.write_collection(sorted.len(), |e| self.write_entries(e, &sorted, 0, hint, declared))?;
-        if dict.len() == sorted.len() { Ok(()) } else { Err(changed()) }
+        if dict.len() != sorted.len() {
+            return Err(changed());
+        }
+        self.check_keys(e, dict, Plain::OTHER)
     }
 
     /// Writes the entries from position `first` on, in as few chunks as the format allows.

@@ -3,6 +3,7 @@
 mod bulk;
 mod cases;
 mod collections;
+mod keys;
 mod plain;
 mod resolve;
 mod scalars;
@@ -16,9 +17,10 @@ use fury_core::{Error, Result};
 use pyo3::prelude::*;
 
 use crate::class::Class;
-use crate::cpython::{Object, reference_count};
+use crate::cpython::{Object, Plain, reference_count};
 use crate::error::{Carry, class_name};
 use crate::hint::{Form, Hint};
+use crate::key_guard::KeyGuard;
 use crate::pulse::{Pulse, SLOW_VALUE};
 use crate::stack;
 use crate::types::Context;
@@ -63,12 +65,13 @@ struct Walker<'t, 'py> {
     /// The class that was looked up last.
     recent: Option<&'t Class>,
     pulse: Pulse<'t, 'py>,
+    guard: KeyGuard<'t>,
 }
 
 impl<'t, 'py> Walker<'t, 'py> {
     fn new(cx: Context<'t, 'py>, is_cut_off: Option<&'t Cell<bool>>) -> Self {
-        let pulse = Pulse::new(cx.py, is_cut_off);
-        Self { cx, tracked: Vec::new(), converting: Vec::new(), recent: None, pulse }
+        let (pulse, guard) = (Pulse::new(cx.py, is_cut_off), KeyGuard::default());
+        Self { cx, tracked: Vec::new(), converting: Vec::new(), recent: None, pulse, guard }
     }
 
     /// The general way to write a value.
@@ -92,7 +95,7 @@ impl<'t, 'py> Walker<'t, 'py> {
         if hint.form == Form::Adapter {
             return self.write_adapted(e, object, hint, declared.takes_none, spot);
         }
-        if self.cx.types.refuses_changes && !declared.is_repr {
+        if self.cx.types.options.refuses_changes && !declared.is_repr {
             self.require_unchanged(object, hint)?;
         }
         let ty = self.wire_type(e, object, hint, spot.place.declared)?;
@@ -252,7 +255,7 @@ impl<'t, 'py> Walker<'t, 'py> {
 
 #[cold]
 fn unannounced(object: &Object<'_>, spot: &Spot) -> Error {
-    if spot.place.declared {
+    if spot.place.declared && !Plain::ALL_BUT_OTHER.has_all(Plain::of(object)) {
         let name = class_name(object);
         return error!(
             TypeMismatch,

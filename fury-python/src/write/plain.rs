@@ -47,7 +47,7 @@ impl Header {
 /// Entries of a dict that can stand in one chunk.
 pub(super) struct Run {
     pub(super) size: usize,
-    classes: [Plain; 2],
+    pub(super) classes: [Plain; 2],
 }
 
 impl Run {
@@ -248,7 +248,15 @@ impl<'py> Walker<'_, 'py> {
         let values = Header::new(run.classes[1], expect(value_hint));
         let sides = [(keys.survey, keys.expected), (values.survey, values.expected)];
         let [key_place, value_place] = e.write_chunk_header(run.size, sides)?;
-        let (key_spot, value_spot) = (keys.spot(key_place), values.spot(value_place));
+        let spot = |header: Header, place, classes| match classes {
+            // Where the header alone says null, nothing else may come to stand. No value is an OBJECT.
+            Plain::NONE if F::UNIFORM_CHUNKS => {
+                Spot { place, announced: Some(TypeRef::builtin(Kind::Object)) }
+            }
+            _ => header.spot(place),
+        };
+        let key_spot = spot(keys, key_place, run.classes[0]);
+        let value_spot = spot(values, value_place, run.classes[1]);
         let has_text_keys = run.classes[0] == Plain::STR && key_place.framing == Framing::BARE;
 
         for index in first..first + run.size {

@@ -214,7 +214,9 @@ impl<'t, 'py> Walker<'t, 'py> {
                 object.is_instance_of::<PyDate>() && !object.is_instance_of::<PyDateTime>()
             }
             Form::Time => object.is_instance_of::<PyTime>(),
-            Form::Array if type_code(hint.ty.kind).is_none() => object.is_instance_of::<PyList>(),
+            Form::Array if type_code(hint.ty.kind).is_none() => {
+                object.is_instance_of::<PyList>() || object.is_instance_of::<PyTuple>()
+            }
             Form::Array | Form::AnyArray => is_a(&known.array)?,
             Form::Bulk(_) => self.builtin_form(object)? == Some(hint.form),
             Form::Set | Form::FrozenSet => {

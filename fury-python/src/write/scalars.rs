@@ -153,10 +153,14 @@ pub(super) fn number_of(object: &Object<'_>) -> Result<Number> {
         return Ok(Number::Float(float.value()));
     }
     let Ok(int) = object.cast::<PyInt>() else {
-        return match object.hasattr(intern!(py, "dtype")).carry()? {
-            true => number_of(&object.call_method0(intern!(py, "item")).carry()?),
-            false => Err(error!(TypeMismatch, "expected a number, found {}", class_name(object))),
-        };
+        if object.hasattr(intern!(py, "dtype")).carry()? {
+            let item = object.call_method0(intern!(py, "item")).carry()?;
+            // The item of a `longdouble` is itself.
+            if item.is_instance_of::<PyInt>() || item.is_instance_of::<PyFloat>() {
+                return number_of(&item);
+            }
+        }
+        return Err(error!(TypeMismatch, "expected a number, found {}", class_name(object)));
     };
     if let Some(small) = small_int(int) {
         return Ok(Number::Int(small.into()));

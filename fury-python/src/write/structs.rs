@@ -7,7 +7,7 @@ use fury_core::__private::{
 };
 use fury_core::Result;
 use pyo3::prelude::*;
-use pyo3::types::{PyDict, PyTuple};
+use pyo3::types::PyDict;
 
 use super::{Spot, Walker, changed};
 use crate::class::{Class, Members, Sort, Storage};
@@ -244,18 +244,6 @@ impl<'t, 'py> Walker<'t, 'py> {
 }
 
 impl Members {
-    /// The value of the member at `index` of `all`.
-    #[inline(always)]
-    pub(super) fn get<'py>(&self, object: &Object<'py>, index: usize) -> Result<Object<'py>> {
-        let attribute = &self.all[index].attribute;
-        match self.storage {
-            Storage::Attributes => attribute.get(object),
-            Storage::Tuple => object.cast::<PyTuple>().carry()?.get_item(index),
-            Storage::Dict => object.get_item(&attribute.name),
-        }
-        .carry()
-    }
-
     /// Fails if the instance holds something that would not be written.
     #[inline]
     pub(super) fn check(&self, object: &Object<'_>) -> Result<()> {

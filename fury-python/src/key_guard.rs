@@ -1,0 +1,189 @@
+//! Keeping the work of filling sets and dicts linear in the message.
+//!
+//! Only strings and bytes have a secret hash. Other keys can be made to share theirs, or to crowd
+//! one stretch of a table, and a few bytes can stand for a huge key. So that work is charged to an
+//! allowance. Light keys are sampled at random, which no message can foresee: each is hashed a
+//! second time only once two samples have collided.
+
+use std::hash::{BuildHasher, RandomState};
+
+use fury_core::__private::error;
+use fury_core::Result;
+use hashbrown::HashMap;
+use pyo3::prelude::*;
+use pyo3::types::PyString;
+
+use crate::cpython::{Object, Plain, search_length};
+use crate::error::Carry;
+use crate::key_size::{Scale, Size, Task};
+use crate::types::Context;
+
+/// The default of `max_hashed_bytes`.
+pub const MAX_HASHED_BYTES: usize = 64 << 20;
+/// What each byte of a message adds to that.
+const PER_MESSAGE_BYTE: usize = 1024;
+
+/// One in about so many light keys is sampled. In a table that has no more, none is.
+pub const SAMPLE_GAP: usize = 32;
+const LIGHT: usize = 1024;
+/// The jumps through a table that chance explains, and the cost of each further one.
+const FREE_JUMPS: usize = 64;
+const JUMP: usize = 8;
+
+/// All that the keys of a message may cost, in the unit of [`Size`].
+#[derive(Clone, Copy)]
+pub struct Allowance(usize);
+
+impl Allowance {
+    #[inline]
+    pub fn for_reading(cx: Context<'_, '_>, message_len: usize) -> Self {
+        let backed = message_len.saturating_mul(PER_MESSAGE_BYTE);
+        Self(cx.types.options.max_hashed_bytes.saturating_add(backed))
+    }
+
+    /// Half of that, so that what writes reads back whichever keys are sampled.
+    pub fn for_writing(cx: Context<'_, '_>, written: usize) -> Self {
+        Self(Self::for_reading(cx, written).0 / 2)
+    }
+}
+
+/// One set or dict. Its address would not do, as another may come to have that.
+#[derive(Clone, Copy)]
+pub struct Table {
+    number: usize,
+    len: usize,
+}
+
+#[derive(Clone, Copy)]
+pub struct Lookup<'a, 'py> {
+    pub table: Table,
+    pub collection: &'a Object<'py>,
+    pub key: &'a Object<'py>,
+    pub allowance: Allowance,
+}
+
+#[derive(Default)]
+pub struct KeyGuard<'t> {
+    spent: usize,
+    tables: usize,
+    until_sample: usize,
+    scale: Scale<'t>,
+    /// How many of the keys that were counted have each table and hash.
+    counts: Option<HashMap<(usize, isize), usize>>,
+    has_collision: bool,
+}
+
+impl<'t> KeyGuard<'t> {
+    /// For a collection that has, or is to get, `len` keys.
+    #[inline(always)]
+    pub fn table(&mut self, len: usize) -> Table {
+        self.tables += 1;
+        Table { number: self.tables, len }
+    }
+
+    /// Runs `look_up`, unless that would cost too much.
+    #[inline(always)]
+    pub fn admit<'py, R>(
+        &mut self,
+        cx: Context<'t, 'py>,
+        lookup: Lookup<'_, 'py>,
+        look_up: impl FnOnce() -> Result<R>,
+    ) -> Result<R> {
+        if lookup.key.is_exact_instance_of::<PyString>() {
+            return look_up();
+        }
+        self.admit_other(cx, lookup, look_up)
+    }
+
+    #[inline(never)]
+    fn admit_other<'py, R>(
+        &mut self,
+        cx: Context<'t, 'py>,
+        lookup: Lookup<'_, 'py>,
+        look_up: impl FnOnce() -> Result<R>,
+    ) -> Result<R> {
+        let mut size = Size::PLAIN;
+        if Plain::of(lookup.key) == Plain::OTHER {
+            size = self.charge_for(cx, lookup, Task::Hashing, 1)?;
+        }
+        let is_heavy = size.hides_more || size.bytes > LIGHT;
+        let is_large = lookup.table.len > SAMPLE_GAP;
+        let is_sample = is_large && self.is_due();
+        if is_sample || is_large && self.has_collision || is_heavy && lookup.table.len > 1 {
+            size = self.count(cx, lookup, size, is_sample)?;
+        }
+        size.with_stack(look_up)
+    }
+
+    #[inline(always)]
+    fn is_due(&mut self) -> bool {
+        let is_due = self.until_sample == 0;
+        self.until_sample = if is_due { random_gap() } else { self.until_sample - 1 };
+        is_due
+    }
+
+    /// Charges for the keys that this one will be compared with, and returns its size for that.
+    #[inline(never)]
+    fn count<'py>(
+        &mut self,
+        cx: Context<'t, 'py>,
+        lookup: Lookup<'_, 'py>,
+        size: Size,
+        is_sample: bool,
+    ) -> Result<Size> {
+        let hash = size.with_stack(|| lookup.key.hash()).carry()?;
+        if is_sample {
+            self.charge_for_search(cx, lookup, hash)?;
+        }
+        let count = self.counts.get_or_insert_default().entry((lookup.table.number, hash));
+        let count = count.or_default();
+        let twins = std::mem::replace(count, *count + 1);
+        if twins == 0 {
+            return Ok(size);
+        }
+        self.has_collision = true;
+        self.charge_for(cx, lookup, Task::Comparing, twins)
+    }
+
+    /// Charges for the way through the table of one key that stands for [`SAMPLE_GAP`] keys.
+    pub fn charge_for_search(
+        &mut self,
+        cx: Context<'_, '_>,
+        lookup: Lookup<'_, '_>,
+        hash: isize,
+    ) -> Result<()> {
+        let jumps = search_length(lookup.collection, hash).saturating_sub(FREE_JUMPS);
+        self.charge(cx, jumps.saturating_mul(JUMP * SAMPLE_GAP), lookup.allowance)
+    }
+
+    #[inline]
+    fn charge_for<'py>(
+        &mut self,
+        cx: Context<'t, 'py>,
+        lookup: Lookup<'_, 'py>,
+        task: Task,
+        times: usize,
+    ) -> Result<Size> {
+        let left = lookup.allowance.0.saturating_sub(self.spent);
+        let size = self.scale.measure(cx, lookup.key, task, left)?;
+        self.charge(cx, size.bytes.saturating_mul(times), lookup.allowance).map(|()| size)
+    }
+
+    #[inline]
+    fn charge(&mut self, cx: Context<'_, '_>, bytes: usize, allowance: Allowance) -> Result<()> {
+        self.spent = self.spent.saturating_add(bytes);
+        if self.spent <= allowance.0 {
+            return Ok(());
+        }
+        let max = cx.types.options.max_hashed_bytes;
+        Err(error!(
+            Limit,
+            "keys that collide, or that share much, cost more than max_hashed_bytes = {max}"
+        ))
+    }
+}
+
+#[cold]
+fn random_gap() -> usize {
+    RandomState::new().hash_one(()) as usize % (2 * SAMPLE_GAP)
+}

@@ -1,0 +1,70 @@
+//! Refusing the keys that a reader would refuse for their cost.
+
+use fury_core::__private::{Encoder, WireFormat};
+use fury_core::Result;
+use pyo3::prelude::*;
+use pyo3::types::{PyDict, PyList};
+
+use super::Walker;
+use crate::cpython::{Object, Plain, list_item, next_entry};
+use crate::error::Carry;
+use crate::key_guard::{Allowance, Lookup, SAMPLE_GAP};
+
+impl<'py> Walker<'_, 'py> {
+    /// For a dict that has just been written, and whose keys are of these `classes`.
+    #[inline(never)]
+    pub(super) fn check_keys<F: WireFormat>(
+        &mut self,
+        e: &Encoder<'_, F>,
+        dict: &Bound<'py, PyDict>,
+        classes: Plain,
+    ) -> Result<()> {
+        let next = |position: &mut isize| next_entry(dict, position).map(|[key, _]| key);
+        self.check_table(e.out.position(), dict, dict.len(), classes, next)
+    }
+
+    /// For a set that has just been written.
+    #[inline(never)]
+    pub(super) fn check_elements<F: WireFormat>(
+        &mut self,
+        e: &Encoder<'_, F>,
+        set: &Object<'py>,
+        elements: &Bound<'py, PyList>,
+    ) -> Result<()> {
+        let next = |position: &mut isize| {
+            *position += 1;
+            list_item(elements, *position as usize - 1)
+        };
+        self.check_table(e.out.position(), set, elements.len(), Plain::of_items(elements), next)
+    }
+
+    /// `next` gives the key at or after a position, which it moves on.
+    fn check_table(
+        &mut self,
+        written: usize,
+        collection: &Object<'py>,
+        len: usize,
+        classes: Plain,
+        next: impl Fn(&mut isize) -> Option<Object<'py>>,
+    ) -> Result<()> {
+        // Too few 64-bit numbers share a hash to matter, so those can only crowd the table.
+        let is_plain = !classes.has_any(Plain::OTHER);
+        if classes == Plain::STR || is_plain && len <= SAMPLE_GAP {
+            return Ok(());
+        }
+        let (table, allowance) = (self.guard.table(len), Allowance::for_writing(self.cx, written));
+        let mut position = 0;
+        for index in 0..len {
+            let Some(key) = next(&mut position) else { break };
+            let lookup = Lookup { table, collection, key: &key, allowance };
+            self.pulse.at(index)?;
+            if is_plain {
+                self.guard.charge_for_search(self.cx, lookup, key.hash().carry()?)?;
+                position += SAMPLE_GAP as isize - 1;
+            } else {
+                self.guard.admit(self.cx, lookup, || Ok(())).map_err(|e| e.in_item(index))?;
+            }
+        }
+        Ok(())
+    }
+}
