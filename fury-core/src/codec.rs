@@ -48,7 +48,7 @@ impl Fury {
         FuryBuilder::default()
     }
 
-    fn from_parts(settings: Settings, registry: Registry) -> Self {
+    pub(crate) fn from_parts(settings: Settings, registry: Registry) -> Self {
         Self(Arc::new(Parts { engine: Engine::new(settings), registry }))
     }
 
@@ -130,6 +130,8 @@ pub struct FuryBuilder {
     deterministic: bool,
     limits: Limits,
     registrations: Vec<(&'static str, Option<UserType>, Identity)>,
+    #[cfg(feature = "schema")]
+    outlines: Vec<fn() -> crate::schema::Outline>,
 }
 
 impl FuryBuilder {
@@ -210,12 +212,16 @@ impl FuryBuilder {
 
     fn register_as<T: Encode>(mut self, identity: Identity) -> Self {
         self.registrations.push((type_name::<T>(), T::TYPE.registrable(), identity));
+        #[cfg(feature = "schema")]
+        self.outlines.push(T::outline);
         self
     }
 
     /// Makes the codec. It fails if two registrations clash or one is out of range.
     pub fn build(self) -> Result<Fury> {
         let mut registry = Registry::default();
+        #[cfg(feature = "schema")]
+        registry.outlines.extend(self.outlines);
         for (name, user, identity) in self.registrations {
             let Some((user, shape)) = user.and_then(|user| Some((user, user.shape?))) else {
                 return Err(error!(Config, "{name} is built in and cannot be registered"));

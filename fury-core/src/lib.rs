@@ -69,12 +69,17 @@ mod trace;
 
 pub mod records;
 
+#[cfg(feature = "schema")]
+mod schema_file;
+
 pub use codec::{Fury, FuryBuilder, from_slice, to_vec};
 pub use decode::{Decode, DecodeOwned};
 pub use encode::Encode;
 pub use error::{BoxError, Error, ErrorKind, RecordPosition, Result};
 pub use fury_derive::{Decode, Encode};
 pub use schema::{Format, Identity, Mode};
+#[cfg(feature = "schema")]
+pub use schema_file::{Finding, Schema, Verdict};
 #[cfg(feature = "serde")]
 pub use serde::{AsSerde, Serde};
 pub use types::adapter::{Adapter, Owned};
@@ -83,6 +88,8 @@ pub use types::array::Array;
 pub use types::arrow::ArrowTable;
 pub use types::ext::Ext;
 pub use types::integer_encoding::{Fixed, Sli};
+#[cfg(feature = "schema")]
+pub use value::typed::BySchema;
 pub use value::{UnknownCase, UnknownFields, Value};
 
 /// What the derive macros and the Python extension build on. It may change in any release.
@@ -96,6 +103,8 @@ pub mod __private {
     pub use crate::limits::*;
     pub use crate::records::frames::{FrameReader, FrameWriter};
     pub use crate::schema::*;
+    #[cfg(feature = "schema")]
+    pub use crate::schema_file::json::{builtin_name, builtins};
     pub use crate::trace::{Edge, Observer, Role, Tracer};
     pub use crate::transfer::*;
     pub use crate::types::adapter::Adapted;
@@ -103,6 +112,8 @@ pub mod __private {
     pub use crate::types::integer_encoding::{FixedField, SliField};
     pub use crate::types::pointer::DecodeBehind;
     pub use crate::types::polymorphic::*;
+    #[cfg(feature = "schema")]
+    pub use crate::value::typed::View;
     pub use crate::value::unknown::{encode_with_unknown, known_as_unknown, probe_with_unknown};
     pub use crate::wire::*;
 }

@@ -48,6 +48,8 @@ mod transfer;
 
 mod records;
 
+mod schema;
+
 use pyo3::panic::PanicException;
 use pyo3::prelude::*;
 use pyo3::types::IntoPyDict;
@@ -62,6 +64,8 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<records::FrameWriter>()?;
     module.setattr("_knows_layout", cfg!(known_layout))?;
     prepare_for_fork(module.py())?;
+    module.add_function(wrap_pyfunction!(schema::format_schema, module)?)?;
+    module.add_function(wrap_pyfunction!(schema::builtin_type_names, module)?)?;
     module.add("__version__", env!("CARGO_PKG_VERSION"))
 }
 

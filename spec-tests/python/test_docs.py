@@ -11,7 +11,8 @@ ROOT = Path(__file__).parents[2]
 
 
 @pytest.mark.parametrize(
-    "page", ["README.md", "docs/types.md", "docs/evolution.md", "docs/bulk-data.md"]
+    "page",
+    ["README.md", "docs/types.md", "docs/evolution.md", "docs/bulk-data.md", "docs/schema.md"],
 )
 def test_examples_run(page, tmp_path):
     text = (ROOT / page).read_text(encoding="utf-8")

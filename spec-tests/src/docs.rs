@@ -11,5 +11,8 @@ struct Types;
 #[doc = include_str!("../../docs/evolution.md")]
 struct Evolution;
 
+#[doc = include_str!("../../docs/schema.md")]
+struct Schemas;
+
 #[doc = include_str!("../../docs/bulk-data.md")]
 struct BulkData;

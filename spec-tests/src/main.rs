@@ -7,7 +7,7 @@ use std::error::Error;
 use std::path::Path;
 use std::{env, fs};
 
-use fury_core::{DecodeOwned, Encode, Fury, Mode, Value};
+use fury_core::{BySchema, DecodeOwned, Encode, Fury, Mode, Schema, Value, Verdict};
 
 type Outcome<T = ()> = Result<T, Box<dyn Error>>;
 
@@ -36,6 +36,11 @@ impl Exchange<'_> {
             "write" => fs::write(&path, own).map_err(Into::into),
             "check" => self.check::<T>(&path, &own),
             "relay" => self.relay(&path),
+            "schemas" => {
+                fs::write(path.with_extension("json"), self.codec.schema::<T>()?.to_json())
+                    .map_err(Into::into)
+            }
+            "by_schema" => self.relay_by_schema::<T>(&path),
             other => Err(format!("unknown command {other}").into()),
         };
         outcome.map_err(|error| format!("{}: {error}", path.display()).into())
@@ -48,6 +53,21 @@ impl Exchange<'_> {
             return Err("the file holds another value".into());
         }
         Ok(())
+    }
+
+    /// Reads the file by the schema beside it, and writes it back. Each language's types must be
+    /// able to read those of the other.
+    fn relay_by_schema<T: Encode>(&self, path: &Path) -> Outcome {
+        let schema = Schema::from_json(&fs::read_to_string(path.with_extension("json"))?)?;
+        let own = self.codec.schema::<T>()?;
+        for findings in [own.reading(&schema, &self.codec), schema.reading(&own, &self.codec)] {
+            if Verdict::of(&findings) == Verdict::Never {
+                return Err(format!("the schemas do not match: {findings:?}").into());
+            }
+        }
+        let codec = self.codec.with_schema(&schema);
+        let value: BySchema = codec.decode(&fs::read(path)?)?;
+        Ok(fs::write(path, codec.encode(&value)?)?)
     }
 
     /// Reads the file with no type at hand, and writes it back.
@@ -63,7 +83,7 @@ impl Exchange<'_> {
 fn main() -> Outcome {
     let arguments: Vec<String> = env::args().skip(1).collect();
     let [command, folder] = &arguments[..] else {
-        return Err("usage: fury-spec-tests write|check|relay|bulk FOLDER".into());
+        return Err("usage: fury-spec-tests write|check|relay|schemas|by_schema|bulk FOLDER".into());
     };
     if command == "bulk" {
         return bulk::answer(folder.as_ref());

@@ -21,6 +21,8 @@ pub use decoder::{DecodeScratch, Decoder};
 pub use fields::{DecodeFields, decode_struct, decode_struct_at, decode_tuple, identity, unfilled};
 pub use objects::{Objects, unowned_target};
 pub use plan::{Layout, Plan, Step};
+#[cfg(feature = "schema")]
+pub(crate) use plan::{stands_for, targets};
 pub use planned::{Fill, glance_past, is_filled, missing_field};
 pub use refs::{Head, Tracked};
 

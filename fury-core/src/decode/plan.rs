@@ -347,6 +347,11 @@ impl<F: WireFormat> Decoder<'_, '_, F> {
         Ok(declared)
     }
 
+    /// What the message, or for a bare field its type, says about the field at `step`.
+    pub fn field_at(&self, step: Step) -> &FieldDef {
+        &self.scratch.plans.fields[step.field as usize]
+    }
+
     /// Where the field at `position` of a direct plan stands.
     #[inline]
     pub(super) fn direct_slot(&self, plan: Plan, position: usize) -> Slot {
@@ -440,7 +445,7 @@ impl<F: WireFormat> Decoder<'_, '_, F> {
 }
 
 /// The index of the field of `own` that each key stands for.
-fn targets<F: WireFormat>(wire: &TypeDef, own: &TypeDef) -> HashMap<FieldKey, u16> {
+pub(crate) fn targets<F: WireFormat>(wire: &TypeDef, own: &TypeDef) -> HashMap<FieldKey, u16> {
     let mut targets: HashMap<_, _> =
         own.fields.iter().map(|field| field.key.clone()).zip(0..).collect();
     // A field that the message does not have under its own name may stand there under another.
@@ -462,7 +467,7 @@ fn targets<F: WireFormat>(wire: &TypeDef, own: &TypeDef) -> HashMap<FieldKey, u1
 }
 
 /// Whether a value of `wire` may be read as `own` (wire format, section 5, "Matching").
-fn stands_for(wire: &TypeDef, own: &TypeDef) -> bool {
+pub(crate) fn stands_for(wire: &TypeDef, own: &TypeDef) -> bool {
     let kinds_match = wire.kind == own.kind
         || wire.kind == Kind::Object
         || matches!((wire.kind, own.kind), (Kind::Enum | Kind::Union, Kind::Enum | Kind::Union));

@@ -4,11 +4,13 @@ use super::{Encode, Encoder, Expected, Place, Probe, Survey, TypeRef};
 use crate::error::{Error, Result};
 use crate::format::{Declared, Flag, Framing, Position, WireFormat};
 use crate::limits::Nesting;
-use crate::schema::{Kind, Shape, UserType};
+use crate::schema::{Kind, Part, Shape, UserType};
 
 /// Fields that can be reached by index. `CASE` tells the cases of one enum apart.
 pub trait VisitFields<const CASE: usize> {
     const LEN: usize;
+    /// What a schema file says of the fields of a derived type.
+    const PARTS: &'static [Part] = &[];
 
     /// Hands the field at `index`, in declaration order, to `visitor`.
     fn visit<V: VisitField>(&self, index: usize, visitor: V) -> Result<V::Output>;

@@ -23,7 +23,7 @@ pub use type_cache::TypeRef;
 
 use crate::error::Result;
 use crate::format::{Block, Framing, WireFormat};
-use crate::schema::Type;
+use crate::schema::{Outline, Type};
 use crate::wire::Writer;
 
 /// A type whose values can be written.
@@ -80,6 +80,13 @@ pub trait Encode {
     /// Puts the value's numbers into a copy of another value's bytes. Called only for a `BLOCK`.
     #[doc(hidden)]
     fn fill_block<F: WireFormat>(&self, _block: &mut [u8]) {}
+
+    /// What a schema file says of the type.
+    #[doc(hidden)]
+    #[inline]
+    fn outline() -> Outline {
+        Outline::of_type(&Self::TYPE, &[])
+    }
 
     /// How the path of an error shows this value as a map's key.
     #[doc(hidden)]

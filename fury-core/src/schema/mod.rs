@@ -3,6 +3,9 @@
 mod bigint;
 mod def;
 mod kind;
+#[cfg(feature = "schema")]
+mod model;
+mod outline;
 mod registry;
 mod scalar;
 mod settings;
@@ -13,6 +16,9 @@ mod tensor;
 pub use bigint::BigInt;
 pub use def::{FieldDef, FieldKey, FieldType, Identity, TypeDef};
 pub use kind::Kind;
+#[cfg(feature = "schema")]
+pub use model::{ANY, Case, Definition, Literal, Member, Model, Sort, Style};
+pub use outline::{Declaration, Fallback, Form, Node, Outline, Part, Source, Variant, flag_names};
 pub use registry::{Catalog, Registry};
 pub use scalar::{Date, Decimal, Duration, Time, Timestamp, Uuid};
 pub use settings::{Format, Limits, Mode, Settings};

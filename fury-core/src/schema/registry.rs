@@ -4,6 +4,8 @@ use std::sync::Arc;
 
 use hashbrown::HashMap;
 
+#[cfg(feature = "schema")]
+use super::Model;
 use super::{Identity, Kind, TypeDef, TypeKey, UserType};
 use crate::error::{Result, error};
 
@@ -17,6 +19,12 @@ pub trait Catalog {
     fn find(&self, identity: &Identity) -> Option<(UserType, Kind)>;
 
     fn describe(&self, user: UserType) -> Result<Arc<TypeDef>>;
+
+    /// The schema that the types come from, if they come from one.
+    #[cfg(feature = "schema")]
+    fn model(&self) -> Option<&Model> {
+        None
+    }
 }
 
 /// A one-to-one map between user types and identities.
@@ -24,6 +32,11 @@ pub trait Catalog {
 pub struct Registry {
     identities: HashMap<TypeKey, Identity>,
     types: HashMap<Identity, Registered>,
+    #[cfg(feature = "schema")]
+    model: Option<Arc<Model>>,
+    /// The Rust types among them, for an export.
+    #[cfg(feature = "schema")]
+    pub(crate) outlines: Vec<fn() -> super::Outline>,
 }
 
 #[derive(Clone, Debug)]
@@ -34,6 +47,17 @@ struct Registered {
 }
 
 impl Registry {
+    /// The types of a schema.
+    #[cfg(feature = "schema")]
+    pub fn of_model(model: Arc<Model>) -> Self {
+        let identities = model.types.iter().map(|ty| (ty.key, ty.identity.clone())).collect();
+        let types = model.types.iter().filter_map(|ty| model.registered(&ty.identity)).map(|ty| {
+            let (user, kind, name) = (ty.user(), ty.own_kind(), ty.name.clone());
+            (ty.identity.clone(), Registered { user, kind, name })
+        });
+        Self { identities, types: types.collect(), model: Some(model), outlines: Vec::new() }
+    }
+
     /// Registers a type, which errors call `name`. Doing the same twice is harmless.
     pub fn insert(
         &mut self,
@@ -80,7 +104,16 @@ impl Catalog for Registry {
     }
 
     fn describe(&self, user: UserType) -> Result<Arc<TypeDef>> {
+        #[cfg(feature = "schema")]
+        if let Some(def) = self.model().and_then(|model| model.def(user.key)) {
+            return Ok(def.clone());
+        }
         let shape = user.shape.ok_or_else(|| error!(Config, "the type is not one of Rust's"))?;
         Ok(Arc::new(TypeDef::from_static(user.key, shape, self)))
+    }
+
+    #[cfg(feature = "schema")]
+    fn model(&self) -> Option<&Model> {
+        self.model.as_deref()
     }
 }

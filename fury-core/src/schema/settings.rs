@@ -55,7 +55,7 @@ impl Default for Limits {
 
 impl Limits {
     /// A plan holds the index of a field in 16 bits.
-    const HIGHEST_MAX_FIELDS: usize = u16::MAX as usize;
+    pub(crate) const HIGHEST_MAX_FIELDS: usize = u16::MAX as usize;
 
     /// Fails if a message may not describe or name so many types.
     #[inline]

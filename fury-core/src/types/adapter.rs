@@ -7,7 +7,7 @@ use crate::decode::{Decode, Decoder};
 use crate::encode::{Encode, Encoder, Place, Probe};
 use crate::error::{BoxError, Error, Result};
 use crate::format::{Slot, WireFormat};
-use crate::schema::Type;
+use crate::schema::{Outline, Type};
 
 /// Writes a field of type `T` as another type. Select it with `#[fury(with = YourAdapter)]`.
 ///
@@ -107,6 +107,10 @@ impl<A, T> Adapted<A, T> {
 
 impl<T, A: Adapter<T, Repr: Encode>> Encode for Adapted<A, &T> {
     const TYPE: Type = A::Repr::TYPE.wrapped();
+
+    fn outline() -> Outline {
+        A::Repr::outline()
+    }
 
     #[inline]
     fn encode<F: WireFormat>(&self, e: &mut Encoder<'_, F>, place: Place) -> Result<()> {

@@ -8,7 +8,7 @@ use crate::decode::{Decode, Decoder};
 use crate::encode::{Encode, Encoder, Place, Probe, TypeRef};
 use crate::error::Result;
 use crate::format::{Slot, WireFormat, WireType};
-use crate::schema::{Kind, Packed, Type};
+use crate::schema::{Kind, Outline, Packed, Type};
 use crate::wire::{Reader, Writer, collect_bytes};
 
 /// A `Vec`, slice or array of primitives that is written as a packed array, in one copy.
@@ -96,6 +96,8 @@ unsafe impl ArrayItem for bool {
 pub trait ArrayItems {
     type Item: ArrayItem;
     const NULLABLE: bool = false;
+    /// The number of items, if the type fixes it.
+    const LENGTH: Option<usize> = None;
 
     fn items(&self) -> Option<&[Self::Item]>;
 }
@@ -107,9 +109,10 @@ pub trait FromItems: ArrayItems + Sized {
 }
 
 macro_rules! array_items {
-    ($([$($generics:tt)*] $ty:ty),*) => {$(
+    ($([$($generics:tt)*] $ty:ty: $length:expr),*) => {$(
         impl<T: ArrayItem, $($generics)*> ArrayItems for $ty {
             type Item = T;
+            const LENGTH: Option<usize> = $length;
 
             #[inline]
             fn items(&self) -> Option<&[T]> {
@@ -119,10 +122,11 @@ macro_rules! array_items {
     )*};
 }
 
-array_items!([] [T], [] Vec<T>, [] Box<[T]>, [const N: usize] [T; N]);
+array_items!([] [T]: None, [] Vec<T>: None, [] Box<[T]>: None, [const N: usize] [T; N]: Some(N));
 
 impl<C: ArrayItems + ?Sized> ArrayItems for &C {
     type Item = C::Item;
+    const LENGTH: Option<usize> = C::LENGTH;
     const NULLABLE: bool = C::NULLABLE;
 
     #[inline]
@@ -133,6 +137,7 @@ impl<C: ArrayItems + ?Sized> ArrayItems for &C {
 
 impl<C: ArrayItems> ArrayItems for Option<C> {
     type Item = C::Item;
+    const LENGTH: Option<usize> = C::LENGTH;
     const NULLABLE: bool = {
         assert!(!C::NULLABLE, "a packed array can be inside one Option only");
         true
@@ -170,6 +175,10 @@ impl<C: FromItems> FromItems for Option<C> {
 
 impl<C: ArrayItems> Encode for Array<C> {
     const TYPE: Type = Type { nullable: C::NULLABLE, ..Type::of(C::Item::ARRAY) };
+
+    fn outline() -> Outline {
+        Outline { length: C::LENGTH, ..Outline::of_type(&<Self as Encode>::TYPE, &[]) }
+    }
 
     #[inline]
     fn encode<F: WireFormat>(&self, e: &mut Encoder<'_, F>, place: Place) -> Result<()> {

@@ -7,13 +7,17 @@ use crate::decode::{Decode, Decoder};
 use crate::encode::{Encode, Encoder, Place, Probe};
 use crate::error::{Error, Result, error};
 use crate::format::{Slot, WireFormat};
-use crate::schema::Type;
+use crate::schema::{Outline, Type};
 
 /// `$with` runs `$body` on the content.
 macro_rules! encode_cell {
     ($cell:ident<T: $($bound:ident)?>, unstable: $unstable:literal, |$this:ident, $e:ident, $body:ident| $with:expr) => {
         impl<T: Encode $(+ $bound)?> Encode for $cell<T> {
             const TYPE: Type = T::TYPE.in_cell();
+
+            fn outline() -> Outline {
+                T::outline()
+            }
 
             #[inline]
             fn encode<F: WireFormat>(&self, $e: &mut Encoder<'_, F>, place: Place) -> Result<()> {

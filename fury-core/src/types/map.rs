@@ -15,6 +15,10 @@ macro_rules! map {
         impl<K: Encode, V: Encode, $($hasher)?> Encode for $ty {
             const TYPE: Type = Type::collection(Kind::Map, &[K::TYPE, V::TYPE]);
 
+            fn outline() -> $crate::schema::Outline {
+                $crate::schema::Outline::of_type(&<Self as Encode>::TYPE, &[K::outline, V::outline])
+            }
+
             #[inline]
             fn encode_value<F: WireFormat>(&self, e: &mut Encoder<'_, F>, declared: bool) -> Result<()> {
                 e.write_map(self.len(), self.iter(), declared)

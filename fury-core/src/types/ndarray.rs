@@ -9,10 +9,14 @@ use crate::decode::{Decode, Decoder};
 use crate::encode::{Encode, Encoder};
 use crate::error::{Result, error};
 use crate::format::{WireFormat, WireType};
-use crate::schema::{Kind, Tensor, Type};
+use crate::schema::{Kind, Outline, Tensor, Type};
 
 impl<T: ArrayItem, S: Data<Elem = T>, D: Dimension> Encode for ArrayBase<S, D> {
     const TYPE: Type = Type::of(Kind::Tensor);
+
+    fn outline() -> Outline {
+        Outline::tensor(Kind::Tensor, Some(T::KIND))
+    }
 
     fn encode_value<F: WireFormat>(&self, e: &mut Encoder<'_, F>, declared: bool) -> Result<()> {
         let items = self.as_slice().map_or_else(|| self.iter().copied().collect(), Cow::Borrowed);

@@ -6,11 +6,15 @@ use crate::decode::{Decode, Decoder};
 use crate::encode::{Encode, Encoder, Place, Probe};
 use crate::error::Result;
 use crate::format::{Flag, Slot, WireFormat};
-use crate::schema::Type;
+use crate::schema::{Form, Outline, Type};
 use crate::wire::Reader;
 
 impl<T: Encode> Encode for Option<T> {
     const TYPE: Type = T::TYPE.optional();
+
+    fn outline() -> Outline {
+        Outline { nullable: true, ..T::outline() }
+    }
 
     #[inline]
     fn encode<F: WireFormat>(&self, e: &mut Encoder<'_, F>, place: Place) -> Result<()> {
@@ -57,6 +61,10 @@ macro_rules! always_null {
     ($([$($generics:tt)*] $ty:ty),*) => {$(
         impl<$($generics)*> Encode for $ty {
             const TYPE: Type = Type::OBJECT;
+
+            fn outline() -> Outline {
+                Outline::new(Form::Unit)
+            }
 
             #[inline]
             fn encode<F: WireFormat>(&self, e: &mut Encoder<'_, F>, place: Place) -> Result<()> {

@@ -8,7 +8,7 @@ use crate::encode::{Encode, Encoder};
 use crate::error::{Result, error};
 use crate::format::number::Number;
 use crate::format::{Block, Slot, WireFormat, WireType};
-use crate::schema::{BigInt, Kind, Type};
+use crate::schema::{BigInt, Form, Kind, Outline, Type};
 use crate::wire::float::FLOAT32;
 use crate::wire::{Reader, Writer, unzigzag, zigzag};
 
@@ -266,9 +266,13 @@ impl FromNumber for bool {
 
 /// Implements both traits for a number that is written as another type and read by conversion.
 macro_rules! converted {
-    ($($ty:ty: $kind:ident, |$e:ident, $value:ident| $write:expr;)*) => {$(
+    ($($ty:ty: $kind:ident, $form:expr, |$e:ident, $value:ident| $write:expr;)*) => {$(
         impl Encode for $ty {
             const TYPE: Type = Type::of(Kind::$kind);
+
+            fn outline() -> Outline {
+                Outline::new($form)
+            }
 
             #[inline]
             fn encode_value<F: WireFormat>(&self, $e: &mut Encoder<'_, F>, _: bool) -> Result<()> {
@@ -307,11 +311,11 @@ macro_rules! converted {
 }
 
 converted! {
-    isize: VarInt64, |e, value| (*value as i64).encode_value(e, true);
-    usize: VarUInt64, |e, value| (*value as u64).encode_value(e, true);
-    i128: BigInt, |e, value| F::write_bigint(&mut e.out, &(*value).into());
-    u128: BigInt, |e, value| F::write_bigint(&mut e.out, &(*value).into());
-    BigInt: BigInt, |e, value| F::write_bigint(&mut e.out, value);
+    isize: VarInt64, Form::Wire(Kind::VarInt64), |e, value| (*value as i64).encode_value(e, true);
+    usize: VarUInt64, Form::Wire(Kind::VarUInt64), |e, value| (*value as u64).encode_value(e, true);
+    i128: BigInt, Form::Int128, |e, value| F::write_bigint(&mut e.out, &(*value).into());
+    u128: BigInt, Form::UInt128, |e, value| F::write_bigint(&mut e.out, &(*value).into());
+    BigInt: BigInt, Form::Wire(Kind::BigInt), |e, value| F::write_bigint(&mut e.out, value);
 }
 
 macro_rules! non_zero {

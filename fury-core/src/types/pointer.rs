@@ -9,12 +9,16 @@ use crate::decode::{BLANK_POINTERS, Decode, Decoder, Head, Tracked, unowned_targ
 use crate::encode::{Encode, Encoder, Place, Pointer, Probe};
 use crate::error::{Result, error};
 use crate::format::{Slot, WireFormat, WireType};
-use crate::schema::{Kind, Mode, Type, TypeKey};
+use crate::schema::{Kind, Mode, Outline, Type, TypeKey};
 
 macro_rules! encode_as_target {
     ($([$($bound:ident)?] $ty:ty),*) => {$(
         impl<T: Encode + ?Sized $(+ $bound)?> Encode for $ty {
             const TYPE: Type = T::TYPE.wrapped();
+
+            fn outline() -> Outline {
+                T::outline()
+            }
 
             #[inline]
             fn encode<F: WireFormat>(&self, e: &mut Encoder<'_, F>, place: Place) -> Result<()> {
@@ -267,6 +271,10 @@ macro_rules! shared_pointer {
             impl<T: Encode + ?Sized + 'static> Encode for $strong<T> {
                 const TYPE: Type = T::TYPE.behind_pointer();
 
+                fn outline() -> Outline {
+                    Outline { shared: true, ..T::outline() }
+                }
+
                 #[inline]
                 fn encode<F: WireFormat>(&self, e: &mut Encoder<'_, F>, place: Place) -> Result<()> {
                     encode_shared(self, false, e, place)
@@ -285,6 +293,10 @@ macro_rules! shared_pointer {
 
             impl<T: Encode + ?Sized + 'static> Encode for $weak {
                 const TYPE: Type = T::TYPE.behind_pointer().optional();
+
+                fn outline() -> Outline {
+                    Outline { nullable: true, shared: true, weak: true, ..T::outline() }
+                }
 
                 #[inline]
                 fn encode<F: WireFormat>(&self, e: &mut Encoder<'_, F>, place: Place) -> Result<()> {

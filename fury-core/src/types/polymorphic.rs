@@ -53,6 +53,12 @@ macro_rules! polymorphic {
             impl $crate::Encode for $object {
                 const TYPE: __fury::Type = __fury::Type::OBJECT;
 
+                fn outline() -> __fury::Outline {
+                    const __DECLARATION: __fury::Declaration =
+                        __fury::Declaration::Polymorphic(&[$(<$member as $crate::Encode>::outline),+]);
+                    __fury::Outline::declared::<Self>(&__fury::Type::OBJECT, &__DECLARATION)
+                }
+
                 fn encode<__F: __fury::WireFormat>(
                     &self,
                     e: &mut __fury::Encoder<'_, __F>,

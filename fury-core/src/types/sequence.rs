@@ -8,12 +8,16 @@ use crate::decode::{Decode, Decoder};
 use crate::encode::{Encode, Encoder};
 use crate::error::{Result, error};
 use crate::format::{WireFormat, WireType};
-use crate::schema::{Kind, Type};
+use crate::schema::{Kind, Outline, Type};
 
 macro_rules! encode_as_slice {
-    ($([$($generics:tt)*] $ty:ty),*) => {$(
+    ($([$($generics:tt)*] $ty:ty: $length:expr),*) => {$(
         impl<T: Encode, $($generics)*> Encode for $ty {
             const TYPE: Type = Type::sequence(&[T::TYPE]);
+
+            fn outline() -> Outline {
+                Outline { length: $length, ..Outline::of_type(&Self::TYPE, &[T::outline]) }
+            }
 
             #[inline]
             fn encode_value<F: WireFormat>(&self, e: &mut Encoder<'_, F>, declared: bool) -> Result<()> {
@@ -23,7 +27,7 @@ macro_rules! encode_as_slice {
     )*};
 }
 
-encode_as_slice!([] [T], [] Vec<T>, [const N: usize] [T; N]);
+encode_as_slice!([] [T]: None, [] Vec<T>: None, [const N: usize] [T; N]: Some(N));
 
 impl<'de, T: Decode<'de>> Decode<'de> for Vec<T> {
     const TYPE: Type = Type::sequence(&[T::TYPE]);
@@ -98,6 +102,10 @@ macro_rules! list {
         impl<T: Encode> Encode for $name<T> {
             const TYPE: Type = Type::collection(Kind::List, &[T::TYPE]);
 
+            fn outline() -> Outline {
+                Outline::of_type(&<Self as Encode>::TYPE, &[T::outline])
+            }
+
             fn encode_value<F: WireFormat>(&self, e: &mut Encoder<'_, F>, declared: bool) -> Result<()> {
                 e.$write(self.len(), self.iter(), declared)
             }
@@ -124,6 +132,10 @@ macro_rules! set {
     ($ty:ty, [$($hasher:ident)?], [$($bounds:tt)*], $with_capacity:expr) => {
         impl<T: Encode, $($hasher)?> Encode for $ty {
             const TYPE: Type = Type::collection(Kind::Set, &[T::TYPE]);
+
+            fn outline() -> $crate::schema::Outline {
+                $crate::schema::Outline::of_type(&<Self as Encode>::TYPE, &[T::outline])
+            }
 
             fn encode_value<F: WireFormat>(&self, e: &mut Encoder<'_, F>, declared: bool) -> Result<()> {
                 e.write_set(self.len(), self.iter(), declared)

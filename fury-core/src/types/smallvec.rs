@@ -7,10 +7,14 @@ use crate::decode::{Decode, Decoder};
 use crate::encode::{Encode, Encoder};
 use crate::error::Result;
 use crate::format::{WireFormat, WireType};
-use crate::schema::Type;
+use crate::schema::{Outline, Type};
 
 impl<A: Array<Item: Encode>> Encode for SmallVec<A> {
     const TYPE: Type = Type::sequence(&[A::Item::TYPE]);
+
+    fn outline() -> Outline {
+        Outline::of_type(&<Self as Encode>::TYPE, &[A::Item::outline])
+    }
 
     #[inline]
     fn encode_value<F: WireFormat>(&self, e: &mut Encoder<'_, F>, declared: bool) -> Result<()> {

@@ -7,7 +7,7 @@ use crate::decode::{Decode, Decoder};
 use crate::encode::{Encode, Encoder};
 use crate::error::Result;
 use crate::format::{WireFormat, WireType};
-use crate::schema::{Kind, Packed, SparseLayout, SparseTensor, Tensor, Type};
+use crate::schema::{Kind, Outline, Packed, SparseLayout, SparseTensor, Tensor, Type};
 use crate::wire::Reader;
 
 /// What can hold the items of a tensor.
@@ -16,6 +16,9 @@ use crate::wire::Reader;
     note = "use a Vec, slice or Cow of primitives, or a PackedArray"
 )]
 pub trait TensorItems {
+    /// The type of the items, if it is the same for all values.
+    const ITEM: Option<Kind> = None;
+
     /// The type and the bytes of the packed array.
     fn to_packed(&self) -> (Kind, Cow<'_, [u8]>);
 }
@@ -35,6 +38,8 @@ pub trait FromPacked<'de>: Sized {
 macro_rules! tensor_items {
     ($($ty:ty),*) => {$(
         impl<T: ArrayItem> TensorItems for $ty {
+            const ITEM: Option<Kind> = Some(T::KIND);
+
             fn to_packed(&self) -> (Kind, Cow<'_, [u8]>) {
                 (T::ARRAY, T::to_bytes(self))
             }
@@ -80,6 +85,10 @@ impl<'de: 'a, 'a, T: ArrayItem + Decode<'de>> FromPacked<'de> for Cow<'a, [T]> {
 impl<A: TensorItems> Encode for Tensor<A> {
     const TYPE: Type = Type::of(Kind::Tensor);
 
+    fn outline() -> Outline {
+        Outline::tensor(Kind::Tensor, A::ITEM)
+    }
+
     fn encode_value<F: WireFormat>(&self, e: &mut Encoder<'_, F>, _: bool) -> Result<()> {
         let (kind, bytes) = self.items.to_packed();
         let tensor = Tensor { shape: self.shape.clone(), items: Packed::new(kind, &bytes)? };
@@ -102,6 +111,10 @@ impl<'de, A: FromPacked<'de>> Decode<'de> for Tensor<A> {
 
 impl<A: TensorItems, I: TensorItems> Encode for SparseTensor<A, I> {
     const TYPE: Type = Type::of(Kind::SparseTensor);
+
+    fn outline() -> Outline {
+        Outline::tensor(Kind::SparseTensor, A::ITEM)
+    }
 
     fn encode_value<F: WireFormat>(&self, e: &mut Encoder<'_, F>, _: bool) -> Result<()> {
         let indexes: Vec<_> = self.indexes.iter().map(I::to_packed).collect();

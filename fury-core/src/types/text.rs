@@ -6,15 +6,19 @@ use crate::decode::{Decode, Decoder};
 use crate::encode::{Encode, Encoder};
 use crate::error::{Error, Result, error};
 use crate::format::{Slot, WireFormat, WireType};
-use crate::schema::{Kind, Type};
+use crate::schema::{Form, Kind, Outline, Type};
 use crate::wire::Reader;
 
 const STRING: Type = Type::of(Kind::String);
 
 macro_rules! encode_text {
-    ($($ty:ty: |$value:ident| $text:expr;)*) => {$(
+    ($($ty:ty: $form:expr, |$value:ident| $text:expr;)*) => {$(
         impl Encode for $ty {
             const TYPE: Type = STRING;
+
+            fn outline() -> Outline {
+                Outline::new($form)
+            }
 
             #[cfg_attr(not(debug_assertions), inline(always))]
             fn encode_value<F: WireFormat>(&self, e: &mut Encoder<'_, F>, _: bool) -> Result<()> {
@@ -31,9 +35,9 @@ macro_rules! encode_text {
 }
 
 encode_text! {
-    str: |text| text;
-    String: |text| text;
-    char: |character| character.encode_utf8(&mut [0; 4]);
+    str: Form::Wire(Kind::String), |text| text;
+    String: Form::Wire(Kind::String), |text| text;
+    char: Form::Char, |character| character.encode_utf8(&mut [0; 4]);
 }
 
 macro_rules! decode_text {

@@ -4,7 +4,7 @@ use crate::decode::{Decode, Decoder, decode_tuple};
 use crate::encode::{Encode, Encoder, VisitField, VisitFields, encode_tuple};
 use crate::error::Result;
 use crate::format::{WireFormat, WireType};
-use crate::schema::Type;
+use crate::schema::{Form, Outline, Type};
 
 macro_rules! tuple {
     ($len:literal: $($index:tt $element:ident)+) => {
@@ -22,6 +22,10 @@ macro_rules! tuple {
 
         impl<$($element: Encode),+> Encode for ($($element,)+) {
             const TYPE: Type = Type::TUPLE;
+
+            fn outline() -> Outline {
+                Outline::holding(Form::Tuple, [$($element::outline()),+])
+            }
 
             #[inline]
             fn encode_value<F: WireFormat>(&self, e: &mut Encoder<'_, F>, _: bool) -> Result<()> {

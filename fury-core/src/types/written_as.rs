@@ -11,6 +11,10 @@ macro_rules! written_as {
         impl $crate::Encode for $ty {
             const TYPE: $crate::schema::Type = <$repr as $crate::Encode>::TYPE.wrapped();
 
+            fn outline() -> $crate::schema::Outline {
+                <$repr as $crate::Encode>::outline()
+            }
+
             #[inline]
             fn encode_value<F: $crate::format::WireFormat>(
                 &self,

@@ -25,6 +25,8 @@ mod print;
 mod read;
 mod record;
 mod shared;
+#[cfg(feature = "schema")]
+pub(crate) mod typed;
 pub(crate) mod unknown;
 mod user;
 mod write;

@@ -22,7 +22,7 @@ impl<'de> Decode<'de> for Value {
         match d.read_head(slot)? {
             Head::Null => Ok(Value::Null),
             Head::Untracked(ty) => Self::decode_value(d, ty),
-            Head::Tracked(value) => read_shared(d, value).map(Value::Shared),
+            Head::Tracked(value) => read_shared(d, value, Self::decode_value).map(Value::Shared),
         }
     }
 
@@ -31,8 +31,8 @@ impl<'de> Decode<'de> for Value {
             Kind::List => read_items(d, ty).map(Value::List),
             Kind::Tuple => read_items(d, ty).map(Value::Tuple),
             Kind::Jagged => read_items(d, ty).map(Value::Jagged),
-            Kind::Set => read_set(d, ty).map(Value::Set),
-            Kind::Map => read_map(d, ty).map(Value::Map),
+            Kind::Set => unique_items(d, ty, |d| read_items(d, ty)).map(Value::Set),
+            Kind::Map => read_map_with(d, ty, |d, _, slot| Self::decode(d, slot)).map(Value::Map),
             Kind::Struct => Record::decode_value(d, ty).map(Value::Record),
             Kind::Enum | Kind::Union => read_case(d, ty),
             _ => read_leaf(d, ty),
@@ -68,7 +68,11 @@ impl<'de> Decode<'de> for Record {
     }
 }
 
-fn read_shared<F: WireFormat>(d: &mut Decoder<'_, '_, F>, value: Tracked) -> Result<Shared> {
+pub(super) fn read_shared<'de, 'a, F: WireFormat>(
+    d: &mut Decoder<'de, 'a, F>,
+    value: Tracked,
+    read: impl FnOnce(&mut Decoder<'de, 'a, F>, WireType) -> Result<Value>,
+) -> Result<Shared> {
     let Some(known) = d.objects().attachment::<SharedValues>() else {
         return Err(error!(Unsupported, "the decoder is not one that reads a Value"));
     };
@@ -82,7 +86,7 @@ fn read_shared<F: WireFormat>(d: &mut Decoder<'_, '_, F>, value: Tracked) -> Res
     }
     known.by_id[value.id] = Some(shared.clone());
     let unfinished = d.objects().unfinished;
-    shared.set(d.read_tracked(value, Value::decode_value)?)?;
+    shared.set(d.read_tracked(value, read)?)?;
     d.objects().unfinished = unfinished;
     Ok(shared)
 }
@@ -91,23 +95,31 @@ fn read_items<F: WireFormat>(d: &mut Decoder<'_, '_, F>, ty: WireType) -> Result
     d.read_vec(ty).map(Items::from)
 }
 
-fn read_set<F: WireFormat>(d: &mut Decoder<'_, '_, F>, ty: WireType) -> Result<Items> {
-    let (start, items) = (d.input.position(), read_items(d, ty)?);
+pub(super) fn unique_items<'de, 'a, F: WireFormat>(
+    d: &mut Decoder<'de, 'a, F>,
+    ty: WireType,
+    read: impl FnOnce(&mut Decoder<'de, 'a, F>) -> Result<Items>,
+) -> Result<Items> {
+    let (start, items) = (d.input.position(), read(d)?);
     match repeated_key(items.iter()) {
         Some(index) => Err(d.repeated(ty).at(start).in_item(index)),
         None => Ok(items),
     }
 }
 
-fn read_map<F: WireFormat>(d: &mut Decoder<'_, '_, F>, ty: WireType) -> Result<Map> {
+/// `read` gets the side: 0 for a key and 1 for a value.
+pub(super) fn read_map_with<'de, 'a, F: WireFormat>(
+    d: &mut Decoder<'de, 'a, F>,
+    ty: WireType,
+    mut read: impl FnMut(&mut Decoder<'de, 'a, F>, usize, Slot) -> Result<Value>,
+) -> Result<Map> {
     let start = d.input.position();
     let map = d.read_map(ty, |d, len| {
         let mut map =
             Map(Vec::with_capacity(2 * d.capacity_for(len, 2 * size_of::<Value>())).into());
         d.read_entries(ty, len, |d, index, key, value| {
-            let key = Value::decode(d, key).map_err(|error| error.in_entry(index, None))?;
-            let value =
-                Value::decode(d, value).map_err(|error| error.in_entry(index, key.label()))?;
+            let key = read(d, 0, key).map_err(|error| error.in_entry(index, None))?;
+            let value = read(d, 1, value).map_err(|error| error.in_entry(index, key.label()))?;
             map.0.extend([key, value]);
             Ok(())
         })?;

@@ -36,6 +36,19 @@ impl Value {
     }
 }
 
+impl Shared {
+    pub(super) fn pointer(&self) -> Pointer {
+        Pointer {
+            address: self.address(),
+            weak: false,
+            closes_cycles: true,
+            target_is_null: self.get().is_null(),
+            hides_identity: false,
+            needs_identity: false,
+        }
+    }
+}
+
 impl Encode for Record {
     const TYPE: Type = Type::OBJECT;
 
@@ -83,15 +96,7 @@ fn write<F: WireFormat>(
 ) -> Result<()> {
     let declared = declared.filter(|ty| ty.kind != Kind::Object);
     if let Value::Shared(shared) = value {
-        let (address, target) = (shared.address(), shared.get());
-        let pointer = Pointer {
-            address,
-            weak: false,
-            closes_cycles: true,
-            target_is_null: target.is_null(),
-            hides_identity: false,
-            needs_identity: false,
-        };
+        let (pointer, target) = (shared.pointer(), shared.get());
         let keep = || Box::new(shared.clone()) as _;
         return e.write_shared(pointer, place, keep, |e, place| write(e, target, declared, place));
     }

@@ -23,6 +23,8 @@ mod ndarray;
 mod num_bigint;
 #[cfg(feature = "rust_decimal")]
 mod rust_decimal;
+#[cfg(feature = "schema")]
+mod schema;
 #[cfg(feature = "serde")]
 mod serde;
 #[cfg(feature = "smallvec")]

@@ -4,13 +4,14 @@ use proc_macro2::TokenStream;
 use quote::{ToTokens, quote, quote_spanned};
 use syn::spanned::Spanned;
 
-use super::{Group, in_private_scope, inline_in_release, shape, span_of};
+use super::{Group, in_private_scope, inline_in_release, outline, shape, span_of};
 use crate::bounds::with_bounds;
 use crate::model::{Cases, Field, Fields, Form, Model, Style, Variant};
 
 pub fn encode(model: &Model) -> TokenStream {
     let (methods, groups) = methods(model);
     let ty = shape::own_type(model, quote!(__fury::EncodeFields<0>), type_of);
+    let outline = outline::outline(model);
     let field_impls = groups.into_iter().map(field_impls);
     let own_impl = implement(
         model,
@@ -18,6 +19,7 @@ pub fn encode(model: &Model) -> TokenStream {
         quote! {
             const TYPE: __fury::Type = #ty;
             #methods
+            #outline
         },
     );
     in_private_scope(quote!(#own_impl #(#field_impls)*))
@@ -33,11 +35,8 @@ fn implement(model: &Model, name: TokenStream, items: TokenStream) -> TokenStrea
 }
 
 fn type_of(field: &Field) -> TokenStream {
-    let ty = &field.ty;
-    let holder =
-        if field.attrs.encoding.is_some() { quote_spanned!(ty.span()=> &#ty) } else { quote!(#ty) };
-    let wire = shape::wire_type(field, holder);
-    quote_spanned!(ty.span()=> <#wire as ::fury_core::Encode>::TYPE)
+    let wire = shape::written_type(field);
+    quote_spanned!(field.ty.span()=> <#wire as ::fury_core::Encode>::TYPE)
 }
 
 fn method(
@@ -209,6 +208,7 @@ fn field_impls(group: Group<'_>) -> TokenStream {
         };
         quote_spanned!(span=> (#index, #path { #member: __value, .. }) => __visitor.field(#value),)
     });
+    let parts = outline::parts(group.fields);
     let visit = implement(
         group.model,
         quote!(__fury::VisitFields<#case>),
@@ -222,6 +222,8 @@ fn field_impls(group: Group<'_>) -> TokenStream {
                     _ => ::core::unreachable!("only the fields of this variant are visited"),
                 }
             }
+
+            const PARTS: &'static [__fury::Part] = #parts;
         },
     );
     if group.variant.is_some() && group.fields.style != Style::Named {

@@ -6,6 +6,7 @@
 mod decode;
 mod decode_fields;
 mod encode;
+mod outline;
 mod shape;
 
 pub use decode::decode;

@@ -29,6 +29,14 @@ pub fn wire_type(field: &Field, holder: TokenStream) -> TokenStream {
     }
 }
 
+/// The type that implements `Encode` for a field.
+pub fn written_type(field: &Field) -> TokenStream {
+    let ty = &field.ty;
+    let holder =
+        if field.attrs.encoding.is_some() { quote_spanned!(ty.span()=> &#ty) } else { quote!(#ty) };
+    wire_type(field, holder)
+}
+
 /// The `Shape` of a group. `type_of` gives the `Type` constant of a field.
 pub fn shape(group: Group<'_>, type_of: impl Fn(&Field) -> TokenStream) -> TokenStream {
     let fields = group.fields.written().enumerate().map(|(position, field)| {

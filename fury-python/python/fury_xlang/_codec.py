@@ -8,6 +8,7 @@ from . import _cases, _core, _structs  # noqa: F401
 from ._errors import FuryError
 from ._files import Input, Output, Path, read_to_end, writer_of
 from ._records import RecordReader, RecordWriter
+from ._schema import export
 from ._sorts import builtin_base, sort_of
 
 if TYPE_CHECKING:
@@ -129,6 +130,13 @@ class Fury(_core.Codec):
     def load(self, file: Input, type: Any = None, *, buffers: Iterable[Any] | None = None) -> Any:
         """Read the rest of a binary file or a socket as one message."""
         return self.loads(read_to_end(file), type, buffers=buffers)
+
+    def schema(self, type: Any = None) -> str:
+        """Return the text of a schema file with the registered classes and all that they use.
+
+        ``type`` is an annotation that declares the root of a message.
+        """
+        return export(self, type)
 
     def channel(self) -> _core.Channel:
         """Make one end of a connection on which each type def is sent once."""

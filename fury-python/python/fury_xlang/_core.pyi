@@ -7,9 +7,21 @@ from typing_extensions import Buffer, Self, disjoint_base
 _T = TypeVar("_T")
 _Callback: TypeAlias = Callable[[PickleBuffer], object]
 
-__all__ = ["Channel", "Codec", "FrameReader", "FrameWriter", "Layout", "__version__"]
+__all__ = [
+    "Channel",
+    "Codec",
+    "FrameReader",
+    "FrameWriter",
+    "Layout",
+    "__version__",
+    "builtin_type_names",
+    "format_schema",
+]
 __version__: str
 _knows_layout: bool
+
+def builtin_type_names() -> list[str]: ...
+def format_schema(json: str) -> str: ...
 
 @disjoint_base
 class Codec:

@@ -132,5 +132,5 @@ impl UserId {
 #[inline]
 pub fn is_compatible_struct(id: u32) -> bool {
     const IDS: [u8; 2] = [USER[3].0, USER[5].0];
-    id == IDS[0].into() || id == IDS[1].into()
+    id == u32::from(IDS[0]) || id == u32::from(IDS[1])
 }

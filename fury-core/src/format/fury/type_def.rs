@@ -48,7 +48,7 @@ pub fn encode(def: &TypeDef, tracking: bool) -> Vec<u8> {
 
     let counted = layers.len().min(LAYERS.into());
     let body = collect_bytes(|out| {
-        if counted == LAYERS.into() {
+        if counted == usize::from(LAYERS) {
             out.uvar32((layers.len() - counted) as u32);
         }
         for (identity, fields) in &layers {

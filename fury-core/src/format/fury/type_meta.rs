@@ -180,7 +180,7 @@ impl KnownIdentities {
     fn identity(&self, token: u64) -> Result<Identity> {
         match token.checked_sub(FIRST_NAME) {
             Some(index) => Ok(Identity::Name(self.names[index as usize].clone())),
-            None if token == ANONYMOUS.into() => Ok(Identity::Anonymous),
+            None if token == u64::from(ANONYMOUS) => Ok(Identity::Anonymous),
             None => ids::user_id(token as u32).map(Identity::Id),
         }
     }

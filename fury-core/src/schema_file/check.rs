@@ -1,0 +1,137 @@
+//! The mistakes in a schema that show only when its types are seen together.
+
+use hashbrown::HashMap;
+
+use super::resolve::mistake;
+use crate::error::Result;
+use crate::format::number::Number;
+use crate::schema::{Definition, FieldType, Form, Kind, Literal, Member, Model, Node, Sort};
+
+/// How many types one declaration may name once its newtypes are spelled out.
+const MAX_DECLARED: usize = 4096;
+
+/// What has to hold before anything walks the types.
+pub fn before_use(root: Option<&Node>, types: &[Definition]) -> Result<()> {
+    let mut owners = HashMap::new();
+    let family = |ty: &Definition| ty.generic.clone().unwrap_or_else(|| ty.name.clone());
+    for ty in types {
+        if let Some(other) = owners.insert(&ty.identity, ty)
+            && !ty.identity.is_anonymous()
+            && family(other) != family(ty)
+        {
+            let what = format_args!("{:?} goes by {} too", other.name, ty.identity);
+            return Err(mistake(&ty.name, what));
+        }
+        if ty
+            .bases
+            .iter()
+            .any(|base| !matches!(types[*base].sort, Sort::Struct | Sort::Polymorphic))
+        {
+            return Err(mistake(&ty.name, "a base is neither a struct nor polymorphic"));
+        }
+        if ty.bases.iter().any(|base| types[*base].bases.len() >= ty.bases.len()) {
+            return Err(mistake(&ty.name, "the bases must include those of each base"));
+        }
+        let fields = ty.fields.iter().map(|field| (&field.name, &field.ty));
+        for (name, node) in fields.chain(ty.cases.iter().map(|case| (&case.name, &case.payload))) {
+            spell_out(node, types, 0, &mut 0, &format!("{}.{name}", ty.name))?;
+        }
+        ty.members.iter().try_for_each(|node| spell_out(node, types, 0, &mut 0, &ty.name))?;
+    }
+    root.into_iter().try_for_each(|root| spell_out(root, types, 0, &mut 0, "root"))?;
+    endless(types).map_or(Ok(()), |ty| {
+        Err(mistake(&ty.name, "a value of this type would contain others without end"))
+    })
+}
+
+/// Walks a declaration as the wire has it: through newtypes, and not into tuples.
+fn spell_out(
+    node: &Node,
+    types: &[Definition],
+    nesting: usize,
+    count: &mut usize,
+    place: &str,
+) -> Result<()> {
+    *count += 1;
+    if nesting > FieldType::MAX_NESTING || *count > MAX_DECLARED {
+        return Err(mistake(place, "a newtype contains itself, or the type nests too deep"));
+    }
+    match node.form {
+        Form::Named(index) if types[index].sort == Sort::Newtype => {
+            spell_out(&types[index].fields[0].ty, types, nesting + 1, count, place)
+        }
+        Form::Tuple | Form::Wire(Kind::Tuple) => Ok(()),
+        _ => {
+            node.of.iter().try_for_each(|child| spell_out(child, types, nesting + 1, count, place))
+        }
+    }
+}
+
+/// A type that has no finite value. A shared place can close a cycle, so it is an end.
+fn endless(types: &[Definition]) -> Option<&Definition> {
+    fn ends(node: &Node, finite: &[bool]) -> bool {
+        match node.form {
+            _ if node.nullable || node.shared => true,
+            Form::Named(index) => finite[index],
+            _ if node.form == Form::Tuple || node.length.is_some_and(|length| length > 0) => {
+                node.of.iter().all(|child| ends(child, finite))
+            }
+            _ => true,
+        }
+    }
+
+    let (mut finite, mut open) = (vec![false; types.len()], Vec::from_iter(0..types.len()));
+    loop {
+        let before = open.len();
+        open.retain(|&index| {
+            let Definition { fields, cases, flexible, .. } = &types[index];
+            let has_way_out = cases.iter().any(|case| ends(&case.payload, &finite));
+            finite[index] = fields.iter().all(|field| ends(&field.ty, &finite))
+                && (cases.is_empty() || *flexible || has_way_out);
+            !finite[index]
+        });
+        if open.len() == before {
+            return open.first().map(|index| &types[*index]);
+        }
+        open.reverse();
+    }
+}
+
+/// Fails if the default of a field is no value of its type.
+pub fn defaults(model: &Model) -> Result<()> {
+    for ty in &model.types {
+        for Member { name, ty: node, default, .. } in &ty.fields {
+            if default.as_ref().is_some_and(|literal| !fits(model, literal, node)) {
+                let place = format!("{}.{name}", ty.name);
+                return Err(mistake(&place, "the default is no value of the field's type"));
+            }
+        }
+    }
+    Ok(())
+}
+
+fn fits(model: &Model, literal: &Literal, node: &Node) -> bool {
+    let (kind, content) = (model.head(node).kind, model.content(node));
+    match (literal, content.form) {
+        (Literal::Null, _) => model.takes_null(node),
+        (_, Form::Wire(Kind::Object)) => true,
+        (Literal::Bool(_), _) => kind == Kind::Bool,
+        (Literal::Int(value), Form::UInt128) => *value >= 0,
+        (Literal::Int(value), _) => kind.is_number() && Number::Int(*value).as_kind(kind).is_some(),
+        (Literal::Float(value), _) => {
+            kind.is_float() && Number::Float(*value).as_kind(kind).is_some()
+        }
+        (Literal::Text(text), Form::Named(index)) => {
+            let ty = &model.types[index];
+            matches!(ty.sort, Sort::Enum | Sort::EnumByName)
+                && ty.cases.iter().any(|case| case.name == *text)
+        }
+        (Literal::Text(text), Form::Char) => text.chars().count() == 1,
+        (Literal::Text(_), _) => kind == Kind::String,
+        (Literal::Empty, Form::Wire(_)) => {
+            let is_bytes = kind == Kind::Binary || kind.array_item().is_some();
+            (kind.is_list() || kind == Kind::Map || is_bytes) && content.length.unwrap_or(0) == 0
+        }
+        (Literal::Empty, _) => false,
+    }
+}

@@ -1,0 +1,236 @@
+//! Comparing the writer's type at one place with the reader's.
+
+use std::borrow::Cow;
+
+use hashbrown::HashSet;
+
+use super::Verdict::{Always, IfValuesFit, Never};
+use super::{Comparison, Standing, Verdict, scalars};
+use crate::decode::stands_for;
+use crate::format::{Declared, Position, WireFormat};
+use crate::limits::with_stack;
+use crate::schema::{Definition, Form, Kind, Model, Node, Sort};
+use crate::schema_file::json::builtin_name;
+
+/// The elements of anything that is read as a sequence.
+struct Sequence<'a> {
+    /// One for each element of a tuple, else one for all.
+    elements: Vec<Cow<'a, Node>>,
+    length: Option<usize>,
+}
+
+impl<'a> Sequence<'a> {
+    fn of(model: &'a Model, node: &'a Node) -> Option<Self> {
+        let packed = |item| vec![Cow::Owned(Node::new(Form::Wire(item)))];
+        let tuple = |elements: Vec<_>| Self { length: Some(elements.len()), elements };
+        let elements = match (node.form, model.definition(node)) {
+            (_, Some(ty)) if ty.sort == Sort::Tuple => {
+                return Some(tuple(ty.fields.iter().map(|f| Cow::Borrowed(&f.ty)).collect()));
+            }
+            (Form::Tuple, _) => return Some(tuple(node.of.iter().map(Cow::Borrowed).collect())),
+            (Form::Wire(Kind::Binary), _) => packed(Kind::UInt8),
+            (Form::Wire(kind), _) if kind.is_list() => vec![Cow::Borrowed(&node.of[0])],
+            (Form::Wire(kind), _) => packed(kind.array_item()?),
+            _ => return None,
+        };
+        Some(Self { elements, length: node.length })
+    }
+}
+
+fn name(model: &Model, node: &Node) -> String {
+    let named = || model.definition(node).map(|ty| ty.name.clone());
+    builtin_name(&node.form).or_else(named).unwrap_or_default()
+}
+
+/// Whether a value of `node` can lead back to itself.
+fn may_be_cyclic(model: &Model, node: &Node) -> bool {
+    let Some(start) = model.definition(model.content(node)) else { return false };
+    let (mut pending, mut seen) = (Vec::from_iter(start.nodes()), HashSet::new());
+    while let Some(node) = pending.pop() {
+        pending.extend(&node.of);
+        let unseen = model.definition(node).filter(|ty| seen.insert(ty.key));
+        pending.extend(unseen.into_iter().flat_map(Definition::nodes));
+    }
+    seen.contains(&start.key)
+}
+
+impl<F: WireFormat> Comparison<'_, F> {
+    pub(super) fn place(&mut self, written: &Node, read: &Node, path: &str, standing: Standing) {
+        let (writer, reader) = (self.writer, self.reader);
+        let (from, to) = (writer.head(written), reader.head(read));
+        let (content, own) = (writer.content(written), reader.content(read));
+        let names = format!("{} is read as {}", name(writer, content), name(reader, own));
+        let is_list = |kind| matches!(kind, Kind::List | Kind::Set | Kind::Jagged);
+        let is_alike = from.kind == to.kind || is_list(from.kind) && is_list(to.kind);
+        if standing == Standing::Bare && !is_alike {
+            return self.note(Never, path, format_args!("{names}, and nothing describes it"));
+        }
+        let standing = if from.kind == Kind::Object { Standing::Typed } else { standing };
+
+        let takes_null = reader.takes_null(read);
+        if content.form == Form::Unit && !takes_null {
+            return self.note(Never, path, names);
+        }
+        let may_be_null = writer.unwrapping(written).any(|node| node.nullable);
+        if may_be_null && !takes_null {
+            self.note(IfValuesFit, path, "the reader has no room for null");
+        }
+        let is_weak = |model: &Model, node: &Node| model.unwrapping(node).any(|node| node.weak);
+        if is_weak(reader, read) && !is_weak(writer, written) {
+            self.note(IfValuesFit, path, "the reader's pointer is weak, so it needs an owner");
+        }
+        if self.settings.tracking && from.tracked && !to.tracked && may_be_cyclic(writer, written) {
+            self.note(IfValuesFit, path, "the reader does not share here, so it refuses a cycle");
+        }
+
+        match (content.form, own.form) {
+            (Form::Unit, _) => {}
+            (_, Form::Wire(Kind::Object)) => self.skipped(written),
+            (Form::Wire(Kind::Object), _) => self.note(IfValuesFit, path, names),
+            (_, Form::Unit) => {
+                self.note(if may_be_null { IfValuesFit } else { Never }, path, names)
+            }
+            _ if from.kind == Kind::Object || to.kind == Kind::Object => {
+                self.polymorphic(written, read, path);
+            }
+            _ if !self.identities_match(written, read, path, standing) => {}
+            _ => match with_stack(|| self.contents(content, own, path, standing)) {
+                Always => {}
+                IfValuesFit => self.note(IfValuesFit, path, names),
+                Never => self.note(Never, path, names),
+            },
+        }
+    }
+
+    /// Each member is read as the reader's member of its identity, or else of its wire type.
+    fn polymorphic(&mut self, written: &Node, read: &Node, path: &str) {
+        let (writer, reader) = (self.writer, self.reader);
+        let identity = |model: &Model, node: &Node| {
+            model.definition(node).map(|ty| ty.identity.clone()).unwrap_or_default()
+        };
+        let listed = members(writer, writer.content(written));
+        let own = members(reader, reader.content(read)).unwrap_or(std::slice::from_ref(read));
+        for member in listed.unwrap_or(std::slice::from_ref(written)) {
+            let (goes_by, kind) = (identity(writer, member), writer.head(member).kind);
+            let is_counterpart = |own: &&Node| match identity(reader, own) {
+                own if !own.is_anonymous() && !goes_by.is_anonymous() => own == goes_by,
+                _ => reader.head(own).kind == kind && kind != Kind::Object,
+            };
+            let name = name(writer, member);
+            match own.iter().find(is_counterpart) {
+                Some(own) => self.place(member, own, &format!("{path}<{name}>"), Standing::Typed),
+                None => {
+                    let verdict = if listed.is_some() { IfValuesFit } else { Never };
+                    self.note(verdict, path, format_args!("the reader has no member for {name}"));
+                }
+            }
+        }
+    }
+
+    /// Notes it unless the reader's type may stand for the identity that the message shows.
+    fn identities_match(&mut self, written: &Node, read: &Node, path: &str, at: Standing) -> bool {
+        let (writer, reader, head) = (self.writer, self.reader, self.writer.head(written));
+        let is_shown = match at {
+            Standing::Typed => true,
+            Standing::Field | Standing::Element => matches!(head.kind, Kind::Struct | Kind::Ext),
+            Standing::Bare => {
+                F::brings_type(self.settings.mode, Position::Field, Declared::of(&head, false))
+            }
+        };
+        let outermost = if at == Standing::Typed { written } else { writer.content(written) };
+        let mut named = writer.unwrapping(outermost).filter_map(|node| writer.definition(node));
+        let Some(ty) = named.find(|ty| is_shown && !ty.identity.is_anonymous()) else {
+            return true;
+        };
+        let stands_in = |own: &Definition| {
+            (own.sort != Sort::Newtype || own.identity == ty.identity)
+                && stands_for(writer.def_of(ty), reader.def_of(own))
+        };
+        let matches =
+            reader.unwrapping(read).filter_map(|node| reader.definition(node)).any(stands_in);
+        if !matches {
+            let (own, identity) = (name(reader, read), &ty.identity);
+            self.note(
+                Never,
+                path,
+                format_args!("{} goes by {identity}, and {own} does not", ty.name),
+            );
+        }
+        matches
+    }
+
+    /// The verdict on two types that are no newtypes. What lies inside them is noted.
+    fn contents(&mut self, written: &Node, read: &Node, path: &str, at: Standing) -> Verdict {
+        let (writer, reader) = (self.writer, self.reader);
+        let (from, to) = (writer.head(written).kind, reader.head(read).kind);
+        let inside = if at == Standing::Field { Standing::Element } else { at };
+        if let Some((items, own)) = Sequence::of(writer, written).zip(Sequence::of(reader, read)) {
+            let is_named = writer.definition(written).or(reader.definition(read)).is_some();
+            if is_named && !self.seen_tuples.insert([written, read]) {
+                return Always;
+            }
+            if to == Kind::Set && from != Kind::Set {
+                self.note(IfValuesFit, path, "the reader's set refuses an element that repeats");
+            }
+            let inside = if from == Kind::Tuple { Standing::Typed } else { inside };
+            self.sequences(&items, &own, path, inside);
+            return Always;
+        }
+        match (from, to) {
+            (Kind::Map, Kind::Map) => {
+                self.place(&written.of[0], &read.of[0], &format!("{path}[key]"), inside);
+                self.place(&written.of[1], &read.of[1], &format!("{path}[]"), inside);
+                Always
+            }
+            (Kind::Struct, Kind::Struct) | (Kind::Enum | Kind::Union, Kind::Enum | Kind::Union) => {
+                if let Some(ty) = writer.definition(written) {
+                    self.later(ty, reader.definition(read));
+                }
+                Always
+            }
+            (Kind::Tensor, Kind::Tensor) | (Kind::SparseTensor, Kind::SparseTensor) => {
+                if read.of.is_empty() || written.of == read.of { Always } else { IfValuesFit }
+            }
+            (Kind::Tensor, _) if Sequence::of(reader, read).is_some() => IfValuesFit,
+            (_, Kind::Tensor) if from == Kind::Binary || from.array_item().is_some() => {
+                let item = Form::Wire(from.array_item().unwrap_or(Kind::UInt8));
+                if read.of.iter().all(|own| own.form == item) { Always } else { IfValuesFit }
+            }
+            _ => scalars::verdict(writer, written, reader, read).unwrap_or_else(|| {
+                let is_whole = at == Standing::Field || from == Kind::Decimal && to.is_number();
+                let converts = F::CONVERTS_FIELDS && is_whole && scalars::are_convertible(from, to);
+                if converts { IfValuesFit } else { Never }
+            }),
+        }
+    }
+
+    fn sequences(&mut self, items: &Sequence<'_>, own: &Sequence<'_>, path: &str, at: Standing) {
+        match (items.length, own.length) {
+            (Some(len), Some(own)) if len != own => {
+                return self.note(Never, path, format_args!("{len} elements are read as {own}"));
+            }
+            (None, Some(own)) => {
+                self.note(IfValuesFit, path, format_args!("the reader takes {own} elements"));
+            }
+            _ => {}
+        }
+        let count = items.elements.len().max(own.elements.len());
+        let pairs = items.elements.iter().cycle().zip(own.elements.iter().cycle());
+        for (index, (item, own)) in pairs.take(count).enumerate() {
+            let index = if count == 1 { String::new() } else { index.to_string() };
+            self.place(item, own, &format!("{path}[{index}]"), at);
+        }
+    }
+
+    /// A value that is skipped, or read with no type.
+    pub(super) fn skipped(&mut self, written: &Node) {
+        written.of.iter().for_each(|child| self.skipped(child));
+        if let Some(ty) = self.writer.definition(written) {
+            self.later(ty, None);
+        }
+    }
+}
+
+fn members<'a>(model: &'a Model, node: &Node) -> Option<&'a [Node]> {
+    model.definition(node).filter(|ty| ty.sort == Sort::Polymorphic).map(|ty| &ty.members[..])
+}

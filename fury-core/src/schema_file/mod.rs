@@ -1,0 +1,85 @@
+//! Types as a JSON file, which tools and other languages can read (`docs/schema.md`).
+
+mod check;
+mod diff;
+mod export;
+pub(crate) mod json;
+mod resolve;
+
+use std::sync::Arc;
+
+pub use diff::{Finding, Verdict};
+
+use crate::codec::Fury;
+use crate::encode::Encode;
+use crate::error::Result;
+use crate::schema::{Model, Registry};
+
+/// A set of named types, and the type of a message's root if one is declared.
+///
+/// ```
+/// use fury_core::{Encode, Schema};
+///
+/// #[derive(Encode)]
+/// struct Point { x: i32, y: i32 }
+///
+/// let schema = Schema::of::<Vec<Point>>()?;
+/// assert!(schema.to_json().contains(r#"{"name": "x", "type": "var_int32"}"#));
+/// assert_eq!(Schema::from_json(&schema.to_json())?, schema);
+/// # Ok::<(), fury_core::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Schema {
+    file: Arc<json::File>,
+    model: Arc<Model>,
+}
+
+impl PartialEq for Schema {
+    fn eq(&self, other: &Self) -> bool {
+        self.file == other.file
+    }
+}
+
+impl Schema {
+    /// The schema of messages that hold a `T`, with no registered types. See also [`Fury::schema`].
+    pub fn of<T: Encode + ?Sized>() -> Result<Self> {
+        Fury::default().schema::<T>()
+    }
+
+    /// Reads a schema file. An error says where in it the mistake is.
+    pub fn from_json(text: &str) -> Result<Self> {
+        Self::new(json::parse(text)?)
+    }
+
+    /// The schema file, with a line for each field and case.
+    pub fn to_json(&self) -> String {
+        json::print(&self.file)
+    }
+
+    /// The same types, with the one called `name` as the root.
+    pub fn with_root(&self, name: &str) -> Result<Self> {
+        Self::new(json::File { root: Some(json::Use::plain(name)), ..(*self.file).clone() })
+    }
+
+    #[doc(hidden)]
+    pub fn model(&self) -> &Model {
+        &self.model
+    }
+
+    fn new(file: json::File) -> Result<Self> {
+        Ok(Self { model: resolve::resolve(&file)?.into(), file: file.into() })
+    }
+}
+
+impl Fury {
+    /// The schema of messages that hold a `T`, with every type that is registered here.
+    pub fn schema<T: Encode + ?Sized>(&self) -> Result<Schema> {
+        Schema::new(export::export(T::outline(), &self.0.registry.outlines, &self.0.registry))
+    }
+
+    /// A codec with these settings, and the types of `schema` in place of the registered ones.
+    #[must_use]
+    pub fn with_schema(&self, schema: &Schema) -> Self {
+        Self::from_parts(self.0.engine.settings, Registry::of_model(schema.model.clone()))
+    }
+}

@@ -1,0 +1,275 @@
+//! From a file to the model: names become indexes, and each mistake an error with its place.
+
+use std::fmt::Display;
+use std::hash::Hash;
+
+use hashbrown::{HashMap, HashSet};
+use serde_json::Value as Json;
+
+use super::check;
+use super::json::{self, File, TypeKind, Use};
+use crate::error::{Error, Result, error};
+use crate::schema::{
+    Case, Definition, FieldKey, FieldType, Form, Identity, Kind, Limits, Literal, Member, Model,
+    Node, Sort, Style, TypeKey,
+};
+
+/// `place` is such as `Point.x`.
+pub fn mistake(place: &str, what: impl Display) -> Error {
+    error!(Malformed, "the schema is invalid: {what} (at {})", place.escape_debug())
+}
+
+fn ensure(holds: bool, place: &str, what: impl Display) -> Result<()> {
+    if holds { Ok(()) } else { Err(mistake(place, what)) }
+}
+
+/// Fails at the first of the named `items` that has the `what` of an earlier one.
+fn distinct<'a, K: Eq + Hash>(
+    owner: &str,
+    what: &str,
+    items: impl Iterator<Item = (&'a String, K)>,
+) -> Result<()> {
+    let mut seen = HashMap::new();
+    for (name, key) in items {
+        if let Some(other) = seen.insert(key, name) {
+            return Err(mistake(&format!("{owner}.{name}"), format!("{other:?} has this {what}")));
+        }
+    }
+    Ok(())
+}
+
+pub fn resolve(file: &File) -> Result<Model> {
+    let mut forms: HashMap<_, _> = json::builtins().collect();
+    for (index, ty) in file.types.iter().enumerate() {
+        ensure(!ty.name.is_empty(), &format!("types[{index}]"), "the name is empty")?;
+        let earlier = forms.insert(ty.name.clone(), Form::Named(index));
+        ensure(earlier.is_none(), &ty.name, "another type, or a built-in one, has this name")?;
+    }
+    let mut resolver = Resolver { forms, first_case: file.types.len(), of_cases: Vec::new() };
+    let root = file.root.as_ref().map(|root| resolver.node(root, "root", 0)).transpose()?;
+    let types = file.types.iter().enumerate().map(|(index, ty)| resolver.definition(ty, index));
+    let mut types = types.collect::<Result<Vec<_>>>()?;
+    types.append(&mut resolver.of_cases);
+
+    check::before_use(root.as_ref(), &types)?;
+    let model = Model::new(root, types);
+    check::defaults(&model).map(|()| model)
+}
+
+struct Resolver {
+    forms: HashMap<String, Form>,
+    /// The index of the first of `of_cases` in the model.
+    first_case: usize,
+    of_cases: Vec<Definition>,
+}
+
+impl Resolver {
+    fn form(&self, name: &str, place: &str) -> Result<Form> {
+        let form = self.forms.get(name).copied();
+        form.ok_or_else(|| mistake(place, format_args!("there is no type {name:?}")))
+    }
+
+    fn node(&self, ty: &Use, place: &str, nesting: usize) -> Result<Node> {
+        FieldType::check_nesting(nesting).map_err(|error| mistake(place, error))?;
+        let (form, name) = (self.form(&ty.name, place)?, &ty.name);
+        let of = self.nodes(&ty.of, place, nesting + 1)?;
+        let is_item = |item: &Node| {
+            let is_packable = matches!(item.form, Form::Wire(kind) if kind.array_of().is_some());
+            is_packable && *item == Node::new(item.form)
+        };
+        let (fits, wanted) = match form {
+            Form::Tuple => (true, ""),
+            Form::Wire(Kind::Map) => (of.len() == 2, "two types"),
+            Form::Wire(kind) if kind.is_list() => (of.len() == 1, "one type"),
+            Form::Wire(Kind::Tensor | Kind::SparseTensor) => {
+                (of.len() <= 1 && of.iter().all(is_item), "at most one fixed-width primitive")
+            }
+            _ => (of.is_empty(), "nothing"),
+        };
+        ensure(fits, place, format_args!("{name:?} takes {wanted} under \"of\""))?;
+        let has_length = matches!(form, Form::Wire(kind)
+            if matches!(kind, Kind::List | Kind::Binary) || kind.array_item().is_some());
+        ensure(has_length || ty.length.is_none(), place, format_args!("{name:?} has no length"))?;
+        let is_tuple = matches!(form, Form::Tuple | Form::Wire(Kind::Tuple));
+        ensure(is_tuple || !ty.tracks_elements, place, "only a tuple has \"tracks_elements\"")?;
+        let Use { length, nullable, shared, weak, tracks_elements, .. } = *ty;
+        let (nullable, shared) = (nullable || weak, shared || weak);
+        Ok(Node { form, of, length, nullable, shared, weak, tracks_elements })
+    }
+
+    fn nodes(&self, types: &[Use], place: &str, nesting: usize) -> Result<Vec<Node>> {
+        types.iter().map(|ty| self.node(ty, place, nesting)).collect()
+    }
+
+    fn definition(&mut self, ty: &json::Type, index: usize) -> Result<Definition> {
+        let (place, sort) = (&ty.name, sort_of(ty)?);
+        let base = |name: &String| match self.form(name, place)? {
+            Form::Named(base) if base != index => Ok(base),
+            _ => Err(mistake(place, format_args!("{name:?} cannot be a base"))),
+        };
+        let bases = ty.bases.iter().map(base).collect::<Result<Vec<_>>>()?;
+        let is_repeated = bases.iter().collect::<HashSet<_>>().len() < bases.len();
+        ensure(!is_repeated, place, "a base is listed twice")?;
+        let of = self.nodes(&ty.of, place, 0)?;
+        let (fields, members) = match sort {
+            Sort::Newtype | Sort::Tuple => (of.into_iter().zip(0..).map(unnamed).collect(), vec![]),
+            _ => (self.fields(ty)?, of),
+        };
+        ensure(sort != Sort::Newtype || fields.len() == 1, place, "a newtype is of one type")?;
+        let most = Limits::HIGHEST_MAX_FIELDS;
+        ensure(fields.len() <= most, place, format_args!("a type has at most {most} fields"))?;
+        Ok(Definition {
+            name: ty.name.clone(),
+            generic: ty.generic.clone(),
+            identity: identity(ty)?,
+            sort,
+            evolving: ty.evolving.unwrap_or(true),
+            strict: ty.strict,
+            flexible: ty.flexible,
+            bases,
+            fields,
+            cases: self.cases(ty, sort)?,
+            members,
+            node: Node::new(Form::Named(index)),
+            key: TypeKey::unique(),
+        })
+    }
+
+    fn fields(&self, owner: &json::Type) -> Result<Vec<Member>> {
+        let fields = owner.fields.iter().map(|field| self.field(field, owner));
+        let fields = fields.collect::<Result<Vec<_>>>()?;
+        distinct(&owner.name, "name", fields.iter().map(|field| (&field.name, &field.name)))?;
+        distinct(&owner.name, "tag or wire name", fields.iter().map(|f| (&f.name, &f.key)))?;
+        Ok(fields)
+    }
+
+    fn field(&self, field: &json::Field, owner: &json::Type) -> Result<Member> {
+        let place = &format!("{}.{}", owner.name, field.name);
+        let wire_name = field.wire_name.as_ref().unwrap_or(&field.name);
+        ensure(!field.name.is_empty() && !wire_name.is_empty(), place, "a name is empty")?;
+        let has_both = field.tag.is_some() && field.wire_name.is_some();
+        ensure(!has_both, place, "a field with a tag has no wire name")?;
+        let layer = match &field.from {
+            Some(from) => (owner.bases.iter().position(|base| base == from))
+                .ok_or_else(|| mistake(place, format_args!("{from:?} is not among the bases")))?,
+            None => owner.bases.len(),
+        };
+        Ok(Member {
+            name: field.name.clone(),
+            key: field.tag.map_or_else(|| FieldKey::Name(wire_name.clone()), FieldKey::Tag),
+            ty: self.node(&field.ty, place, 0)?,
+            layer,
+            has_default: field.has_default || field.default.is_some(),
+            default: field.default.as_ref().map(|json| literal(json, place)).transpose()?,
+        })
+    }
+
+    fn cases(&mut self, owner: &json::Type, sort: Sort) -> Result<Vec<Case>> {
+        let cases = owner.cases.iter().zip(0..).map(|(case, position)| {
+            self.case(case, position, sort, &format!("{}.{}", owner.name, case.name))
+        });
+        let cases = cases.collect::<Result<Vec<_>>>()?;
+        distinct(&owner.name, "name", cases.iter().map(|case| (&case.name, &case.name)))?;
+        distinct(&owner.name, "wire name", cases.iter().map(|case| (&case.name, &case.wire_name)))?;
+        distinct(&owner.name, "number", cases.iter().map(|case| (&case.name, case.number)))?;
+        Ok(cases)
+    }
+
+    fn case(&mut self, case: &json::Case, position: u64, sort: Sort, place: &str) -> Result<Case> {
+        let by_name = sort == Sort::EnumByName;
+        ensure(!case.name.is_empty(), place, "the name is empty")?;
+        ensure(by_name || case.wire_name.is_none(), place, "a wire name needs \"by_name\"")?;
+        let number = match case.number {
+            None if by_name => position,
+            None => return Err(mistake(place, "the number is missing")),
+            Some(_) if by_name => return Err(mistake(place, "cases by name have no number")),
+            Some(number) => number,
+        };
+        let fits = sort == Sort::Flags || u32::try_from(number).is_ok();
+        ensure(fits, place, "the number does not fit 32 bits")?;
+        ensure(case.fields.is_some() || !case.strict, place, "only \"fields\" can be strict")?;
+
+        let mut of = self.nodes(&case.of, place, 1)?;
+        let (style, payload) = match (&case.fields, of.len()) {
+            (None, 0) => (Style::Unit, Node::new(Form::Unit)),
+            _ if sort != Sort::Union => return Err(mistake(place, "only a union's case has data")),
+            (None, 1) => (Style::Value, of.remove(0)),
+            (None, _) => (Style::Tuple, Node::holding(Form::Tuple, of)),
+            (Some(fields), 0) => {
+                let (name, fields, strict) = (place.into(), fields.clone(), case.strict);
+                let ty = json::Type { name, fields, strict, ..Default::default() };
+                let ty = self.definition(&ty, self.first_case + self.of_cases.len())?;
+                let payload = ty.node.clone();
+                self.of_cases.push(Definition { sort: Sort::CaseFields, ..ty });
+                (Style::Fields, payload)
+            }
+            (Some(_), _) => {
+                return Err(mistake(place, "a case has \"of\" or \"fields\", not both"));
+            }
+        };
+        let wire_name = case.wire_name.as_ref().unwrap_or(&case.name).clone();
+        Ok(Case { name: case.name.clone(), wire_name, number, style, payload })
+    }
+}
+
+fn unnamed((ty, position): (Node, u32)) -> Member {
+    let (name, key) = (position.to_string(), position.into());
+    Member { name, key, ty, layer: 0, has_default: false, default: None }
+}
+
+/// The sort of `ty`, if it has only the keys of that sort.
+fn sort_of(ty: &json::Type) -> Result<Sort> {
+    let (sort, allowed): (_, &[&str]) = match ty.kind {
+        TypeKind::Struct => (Sort::Struct, &["evolving", "strict", "flexible", "bases", "fields"]),
+        TypeKind::Newtype => (Sort::Newtype, &["of"]),
+        TypeKind::Tuple => (Sort::Tuple, &["of"]),
+        TypeKind::Enum if ty.by_name => (Sort::EnumByName, &["by_name", "flexible", "cases"]),
+        TypeKind::Enum => (Sort::Enum, &["flexible", "cases"]),
+        TypeKind::Union => (Sort::Union, &["flexible", "cases"]),
+        TypeKind::Flags => (Sort::Flags, &["flexible", "cases"]),
+        TypeKind::Ext => (Sort::Ext, &[]),
+        TypeKind::Polymorphic => (Sort::Polymorphic, &["of"]),
+    };
+    let keys = [
+        ("evolving", ty.evolving.is_some()),
+        ("strict", ty.strict),
+        ("flexible", ty.flexible),
+        ("by_name", ty.by_name),
+        ("bases", !ty.bases.is_empty()),
+        ("fields", !ty.fields.is_empty()),
+        ("cases", !ty.cases.is_empty()),
+        ("of", !ty.of.is_empty()),
+    ];
+    for (key, _) in keys.iter().filter(|(_, is_given)| *is_given) {
+        let what = format_args!("{key:?} does not apply to this kind of type");
+        ensure(allowed.contains(key), &ty.name, what)?;
+    }
+    let is_closed = ty.strict || ty.evolving == Some(false);
+    ensure(!(ty.flexible && is_closed), &ty.name, "a flexible struct is evolving and not strict")?;
+    Ok(sort)
+}
+
+fn identity(ty: &json::Type) -> Result<Identity> {
+    let fault = match (ty.id, ty.wire_name.as_deref()) {
+        (None, None) => return Ok(Identity::Anonymous),
+        _ if ty.kind == TypeKind::Polymorphic => "a polymorphic type has no identity".into(),
+        (Some(id @ ..=Identity::MAX_ID), None) => return Ok(id.into()),
+        (Some(_), None) => format!("the id is not within 0..={}", Identity::MAX_ID),
+        (None, Some("")) => "the wire name is empty".into(),
+        (None, Some(name)) => return Ok(name.into()),
+        (Some(_), Some(_)) => "a type has an id or a wire name, not both".into(),
+    };
+    Err(mistake(&ty.name, fault))
+}
+
+fn literal(json: &Json, place: &str) -> Result<Literal> {
+    let literal = match json {
+        Json::Null => Some(Literal::Null),
+        Json::Bool(value) => Some(Literal::Bool(*value)),
+        Json::Number(n) => n.as_i128().map(Literal::Int).or(n.as_f64().map(Literal::Float)),
+        Json::String(text) => Some(Literal::Text(text.clone())),
+        Json::Array(items) => items.is_empty().then_some(Literal::Empty),
+        Json::Object(_) => None,
+    };
+    literal.ok_or_else(|| mistake(place, "a default is null, a boolean, a number, a string or []"))
+}

@@ -1,0 +1,186 @@
+//! Each verdict is held against real reads, in each format and mode.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use fury_core::Verdict::{self, Always, IfValuesFit, Never};
+use fury_core::{BySchema, Decode, DecodeOwned, Encode, Fury, Schema};
+
+use super::builders;
+
+/// `expected` is the verdict of the default codec. `is_right` says whether a value was read as it
+/// was meant, and `samples` has one that does not fit if any does not.
+#[track_caller]
+fn assert_verdict<W: Encode, R: Encode + DecodeOwned>(
+    expected: Verdict,
+    samples: &[W],
+    is_right: fn(&W, &R) -> bool,
+) {
+    for (index, builder) in builders().enumerate() {
+        let writer = builder.clone().register::<W>(1).build().unwrap();
+        let reader = builder.register::<R>(1).build().unwrap();
+        let findings =
+            reader.schema::<R>().unwrap().reading(&writer.schema::<W>().unwrap(), &writer);
+        let verdict = Verdict::of(&findings);
+        assert!(index > 0 || verdict == expected, "{findings:?}");
+
+        let is_read = |sample: &&W| {
+            reader.decode(&writer.encode(sample).unwrap()).is_ok_and(|read| is_right(sample, &read))
+        };
+        let (read, all) = (samples.iter().filter(is_read).count(), samples.len());
+        // Bare fields that differ may be read right by luck.
+        let has_bare_fields = findings.iter().any(|finding| is_about_bare_fields(&finding.reason));
+        let agrees = match verdict {
+            Always => read == all,
+            IfValuesFit => 0 < read && read < all,
+            Never => read == 0 || read < all && has_bare_fields,
+        };
+        assert!(agrees, "setting {index}: {read} of {all} were read, with {findings:?}");
+    }
+}
+
+fn is_about_bare_fields(reason: &str) -> bool {
+    reason.contains("bare") || reason.contains("nothing describes it")
+}
+
+#[derive(Encode, Decode)]
+struct One<T> {
+    value: T,
+}
+
+#[track_caller]
+fn assert_field<W: Encode, R: Encode + DecodeOwned, const N: usize>(
+    expected: Verdict,
+    samples: [W; N],
+    is_right: fn(&One<W>, &One<R>) -> bool,
+) {
+    assert_verdict(expected, &samples.map(|value| One { value }), is_right);
+}
+
+#[test]
+fn numbers_go_by_their_range() {
+    assert_field::<u8, i16, _>(Always, [0, 255], |w, r| i16::from(w.value) == r.value);
+    assert_field::<i64, u8, _>(IfValuesFit, [1, -1], |w, r| w.value == i64::from(r.value));
+    assert_field::<i32, f64, _>(Always, [i32::MAX], |w, r| f64::from(w.value) == r.value);
+    assert_field::<f64, f32, _>(IfValuesFit, [0.5, 0.1], |w, r| w.value == f64::from(r.value));
+    assert_field::<u128, i128, _>(IfValuesFit, [1, u128::MAX], |w, r| w.value == r.value as u128);
+}
+
+#[test]
+fn nulls_text_and_collections_go_by_what_the_reader_has_room_for() {
+    assert_field::<Option<String>, String, _>(IfValuesFit, [Some("a".into()), None], |w, r| {
+        w.value.as_ref() == Some(&r.value)
+    });
+    assert_field::<String, char, _>(IfValuesFit, ["a".into(), "ab".into()], |_, r| r.value == 'a');
+    assert_field::<Vec<i32>, BTreeSet<i32>, _>(IfValuesFit, [vec![1], vec![1, 1]], |_, r| {
+        r.value.len() == 1
+    });
+    assert_field::<Vec<i32>, [i32; 1], _>(IfValuesFit, [vec![1], vec![]], |_, r| r.value == [1]);
+    assert_field::<(i8, i8), (i64, f32), _>(Always, [(1, 2)], |_, r| r.value == (1, 2.0));
+    assert_field::<(i8, i8), (i8,), _>(Never, [(1, 2)], |_, _| true);
+    assert_field::<Vec<i32>, BTreeMap<i32, i32>, _>(Never, [vec![1, 2]], |_, _| true);
+}
+
+#[test]
+fn a_field_may_come_and_go_if_the_reader_can_do_without_it() {
+    #[derive(Encode, Decode)]
+    struct Optional {
+        value: i32,
+        note: Option<String>,
+    }
+    #[derive(Encode, Decode)]
+    struct Required {
+        value: i32,
+        note: String,
+    }
+    #[derive(Encode, Decode)]
+    #[fury(strict)]
+    struct Strict {
+        value: i32,
+    }
+    #[derive(Encode, Decode)]
+    #[fury(evolving = false)]
+    struct Fixed {
+        value: i32,
+    }
+    let required = [Required { value: 1, note: "a".into() }];
+    assert_verdict::<_, Optional>(Always, &[One { value: 1 }], |_, read| read.value == 1);
+    assert_verdict::<_, Required>(Never, &[One { value: 1 }], |_, _| true);
+    assert_verdict::<_, One<i32>>(Always, &required, |_, read| read.value == 1);
+    assert_verdict::<_, Strict>(Never, &required, |_, _| true);
+    assert_verdict::<_, One<i32>>(Never, &[Fixed { value: 1 }], |_, read| read.value == 1);
+    assert_verdict::<_, Fixed>(Always, &[One { value: 1 }], |_, read| read.value == 1);
+}
+
+#[test]
+fn bare_fields_that_change_places_are_noticed() {
+    #[derive(Encode, Decode)]
+    #[fury(evolving = false)]
+    struct Old {
+        a: i32,
+        b: i32,
+    }
+    #[derive(Encode, Decode)]
+    #[fury(evolving = false)]
+    struct New {
+        c: i32,
+        b: i32,
+    }
+    assert_verdict::<_, New>(Never, &[Old { a: 1, b: 2 }], |_, read| (read.c, read.b) == (1, 2));
+}
+
+#[test]
+fn cases_go_by_their_numbers() {
+    #[derive(Encode, Decode)]
+    enum Old {
+        Red,
+        Green,
+    }
+    #[derive(Encode, Decode)]
+    enum Appended {
+        Red,
+        Green,
+        Blue,
+    }
+    #[derive(Encode, Decode)]
+    enum Inserted {
+        Red,
+        Blue,
+        Green,
+    }
+    assert_field::<_, Appended, _>(Always, [Old::Green], |_, r| matches!(r.value, Appended::Green));
+    assert_field::<_, Old, _>(IfValuesFit, [Appended::Red, Appended::Blue], |_, _| true);
+    assert_field::<_, Inserted, _>(Never, [Old::Green], |_, r| matches!(r.value, Inserted::Green));
+}
+
+#[test]
+fn a_finding_has_its_path_and_its_reason() {
+    let old = Schema::of::<One<Vec<Option<i64>>>>().unwrap();
+    let findings = Schema::of::<One<Vec<i8>>>().unwrap().reading(&old, &Fury::default());
+    assert_eq!(
+        findings.iter().map(ToString::to_string).collect::<Vec<_>>(),
+        [
+            "One_Vec_Option_i64.value[]: the reader has no room for null",
+            "One_Vec_Option_i64.value[]: var_int64 is read as int8",
+        ]
+    );
+}
+
+#[test]
+fn another_identity_is_never_read() {
+    let [old, new] = [1, 2].map(|id| Fury::builder().register::<One<i8>>(id).build().unwrap());
+    let [written, read] = [&old, &new].map(|fury| fury.schema::<One<i8>>().unwrap());
+    assert_eq!(Verdict::of(&read.reading(&written, &old)), Never);
+    let bytes = old.encode(&One { value: 1i8 }).unwrap();
+    assert!(new.decode::<One<i8>>(&bytes).is_err());
+    assert!(new.with_schema(&read).decode::<BySchema>(&bytes).is_err());
+}
+
+#[test]
+fn every_schema_reads_itself() {
+    use super::types::{Everything, Tree, register};
+    for builder in builders() {
+        let fury = register(builder).build().unwrap();
+        let schema = fury.schema::<(Everything, Tree)>().unwrap();
+        assert_eq!(schema.reading(&schema, &fury), []);
+    }
+}

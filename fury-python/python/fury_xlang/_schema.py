@@ -1,0 +1,254 @@
+"""From classes to a schema file, whose form ``docs/schema.md`` describes."""
+
+import json
+import re
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import Any, get_args, get_origin
+
+from . import _core
+from ._cases import Case, allowed_bits, describe_enum, describe_union, union_of
+from ._errors import FuryError
+from ._hints import Hint, root_hint
+from ._literals import literal_default
+from ._sorts import sort_of
+from ._structs import Member, Struct, describe_struct
+
+_Json = dict[str, Any]
+
+# How many subscripts a generic class may have, as `Nest[T]` may hold a `Nest[list[T]]`.
+_MAX_ARGUMENTS = 32
+
+# The forms of hints whose type has another name in a schema.
+_NAMES = {
+    "any_key": "any",
+    "any_array": "any",
+    "none": "unit",
+    "int": "var_int64",
+    "float": "float64",
+    "str": "string",
+    "bytes": "binary",
+    "bytearray": "binary",
+    "memoryview": "binary",
+    "ndarray": "tensor",
+    "sparse": "sparse_tensor",
+    "record_batch": "arrow_record_batch",
+    "table": "arrow_table",
+    "frozenset": "set",
+    "dict": "map",
+}
+# The forms whose values keep their identity, beside the classes of these sorts.
+_TRACKED = {
+    *("any", "any_key", "any_array", "one_of", "bytearray", "array", "ndarray", "sparse"),
+    *("record_batch", "table", "list", "set", "frozenset", "open_tuple", "tuple", "dict"),
+}
+_TRACKED_SORTS = {"struct", "union", "ext", "opaque"}
+
+
+@dataclass(eq=False)
+class _Named:
+    """A type of the schema. Its name is settled once all of them are known."""
+
+    name: str
+    module: str
+    definition: _Json = field(default_factory=dict)
+
+
+def export(codec: _core.Codec, annotation: object) -> str:
+    """The schema of a codec's registered classes, with ``annotation`` as the root if given."""
+    exporter = _Exporter(codec)
+    root = exporter.use(root_hint(Any if annotation is None else annotation, exporter.registered))
+    for cls in exporter.registered:
+        exporter.named(cls)
+    while exporter.pending:
+        target = exporter.pending.pop()
+        exporter.types[target].definition = exporter.definition(target)
+
+    types = list(exporter.types.values())
+    _settle_names(types)
+    file = {
+        "fury_schema": 1,
+        "root": None if root["name"] == "any" else root,
+        "types": [{"name": t.name, **t.definition} for t in sorted(types, key=lambda t: t.name)],
+    }
+    return _core.format_schema(json.dumps(file, default=lambda named: named.name))
+
+
+def _settle_names(types: Sequence[_Named]) -> None:
+    """Types whose names clash get their module in front, and if need be a number behind."""
+    taken = set(_core.builtin_type_names())
+    uses = Counter([*taken, *(named.name for named in types)])
+    for named in sorted(types, key=lambda named: (named.module, named.name)):
+        module = named.module.rpartition(".")[2]
+        wanted = f"{module}.{named.name}" if uses[named.name] > 1 and module else named.name
+        named.name, number = wanted, 1
+        while named.name in taken:
+            number += 1
+            named.name = f"{wanted}_{number}"
+        taken.add(named.name)
+
+
+def _name_of(target: Any) -> str:
+    """``Page[User]`` is ``Page_User``."""
+    if not get_args(target):
+        return str(target.__name__)
+    if repr(target).count("[") > _MAX_ARGUMENTS:
+        raise FuryError(f"the type arguments of {target.__name__} grow without end")
+    paths = re.findall(r"[\w.]+", repr(target).replace("<locals>", ""))
+    return "_".join(filter(None, (path.rpartition(".")[2] for path in paths)))
+
+
+class _Exporter:
+    def __init__(self, codec: _core.Codec) -> None:
+        registrations, settings = codec._registrations(), codec._settings()
+        self.registered = [cls for cls, _, _ in registrations]
+        self.identities = {cls: identity for cls, identity, _ in registrations}
+        self.custom = {cls for cls, _, serializer in registrations if serializer}
+        self.tracks: bool = settings["refs"]
+        self.has_tensors = settings["format"] != "fory"
+        # By class, by generic class with its arguments, or by the options of a union.
+        self.types: dict[Any, _Named] = {}
+        self.pending: list[Any] = []
+
+    def sort(self, target: Any) -> str:
+        cls = get_origin(target) or target
+        return "ext" if self.custom.intersection(cls.__mro__) else sort_of(cls)
+
+    def written_as(self, target: Any) -> Any:
+        """The class that the wire has for an instance of ``target``."""
+        cls, sort = get_origin(target) or target, self.sort(target)
+        if sort == "ext":
+            return next(base for base in cls.__mro__ if base in self.custom)
+        return union_of(cls) if sort == "case" else target if sort == "struct" else cls
+
+    def named(self, target: Any) -> _Named:
+        if target not in self.types:
+            if isinstance(target, tuple):
+                names = (self.use(option)["name"] for option in target)
+                named = _Named("_or_".join(getattr(name, "name", name) for name in names), "")
+            else:
+                named = _Named(_name_of(target), (get_origin(target) or target).__module__)
+            self.types[target] = named
+            self.pending.append(target)
+        return self.types[target]
+
+    def use(self, hint: Hint) -> _Json:
+        if hint.form == "adapter":
+            inner = self.use(hint.args[0])
+            return {**inner, "nullable": inner["nullable"] or hint.nullable}
+        name: str | _Named = _NAMES.get(hint.form, hint.form)
+        of: list[Any] = []
+        is_tracked = hint.form in _TRACKED
+        if hint.form == "class":
+            target = self.written_as(hint.detail)
+            name, is_tracked = self.named(target), self.sort(target) in _TRACKED_SORTS
+        elif hint.form == "one_of":
+            name = self.named(hint.args)
+        elif hint.form == "ndarray" and not self.has_tensors:
+            name = (hint.detail or "any").lower()
+        elif hint.form == "ndarray":
+            of = [hint.detail.lower().removesuffix("_array")] if hint.detail else []
+        elif hint.form in ("number", "array"):
+            name = hint.detail.lower()
+        else:
+            of = [self.use(arg) for arg in hint.args]
+        return {
+            "name": name,
+            "of": of,
+            "nullable": hint.nullable and name not in ("any", "unit"),
+            "shared": is_tracked and self.tracks,
+            "tracks_elements": name in ("tuple", "open_tuple") and self.tracks,
+        }
+
+    def definition(self, target: Any) -> _Json:
+        if isinstance(target, tuple):
+            return self.polymorphic(target)
+        cls, sort = get_origin(target) or target, self.sort(target)
+        if sort == "opaque":
+            subclasses = [known for known in self.registered if issubclass(known, cls)]
+            return self.polymorphic(Hint("class", detail=known) for known in subclasses)
+        identity = self.identities.get(cls)
+        head = {"id" if isinstance(identity, int) else "wire_name": identity}
+        if sort == "struct":
+            return {**head, **self.struct(target)}
+        if sort == "ext":
+            return {**head, "kind": "ext"}
+        return {**head, **(_flags(cls) if sort == "flags" else self.cases(cls, sort))}
+
+    def polymorphic(self, options: Iterable[Hint]) -> _Json:
+        # Whether a value is shared is for the place that holds it to say.
+        return {"kind": "polymorphic", "of": [{**self.use(o), "shared": False} for o in options]}
+
+    def struct(self, target: Any) -> _Json:
+        cls, struct = get_origin(target) or target, describe_struct(target, self.registered)
+        generic = self.named(cls) if cls in self.identities else cls.__name__
+        bases = [self.base(layer) for layer in struct.layers[:-1]]
+        return {
+            "kind": "struct",
+            "generic": generic if get_args(target) else None,
+            "evolving": None if struct.evolving else False,
+            "strict": struct.strict,
+            "flexible": any(member.keeps_unknown for member in struct.members),
+            "bases": bases,
+            "fields": self.fields(cls, struct, bases),
+        }
+
+    def base(self, cls: type) -> _Named:
+        """A base may be no struct on its own, as when it has only class variables."""
+        try:
+            describe_struct(cls, self.registered)
+        except FuryError:
+            definition = {"kind": "polymorphic"}
+            return self.types.setdefault(cls, _Named(cls.__name__, cls.__module__, definition))
+        return self.named(cls)
+
+    def fields(self, cls: type, struct: Struct, bases: Sequence[_Named]) -> list[_Json]:
+        def describe(member: Member, hint: Hint) -> _Json:
+            is_tagged, literal = (
+                isinstance(member.key, int),
+                literal_default(cls, member.name, hint),
+            )
+            return {
+                "name": member.name,
+                "tag": member.key if is_tagged else None,
+                "wire_name": None if is_tagged or member.key == member.name else member.key,
+                "type": self.use(hint),
+                "from": bases[member.layer] if member.layer < len(bases) else None,
+                "has_default": not literal and (member.default is not None or member.may_be_absent),
+                **literal,
+            }
+
+        return [describe(member, member.hint) for member in struct.members if member.hint]
+
+    def cases(self, cls: Any, sort: str) -> _Json:
+        described = describe_union(cls) if sort == "union" else describe_enum(cls)
+        by_name = sort == "named_enum"
+        cases = [
+            {
+                "name": case.name,
+                "number": None if by_name else case.tag,
+                **(self.payload(case) if sort == "union" else {}),
+            }
+            for case in described.cases
+        ]
+        kind = "union" if sort == "union" else "enum"
+        return {"kind": kind, "by_name": by_name, "flexible": described.flexible, "cases": cases}
+
+    def payload(self, case: Case) -> _Json:
+        cls: Any = case.value
+        struct = describe_struct(cls, self.registered)
+        fields = self.fields(cls, struct, [])
+        if case.positional or not fields:
+            return {"of": [each["type"] for each in fields]}
+        return {"strict": struct.strict, "fields": fields}
+
+
+def _flags(cls: Any) -> _Json:
+    """Leaves out the names whose bits earlier ones cover, as Rust does."""
+    cases, covered = [], 0
+    for name, member in cls.__members__.items():
+        if member.value > 0 and member.value & ~covered:
+            cases.append({"name": name, "number": member.value})
+            covered |= member.value
+    return {"kind": "flags", "flexible": allowed_bits(cls) != covered, "cases": cases}
