@@ -20,6 +20,7 @@ mod messages;
 mod check;
 mod completions;
 mod convert;
+mod generate;
 
 use std::ffi::OsString;
 use std::io::{self, Write};
@@ -50,6 +51,7 @@ struct Arguments {
 enum Command {
     Convert(convert::Convert),
     Check(check::Check),
+    Gen(generate::Generate),
     Completions(completions::Completions),
 }
 
@@ -58,6 +60,7 @@ impl Command {
         match self {
             Command::Convert(command) => command.run(),
             Command::Check(command) => command.run(),
+            Command::Gen(command) => command.run(),
             Command::Completions(command) => command.run(Arguments::command()),
         }
     }
