@@ -9,6 +9,7 @@ use crate::decode::{Decode, DecodeOwned};
 use crate::encode::Encode;
 use crate::error::Result;
 use crate::format::{Buffers, Delivery, can_stream};
+use crate::stack::with_room_to_drop;
 use crate::transfer::{Receiving, Sending};
 use crate::wire::{Offering, Sink, StreamSink, VecSink};
 
@@ -94,6 +95,7 @@ impl Fury {
         how: Receiving<'de, '_>,
     ) -> Result<T> {
         let Parts { engine, registry } = &*self.0;
-        engine.receive(message, registry, Root(PhantomData::<T>), how)
+        let read = || engine.receive(message, registry, Root(PhantomData::<T>), how);
+        with_room_to_drop(self.most_levels(message), read)
     }
 }

@@ -10,6 +10,7 @@ use crate::engine::{Engine, ReadRoot, WriteRoot};
 use crate::error::{Result, error};
 use crate::format::{Slot, WireFormat};
 use crate::schema::{Format, Identity, Kind, Limits, Mode, Registry, Settings, UserType};
+use crate::stack::with_room_to_drop;
 use crate::wire::VecSink;
 
 /// A codec: settings and registered types. It is immutable, cheap to clone, and serves any
@@ -52,6 +53,7 @@ impl Fury {
         Self(Arc::new(Parts { engine: Engine::new(settings), registry }))
     }
 
+    #[inline]
     pub(crate) fn limits(&self) -> &Limits {
         &self.0.engine.settings.limits
     }
@@ -71,7 +73,14 @@ impl Fury {
     /// Reads the one message that `bytes` holds. The result may borrow from it.
     #[inline]
     pub fn decode<'de, T: Decode<'de>>(&self, bytes: &'de [u8]) -> Result<T> {
-        self.0.engine.read(bytes, &self.0.registry, Root(PhantomData::<T>))
+        let read = || self.0.engine.read(bytes, &self.0.registry, Root(PhantomData::<T>));
+        with_room_to_drop(self.most_levels(bytes), read)
+    }
+
+    /// How deep the value of `message` can be.
+    #[inline]
+    pub(crate) fn most_levels(&self, message: &[u8]) -> usize {
+        message.len().min(self.limits().max_depth)
     }
 }
 

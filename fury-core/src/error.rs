@@ -76,6 +76,30 @@ enum Step {
 const SHOWN_STEPS: usize = 8;
 /// A path keeps this many characters of a key, which may be shared by every level of a message.
 const SHOWN_KEY: usize = 64;
+/// An error keeps this many characters of the name of a type or field.
+pub const SHOWN_NAME: usize = 128;
+
+/// The first `chars` characters of `text`, and dots if there are more. Those are never formatted.
+pub fn clipped(text: &dyn Display, chars: usize) -> String {
+    struct Clip(String, usize);
+
+    impl Write for Clip {
+        fn write_str(&mut self, piece: &str) -> fmt::Result {
+            piece.chars().try_for_each(|character| {
+                self.1 = self.1.checked_sub(1).ok_or(fmt::Error)?;
+                self.0.write_char(character)
+            })
+        }
+    }
+
+    let mut clip = Clip(String::new(), chars);
+    if write!(clip, "{text}").is_ok() { clip.0 } else { clip.0 + "..." }
+}
+
+/// How a path shows `text` as a map's key.
+pub fn text_label(text: &str) -> String {
+    format!("{:?}", clipped(&text, SHOWN_KEY))
+}
 
 impl Error {
     /// The broad cause.
@@ -168,7 +192,8 @@ impl Error {
 
     #[cold]
     pub fn in_field(mut self, owner: &str, name: &dyn Display) -> Self {
-        self.0.path.push(Step::Field { owner: owner.to_owned(), name: name.to_string() });
+        let (owner, name) = (clipped(&owner, SHOWN_NAME), clipped(name, SHOWN_NAME));
+        self.0.path.push(Step::Field { owner, name });
         self
     }
 
@@ -182,10 +207,7 @@ impl Error {
     #[cold]
     pub fn in_entry(mut self, index: usize, key: Option<String>) -> Self {
         let key = key.unwrap_or_else(|| format!("entry {index}"));
-        self.0.path.push(Step::Item(match key.char_indices().nth(SHOWN_KEY) {
-            Some((end, _)) => format!("{}...", &key[..end]),
-            None => key,
-        }));
+        self.0.path.push(Step::Item(clipped(&key, SHOWN_KEY)));
         self
     }
 }

@@ -1,17 +1,10 @@
 //! The limits that writing and reading count alike, so that what writes also reads back.
 
 use crate::error::{Error, Result, error};
+use crate::stack::try_with_stack;
 
 /// Levels between two looks at the stack.
 const CHECKPOINT_INTERVAL: usize = 16;
-/// Stack that is enough for one interval, in a debug build too.
-const RED_ZONE: usize = 128 << 10;
-const NEW_STACK: usize = 4 << 20;
-/// Stack that is enough to drop one level of a recursive Rust type.
-const DROP_PER_LEVEL: usize = 256;
-const MAX_DROP_RESERVE: usize = 32 << 20;
-/// Up to this depth about as much stack is left as the caller has to drop the result.
-const SHALLOW: usize = 256;
 
 /// How many structs, unions and collections lie around the current value.
 ///
@@ -44,13 +37,6 @@ impl Depth {
     #[inline(always)]
     pub fn allows_leaf(&self) -> bool {
         self.until_checkpoint != 0 || self.checkpoint != self.max
-    }
-
-    /// The stack to keep free for an error, which drops the finished values of each level right
-    /// there. They may reach down to the limit, and their `Drop` recurses with no checkpoints.
-    fn drop_reserve(&self) -> usize {
-        let levels = if self.checkpoint < SHALLOW { 0 } else { self.max - self.checkpoint };
-        levels.saturating_mul(DROP_PER_LEVEL).min(MAX_DROP_RESERVE)
     }
 }
 
@@ -105,16 +91,9 @@ fn run_past_checkpoint<N: Nesting>(owner: &mut N, body: &mut dyn FnMut(&mut N)) 
     }
     *owner.depth() =
         Depth { until_checkpoint: step, checkpoint: before.checkpoint + step, ..before };
-    let reserve = before.drop_reserve();
-    stacker::maybe_grow(RED_ZONE + reserve, NEW_STACK + reserve, || body(owner));
+    let outcome = try_with_stack(&mut || body(owner));
     *owner.depth() = before;
-    Ok(())
-}
-
-/// Runs `body`, on a new stack if this one is nearly used up.
-#[inline]
-pub fn with_stack<R>(body: impl FnOnce() -> R) -> R {
-    stacker::maybe_grow(RED_ZONE, NEW_STACK, body)
+    outcome
 }
 
 #[cold]

@@ -36,7 +36,9 @@ impl<'de, F: WireFormat> Decoder<'de, '_, F> {
     }
 
     pub fn read_tensor(&mut self) -> Result<Tensor<Packed<'de>>> {
-        F::read_tensor(&mut self.input, &self.scratch.format, self.outside.as_deref_mut())
+        let tensor =
+            F::read_tensor(&mut self.input, &self.scratch.format, self.outside.as_deref_mut())?;
+        self.empty_items.charge(tensor.empty_rows(), tensor.shape.len()).map(|()| tensor)
     }
 
     pub fn read_sparse(&mut self) -> Result<SparseTensor<Packed<'de>>> {

@@ -1,5 +1,7 @@
 //! Reading lists, sets, tuples and maps.
 
+use std::ops::Range;
+
 use super::{Decode, Decoder};
 use crate::error::{Error, Result, error};
 use crate::format::{Block, ElementTypes, Framing, MIN_BLOCKS, Slot, WireFormat, WireType};
@@ -9,7 +11,7 @@ use crate::schema::Kind;
 /// Entries of a map that stand alike.
 struct Chunk {
     /// Their positions in the map.
-    entries: std::ops::Range<usize>,
+    entries: Range<usize>,
     key: Slot,
     value: Slot,
 }
@@ -34,9 +36,10 @@ impl<'de, F: WireFormat> Decoder<'de, '_, F> {
                 Some(item) => Slot::bare(WireType::of(item)),
                 None if len == 0 => Slot::ANY,
                 None => {
+                    let start = d.input.position();
                     let (types, framing) = F::read_list_header(&mut d.input)?;
                     let slot = d.element_slot(ty, 0, types, framing)?;
-                    d.check_claim(len, slot.may_be_empty())?;
+                    d.check_claim(start, 0..len, slot.may_be_empty())?;
                     slot
                 }
             };
@@ -57,14 +60,15 @@ impl<'de, F: WireFormat> Decoder<'de, '_, F> {
         self.read_items(len, true, |d| read(d, len))
     }
 
-    /// Reads the header of the chunk that starts at entry `done` of a map of `len`.
+    /// Reads the header of the chunk that starts at entry `done` of a map of `len`, whose first
+    /// chunk is at `start`.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn read_chunk(&mut self, ty: WireType, done: usize, len: usize) -> Result<Chunk> {
+    fn read_chunk(&mut self, ty: WireType, start: usize, done: usize, len: usize) -> Result<Chunk> {
         let (size, [keys, values]) =
             F::read_chunk_header(&mut self.input, &self.scratch.format, len - done)?;
         let key = self.element_slot(ty, 0, keys.0, keys.1)?;
         let value = self.element_slot(ty, 1, values.0, values.1)?;
-        self.check_claim(size, key.may_be_empty() && value.may_be_empty())?;
+        self.check_claim(start, done..done + size, key.may_be_empty() && value.may_be_empty())?;
         Ok(Chunk { entries: done..done + size, key, value })
     }
 
@@ -76,9 +80,9 @@ impl<'de, F: WireFormat> Decoder<'de, '_, F> {
         len: usize,
         mut read: impl FnMut(&mut Self, usize, Slot, Slot) -> Result<()>,
     ) -> Result<()> {
-        let mut done = 0;
+        let (start, mut done) = (self.input.position(), 0);
         while done < len {
-            let Chunk { entries, key, value } = self.read_chunk(ty, done, len)?;
+            let Chunk { entries, key, value } = self.read_chunk(ty, start, done, len)?;
             done = entries.end;
             for index in entries {
                 read(self, index, key, value)?;
@@ -87,18 +91,18 @@ impl<'de, F: WireFormat> Decoder<'de, '_, F> {
         Ok(())
     }
 
-    /// Fails at once for more items than the input can hold.
+    /// Fails at once if the input cannot hold these `items` of the collection at `start`.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn check_claim(&self, len: usize, may_be_empty: bool) -> Result<()> {
+    fn check_claim(&self, start: usize, items: Range<usize>, may_be_empty: bool) -> Result<()> {
         if !may_be_empty {
-            return self.input.require(len);
+            return self.input.require(items.len());
         }
-        // Headers that are read already count as the collection's bytes too. Its end has the exact test.
-        if self.empty_items.allows(len, self.input.position() + self.input.rest().len()) {
+        // Its headers count as the collection's bytes too. Its end has the exact test.
+        let (position, left) = (self.input.position(), self.input.rest().len());
+        if self.empty_items.allows(items.end, position - start + left) {
             return Ok(());
         }
-        Err(too_long(len, self.input.rest().len(), self.empty_items.exceeded())
-            .at(self.input.position()))
+        Err(too_long(items.len(), left, self.empty_items.exceeded()).at(position))
     }
 
     /// Counts depth and empty items as the writer did, to which only a non-empty list is a level.
@@ -213,15 +217,24 @@ impl<'de, F: WireFormat> Decoder<'de, '_, F> {
         })
     }
 
-    /// Reads something that is about to be hashed or compared, which a blank must never be.
+    /// Reads something that is about to be hashed or compared.
     #[inline]
     fn read_key<K: Decode<'de>>(&mut self, slot: Slot) -> Result<K> {
-        let unfinished = self.objects().unfinished;
-        let key = K::decode(self, slot)?;
-        if self.objects().unfinished != unfinished {
-            return Err(error!(Reference, "a key or set element points to a value around it"));
+        if const { K::TYPE.shared && !K::TYPE.kind.is_user() } {
+            self.charge_shared_key(slot)?;
         }
-        Ok(key)
+        self.read_finished(slot, "a key or set element")
+    }
+
+    /// Reads something that user code is about to look at, which a blank must never be.
+    #[inline]
+    pub(crate) fn read_finished<T: Decode<'de>>(&mut self, slot: Slot, what: &str) -> Result<T> {
+        let unfinished = self.objects().unfinished;
+        let value = T::decode(self, slot)?;
+        if self.objects().unfinished != unfinished {
+            return Err(error!(Reference, "{what} points to a value around it"));
+        }
+        Ok(value)
     }
 }
 

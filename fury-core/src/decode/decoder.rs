@@ -13,6 +13,8 @@ use crate::wire::Reader;
 /// Memory that may be reserved ahead for each byte of input. Past that, collections grow as their
 /// elements arrive, so that a claimed length alone allocates nothing.
 const RESERVE_PER_INPUT_BYTE: usize = 32;
+/// So much of a shared key or a type's name is free each time, as ordinary data repeats those.
+const FREE_PER_REPEAT: usize = 256;
 
 /// What one thread keeps between the messages that it reads with one codec.
 pub struct DecodeScratch<F: WireFormat> {
@@ -56,6 +58,8 @@ pub struct Decoder<'de, 'a, F: WireFormat> {
     pub(crate) outside: Option<&'a mut Buffers<'de>>,
     depth: Depth,
     reservable: usize,
+    /// The bytes that count towards `max_copied_bytes`.
+    copied: usize,
 }
 
 impl<F: WireFormat> Nesting for Decoder<'_, '_, F> {
@@ -84,6 +88,7 @@ impl<'de, 'a, F: WireFormat> Decoder<'de, 'a, F> {
             outside: None,
             depth: Depth::new(settings.limits.max_depth),
             reservable: message.len().saturating_mul(RESERVE_PER_INPUT_BYTE),
+            copied: 0,
         }
     }
 
@@ -179,6 +184,30 @@ impl<'de, 'a, F: WireFormat> Decoder<'de, 'a, F> {
             }
             None => 0,
         }
+    }
+
+    /// Counts `len` bytes that are read again.
+    pub(super) fn charge_copy(&mut self, len: usize) -> Result<()> {
+        self.copied = self.copied.saturating_add(len);
+        // Reading each skipped byte once is no copy, so the message's own length is free.
+        let (free, max) = (
+            self.input.position() + self.input.rest().len(),
+            self.settings.limits.max_copied_bytes,
+        );
+        if self.copied.saturating_sub(free) > max {
+            return Err(error!(
+                Limit,
+                "back-references copy or hash more than max_copied_bytes = {max}"
+            ));
+        }
+        Ok(())
+    }
+
+    /// Counts a key or a name of `len` bytes that is hashed or copied, where the input merely
+    /// refers to it.
+    #[inline]
+    pub fn charge_repeat(&mut self, len: usize) -> Result<()> {
+        if len > FREE_PER_REPEAT { self.charge_copy(len - FREE_PER_REPEAT) } else { Ok(()) }
     }
 
     /// The error for a `found` that is about to be read where the reader has an `expected`.

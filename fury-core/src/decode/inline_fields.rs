@@ -3,15 +3,14 @@
 //! The sequences of field infos met so far form a tree. A struct that is written like the last
 //! one of its type walks down it with one comparison of bytes a field, and parses nothing.
 
+use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
-use hashbrown::HashMap;
-
 use super::plan::Pairing;
-use super::{Decoder, Layout, Step};
+use super::{DecodeScratch, Decoder, Layout, Step};
 use crate::error::{Result, error};
 use crate::format::{Declared, Framing, Position, WireFormat};
-use crate::schema::{FieldDef, TypeDef, TypeKey};
+use crate::schema::{FieldDef, FieldKey, TypeDef, TypeKey};
 
 #[derive(Default)]
 pub(super) struct Trail {
@@ -26,7 +25,11 @@ struct Node {
     /// The node that came next last time.
     likely_next: Option<Layout>,
     unknown_fields: Option<Arc<TypeDef>>,
+    /// The keys of the fields that lead here, until the next new node takes them over.
+    keys: Option<Box<Keys>>,
 }
+
+type Keys = HashSet<FieldKey>;
 
 struct InlineField {
     after: Layout,
@@ -40,7 +43,13 @@ impl Trail {
     }
 
     fn add(&mut self, pairing: usize, field: Option<InlineField>) -> Layout {
-        self.nodes.push(Node { pairing, field, likely_next: None, unknown_fields: None });
+        self.nodes.push(Node {
+            pairing,
+            field,
+            likely_next: None,
+            unknown_fields: None,
+            keys: None,
+        });
         Layout(self.nodes.len() as u32 - 1)
     }
 
@@ -99,7 +108,7 @@ impl<F: WireFormat> Decoder<'_, '_, F> {
 
         let index = plans.trail.pairing(after);
         let pairing = plans.pairings[index].clone();
-        self.check_inline_field(&pairing, after, &field)?;
+        let keys = self.keys_with(&pairing, after, &field)?;
         let declared = Declared::of(&field.ty, true);
         let typed = F::brings_type(self.mode, Position::Field, declared);
         let framing = Framing { flagged: F::flags_field(true, declared), typed };
@@ -107,19 +116,34 @@ impl<F: WireFormat> Decoder<'_, '_, F> {
 
         let trail = &mut self.scratch.plans.trail;
         let next = trail.add(index, Some(InlineField { after, info: edge.1.clone(), step }));
+        trail.nodes[next.0 as usize].keys = Some(keys);
         trail.edges.insert(edge, next);
         Ok(next)
     }
 
-    fn check_inline_field(&self, pairing: &Pairing, after: Layout, field: &FieldDef) -> Result<()> {
-        let (plans, name, key) = (&self.scratch.plans, &pairing.wire.name, &field.key);
+    /// The keys of the fields up to `after`, and that of `field`, if it may come next.
+    fn keys_with(
+        &mut self,
+        pairing: &Pairing,
+        after: Layout,
+        field: &FieldDef,
+    ) -> Result<Box<Keys>> {
+        let (name, key) = (&pairing.wire.name, &field.key);
         if !F::describes(self.mode, pairing.wire.evolving, field.is_tagged()) {
             return Err(error!(Malformed, "the type {name} cannot describe the field {key}"));
         }
-        if plans.trail.steps(after).any(|step| plans.fields[step.field as usize].key == *key) {
+        let DecodeScratch { plans, defs, .. } = &mut *self.scratch;
+        // They are gathered only where a struct leaves the known ways, and so once a struct.
+        let mut keys = plans.trail.nodes[after.0 as usize].keys.take().unwrap_or_else(|| {
+            let fields = plans.trail.steps(after).map(|step| &plans.fields[step.field as usize]);
+            let weighed = fields.inspect(|field| defs.add_weight(field.weight()));
+            Box::new(weighed.map(|field| field.key.clone()).collect())
+        });
+        if !keys.insert(key.clone()) {
             return Err(error!(Malformed, "the type {name} has the field {key} twice"));
         }
-        self.settings.limits.check_fields(plans.trail.steps(after).count() + 1)
+        defs.add_weight(field.weight());
+        defs.limits.check_fields(keys.len()).map(|()| keys)
     }
 
     /// The def of the fields of `layout` that its reader lacks, in the order that they were read.

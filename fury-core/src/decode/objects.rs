@@ -13,16 +13,21 @@ struct Shelf<P> {
 }
 
 trait AnyShelf {
-    fn clear(&mut self, succeeded: bool);
+    fn abandon(&self);
+
+    /// Drops the pointers from `first` on, the last one first.
+    fn drop_from(&mut self, first: usize);
 }
 
 impl<P: 'static> AnyShelf for Shelf<P> {
-    fn clear(&mut self, succeeded: bool) {
-        if !succeeded {
-            self.pointers.iter().for_each(self.abandon);
+    fn abandon(&self) {
+        self.pointers.iter().for_each(self.abandon);
+    }
+
+    fn drop_from(&mut self, first: usize) {
+        while self.pointers.len() > first {
+            self.pointers.pop();
         }
-        // Parents finish last. Dropping them first keeps a long chain from recursing.
-        while self.pointers.pop().is_some() {}
     }
 }
 
@@ -48,6 +53,8 @@ pub struct Objects {
     places: Vec<Place>,
     /// Each with the type of its pointers.
     shelves: Vec<(TypeId, Box<dyn AnyShelf>)>,
+    /// The first of each run of pointers that were put on one shelf.
+    runs: Vec<Place>,
     /// The values that a weak pointer was first to read.
     needing_owners: Vec<(usize, OwnerCheck)>,
     /// State of other layers that lasts for one message.
@@ -92,11 +99,14 @@ impl Objects {
     pub fn insert<P: 'static>(&mut self, id: usize, pointer: P, abandon: fn(&P)) {
         let known = self.shelves.iter().position(|(held, _)| *held == TypeId::of::<P>());
         let index = known.unwrap_or_else(|| self.add_shelf(abandon));
-        // SAFETY: as in `get`.
+        // SAFETY: the shelf at `index` is stored with the type `P`, so it is a `Shelf<P>`.
         let shelf = unsafe { &mut *ptr::from_mut(&mut *self.shelves[index].1).cast::<Shelf<P>>() };
         let place =
             Place { shelf: index as u16, finished: false, index: shelf.pointers.len() as u32 };
         shelf.pointers.push(pointer);
+        if self.runs.last().is_none_or(|run| run.shelf != place.shelf) {
+            self.runs.push(place);
+        }
         while self.places.len() <= id {
             self.places.push(Place::NONE);
         }
@@ -127,7 +137,14 @@ impl Objects {
     }
 
     pub(super) fn clear(&mut self, succeeded: bool) {
-        self.shelves.iter_mut().for_each(|(_, shelf)| shelf.clear(succeeded));
+        if !succeeded {
+            self.shelves.iter().for_each(|(_, shelf)| shelf.abandon());
+        }
+        // A pointer comes after those that its target holds, whatever their types. Dropping it
+        // before them keeps a long chain from recursing.
+        while let Some(run) = self.runs.pop() {
+            self.shelves[usize::from(run.shelf)].1.drop_from(run.index as usize);
+        }
         self.places.clear();
         self.needing_owners.clear();
         (self.attachment, self.unfinished) = (None, 0);

@@ -83,6 +83,8 @@ pub(super) struct Pairing {
     /// The type of this program that says what the bare fields are, if there are any.
     pub(super) bare: Option<Arc<TypeDef>>,
     hash: Option<SchemaHash>,
+    /// How many empty items each struct counts as.
+    empty_fields: usize,
 }
 
 #[derive(Default)]
@@ -202,6 +204,7 @@ impl<F: WireFormat> Decoder<'_, '_, F> {
             root,
             bare: bare.clone(),
             hash,
+            empty_fields: 0,
         };
 
         let mut steps = Vec::new();
@@ -220,6 +223,7 @@ impl<F: WireFormat> Decoder<'_, '_, F> {
 
         let is_direct =
             pairing.own.as_ref().is_some_and(|own| !has_hash && self.is_direct(own, &steps));
+        pairing.empty_fields = if has_hash { 0 } else { self.unbacked_fields(&steps) };
         self.scratch.defs.add_weight(256 + 64 * pairing.targets.len());
         let plans = &mut self.scratch.plans;
         pairing.steps = plans.steps.len()..plans.steps.len() + steps.len();
@@ -375,8 +379,12 @@ impl<F: WireFormat> Decoder<'_, '_, F> {
         mut read: impl FnMut(&mut Self, Step) -> Result<()>,
     ) -> Result<Layout> {
         self.stayed_direct = false;
-        let Pairing { steps, root, hash, .. } = &*self.scratch.plans.pairings[plan.pairing()];
+        let Pairing { steps, root, hash, empty_fields, .. } =
+            &*self.scratch.plans.pairings[plan.pairing()];
         let (mut listed, mut layout, mut inline_left) = (steps.clone(), *root, None);
+        if *empty_fields != 0 {
+            self.empty_items.charge(*empty_fields, 0)?;
+        }
         if F::HAS_SCHEMA_HASH && hash.is_some() {
             self.check_hash(plan)?;
         }

@@ -41,8 +41,7 @@ pub(super) struct Refs {
     extents: Vec<Extent>,
     /// Below the length of `extents` only while bytes are read again.
     next_id: usize,
-    /// The bytes that were read again, and those jumped over while doing so.
-    copied: usize,
+    /// The bytes that were jumped over while others were read again.
     jumped: usize,
     pub(super) objects: Objects,
 }
@@ -66,7 +65,7 @@ impl Refs {
             *self = Self::default();
         }
         self.extents.clear();
-        (self.next_id, self.copied, self.jumped) = (0, 0, 0);
+        (self.next_id, self.jumped) = (0, 0);
     }
 }
 
@@ -159,14 +158,18 @@ impl<F: WireFormat> Decoder<'_, '_, F> {
 
     /// The type of the value at `slot`, or `None` for a null. Nothing is consumed.
     pub fn peek_type(&mut self, slot: Slot) -> Result<Option<WireType>> {
+        Ok(match self.peek_head(slot)? {
+            Head::Null => None,
+            Head::Untracked(ty) | Head::Tracked(Tracked { ty, .. }) => Some(ty),
+        })
+    }
+
+    fn peek_head(&mut self, slot: Slot) -> Result<Head> {
         let (start, next_id) = (self.input.position(), self.scratch.refs.next_id);
         let head = self.read_head(slot)?;
         self.input.seek(start);
         self.scratch.refs.next_id = next_id;
-        Ok(match head {
-            Head::Null => None,
-            Head::Untracked(ty) | Head::Tracked(Tracked { ty, .. }) => Some(ty),
-        })
+        Ok(head)
     }
 
     /// Whether the value is being read, so that a reference to it closes a cycle.
@@ -215,20 +218,22 @@ impl<F: WireFormat> Decoder<'_, '_, F> {
     #[cold]
     fn come_back(&mut self, detour: Detour) -> Result<()> {
         let (refs, end) = (&mut self.scratch.refs, self.input.position());
-        refs.copied += 1 + (end - detour.start).saturating_sub(refs.jumped);
+        let copied = 1 + (end - detour.start).saturating_sub(refs.jumped);
         (refs.next_id, refs.jumped) = (detour.next_id, detour.jumped);
         self.input.seek(detour.resume);
+        self.charge_copy(copied)
+    }
 
-        // Reading each skipped byte once is no copy, so the message's own length is free.
-        let max = self.settings.limits.max_copied_bytes;
-        if refs.copied.saturating_sub(detour.resume + self.input.rest().len()) > max {
-            return Err(error!(
-                Limit,
-                "back-references into values that cannot be shared copy more than \
-                 max_copied_bytes = {max}"
-            ));
+    /// Counts the cost of hashing the key at `slot`, if it is a value that has been read before.
+    /// What a user type hashes is unknown, and often just a name.
+    pub(super) fn charge_shared_key(&mut self, slot: Slot) -> Result<()> {
+        let Head::Tracked(key) = self.peek_head(slot)? else { return Ok(()) };
+        match self.scratch.refs.extents[key.id] {
+            Extent { start, end: Some((end, _)), .. } if !key.ty.kind.is_user() => {
+                self.charge_repeat(end - start)
+            }
+            _ => Ok(()),
         }
-        Ok(())
     }
 
     /// Moves past a tracked value without building it.

@@ -1,6 +1,6 @@
 //! Moving past values without building them.
 
-use super::{Decoder, Head};
+use super::{Decoder, Head, Step};
 use crate::error::Result;
 use crate::format::number::Number;
 use crate::format::{Slot, WireFormat, WireType};
@@ -14,6 +14,19 @@ impl<F: WireFormat> Decoder<'_, '_, F> {
             Head::Untracked(ty) => self.skip_value(ty),
             Head::Tracked(value) => self.pass(value),
         }
+    }
+
+    /// By how many the fields that the reader lacks and that take no bytes outnumber the others.
+    /// A def can list thousands of them, each an empty struct that is declared by its id.
+    pub(super) fn unbacked_fields(&self, steps: &[Step]) -> usize {
+        let is_empty = |step: &&Step| {
+            let is_bare = step.target == Step::UNKNOWN && step.slot.is_bare(Kind::Struct);
+            let user = is_bare.then(|| self.registered_as(step.slot.ty())).flatten();
+            user.is_some_and(|user| {
+                self.catalog.describe(user).is_ok_and(|def| def.fields.is_empty())
+            })
+        };
+        (2 * steps.iter().filter(is_empty).count()).saturating_sub(steps.len())
     }
 
     pub(super) fn skip_value(&mut self, ty: WireType) -> Result<()> {

@@ -10,7 +10,7 @@ use crate::schema::{Packed, SparseTensor, Tensor};
 /// `items`, if they are bytes.
 #[inline]
 pub(super) fn as_bytes<T>(items: &[T]) -> Option<&[u8]> {
-    // SAFETY: `T` is `u8`.
+    // SAFETY: the type ids say that `T` is `u8`, so this is the same slice.
     (typeid::of::<T>() == TypeId::of::<u8>())
         .then(|| unsafe { std::slice::from_raw_parts(items.as_ptr().cast(), items.len()) })
 }
@@ -52,6 +52,7 @@ impl<F: WireFormat> Encoder<'_, F> {
         write_buffer: impl FnOnce(&mut Self, &[u8]) -> Result<()>,
     ) -> Result<()> {
         tensor.check()?;
+        self.empty_items.charge(tensor.empty_rows(), tensor.shape.len())?;
         F::begin_tensor(&mut self.out, &tensor.shape)?;
         F::write_builtin_type(&mut self.out, tensor.items.kind())?;
         write_buffer(self, tensor.items.bytes())

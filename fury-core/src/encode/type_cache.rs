@@ -1,6 +1,6 @@
 //! The user types that a thread has written, each worked out once.
 
-use std::hash::BuildHasher;
+use std::hash::{BuildHasher, Hasher};
 use std::sync::Arc;
 
 use hashbrown::HashMap;
@@ -132,9 +132,9 @@ impl<F: WireFormat> TypeCache<F> {
     }
 
     fn meta_for(&mut self, def: &Arc<TypeDef>, settings: &Settings) -> Result<u32> {
-        let keys: Vec<_> = def.fields.iter().map(|field| (&field.key, field.ty.kind)).collect();
-        let outline = self.metas_by_outline.hasher().hash_one((&def.layers, keys));
-        let similar = self.metas_by_outline.entry(outline).or_default();
+        let mut outline = self.metas_by_outline.hasher().build_hasher();
+        def.hash_looks(&mut outline);
+        let similar = self.metas_by_outline.entry(outline.finish()).or_default();
         if let Some(meta) =
             similar.iter().find(|meta| self.metas[**meta as usize].def.looks_like(def))
         {

@@ -35,6 +35,9 @@ use crate::schema::{
 };
 use crate::wire::{Reader, Writer};
 
+/// Anyone can work out the hash of a def, except a fuzzer.
+const CHECKS_HASHES: bool = !cfg!(fuzzing);
+
 /// A whole wire format.
 pub trait WireFormat:
     TypeMeta + Structs + Collections + Tensors + Deliveries + Explain + sealed::Sealed + 'static

@@ -1,9 +1,10 @@
 //! Descriptions of user types at run time: read from a message, or made from a type or class.
 
 use std::fmt;
+use std::hash::{Hash, Hasher};
 
 use super::{Catalog, Key, Kind, Shape, Type, TypeKey, UserType};
-use crate::error::{Result, error};
+use crate::error::{Result, SHOWN_NAME, clipped, error};
 
 /// What a user type is known by in a message.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
@@ -158,10 +159,19 @@ impl FieldType {
         self.children.iter_mut().for_each(Self::make_objects_nullable);
     }
 
+    /// What a message says about the type, apart from its children.
+    fn head(&self) -> (Kind, bool, bool, Option<u32>, bool) {
+        (self.kind, self.nullable, self.tracked, self.fixed_id, self.named)
+    }
+
+    fn hash_looks(&self, state: &mut impl Hasher) {
+        self.head().hash(state);
+        self.children.iter().for_each(|child| child.hash_looks(state));
+    }
+
     /// Whether a message describes both types with the same bytes.
     fn looks_like(&self, other: &Self) -> bool {
-        let head = |ty: &Self| (ty.kind, ty.nullable, ty.tracked, ty.fixed_id, ty.named);
-        head(self) == head(other)
+        self.head() == other.head()
             && self.children.iter().zip(&other.children).all(|(own, other)| own.looks_like(other))
     }
 }
@@ -225,7 +235,7 @@ impl TypeDef {
     pub fn foreign(kind: Kind, evolving: bool, identity: Identity) -> Self {
         Self {
             key: TypeKey::unique(),
-            name: identity.to_string(),
+            name: clipped(&identity, SHOWN_NAME),
             kind,
             evolving,
             strict: false,
@@ -283,6 +293,15 @@ impl TypeDef {
         head(self) == head(other)
             && self.layers == other.layers
             && self.fields.iter().zip(&other.fields).all(alike)
+    }
+
+    /// Hashes all that [`looks_like`](Self::looks_like) compares.
+    pub fn hash_looks(&self, state: &mut impl Hasher) {
+        (self.kind, self.evolving, &self.layers).hash(state);
+        for field in &self.fields {
+            (&field.key, field.layer).hash(state);
+            field.ty.hash_looks(state);
+        }
     }
 
     /// Roughly the memory held, in bytes, by which caches bound themselves.

@@ -95,6 +95,13 @@ impl Tensor<Packed<'_>> {
             count => Err(error!(Malformed, "a tensor's shape has {size} items, its data {count}")),
         }
     }
+
+    /// How many rows there are before an axis of length 0. No item backs them.
+    pub fn empty_rows(&self) -> usize {
+        let Some(zero) = self.shape.iter().position(|axis| *axis == 0) else { return 0 };
+        let rows = self.shape[..zero].iter().fold(1u64, |rows, axis| rows.saturating_mul(*axis));
+        rows.try_into().unwrap_or(usize::MAX)
+    }
 }
 
 #[doc(hidden)]

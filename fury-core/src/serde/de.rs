@@ -12,14 +12,12 @@ use super::visit::{Case, visit_entries, visit_fields, visit_list};
 use crate::error::{Error, Result, error};
 use crate::format::number::Number;
 use crate::schema::Kind;
+use crate::stack::with_stack;
 use crate::wire::float::FLOAT32;
 
 /// How deep a value may be that is read with no type to go by. Serde may be buffering it, and
-/// then walks and drops the buffer by plain recursion, where nothing grows the stack.
+/// then walks and drops the buffer by plain recursion, for which the red zone of the stack must do.
 const MAX_UNTYPED_DEPTH: u8 = 128;
-/// Stack that is enough for that, in a debug build too.
-const RED_ZONE: usize = 512 << 10;
-const NEW_STACK: usize = 4 << 20;
 
 pub(super) fn from_node<'de, T: Deserialize<'de>>(node: Node<'de>) -> Result<T> {
     Level::default().read(node, PhantomData)
@@ -35,7 +33,7 @@ pub(super) struct Level {
 impl Level {
     pub fn read<'de, S: DeserializeSeed<'de>>(self, node: Node<'de>, seed: S) -> Result<S::Value> {
         let source = Source { node, level: Level { wrappers: 0, ..self } };
-        stacker::maybe_grow(RED_ZONE, NEW_STACK, || seed.deserialize(source))
+        with_stack(|| seed.deserialize(source))
     }
 
     fn inside_untyped(self) -> Result<Self> {

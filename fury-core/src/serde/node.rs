@@ -6,8 +6,8 @@ use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
 use crate::format::number::Number;
-use crate::limits::with_stack;
 use crate::schema::{BigInt, Kind, TypeDef};
+use crate::stack::with_stack;
 
 /// A value in serde's data model. Unlike a `Value` it borrows text and shares nothing.
 #[derive(PartialEq, Eq, Hash)]

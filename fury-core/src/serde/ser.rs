@@ -10,8 +10,8 @@ use super::record::Fields;
 use crate::encode::Encode;
 use crate::error::{Error, Result, error};
 use crate::format::number::Number;
-use crate::limits::with_stack;
 use crate::schema::{BigInt, Kind};
+use crate::stack::with_stack;
 use crate::wire::float::FLOAT32;
 
 pub(super) fn to_node(value: &impl Serialize, max_depth: usize) -> Result<Node<'static>> {

@@ -129,7 +129,7 @@ impl<'de, T, A: Adapter<T, Repr: Decode<'de>>> Decode<'de> for Adapted<A, T> {
     #[inline]
     fn decode<F: WireFormat>(d: &mut Decoder<'de, '_, F>, slot: Slot) -> Result<Self> {
         let start = d.input.position();
-        let value = A::from_repr(A::Repr::decode(d, slot)?);
+        let value = A::from_repr(d.read_finished(slot, "a field with an adapter")?);
         value.map(Self::new).map_err(|fault| Error::custom(fault).at(start))
     }
 

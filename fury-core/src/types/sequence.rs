@@ -98,7 +98,7 @@ impl<'de: 'a, 'a> Decode<'de> for &'a [u8] {
 
 /// Implements both traits for a list that is not contiguous.
 macro_rules! list {
-    ($($name:ident $(: $bound:ident)? => $write:ident),*) => {$(
+    ($($name:ident $(: $bound:ident)? => $write:ident, |$d:ident, $ty:ident| $read:expr;)*) => {$(
         impl<T: Encode> Encode for $name<T> {
             const TYPE: Type = Type::collection(Kind::List, &[T::TYPE]);
 
@@ -114,8 +114,8 @@ macro_rules! list {
         impl<'de, T: Decode<'de> $(+ $bound)?> Decode<'de> for $name<T> {
             const TYPE: Type = Type::collection(Kind::List, &[T::TYPE]);
 
-            fn decode_value<F: WireFormat>(d: &mut Decoder<'de, '_, F>, ty: WireType) -> Result<Self> {
-                d.read_vec(ty).map(Self::from_iter)
+            fn decode_value<F: WireFormat>($d: &mut Decoder<'de, '_, F>, $ty: WireType) -> Result<Self> {
+                $read.map(Self::from_iter)
             }
 
             fn blank(_: u8) -> Option<Self> {
@@ -125,7 +125,15 @@ macro_rules! list {
     )*};
 }
 
-list!(VecDeque => write_list, LinkedList => write_list, BinaryHeap: Ord => write_set);
+list! {
+    VecDeque => write_list, |d, ty| d.read_vec(ty);
+    LinkedList => write_list, |d, ty| d.read_vec(ty);
+    // A heap compares its elements as a set does, but may have one twice.
+    BinaryHeap: Ord => write_set, |d, ty| d.read_set(ty, Vec::with_capacity, |items, item| {
+        items.push(item);
+        true
+    });
+}
 
 /// Implements both traits for a set with the usual methods.
 macro_rules! set {

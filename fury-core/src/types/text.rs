@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use crate::decode::{Decode, Decoder};
 use crate::encode::{Encode, Encoder};
-use crate::error::{Error, Result, error};
+use crate::error::{Error, Result, error, text_label};
 use crate::format::{Slot, WireFormat, WireType};
 use crate::schema::{Form, Kind, Outline, Type};
 use crate::wire::Reader;
@@ -28,7 +28,8 @@ macro_rules! encode_text {
             }
 
             fn label(&self) -> Option<String> {
-                Some(format!("{self:?}"))
+                let $value = self;
+                Some(text_label($text))
             }
         }
     )*};

@@ -4,8 +4,8 @@ use std::collections::{HashSet, VecDeque};
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher, Hash, Hasher};
 
 use super::*;
-use crate::limits::with_stack;
 use crate::schema::Identity;
+use crate::stack::with_stack;
 
 /// How many values inside a value count towards its hash.
 const HASHED_VALUES: usize = 64;
@@ -94,6 +94,42 @@ impl Value {
         }
     }
 
+    /// Roughly how many bytes a value with no children holds.
+    pub(super) fn scalar_len(&self) -> usize {
+        let bytes = |array: &PackedArray| array.as_bytes().len();
+        match self.resolve() {
+            Value::BigInt(int) => int.magnitude().len(),
+            Value::Decimal(decimal) => decimal.unscaled.magnitude().len(),
+            Value::String(text) => text.len(),
+            Value::Utf16(units) => 2 * units.len(),
+            Value::Bytes(bytes) | Value::ArrowRecordBatch(bytes) | Value::ArrowTable(bytes) => {
+                bytes.len()
+            }
+            Value::Array(array) => bytes(array),
+            Value::Tensor(tensor) => tensor.shape.len() + bytes(&tensor.items),
+            Value::SparseTensor(tensor) => {
+                tensor.shape.len()
+                    + tensor.indexes.iter().chain([&tensor.values]).map(bytes).sum::<usize>()
+            }
+            Value::Enum(case) => name_len(&case.identity),
+            Value::Ext(ext) => name_len(&ext.identity) + ext.bytes.len(),
+            _ => 0,
+        }
+    }
+
+    /// How many bytes of shared values [`repeated_key`] hashes for this key.
+    pub(super) fn shared_key_len(&self) -> usize {
+        let is_shared = self.as_shared().is_some();
+        match self.resolve() {
+            Value::Tuple(items) if self.is_plain_key() => {
+                let shared = items.iter().filter(|item| is_shared || item.as_shared().is_some());
+                shared.map(Value::scalar_len).sum()
+            }
+            _ if is_shared && self.is_plain_key() => self.scalar_len(),
+            _ => 0,
+        }
+    }
+
     /// Whether this is a scalar or a short tuple of scalars, for which equal means the same key.
     /// Two equal records may be different objects to the language that put them in one set.
     fn is_plain_key(&self) -> bool {
@@ -108,6 +144,10 @@ impl Value {
             _ => is_scalar(self),
         }
     }
+}
+
+pub(super) fn name_len(identity: &Identity) -> usize {
+    if let Identity::Name(name) = identity { name.len() } else { 0 }
 }
 
 impl Record {
@@ -125,7 +165,8 @@ pub(super) fn repeated_key<'a>(
     if keys.len() < 2 {
         return None;
     }
-    let mut seen = hashbrown::HashSet::<_>::with_capacity(keys.len());
+    // The input chooses these keys, and any number of them, so the hash must be a keyed one.
+    let mut seen = HashSet::with_capacity(keys.len());
     keys.position(|key| key.is_plain_key() && !seen.insert(key))
 }
 

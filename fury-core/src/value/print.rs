@@ -7,8 +7,8 @@ use std::fmt::{self, Debug, Display, Formatter};
 use super::{FieldKey, PackedArray, Record, Shared, Value};
 use crate::format::FuryFormat;
 use crate::format::number::Number;
-use crate::limits::with_stack;
 use crate::schema::Identity;
+use crate::stack::with_stack;
 use crate::wire::Reader;
 
 /// The shared values that stand more than once, by address, with the label that each got.

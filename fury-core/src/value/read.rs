@@ -1,11 +1,11 @@
 //! Reading a [`Value`].
 
-use super::compare::repeated_key;
+use super::compare::{name_len, repeated_key};
 use super::*;
 use crate::decode::{Decode, Decoder, Head, Tracked};
 use crate::error::{Result, error};
 use crate::format::{Slot, WireFormat, WireType, number};
-use crate::schema::Type;
+use crate::schema::{Identity, Type};
 use crate::wire::Text;
 
 /// The shared values of one message, which all its `Value`s have in common.
@@ -64,7 +64,7 @@ impl<'de> Decode<'de> for Record {
     }
 
     fn blank(_: u8) -> Option<Self> {
-        Some(Record::new(crate::Identity::Anonymous))
+        Some(Record::new(Identity::Anonymous))
     }
 }
 
@@ -95,13 +95,30 @@ fn read_items<F: WireFormat>(d: &mut Decoder<'_, '_, F>, ty: WireType) -> Result
     d.read_vec(ty).map(Items::from)
 }
 
+/// The position of a key that stands twice among `keys`.
+fn find_repeated<'v, F: WireFormat>(
+    d: &mut Decoder<'_, '_, F>,
+    keys: impl ExactSizeIterator<Item = &'v Value> + Clone,
+) -> Result<Option<usize>> {
+    if keys.len() > 1 {
+        keys.clone().try_for_each(|key| d.charge_repeat(key.shared_key_len()))?;
+    }
+    Ok(repeated_key(keys))
+}
+
+/// The identity of `ty`, for a value that holds a copy of its own.
+fn copy_identity<F: WireFormat>(d: &mut Decoder<'_, '_, F>, ty: WireType) -> Result<Identity> {
+    d.charge_repeat(name_len(d.identity(ty)))?;
+    Ok(d.identity(ty).clone())
+}
+
 pub(super) fn unique_items<'de, 'a, F: WireFormat>(
     d: &mut Decoder<'de, 'a, F>,
     ty: WireType,
     read: impl FnOnce(&mut Decoder<'de, 'a, F>) -> Result<Items>,
 ) -> Result<Items> {
     let (start, items) = (d.input.position(), read(d)?);
-    match repeated_key(items.iter()) {
+    match find_repeated(d, items.iter())? {
         Some(index) => Err(d.repeated(ty).at(start).in_item(index)),
         None => Ok(items),
     }
@@ -125,14 +142,14 @@ pub(super) fn read_map_with<'de, 'a, F: WireFormat>(
         })?;
         Ok(map)
     })?;
-    match repeated_key(map.iter().map(|(key, _)| key)) {
+    match find_repeated(d, map.iter().map(|(key, _)| key))? {
         Some(index) => Err(d.repeated(ty).at(start).in_entry(index, map.0[2 * index].label())),
         None => Ok(map),
     }
 }
 
 fn read_case<F: WireFormat>(d: &mut Decoder<'_, '_, F>, ty: WireType) -> Result<Value> {
-    let identity = d.identity(ty).clone();
+    let identity = copy_identity(d, ty)?;
     let (case, value) =
         d.read_case(ty, None, |d, case, slot| Ok((case, Value::decode(d, slot)?)))?;
     Ok(match ty.kind {
@@ -170,7 +187,7 @@ fn read_leaf<F: WireFormat>(d: &mut Decoder<'_, '_, F>, ty: WireType) -> Result<
         Kind::Time => F::read_time(input)?.into(),
         Kind::Handle => Value::Handle(input.uvar32()?),
         Kind::Ext => {
-            ExtBytes { bytes: F::read_ext(input)?.into(), identity: d.identity(ty).clone() }.into()
+            ExtBytes { bytes: F::read_ext(input)?.into(), identity: copy_identity(d, ty)? }.into()
         }
         Kind::Binary => d.read_buffer()?.into(),
         Kind::ArrowRecordBatch => Value::ArrowRecordBatch(d.read_buffer()?.into()),

@@ -7,7 +7,7 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError, Weak};
 
 use super::Value;
 use crate::error::{Result, error};
-use crate::limits::with_stack;
+use crate::stack::with_stack;
 
 type Node = OnceLock<Value>;
 

@@ -3,9 +3,12 @@
 use super::compare::repeated_key;
 use super::*;
 use crate::encode::{Encode, Encoder, Expected, Place, Pointer, Probe, Survey, TypeRef};
-use crate::error::{Result, error};
+use crate::error::{Result, error, text_label};
 use crate::format::{Position, WireFormat};
 use crate::schema::{FieldType, Mode, Type};
+
+/// A longer key goes by its position in an error's path. Every level of a message may share it.
+const MAX_LABELLED: usize = 256;
 
 impl Encode for Value {
     const TYPE: Type = Type::OBJECT.behind_pointer();
@@ -26,7 +29,11 @@ impl Encode for Value {
     }
 
     fn label(&self) -> Option<String> {
-        self.resolve().children().is_none().then(|| self.to_string())
+        match self.resolve() {
+            Value::String(text) => Some(text_label(text)),
+            other if other.children().is_some() || other.scalar_len() > MAX_LABELLED => None,
+            other => Some(other.to_string()),
+        }
     }
 }
 

@@ -116,3 +116,10 @@ pub fn assert_unwritable(value: impl Encode, kind: ErrorKind, path: &str) {
         assert_eq!(assert_fails(fury.encode(&value), kind, path).offset(), None);
     }
 }
+
+/// Checks that a limit was reached, and that the error names `option`.
+#[track_caller]
+pub fn assert_names<T>(result: Result<T>, option: &str) {
+    let error = result.err().expect("a limit is reached");
+    assert!(error.kind() == ErrorKind::Limit && error.message().contains(option), "{error}");
+}

@@ -2,7 +2,7 @@
 
 use fury_core::records::{Channel, RecordReader, RecordWriter};
 use fury_core::value::{EnumCase, Record};
-use fury_core::{ErrorKind, Format, Fury, FuryBuilder, Mode, Result, Value};
+use fury_core::{ErrorKind, Format, Fury, FuryBuilder, Mode, Value};
 
 use crate::support::*;
 
@@ -16,12 +16,6 @@ data! {
 fn with_enums() -> FuryBuilder {
     let builder = Fury::builder().register_named::<T0>("a.T0");
     builder.register_named::<T1>("a.T1").register_named::<T2>("a.T2")
-}
-
-#[track_caller]
-fn assert_names<T>(result: Result<T>, option: &str) {
-    let error = result.err().expect("a limit is reached");
-    assert!(error.kind() == ErrorKind::Limit && error.message().contains(option), "{error}");
 }
 
 /// `fits` passes the `limited` codecs, and `exceeds` neither writes nor reads, cached or not.

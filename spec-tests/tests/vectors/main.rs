@@ -1,5 +1,6 @@
 //! The golden vectors, from Rust.
 
+mod damage;
 mod records;
 mod typed;
 mod types;

@@ -4,7 +4,7 @@ use std::cell::RefCell;
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
-use fury_core::{BoxError, Decode, Encode, Ext, Fury, Mode, Value};
+use fury_core::{BoxError, Decode, Encode, Ext, Fury, FuryBuilder, Mode, Value};
 
 #[derive(Encode, Decode)]
 pub struct Point {
@@ -158,9 +158,11 @@ pub struct Named {
 }
 
 pub fn codec(mode: Mode, refs: bool) -> Fury {
+    builder().mode(mode).refs(refs).build().unwrap()
+}
+
+pub fn builder() -> FuryBuilder {
     Fury::builder()
-        .mode(mode)
-        .refs(refs)
         .register::<Point>(1)
         .register::<Color>(2)
         .register::<Person>(3)
@@ -176,6 +178,4 @@ pub fn codec(mode: Mode, refs: bool) -> Fury {
         .register::<Grid>(13)
         .register::<Numbers>(32703)
         .register_named::<Named>("example.Named")
-        .build()
-        .unwrap()
 }

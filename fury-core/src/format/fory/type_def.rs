@@ -7,7 +7,7 @@ use super::ids::{self, UserId};
 use super::names::{self, IN_DEF, Role};
 use super::{ForyFormat, murmur, structs};
 use crate::error::{Result, error};
-use crate::format::{Declared, DefTable, Notes, Structs, WireType};
+use crate::format::{CHECKS_HASHES, Declared, DefTable, Notes, Structs, WireType};
 use crate::schema::{FieldDef, FieldKey, FieldType, Identity, Kind, Limits, Mode, TypeDef};
 use crate::wire::{Reader, Writer, collect_bytes, meta_string};
 
@@ -228,7 +228,7 @@ impl KnownDefs {
         let start = input.position();
         let size = Count::read(input, claimed as u8, SIZE as u8)?;
         let (body_start, body) = (input.position(), input.bytes(size)?);
-        if header(claimed & BELOW_HASH, body) != claimed {
+        if header(claimed & BELOW_HASH, body) != claimed && CHECKS_HASHES {
             return Err(error!(Malformed, "a type def fails its hash"));
         }
         let def = parse(&mut Reader::new(body), &defs.limits, &mut Notes::default());

@@ -4,7 +4,7 @@ use hashbrown::HashMap;
 
 use super::{FuryFormat, field_info, ids};
 use crate::error::{Result, error};
-use crate::format::{DefTable, Notes, Structs, WireType};
+use crate::format::{CHECKS_HASHES, DefTable, Notes, Structs, WireType};
 use crate::schema::{FieldDef, Kind, Limits, Mode, TypeDef};
 use crate::wire::{Reader, collect_bytes};
 
@@ -88,7 +88,7 @@ pub fn read_body(
 ) -> Result<TypeDef> {
     let start = input.position();
     let def = parse(claimed as u8, input, limits, notes)?;
-    if header(claimed as u8, input.since(start)) != claimed {
+    if header(claimed as u8, input.since(start)) != claimed && CHECKS_HASHES {
         return Err(error!(Malformed, "the type def of {} fails its hash", def.name));
     }
     Ok(def)

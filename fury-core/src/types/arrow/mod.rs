@@ -1,5 +1,7 @@
 //! Arrow record batches and tables, as IPC streams.
 
+mod survey;
+
 use std::panic::catch_unwind;
 use std::sync::Arc;
 
@@ -69,6 +71,7 @@ impl<'de> Decode<'de> for ArrowTable {
             d.expect(Kind::ArrowTable, ty)?;
         }
         let (start, stream) = (d.input.position(), d.read_buffer()?);
+        survey::copies_for(stream).and_then(|len| d.charge_repeat(len)).map_err(|e| e.at(start))?;
         // arrow panics on some damaged streams.
         let error = match catch_unwind(|| parse_stream(stream)) {
             Ok(Ok(table)) => return Ok(table),

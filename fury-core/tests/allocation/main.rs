@@ -3,6 +3,8 @@
 //!
 //! This is a binary of its own because it replaces the allocator.
 
+mod amplification;
+
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::borrow::Cow;
 use std::cell::Cell;
@@ -13,7 +15,10 @@ use fury_core::records::{RecordReader, RecordWriter};
 use fury_core::value::Tensor;
 use fury_core::{Array, DecodeOwned, ErrorKind, Fury, Mode, Value, from_slice};
 
-thread_local!(static REQUESTED: Cell<usize> = const { Cell::new(0) });
+thread_local! {
+    static REQUESTED: Cell<usize> = const { Cell::new(0) };
+    static FREED: Cell<usize> = const { Cell::new(0) };
+}
 
 struct Counting;
 
@@ -26,6 +31,7 @@ unsafe impl GlobalAlloc for Counting {
     }
 
     unsafe fn dealloc(&self, pointer: *mut u8, layout: Layout) {
+        FREED.set(FREED.get().saturating_add(layout.size()));
         // SAFETY: `pointer` came from `System`, with this layout.
         unsafe { System.dealloc(pointer, layout) }
     }

@@ -1,0 +1,94 @@
+//! Keeping the stack large enough, whatever the thread and the input.
+
+use std::cell::Cell;
+use std::io;
+
+use crate::error::{Result, error};
+
+#[cfg_attr(
+    not(any(
+        all(unix, any(target_arch = "x86_64", target_arch = "aarch64")),
+        all(windows, target_arch = "x86_64")
+    )),
+    path = "portable.rs"
+)]
+mod segment;
+
+/// Stack that is enough to get from one look at it to the next, in a debug build too.
+const RED_ZONE: usize = 512 << 10;
+/// Segments are multiples of this, so that most have one size.
+const SEGMENT_UNIT: usize = 4 << 20;
+
+/// Stack that is enough to drop, hash or compare one level of a recursive Rust type.
+const RESERVE_PER_LEVEL: usize = if cfg!(debug_assertions) { 1024 } else { 512 };
+const MAX_RESERVE: usize = 1 << 30;
+/// Every thread has the stack for so many levels.
+const SHALLOW: usize = 256;
+
+thread_local! {
+    /// What must stay free beyond the red zone. See [`with_room_to_drop`].
+    static RESERVE: Cell<usize> = const { Cell::new(0) };
+}
+
+/// Runs `body`, on another stack if this one is nearly used up.
+#[inline]
+pub fn with_stack<R>(body: impl FnOnce() -> R) -> R {
+    if has_room() {
+        return body();
+    }
+    once(body, try_with_stack).unwrap_or_else(|error| panic!("{error}"))
+}
+
+/// [`with_stack`] that is compiled once, and fails if there is no memory for the stack.
+pub fn try_with_stack(body: &mut dyn FnMut()) -> Result<()> {
+    if has_room() {
+        body();
+        return Ok(());
+    }
+    let size = (2 * (RED_ZONE + RESERVE.get())).next_multiple_of(SEGMENT_UNIT);
+    segment::run(size, body).map_err(|cause: io::Error| {
+        error!(Limit, "a stack of {size} bytes, as max_depth calls for, cannot be had: {cause}")
+    })
+}
+
+fn has_room() -> bool {
+    segment::remaining() >= RED_ZONE + RESERVE.get()
+}
+
+/// Runs `read`, which builds a `T` of at most `levels` levels.
+///
+/// An error drops the finished parts wherever it passes them, and the `Drop` of a user's type
+/// recurses without looking at the stack. So at every level there must be room for all the levels.
+#[inline(always)]
+pub fn with_room_to_drop<T>(levels: usize, read: impl FnOnce() -> Result<T>) -> Result<T> {
+    if levels <= SHALLOW || !std::mem::needs_drop::<T>() {
+        return read();
+    }
+    once(read, |read| reserving(levels, read))?
+}
+
+fn reserving(levels: usize, read: &mut dyn FnMut()) -> Result<()> {
+    struct Restore(usize);
+
+    impl Drop for Restore {
+        fn drop(&mut self) {
+            RESERVE.set(self.0);
+            segment::release_if_large();
+        }
+    }
+
+    let _restore =
+        Restore(RESERVE.replace(levels.saturating_mul(RESERVE_PER_LEVEL).min(MAX_RESERVE)));
+    try_with_stack(read)
+}
+
+/// Has `run` call `body`. Only this shim is compiled for each caller.
+#[inline(never)]
+fn once<R>(
+    body: impl FnOnce() -> R,
+    run: impl FnOnce(&mut dyn FnMut()) -> Result<()>,
+) -> Result<R> {
+    let (mut body, mut result) = (Some(body), None);
+    run(&mut || result = body.take().map(|body| body()))?;
+    Ok(result.expect("the body has run"))
+}
