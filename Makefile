@@ -49,4 +49,5 @@ $(VENV)/%.stamp: requirements/%.txt $(VENV)/build.stamp
 	$(BIN)/pip install --quiet --requirement $<
 	@touch $@
 
+include fuzz/fuzz.mk
 include spec-tests/fory/interop.mk

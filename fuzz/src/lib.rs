@@ -1,0 +1,76 @@
+//! What the targets share: codecs that know the types of the golden files, and the property that
+//! whatever decodes also encodes, and decodes equal.
+
+#[path = "../../spec-tests/fory/ours/rust/src/schema.rs"]
+#[expect(clippy::new_without_default, reason = "they are not public where they are defined")]
+pub mod fory_types;
+#[path = "../../spec-tests/tests/vectors/types.rs"]
+pub mod fury_types;
+
+use std::sync::LazyLock;
+
+use fury_core::{Error, Format, Fury, FuryBuilder, Mode, Value};
+
+/// Codecs that differ in their limits alone.
+pub struct Codecs {
+    /// Its limits are low, so that short inputs reach them and stay quick.
+    pub reader: Fury,
+    /// For writing what was read, and reading that.
+    pub writer: Fury,
+}
+
+impl Codecs {
+    fn new(builder: FuryBuilder, mode: Mode) -> Self {
+        let builder = builder.mode(mode).refs(true);
+        let limited = builder.clone().max_empty_items(1000).max_copied_bytes(16 << 10);
+        let limited = limited.max_type_defs(64).max_fields(64).max_frame_bytes(1000);
+        let build = |builder: FuryBuilder| builder.max_cache_bytes(256 << 10).build().unwrap();
+        Self { reader: build(limited), writer: build(builder) }
+    }
+}
+
+/// In meta share, key-value and consistent mode. The last one reads all three.
+pub static FURY: LazyLock<[Codecs; 3]> = LazyLock::new(|| {
+    [Mode::MetaShare, Mode::KeyValue, Mode::Consistent]
+        .map(|mode| Codecs::new(fury_types::builder(), mode))
+});
+
+/// In compatible and same-schema mode, which a message does not tell apart.
+pub static FORY: LazyLock<[Codecs; 2]> = LazyLock::new(|| {
+    let builder = fory_types::register(Fury::builder().format(Format::Fory), None, true);
+    [Mode::MetaShare, Mode::Consistent].map(|mode| Codecs::new(builder.clone(), mode))
+});
+
+/// Whether `message` starts as one in the Fory format does.
+pub fn is_fory(message: &[u8]) -> bool {
+    matches!(message, [1 | 3, _, ..])
+}
+
+/// The value, or else checks that the error can be shown and has a place in `message`.
+pub fn accepted<T>(result: Result<T, Error>, message: &[u8]) -> Option<T> {
+    let check = |error: &Error| {
+        assert!(error.offset().is_some_and(|offset| offset <= message.len()), "{error}");
+    };
+    result.inspect_err(check).ok()
+}
+
+/// What was read must be written, unless the error names one of the `excuses`.
+pub fn written(result: Result<Vec<u8>, Error>, excuses: &[&str]) -> Option<Vec<u8>> {
+    let check = |error: &Error| {
+        let is_excused = excuses.iter().any(|excuse| error.message().contains(excuse));
+        assert!(is_excused, "what was read cannot be written: {error}");
+    };
+    result.inspect_err(check).ok()
+}
+
+/// `value` as it comes back through `fury`, unless writing it is excused.
+pub fn relayed(fury: &Fury, value: &Value, excuses: &[&str]) -> Option<Value> {
+    let bytes = written(fury.encode(value), excuses)?;
+    Some(fury.decode(&bytes).expect("what was written can be read"))
+}
+
+/// Checks that `value` comes back equal through `fury`.
+pub fn assert_survives(fury: &Fury, value: &Value, excuses: &[&str]) {
+    let Some(again) = relayed(fury, value, excuses) else { return };
+    assert!(again == *value, "{value} came back as {again}");
+}
