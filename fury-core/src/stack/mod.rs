@@ -51,6 +51,7 @@ pub fn try_with_stack(body: &mut dyn FnMut()) -> Result<()> {
     })
 }
 
+#[inline]
 fn has_room() -> bool {
     segment::remaining() >= RED_ZONE + RESERVE.get()
 }
@@ -64,10 +65,23 @@ pub fn with_room_to_drop<T>(levels: usize, read: impl FnOnce() -> Result<T>) -> 
     if levels <= SHALLOW || !std::mem::needs_drop::<T>() {
         return read();
     }
-    once(read, |read| reserving(levels, read))?
+    let reserve = levels.saturating_mul(RESERVE_PER_LEVEL).min(MAX_RESERVE);
+    once(read, |read| reserving(reserve, read))?
 }
 
-fn reserving(levels: usize, read: &mut dyn FnMut()) -> Result<()> {
+/// Runs `body` with `bytes` of stack, and keeps as much free at each of its levels.
+///
+/// Code that may run inside a call must use this, as `stacker` does not know our stacks.
+#[inline(always)]
+pub fn with_room<R>(bytes: usize, body: impl FnOnce() -> R) -> R {
+    if bytes <= RED_ZONE && segment::remaining() >= bytes {
+        return body();
+    }
+    let run = |body: &mut dyn FnMut()| reserving(bytes.saturating_sub(RED_ZONE), body);
+    once(body, run).unwrap_or_else(|error| panic!("{error}"))
+}
+
+fn reserving(bytes: usize, body: &mut dyn FnMut()) -> Result<()> {
     struct Restore(usize);
 
     impl Drop for Restore {
@@ -77,9 +91,8 @@ fn reserving(levels: usize, read: &mut dyn FnMut()) -> Result<()> {
         }
     }
 
-    let _restore =
-        Restore(RESERVE.replace(levels.saturating_mul(RESERVE_PER_LEVEL).min(MAX_RESERVE)));
-    try_with_stack(read)
+    let _restore = Restore(RESERVE.replace(bytes));
+    try_with_stack(body)
 }
 
 /// Has `run` call `body`. Only this shim is compiled for each caller.

@@ -20,6 +20,7 @@ thread_local! {
 }
 
 /// How many bytes of the current stack are free.
+#[inline]
 pub fn remaining() -> usize {
     let ((low, high), pointer) = (BOUNDS.get(), psm::stack_pointer().addr());
     if (low..high).contains(&pointer) {

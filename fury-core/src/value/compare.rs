@@ -166,6 +166,7 @@ pub(super) fn repeated_key<'a>(
         return None;
     }
     // The input chooses these keys, and any number of them, so the hash must be a keyed one.
+    #[expect(clippy::mutable_key_type, reason = "a plain key has been set, and stays as it is")]
     let mut seen = HashSet::with_capacity(keys.len());
     keys.position(|key| key.is_plain_key() && !seen.insert(key))
 }

@@ -107,7 +107,10 @@ fn find_repeated<'v, F: WireFormat>(
 }
 
 /// The identity of `ty`, for a value that holds a copy of its own.
-fn copy_identity<F: WireFormat>(d: &mut Decoder<'_, '_, F>, ty: WireType) -> Result<Identity> {
+pub(super) fn copy_identity<F: WireFormat>(
+    d: &mut Decoder<'_, '_, F>,
+    ty: WireType,
+) -> Result<Identity> {
     d.charge_repeat(name_len(d.identity(ty)))?;
     Ok(d.identity(ty).clone())
 }

@@ -137,7 +137,8 @@ fn a_chain_of_back_references_is_freed_link_by_link() {
     }
 
     on_a_small_stack(|| {
-        let child = |parent: &Rc<Commit>| Commit { parent: Some(parent.clone()), ..Commit::default() };
+        let child =
+            |parent: &Rc<Commit>| Commit { parent: Some(parent.clone()), ..Commit::default() };
         let commits =
             std::iter::successors(Some(Rc::default()), |parent| Some(child(parent).into()));
         let commits: Vec<Rc<Commit>> = commits.take(50_000).collect();

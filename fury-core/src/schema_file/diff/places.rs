@@ -8,9 +8,9 @@ use super::Verdict::{Always, IfValuesFit, Never};
 use super::{Comparison, Standing, Verdict, scalars};
 use crate::decode::stands_for;
 use crate::format::{Declared, Position, WireFormat};
-use crate::limits::with_stack;
 use crate::schema::{Definition, Form, Kind, Model, Node, Sort};
 use crate::schema_file::json::builtin_name;
+use crate::stack::with_stack;
 
 /// The elements of anything that is read as a sequence.
 struct Sequence<'a> {

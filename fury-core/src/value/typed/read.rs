@@ -10,7 +10,7 @@ use crate::error::Result;
 use crate::format::{Slot, WireFormat, WireType};
 use crate::limits::Nesting;
 use crate::schema::{ANY, Definition, FieldDef, Model, Node, Sort, Type, TypeDef};
-use crate::value::read::{read_map_with, read_shared, unique_items};
+use crate::value::read::{copy_identity, read_map_with, read_shared, unique_items};
 use crate::value::{Items, Kind, Record, UnionCase, Value};
 
 impl<'de> Decode<'de> for BySchema {
@@ -61,7 +61,7 @@ impl<'m> Reading<'m> {
                 self.record(d, named, ty).map(Value::Record)
             }
             (Kind::Union, _) => {
-                let identity = d.identity(ty).clone();
+                let identity = copy_identity(d, ty)?;
                 d.read_case(ty, None, |d, number, slot| {
                     let case = named.and_then(|union| union.case(number));
                     let value = self.read(d, case.map_or(&ANY, |case| &case.payload), slot)?;
