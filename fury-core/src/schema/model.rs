@@ -215,6 +215,19 @@ impl Model {
         self.unwrapping(node).any(|node| node.nullable || is_null(node.form))
     }
 
+    /// The type of a value that is a `kind` on the wire and stands where `node` is declared.
+    pub fn narrow<'a>(&'a self, node: &'a Node, kind: Kind, identity: &Identity) -> &'a Node {
+        let is_it = |node: &&Node| self.definition(node).is_some_and(|ty| ty.identity == *identity);
+        if let Some(registered) = self.registered(identity) {
+            // The declared type has the arguments that a registered generic class lacks.
+            return self.unwrapping(node).find(is_it).unwrap_or(&registered.node);
+        }
+        let content = self.content(node);
+        let members = self.definition(content).map_or(&[][..], |ty| &ty.members);
+        let member = members.iter().find(|member| self.head(member).kind == kind);
+        member.map_or(content, |member| self.content(member))
+    }
+
     /// The declared type of `node`, without its children.
     pub fn head(&self, node: &Node) -> FieldType {
         let content = self.content(node);

@@ -208,7 +208,7 @@ impl Cursor<'_> {
         let (plan, mut is_counted) = (d.plan(ty, reader)?, false);
         d.read_fields(plan, |d, step| {
             self.before_field(d, &mut is_counted)?;
-            let field = d.field_of(step);
+            let field = d.field_at(step);
             self.note(d.input.position(), Role::Definition, format_args!("{field}"));
             self.observer.enter(Edge::Field(field, step.target.into()));
             self.inside(d, step.slot).map(drop)

@@ -86,3 +86,16 @@ impl Record {
         def
     }
 }
+
+#[doc(hidden)]
+impl Record {
+    /// Panics unless there is one of `values` for each field of `def`.
+    pub fn from_parts(def: Arc<TypeDef>, values: Vec<Value>) -> Self {
+        assert_eq!(def.fields.len(), values.len(), "a record has a value for each field");
+        Self { def, values: values.into() }
+    }
+
+    pub fn def(&self) -> &TypeDef {
+        &self.def
+    }
+}

@@ -54,7 +54,7 @@ impl<'m> Reading<'m> {
         node: &'m Node,
         ty: WireType,
     ) -> Result<Value> {
-        let node = self.narrow(d, node, ty);
+        let node = self.model.narrow(node, ty.kind, d.identity(ty));
         let named = self.model.definition(node);
         match (ty.kind, named) {
             (Kind::Struct, Some(named)) if named.own_kind() == Kind::Struct => {
@@ -78,26 +78,6 @@ impl<'m> Reading<'m> {
             (Kind::Set, _) => unique_items(d, ty, |d| self.items(d, node, ty)).map(Value::Set),
             _ => Value::decode_value(d, ty),
         }
-    }
-
-    /// The type of a value that is a `ty` on the wire and stands where `node` is declared.
-    fn narrow<F: WireFormat>(
-        &self,
-        d: &Decoder<'_, '_, F>,
-        node: &'m Node,
-        ty: WireType,
-    ) -> &'m Node {
-        let (model, identity) = (self.model, d.identity(ty));
-        let is_it =
-            |node: &&Node| model.definition(node).is_some_and(|ty| ty.identity == *identity);
-        if let Some(registered) = model.registered(identity) {
-            // The declared type has the arguments that a registered generic class lacks.
-            return model.unwrapping(node).find(is_it).unwrap_or(&registered.node);
-        }
-        let content = model.content(node);
-        let members = model.definition(content).map_or(&[][..], |ty| &ty.members);
-        let member = members.iter().find(|member| model.head(member).kind == ty.kind);
-        member.map_or(content, |member| model.content(member))
     }
 
     fn items<F: WireFormat>(
