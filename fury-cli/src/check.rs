@@ -4,17 +4,23 @@ use std::io::Write;
 use std::path::PathBuf;
 
 use clap::Args;
+use fury_core::Format;
 
-use crate::codec::CodecOptions;
+use crate::codec::{Codec, CodecOptions};
 use crate::failure::Result;
 use crate::input::Input;
-use crate::messages::{self, Contents};
+use crate::messages::Messages;
 use crate::output::Output;
-use crate::terminal::printable;
+use crate::terminal::{counted, printable};
+
+const EXAMPLES: &str = "\
+Examples:
+  fury check log.fury
+  fury check --schema shop.json --root Order order.fury";
 
 /// Validate a message or a record file, and say where the first damage is
 #[derive(Args)]
-#[command(after_help = "Examples:\n  fury check log.fury")]
+#[command(after_help = EXAMPLES)]
 pub struct Check {
     /// A message or a record file [default: standard input]
     file: Option<PathBuf>,
@@ -25,22 +31,29 @@ pub struct Check {
 
 impl Check {
     pub fn run(self) -> Result<()> {
+        let codec = self.codec.load()?;
         let mut input = Input::open(self.file.as_deref())?;
         input.show_progress();
         let name = input.name().to_owned();
-        let summary = self.summary(input).map_err(|failure| failure.within(&name))?;
+        let summary = summary(input, &codec).map_err(|failure| failure.within(&name))?;
         let mut output = Output::stdout();
         writeln!(output, "{}: ok, {summary}", printable(&name))?;
         output.finish()
     }
+}
 
-    fn summary(&self, input: Input) -> Result<String> {
-        Ok(match messages::read(input, &self.codec)? {
-            Contents::One(_) => "a message".into(),
-            Contents::Many(mut values) => {
-                let count = values.try_fold(0u64, |count, value| value.map(|_| count + 1))?;
-                format!("{count} records")
-            }
-        })
+fn summary(input: Input, codec: &Codec) -> Result<String> {
+    let (mut messages, mut records) = (Messages::open(input, codec)?, 0);
+    while let Some(mut message) = messages.next()? {
+        message.value()?;
+        if message.record.is_none() {
+            let format = if message.format() == Format::Fory { "Fory" } else { "Fury" };
+            return Ok(format!(
+                "a {format} message of {}",
+                counted(message.bytes.len() as u64, "byte")
+            ));
+        }
+        records += 1;
     }
+    Ok(format!("{} in {}", counted(records, "record"), counted(messages.whole_bytes(), "byte")))
 }

@@ -10,7 +10,6 @@ pub type Result<T, E = Failure> = std::result::Result<T, E>;
 
 /// The exit codes. Scripts rely on the numbers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[allow(dead_code, reason = "the schema commands are to use the rest")]
 pub enum Status {
     Success = 0,
     Incompatible = 1,
@@ -57,6 +56,20 @@ impl Failure {
         }
     }
 
+    /// Adds advice to a failure with this status, once.
+    pub fn hinting(self, status: Status, hint: &str) -> Self {
+        match &self.message {
+            Some(message) if self.status == status && !message.ends_with(hint) => {
+                Self::new(status, format_args!("{message}; {hint}"))
+            }
+            _ => self,
+        }
+    }
+
+    pub fn instead_of(self, old: Status, new: Status) -> Self {
+        Self { status: if self.status == old { new } else { self.status }, ..self }
+    }
+
     /// A failure of the core to read a message.
     pub fn reading(error: fury_core::Error) -> Self {
         let status = match error.kind() {
@@ -77,8 +90,7 @@ impl Failure {
             return Self::of_io(source);
         }
         match error.kind() {
-            ErrorKind::Limit => Self::new(Status::Limit, error),
-            ErrorKind::Config => Self::new(Status::Usage, error),
+            ErrorKind::Limit => Self::new(Status::Limit, with_flag(error)),
             _ => Self::new(status, error),
         }
     }
@@ -95,6 +107,17 @@ impl Failure {
 impl From<io::Error> for Failure {
     fn from(error: io::Error) -> Self {
         Self::of_io(&error)
+    }
+}
+
+/// The text of `error`, in which the option that it names, such as `max_depth`, is a flag.
+fn with_flag(error: &fury_core::Error) -> String {
+    let mut words = error.message().split(|c: char| !c.is_ascii_lowercase() && c != '_');
+    match words.find(|word| word.starts_with("max_")) {
+        Some(option) => {
+            error.to_string().replacen(option, &format!("--{option}").replace('_', "-"), 1)
+        }
+        None => error.to_string(),
     }
 }
 

@@ -8,8 +8,8 @@ use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
 use crate::failure::{Failure, Result, Status, cannot};
 
-/// Enough of the start to tell the formats apart.
-const HEAD: u64 = 8;
+/// Enough of the start to tell the formats apart, also in a file's first record.
+const HEAD: u64 = 16;
 /// Less than this is read before anyone could look at a bar.
 const QUIET_BYTES: u64 = 1 << 20;
 

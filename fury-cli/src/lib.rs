@@ -12,6 +12,18 @@ mod input;
 
 mod output;
 
+mod lines;
+
+mod notation;
+
+mod sharing;
+
+mod guide;
+
+mod json;
+
+mod schema_file;
+
 mod codec;
 
 mod messages;
@@ -21,6 +33,8 @@ mod check;
 mod completions;
 mod convert;
 mod generate;
+mod inspect;
+mod schema;
 
 use std::ffi::OsString;
 use std::io::{self, Write};
@@ -31,8 +45,10 @@ use failure::{Result, Status};
 
 const AFTER_HELP: &str = "\
 Examples:
+  fury inspect data.fury
+  fury convert data.fury --to json
   fury check log.fury
-  fury convert data.fury --to fory -o data.fory
+  fury schema diff old.json new.json
 
 Exit codes:
   0 success              3 a file cannot be read or written   6 a limit was reached
@@ -49,8 +65,10 @@ struct Arguments {
 
 #[derive(Subcommand)]
 enum Command {
+    Inspect(inspect::Inspect),
     Convert(convert::Convert),
     Check(check::Check),
+    Schema(schema::Schema),
     Gen(generate::Generate),
     Completions(completions::Completions),
 }
@@ -58,8 +76,10 @@ enum Command {
 impl Command {
     fn run(self) -> Result<()> {
         match self {
+            Command::Inspect(command) => command.run(),
             Command::Convert(command) => command.run(),
             Command::Check(command) => command.run(),
+            Command::Schema(command) => command.run(),
             Command::Gen(command) => command.run(),
             Command::Completions(command) => command.run(Arguments::command()),
         }

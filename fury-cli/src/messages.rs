@@ -1,30 +1,151 @@
-//! The values that an input holds.
+//! The messages of an input, in either wire format: a single one, or those of a record file.
 
-use std::iter;
+use fury_core::__private::frames::{HEAD, MAGIC};
+use fury_core::__private::{FrameReader, HeldDefs, Observer, Tracer, format_of};
+use fury_core::records::Channel;
+use fury_core::{BySchema, Decode, Format, Fury, Mode, RecordPosition, Value};
 
-use fury_core::__private::frames::MAGIC;
-use fury_core::Value;
-use fury_core::records::RecordReader;
-
-use crate::codec::CodecOptions;
-use crate::failure::{Failure, Result};
+use crate::codec::Codec;
+use crate::failure::{Failure, Result, Status};
 use crate::input::Input;
+use crate::lines::looks_like_json;
 
-/// What every format reads into and writes from.
-pub enum Contents {
-    /// A message, or a JSON document.
-    One(Value),
-    /// A record file, or JSON Lines. Each value is read when it is asked for.
-    Many(Box<dyn Iterator<Item = Result<Value>>>),
+/// An empty file is a record file with no records.
+fn is_record_file(head: &[u8]) -> bool {
+    head.first().is_none_or(|first| *first == MAGIC[0])
 }
 
-/// Reads a message in either wire format, or starts on a record file.
-pub fn read(input: Input, options: &CodecOptions) -> Result<Contents> {
-    let fury = options.builder().build().map_err(Failure::reading)?;
-    if input.head().first().is_some_and(|first| *first != MAGIC[0]) {
-        return fury.decode(&input.read_all()?).map(Contents::One).map_err(Failure::reading);
+/// The format of a file's first message, given the file's start.
+pub fn first_format(head: &[u8]) -> Format {
+    let start = if is_record_file(head) { MAGIC.len() + HEAD } else { 0 };
+    format_of(head.get(start..).unwrap_or_default(), Format::Fury)
+}
+
+pub struct Messages<'c> {
+    source: Source,
+    readers: Readers<'c>,
+}
+
+enum Source {
+    /// With whether it is still to come.
+    Single(Vec<u8>, bool),
+    Records(Box<FrameReader<Input>>),
+}
+
+/// What carries over from one message to the next.
+struct Readers<'c> {
+    codec: &'c Codec,
+    /// One for each format.
+    codecs: [(Fury, Channel); 2],
+    traced_defs: HeldDefs,
+}
+
+pub struct Message<'a, 'c> {
+    pub bytes: &'a [u8],
+    /// Where its frame starts, if it is a record.
+    pub record: Option<RecordPosition>,
+    readers: &'a mut Readers<'c>,
+}
+
+impl<'c> Messages<'c> {
+    pub fn open(input: Input, codec: &'c Codec) -> Result<Self> {
+        if looks_like_json(input.head()) {
+            let message = "this is text, not a message; `fury convert` reads JSON";
+            return Err(Failure::new(Status::Damaged, message));
+        }
+        // A codec in consistent mode reads all of Fury's modes, and a schema is consent enough.
+        let fory_mode = if codec.mode == Mode::KeyValue { Mode::MetaShare } else { codec.mode };
+        let fury = codec.build(Format::Fury, Mode::Consistent, codec.refs.unwrap_or(true))?;
+        let fory = codec.build(Format::Fory, fory_mode, codec.refs.unwrap_or(false))?;
+        let codecs = [fury, fory].map(|fury| (fury.clone(), Channel::new(&fury)));
+        let source = match is_record_file(input.head()) {
+            true => Source::Records(FrameReader::new(input, &codec.limits).into()),
+            false => Source::Single(input.read_all()?, true),
+        };
+        Ok(Self { source, readers: Readers { codec, codecs, traced_defs: HeldDefs::default() } })
     }
-    let mut records = RecordReader::new(&fury, input);
-    let values = iter::from_fn(move || records.read().map_err(Failure::reading).transpose());
-    Ok(Contents::Many(Box::new(values)))
+
+    pub fn is_record_file(&self) -> bool {
+        matches!(self.source, Source::Records(_))
+    }
+
+    /// How many bytes of a record file have been found whole, its magic included.
+    pub fn whole_bytes(&self) -> u64 {
+        if let Source::Records(frames) = &self.source { frames.position().offset } else { 0 }
+    }
+
+    pub fn next(&mut self) -> Result<Option<Message<'_, 'c>>> {
+        let found = match &mut self.source {
+            Source::Single(bytes, is_due) => std::mem::take(is_due).then_some((&bytes[..], None)),
+            Source::Records(frames) => {
+                frames.read().map_err(Failure::reading)?.map(|(bytes, at)| (bytes, Some(at)))
+            }
+        };
+        Ok(found.map(|(bytes, record)| Message { bytes, record, readers: &mut self.readers }))
+    }
+
+    /// Each message's value, read when it is asked for.
+    pub fn values(mut self) -> impl Iterator<Item = Result<Value>> {
+        std::iter::from_fn(move || {
+            self.next().transpose().map(|message| message.and_then(|mut message| message.value()))
+        })
+    }
+}
+
+impl<'a> Message<'a, '_> {
+    pub fn format(&self) -> Format {
+        format_of(self.bytes, Format::Fury)
+    }
+
+    fn codec_index(&self) -> usize {
+        usize::from(self.format() == Format::Fory)
+    }
+
+    pub fn value(&mut self) -> Result<Value> {
+        match self.readers.codec.schema {
+            Some(_) => self.decode().map(|BySchema(value)| value),
+            None => self.decode(),
+        }
+    }
+
+    fn decode<T: for<'de> Decode<'de>>(&mut self) -> Result<T> {
+        let index = self.codec_index();
+        let Readers { codec, codecs, .. } = &mut *self.readers;
+        let (fury, channel) = &mut codecs[index];
+        let decoded = match self.record {
+            Some(_) => channel.decode(self.bytes),
+            None => fury.decode_out_of_band(self.bytes, codec.buffers.iter().map(Vec::as_slice)),
+        };
+        decoded.map_err(|error| self.failure(error))
+    }
+
+    /// Tells `observer` about each byte, and fails as [`value`](Self::value) does.
+    pub fn trace(&mut self, observer: &mut dyn Observer) -> Result<()> {
+        let index = self.codec_index();
+        let Readers { codec, codecs, traced_defs } = &mut *self.readers;
+        let channel = self.record.map(|_| traced_defs);
+        let tracer = Tracer { fury: &codecs[index].0, buffers: &codec.buffers, channel };
+        let traced = tracer.trace(self.bytes, observer);
+        // A trace keeps no values, so it misses a key that stands twice.
+        self.value()?;
+        traced.map_err(|error| self.failure(error))
+    }
+
+    fn failure(&self, error: fury_core::Error) -> Failure {
+        let failure = Failure::reading(match self.record {
+            Some(position) => error.in_record(position),
+            None => error,
+        });
+        let codec = self.readers.codec;
+        let failure = match codec.schema {
+            Some(_) => failure.hinting(Status::Schema, "--root names the message's type"),
+            None => failure.hinting(Status::Schema, "--schema gives the types"),
+        };
+        match (self.format(), codec.mode) {
+            (Format::Fory, Mode::MetaShare) => {
+                failure.hinting(Status::Schema, "Fory's same-schema mode needs --mode consistent")
+            }
+            _ => failure,
+        }
+    }
 }

@@ -7,6 +7,10 @@ use std::io::{self, IsTerminal, Write};
 use clap::builder::styling::{AnsiColor, Style};
 
 pub const FAULT: Style = AnsiColor::Red.on_default().bold();
+pub const LABEL: Style = AnsiColor::Cyan.on_default();
+pub const TYPE: Style = Style::new().bold();
+pub const SHARED: Style = AnsiColor::Magenta.on_default().bold();
+pub const FAINT: Style = Style::new().dimmed();
 
 /// Whether text gets colour.
 #[derive(Clone, Copy)]
@@ -43,6 +47,11 @@ pub fn printable(text: &str) -> impl Display {
             false => f.write_char(c),
         })
     })
+}
+
+/// Such as `1 byte` or `2 bytes`.
+pub fn counted(count: u64, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
 /// Writes an error to standard error.

@@ -1,23 +1,37 @@
 //! `fury convert`.
 //!
 //! A format is a file of this folder with a `read` and a `write`, a case of [`Format`], and an arm
-//! in each of its two methods.
+//! in each of the two methods of [`Job`].
 
+mod json;
 mod wire;
 
-use std::path::PathBuf;
+use std::ffi::OsStr;
+use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
+use fury_core::{Mode, Value};
 
-use crate::codec::CodecOptions;
+use crate::codec::{Codec, CodecOptions, ModeName};
 use crate::failure::Result;
 use crate::input::Input;
-use crate::messages::Contents;
+use crate::json::JsonOptions;
+use crate::lines::looks_like_json;
+use crate::messages;
 use crate::output::Output;
 
-/// Convert between formats, with sharing and cycles kept
+const EXAMPLES: &str = "\
+Examples:
+  fury convert data.fury --to json --pretty
+  fury convert data.fury --to fory -o data.fory
+  fury convert events.jsonl --to fury -o events.fury
+  fury convert order.json --to fury --schema shop.json --mode consistent -o order.fury";
+
+/// Convert between the Fury and Fory formats and JSON, with sharing and cycles kept
+///
+/// A message becomes a JSON document and a record file JSON Lines, and the other way round.
 #[derive(Args)]
-#[command(after_help = "Examples:\n  fury convert data.fury --to fory -o data.fory")]
+#[command(after_help = EXAMPLES)]
 pub struct Convert {
     /// The file to convert [default: standard input]
     file: Option<PathBuf>,
@@ -26,13 +40,20 @@ pub struct Convert {
     #[arg(long, value_name = "FORMAT")]
     to: Format,
 
-    /// The format to read [default: by the file's content]
+    /// The format to read [default: by the file's name and content]
     #[arg(long, value_name = "FORMAT")]
     from: Option<Format>,
 
     /// The file to write, which appears whole or not at all [default: standard output]
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
+
+    /// The mode to write, if that is not --mode
+    #[arg(long, value_name = "MODE")]
+    to_mode: Option<ModeName>,
+
+    #[command(flatten)]
+    json: JsonOptions,
 
     #[command(flatten)]
     codec: CodecOptions,
@@ -42,34 +63,77 @@ pub struct Convert {
 enum Format {
     Fury,
     Fory,
+    Json,
+    Jsonl,
+    /// One value is a document, and several are JSON Lines.
+    #[value(skip)]
+    JsonOrJsonl,
 }
 
 impl Format {
-    fn read(self, input: Input, options: &Convert) -> Result<Contents> {
-        match self {
-            Format::Fury | Format::Fory => wire::read(input, options),
+    fn of(path: Option<&Path>, head: &[u8]) -> Self {
+        let extension = path.and_then(Path::extension).map(OsStr::to_ascii_lowercase);
+        match extension.as_deref().and_then(OsStr::to_str) {
+            Some("jsonl" | "ndjson") if head.is_empty() || looks_like_json(head) => Format::Jsonl,
+            Some("json") if head.is_empty() => Format::Json,
+            _ if looks_like_json(head) => Format::JsonOrJsonl,
+            _ if messages::first_format(head) == fury_core::Format::Fory => Format::Fory,
+            _ => Format::Fury,
+        }
+    }
+}
+
+/// What every format reads into and writes from.
+enum Contents<'a> {
+    /// A message, or a JSON document.
+    One(Value),
+    /// A record file, or JSON Lines. Each value is read when it is asked for.
+    Many(Box<dyn Iterator<Item = Result<Value>> + 'a>),
+}
+
+/// The options of one conversion, with every default settled.
+struct Job {
+    from: Format,
+    to: Format,
+    to_mode: Mode,
+    json: JsonOptions,
+    codec: Codec,
+}
+
+impl Job {
+    fn read(&self, input: Input) -> Result<Contents<'_>> {
+        match self.from {
+            Format::Fury | Format::Fory => wire::read(input, self),
+            Format::Json | Format::Jsonl | Format::JsonOrJsonl => json::read(input, self),
         }
     }
 
-    fn write(self, contents: Contents, output: &mut Output, options: &Convert) -> Result<()> {
-        match self {
-            Format::Fury => wire::write(contents, output, options, fury_core::Format::Fury),
-            Format::Fory => wire::write(contents, output, options, fury_core::Format::Fory),
+    fn write(&self, contents: Contents<'_>, output: &mut Output) -> Result<()> {
+        match self.to {
+            Format::Fury => wire::write(contents, output, self, fury_core::Format::Fury),
+            Format::Fory => wire::write(contents, output, self, fury_core::Format::Fory),
+            Format::Json | Format::Jsonl | Format::JsonOrJsonl => {
+                json::write(contents, output, self)
+            }
         }
     }
 }
 
 impl Convert {
     pub fn run(self) -> Result<()> {
+        let codec = self.codec.load()?;
         let mut input = Input::open(self.file.as_deref())?;
         let mut output = Output::create(self.output.as_deref())?;
         if !output.is_terminal() {
             input.show_progress();
         }
+        let from = self.from.unwrap_or_else(|| Format::of(self.file.as_deref(), input.head()));
+        let to_mode = self.to_mode.map_or(codec.mode, Mode::from);
+        let job = Job { from, to: self.to, to_mode, json: self.json, codec };
+
         let name = input.name().to_owned();
-        (self.from.unwrap_or(Format::Fury).read(input, &self))
-            .and_then(|contents| self.to.write(contents, &mut output, &self))
-            .map_err(|failure| failure.within(name))?;
+        let converted = job.read(input).and_then(|contents| job.write(contents, &mut output));
+        converted.map_err(|failure| failure.within(name))?;
         output.finish()
     }
 }

@@ -1,5 +1,14 @@
-//! Runs the `fury` binary as a user would.
+//! Runs the `fury` command as a user would.
 
+mod check;
 mod convert;
+mod golden;
+mod inspect;
+mod json;
+mod json_forms;
+#[cfg(unix)]
 mod manners;
+#[cfg(unix)]
+mod manual;
+mod schema;
 mod support;

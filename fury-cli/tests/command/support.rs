@@ -5,6 +5,47 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::{env, fs, thread};
 
+use fury_core::records::RecordWriter;
+use fury_core::value::{Graph, Shared};
+use fury_core::{Encode, Fury, Value};
+
+/// The binary, unless `FURY_COMMAND` names another installation, such as the Python package's.
+pub fn program() -> PathBuf {
+    env::var_os("FURY_COMMAND").unwrap_or(env!("CARGO_BIN_EXE_fury").into()).into()
+}
+
+/// A file of the repository.
+pub fn project_file(path: &str) -> Vec<u8> {
+    fs::read(Path::new(env!("CARGO_MANIFEST_DIR")).join("..").join(path)).unwrap()
+}
+
+pub fn message(value: impl Into<Value>) -> Vec<u8> {
+    Fury::builder().max_depth(usize::MAX).build().unwrap().encode(&value.into()).unwrap()
+}
+
+pub fn record_file<T: Encode>(values: impl IntoIterator<Item = T>) -> Vec<u8> {
+    let mut file = RecordWriter::new(&Fury::default(), Vec::new());
+    values.into_iter().for_each(|value| file.write(&value).unwrap());
+    file.finish().unwrap()
+}
+
+/// `["a", itself]`.
+pub fn cycle() -> Value {
+    let list = Graph::new().add();
+    list.set(vec![Value::from("a"), list.clone().into()]).unwrap();
+    list.into()
+}
+
+/// So many lists around a 1.
+pub fn nest(depth: usize) -> Value {
+    (0..depth).fold(1i64.into(), |inner: Value, _| vec![inner].into())
+}
+
+/// A list that holds one list twice, and so on: 2^`depth` leaves if sharing is lost.
+pub fn diamonds(depth: usize) -> Value {
+    (0..depth).fold(1i64.into(), |inner: Value, _| vec![Shared::new(inner); 2].into())
+}
+
 /// An empty folder, named after the test, in which the command runs.
 pub struct Folder(PathBuf);
 
@@ -41,11 +82,8 @@ impl Folder {
     }
 
     /// The command with all three streams piped. `arguments` are split at spaces.
-    ///
-    /// `FURY_COMMAND` names another installation to test, such as the Python package's.
     pub fn command(&self, arguments: &str) -> Command {
-        let program = env::var_os("FURY_COMMAND").unwrap_or(env!("CARGO_BIN_EXE_fury").into());
-        let mut command = Command::new(program);
+        let mut command = Command::new(program());
         command.args(arguments.split_whitespace()).current_dir(&self.0);
         command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
         command
@@ -84,6 +122,13 @@ impl Outcome {
         self.stdout
     }
 
+    /// The output of a run that must have failed with `code`.
+    #[track_caller]
+    pub fn text_before(self, code: i32) -> String {
+        assert_eq!(self.code, Some(code), "{}", self.stderr);
+        String::from_utf8(self.stdout).unwrap()
+    }
+
     #[track_caller]
     pub fn text(self) -> String {
         String::from_utf8(self.bytes()).unwrap()
@@ -93,6 +138,7 @@ impl Outcome {
     #[track_caller]
     pub fn error(self, code: i32) -> String {
         assert_eq!(self.code, Some(code), "{}", self.stderr);
-        self.stderr.strip_prefix("error: ").expect("errors are labelled").trim_end().into()
+        let message = self.stderr.strip_prefix("error: ").expect("errors are labelled").trim_end();
+        message.strip_prefix("standard input: ").unwrap_or(message).into()
     }
 }

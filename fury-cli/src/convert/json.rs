@@ -1,0 +1,55 @@
+//! JSON for one value, and JSON Lines for many.
+
+use std::iter;
+
+use super::{Contents, Format, Job};
+use crate::failure::Result;
+use crate::input::Input;
+use crate::json::{self, Document, JsonOptions, Reader};
+use crate::lines::Lines;
+use crate::output::Output;
+
+/// A line that is not blank, with its number.
+type Line = (String, usize);
+
+pub fn read(input: Input, job: &Job) -> Result<Contents<'_>> {
+    let (mut lines, mut reader) = (Lines::new(input), Reader::new(job.json, job.codec.limits));
+    let mut read = move |(text, number): Line| {
+        reader.read(&Document::parse(&text, number)?, job.codec.guide())
+    };
+    let mut ahead = Vec::new();
+    if job.from != Format::Jsonl {
+        let (mut text, number) = next_line(&mut lines)?.unwrap_or((String::new(), 1));
+        let Some(second) = next_line(&mut lines)? else {
+            return read((text, number)).map(Contents::One);
+        };
+        if job.from == Format::Json || Document::parse(&text, number).is_err() {
+            text.extend(iter::repeat_n("\n", second.1 - number).chain([second.0.as_str()]));
+            return read((lines.rest_behind(text)?, number)).map(Contents::One);
+        }
+        ahead = vec![Ok((text, number)), Ok(second)];
+    }
+    let rest = iter::from_fn(move || next_line(&mut lines).transpose());
+    Ok(Contents::Many(Box::new(ahead.into_iter().chain(rest).map(move |line| read(line?)))))
+}
+
+fn next_line(lines: &mut Lines) -> Result<Option<Line>> {
+    while let Some(line) = lines.next()? {
+        if !line.trim_start().is_empty() {
+            return Ok(Some((line, lines.number())));
+        }
+    }
+    Ok(None)
+}
+
+pub fn write(contents: Contents<'_>, output: &mut Output, job: &Job) -> Result<()> {
+    let (values, pretty): (Box<dyn Iterator<Item = _>>, _) = match contents {
+        Contents::One(value) => (Box::new(iter::once(Ok(value))), job.to == Format::Json),
+        Contents::Many(values) => (values, false),
+    };
+    let options = JsonOptions { pretty: pretty && job.json.pretty, ..job.json };
+    for value in values {
+        json::write(&value?, job.codec.guide(), options, job.from == Format::Fory, output)?;
+    }
+    Ok(())
+}

@@ -1,0 +1,88 @@
+//! `fury inspect`.
+
+mod bytes;
+mod dot;
+mod outline;
+mod places;
+mod sizes;
+mod tree;
+
+use std::path::PathBuf;
+
+use clap::Args;
+
+use crate::codec::CodecOptions;
+use crate::failure::Result;
+use crate::input::Input;
+use crate::messages::Messages;
+use crate::output::Output;
+use outline::Brevity;
+
+const EXAMPLES: &str = "\
+Examples:
+  fury inspect data.fury
+  fury inspect --all --schema shop.json order.fury | less
+  fury inspect --bytes damaged.fury
+  fury inspect --sizes log.fury
+  fury inspect --dot graph.fury | dot -Tsvg -o graph.svg";
+
+/// Show what a message or a record file holds, as a tree unless an option says otherwise
+///
+/// A value that stands in several places is shown once, as &1, and is *1 elsewhere.
+#[derive(Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Inspect {
+    /// A message or a record file [default: standard input]
+    file: Option<PathBuf>,
+
+    /// Show each range of bytes beside its meaning, up to the fault if there is one
+    #[arg(long, group = "view")]
+    bytes: bool,
+
+    /// Show which fields take the space
+    #[arg(long, group = "view")]
+    sizes: bool,
+
+    /// Draw the object graph in Graphviz's language
+    #[arg(long, group = "view")]
+    dot: bool,
+
+    /// Cut nothing short
+    #[arg(short, long, conflicts_with_all = ["items", "levels"])]
+    all: bool,
+
+    /// How many items of a collection, records of a file, or rows of sizes to show
+    #[arg(short = 'n', long, value_name = "N", default_value_t = 20)]
+    items: usize,
+
+    /// How many levels of the tree or the graph to show
+    #[arg(long, value_name = "N", default_value_t = 24)]
+    levels: usize,
+
+    #[command(flatten)]
+    codec: CodecOptions,
+}
+
+impl Inspect {
+    pub fn run(self) -> Result<()> {
+        let codec = self.codec.load()?;
+        let mut input = Input::open(self.file.as_deref())?;
+        let mut output = Output::stdout();
+        if self.sizes || !output.is_terminal() {
+            input.show_progress();
+        }
+        let brevity = if self.all { Brevity::NONE } else { Brevity::new(self.items, self.levels) };
+        let show = match self {
+            Self { bytes: true, .. } => bytes::show,
+            Self { sizes: true, .. } => sizes::show,
+            Self { dot: true, .. } => dot::show,
+            _ => tree::show,
+        };
+        let name = input.name().to_owned();
+        let shown = Messages::open(input, &codec)
+            .and_then(|messages| show(messages, codec.guide(), brevity, &mut output));
+        // What stands before a fault is shown before the error.
+        let finished = output.finish();
+        shown.map_err(|failure| failure.within(name)).and(finished)
+    }
+}

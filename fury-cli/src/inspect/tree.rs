@@ -1,0 +1,122 @@
+//! A value as a tree.
+
+use std::io::{self, Write};
+
+use fury_core::Value;
+
+use super::outline::{Brevity, Child, is_leaf};
+use crate::failure::{Result, Status};
+use crate::guide::Guide;
+use crate::messages::Messages;
+use crate::output::Output;
+use crate::sharing::{Sharing, Sight};
+use crate::terminal::{FAINT, LABEL, Palette, SHARED, TYPE, counted};
+
+/// The indentation starts again after so many levels, or it would grow with the square of the depth.
+const INDENTED_LEVELS: usize = 32;
+
+pub fn show(
+    mut messages: Messages<'_>,
+    guide: Guide<'_>,
+    brevity: Brevity,
+    output: &mut Output,
+) -> Result<()> {
+    let (palette, mut count) = (Palette::of(&io::stdout()), 0);
+    while let Some(mut message) = messages.next()? {
+        let hint = "--bytes shows what stands before the fault";
+        let value = message.value().map_err(|failure| failure.hinting(Status::Damaged, hint))?;
+        count += 1;
+        if let Some(record) = message.record {
+            if count > brevity.items {
+                continue;
+            }
+            write!(output, "{}: ", palette.paint(LABEL, format_args!("record {}", record.number)))?;
+        }
+        let sharing = Sharing::of(&value);
+        Tree { output, palette, brevity, sharing, levels: Vec::new() }.write(&value, guide)?;
+    }
+    if messages.is_record_file() && (count == 0 || count > brevity.items) {
+        let total = counted(count as u64, "record");
+        writeln!(output, "{}", palette.paint(FAINT, format_args!("… {total} in all")))?;
+    }
+    Ok(())
+}
+
+struct Tree<'a> {
+    output: &'a mut Output,
+    palette: Palette,
+    brevity: Brevity,
+    sharing: Sharing,
+    /// The containers around the next line, outermost first.
+    levels: Vec<Level<'a>>,
+}
+
+struct Level<'a> {
+    children: std::vec::IntoIter<Child<'a>>,
+    left_out: usize,
+}
+
+impl Level<'_> {
+    fn is_done(&self) -> bool {
+        self.children.len() == 0 && self.left_out == 0
+    }
+}
+
+impl<'a> Tree<'a> {
+    fn write(mut self, root: &'a Value, guide: Guide<'a>) -> io::Result<()> {
+        self.end_line(root, guide)?;
+        while let Some(level) = self.levels.last_mut() {
+            if let Some(Child { label, value, guide }) = level.children.next() {
+                self.branch()?;
+                write!(self.output, "{}: ", self.palette.paint(LABEL, label))?;
+                self.end_line(value, guide)?;
+            } else if let left_out @ 1.. = std::mem::take(&mut level.left_out) {
+                self.branch()?;
+                writeln!(
+                    self.output,
+                    "{}",
+                    self.palette.paint(FAINT, format_args!("… {left_out} more"))
+                )?;
+            } else {
+                self.levels.pop();
+            }
+        }
+        Ok(())
+    }
+
+    fn branch(&mut self) -> io::Result<()> {
+        let Some((own, outer)) = self.levels.split_last() else { return Ok(()) };
+        let hidden = outer.len() - outer.len() % INDENTED_LEVELS;
+        let mut lines = if hidden == 0 { String::new() } else { format!("[+{hidden}] ") };
+        lines.extend(
+            outer[hidden..].iter().map(|level| if level.is_done() { "   " } else { "│  " }),
+        );
+        lines += if own.is_done() { "└─ " } else { "├─ " };
+        write!(self.output, "{}", self.palette.paint(FAINT, lines))
+    }
+
+    /// Writes what `value` is, and makes its children the next lines.
+    fn end_line(&mut self, value: &'a Value, guide: Guide<'a>) -> io::Result<()> {
+        let Self { output, palette, brevity, sharing, levels } = self;
+        let is_cut = levels.len() >= brevity.levels && !is_leaf(value);
+        // A value that is cut here may still be shown further up.
+        match if is_cut { sharing.recall(value) } else { sharing.see(value) } {
+            Sight::Again(number) => {
+                return writeln!(output, "{}", palette.paint(SHARED, format_args!("*{number}")));
+            }
+            Sight::First(number) => {
+                write!(output, "{} ", palette.paint(SHARED, format_args!("&{number}")))?
+            }
+            Sight::Only => {}
+        }
+        let title = brevity.title(value, guide);
+        if is_leaf(value) {
+            return writeln!(output, "{title}");
+        }
+        if !is_cut {
+            let (children, left_out) = brevity.children(value, guide, sharing);
+            levels.push(Level { children: children.into_iter(), left_out });
+        }
+        writeln!(output, "{}{}", palette.paint(TYPE, title), if is_cut { " …" } else { "" })
+    }
+}

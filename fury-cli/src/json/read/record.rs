@@ -1,0 +1,104 @@
+//! Reading the form of a struct.
+
+use std::collections::HashMap;
+use std::hash::BuildHasher;
+use std::sync::Arc;
+
+use fury_core::__private::{FieldDef, TypeDef};
+use fury_core::Value;
+use fury_core::value::{FieldKey, Kind, Record};
+
+use super::{Reading, leaf, member};
+use crate::failure::{Failure, Result, Status};
+use crate::guide::Guide;
+use crate::json::declared::{infer, parse_key, parse_type};
+use crate::json::form::{DECLARES, EXTENDS, Form};
+use crate::json::syntax::{Json, Member};
+
+/// Past so many defs the table starts again, which keeps a stream in flat memory.
+const MAX_DEFS: usize = 1024;
+
+/// Gives structs that are alike one def, which a writer then works out once.
+#[derive(Default)]
+pub struct Defs(HashMap<u64, Arc<TypeDef>>);
+
+impl Defs {
+    fn intern(&mut self, def: TypeDef) -> Arc<TypeDef> {
+        let fields: Vec<_> =
+            def.fields.iter().map(|field| (&field.key, field.ty.to_string())).collect();
+        let outline = self.0.hasher().hash_one((&def.layers, fields));
+        if let Some(known) = self.0.get(&outline).filter(|known| known.looks_like(&def)) {
+            return known.clone();
+        }
+        if self.0.len() == MAX_DEFS {
+            self.0.clear();
+        }
+        self.0.entry(outline).insert_entry(def.into()).get().clone()
+    }
+}
+
+impl<'a> Reading<'a> {
+    pub(super) fn record(
+        &mut self,
+        name: Json<'a>,
+        members: &[Member<'a>],
+        place: Guide<'_>,
+    ) -> Result<Value> {
+        let identity = leaf::identity(name)?;
+        let guide = place.narrow(Kind::Struct, &identity);
+        let (mut def, mut values) = (TypeDef::foreign(Kind::Struct, true, identity), Vec::new());
+        let own_keys = [Form::Of(Kind::Struct).keys()[0], EXTENDS, DECLARES].map(Some);
+        for field in members.iter().filter(|member| !own_keys.contains(&member.name.as_str())) {
+            let key = field_key(field.key)?;
+            let inner = match &key {
+                FieldKey::Name(name) => guide.field_named(name, values.len()),
+                tag => guide.field(tag, values.len()).1,
+            };
+            let value = self.child(field.value, inner)?;
+            def.fields.push(FieldDef::new(key, infer(&value)));
+            values.push(value);
+        }
+        let counted = self.reader.limits.check_fields(values.len());
+        counted.map_err(|error| Failure::writing(error).within(name.place()))?;
+        complete(&mut def, name, members)?;
+        Ok(Record::from_parts(self.reader.defs.intern(def), values).into())
+    }
+}
+
+fn field_key(json: Json<'_>) -> Result<FieldKey> {
+    leaf::parsed(json, r##"a field's name, or a tag such as "#1""##, parse_key)
+}
+
+/// Adds the ancestors and the declared types that `members` give.
+#[inline(never)]
+fn complete(def: &mut TypeDef, name: Json<'_>, members: &[Member<'_>]) -> Result<()> {
+    if let Some(key) = def.repeated_key() {
+        return Err(
+            name.fault(Status::Unconvertible, format!("the struct has the field {key} twice"))
+        );
+    }
+    let ancestors: Vec<_> = match member(members, EXTENDS) {
+        Some(ancestors) => ancestors.items()?.collect(),
+        None => Vec::new(),
+    };
+    def.fields.iter_mut().for_each(|field| field.layer = ancestors.len());
+    for (layer, ancestor) in ancestors.into_iter().enumerate() {
+        let [identity, keys] = leaf::pair(ancestor, "an array of a type and its fields")?;
+        def.layers.insert(layer, leaf::identity(identity)?);
+        for key in keys.items()? {
+            field_of(def, key)?.layer = layer;
+        }
+    }
+    for declaration in member(members, DECLARES).map(Json::members).transpose()?.unwrap_or_default()
+    {
+        let ty = leaf::parsed(declaration.value, r#"a type such as "LIST<STRING?>""#, parse_type)?;
+        field_of(def, declaration.key)?.ty = ty;
+    }
+    Ok(())
+}
+
+fn field_of<'d>(def: &'d mut TypeDef, json: Json<'_>) -> Result<&'d mut FieldDef> {
+    let key = field_key(json)?;
+    let field = def.fields.iter_mut().find(|field| field.key == key);
+    field.ok_or_else(|| json.is_not("one of the struct's fields"))
+}

@@ -1,0 +1,132 @@
+//! `fury schema`.
+
+use std::io::{self, Write};
+use std::path::PathBuf;
+
+use clap::{Args, Subcommand, ValueEnum};
+use fury_core::{Finding, Format, Fury, Verdict};
+
+use crate::codec::ModeName;
+use crate::failure::{Failure, Result, Status};
+use crate::output::Output;
+use crate::schema_file;
+use crate::terminal::{FAULT, Palette, printable};
+
+const EXAMPLES: &str = "\
+Examples:
+  fury schema diff old.json new.json
+  git show main:shop.json | fury schema diff - shop.json --require new-reads-old";
+
+/// Work with schema files
+#[derive(Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Schema {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Diff(Diff),
+}
+
+impl Schema {
+    pub fn run(self) -> Result<()> {
+        let Command::Diff(diff) = self.command;
+        diff.run()
+    }
+}
+
+/// Say whether each of two schemas can read the other's data, and exit with 1 if not
+#[derive(Args)]
+#[command(after_help = EXAMPLES)]
+struct Diff {
+    /// The schema file as it was
+    old: PathBuf,
+
+    /// The schema file as it is now
+    new: PathBuf,
+
+    /// Which direction the exit code depends on
+    #[arg(long, value_name = "DIRECTION", value_enum, default_value_t)]
+    require: Direction,
+
+    /// Succeed also if only some values cannot be read, such as a new case or a wider number
+    #[arg(long)]
+    allow_partial: bool,
+
+    /// The type that each message holds [default: each schema's own root]
+    #[arg(long, value_name = "TYPE")]
+    root: Option<String>,
+
+    /// The format of the messages
+    #[arg(long, value_enum, default_value_t)]
+    format: FormatName,
+
+    /// The mode of the messages
+    #[arg(long, value_enum, default_value_t)]
+    mode: ModeName,
+
+    /// Whether tracking is on [default: on for Fury, off for Fory]
+    #[arg(long, value_name = "BOOL")]
+    refs: Option<bool>,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Eq, ValueEnum)]
+enum Direction {
+    #[default]
+    Both,
+    NewReadsOld,
+    OldReadsNew,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Eq, ValueEnum)]
+enum FormatName {
+    #[default]
+    Fury,
+    Fory,
+}
+
+impl Diff {
+    fn run(self) -> Result<()> {
+        let old = schema_file::load(&self.old, self.root.as_deref())?;
+        let new = schema_file::load(&self.new, self.root.as_deref())?;
+        let fury = self.codec()?;
+        let reports = [
+            (Direction::NewReadsOld, "new reads old data", new.reading(&old, &fury)),
+            (Direction::OldReadsNew, "old reads new data", old.reading(&new, &fury)),
+        ];
+
+        let mut output = Output::stdout();
+        let printed =
+            reports.iter().try_for_each(|(_, title, found)| print(title, found, &mut output));
+        let printed = printed.map_err(Failure::from).and_then(|()| output.finish());
+
+        let tolerated = if self.allow_partial { Verdict::IfValuesFit } else { Verdict::Always };
+        let fails = |(direction, _, findings): &(Direction, _, Vec<Finding>)| {
+            [Direction::Both, *direction].contains(&self.require)
+                && Verdict::of(findings) > tolerated
+        };
+        // A closed pipe does not change the answer.
+        if reports.iter().any(fails) { Err(Failure::silent(Status::Incompatible)) } else { printed }
+    }
+
+    fn codec(&self) -> Result<Fury> {
+        let format = if self.format == FormatName::Fory { Format::Fory } else { Format::Fury };
+        let builder = Fury::builder().format(format).mode(self.mode.into());
+        let builder = self.refs.into_iter().fold(builder, |builder, refs| builder.refs(refs));
+        builder.build().map_err(|error| Failure::new(Status::Usage, error))
+    }
+}
+
+fn print(title: &str, findings: &[Finding], output: &mut Output) -> io::Result<()> {
+    let answer = |verdict| match verdict {
+        Verdict::Always => "yes".into(),
+        Verdict::IfValuesFit => "partly".into(),
+        Verdict::Never => Palette::of(&io::stdout()).paint(FAULT, "no").to_string(),
+    };
+    writeln!(output, "{title}: {}", answer(Verdict::of(findings)))?;
+    findings.iter().try_for_each(|finding| {
+        writeln!(output, "  {} ({})", printable(&finding.to_string()), answer(finding.verdict))
+    })
+}

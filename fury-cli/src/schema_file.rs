@@ -1,0 +1,22 @@
+//! Reading schema files.
+
+use std::path::Path;
+
+use fury_core::Schema;
+
+use crate::failure::{Failure, Result, Status};
+use crate::input::Input;
+use crate::lines::Lines;
+
+/// Reads the schema at `path`, in any encoding that JSON may have. `root` replaces its root.
+pub fn load(path: &Path, root: Option<&str>) -> Result<Schema> {
+    let input = Input::open(Some(path))?;
+    let name = input.name().to_owned();
+    let mut lines = Lines::new(input);
+    let text = lines.next().and_then(|first| lines.rest_behind(first.unwrap_or_default()));
+    let text =
+        text.map_err(|failure| failure.instead_of(Status::Damaged, Status::Schema).within(&name))?;
+    (Schema::from_json(&text))
+        .and_then(|schema| root.map_or(Ok(schema.clone()), |root| schema.with_root(root)))
+        .map_err(|error| Failure::new(Status::Schema, error).within(&name))
+}

@@ -1,0 +1,170 @@
+//! Ordinary JSON and JSON Lines.
+
+use std::io::{Read, Write};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::thread;
+
+use fury_core::{Value, from_slice};
+
+use crate::support::{Folder, message, nest, record_file};
+
+/// What `json` is after the way through each wire format.
+#[track_caller]
+fn round_trip(folder: &Folder, json: &str) -> String {
+    let [fury, fory] = ["fury", "fory"].map(|format| {
+        let bytes = folder.pipe(&format!("convert --to {format}"), json).bytes();
+        folder.pipe("convert --to json", bytes).text()
+    });
+    assert_eq!(fury, fory);
+    fury.trim_end().into()
+}
+
+#[test]
+fn json_goes_out_as_it_came_in() {
+    let folder = Folder::new();
+    for json in [
+        r#"{"z":1,"a":[null,true,false],"":{},"m":[]}"#,
+        "[1,1.0,0,-0,0.0,-0.0,0.1,1e300,5e-324]",
+        "[9223372036854775807,-9223372036854775808,18446744073709551615,9007199254740993]",
+        "[18446744073709551616,-9223372036854775809,123456789012345678901234567890123456789012345]",
+        "[0.10000000000000001,3.141592653589793238462643383279,9007199254740993.0,1e400,-1e-400]",
+        r#"["é😀","\ud800","a\udce9b\ud83d","\"\\\n\u0000\u007f",{"\udfff":1}]"#,
+        r#"{"$ref":"x","$id":1,"$type":{"$set":[1]},"$fury":2,"$$fury.set":[],"$fury.other":3}"#,
+        r#"[{"$fury.set":[1],"more":2},{"$fury.id":1},{"$fury.enum":1},{"$fury.set":[1]}]"#,
+        "false",
+        "7",
+    ] {
+        assert_eq!(round_trip(&folder, json), json);
+    }
+}
+
+#[test]
+fn another_spelling_goes_out_as_the_same_value() {
+    let json =
+        r#"[1E2, 1.50, 0e999999999999999999999, 9007199254740993e0, "\u00e9\/\ud83d\ude00\b"]"#;
+    assert_eq!(
+        round_trip(&Folder::new(), json),
+        r#"[100.0,1.5,0.0,9007199254740993.0,"é/😀\u0008"]"#
+    );
+}
+
+#[test]
+fn numbers_get_the_types_that_a_program_expects() {
+    let bytes = Folder::new().pipe("convert --to fury", "[1, 18446744073709551615, 0.1]").bytes();
+    assert_eq!(bytes, message(vec![Value::from(1i64), u64::MAX.into(), 0.1.into()]));
+}
+
+#[test]
+fn a_mistake_has_its_line_and_column() {
+    let folder = Folder::new();
+    for (json, code, error) in [
+        (
+            &b"{\"a\": 1,\n\n \"\\u0061\": 2}"[..],
+            4,
+            r#"line 3, column 2: the object has the key "\u0061" twice"#,
+        ),
+        (b"[1,]", 4, "line 1, column 4: expected a JSON value, found `]`"),
+        (b"{\"a\":1,}", 4, "line 1, column 8: expected a key in double quotes, found `}`"),
+        (b"[\"\xc3\xa9\" 2]", 4, "line 1, column 6: expected `,` or `]`, found `2]`"),
+        (b"[01]", 4, "line 1, column 2: expected a JSON value, found `01]`"),
+        (b"[1.]", 4, "line 1, column 2: expected a JSON value, found `1.]`"),
+        (b"[NaN]", 4, "line 1, column 2: expected a JSON value, found `NaN]`"),
+        (b"\r\n[\r\n[", 4, "line 3, column 2: expected a JSON value, but the text ends"),
+        (b"\"a\\x\"", 4, r"line 1, column 3: an unknown escape; a backslash is `\\`"),
+        (b"\"a\tb\"", 4, "line 1, column 3: a control character needs an escape"),
+        (b"[\"a\nb\"]", 4, "line 1, column 2: the string does not end on its line"),
+        (b"1\n2\n\n{]\n", 4, "line 4, column 2: expected a key in double quotes, found `]`"),
+        (b"[\"caf\xe9\"]", 4, "line 1, column 6: the text is not valid UTF-8; save it as UTF-8"),
+        (b"\xff\xfe1\x002", 4, "line 1, column 2: the text is not valid UTF-16; save it as UTF-8"),
+        (b"[1e9999999999]", 7, "line 1, column 2: 1e9999999999 does not fit DECIMAL exactly"),
+    ] {
+        assert_eq!(folder.pipe("convert --to fury", json).error(code), error);
+    }
+}
+
+#[test]
+fn json_as_people_save_it_is_the_same_json() {
+    let folder = Folder::new();
+    // U+010A and U+0A0D have the bytes of line ends in them, and the long line crosses a buffer.
+    let lines = format!("{{\"a\": \"\u{10a}\u{a0d}😀\"}}\n[\"{}\"]\n", "é".repeat(40_000));
+    for clean in ["{\n  \"a\": \"\u{10a}😀\"\n}\n", &lines] {
+        let expected = folder.pipe("convert --to fury", clean).bytes();
+        let spaced = format!("\n \n{}", clean.replace('\n', "\r\n\r\n"));
+        for text in [format!("\u{feff}{clean}"), spaced, clean.trim_end().replace('\n', "\r")] {
+            for bytes in [
+                text.clone().into_bytes(),
+                text.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+                text.encode_utf16().flat_map(u16::to_be_bytes).collect(),
+                text.chars().map(u32::from).flat_map(u32::to_le_bytes).collect(),
+                text.chars().map(u32::from).flat_map(u32::to_be_bytes).collect(),
+            ] {
+                assert!(folder.pipe("convert --to fury", bytes).bytes() == expected);
+            }
+        }
+    }
+}
+
+#[test]
+fn several_values_or_the_name_make_json_lines() {
+    let folder = Folder::new();
+    assert_eq!(folder.pipe("convert --to fury", "1\n2").bytes(), record_file([1i64, 2]));
+    assert_eq!(folder.pipe("convert --to fury", "1\n").bytes(), message(1i64));
+    assert_eq!(folder.pipe("convert --to fury --from jsonl", "1").bytes(), record_file([1i64]));
+    folder.pipe("convert --to fury --from json", "1\n2").error(4);
+    for (name, content, count) in [("one.JSONL", "1", 1), ("none.jsonl", "", 0)] {
+        folder.write(name, content);
+        assert_eq!(
+            folder.run(&format!("convert --to fury {name}")).bytes(),
+            record_file(vec![1i64; count])
+        );
+    }
+    assert_eq!(
+        folder.pipe("convert --to json --pretty", record_file([[1], [2]])).text(),
+        "[1]\n[2]\n"
+    );
+}
+
+#[test]
+fn lines_and_records_go_out_while_more_come_in() {
+    let folder = Folder::new();
+    let mut there = folder.command("convert --to fury").spawn().unwrap();
+    let mut back =
+        folder.command("convert --to json").stdin(there.stdout.take().unwrap()).spawn().unwrap();
+    let (mut input, mut output) = (there.stdin.take().unwrap(), back.stdout.take().unwrap());
+    let (line, has_arrived) = (format!("\"{}\"\n", "x".repeat(1000)), AtomicBool::new(false));
+    thread::scope(|scope| {
+        let writer = scope.spawn(|| {
+            let came_in_time = (0..10_000).any(|_| {
+                input.write_all(line.as_bytes()).unwrap();
+                has_arrived.load(Ordering::SeqCst)
+            });
+            drop(input);
+            came_in_time
+        });
+        output.read_exact(&mut [0]).unwrap();
+        has_arrived.store(true, Ordering::SeqCst);
+        output.read_to_end(&mut Vec::new()).unwrap();
+        assert!(writer.join().unwrap());
+    });
+    assert!(there.wait().unwrap().success() && back.wait().unwrap().success());
+}
+
+#[test]
+fn json_nests_as_deep_as_a_message_may() {
+    let folder = Folder::new();
+    let json = |depth| format!("{}1{}\n", "[".repeat(depth), "]".repeat(depth));
+    for (depth, limit) in [(10_000, ""), (50_000, "--max-depth 50000")] {
+        let bytes = folder.pipe(&format!("convert --to fury {limit}"), json(depth)).bytes();
+        assert!(bytes == message(nest(depth)));
+        let pretty = folder.pipe(&format!("convert --to json --pretty {limit}"), bytes).text();
+        assert!(pretty.len() < 3 * depth && pretty.replace([' ', '\n'], "") == json(depth).trim());
+    }
+    let error = folder.pipe("convert --to fury", json(10_001)).error(6);
+    assert_eq!(
+        error,
+        "line 1, column 10002: the value nests deeper than 10000 levels; raise --max-depth"
+    );
+    folder.pipe("convert --to fury", "[".repeat(1_000_000)).error(4);
+    let empty = folder.pipe("convert --to fury --max-depth 1", "[[]]").bytes();
+    assert_eq!(from_slice::<Value>(&empty).unwrap().to_string(), "[[]]");
+}
