@@ -1,5 +1,7 @@
 """Lists, tuples, sets and dicts, their relatives and their subclasses."""
 
+import copy
+import itertools
 from array import array
 from collections import ChainMap, Counter, OrderedDict, UserDict, abc, defaultdict, deque
 from datetime import date, datetime, time, timedelta, timezone
@@ -143,3 +145,32 @@ def test_the_constructor_of_a_declared_subclass_does_not_run_again(codec):
     pair.label = "p"
     with pytest.raises(fury.EncodeError, match="label"):
         codec.dumps(pair, Pair)
+
+
+class SlowList(list):
+    pass
+
+
+class SlowDict(dict):
+    pass
+
+
+def the_general_way(value):
+    """Subclasses take none of the short cuts for plain lists and dicts."""
+    if isinstance(value, list):
+        return SlowList(map(the_general_way, value))
+    if isinstance(value, dict):
+        return SlowDict((key, the_general_way(item)) for key, item in value.items())
+    return value
+
+
+@pytest.mark.parametrize("refs", [True, False])
+@pytest.mark.parametrize("format", ["fury", "fory"])
+def test_documents_of_each_shape_give_the_bytes_of_the_general_way(format, refs):
+    codec = fury.Fury(format=format, refs=refs)
+    samples = [None, True, 7, -(2**40), 2**70, 0.5, "é", b"b", [], [1], [0.5], {}, {"k": 1}]
+    for size in 1, 2, 32, 33:
+        for pair in itertools.product(samples, repeat=2):
+            items = [copy.copy(pair[index % 2]) for index in range(size)]
+            for value in items, {f"k{index}": item for index, item in enumerate(items)}:
+                assert codec.dumps(value) == codec.dumps(the_general_way(value)), value

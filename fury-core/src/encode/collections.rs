@@ -22,6 +22,8 @@ pub struct Expected {
 
 impl Expected {
     pub const ANYTHING: Expected = Expected { declared: false, settled: false, nullable: true };
+    /// That of a scalar that a field declares, and that is not nullable.
+    pub const SETTLED: Expected = Expected { declared: true, settled: true, nullable: false };
 
     #[inline(always)]
     fn place(self, framing: Framing, survey: Survey) -> Place {

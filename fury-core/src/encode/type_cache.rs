@@ -1,6 +1,7 @@
 //! The user types that a thread has written, each worked out once.
 
 use std::hash::{BuildHasher, Hasher};
+use std::rc::Rc;
 use std::sync::Arc;
 
 use hashbrown::HashMap;
@@ -45,7 +46,7 @@ impl PartialEq for TypeRef {
 
 struct Entry {
     def: Arc<TypeDef>,
-    steps: Vec<Step>,
+    steps: Rc<[Step]>,
     trailer: Vec<u8>,
 }
 
@@ -295,16 +296,15 @@ impl<F: WireFormat> Encoder<'_, F> {
     ) -> Result<()> {
         let entry = ty.entry as usize;
         self.nested(|e| {
-            for position in 0..e.scratch.types.entries[entry].steps.len() {
-                let Step { ref separator, field, place } =
-                    e.scratch.types.entries[entry].steps[position];
+            let steps = Rc::clone(&e.scratch.types.entries[entry].steps);
+            for &Step { ref separator, field, place } in &*steps {
                 if !separator.is_empty() {
                     e.out.bytes(separator);
                 }
-                write(e, field, place).map_err(|error| {
+                if let Err(error) = write(e, field, place) {
                     let def = &e.scratch.types.entries[entry].def;
-                    error.in_field(&def.name, def.fields[field].label())
-                })?;
+                    return Err(error.in_field(&def.name, def.fields[field].label()));
+                }
             }
             let trailer = &e.scratch.types.entries[entry].trailer;
             if !trailer.is_empty() {

@@ -283,18 +283,22 @@ impl<'a> Writer<'a> {
 #[inline(always)]
 unsafe fn copy(from: &[u8], to: *mut u8) {
     let (len, source) = (from.len(), from.as_ptr());
-    // SAFETY: each arm below passes a `width` of at most `len`, so both moves stay within `len`.
+    // SAFETY: each call below passes a `width` of at most `len`, so both moves stay within `len`.
     let both_ends = |width: usize| unsafe {
         ptr::copy_nonoverlapping(source, to, width);
         ptr::copy_nonoverlapping(source.add(len - width), to.add(len - width), width);
     };
-    match len {
-        16..=32 => both_ends(16),
-        8..16 => both_ends(8),
-        4..8 => both_ends(4),
-        // SAFETY: the caller's promise.
-        _ => unsafe { ptr::copy_nonoverlapping(source, to, len) },
+    if len < 8 {
+        if len >= 4 {
+            return both_ends(4);
+        }
+    } else if len <= 16 {
+        return both_ends(8);
+    } else if len <= 32 {
+        return both_ends(16);
     }
+    // SAFETY: the caller's promise.
+    unsafe { ptr::copy_nonoverlapping(source, to, len) }
 }
 
 /// The bytes that `write` writes.

@@ -29,13 +29,17 @@ pub fn small_int(int: &Bound<'_, PyInt>) -> Option<i64> {
     let raw = int.as_ptr().cast::<Int>();
     // SAFETY: the object is an `int`.
     let size = unsafe { (*raw).size };
+    let digit = |index: usize| {
+        // SAFETY: each use below reads only the digits that the `int` has.
+        i64::from(unsafe { (&raw const (*raw).digits).cast::<u32>().add(index).read() })
+    };
+    // Most are positive, and of one digit.
+    if size == if cfg!(Py_3_12) { 1 << 3 } else { 1 } {
+        return Some(digit(0));
+    }
     let (len, sign) = match cfg!(Py_3_12) {
         true => (size as usize >> 3, 1 - (size & 3) as i64),
         false => (size.unsigned_abs(), size.signum() as i64),
-    };
-    let digit = |index: usize| {
-        // SAFETY: each arm below reads only the digits that the `int` has.
-        i64::from(unsafe { (&raw const (*raw).digits).cast::<u32>().add(index).read() })
     };
     match len {
         1 => Some(sign * digit(0)),
@@ -79,29 +83,46 @@ pub fn next_entry(
     dict: &Bound<'_, PyDict>,
     position: &mut isize,
 ) -> Option<[*mut ffi::PyObject; 2]> {
+    // SAFETY: no Python code runs before the one entry is taken.
+    unsafe { entries(dict, position) }.next()
+}
+
+/// The keys and values of a dict from `position` on, which moves on.
+///
+/// # Safety
+///
+/// No Python code may run while the iterator is in use.
+#[inline(always)]
+pub unsafe fn entries(
+    dict: &Bound<'_, PyDict>,
+    position: &mut isize,
+) -> impl Iterator<Item = [*mut ffi::PyObject; 2]> {
     let raw = dict.as_ptr().cast::<ffi::PyDictObject>();
-    // SAFETY: a dict with no separate values has them in its table, and only its entries are read.
-    unsafe {
-        if !(*raw).ma_values.is_null() {
-            return portable::next_entry(dict, position);
-        }
+    // SAFETY: a dict always has a table, whose entries follow its index.
+    let (is_split, first, words, len) = unsafe {
         let keys = (*raw).ma_keys.cast::<Keys>();
         let hash_words = usize::from((*keys).kind == GENERAL_KEYS);
-        let first =
-            keys.add(1).byte_add(1 << (*keys).log2_index_bytes).cast::<*mut ffi::PyObject>();
-        while (*position as usize) < (*keys).entries as usize {
-            let entry =
-                first.add(*position as usize * (2 + hash_words) + hash_words).cast::<[_; 2]>();
+        let entries = keys.add(1).byte_add(1 << (*keys).log2_index_bytes);
+        let first = entries.cast::<*mut ffi::PyObject>().wrapping_add(hash_words);
+        (!(*raw).ma_values.is_null(), first, 2 + hash_words, (*keys).entries as usize)
+    };
+    std::iter::from_fn(move || {
+        if is_split {
+            return portable::next_entry(dict, position);
+        }
+        while (*position as usize) < len {
+            // SAFETY: the entry is one of the table, which the caller keeps from changing.
+            let entry @ [_, value] = unsafe {
+                first.add(*position as usize * words).cast::<[*mut ffi::PyObject; 2]>().read()
+            };
             *position += 1;
             // An entry that was deleted has no value.
-            if let found @ [_, value] = entry.read() as [*mut ffi::PyObject; 2]
-                && !value.is_null()
-            {
-                return Some(found);
+            if !value.is_null() {
+                return Some(entry);
             }
         }
-    }
-    None
+        None
+    })
 }
 
 /// A number that changes when a dict gains a key.

@@ -14,9 +14,9 @@ use std::ptr;
 use fury_core::__private::Ascii;
 use pyo3::buffer::PyUntypedBuffer;
 use pyo3::exceptions::PyBufferError;
-use pyo3::ffi;
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyDict, PyList, PyString, PyTuple, PyType};
+use pyo3::{PyTypeInfo, ffi};
 
 pub use self::access::{key_stamp, prefetch_attributes, small_int, utf8};
 pub use self::attribute::Attribute;
@@ -24,7 +24,7 @@ pub use self::bytes_sink::{BytesSink, OutOfMemory, ShortOutput};
 pub use self::collector::{CollectorPause, resume_collector_in_child};
 #[cfg(known_layout)]
 use self::layout as access;
-pub use self::plain::Plain;
+pub use self::plain::{Plain, TextEntries};
 #[cfg(not(known_layout))]
 use self::portable as access;
 pub use self::tables::{add_to_frozenset, search_length};
@@ -35,6 +35,13 @@ pub type Object<'py> = Bound<'py, PyAny>;
 #[inline(always)]
 pub fn class_address(object: &Object<'_>) -> usize {
     object.get_type_ptr().addr()
+}
+
+/// `cast_exact`, which would make an error each time that the class is another.
+#[inline(always)]
+pub fn exactly<'a, 'py, T: PyTypeInfo>(object: &'a Object<'py>) -> Option<&'a Bound<'py, T>> {
+    // SAFETY: the class has just been checked.
+    object.is_exact_instance_of::<T>().then(|| unsafe { object.cast_unchecked() })
 }
 
 #[inline]

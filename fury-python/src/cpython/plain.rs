@@ -4,7 +4,9 @@ use pyo3::ffi;
 use pyo3::prelude::*;
 use pyo3::types::{PyBool, PyDict, PyFloat, PyInt, PyList, PyString};
 
-use super::{Object, access, small_int};
+use smallvec::SmallVec;
+
+use super::{Object, access, exactly, own, small_int};
 
 /// A set of the exact built-in classes that most data is made of.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -27,7 +29,7 @@ impl Plain {
     pub fn of(object: &Object<'_>) -> Self {
         if object.is_exact_instance_of::<PyString>() {
             Self::STR
-        } else if let Ok(int) = object.cast_exact::<PyInt>() {
+        } else if let Some(int) = exactly::<PyInt>(object) {
             if small_int(int).is_some() { Self::INT } else { Self::OTHER }
         } else if object.is_exact_instance_of::<PyFloat>() {
             Self::FLOAT
@@ -103,5 +105,39 @@ impl Plain {
     #[inline(always)]
     pub fn first(self) -> usize {
         self.0.trailing_zeros() as usize
+    }
+}
+
+/// The entries of a small dict whose keys are all exactly `str`.
+#[derive(Default)]
+pub struct TextEntries<'py>(SmallVec<[(Bound<'py, PyString>, Object<'py>); MAX_TEXT_ENTRIES]>);
+
+const MAX_TEXT_ENTRIES: usize = 32;
+
+impl<'py> TextEntries<'py> {
+    /// Holds on to the entries of `dict` and returns the classes of its values, if it is such a dict.
+    #[inline(always)]
+    pub fn take_from(&mut self, dict: &Bound<'py, PyDict>) -> Option<Plain> {
+        if dict.len() > MAX_TEXT_ENTRIES {
+            return None;
+        }
+        let (py, mut classes, mut position) = (dict.py(), Plain::EMPTY, 0);
+        // SAFETY: no Python code runs in the loop, as the dict too holds each reference that it drops.
+        for [key, value] in unsafe { access::entries(dict, &mut position) } {
+            // SAFETY: the dict keeps both alive.
+            let (key, value) = unsafe { (own(py, key), own(py, value)) };
+            classes = classes.with(Plain::of(&value));
+            self.0.push((exactly::<PyString>(&key)?.clone(), value));
+        }
+        Some(classes)
+    }
+}
+
+impl<'py> std::ops::Deref for TextEntries<'py> {
+    type Target = [(Bound<'py, PyString>, Object<'py>)];
+
+    #[inline(always)]
+    fn deref(&self) -> &Self::Target {
+        &self.0
     }
 }

@@ -34,6 +34,17 @@ pub fn next_entry(
     (found != 0).then_some([key, value])
 }
 
+/// # Safety
+///
+/// As for its twin, although this one needs no promise.
+#[cfg(not(known_layout))]
+pub unsafe fn entries(
+    dict: &Bound<'_, PyDict>,
+    position: &mut isize,
+) -> impl Iterator<Item = [*mut ffi::PyObject; 2]> {
+    std::iter::from_fn(move || next_entry(dict, position))
+}
+
 /// The C API has no short cut to an attribute, so every use misses.
 #[derive(Default)]
 #[cfg(not(known_layout))]

@@ -3,6 +3,7 @@
 mod bulk;
 mod cases;
 mod collections;
+mod documents;
 mod keys;
 mod plain;
 mod resolve;
@@ -159,6 +160,16 @@ impl<'t, 'py> Walker<'t, 'py> {
         if reference_count(object) <= 2 {
             return e.track_unshared().map(|()| true);
         }
+        self.track_shared(e, object, key)
+    }
+
+    #[inline(never)]
+    fn track_shared<F: WireFormat>(
+        &mut self,
+        e: &mut Encoder<'_, F>,
+        object: &Object<'py>,
+        key: usize,
+    ) -> Result<bool> {
         let is_new = e.track(key)?;
         if is_new {
             self.tracked.push(object.clone());
@@ -174,7 +185,7 @@ impl<'t, 'py> Walker<'t, 'py> {
         spot: &Spot,
     ) -> Result<()> {
         if spot.announced.is_some_and(|announced| announced != ty) {
-            return Err(unannounced(object, spot));
+            return Err(unannounced(object, spot.place));
         }
         e.write_head(spot.place, |_| Ok(Probe::value(ty)))
     }
@@ -254,8 +265,8 @@ impl<'t, 'py> Walker<'t, 'py> {
 }
 
 #[cold]
-fn unannounced(object: &Object<'_>, spot: &Spot) -> Error {
-    if spot.place.declared && !Plain::ALL_BUT_OTHER.has_all(Plain::of(object)) {
+fn unannounced(object: &Object<'_>, place: Place) -> Error {
+    if place.declared && !Plain::ALL_BUT_OTHER.has_all(Plain::of(object)) {
         let name = class_name(object);
         return error!(
             TypeMismatch,

@@ -11,7 +11,7 @@ use pyo3::types::{PyBool, PyDict, PyFloat, PyInt, PyList, PyString};
 
 use super::scalars::write_string;
 use super::{Spot, Walker, changed};
-use crate::cpython::{Object, Plain, float_item, list_item, next_entry, small_int};
+use crate::cpython::{Object, Plain, exactly, float_item, next_entry, small_int};
 use crate::error::key_label;
 use crate::hint::{Form, Hint};
 
@@ -21,14 +21,14 @@ const KINDS: [Kind; 6] =
 
 /// What the header of some plain elements says.
 #[derive(Clone, Copy)]
-struct Header {
-    survey: Survey,
-    expected: Expected,
+pub(super) struct Header {
+    pub(super) survey: Survey,
+    pub(super) expected: Expected,
 }
 
 impl Header {
     #[inline(always)]
-    fn new(classes: Plain, expected: Expected) -> Self {
+    pub(super) fn new(classes: Plain, expected: Expected) -> Self {
         let values = classes.without(Plain::NONE);
         let ty = KINDS.get(values.first()).map(|kind| TypeRef::builtin(*kind));
         let shared = classes.has_any(Plain::LIST.with(Plain::DICT));
@@ -39,7 +39,7 @@ impl Header {
     }
 
     #[inline(always)]
-    fn spot(self, place: Place) -> Spot {
+    pub(super) fn spot(self, place: Place) -> Spot {
         Spot { place, announced: self.survey.common_type(self.expected) }
     }
 }
@@ -87,51 +87,65 @@ impl<'py> Walker<'_, 'py> {
         hint: &Hint,
         spot: &Spot,
     ) -> Result<()> {
-        let takes = |class| hint.plain.has_any(class);
+        self.write_among(hint.plain, e, object, hint, *spot)
+    }
+
+    /// [`write`](Self::write) with a fast way for `classes` alone, all of which `hint` must take.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(super) fn write_among<F: WireFormat>(
+        &mut self,
+        classes: Plain,
+        e: &mut Encoder<'_, F>,
+        object: &Object<'py>,
+        hint: &Hint,
+        spot: Spot,
+    ) -> Result<()> {
+        let takes = |class| classes.has_any(class);
         if takes(Plain::STR)
-            && let Ok(text) = object.cast_exact::<PyString>()
+            && let Some(text) = exactly::<PyString>(object)
         {
-            Self::write_head(e, object, TypeRef::builtin(Kind::String), spot)?;
+            Self::write_head(e, object, TypeRef::builtin(Kind::String), &spot)?;
             return write_string(&mut e.out, text);
         }
         if takes(Plain::INT)
-            && let Some(value) = object.cast_exact::<PyInt>().ok().and_then(small_int)
+            && let Some(value) = exactly::<PyInt>(object).and_then(small_int)
         {
-            Self::write_head(e, object, TypeRef::builtin(Kind::VarInt64), spot)?;
+            Self::write_head(e, object, TypeRef::builtin(Kind::VarInt64), &spot)?;
             e.out.var64(value);
             return Ok(());
         }
         if takes(Plain::LIST)
-            && let Ok(list) = object.cast_exact::<PyList>()
+            && let Some(list) = exactly::<PyList>(object)
         {
-            return self.write_plain_list(e, list, hint, spot);
+            return self.write_plain_list(e, list, hint, &spot);
         }
         if takes(Plain::NONE) && object.is_none() {
             return e.write_null(spot.place);
         }
         if takes(Plain::DICT)
-            && let Ok(dict) = object.cast_exact::<PyDict>()
+            && let Some(dict) = exactly::<PyDict>(object)
         {
-            return self.write_plain_dict(e, dict, hint, spot);
+            return self.write_plain_dict(e, dict, hint, &spot);
         }
         if takes(Plain::FLOAT)
-            && let Ok(float) = object.cast_exact::<PyFloat>()
+            && let Some(float) = exactly::<PyFloat>(object)
         {
-            Self::write_head(e, object, TypeRef::builtin(Kind::Float64), spot)?;
+            Self::write_head(e, object, TypeRef::builtin(Kind::Float64), &spot)?;
             e.out.array(float.value().to_le_bytes());
             return Ok(());
         }
         if takes(Plain::BOOL)
-            && let Ok(bool) = object.cast_exact::<PyBool>()
+            && let Some(bool) = exactly::<PyBool>(object)
         {
-            Self::write_head(e, object, TypeRef::builtin(Kind::Bool), spot)?;
+            Self::write_head(e, object, TypeRef::builtin(Kind::Bool), &spot)?;
             e.out.byte(bool.is_true().into());
             return Ok(());
         }
-        self.write_other(e, object, hint, spot)
+        // A copy, lest `spot` be kept in memory on the ways above.
+        self.write_other(e, object, hint, &{ spot })
     }
 
-    #[inline(never)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn write_plain_list<F: WireFormat>(
         &mut self,
         e: &mut Encoder<'_, F>,
@@ -142,21 +156,52 @@ impl<'py> Walker<'_, 'py> {
         if !self.begin_shared(e, list, TypeRef::builtin(Kind::List), spot)? {
             return Ok(());
         }
-        let len = list.len();
-        if len == 0 {
-            return e.write_collection(0, |_| Ok(()));
-        }
-        let hint = if hint.form == Form::List { hint } else { &self.cx.natural.list };
-        if spot.place.declared {
-            self.write_items::<F, true>(e, list, hint)
-        } else if hint.args[0].plain.has_any(Plain::FLOAT) && all_floats(list) {
-            write_floats(e, list)
-        } else {
-            self.write_items::<F, false>(e, list, hint)
+        match spot.place.declared {
+            _ if list.is_empty() => e.write_collection(0, |_| Ok(())),
+            true => self.write_declared_list(e, list, hint),
+            false => self.write_undeclared_list(e, list, hint),
         }
     }
 
-    /// Writes a list that is not empty. With `DECLARED` constant, most of its header is too.
+    #[inline(never)]
+    fn write_declared_list<F: WireFormat>(
+        &mut self,
+        e: &mut Encoder<'_, F>,
+        list: &Bound<'py, PyList>,
+        hint: &Hint,
+    ) -> Result<()> {
+        let hint = if hint.form == Form::List { hint } else { &self.cx.natural.list };
+        let element = &hint.args[0];
+        match element.plain {
+            Plain::STR => self.write_scalars(e, list, (Plain::STR, element), Expected::SETTLED),
+            Plain::EMPTY => self
+                .unless_inside_itself(e, list, |this, e| this.write_sequence(e, list, hint, true)),
+            _ => self.write_items::<F, true>(e, list, hint),
+        }
+    }
+
+    #[inline(never)]
+    fn write_undeclared_list<F: WireFormat>(
+        &mut self,
+        e: &mut Encoder<'_, F>,
+        list: &Bound<'py, PyList>,
+        hint: &Hint,
+    ) -> Result<()> {
+        let hint = if hint.form == Form::List { hint } else { &self.cx.natural.list };
+        let (element, any) = (&hint.args[0], Expected::ANYTHING);
+        if element.plain.has_any(Plain::FLOAT) && all_floats(list) {
+            return write_floats(e, list);
+        }
+        match Some(Plain::of_items(list)).filter(|classes| element.plain.has_all(*classes)) {
+            Some(Plain::INT) => self.write_scalars(e, list, (Plain::INT, element), any),
+            Some(Plain::STR) => self.write_scalars(e, list, (Plain::STR, element), any),
+            Some(Plain::DICT) => self.write_containers::<F, true>(e, list, element),
+            Some(Plain::LIST) => self.write_containers::<F, false>(e, list, element),
+            _ => self.write_items::<F, false>(e, list, hint),
+        }
+    }
+
+    /// Writes any list that is not empty. With `DECLARED` constant, most of its header is too.
     #[inline(never)]
     fn write_items<F: WireFormat, const DECLARED: bool>(
         &mut self,
@@ -174,19 +219,12 @@ impl<'py> Walker<'_, 'py> {
             }
             e.write_collection(len, |e| {
                 let header = Header::new(classes, expected);
-                let spot = header.spot(e.write_list_header(header.survey, expected)?);
-                this.pulse.count(len)?;
-                for index in 0..len {
-                    this.pulse.at(index)?;
-                    let item = list_item(list, index).ok_or_else(changed)?;
-                    this.write(e, &item, element, &spot).map_err(|error| error.in_item(index))?;
-                }
-                if list.len() == len { Ok(()) } else { Err(changed()) }
+                this.write_header_and_items(e, list, (header, len), (element.plain, element))
             })
         })
     }
 
-    #[inline(never)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn write_plain_dict<F: WireFormat>(
         &mut self,
         e: &mut Encoder<'_, F>,
@@ -197,10 +235,36 @@ impl<'py> Walker<'_, 'py> {
         if !self.begin_shared(e, dict, TypeRef::builtin(Kind::Map), spot)? {
             return Ok(());
         }
-        let hint = if hint.form == Form::Dict { hint } else { &self.cx.natural.dict };
+        if hint.form == Form::Any && !F::UNIFORM_CHUNKS && !e.settings.deterministic {
+            self.write_undeclared_dict(e, dict)
+        } else {
+            self.write_any_dict(e, dict, hint, spot.place.declared)
+        }
+    }
+
+    #[inline(never)]
+    fn write_undeclared_dict<F: WireFormat>(
+        &mut self,
+        e: &mut Encoder<'_, F>,
+        dict: &Bound<'py, PyDict>,
+    ) -> Result<()> {
+        let mut is_written = false;
         self.unless_inside_itself(e, dict, |this, e| {
-            this.write_exact_dict(e, dict, hint, spot.place.declared)
-        })
+            this.write_like_record(e, dict).map(|done| is_written = done)
+        })?;
+        if is_written { Ok(()) } else { self.write_any_dict(e, dict, &self.cx.natural.dict, false) }
+    }
+
+    #[inline(never)]
+    fn write_any_dict<F: WireFormat>(
+        &mut self,
+        e: &mut Encoder<'_, F>,
+        dict: &Bound<'py, PyDict>,
+        hint: &Hint,
+        declared: bool,
+    ) -> Result<()> {
+        let hint = if hint.form == Form::Dict { hint } else { &self.cx.natural.dict };
+        self.unless_inside_itself(e, dict, |this, e| this.write_exact_dict(e, dict, hint, declared))
     }
 
     /// Writes `run`, which is plain and starts at entry `first` and at `position`, as a chunk.
