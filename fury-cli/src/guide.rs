@@ -72,7 +72,7 @@ impl<'s> Guide<'s> {
     }
 
     pub fn item(self, index: usize) -> Self {
-        match self.definition() {
+        match self.definition().filter(|ty| ty.sort == Sort::Tuple) {
             Some(tuple) => self.to(tuple.fields.get(index).map(|field| &field.ty)),
             None => self.to(Some(self.node.element(index))),
         }

@@ -40,12 +40,14 @@ impl Encoding {
     }
 }
 
-/// Whether a file that starts with `head` looks like JSON. No valid message does.
+/// Whether a file that starts with `head` looks like JSON, or like other text, about which the
+/// parser then has most to say. No valid message does.
 pub fn looks_like_json(head: &[u8]) -> bool {
     let encoding = Encoding::of(head);
     let units = head.chunks_exact(encoding.width).map(|bytes| encoding.unit(bytes));
     let text: String = units.map(|unit| char::from_u32(unit).unwrap_or_default()).collect();
-    head.starts_with(BYTE_ORDER_MARK.to_string().as_bytes())
+    matches!(head, [b' '..=b'~', b' '..=b'~', ..])
+        || head.starts_with(BYTE_ORDER_MARK.to_string().as_bytes())
         || text.starts_with([BYTE_ORDER_MARK, '{', '[', '"', '-', ' ', '\t', '\r', '\n'])
         || text.starts_with(|first: char| first.is_ascii_digit())
         || ["true", "fals", "null"].iter().any(|word| text.starts_with(word))

@@ -3,7 +3,7 @@
 use std::iter;
 
 use super::{Contents, Format, Job};
-use crate::failure::Result;
+use crate::failure::{Result, Status};
 use crate::input::Input;
 use crate::json::{self, Document, JsonOptions, Reader};
 use crate::lines::Lines;
@@ -29,8 +29,16 @@ pub fn read(input: Input, job: &Job) -> Result<Contents<'_>> {
         }
         ahead = vec![Ok((text, number)), Ok(second)];
     }
+    let hint = "JSON Lines has a whole value on each line, and --from json reads one of many lines";
+    let read_line = move |line: Result<Line>| {
+        let line = line?;
+        let is_opening = line.0.trim_end().ends_with(['[', '{', ',']);
+        read(line).map_err(|failure| {
+            if is_opening { failure.hinting(Status::Damaged, hint) } else { failure }
+        })
+    };
     let rest = iter::from_fn(move || next_line(&mut lines).transpose());
-    Ok(Contents::Many(Box::new(ahead.into_iter().chain(rest).map(move |line| read(line?)))))
+    Ok(Contents::Many(Box::new(ahead.into_iter().chain(rest).map(read_line))))
 }
 
 fn next_line(lines: &mut Lines) -> Result<Option<Line>> {

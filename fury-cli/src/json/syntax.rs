@@ -161,9 +161,18 @@ impl<'a> Parser<'a> {
 
     fn expected(&self, what: &str) -> Failure {
         let found: String = self.rest().chars().take_while(|c| *c != '\n').take(EXCERPT).collect();
+        let follows_comma = self.document.text[..self.at].trim_end().ends_with(',');
+        let cause = match found.trim_start_matches('-').as_bytes() {
+            [b']' | b'}', ..] if follows_comma => "; JSON has no trailing commas",
+            [b'/' | b'#', ..] => "; JSON has no comments",
+            [b'N', b'a', b'N', ..] | [b'I', b'n', b'f', ..] => {
+                r#"; a float that is not finite is written as in {"$fury.float": "NaN"}"#
+            }
+            _ => "",
+        };
         let message = match found.as_str() {
             "" => format!("expected {what}, but the text ends"),
-            _ => format!("expected {what}, found `{found}`"),
+            _ => format!("expected {what}, found `{found}`{cause}"),
         };
         self.document.damage(self.at, message)
     }

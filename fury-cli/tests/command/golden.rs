@@ -148,7 +148,10 @@ fn a_damaged_message_is_shown_whole_and_fails_as_in_check() {
         })
     });
     // The others are no message at all: an empty record file, and text.
-    for bytes in rejected.chain(damaged).filter(|bytes| !matches!(bytes[..], [] | [b'6', ..])) {
+    for bytes in rejected
+        .chain(damaged)
+        .filter(|bytes| !matches!(bytes[..], [] | [b'6', ..] | [b' '..=b'~', b' '..=b'~', ..]))
+    {
         let (shown, checked) =
             (folder.pipe("inspect --bytes --all", &bytes), folder.pipe("check", &bytes));
         assert_eq!((shown.code, &shown.stderr), (checked.code, &checked.stderr));

@@ -63,12 +63,29 @@ fn a_mistake_has_its_line_and_column() {
             4,
             r#"line 3, column 2: the object has the key "\u0061" twice"#,
         ),
-        (b"[1,]", 4, "line 1, column 4: expected a JSON value, found `]`"),
-        (b"{\"a\":1,}", 4, "line 1, column 8: expected a key in double quotes, found `}`"),
+        (
+            b"[1,]",
+            4,
+            "line 1, column 4: expected a JSON value, found `]`; JSON has no trailing commas",
+        ),
+        (
+            b"{\"a\":1,}",
+            4,
+            "line 1, column 8: expected a key in double quotes, found `}`; JSON has no trailing commas",
+        ),
         (b"[\"\xc3\xa9\" 2]", 4, "line 1, column 6: expected `,` or `]`, found `2]`"),
         (b"[01]", 4, "line 1, column 2: expected a JSON value, found `01]`"),
         (b"[1.]", 4, "line 1, column 2: expected a JSON value, found `1.]`"),
-        (b"[NaN]", 4, "line 1, column 2: expected a JSON value, found `NaN]`"),
+        (
+            b"[NaN]",
+            4,
+            r#"line 1, column 2: expected a JSON value, found `NaN]`; a float that is not finite is written as in {"$fury.float": "NaN"}"#,
+        ),
+        (
+            b"// a\n1",
+            4,
+            "line 1, column 1: expected a JSON value, found `// a`; JSON has no comments",
+        ),
         (b"\r\n[\r\n[", 4, "line 3, column 2: expected a JSON value, but the text ends"),
         (b"\"a\\x\"", 4, r"line 1, column 3: an unknown escape; a backslash is `\\`"),
         (b"\"a\tb\"", 4, "line 1, column 3: a control character needs an escape"),
@@ -111,6 +128,9 @@ fn several_values_or_the_name_make_json_lines() {
     assert_eq!(folder.pipe("convert --to fury", "1\n").bytes(), message(1i64));
     assert_eq!(folder.pipe("convert --to fury --from jsonl", "1").bytes(), record_file([1i64]));
     folder.pipe("convert --to fury --from json", "1\n2").error(4);
+    assert!(
+        folder.pipe("convert --to fury --from jsonl", "[\n1]").error(4).contains("--from json ")
+    );
     for (name, content, count) in [("one.JSONL", "1", 1), ("none.jsonl", "", 0)] {
         folder.write(name, content);
         assert_eq!(
