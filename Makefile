@@ -9,10 +9,13 @@ export PYO3_PYTHON := $(abspath $(BIN)/python)
 
 .PHONY: test lint demo bench extension toolchain
 
+CARGO_TEST := cargo test --locked --all-features --workspace \
+	--exclude fury-python --exclude fury-benches --exclude fory-peer --exclude fury-fory-driver
+
+# The command's tests of signals, pipes and terminals run again on the Python package's script.
 test: extension $(VENV)/dev.stamp
-	cargo test --locked --all-features --workspace \
-		--exclude fury-python --exclude fury-benches --exclude fory-peer --exclude fury-fory-driver \
-		--exclude fory-peer
+	$(CARGO_TEST)
+	FURY_COMMAND=$(abspath $(BIN)/fury) $(CARGO_TEST) --test command -- manners:: manual::
 	$(BIN)/pytest
 
 lint: $(VENV)/dev.stamp

@@ -50,6 +50,8 @@ mod records;
 
 mod schema;
 
+mod command;
+
 use pyo3::panic::PanicException;
 use pyo3::prelude::*;
 use pyo3::types::IntoPyDict;
@@ -66,6 +68,7 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     prepare_for_fork(module.py())?;
     module.add_function(wrap_pyfunction!(schema::format_schema, module)?)?;
     module.add_function(wrap_pyfunction!(schema::builtin_type_names, module)?)?;
+    module.add_function(wrap_pyfunction!(command::run_command, module)?)?;
     module.add("__version__", env!("CARGO_PKG_VERSION"))
 }
 

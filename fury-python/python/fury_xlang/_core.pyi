@@ -16,12 +16,14 @@ __all__ = [
     "__version__",
     "builtin_type_names",
     "format_schema",
+    "run_command",
 ]
 __version__: str
 _knows_layout: bool
 
 def builtin_type_names() -> list[str]: ...
 def format_schema(json: str) -> str: ...
+def run_command(arguments: list[str]) -> int: ...
 
 @disjoint_base
 class Codec:
