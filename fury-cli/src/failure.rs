@@ -74,7 +74,8 @@ impl Failure {
     pub fn reading(error: fury_core::Error) -> Self {
         let status = match error.kind() {
             ErrorKind::TornTail => Status::TornTail,
-            ErrorKind::Unregistered | ErrorKind::Unsupported => Status::Schema,
+            ErrorKind::Unregistered => Status::Schema,
+            ErrorKind::Unsupported => Status::Unconvertible,
             _ => Status::Damaged,
         };
         Self::of_core(&error, status)

@@ -3,7 +3,7 @@
 use fury_core::__private::frames::{HEAD, MAGIC};
 use fury_core::__private::{FrameReader, HeldDefs, Observer, Tracer, format_of};
 use fury_core::records::Channel;
-use fury_core::{BySchema, Decode, Format, Fury, Mode, RecordPosition, Value};
+use fury_core::{BySchema, Decode, ErrorKind, Format, Fury, Mode, RecordPosition, Value};
 
 use crate::codec::Codec;
 use crate::failure::{Failure, Result, Status};
@@ -132,12 +132,14 @@ impl<'a> Message<'a, '_> {
     }
 
     fn failure(&self, error: fury_core::Error) -> Failure {
+        let is_mismatch = matches!(error.kind(), ErrorKind::TypeMismatch | ErrorKind::Unknown);
         let failure = Failure::reading(match self.record {
             Some(position) => error.in_record(position),
             None => error,
         });
         let codec = self.readers.codec;
         let failure = match codec.schema {
+            Some(_) if is_mismatch => return failure.instead_of(Status::Damaged, Status::Schema),
             Some(_) => failure.hinting(Status::Schema, "--root names the message's type"),
             None => failure.hinting(Status::Schema, "--schema gives the types"),
         };

@@ -144,6 +144,23 @@ fn a_wrong_schema_or_root_is_named() {
 }
 
 #[test]
+fn a_message_of_other_types_or_in_another_mode_is_not_called_damaged() {
+    #[derive(Encode)]
+    struct Other {
+        x: i32,
+    }
+    let (folder, builder) = (Folder::new(), Fury::builder().format(Format::Fory));
+    let own = builder.clone().register::<Order>(1).build().unwrap();
+    folder.write("types.json", own.schema::<Order>().unwrap().to_json());
+    for (mode, code, cause) in [(Mode::Consistent, 8, "hash"), (Mode::MetaShare, 7, "compatible")] {
+        let other = builder.clone().mode(mode).register::<Other>(1).build().unwrap();
+        let bytes = other.encode(&Other { x: 1 }).unwrap();
+        let error = folder.pipe("check --schema types.json --mode consistent", bytes).error(code);
+        assert!(error.contains(cause), "{error}");
+    }
+}
+
+#[test]
 fn the_exit_code_of_a_diff_follows_the_direction_and_the_tolerance() {
     let folder = Folder::new();
     let schema = |fields: &str| {
