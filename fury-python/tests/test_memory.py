@@ -178,3 +178,11 @@ def test_the_path_of_an_error_does_not_format_a_long_key():
         assert tracemalloc.get_traced_memory()[1] < 4 << 20
     finally:
         tracemalloc.stop()
+
+
+def test_values_with_no_class_share_the_name_of_their_type():
+    name = "test." + "long" * 100
+    for make, *content in [(fury.Record,), (fury.EnumCase, 0), (fury.ExtBytes, b"")]:
+        first, second = round_trip(fury, [make(name, *content), make(name, *content)])
+        assert first.identity == name
+        assert first.identity is second.identity

@@ -183,3 +183,9 @@ def test_in_a_cycle_user_code_and_its_traceback_see_whole_instances():
     with pytest.raises(fury.DecodeError) as caught:
         fury.loads(message, Ring)
     assert vars(caught.value.__cause__.__traceback__.tb_frame.f_locals["self"])["tail"] == [1]
+
+
+def test_the_references_of_one_place_share_their_converted_copy():
+    _, copies = fury.loads(fury.dumps([shared := [1], [shared] * 3]), tuple[Any, list[set[int]]])
+    assert copies == [{1}] * 3
+    assert copies[0] is copies[1] is copies[2]

@@ -53,7 +53,7 @@ impl<'t, 'py> Builder<'t, 'py> {
         let member = |case: &Case| Ok(case.value.bind(py).clone());
         let unknown =
             |case: PyResult<Object<'py>>, shown: &dyn std::fmt::Debug| match body.cases.flexible {
-                true => self.enum_case(&class.identity, case.carry()?),
+                true => self.enum_case(identity_object(py, &class.identity).carry()?, case.carry()?),
                 false => Err(unknown_case(&class.name, shown)),
             };
         match class.sort {
@@ -76,8 +76,7 @@ impl<'t, 'py> Builder<'t, 'py> {
         }
     }
 
-    fn enum_case(&self, identity: &fury_core::Identity, case: Object<'py>) -> Result<Object<'py>> {
-        let identity = identity_object(self.cx.py, identity).carry()?;
+    fn enum_case(&self, identity: Object<'py>, case: Object<'py>) -> Result<Object<'py>> {
         self.cx.known.enum_case.bind(self.cx.py).call1((identity, case)).carry()
     }
 
@@ -133,10 +132,10 @@ impl<'t, 'py> Builder<'t, 'py> {
         ty: WireType,
         id: Id,
     ) -> Result<Object<'py>> {
-        let (py, identity) = (self.cx.py, d.identity(ty).clone());
+        let (py, identity) = (self.cx.py, self.identity(d, ty)?);
         d.read_case(ty, None, |d, tag, slot| match ty.kind {
-            Kind::Enum => self.enum_case(&identity, tag.into_bound_py_any(py).carry()?),
-            _ => self.read_union_case(d, identity_object(py, &identity).carry()?, tag, slot, id),
+            Kind::Enum => self.enum_case(identity, tag.into_bound_py_any(py).carry()?),
+            _ => self.read_union_case(d, identity, tag, slot, id),
         })
     }
 

@@ -14,8 +14,9 @@ mod structs;
 pub use keys::KeyCache;
 
 use fury_core::__private::{Decoder, Head, Kind, ReadRoot, Slot, WireFormat, WireType, error};
-use fury_core::Result;
+use fury_core::{Identity, Result};
 use pyo3::prelude::*;
+use pyo3::types::PyString;
 
 use self::conformance::Verdicts;
 use self::cycles::Unfinished;
@@ -25,7 +26,7 @@ use crate::cpython::Object;
 use crate::error::{Carry, class_name};
 use crate::hint::{Form, Hint};
 use crate::key_guard::{Allowance, KeyGuard};
-use crate::layout::Layout;
+use crate::layout::{Layout, identity_object};
 use crate::lender::Lender;
 use crate::pulse::Pulse;
 use crate::types::Context;
@@ -55,6 +56,8 @@ impl<'py> ReadRoot<'_> for Root<'_, 'py> {
             unfinished: Unfinished::default(),
             values: Default::default(),
             layouts: Default::default(),
+            names: Default::default(),
+            copies: Default::default(),
         };
         let root = builder.read(d, Slot::ANY, self.hint)?;
         builder.finish().map(|()| root)
@@ -78,6 +81,10 @@ struct Builder<'t, 'py> {
     values: smallvec::SmallVec<[Option<Object<'py>>; 32]>,
     /// The layouts of this message's records.
     layouts: hashbrown::HashMap<fury_core::__private::Layout, Bound<'py, Layout>>,
+    /// The names of this message's types, by their place among its defs.
+    names: hashbrown::HashMap<u32, Object<'py>>,
+    /// The converted copies of shared values, by ref id and the address of the hint.
+    copies: hashbrown::HashMap<[usize; 2], Object<'py>>,
 }
 
 impl<'t, 'py> Builder<'t, 'py> {
@@ -164,6 +171,22 @@ impl<'t, 'py> Builder<'t, 'py> {
             Form::Adapter => self.read_adapted(d, ty, hint),
             Form::InstanceOf(index) => self.read_instance_of(d, ty, index, id),
             _ => self.read_scalar(d, ty, hint),
+        }
+    }
+
+    /// The identity of `ty`. A name is made once, however many values hold it.
+    fn identity<F: WireFormat>(
+        &mut self,
+        d: &Decoder<'_, '_, F>,
+        ty: WireType,
+    ) -> Result<Object<'py>> {
+        let py = self.cx.py;
+        match d.identity(ty) {
+            Identity::Name(name) => {
+                let new = || PyString::new(py, name).into_any();
+                Ok(self.names.entry(ty.detail).or_insert_with(new).clone())
+            }
+            other => identity_object(py, other).carry(),
         }
     }
 

@@ -17,7 +17,6 @@ use crate::cpython::{Object, ascii_string};
 use crate::error::Carry;
 use crate::hint::{Form, Hint, type_code};
 use crate::known::intern;
-use crate::layout::identity_object;
 use crate::pulse::SLOW_VALUE;
 
 const SECONDS_PER_DAY: i64 = 86_400;
@@ -120,7 +119,7 @@ impl<'t, 'py> Builder<'t, 'py> {
     }
 
     fn read_exactly<F: WireFormat>(
-        &self,
+        &mut self,
         d: &mut Decoder<'_, '_, F>,
         ty: WireType,
     ) -> Result<Object<'py>> {
@@ -159,9 +158,7 @@ impl<'t, 'py> Builder<'t, 'py> {
             }
             Kind::Ext => {
                 let data = PyBytes::new(py, F::read_ext(input)?);
-                identity_object(py, d.identity(ty))
-                    .and_then(|id| known.ext_bytes.bind(py).call1((id, data)))
-                    .carry()
+                known.ext_bytes.bind(py).call1((self.identity(d, ty)?, data)).carry()
             }
             _ => Err(d.mismatch(&"None", ty)),
         }

@@ -91,8 +91,24 @@ impl<'t, 'py> Builder<'t, 'py> {
             let expected = self.cx.name_of(hint);
             return Err(error!(Reference, "a cycle leads back to a value that is no {expected}"));
         }
-        // It is read again: as a converted copy, or to find the error and its place.
-        d.read_tracked(value, |d, ty| self.read_value(d, ty, hint, None))
+        self.read_converted(d, value, hint)
+    }
+
+    /// Reads a value again: as a copy of another type, or to find the error and its place.
+    #[inline(never)]
+    fn read_converted<F: WireFormat>(
+        &mut self,
+        d: &mut Decoder<'_, '_, F>,
+        value: Tracked,
+        hint: &'t Hint,
+    ) -> Result<Object<'py>> {
+        let key = [value.id, std::ptr::from_ref(hint).addr()];
+        if let Some(copy) = self.copies.get(&key) {
+            return d.pass(value).map(|()| copy.clone());
+        }
+        let copy = d.read_tracked(value, |d, ty| self.read_value(d, ty, hint, None))?;
+        self.copies.insert(key, copy.clone());
+        Ok(copy)
     }
 
     /// A tuple or frozenset cannot exist before its content. A reference to one that is open reads

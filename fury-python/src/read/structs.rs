@@ -11,7 +11,7 @@ use crate::cpython::Object;
 use crate::error::{Carry, key_label};
 use crate::hint::Hint;
 use crate::known::intern;
-use crate::layout::{Layout, identity_object};
+use crate::layout::Layout;
 
 impl<'t, 'py> Builder<'t, 'py> {
     #[inline]
@@ -224,7 +224,7 @@ impl<'t, 'py> Builder<'t, 'py> {
         hint: &'t Hint,
         id: Id,
     ) -> Result<Object<'py>> {
-        let (py, plan, mut values) = (self.cx.py, d.plan(ty, None)?, Vec::new());
+        let (plan, mut values) = (d.plan(ty, None)?, Vec::new());
         if let Some(id) = id {
             self.reserve(id, hint);
         }
@@ -233,7 +233,7 @@ impl<'t, 'py> Builder<'t, 'py> {
         })?;
         self.pulse.count(values.len() + 1)?;
         let record = self.instance(id, &self.cx.known.record)?;
-        let identity = identity_object(py, d.identity(ty)).carry()?;
+        let identity = self.identity(d, ty)?;
         self.cx.known.record_identity.set(&record, identity).carry()?;
         self.fill_holder(d, &record, layout, values).map(|()| record)
     }
