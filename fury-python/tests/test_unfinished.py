@@ -1,6 +1,7 @@
 """Back-references to a value of another type, or to one that is still being read."""
 
 import gc
+import tracemalloc
 from collections import OrderedDict, deque
 from dataclasses import dataclass, field
 from typing import Any, Generic, TypedDict, TypeVar
@@ -189,3 +190,20 @@ def test_the_references_of_one_place_share_their_converted_copy():
     _, copies = fury.loads(fury.dumps([shared := [1], [shared] * 3]), tuple[Any, list[set[int]]])
     assert copies == [{1}] * 3
     assert copies[0] is copies[1] is copies[2]
+
+
+def test_a_tuple_that_contains_itself_is_not_read_again_without_end():
+    padding = list(range(1000, 21_000))
+    inner = []
+    inner.append((*padding, inner))
+    codec = fury.Fury(mode="key_value", max_copied_bytes=1 << 20)
+    message = codec.dumps(inner[0])
+    # The list at the tuple's end gives way to the reference that it held.
+    message = message[: message.rindex(b"\x00\x0e")] + b"\xfe\x00"
+    tracemalloc.start()
+    try:
+        with pytest.raises(fury.LimitError, match="max_copied_bytes"):
+            codec.loads(message)
+        assert tracemalloc.get_traced_memory()[1] < 50 << 20
+    finally:
+        tracemalloc.stop()

@@ -51,11 +51,13 @@ impl<'t, 'py> Builder<'t, 'py> {
                 .carry();
         }
         let member = |case: &Case| Ok(case.value.bind(py).clone());
-        let unknown =
-            |case: PyResult<Object<'py>>, shown: &dyn std::fmt::Debug| match body.cases.flexible {
-                true => self.enum_case(identity_object(py, &class.identity).carry()?, case.carry()?),
-                false => Err(unknown_case(&class.name, shown)),
-            };
+        let unknown = |case: PyResult<Object<'py>>, shown: &dyn std::fmt::Debug| match body
+            .cases
+            .flexible
+        {
+            true => self.enum_case(identity_object(py, &class.identity).carry()?, case.carry()?),
+            false => Err(unknown_case(&class.name, shown)),
+        };
         match class.sort {
             Sort::Flags => match d.read_flags(ty, class.user)? {
                 bits if bits & !body.allowed_bits != 0 => Err(unknown_flags(&class.name, bits)),

@@ -128,8 +128,14 @@ impl<'t, 'py> Builder<'t, 'py> {
                 "a cycle leads back to a value that an adapter converts"
             ));
         }
-        let object =
-            d.read_tracked(value, |d, ty| self.read_container(d, ty, hint, Some(value.id)))?;
+        let reached = d.input.position();
+        let object = d.read_tracked(value, |d, ty| {
+            if is_open {
+                // Counted ahead, since one that holds itself directly would never come to an end.
+                d.charge_repeat(reached.saturating_sub(d.input.position()))?;
+            }
+            self.read_container(d, ty, hint, Some(value.id))
+        })?;
         match self.remembered(value.id) {
             Some((known, _)) if known.is(&object) => Ok(object),
             Some((inner, read_by)) if self.fits(&inner, read_by, hint)? => Ok(inner),
