@@ -50,3 +50,5 @@ lint-fuzz:
 	cargo fmt --manifest-path fuzz/Cargo.toml --check
 	cargo clippy --manifest-path fuzz/Cargo.toml --target-dir target --locked \
 		--no-default-features -- --deny warnings
+
+include fuzz/python/fuzz.mk

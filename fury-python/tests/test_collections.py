@@ -174,3 +174,8 @@ def test_documents_of_each_shape_give_the_bytes_of_the_general_way(format, refs)
             items = [copy.copy(pair[index % 2]) for index in range(size)]
             for value in items, {f"k{index}": item for index, item in enumerate(items)}:
                 assert codec.dumps(value) == codec.dumps(the_general_way(value)), value
+
+
+def test_an_array_that_reads_as_a_list_is_a_tuple_as_a_key():
+    message = fury.dumps([[True, False]], list[fury.BoolArray])
+    assert fury.loads(message, set) == {(True, False)}
