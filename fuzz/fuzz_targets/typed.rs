@@ -11,8 +11,8 @@ use std::rc::{Rc, Weak};
 use fury_core::{Decode, DecodeOwned, Encode, Serde, UnknownCase, UnknownFields};
 use fury_fuzz::{Codecs, FORY, FURY, accepted, fory_types, fury_types, is_fory, written};
 
-/// What a message can hold and a writer refuses.
-const EXCUSES: &[&str] = &[];
+/// What unknown fields can bring from the Fory format, and the Fury format cannot hold.
+const EXCUSES: &[&str] = &["the Fury format has no room for the type id"];
 
 /// Reads many of the golden structs, and converts, defaults or keeps their fields.
 #[derive(Encode, Decode)]

@@ -7,8 +7,13 @@ use std::collections::HashSet;
 use fury_core::Value;
 use fury_fuzz::{Codecs, FORY, accepted, assert_survives, is_fory, relayed};
 
-/// What a message can hold and a writer refuses.
-const EXCUSES: &[&str] = &[];
+/// A reader is more lenient than Fory's libraries are, and a writer is not.
+const EXCUSES: &[&str] = &[
+    "the Fory format has no anonymous types",
+    "the Fory format cannot hold a field with no name",
+    "the Fory format cannot hold a map whose key",
+    "two fields of",
+];
 
 const BUFFERS: [&[u8]; 2] = [&[0, 1, 0, 1, 1, 0, 0, 0], &[]];
 

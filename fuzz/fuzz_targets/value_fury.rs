@@ -5,9 +5,6 @@
 use fury_core::Value;
 use fury_fuzz::{FURY, accepted, assert_survives, is_fory};
 
-/// What a message can hold and a writer refuses.
-const EXCUSES: &[&str] = &[];
-
 const BUFFERS: [&[u8]; 2] = [&[0, 1, 0, 1, 1, 0, 0, 0], &[]];
 
 libfuzzer_sys::fuzz_target!(|message: &[u8]| {
@@ -17,7 +14,7 @@ libfuzzer_sys::fuzz_target!(|message: &[u8]| {
     let [meta_share, key_value, consistent] = &*FURY;
     let read = consistent.reader.decode_out_of_band::<Value>(message, BUFFERS);
     if let Some(value) = accepted(read, message) {
-        assert_survives(&meta_share.writer, &value, EXCUSES);
-        assert_survives(&key_value.writer, &value, EXCUSES);
+        assert_survives(&meta_share.writer, &value, &[]);
+        assert_survives(&key_value.writer, &value, &[]);
     }
 });

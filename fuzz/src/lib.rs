@@ -41,7 +41,7 @@ pub static FORY: LazyLock<[Codecs; 2]> = LazyLock::new(|| {
     [Mode::MetaShare, Mode::Consistent].map(|mode| Codecs::new(builder.clone(), mode))
 });
 
-/// Whether `message` starts as one in the Fory format does.
+/// Whether `message` starts as those of the Fory format do.
 pub fn is_fory(message: &[u8]) -> bool {
     matches!(message, [1 | 3, _, ..])
 }
@@ -54,10 +54,21 @@ pub fn accepted<T>(result: Result<T, Error>, message: &[u8]) -> Option<T> {
     result.inspect_err(check).ok()
 }
 
-/// What was read must be written, unless the error names one of the `excuses`.
+/// A reader takes a value as it comes, even where the message's own def declares another type or no
+/// null. A writer refuses to repeat that, with one of these errors.
+const CONTRADICTIONS: [&str; 4] = [
+    "the field is declared",
+    "the field cannot hold a struct of another type",
+    "a null cannot stand here",
+    "does not fit",
+];
+
+/// What was read must be written, unless it contradicts its def or the error has one of the
+/// `excuses`.
 pub fn written(result: Result<Vec<u8>, Error>, excuses: &[&str]) -> Option<Vec<u8>> {
     let check = |error: &Error| {
-        let is_excused = excuses.iter().any(|excuse| error.message().contains(excuse));
+        let is_excused =
+            CONTRADICTIONS.iter().chain(excuses).any(|excuse| error.message().contains(excuse));
         assert!(is_excused, "what was read cannot be written: {error}");
     };
     result.inspect_err(check).ok()
