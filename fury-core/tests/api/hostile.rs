@@ -130,6 +130,14 @@ fn an_inline_field_that_stands_twice_is_found_after_any_earlier_struct() {
 }
 
 #[test]
+fn a_value_that_contradicts_its_def_reads_as_it_is_and_is_not_written_back() {
+    // The field #1 is declared a struct, and its type meta says INT8.
+    let value: Value = from_slice(&hex("26 ff 22 10 01 09 22 01 02 07")).unwrap();
+    assert_eq!(value.to_string(), "struct { #1: 7 }");
+    assert_fails(to_vec(&value), ErrorKind::TypeMismatch, "(anonymous).#1");
+}
+
+#[test]
 fn a_back_reference_is_never_read_as_a_pointer_to_another_type() {
     let shared = Rc::new(vec![1u8, 2]);
     for fury in codecs() {

@@ -114,3 +114,18 @@ fn a_record_that_is_too_long_is_refused_and_passed_over() {
 fn more_elements_than_a_length_can_count() {
     assert_names(fury_core::to_vec(&[(); 1 << 32][..]), "at most 4294967295 items");
 }
+
+#[test]
+fn a_name_in_the_fory_format_is_measured_as_the_other_side_gets_it() {
+    let builder = Fury::builder().format(Format::Fory);
+    // Snake case doubles it.
+    let record = Record::new(1).with(&*"A".repeat(600), true);
+    assert_names(builder.clone().build().unwrap().encode(&record), "1024 bytes");
+
+    // A namespace of 1,024 characters in five bits each, which is the type's own name too.
+    let name = Value::from(EnumCase { identity: "a".repeat(1024).as_str().into(), case: 0 });
+    let fury = builder.mode(Mode::Consistent).build().unwrap();
+    let bytes = fury.encode(&name).unwrap();
+    let (head, own_name) = (&bytes[..3], &bytes[4..bytes.len() - 1]);
+    assert_names(fury.decode::<Value>(&[head, own_name, &hex("03 00")].concat()), "1024 bytes");
+}
