@@ -20,7 +20,8 @@ SEEDS.records := records
 # What libFuzzer is given, for the fuzzer $(1).
 libfuzzer_arguments = $(FUZZ)/corpus/$(1) $(addprefix $(FUZZ)/seeds/,$(SEEDS.$(1))) $(2) \
 	-max_total_time=$(SECONDS) -rss_limit_mb=$(MEMORY_MB) -malloc_limit_mb=64 -timeout=10 \
-	-max_len=4096 -len_control=10 -print_funcs=0 -print_final_stats=1 -artifact_prefix=$(FUZZ)/findings/$(1)-
+	-max_len=4096 -len_control=10 -print_funcs=0 -print_final_stats=1 \
+	-artifact_prefix=$(FUZZ)/findings/$(1)-
 
 .PHONY: fuzz fuzz-seeds fuzz-tools lint-fuzz $(CARGO_FUZZERS:%=fuzz-%)
 
