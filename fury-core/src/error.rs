@@ -184,6 +184,13 @@ impl Error {
         self
     }
 
+    /// Drops an offset into bytes that the caller never sees.
+    #[cold]
+    pub fn without_offset(mut self) -> Self {
+        self.0.offset = None;
+        self
+    }
+
     #[cold]
     pub fn in_record(mut self, position: RecordPosition) -> Self {
         self.0.record = Some(position);

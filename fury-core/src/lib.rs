@@ -74,6 +74,13 @@ pub mod records;
 #[cfg(feature = "schema")]
 mod schema_file;
 
+#[cfg(any(feature = "rustbif", feature = "uniffi"))]
+mod bridge;
+
+#[cfg(feature = "rustbif")]
+pub use bridge::rustbif::Rustbif;
+#[cfg(feature = "uniffi")]
+pub use bridge::uniffi::Uniffi;
 pub use codec::{Fury, FuryBuilder, from_slice, to_vec};
 pub use decode::{Decode, DecodeOwned};
 pub use encode::Encode;
@@ -97,6 +104,8 @@ pub use value::{UnknownCase, UnknownFields, Value};
 /// What the derive macros and the Python extension build on. It may change in any release.
 #[doc(hidden)]
 pub mod __private {
+    #[cfg(any(feature = "rustbif", feature = "uniffi"))]
+    pub use crate::bridge::Bridge;
     pub use crate::decode::*;
     pub use crate::encode::*;
     pub use crate::engine::*;

@@ -1,6 +1,8 @@
 //! What the targets share: codecs that know the types of the golden files, and the property that
 //! whatever decodes also encodes, and decodes equal.
 
+#[path = "../../fury-core/tests/features/bridges/types.rs"]
+pub mod bridge_types;
 #[path = "../../spec-tests/fory/ours/rust/src/schema.rs"]
 #[expect(clippy::new_without_default, reason = "they are not public where they are defined")]
 pub mod fory_types;
@@ -9,7 +11,7 @@ pub mod fury_types;
 
 use std::sync::LazyLock;
 
-use fury_core::{Error, Format, Fury, FuryBuilder, Mode, Value};
+use fury_core::{Encode, Error, Format, Fury, FuryBuilder, Mode, Value};
 
 /// Codecs that differ in their limits alone.
 pub struct Codecs {
@@ -84,4 +86,20 @@ pub fn relayed(fury: &Fury, value: &Value, excuses: &[&str]) -> Option<Value> {
 pub fn assert_survives(fury: &Fury, value: &Value, excuses: &[&str]) {
     let Some(again) = relayed(fury, value, excuses) else { return };
     assert!(again == *value, "{value} came back as {again}");
+}
+
+/// Checks that whatever a bridge reads from `input` comes back through it, to the last bit.
+pub fn assert_bridged<T: Encode>(
+    input: &[u8],
+    read: impl Fn(&[u8]) -> Result<T, Error>,
+    write: impl Fn(&T) -> Result<Vec<u8>, Error>,
+) {
+    // What only the reader's own type refuses has a path and no offset.
+    let has_place = |e: &Error| e.offset().map_or(!e.path().is_empty(), |at| at <= input.len());
+    let Ok(value) = read(input).inspect_err(|error| assert!(has_place(error), "{error}")) else {
+        return;
+    };
+    let bytes = write(&value).expect("what was read can be written");
+    let again = read(&bytes).expect("what was written can be read");
+    assert_eq!(fury_core::to_vec(&again).unwrap(), fury_core::to_vec(&value).unwrap());
 }

@@ -116,6 +116,7 @@ pub static ANY: Node = Node {
     of: Vec::new(),
     length: None,
     nullable: false,
+    nullable_twice: false,
     shared: true,
     weak: false,
     tracks_elements: false,

@@ -14,6 +14,8 @@ pub struct Node<R = usize> {
     /// The one length that a list, a packed array or bytes may have.
     pub length: Option<usize>,
     pub nullable: bool,
+    /// An option inside an option. Our formats write the two as one, and others do not.
+    pub nullable_twice: bool,
     pub shared: bool,
     /// A weak place is also nullable and shared.
     pub weak: bool,
@@ -42,6 +44,7 @@ impl<R> Node<R> {
             of: Vec::new(),
             length: None,
             nullable: false,
+            nullable_twice: false,
             shared: false,
             weak: false,
             tracks_elements: false,

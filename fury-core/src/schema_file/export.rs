@@ -83,14 +83,15 @@ struct Exporter<'a> {
 
 impl Exporter<'_> {
     fn use_of(&self, outline: &Outline) -> Use {
-        let Outline { length, nullable, shared, weak, tracks_elements, .. } = *outline;
+        let Outline { length, nullable, nullable_twice, shared, weak, tracks_elements, .. } =
+            *outline;
         let (nullable, shared) = (nullable && !weak, shared && !weak);
         let name = match &outline.form {
             Form::Named(source) => self.names[&source.key].clone(),
             builtin => builtin_name(builtin).unwrap_or_default(),
         };
         let of = outline.of.iter().map(|child| self.use_of(child)).collect();
-        Use { name, of, length, nullable, shared, weak, tracks_elements }
+        Use { name, of, length, nullable, nullable_twice, shared, weak, tracks_elements }
     }
 
     fn uses(&self, parts: &[Part]) -> Vec<Use> {

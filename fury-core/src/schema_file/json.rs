@@ -110,6 +110,8 @@ pub struct Use {
     #[serde(default, skip_serializing_if = "is_false")]
     pub nullable: bool,
     #[serde(default, skip_serializing_if = "is_false")]
+    pub nullable_twice: bool,
+    #[serde(default, skip_serializing_if = "is_false")]
     pub shared: bool,
     #[serde(default, skip_serializing_if = "is_false")]
     pub weak: bool,

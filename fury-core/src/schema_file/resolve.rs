@@ -92,9 +92,9 @@ impl Resolver {
         ensure(has_length || ty.length.is_none(), place, format_args!("{name:?} has no length"))?;
         let is_tuple = matches!(form, Form::Tuple | Form::Wire(Kind::Tuple));
         ensure(is_tuple || !ty.tracks_elements, place, "only a tuple has \"tracks_elements\"")?;
-        let Use { length, nullable, shared, weak, tracks_elements, .. } = *ty;
-        let (nullable, shared) = (nullable || weak, shared || weak);
-        Ok(Node { form, of, length, nullable, shared, weak, tracks_elements })
+        let Use { length, nullable, nullable_twice, shared, weak, tracks_elements, .. } = *ty;
+        let (nullable, shared) = (nullable || nullable_twice || weak, shared || weak);
+        Ok(Node { form, of, length, nullable, nullable_twice, shared, weak, tracks_elements })
     }
 
     fn nodes(&self, types: &[Use], place: &str, nesting: usize) -> Result<Vec<Node>> {

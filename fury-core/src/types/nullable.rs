@@ -13,7 +13,8 @@ impl<T: Encode> Encode for Option<T> {
     const TYPE: Type = T::TYPE.optional();
 
     fn outline() -> Outline {
-        Outline { nullable: true, ..T::outline() }
+        let inner = T::outline();
+        Outline { nullable: true, nullable_twice: inner.nullable, ..inner }
     }
 
     #[inline]

@@ -5,6 +5,8 @@ mod support;
 
 #[cfg(feature = "arrow")]
 mod arrow;
+#[cfg(all(feature = "rustbif", feature = "uniffi"))]
+mod bridges;
 #[cfg(feature = "bytes")]
 mod bytes;
 #[cfg(feature = "chrono")]

@@ -1,10 +1,12 @@
 //! Values that are read and written by the types of a schema.
 
-mod leaf;
+mod copies;
+pub(crate) mod leaf;
 mod read;
 mod view;
 mod write;
 
+pub(crate) use copies::Copies;
 pub use view::View;
 
 use super::Value;

@@ -1,11 +1,9 @@
 //! Writing a value as a type of a schema, with the bytes that a derived type would have.
 
 use std::borrow::Cow;
-use std::cell::{Cell, RefCell};
+use std::cell::RefCell;
 
-use hashbrown::HashMap;
-
-use super::{BySchema, View, root_of};
+use super::{BySchema, Copies, View, root_of};
 use crate::encode::{Encode, Encoder, Expected, Place, Pointer, Probe, Survey, TypeRef};
 use crate::error::{Error, Result, error};
 use crate::format::{Position, WireFormat};
@@ -25,8 +23,7 @@ impl Encode for BySchema {
             e.track_unshared()?;
             place = place.after_flag();
         }
-        Writing { model, copies: RefCell::default(), copied: Cell::new(0) }
-            .write(e, root, &self.0, place)
+        Writing { model, copies: RefCell::default() }.write(e, root, &self.0, place)
     }
 
     fn probe<F: WireFormat>(&self, e: &mut Encoder<'_, F>, _: bool) -> Result<Probe> {
@@ -36,10 +33,7 @@ impl Encode for BySchema {
 
 struct Writing<'m> {
     model: &'m Model,
-    /// The shared values that were written where nothing shares, and whether they still are being.
-    copies: RefCell<HashMap<usize, bool>>,
-    /// The bytes of those that were written more than once.
-    copied: Cell<usize>,
+    copies: RefCell<Copies>,
 }
 
 /// A value with its type.
@@ -93,26 +87,14 @@ impl Writing<'_> {
         shared: &Shared,
         write: impl FnOnce(&mut Encoder<'_, F>) -> Result<()>,
     ) -> Result<()> {
-        let (start, copied) = (e.out.position(), self.copied.get());
-        let earlier = self.copies.borrow_mut().insert(shared.address(), true);
-        if earlier == Some(true) {
+        let Some(copy) = self.copies.borrow_mut().begin(shared, e.out.position()) else {
             return Err(error!(
                 Reference,
                 "the value contains itself, and its type is not shared here or tracking is off"
             ));
-        }
+        };
         write(e)?;
-        self.copies.borrow_mut().insert(shared.address(), false);
-        if earlier.is_some() {
-            self.copied.set((copied + e.out.position() - start).max(self.copied.get() + 1));
-        }
-        match e.settings.limits.max_copied_bytes {
-            max if self.copied.get() <= max => Ok(()),
-            max => Err(error!(
-                Limit,
-                "copies of shared values take more than {max} bytes; raise `max_copied_bytes`"
-            )),
-        }
+        self.copies.borrow_mut().end(copy, e.out.position(), &e.settings.limits)
     }
 
     /// Writes the type meta and the value. `view` is that of `value` as a `node`.
