@@ -53,4 +53,5 @@ $(VENV)/%.stamp: requirements/%.txt $(VENV)/build.stamp
 	@touch $@
 
 include fuzz/fuzz.mk
+include spec-tests/bridges/bridges.mk
 include spec-tests/fory/interop.mk
