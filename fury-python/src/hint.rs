@@ -312,6 +312,8 @@ pub const SPARSE_LAYOUTS: [(&str, SparseLayout); 3] =
     [("coo", SparseLayout::Coo), ("csr", SparseLayout::Csr), ("csc", SparseLayout::Csc)];
 
 pub fn kind_named(name: &str) -> Result<Kind> {
+    // These two differ from it only in a schema.
+    let name = if matches!(name, "INT128" | "UINT128") { Kind::BigInt.name() } else { name };
     let kind = Kind::ALL.iter().copied().find(|kind| kind.name() == name);
     kind.ok_or_else(|| error!(Config, "unknown wire type {name}"))
 }

@@ -50,6 +50,8 @@ mod records;
 
 mod schema;
 
+mod bridge;
+
 mod command;
 
 use pyo3::panic::PanicException;
@@ -64,6 +66,7 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<transfer::Channel>()?;
     module.add_class::<records::FrameReader>()?;
     module.add_class::<records::FrameWriter>()?;
+    module.add_class::<bridge::Bridge>()?;
     module.setattr("_knows_layout", cfg!(known_layout))?;
     prepare_for_fork(module.py())?;
     module.add_function(wrap_pyfunction!(schema::format_schema, module)?)?;

@@ -16,6 +16,7 @@ from typing import Any
 from typing_extensions import assert_type
 
 import fury_xlang as fury
+from fury_xlang.bridges import Rustbif, Uniffi
 
 codec = fury.Fury(mode="key_value")
 
@@ -33,6 +34,9 @@ assert_type(fury.loads(bytearray(), type=list[Item]), list[Item])
 assert_type(fury.load(io.BytesIO(), dict[str, Item]), dict[str, Item])
 assert_type(fury.loads(b""), Any)
 assert_type(fury.dumps(item), bytes)
+assert_type(Uniffi(Item).lift(b""), Item)
+assert_type(Rustbif(list[Item], codec).read(bytearray()), list[Item])
+Uniffi(Item).lower("text")  # type: ignore[arg-type]
 fury.dump(item, io.BytesIO())
 fury.loads("text")  # type: ignore[call-overload]
 """

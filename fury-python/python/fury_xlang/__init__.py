@@ -44,6 +44,7 @@ from ._markers import (
     Int32Array,
     Int64,
     Int64Array,
+    Int128,
     SliInt64,
     SliUInt64,
     UInt8,
@@ -54,6 +55,7 @@ from ._markers import (
     UInt32Array,
     UInt64,
     UInt64Array,
+    UInt128,
 )
 from ._options import TaggedUnion, options
 from ._records import RecordReader, RecordWriter
@@ -90,6 +92,7 @@ __all__ = [
     "Int32Array",
     "Int64",
     "Int64Array",
+    "Int128",
     "LimitError",
     "Record",
     "RecordReader",
@@ -107,6 +110,7 @@ __all__ = [
     "UInt32Array",
     "UInt64",
     "UInt64Array",
+    "UInt128",
     "UnionCase",
     "UnknownFields",
     "__version__",

@@ -3,6 +3,7 @@
 from array import array
 from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass
+from functools import partial
 from typing import TYPE_CHECKING, Annotated, Any, TypeAlias
 
 MAX_TAG = 2**32 - 1
@@ -63,6 +64,18 @@ class Wire:
     name: str
 
 
+def _check_128_bits(name: str, least: int, value: int) -> int:
+    if not least <= value < least + 2**128:
+        raise OverflowError(f"the integer does not fit {name}")
+    return value
+
+
+def _bounded(name: str, least: int) -> Adapter:
+    """A BIGINT that holds only what the Rust type of 128 bits does."""
+    check = partial(_check_128_bits, name, least)
+    return Adapter(Annotated[int, Wire(name)], to_repr=check, from_repr=check)
+
+
 Int8 = Annotated[int, Wire("INT8")]
 Int16 = Annotated[int, Wire("INT16")]
 Int32 = Annotated[int, Wire("VAR_INT32")]
@@ -78,6 +91,8 @@ FixedUInt64 = Annotated[int, Wire("UINT64")]
 SliInt64 = Annotated[int, Wire("SLI_INT64")]
 SliUInt64 = Annotated[int, Wire("SLI_UINT64")]
 BigInt = Annotated[int, Wire("BIGINT")]
+Int128 = Annotated[int, _bounded("INT128", -(2**127))]
+UInt128 = Annotated[int, _bounded("UINT128", 0)]
 
 Float16 = Annotated[float, Wire("FLOAT16")]
 BFloat16 = Annotated[float, Wire("BFLOAT16")]
