@@ -12,7 +12,14 @@ ROOT = Path(__file__).parents[2]
 
 @pytest.mark.parametrize(
     "page",
-    ["README.md", "docs/types.md", "docs/evolution.md", "docs/bulk-data.md", "docs/schema.md"],
+    [
+        "README.md",
+        "docs/types.md",
+        "docs/evolution.md",
+        "docs/bulk-data.md",
+        "docs/schema.md",
+        "docs/bridges.md",
+    ],
 )
 def test_examples_run(page, tmp_path):
     text = (ROOT / page).read_text(encoding="utf-8")

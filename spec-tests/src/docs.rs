@@ -16,3 +16,6 @@ struct Schemas;
 
 #[doc = include_str!("../../docs/bulk-data.md")]
 struct BulkData;
+
+#[doc = include_str!("../../docs/bridges.md")]
+struct Bridges;

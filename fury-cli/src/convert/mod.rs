@@ -3,6 +3,7 @@
 //! A format is a file of this folder with a `read` and a `write`, a case of [`Format`], and an arm
 //! in each of the two methods of [`Job`].
 
+mod bridge;
 mod json;
 mod wire;
 
@@ -10,10 +11,11 @@ use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
+use fury_core::__private::Bridge;
 use fury_core::{Mode, Value};
 
 use crate::codec::{Codec, CodecOptions, ModeName};
-use crate::failure::Result;
+use crate::failure::{Failure, Result, Status};
 use crate::input::Input;
 use crate::json::JsonOptions;
 use crate::lines::looks_like_json;
@@ -25,11 +27,13 @@ Examples:
   fury convert data.fury --to json --pretty
   fury convert data.fury --to fory -o data.fory
   fury convert events.jsonl --to fury -o events.fury
-  fury convert order.json --to fury --schema shop.json --mode consistent -o order.fury";
+  fury convert order.json --to fury --schema shop.json --mode consistent -o order.fury
+  fury convert order.bin --from uniffi --to json --schema shop.json";
 
 /// Convert between the Fury and Fory formats and JSON, with sharing and cycles kept
 ///
-/// A message becomes a JSON document and a record file JSON Lines, and the other way round.
+/// A message becomes a JSON document and a record file JSON Lines, and the other way round. The
+/// formats of UniFFI and rustbif hold one value with no sharing, and need --schema.
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Convert {
@@ -65,6 +69,8 @@ enum Format {
     Fory,
     Json,
     Jsonl,
+    Uniffi,
+    Rustbif,
     /// One value is a document, and several are JSON Lines.
     #[value(skip)]
     JsonOrJsonl,
@@ -105,6 +111,8 @@ impl Job {
         match self.from {
             Format::Fury | Format::Fory => wire::read(input, self),
             Format::Json | Format::Jsonl | Format::JsonOrJsonl => json::read(input, self),
+            Format::Uniffi => bridge::read(input, self, Bridge::uniffi),
+            Format::Rustbif => bridge::read(input, self, Bridge::rustbif),
         }
     }
 
@@ -115,8 +123,18 @@ impl Job {
             Format::Json | Format::Jsonl | Format::JsonOrJsonl => {
                 json::write(contents, output, self)
             }
+            Format::Uniffi => bridge::write(contents, output, self, Bridge::uniffi),
+            Format::Rustbif => bridge::write(contents, output, self, Bridge::rustbif),
         }
     }
+}
+
+/// For the formats that are not text.
+fn refuse_terminal(output: &Output) -> Result<()> {
+    if output.is_terminal() {
+        return Err(Failure::new(Status::Usage, "binary output needs -o FILE or a pipe"));
+    }
+    Ok(())
 }
 
 impl Convert {

@@ -5,7 +5,7 @@ use std::io::Write;
 use fury_core::records::RecordWriter;
 use fury_core::{BySchema, Format, Value};
 
-use super::{Contents, Job};
+use super::{Contents, Job, refuse_terminal};
 use crate::failure::{Failure, Result, Status};
 use crate::input::Input;
 use crate::messages::Messages;
@@ -21,9 +21,7 @@ pub fn read(input: Input, job: &Job) -> Result<Contents<'_>> {
 }
 
 pub fn write(contents: Contents<'_>, output: &mut Output, job: &Job, format: Format) -> Result<()> {
-    if output.is_terminal() {
-        return Err(Failure::new(Status::Usage, "binary output needs -o FILE or a pipe"));
-    }
+    refuse_terminal(output)?;
     // Fory's libraries have tracking off unless they are told otherwise.
     let refs = job.codec.refs.unwrap_or_else(|| match &contents {
         Contents::One(value) if format == Format::Fory => !Sharing::of(value).is_empty(),

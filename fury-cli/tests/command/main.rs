@@ -1,5 +1,6 @@
 //! Runs the `fury` command as a user would.
 
+mod bridges;
 mod check;
 mod convert;
 mod golden;
