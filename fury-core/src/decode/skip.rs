@@ -41,7 +41,10 @@ impl<F: WireFormat> Decoder<'_, '_, F> {
             Kind::Date => F::read_date(input).map(drop),
             Kind::Time => F::read_time(input).map(drop),
             Kind::Ext => F::read_ext(input).map(drop),
-            Kind::Handle => input.uvar32().map(drop),
+            Kind::Handle => {
+                let position = input.position();
+                self.catalog.skip_handle(input.uvar32()?, position)
+            }
             Kind::Enum | Kind::Union => self.read_case(ty, None, |d, _, slot| d.skip(slot)),
             Kind::ArrowRecordBatch | Kind::ArrowTable => self.read_buffer().map(drop),
             Kind::Tensor => self.read_tensor().map(drop),

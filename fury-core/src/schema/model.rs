@@ -167,7 +167,7 @@ impl Definition {
 
 impl Model {
     /// No declared type among `types` may go on without end.
-    pub(crate) fn new(root: Option<Node>, types: Vec<Definition>) -> Self {
+    pub fn new(root: Option<Node>, types: Vec<Definition>) -> Self {
         let by_key = types.iter().map(|ty| ty.key).zip(0..).collect();
         let mut by_identity = HashMap::new();
         for (index, ty) in types.iter().enumerate().filter(|(_, ty)| !ty.identity.is_anonymous()) {

@@ -20,6 +20,11 @@ pub trait Catalog {
 
     fn describe(&self, user: UserType) -> Result<Arc<TypeDef>>;
 
+    /// Hears of a HANDLE at `position` that a decoder skips, whose descriptor has to be closed.
+    fn skip_handle(&self, _index: u32, _position: usize) -> Result<()> {
+        Ok(())
+    }
+
     /// The schema that the types come from, if they come from one.
     #[cfg(feature = "schema")]
     fn model(&self) -> Option<&Model> {
