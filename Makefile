@@ -52,6 +52,7 @@ $(VENV)/%.stamp: requirements/%.txt $(VENV)/build.stamp
 	$(BIN)/pip install --quiet --requirement $<
 	@touch $@
 
+include fury-c/c.mk
 include fuzz/fuzz.mk
 include spec-tests/bridges/bridges.mk
 include spec-tests/fory/interop.mk

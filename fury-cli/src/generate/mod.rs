@@ -6,6 +6,8 @@
 mod names;
 mod text;
 
+mod c;
+
 use std::fmt::Display;
 use std::io::Write;
 use std::path::PathBuf;
@@ -20,7 +22,8 @@ use crate::output::Output;
 const EXAMPLES: &str = "\
 Examples:
   fury gen --lang rust schema.json -o src/types.rs
-  fury gen --lang python schema.json -o types.py";
+  fury gen --lang python schema.json -o types.py
+  fury gen --lang c schema.json --prefix app -o app.h";
 
 /// Generate the types of a schema file in a programming language
 #[derive(Args)]
@@ -36,10 +39,16 @@ pub struct Generate {
     /// The file to write [default: standard output]
     #[arg(short, long, value_name = "OUT")]
     output: Option<PathBuf>,
+
+    /// What the names in C start with [default: the name of the schema file]
+    #[arg(long)]
+    prefix: Option<String>,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
-enum Language {}
+enum Language {
+    C,
+}
 
 impl Generate {
     pub fn run(self) -> Result<()> {
@@ -55,7 +64,12 @@ impl Generate {
         let wrong = |error: &dyn Display| Failure::new(Status::Schema, error);
         let text = str::from_utf8(file).map_err(|error| wrong(&error))?;
         let schema = Schema::from_json(text).map_err(|error| wrong(&error))?;
-        match self.lang {}
+        match self.lang {
+            Language::C => {
+                let stem = self.schema.file_stem().unwrap_or_default().to_string_lossy();
+                c::generate(schema.model(), self.prefix.as_deref().unwrap_or(&stem))
+            }
+        }
     }
 }
 
