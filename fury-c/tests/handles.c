@@ -196,6 +196,18 @@ TEST(handles_in_skipped_fields_are_closed) {
     close_all();
 }
 
+TEST(a_skipped_handle_that_a_kept_field_refers_to_stays_open) {
+    open_all();
+    pipes_Pipe pipe = {fds[0]};
+    fury_buffer message = {allocate(256), 256, 0};
+    fury_handles handles = {allocate(sizeof(fury_handle)), 1, 0};
+    pipes_Both both = {&pipe, &pipe};
+    CHECK(fury_encode(&pipes_Both_table, &both, &message, &handles, NULL, &error) == FURY_OK);
+    CHECK(receive(&pipes_Second_table, message, 1, SETUPS) == FURY_OK);
+    CHECK(((pipes_Second *)root)->second.fd == fds[0] && were_closed("0000"));
+    close_all();
+}
+
 TEST(no_damage_leaks_a_handle_or_closes_one_twice) {
     open_all();
     FOR_SETUPS(s, KEY_VALUE + 1) {
