@@ -97,6 +97,7 @@ pub use types::array::Array;
 pub use types::arrow::ArrowTable;
 pub use types::ext::Ext;
 pub use types::integer_encoding::{Fixed, Sli};
+pub use types::tuple::OpenTuple;
 #[cfg(feature = "schema")]
 pub use value::typed::BySchema;
 pub use value::{UnknownCase, UnknownFields, Value};

@@ -216,17 +216,23 @@ impl<F: WireFormat> Encoder<'_, F> {
         Ok(Expected { declared, settled, nullable: ty.nullable })
     }
 
-    /// Looks at the items only if their type leaves something open.
+    /// Looks at the items only if their type leaves something open. With a descendant of the
+    /// declared struct among them, `expected` no longer holds.
     #[inline(always)]
     fn survey<'t, T: Encode + 't>(
         &mut self,
         items: impl Iterator<Item = &'t T>,
-        expected: Expected,
+        expected: &mut Expected,
     ) -> Result<Survey> {
         let mut survey = Survey::default();
         if T::TYPE.nullable || T::TYPE.varies {
             for (index, item) in items.enumerate() {
                 survey.add(item.probe(self, expected.declared).map_err(|e| e.in_item(index))?);
+            }
+            if const { T::TYPE.has_descendants }
+                && !survey.is_all(self.static_type(&T::TYPE, expected.declared)?)
+            {
+                (expected.declared, expected.settled) = (false, false);
             }
         } else {
             survey.shared = T::TYPE.shared;
@@ -246,8 +252,8 @@ impl<F: WireFormat> Encoder<'_, F> {
         declared: bool,
     ) -> Result<()> {
         self.write_collection(len, |e| {
-            let expected = e.expect_static(Position::Element, &T::TYPE, declared)?;
-            let survey = e.survey(items.clone(), expected)?;
+            let mut expected = e.expect_static(Position::Element, &T::TYPE, declared)?;
+            let survey = e.survey(items.clone(), &mut expected)?;
             let place = e.write_list_header(survey, expected)?;
             let (mut items, mut first) = (items, 0);
             if const { Block::element_len::<F>(T::BLOCK) != 0 } && len >= MIN_BLOCKS {
@@ -294,8 +300,8 @@ impl<F: WireFormat> Encoder<'_, F> {
             return self.write_len(0);
         }
         self.write_leaf_collection(items.len(), |e| {
-            let expected = e.expect_static(Position::Element, &T::TYPE, declared)?;
-            let survey = e.survey(items.iter(), expected)?;
+            let mut expected = e.expect_static(Position::Element, &T::TYPE, declared)?;
+            let survey = e.survey(items.iter(), &mut expected)?;
             e.write_list_header(survey, expected)?;
             T::encode_bulk(items, &mut e.out);
             Ok(())
@@ -355,8 +361,10 @@ impl<F: WireFormat> Encoder<'_, F> {
                     })?,
                 };
                 done += size;
-                let keys = e.survey(entries.clone().take(size).map(|(key, _)| key), key)?;
-                let values = e.survey(entries.clone().take(size).map(|(_, value)| value), value)?;
+                let (mut key, mut value) = (key, value);
+                let keys = e.survey(entries.clone().take(size).map(|(key, _)| key), &mut key)?;
+                let values =
+                    e.survey(entries.clone().take(size).map(|(_, value)| value), &mut value)?;
                 let [key_place, value_place] =
                     e.write_chunk_header(size, [(keys, key), (values, value)])?;
                 for (index, (key, value)) in (first..first + size).zip(&mut entries) {

@@ -81,6 +81,13 @@ pub trait Encode {
     #[doc(hidden)]
     fn fill_block<F: WireFormat>(&self, _block: &mut [u8]) {}
 
+    /// Whether a cycle can be closed on this value. A trait object asks its member.
+    #[doc(hidden)]
+    #[inline]
+    fn is_cell(&self) -> bool {
+        Self::TYPE.cell
+    }
+
     /// What a schema file says of the type.
     #[doc(hidden)]
     #[inline]

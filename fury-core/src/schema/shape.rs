@@ -101,6 +101,8 @@ pub struct Type {
     pub cell: bool,
     /// The wire type can differ from one value to the next.
     pub varies: bool,
+    /// Other structs may stand in for this one.
+    pub has_descendants: bool,
     /// Exactly a Rust primitive, so slices of it have a fast path.
     pub bulk: bool,
     /// A list's element type, or a map's key and value types.
@@ -129,6 +131,7 @@ impl Type {
             shared: false,
             cell: false,
             varies: false,
+            has_descendants: false,
             bulk: false,
             children: &[],
             user: None,
@@ -180,6 +183,11 @@ impl Type {
 
     pub const fn varying(self) -> Self {
         Self { varies: true, ..self }
+    }
+
+    pub const fn with_descendants(self) -> Self {
+        assert!(self.kind.is(Kind::Struct) && self.alias.is_none(), "a base has named fields");
+        Self { has_descendants: true, ..self.wrapped().varying() }
     }
 
     /// The user type that registering this type gives an identity.

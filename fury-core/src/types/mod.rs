@@ -22,7 +22,7 @@ mod sequence;
 pub mod tensor;
 mod text;
 mod time;
-mod tuple;
+pub mod tuple;
 
 #[cfg(feature = "arrow")]
 pub mod arrow;

@@ -203,7 +203,7 @@ where
     let pointer = Pointer {
         address: identity(target),
         weak,
-        closes_cycles: T::TYPE.cell,
+        closes_cycles: target.is_cell(),
         target_is_null,
         hides_identity: place.declared && is_anonymous_if_declared(&T::TYPE, e.settings.mode),
         needs_identity: is_unsized::<T>() && T::TYPE.kind == Kind::Object,

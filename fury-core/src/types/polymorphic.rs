@@ -1,7 +1,7 @@
 //! Trait objects.
 
 use crate::decode::{Decode, Decoder};
-use crate::encode::{Encode, Encoder, Probe};
+use crate::encode::{Encode, Encoder, Place, Probe};
 use crate::error::{Error, Result, error};
 use crate::format::{WireFormat, WireType};
 use crate::schema::{Kind, Type, UserType};
@@ -9,9 +9,13 @@ use crate::schema::{Kind, Type, UserType};
 /// Makes a trait object encodable and decodable behind `Box`, `Rc`, `Arc` and `Weak`.
 ///
 /// List every type that can stand behind it, and register each with the codec. The trait needs
-/// [`Any`](std::any::Any) as a supertrait. For a cycle, put the box in the cell:
-/// `Rc<RefCell<Box<dyn Trait>>>`. Members that cannot be registered must differ in their wire
-/// type, so `Vec<i32>` and `Vec<i64>` cannot both be one.
+/// [`Any`](std::any::Any) as a supertrait. For a cycle, put the box in the cell, as in
+/// `Rc<RefCell<Box<dyn Trait>>>`, or list `RefCell<T>` as a member. Members that cannot be
+/// registered must differ in their wire type, so `Vec<i32>` and `Vec<i64>` cannot both be one.
+///
+/// `polymorphic!(dyn AnyPet as Pet => Cat, Dog)` is the counterpart of a base class: a place of it
+/// declares the struct `Pet`, and holds that or one of the structs listed. A field that is not
+/// described has no room to say which, and so takes a `Pet` alone.
 ///
 /// ```
 /// use fury_core::{Decode, Encode, Fury};
@@ -37,7 +41,7 @@ use crate::schema::{Kind, Type, UserType};
 /// ```
 #[macro_export]
 macro_rules! polymorphic {
-    ($object:ty => $($member:ty),+ $(,)?) => {
+    ($object:ty $(as $base:ty)? => $($member:ty),+ $(,)?) => {
         const _: () = {
             // Items are not hygienic, and a member may have any name.
             use ::core::option::Option::{self as __Option, None as __None, Some as __Some};
@@ -51,12 +55,20 @@ macro_rules! polymorphic {
             );
 
             impl $crate::Encode for $object {
-                const TYPE: __fury::Type = __fury::Type::OBJECT;
+                // The base's, if there is one.
+                const TYPE: __fury::Type =
+                    [$(<$base as $crate::Encode>::TYPE.with_descendants(),)? __fury::Type::OBJECT][0];
 
                 fn outline() -> __fury::Outline {
                     const __DECLARATION: __fury::Declaration =
                         __fury::Declaration::Polymorphic(&[$(<$member as $crate::Encode>::outline),+]);
-                    __fury::Outline::declared::<Self>(&__fury::Type::OBJECT, &__DECLARATION)
+                    let own = || __fury::Outline::declared::<Self>(&__fury::Type::OBJECT, &__DECLARATION);
+                    [$(<$base as $crate::Encode>::outline,)? own][0]()
+                }
+
+                fn is_cell(&self) -> __bool {
+                    $(<$base as $crate::Encode>::TYPE.cell && <dyn ::core::any::Any>::is::<$base>(self) ||)?
+                    $(<$member as $crate::Encode>::TYPE.cell && <dyn ::core::any::Any>::is::<$member>(self))||+
                 }
 
                 fn encode<__F: __fury::WireFormat>(
@@ -64,6 +76,10 @@ macro_rules! polymorphic {
                     e: &mut __fury::Encoder<'_, __F>,
                     place: __fury::Place,
                 ) -> $crate::Result<()> {
+                    $(if let __Some(base) = <dyn ::core::any::Any>::downcast_ref::<$base>(self) {
+                        return $crate::Encode::encode(base, e, place);
+                    }
+                    __fury::check_room_for_descendant(::core::stringify!($base), place)?;)?
                     $(if let __Some(member) = <dyn ::core::any::Any>::downcast_ref::<$member>(self) {
                         __fury::probe_member(member, e)?;
                         return $crate::Encode::encode(member, e, place);
@@ -76,6 +92,9 @@ macro_rules! polymorphic {
                     e: &mut __fury::Encoder<'_, __F>,
                     _: __bool,
                 ) -> $crate::Result<__fury::Probe> {
+                    $(if let __Some(base) = <dyn ::core::any::Any>::downcast_ref::<$base>(self) {
+                        return $crate::Encode::probe(base, e, true);
+                    })?
                     $(if let __Some(member) = <dyn ::core::any::Any>::downcast_ref::<$member>(self) {
                         return __fury::probe_member(member, e);
                     })+
@@ -83,11 +102,11 @@ macro_rules! polymorphic {
                 }
             }
 
-            $crate::__decode_behind!(::std::boxed::Box, $object => $($member),+);
-            $crate::__decode_behind!(::std::rc::Rc, $object => $($member),+);
-            $crate::__decode_behind!(::std::sync::Arc, $object => $($member),+);
-            $crate::__decode_behind!(::std::rc::Weak, $object => $($member),+);
-            $crate::__decode_behind!(::std::sync::Weak, $object => $($member),+);
+            $crate::__decode_behind!(::std::boxed::Box, $object $(as $base)? => $($member),+);
+            $crate::__decode_behind!(::std::rc::Rc, $object $(as $base)? => $($member),+);
+            $crate::__decode_behind!(::std::sync::Arc, $object $(as $base)? => $($member),+);
+            $crate::__decode_behind!(::std::rc::Weak, $object $(as $base)? => $($member),+);
+            $crate::__decode_behind!(::std::sync::Weak, $object $(as $base)? => $($member),+);
         };
     };
 }
@@ -96,12 +115,12 @@ macro_rules! polymorphic {
 #[doc(hidden)]
 #[macro_export]
 macro_rules! __decode_behind {
-    ($(::$pointer:ident)+, $object:ty => $($member:ty),+) => {
+    ($(::$pointer:ident)+, $object:ty $(as $base:ty)? => $($member:ty),+) => {
         const _: () = {
             type __Pointer<T> = $(::$pointer)+<T>;
 
             impl<'de> __fury::DecodeBehind<'de, __Pointer<$object>> for $object {
-                const TYPE: __fury::Type = __fury::Type::OBJECT;
+                const TYPE: __fury::Type = <$object as $crate::Encode>::TYPE;
 
                 fn decode_behind<__F: __fury::WireFormat>(
                     d: &mut __fury::Decoder<'de, '_, __F>,
@@ -116,6 +135,9 @@ macro_rules! __decode_behind {
                     $(if __fury::is_member::<$member>(ty, registered) {
                         return __Ok(<__Pointer<$member> as $crate::Decode<'de>>::decode(d, slot)?);
                     })+
+                    $(if ty.kind == __fury::Kind::Struct {
+                        return __Ok(<__Pointer<$base> as $crate::Decode<'de>>::decode(d, slot)?);
+                    })?
                     __Err(__fury::no_such_member(d, ::core::stringify!($object), ty))
                 }
 
@@ -127,6 +149,9 @@ macro_rules! __decode_behind {
                 }
 
                 fn blank_behind(pointers: __u8) -> __Option<__Pointer<$object>> {
+                    $(if let __Some(blank) = <__Pointer<$base> as $crate::Decode<'de>>::blank(pointers + 1) {
+                        return __Some(blank);
+                    })?
                     $(if let __Some(blank) = <__Pointer<$member> as $crate::Decode<'de>>::blank(pointers + 1) {
                         return __Some(blank);
                     })+
@@ -134,6 +159,7 @@ macro_rules! __decode_behind {
                 }
 
                 fn has_blank_behind(pointers: __u8) -> __bool {
+                    $(<__Pointer<$base> as $crate::Decode<'de>>::has_blank(pointers + 1) ||)?
                     $(<__Pointer<$member> as $crate::Decode<'de>>::has_blank(pointers + 1))||+
                 }
             }
@@ -162,6 +188,15 @@ pub fn probe_member<T: Encode, F: WireFormat>(member: &T, e: &mut Encoder<'_, F>
         e.require_registered(ty, "call `register` or `register_named` on the builder")?;
     }
     member.probe(e, false)
+}
+
+/// Fails if a reader would take what stands at `place` for the declared `base`.
+#[inline]
+pub fn check_room_for_descendant(base: &str, place: Place) -> Result<()> {
+    if place.declared && !place.framing.typed {
+        return Err(error!(Unsupported, "this field is not described, so it takes only a {base}"));
+    }
+    Ok(())
 }
 
 /// Whether a value of `ty`, whose identity is that of `registered`, is a `T`.

@@ -1,10 +1,46 @@
-//! Tuples of up to twelve elements.
+//! Tuples of up to twelve elements, and those of any length.
 
 use crate::decode::{Decode, Decoder, decode_tuple};
 use crate::encode::{Encode, Encoder, VisitField, VisitFields, encode_tuple};
 use crate::error::Result;
 use crate::format::{WireFormat, WireType};
 use crate::schema::{Form, Outline, Type};
+
+/// A tuple of any length: Python's `tuple[T, ...]`.
+///
+/// A `Vec` reads one too, but only in a field that is described, and writes it back as a list.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct OpenTuple<T>(pub Vec<T>);
+
+impl<T> Default for OpenTuple<T> {
+    fn default() -> Self {
+        Self(Vec::new())
+    }
+}
+
+impl<T: Encode> Encode for OpenTuple<T> {
+    const TYPE: Type = Type::TUPLE;
+
+    fn outline() -> Outline {
+        Outline::of_type(&Type::TUPLE, &[T::outline])
+    }
+
+    fn encode_value<F: WireFormat>(&self, e: &mut Encoder<'_, F>, _: bool) -> Result<()> {
+        e.write_list(self.0.len(), self.0.iter(), false)
+    }
+}
+
+impl<'de, T: Decode<'de>> Decode<'de> for OpenTuple<T> {
+    const TYPE: Type = Type::TUPLE;
+
+    fn decode_value<F: WireFormat>(d: &mut Decoder<'de, '_, F>, ty: WireType) -> Result<Self> {
+        d.read_vec(ty).map(Self)
+    }
+
+    fn blank(_: u8) -> Option<Self> {
+        Some(Self::default())
+    }
+}
 
 macro_rules! tuple {
     ($len:literal: $($index:tt $element:ident)+) => {

@@ -133,3 +133,14 @@ fn a_null_inside_some_is_refused() {
         "Wrapper.value",
     );
 }
+
+#[test]
+fn an_open_tuple_is_written_as_a_tuple_of_its_length() {
+    data! { struct Holder<T> { items: T, after: Vec<i8> } }
+    let open = Holder { items: fury_core::OpenTuple(vec![1i64, 2]), after: vec![3] };
+    let closed = Holder { items: (1i64, 2i64), after: vec![3] };
+    for fury in codecs() {
+        assert_eq!(fury.encode(&open).unwrap(), fury.encode(&closed).unwrap());
+        assert_eq!(copy(&fury, &open), open);
+    }
+}

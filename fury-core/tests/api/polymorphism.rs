@@ -117,3 +117,69 @@ fn a_member_first_written_without_its_identity_cannot_be_shared_with_a_trait_obj
         assert!(std::ptr::addr_eq(Rc::as_ptr(&concrete), Rc::as_ptr(&pet)));
     }
 }
+
+trait AnyAnimal: Any + Debug {}
+
+data! {
+    struct Animal { name: String }
+    struct Kennel<T> { one: T }
+}
+
+impl AnyAnimal for Animal {}
+impl AnyAnimal for Dog {}
+
+fury_core::polymorphic!(dyn AnyAnimal as Animal => Dog);
+
+fn animals() -> FuryBuilder {
+    let kennels = registered().register::<Kennel<Box<dyn AnyAnimal>>>(6);
+    kennels.register::<Animal>(5).register::<Kennel<Vec<Box<dyn AnyAnimal>>>>(7)
+}
+
+#[test]
+fn a_base_is_written_as_if_it_stood_alone() {
+    let tom = || Animal { name: "Tom".into() };
+    let any = || Box::new(tom()) as Box<dyn AnyAnimal>;
+    for fury in codecs() {
+        let plain = fury.encode(&(Kennel { one: tom() }, Kennel { one: vec![tom()] })).unwrap();
+        let open = (Kennel { one: any() }, Kennel { one: vec![any()] });
+        assert_eq!(fury.encode(&open).unwrap(), plain);
+        assert_eq!(format!("{:?}", copy(&fury, &open)), format!("{open:?}"));
+    }
+}
+
+#[test]
+fn a_descendant_comes_back_whole_or_is_refused() {
+    let rex = || Box::new(dog()) as Box<dyn AnyAnimal>;
+    for fury in both_formats_from(animals()) {
+        for one in [vec![rex(), rex()], vec![Box::new(Animal { name: "Tom".into() }), rex()]] {
+            let kennel = Kennel { one };
+            assert_eq!(format!("{:?}", copy(&fury, &kennel)), format!("{kennel:?}"));
+        }
+    }
+    let kennel = Kennel { one: rex() };
+    let [meta_share, key_value, consistent] = codecs_from(animals());
+    for fury in [meta_share, key_value] {
+        assert_eq!(format!("{:?}", copy(&fury, &kennel)), format!("{kennel:?}"));
+    }
+    assert_fails(consistent.encode(&kennel), ErrorKind::Unsupported, "Kennel.one");
+}
+
+#[test]
+fn a_cycle_closes_on_a_member_that_is_a_cell() {
+    trait Step: Any {}
+    #[derive(Encode, Decode)]
+    struct Jump {
+        to: Option<Rc<dyn Step>>,
+    }
+    impl Step for std::cell::RefCell<Jump> {}
+    fury_core::polymorphic!(dyn Step => std::cell::RefCell<Jump>);
+
+    let jump = link(Jump { to: None });
+    jump.borrow_mut().to = Some(jump.clone());
+    for fury in both_formats_from(Fury::builder().register::<Jump>(1)) {
+        let back: Link<Jump> = read_as(&fury, &(jump.clone() as Rc<dyn Step>)).unwrap();
+        let to = back.borrow_mut().to.take().unwrap();
+        assert!(std::ptr::addr_eq(Rc::as_ptr(&to), Rc::as_ptr(&back)));
+    }
+    jump.borrow_mut().to = None;
+}
