@@ -74,6 +74,17 @@ def test_only_tags_and_names_outlast_an_insertion(codec, by, name):
     assert codec.loads(codec.dumps(old.RED, old), new) is new[name]
 
 
+def test_a_value_can_stand_for_the_name(codec):
+    by_value, by_name = color({"RED": "dark red"}, by="value"), color({"dark red": 1}, by="name")
+    data = codec.dumps(by_value.RED, by_value)
+    assert data == codec.dumps(by_name["dark red"], by_name)
+    assert codec.loads(data, by_value) is by_value.RED
+    assert '{"name": "RED", "wire_name": "dark red"}' in codec.schema(by_value)
+    numbers = color({"RED": 1}, by="value")
+    with pytest.raises(fury.FuryError, match=r"Color\.RED: .* needs a str"):
+        codec.dumps(numbers.RED, numbers)
+
+
 @pytest.mark.parametrize(("by", "case"), [("ordinal", 1), ("tag", 9), ("name", "BLUE")])
 def test_an_unknown_member_is_refused_or_kept(codec, by, case):
     new = color({"RED": 1, "BLUE": 9}, by=by)

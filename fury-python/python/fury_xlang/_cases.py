@@ -31,16 +31,17 @@ class Cases:
 
 
 def describe_enum(cls: type[Enum]) -> Cases:
-    by_tag = option(cls, "by", "ordinal") == "tag"
-    cases = [
-        Case(member, member.value if by_tag else ordinal, member.name)
-        for ordinal, member in enumerate(cls)
-    ]
-    for case in cases:
+    by, cases = option(cls, "by", "ordinal"), []
+    for ordinal, member in enumerate(cls):
+        tag = member.value if by == "tag" else ordinal
+        name = member.value if by == "value" else member.name
         try:
-            check_tag(case.tag)
+            check_tag(tag)
+            if type(name) is not str:
+                raise ValueError(f"a case that goes by value needs a str, not {name!r}")
         except ValueError as error:
-            raise FuryError(f"{cls.__name__}.{case.name}: {error}") from None
+            raise FuryError(f"{cls.__name__}.{member.name}: {error}") from None
+        cases.append(Case(member, tag, name))
     return Cases(cases, option(cls, "unknown", False))
 
 

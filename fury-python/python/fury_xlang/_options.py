@@ -43,7 +43,7 @@ def options(
     *,
     evolving: bool | None = None,
     strict: bool | None = None,
-    by: Literal["ordinal", "tag", "name"] | None = None,
+    by: Literal["ordinal", "tag", "name", "value"] | None = None,
     unknown: bool | None = None,
     tag: int | None = None,
     positional: bool | None = None,
@@ -56,7 +56,7 @@ def options(
         strict: A struct refuses unknown fields instead of skipping them, and an ``IntFlag``
             refuses unknown bits. Subclasses inherit it.
         by: What an ``Enum`` member goes by: its position (the default), its ``int`` value as a
-            tag, or its name.
+            tag, its name, or its ``str`` value in place of its name.
         unknown: An ``Enum`` or a ``TaggedUnion`` reads a case that it lacks as an ``EnumCase`` or
             a ``UnionCase``, and writes that back.
         tag: The number of a union's case, instead of its position. Tag all cases or none.
@@ -72,8 +72,8 @@ def options(
         "positional": positional,
     }
     given = {name: value for name, value in arguments.items() if value is not None}
-    if by not in (None, "ordinal", "tag", "name"):
-        raise ValueError(f"by is 'ordinal', 'tag' or 'name', not {by!r}")
+    if by not in (None, "ordinal", "tag", "name", "value"):
+        raise ValueError(f"by is 'ordinal', 'tag', 'name' or 'value', not {by!r}")
     if tag is not None:
         check_tag(tag)
 

@@ -228,7 +228,7 @@ class _Exporter:
             {
                 "name": case.name,
                 "number": None if by_name else case.tag,
-                **(self.payload(case) if sort == "union" else {}),
+                **(self.payload(case) if sort == "union" else _names(case)),
             }
             for case in described.cases
         ]
@@ -242,6 +242,12 @@ class _Exporter:
         if case.positional or not fields:
             return {"of": [each["type"] for each in fields]}
         return {"strict": struct.strict, "fields": fields}
+
+
+def _names(case: Case) -> _Json:
+    """An enum's member that goes by its value has two names."""
+    member: Any = case.value
+    return {} if member.name == case.name else {"name": member.name, "wire_name": case.name}
 
 
 def _flags(cls: Any) -> _Json:

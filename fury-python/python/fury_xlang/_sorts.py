@@ -87,7 +87,7 @@ def sort_of(cls: type) -> str:
     if issubclass(cls, Flag):
         return "flags"
     if issubclass(cls, Enum):
-        return "named_enum" if option(cls, "by", "ordinal") == "name" else "enum"
+        return "named_enum" if option(cls, "by", "ordinal") in ("name", "value") else "enum"
     if issubclass(cls, TaggedUnion) and cls is not TaggedUnion:
         return "union" if TaggedUnion in cls.__bases__ else "case"
     if is_named_tuple(cls) or is_typed_dict(cls):
