@@ -95,6 +95,7 @@ pub use types::adapter::{Adapter, Owned};
 pub use types::array::Array;
 #[cfg(feature = "arrow")]
 pub use types::arrow::ArrowTable;
+pub use types::by_address::ByAddress;
 pub use types::ext::Ext;
 pub use types::integer_encoding::{Fixed, Sli};
 pub use types::tuple::OpenTuple;

@@ -6,6 +6,7 @@ mod written_as;
 pub mod adapter;
 #[macro_use]
 pub mod array;
+pub mod by_address;
 mod cell;
 pub mod ext;
 pub mod integer_encoding;

@@ -252,3 +252,20 @@ fn latin_1_needs_a_cow() {
     assert_eq!(consistent().decode::<Cow<str>>(&message).unwrap(), "é");
     assert_fails(consistent().decode::<&str>(&message), ErrorKind::Unsupported, "");
 }
+
+#[test]
+fn a_key_that_goes_by_address_may_point_to_the_owner_of_its_set() {
+    use fury_core::ByAddress;
+    #[derive(Encode, Decode)]
+    struct Town {
+        roads: std::collections::HashSet<ByAddress<Link<Town>>>,
+    }
+    let [town, twin] = [(); 2].map(|()| link(Town { roads: Default::default() }));
+    town.borrow_mut().roads.extend([town.clone(), twin].map(ByAddress));
+    for fury in codecs() {
+        let back = copy(&fury, &town);
+        assert_eq!(back.borrow().roads.len(), 2);
+        assert!(back.borrow_mut().roads.remove(&ByAddress(back.clone())));
+    }
+    town.borrow_mut().roads.clear();
+}

@@ -1,0 +1,66 @@
+//! Keys that go by identity.
+
+use std::hash::{Hash, Hasher};
+use std::ops::Deref;
+
+use crate::decode::{Decode, Decoder};
+use crate::encode::{Encode, Encoder, Place, Probe};
+use crate::error::Result;
+use crate::format::{Slot, WireFormat};
+use crate::schema::{Outline, Type};
+
+/// An `Rc` or an `Arc` that equals only a pointer to the same object. It is written as the pointer.
+///
+/// Its hash does not depend on the object, so it is the one key that may lead back to a value
+/// around its set or map, as the neighbours of a graph's node do.
+#[derive(Clone, Debug)]
+pub struct ByAddress<P>(pub P);
+
+impl<P: Deref> PartialEq for ByAddress<P> {
+    fn eq(&self, other: &Self) -> bool {
+        std::ptr::addr_eq(&*self.0, &*other.0)
+    }
+}
+
+impl<P: Deref> Eq for ByAddress<P> {}
+
+impl<P: Deref> Hash for ByAddress<P> {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        state.write_usize(std::ptr::from_ref(&*self.0).addr());
+    }
+}
+
+impl<P: Encode> Encode for ByAddress<P> {
+    const TYPE: Type = P::TYPE.wrapped();
+
+    fn outline() -> Outline {
+        P::outline()
+    }
+
+    fn encode<F: WireFormat>(&self, e: &mut Encoder<'_, F>, place: Place) -> Result<()> {
+        self.0.encode(e, place)
+    }
+
+    fn probe<F: WireFormat>(&self, e: &mut Encoder<'_, F>, declared: bool) -> Result<Probe> {
+        self.0.probe(e, declared)
+    }
+}
+
+impl<'de, P: Decode<'de>> Decode<'de> for ByAddress<P> {
+    const TYPE: Type = P::TYPE.wrapped();
+
+    fn decode<F: WireFormat>(d: &mut Decoder<'de, '_, F>, slot: Slot) -> Result<Self> {
+        let unfinished = d.objects().unfinished;
+        let pointer = P::decode(d, slot)?;
+        d.objects().unfinished = unfinished;
+        Ok(Self(pointer))
+    }
+
+    fn blank(pointers: u8) -> Option<Self> {
+        P::blank(pointers).map(Self)
+    }
+
+    fn has_blank(pointers: u8) -> bool {
+        P::has_blank(pointers)
+    }
+}
