@@ -184,3 +184,9 @@ def test_a_tuple_may_be_seen_as_a_value_and_then_as_a_key(codec):
     back = round_trip(codec, [plain, nested, {plain: 1, nested: 2}, {(nested,)}])
     assert back[2:] == [{plain: 1, nested: 2}, {(nested,)}]
     assert next(iter(back[2])) is back[0]
+
+
+def test_the_empty_tuple_is_not_written_as_shared():
+    # There is only one, and a reader in another language would make its holders share it.
+    assert fury.dumps([(), ()]).count(b"\xfe") == 0
+    assert fury.dumps([(1,)] * 2).count(b"\xfe") == 1

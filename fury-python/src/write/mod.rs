@@ -16,6 +16,7 @@ use std::cell::Cell;
 use fury_core::__private::{Encoder, Place, Probe, TypeRef, WireFormat, WriteRoot, error};
 use fury_core::{Error, Result};
 use pyo3::prelude::*;
+use pyo3::types::PyTuple;
 
 use crate::class::Class;
 use crate::cpython::{Object, Plain, reference_count};
@@ -105,7 +106,8 @@ impl<'t, 'py> Walker<'t, 'py> {
         }
 
         let declared = spot.place.declared;
-        if !hint.ty.tracked {
+        // Python has one empty tuple. Another language would make all its holders share it.
+        if !hint.ty.tracked || object.cast_exact::<PyTuple>().is_ok_and(|tuple| tuple.is_empty()) {
             Self::write_head(e, object, ty, spot)?;
             return self.write_value(e, object, hint, ty, declared);
         }
