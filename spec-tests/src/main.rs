@@ -2,6 +2,7 @@
 
 mod bulk;
 mod cases;
+mod generated;
 
 use std::error::Error;
 use std::path::Path;
@@ -83,10 +84,13 @@ impl Exchange<'_> {
 fn main() -> Outcome {
     let arguments: Vec<String> = env::args().skip(1).collect();
     let [command, folder] = &arguments[..] else {
-        return Err("usage: fury-spec-tests write|check|relay|schemas|by_schema|bulk FOLDER".into());
+        return Err("usage: fury-spec-tests COMMAND FOLDER".into());
     };
-    if command == "bulk" {
-        return bulk::answer(folder.as_ref());
+    match command.as_str() {
+        "bulk" => return bulk::answer(folder.as_ref()),
+        "originals" => return generated::write_originals(folder.as_ref()),
+        "generated" => return generated::relay_all(folder.as_ref()),
+        _ => {}
     }
     for (mode, refs) in MODES.into_iter().flat_map(|mode| [(mode, false), (mode, true)]) {
         let builder = Fury::builder().mode(mode.1).refs(refs).deterministic(true);

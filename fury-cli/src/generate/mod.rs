@@ -1,28 +1,31 @@
 //! `fury gen`: source code for the types of a schema file.
 
-#![allow(dead_code, unreachable_code, unused_variables, reason = "the languages are to come")]
-
 // What the languages share.
+mod code;
+mod graph;
 mod names;
 mod text;
 
 mod c;
+mod python;
+mod rust;
 
 use std::fmt::Display;
 use std::io::Write;
 use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
-use fury_core::Schema;
+use fury_core::__private::{Definition, Model};
+use fury_core::{Identity, Schema};
 
 use crate::failure::{Failure, Result, Status};
-use crate::input::Input;
 use crate::output::Output;
+use crate::schema_file;
 
 const EXAMPLES: &str = "\
 Examples:
-  fury gen --lang rust schema.json -o src/types.rs
-  fury gen --lang python schema.json -o types.py
+  fury gen --lang rust schema.json -o src/messages.rs
+  fury gen --lang python schema.json -o messages.py
   fury gen --lang c schema.json --prefix app -o app.h";
 
 /// Generate the types of a schema file in a programming language
@@ -47,28 +50,28 @@ pub struct Generate {
 
 #[derive(Clone, Copy, ValueEnum)]
 enum Language {
+    Rust,
+    Python,
     C,
 }
 
 impl Generate {
     pub fn run(self) -> Result<()> {
-        let input = Input::open(Some(&self.schema))?;
-        let name = input.name().to_owned();
-        let source = self.source(&input.read_all()?).map_err(|failure| failure.within(name))?;
+        let source = self.source(&schema_file::load(&self.schema, None)?)?;
         let mut output = Output::create(self.output.as_deref())?;
         output.write_all(source.as_bytes())?;
         output.finish()
     }
 
-    fn source(&self, file: &[u8]) -> Result<String> {
-        let wrong = |error: &dyn Display| Failure::new(Status::Schema, error);
-        let text = str::from_utf8(file).map_err(|error| wrong(&error))?;
-        let schema = Schema::from_json(text).map_err(|error| wrong(&error))?;
+    fn source(&self, schema: &Schema) -> Result<String> {
         match self.lang {
             Language::C => {
                 let stem = self.schema.file_stem().unwrap_or_default().to_string_lossy();
                 c::generate(schema.model(), self.prefix.as_deref().unwrap_or(&stem))
             }
+            _ if self.prefix.is_some() => Err(Failure::new(Status::Usage, "--prefix is for C")),
+            Language::Rust => rust::generate(check_identities(schema.model())?),
+            Language::Python => python::generate(check_identities(schema.model())?),
         }
     }
 }
@@ -76,4 +79,23 @@ impl Generate {
 /// The failure for what a language has no way to say. `place` is a type, or `Type.field`.
 fn inexpressible(place: impl Display, why: impl Display) -> Failure {
     Failure::new(Status::Schema, format_args!("{place}: {why}"))
+}
+
+/// What the counterpart of `ty` is registered as. The instances of a generic type may share an
+/// identity, which only one of the types that they become can have.
+fn identity<'m>(model: &'m Model, ty: &'m Definition) -> &'m Identity {
+    let owner = model.registered(&ty.identity).filter(|owner| owner.key == ty.key);
+    owner.map_or(&Identity::Anonymous, |owner| &owner.identity)
+}
+
+/// The bare fields of a struct with an id are framed in another way than those of one without.
+fn check_identities(model: &Model) -> Result<&Model> {
+    match model.types.iter().find(|ty| !ty.evolving && *identity(model, ty) != ty.identity) {
+        Some(ty) => Err(inexpressible(&ty.name, "it shares its identity, and so must be evolving")),
+        None => Ok(model),
+    }
+}
+
+fn is_numbered_by_position(ty: &Definition) -> bool {
+    ty.cases.iter().zip(0..).all(|(case, position)| case.number == position)
 }

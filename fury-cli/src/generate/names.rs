@@ -86,11 +86,6 @@ impl Scope {
         Self { reserved: reserved.map(str::to_owned).collect(), ..Self::default() }
     }
 
-    /// Keeps later names from becoming `identifier`.
-    pub fn reserve(&mut self, identifier: &str) {
-        self.reserved.insert(identifier.to_owned());
-    }
-
     /// A new identifier for `name`. A reserved word gets an underscore after it (`type_`), and one
     /// that is taken a number (`size_2`).
     pub fn claim(&mut self, name: &str, casing: Casing, noun: &str) -> String {

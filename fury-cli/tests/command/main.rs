@@ -3,6 +3,7 @@
 mod bridges;
 mod check;
 mod convert;
+mod generate;
 mod generate_c;
 mod golden;
 mod inspect;

@@ -1,0 +1,374 @@
+//! Dataclasses: for structs, for the cases of unions, and for what else is written as a struct.
+
+use std::collections::{HashMap, HashSet};
+
+use fury_core::__private::{
+    Case, Definition, FieldKey, Form, Kind, Literal, Member, Model, Sort, Style,
+};
+
+use super::annotations::{Annotator, Context, subscript};
+use super::enums;
+use super::layout::{self, class, comment, options, statement, string};
+use super::lineage::{self, Hashing, bases};
+use crate::failure::Result;
+use crate::generate::code::Code;
+use crate::generate::graph::Graph;
+use crate::generate::names::{Casing, Scope};
+use crate::generate::text::{UNKNOWN_DEFAULT, origin};
+use crate::generate::{inexpressible, is_numbered_by_position};
+
+const KEYWORDS: &str = "and as assert async await break class continue def del elif else except \
+    finally for from global if import in is lambda nonlocal not or pass raise return try while \
+    with yield";
+/// A field would hide these from the lines after it. `dataclass` takes a class's `mro` for a
+/// default, and linters take `l` for a digit.
+const RESERVED: &str = "array bool bytes dict dt field float frozenset fury int list np npt pa \
+    scipy set str tuple mro l";
+const OVERRIDE: &str = "  # type: ignore[assignment, unused-ignore]\n";
+
+pub struct Classes<'m> {
+    model: &'m Model,
+    pub annotator: Annotator<'m>,
+    kinship: Graph,
+    hashing: Vec<Hashing>,
+}
+
+/// What structs that are related by descent have in common.
+struct Family<'m> {
+    /// The attribute for each name of a field.
+    attributes: HashMap<&'m str, String>,
+    /// The attribute that keeps unknown fields.
+    rest: String,
+    /// Whether a field without a default follows one that has one.
+    needs_keywords: bool,
+}
+
+impl<'m> Classes<'m> {
+    pub fn new(model: &'m Model) -> Self {
+        let kinship = lineage::kinship(model);
+        let hashing = lineage::hashing(model, &kinship);
+        Self { model, annotator: Annotator::new(model), kinship, hashing }
+    }
+
+    /// The classes of the type at `index`.
+    pub fn of(&mut self, index: usize) -> Result<Vec<String>> {
+        let (ty, name) = (&self.model.types[index], self.annotator.names[index].clone());
+        self.annotator.place.clone_from(&ty.name);
+        let mut classes = match ty.sort {
+            Sort::CaseFields => Vec::new(),
+            Sort::Struct => vec![self.structure(index)?],
+            Sort::Union => self.union(index)?,
+            Sort::Enum | Sort::EnumByName | Sort::Flags => {
+                vec![enums::definition(ty, &name, &mut self.annotator.imports)]
+            }
+            Sort::Ext => {
+                let decorator = self.decorator(Hashing::ByValue, false);
+                vec![decorator + &class(&name, Vec::new(), "    data: bytes\n")]
+            }
+            Sort::Newtype | Sort::Tuple if self.annotator.has_class(ty) => {
+                vec![self.structure(index)?]
+            }
+            Sort::Newtype | Sort::Tuple | Sort::Polymorphic => {
+                self.annotator.alias(index, Context::DECLARED).map(|_| Vec::new())?
+            }
+        };
+        if let Some(first) = classes.first_mut() {
+            first.insert_str(0, &comment(0, origin(&ty.name, &name)));
+        }
+        Ok(classes)
+    }
+
+    fn decorator(&mut self, hashing: Hashing, needs_keywords: bool) -> String {
+        let hashing = match hashing {
+            Hashing::None => None,
+            Hashing::ByValue => Some("frozen=True"),
+            Hashing::ByIdentity => Some("eq=False"),
+        };
+        let arguments =
+            Vec::from_iter(hashing.into_iter().chain(needs_keywords.then_some("kw_only=True")));
+        let dataclass = self.annotator.imports.of("dataclass");
+        if arguments.is_empty() {
+            format!("@{dataclass}\n")
+        } else {
+            format!("@{dataclass}({})\n", arguments.join(", "))
+        }
+    }
+
+    fn family(&self, index: usize) -> Family<'m> {
+        let mut relatives = self.kinship.reach([index]);
+        relatives.sort_unstable();
+        let relatives = Vec::from_iter(relatives.into_iter().map(|index| &self.model.types[index]));
+        let mut names =
+            Vec::from_iter(relatives.iter().flat_map(|ty| &ty.fields).map(|field| &*field.name));
+        let mut seen = HashSet::new();
+        names.retain(|name| seen.insert(*name));
+
+        let mut scope = Scope::new(&[KEYWORDS, RESERVED]);
+        let attributes = match self.model.types[index].sort {
+            Sort::Newtype | Sort::Tuple => unnamed(names.len()),
+            _ => scope.claim_all(&names, Casing::Snake, "field"),
+        };
+        let is_out_of_order = |ty: &&Definition| {
+            let mut fields = ty.fields.iter().skip_while(|field| !self.has_default(field));
+            fields.any(|field| !self.has_default(field))
+        };
+        Family {
+            attributes: names.into_iter().zip(attributes).collect(),
+            rest: scope.claim("rest", Casing::Snake, "field"),
+            needs_keywords: relatives.iter().any(is_out_of_order),
+        }
+    }
+
+    fn structure(&mut self, index: usize) -> Result<String> {
+        let (model, family) = (self.model, self.family(index));
+        let ty = &model.types[index];
+        let ancestors = Vec::from_iter(bases(model, ty).rev().map(|base| &model.types[base]));
+        let is_direct = |base: &usize| ancestors.iter().all(|other| !other.bases.contains(base));
+        let parents = bases(model, ty).rev().filter(is_direct);
+        let parents = parents.map(|base| Code::from(&self.annotator.names[base])).collect();
+
+        // A class inherits its options.
+        let mut given = Vec::new();
+        if !ty.evolving || ancestors.iter().any(|base| !base.evolving) {
+            given.push(format!("evolving={}", boolean(ty.evolving)));
+        }
+        if ty.strict || ancestors.iter().any(|base| base.strict) {
+            given.push(format!("strict={}", boolean(ty.strict)));
+        }
+        let body = self.fields(index, &ancestors, &family, self.hashing[index])?;
+        Ok(options(given)
+            + &self.decorator(self.hashing[index], family.needs_keywords)
+            + &class(&self.annotator.names[index], parents, &body))
+    }
+
+    /// The fields that a class does not inherit as they are. The nearest of `ancestors` is first.
+    fn fields(
+        &mut self,
+        index: usize,
+        ancestors: &[&Definition],
+        family: &Family<'_>,
+        hashing: Hashing,
+    ) -> Result<String> {
+        let ty = &self.model.types[index];
+        let inherited = || ancestors.iter().flat_map(|base| &base.fields);
+        let inherits_rest = ancestors.iter().any(|base| base.flexible);
+        if inherits_rest && !ty.flexible
+            || inherited().any(|old| ty.fields.iter().all(|new| new.name != old.name))
+        {
+            return Err(inexpressible(&ty.name, "a Python class cannot drop a field of its base"));
+        }
+        let context = Context { is_declared: true, is_key: hashing == Hashing::ByValue };
+        let mut body = String::new();
+        for field in &ty.fields {
+            let is_same = |old: &Member| {
+                (&old.key, &old.ty, &old.default) == (&field.key, &field.ty, &field.default)
+            };
+            let mut overridden = inherited().filter(|old| old.name == field.name).peekable();
+            let overrides = overridden.peek().is_some();
+            if overrides && overridden.all(is_same) {
+                continue;
+            }
+            self.annotator.place = format!("{}.{}", ty.name, field.name);
+            let attribute = &family.attributes[&*field.name];
+            if matches!(field.key, FieldKey::Tag(_))
+                && matches!(ty.sort, Sort::Struct | Sort::CaseFields)
+            {
+                body += &comment(4, origin(&field.name, attribute));
+            }
+            body += &comment(
+                4,
+                (field.has_default && !self.has_default(field)).then_some(UNKNOWN_DEFAULT),
+            );
+            let lines = self.field(field, attribute, context, overrides)?;
+            body += &if overrides { ignoring_override(&lines) } else { lines };
+        }
+        if ty.flexible && !inherits_rest {
+            let arguments =
+                vec!["default_factory=fury.UnknownFields".into(), "kw_only=True".into()];
+            let default = Code::call(self.annotator.imports.of("field"), arguments);
+            body += &layout::attribute(&family.rest, &"fury.UnknownFields".into(), Some(default));
+        }
+        Ok(body)
+    }
+
+    fn field(
+        &mut self,
+        field: &Member,
+        attribute: &str,
+        context: Context,
+        overrides: bool,
+    ) -> Result<String> {
+        // A shared number is written with its type, as `Any` is.
+        let head = self.model.head(&field.ty);
+        let mut annotation = match head.tracked && head.kind.is_primitive() {
+            true => self.annotator.anything(context),
+            false => self.annotator.annotation(&field.ty, context)?,
+        };
+        let key = match &field.key {
+            FieldKey::Name(name) if name == attribute => None,
+            FieldKey::Name(name) => Some(format!("rename={}", string(name))),
+            FieldKey::Tag(tag) => Some(format!("tag={tag}")),
+            _ => unreachable!("a schema keys a field by a name or a tag"),
+        };
+        if let Some(key) = key {
+            let marker = Code::call("fury.Field", vec![key.into()]);
+            annotation =
+                subscript(self.annotator.imports.of("Annotated"), vec![annotation, marker]);
+        }
+        let default = match field.default.as_ref().filter(|_| self.has_default(field)) {
+            Some(Literal::Empty) => Some(self.empty(head.kind, context)),
+            Some(literal) => Some(self.constant(field, literal).into()),
+            // It would inherit the default of the base's field.
+            None => overrides.then(|| Code::call(self.annotator.imports.of("field"), Vec::new())),
+        };
+        Ok(layout::attribute(attribute, &annotation, default))
+    }
+
+    /// Nothing says which collection an empty `any` is.
+    fn has_default(&self, field: &Member) -> bool {
+        let is_any = self.model.content(&field.ty).form == Form::Wire(Kind::Object);
+        field.default.as_ref().is_some_and(|literal| !is_any || *literal != Literal::Empty)
+    }
+
+    fn constant(&self, field: &Member, literal: &Literal) -> String {
+        let (content, kind) = (self.model.content(&field.ty), self.model.head(&field.ty).kind);
+        match (literal, content.form) {
+            (Literal::Null, _) => "None".into(),
+            (Literal::Empty, _) => unreachable!("each instance gets a collection of its own"),
+            (Literal::Bool(value), _) => boolean(*value).into(),
+            (Literal::Int(value), _) if kind.is_float() => format!("{value}.0"),
+            (Literal::Int(value), _) => value.to_string(),
+            (Literal::Float(value), _) => format!("{value:?}"),
+            (Literal::Text(case), Form::Named(index)) => {
+                let ty = &self.model.types[index];
+                let mut members = ty.cases.iter().zip(enums::member_names(ty));
+                let (_, member) = members
+                    .find(|(each, _)| each.name == *case)
+                    .expect("the schema has checked it");
+                format!("{}.{member}", self.annotator.names[index])
+            }
+            (Literal::Text(text), _) => string(text),
+        }
+    }
+
+    fn empty(&mut self, kind: Kind, context: Context) -> Code {
+        let imports = &mut self.annotator.imports;
+        let factory = match (kind, type_code(kind)) {
+            (Kind::Binary, _) => return "b\"\"".into(),
+            (Kind::Tuple, _) => return "()".into(),
+            (Kind::List, _) if context.is_key => return "()".into(),
+            (Kind::Set, _) if context.is_key => return "frozenset()".into(),
+            (Kind::Set, _) => "set".into(),
+            (Kind::Map, _) => "dict".into(),
+            (_, Some(code)) => format!("lambda: {}(\"{code}\")", imports.of("array.array")),
+            (_, None) => "list".into(),
+        };
+        Code::call(imports.of("field"), vec![format!("default_factory={factory}").into()])
+    }
+
+    fn union(&mut self, index: usize) -> Result<Vec<String>> {
+        let (ty, name) = (&self.model.types[index], self.annotator.names[index].clone());
+        let unknown = options(Vec::from_iter(ty.flexible.then(|| "unknown=True".into())));
+        let mut classes = vec![unknown + &class(&name, vec!["fury.TaggedUnion".into()], "")];
+        let is_tagged = !is_numbered_by_position(ty);
+        for case in &ty.cases {
+            self.annotator.place = format!("{}.{}", ty.name, case.name);
+            let given = Vec::from_iter(is_tagged.then(|| format!("tag={}", case.number)));
+            classes.extend(self.case(case, &name, given, self.hashing[index])?);
+        }
+        Ok(classes)
+    }
+
+    /// The class of a case, after the struct that it holds if that must be a class apart.
+    fn case(
+        &mut self,
+        case: &Case,
+        union: &str,
+        mut given: Vec<String>,
+        hashing: Hashing,
+    ) -> Result<Vec<String>> {
+        let mut classes = Vec::new();
+        let (name, body, needs_keywords) = match (case.style, case.payload.form) {
+            (Style::Fields, Form::Named(index)) if !self.model.types[index].fields.is_empty() => {
+                given.extend(self.model.types[index].strict.then(|| "strict=True".into()));
+                let family = self.family(index);
+                let body = self.fields(index, &[], &family, hashing)?;
+                (self.annotator.names[index].clone(), body, family.needs_keywords)
+            }
+            (style, form) => {
+                let name = self.annotator.scope.claim(
+                    &format!("{union} {}", case.name),
+                    Casing::Camel,
+                    "case",
+                );
+                // A case without fields is written as null, and not as an empty struct.
+                if let (Style::Fields, Form::Named(index)) = (style, form) {
+                    classes.push(self.structure(index)?);
+                }
+                given.extend((style != Style::Unit).then(|| "positional=True".into()));
+                (name, self.positional_fields(case, hashing)?, false)
+            }
+        };
+        let note = origin(&format!("{union}.{}", case.name), &name);
+        let decorators = options(given) + &self.decorator(hashing, needs_keywords);
+        classes.push(comment(0, note) + &decorators + &class(&name, vec![union.into()], &body));
+        Ok(classes)
+    }
+
+    fn positional_fields(&mut self, case: &Case, hashing: Hashing) -> Result<String> {
+        let nodes = match case.style {
+            Style::Unit => &[],
+            Style::Tuple => &case.payload.of[..],
+            Style::Value | Style::Fields => std::slice::from_ref(&case.payload),
+        };
+        let context = Context { is_declared: false, is_key: hashing == Hashing::ByValue };
+        let lines = nodes.iter().zip(unnamed(nodes.len())).map(|(node, attribute)| {
+            Ok(statement(
+                4,
+                &format!("{attribute}: "),
+                &self.annotator.annotation(node, context)?,
+                "",
+            ))
+        });
+        lines.collect()
+    }
+}
+
+/// Attributes for `count` fields that go by position.
+fn unnamed(count: usize) -> Vec<String> {
+    if count == 1 {
+        vec!["value".into()]
+    } else {
+        (0..count).map(|at| format!("item_{at}")).collect()
+    }
+}
+
+/// A field's lines, with leave to differ from the base's. That has to be the first comment.
+fn ignoring_override(lines: &str) -> String {
+    let (first, rest) = lines.split_once('\n').unwrap_or((lines, ""));
+    match first.strip_suffix("  # fmt: skip") {
+        Some(code) => format!("{code}{}  # fmt: skip\n", OVERRIDE.trim_end()),
+        None => format!("{first}{OVERRIDE}{rest}"),
+    }
+}
+
+fn boolean(value: bool) -> &'static str {
+    if value { "True" } else { "False" }
+}
+
+/// What `array.array` calls the items of a packed array, if it has them.
+fn type_code(kind: Kind) -> Option<char> {
+    Some(match kind.array_item()? {
+        Kind::Int8 => 'b',
+        Kind::Int16 => 'h',
+        Kind::Int32 => 'i',
+        Kind::Int64 => 'q',
+        Kind::UInt8 => 'B',
+        Kind::UInt16 => 'H',
+        Kind::UInt32 => 'I',
+        Kind::UInt64 => 'Q',
+        Kind::Float32 => 'f',
+        Kind::Float64 => 'd',
+        _ => return None,
+    })
+}
