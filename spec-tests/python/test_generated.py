@@ -4,7 +4,6 @@ The Rust ones are kept in `src/generated`, where the ordinary builds compile and
 change to the generator, run this file as a script to write them anew.
 """
 
-import functools
 import importlib.util
 import json
 import subprocess
@@ -47,15 +46,9 @@ def output_of(*command, **options):
     return done.stdout
 
 
-@functools.cache
-def fury_command():
-    build = ["cargo", "build", "--locked", "--package", "fury-cli", "--message-format", "json"]
-    artifacts = map(json.loads, output_of(*build, cwd=ROOT).splitlines())
-    return next(each["executable"] for each in artifacts if each.get("executable"))
-
-
 def generate(language, schema):
-    return output_of(fury_command(), "gen", "--lang", language, "-", input=schema)
+    command = [sys.executable, "-m", "fury_xlang", "gen", "--lang", language, "-"]
+    return output_of(*command, input=schema)
 
 
 def kept_schemas(from_rust):
