@@ -12,7 +12,7 @@ mod rust;
 
 use std::fmt::Display;
 use std::io::Write;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
 use fury_core::__private::{Definition, Model};
@@ -57,7 +57,13 @@ enum Language {
 
 impl Generate {
     pub fn run(self) -> Result<()> {
-        let source = self.source(&schema_file::load(&self.schema, None)?)?;
+        if self.prefix.is_some() && !matches!(self.lang, Language::C) {
+            return Err(Failure::new(Status::Usage, "--prefix applies only to --lang c"));
+        }
+        let schema = schema_file::load(&self.schema, None)?;
+        let name =
+            if self.schema == Path::new("-") { "standard input".as_ref() } else { &*self.schema };
+        let source = self.source(&schema).map_err(|failure| failure.within(name.display()))?;
         let mut output = Output::create(self.output.as_deref())?;
         output.write_all(source.as_bytes())?;
         output.finish()
@@ -69,7 +75,6 @@ impl Generate {
                 let stem = self.schema.file_stem().unwrap_or_default().to_string_lossy();
                 c::generate(schema.model(), self.prefix.as_deref().unwrap_or(&stem))
             }
-            _ if self.prefix.is_some() => Err(Failure::new(Status::Usage, "--prefix is for C")),
             Language::Rust => rust::generate(check_identities(schema.model())?),
             Language::Python => python::generate(check_identities(schema.model())?),
         }

@@ -45,6 +45,8 @@ pub fn hashing(model: &Model, kinship: &Graph) -> Vec<Hashing> {
             && !holds.reach(shared.filter_map(index_of)).contains(&index)
     };
 
+    let can_freeze = Vec::from_iter((0..uses.len()).map(can_freeze));
+
     let all = uses.iter().flatten().copied().chain(model.root.iter().flat_map(walk));
     let keys = all.filter(|node| matches!(node.form, Form::Wire(Kind::Set | Kind::Map)));
     let mut pending = Vec::from_iter(keys.flat_map(|node| walk(&node.of[0])).filter_map(index_of));
@@ -54,7 +56,7 @@ pub fn hashing(model: &Model, kinship: &Graph) -> Vec<Hashing> {
             continue;
         }
         let held = holds.reach([key]);
-        if held.iter().all(|&index| can_freeze(index)) {
+        if held.iter().all(|&index| can_freeze[index]) {
             held.into_iter().for_each(|index| hashing[index] = Hashing::ByValue);
             continue;
         }
