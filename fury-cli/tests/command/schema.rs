@@ -185,3 +185,17 @@ fn the_exit_code_of_a_diff_follows_the_direction_and_the_tolerance() {
         assert!(report.starts_with("new reads old data: "), "{arguments}: {report}");
     }
 }
+
+#[test]
+fn an_unregistered_descendant_does_not_set_a_schema_against_itself() {
+    let folder = Folder::new();
+    let field = r#""fields": [{"name": "name", "type": "string"}]"#;
+    let types = format!(
+        r#"{{"name": "Pet", "kind": "struct", {field}}},
+        {{"name": "Dog", "kind": "struct", "bases": ["Pet"], {field}}}"#
+    );
+    folder
+        .write("pets.json", format!(r#"{{"fury_schema": 1, "root": "Pet", "types": [{types}]}}"#));
+    let outcome = folder.run("schema diff --mode consistent pets.json pets.json");
+    assert_eq!(outcome.code, Some(0), "{}", String::from_utf8_lossy(&outcome.stdout));
+}

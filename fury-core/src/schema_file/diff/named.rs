@@ -22,7 +22,9 @@ impl<'a, F: WireFormat> Comparison<'a, F> {
     pub(super) fn structs(&mut self, ty: &'a Definition, own: &'a Definition) {
         let (writer, reader) = (self.writer, self.reader);
         for subclass in writer.types.iter().filter(|other| other.descends_from(ty)) {
-            if reader.registered(&subclass.identity).is_none() {
+            // Only a registered struct is ever written in the place of its base.
+            if !subclass.identity.is_anonymous() && reader.registered(&subclass.identity).is_none()
+            {
                 self.later(subclass, Some(own).filter(|_| !self.has_bare_fields(subclass)));
             }
         }
