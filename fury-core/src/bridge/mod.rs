@@ -1,7 +1,7 @@
 //! The formats of other libraries, which have no type meta and no sharing (`docs/bridges.md`).
 //!
-//! `write` and `read` walk a [`Value`] beside its schema, and ask a [`Layout`] for the bytes. Derived
-//! types and Python objects get to and from a `Value` by way of a Fury message.
+//! `write` and `read` walk a [`Value`] beside its schema, and ask a [`Layout`] for the bytes.
+//! Derived types and Python objects get to and from a `Value` by way of a Fury message.
 
 mod check;
 mod layout;

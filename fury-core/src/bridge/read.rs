@@ -1,4 +1,4 @@
-//! From the bytes of a [`Layout`] to a value. Nothing is reserved for a length that is only claimed.
+//! From the bytes of a [`Layout`] to a value. Nothing is reserved for a claimed length.
 
 use std::marker::PhantomData;
 use std::sync::{Arc, OnceLock};

@@ -14,8 +14,8 @@ use crate::{DecodeOwned, Encode, Fury, Schema, Value};
 
 /// Writes and reads a `T` in the format of the `rustbif` crate.
 ///
-/// Fields go in declaration order, and cases by their position or their `tag`. Make one and keep it:
-/// it serves any number of threads.
+/// Fields go in declaration order, and cases by their position or their `tag`. Make one and keep
+/// it: it serves any number of threads.
 ///
 /// ```
 /// use fury_core::{Decode, Encode, Rustbif};
@@ -80,7 +80,7 @@ impl Layout for Elements {
         if case.style != Style::Unit && (160..=255).contains(&case.number) {
             return Err(error!(
                 Unsupported,
-                "the rustbif crate writes a case with data and a tag from 160 to 255 as another case"
+                "rustbif writes a case with data and a tag from 160 to 255 as another case"
             ));
         }
         Ok(())

@@ -1,4 +1,4 @@
-//! The bridges, against bytes worked out from the formats' documents. `make bridges` has the crates.
+//! The bridges, against bytes worked out from their documents. `make bridges` has the crates.
 
 mod both;
 mod rustbif;
