@@ -56,13 +56,14 @@ pub fn accepted<T>(result: Result<T, Error>, message: &[u8]) -> Option<T> {
     result.inspect_err(check).ok()
 }
 
-/// A reader takes a value as it comes, even where the message's own def declares another type or no
-/// null. A writer refuses to repeat that, with one of these errors.
-const CONTRADICTIONS: [&str; 4] = [
+/// A reader takes a value as it comes, even where the message's own def declares another type, no
+/// null or no sharing. A writer refuses to repeat that, with one of these errors.
+const CONTRADICTIONS: [&str; 5] = [
     "the field is declared",
     "the field cannot hold a struct of another type",
     "a null cannot stand here",
     "does not fit",
+    "would come back unshared",
 ];
 
 /// What was read must be written, unless it contradicts its def or the error has one of the

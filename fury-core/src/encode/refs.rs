@@ -255,8 +255,8 @@ pub(super) fn untracked_cycle() -> Error {
 fn sharing_lost() -> Error {
     error!(
         Reference,
-        "a shared null, or a shared pointer directly inside another, would come back unshared; \
-         put it in a struct"
+        "the value would come back unshared: it is a shared null, a shared pointer directly inside \
+         another (put those in a struct), or in a record's field that is not declared as tracked"
     )
 }
 

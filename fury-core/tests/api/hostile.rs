@@ -138,6 +138,19 @@ fn a_value_that_contradicts_its_def_reads_as_it_is_and_is_not_written_back() {
 }
 
 #[test]
+fn sharing_that_a_def_does_not_declare_is_not_dropped_in_another_mode() {
+    data! {
+        struct Two { a: String, b: String }
+    }
+    let [meta_share, _, consistent] = codecs_from(Fury::builder().register::<Two>(1));
+    // A bare field has a ref flag whatever it declares, and a described one has none.
+    let value: Value = consistent.decode(&hex("06 ff 41 00 06 78 fe 00")).unwrap();
+    assert_eq!(copy(&consistent, &value).to_string(), r#"#1 { a: &1 "x", b: *1 }"#);
+    let error = assert_fails(meta_share.encode(&value), ErrorKind::Reference, "#1.b");
+    assert!(error.message().contains("not declared as tracked"));
+}
+
+#[test]
 fn a_back_reference_is_never_read_as_a_pointer_to_another_type() {
     let shared = Rc::new(vec![1u8, 2]);
     for fury in codecs() {
