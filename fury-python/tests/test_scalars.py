@@ -72,6 +72,13 @@ def test_a_wide_integer_is_exact_unless_a_field_declares_64_bits(codec, value):
         through_field(codec, value, int)
 
 
+@pytest.mark.parametrize("union", [int | str, int | float, fury.BigInt | str, fury.Int128 | str])
+def test_a_union_takes_the_decimal_that_fory_has_for_a_wide_integer(union):
+    codec = fury.Fury(format="fory")
+    assert_same(round_trip(codec, 2**100, union), 2**100)
+    assert_same(round_trip(codec, Decimal(7), union | Decimal), Decimal(7))
+
+
 @pytest.mark.parametrize(
     ("marker", "type_id"), [(fury.Float16, 9), (fury.Float32, 10), (fury.BFloat16, 46)]
 )

@@ -147,6 +147,10 @@ impl<'t> Builder<'t, '_> {
             Form::Bulk(Bulk::Dense) if found.array_item().is_some() => 4,
             Form::Int if found.is_number() && !found.is_float() => 5,
             _ if found == own => 5,
+            // A format that has no BIGINT writes one as a DECIMAL.
+            form if found == Kind::Decimal => {
+                2 * u8::from(form == Form::Int || own == Kind::BigInt)
+            }
             _ if found.is_number() && own.is_number() => {
                 2 + u8::from(found.is_float() == own.is_float())
             }
