@@ -186,8 +186,13 @@ impl Type {
     }
 
     pub const fn with_descendants(self) -> Self {
-        assert!(self.kind.is(Kind::Struct) && self.alias.is_none(), "a base has named fields");
+        assert!(self.is_struct(), "a base has named fields");
         Self { has_descendants: true, ..self.wrapped().varying() }
+    }
+
+    /// Whether it is a struct wherever it stands, which a newtype around one is not.
+    pub const fn is_struct(&self) -> bool {
+        self.kind.is(Kind::Struct) && self.alias.is_none()
     }
 
     /// The user type that registering this type gives an identity.

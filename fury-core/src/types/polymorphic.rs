@@ -53,6 +53,11 @@ macro_rules! polymorphic {
                 __fury::can_tell_apart(&[$(<$member as $crate::Encode>::TYPE),+]),
                 "two members are written as the same built-in type; make one a newtype",
             );
+            ::core::assert!(
+                !<$object as $crate::Encode>::TYPE.has_descendants
+                    || $(<$member as $crate::Encode>::TYPE.is_struct())&&+,
+                "only a struct with named fields can stand in for a base",
+            );
 
             impl $crate::Encode for $object {
                 // The base's, if there is one.
