@@ -220,7 +220,7 @@ impl<'de, F: WireFormat> Decoder<'de, '_, F> {
     /// Reads something that is about to be hashed or compared.
     #[inline]
     fn read_key<K: Decode<'de>>(&mut self, slot: Slot) -> Result<K> {
-        if const { K::TYPE.shared && !K::TYPE.kind.is_user() } {
+        if const { K::TYPE.shared && !K::TYPE.by_address && !K::TYPE.kind.is_user() } {
             self.charge_shared_key(slot)?;
         }
         self.read_finished(slot, "a key or set element")

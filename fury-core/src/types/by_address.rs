@@ -31,7 +31,7 @@ impl<P: Deref> Hash for ByAddress<P> {
 }
 
 impl<P: Encode> Encode for ByAddress<P> {
-    const TYPE: Type = P::TYPE.wrapped();
+    const TYPE: Type = Type { by_address: true, ..P::TYPE.wrapped() };
 
     fn outline() -> Outline {
         P::outline()
@@ -47,7 +47,7 @@ impl<P: Encode> Encode for ByAddress<P> {
 }
 
 impl<'de, P: Decode<'de>> Decode<'de> for ByAddress<P> {
-    const TYPE: Type = P::TYPE.wrapped();
+    const TYPE: Type = Type { by_address: true, ..P::TYPE.wrapped() };
 
     fn decode<F: WireFormat>(d: &mut Decoder<'de, '_, F>, slot: Slot) -> Result<Self> {
         let unfinished = d.objects().unfinished;

@@ -269,3 +269,18 @@ fn a_key_that_goes_by_address_may_point_to_the_owner_of_its_set() {
     }
     town.borrow_mut().roads.clear();
 }
+
+#[test]
+fn a_key_that_goes_by_address_costs_nothing_for_what_it_points_to() {
+    use std::collections::HashSet;
+
+    use fury_core::ByAddress;
+    let text = Rc::new("x".repeat(10_000));
+    let fury = Fury::builder().max_copied_bytes(0).build().unwrap();
+    let message = fury.encode(&vec![HashSet::from([ByAddress(text)]); 10]).unwrap();
+
+    let sets: Vec<HashSet<ByAddress<Rc<String>>>> = fury.decode(&message).unwrap();
+    assert!(sets.len() == 10 && sets[0].len() == 1 && sets[0] == sets[9]);
+    let by_content = fury.decode::<Vec<HashSet<Rc<String>>>>(&message);
+    assert_fails(by_content, ErrorKind::Limit, "[2][0]");
+}
