@@ -90,8 +90,10 @@ def _is_excused(error: str, value: object) -> bool:
     if error.startswith("expected "):
         # Type meta or a reference has put another type into a field than its def declares.
         return any(isinstance(each, fury.Record | fury.UnknownFields) for each in reachable(value))
-    # A peer leaves out the identity of an ext that a map declares.
-    return error.startswith("the Fory format has no anonymous types")
+    # A message in the Fory format can have an ext with no identity, or a collection as a key.
+    return error.startswith(
+        ("the Fory format has no anonymous types", "the Fory format cannot hold a map whose key")
+    )
 
 
 def _in_any_case(key: object) -> str:

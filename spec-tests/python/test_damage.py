@@ -38,3 +38,18 @@ def test_what_the_fuzzer_checks_holds_of_its_seeds_and_of_damaged_ones(monkeypat
         target.check(seed)
         at = draw.randrange(len(seed))
         target.check(seed[:at] + bytes([seed[at] ^ 1 << draw.randrange(8)]) + seed[at + 1 :])
+
+
+@pytest.mark.parametrize(
+    ("message", "refusal"),
+    [
+        ("01ff1c00080093e130ee746cc1254c1fd40ba1003504023a6162", "expected EXT, found list"),
+        ("01ff1801000116070002", "cannot hold a map whose key"),
+        ("01ff1c000ad0a3c35565513cc1274c18547cd40ba1000224020461026162046200", "anonymous"),
+    ],
+)
+def test_what_a_message_can_hold_and_a_writer_refuses(message, refusal):
+    codec = fury.Fury("fory")
+    value = codec.loads(bytes.fromhex(message))
+    with pytest.raises(fury.EncodeError, match=refusal):
+        codec.dumps(value)
