@@ -87,6 +87,8 @@ impl<'de> Reading<'_, '_, 'de> {
         };
         if member.shared
             && let Some(Some(known)) = self.shared.get(value.id)
+            // Python makes one object of equal constant tuples, whatever their places declare.
+            && (known.0.index == ty.index || value.ty.kind != Kind::Tuple)
         {
             return self.again(d, member, value, *known, row).map_err(|error| error.at(start));
         }
@@ -100,7 +102,7 @@ impl<'de> Reading<'_, '_, 'de> {
             if self.shared.len() <= value.id {
                 self.shared.resize(value.id + 1, None);
             }
-            self.shared[value.id] = Some((ty, place));
+            self.shared[value.id].get_or_insert((ty, place));
         }
         d.read_tracked(value, |d, wire| self.value(d, ty, wire, place))
     }

@@ -28,6 +28,11 @@ TEST(absent_fields_take_their_defaults) {
     FAILS(try_decode(&python_Computed_table, empty, SETUPS), FURY_MISSING_FIELD, "Computed.tags");
 }
 
+TEST(a_tuple_that_stands_under_two_types_is_copied) {
+    PRINTS(&python_Frame_table, decode(&python_Frame_table, load("frame", SETUPS), SETUPS),
+           "Frame { corner: &1 (1, 2), scale: (1.0, 2.0), start: *1 }");
+}
+
 TEST(what_does_not_fit_is_an_error_with_its_place) {
     static const struct {
         const char *name;

@@ -66,12 +66,19 @@ class Computed:
 
 
 @dataclass
+class Frame:
+    corner: tuple[int, int] = (1, 2)
+    scale: tuple[float, float] = corner
+    start: tuple[int, int] = corner
+
+
+@dataclass
 class Empty: ...
 
 
 def codec(**options):
     made = fury.Fury(**options)
-    for number, cls in enumerate([Role, Contact, Person, Defaults, Computed]):
+    for number, cls in enumerate([Role, Contact, Person, Defaults, Computed, Frame]):
         made.register(cls, id=number)
     return made
 
@@ -83,5 +90,6 @@ ada.friend = Person("Bob", Role.GUEST, Nobody(), {}, (-2, ""), tags, ada)
 
 (folder / "python.json").write_text(codec().schema(Person), encoding="utf-8")
 (folder / "empty.meta_share").write_bytes(fury.dumps(Empty(), Empty))
+(folder / "frame.meta_share").write_bytes(codec().dumps(Frame()))
 for setup, options in SETUPS.items():
     (folder / f"person.{setup}").write_bytes(codec(**options).dumps(ada, Person))
