@@ -4,7 +4,31 @@ use super::Verdict::{IfValuesFit, Never};
 use super::{Comparison, Standing};
 use crate::decode::targets;
 use crate::format::{PlacedField, WireFormat};
-use crate::schema::{Case, Definition, Form, Mode, Model, Sort, Style};
+use crate::schema::{Case, Definition, Form, Kind, Member, Mode, Model, Sort, Style};
+
+/// Each language has its own casing.
+fn are_namesakes(one: &str, other: &str) -> bool {
+    let plain = |name: &str| name.replace('_', "").to_lowercase();
+    plain(one) == plain(other)
+}
+
+/// Whether the field at `index` brings its type meta, as an `any` and a shared primitive do.
+fn is_object(model: &Model, ty: &Definition, index: usize) -> bool {
+    model.def_of(ty).fields[index].ty.kind == Kind::Object
+}
+
+/// The field of `own` that has the name of `field` and does not get its value, which goes to
+/// `target`. A field that has a new name leaves its old one free.
+fn missed_namesake(
+    ty: &Definition,
+    own: &Definition,
+    field: &Member,
+    target: Option<usize>,
+) -> Option<usize> {
+    let is_renamed = |index: usize| ty.fields.iter().all(|old| old.name != own.fields[index].name);
+    let namesake = own.fields.iter().position(|own| own.name == field.name);
+    namesake.filter(|_| namesake != target && !target.is_some_and(is_renamed))
+}
 
 impl<'a, F: WireFormat> Comparison<'a, F> {
     fn has_bare_fields(&self, ty: &Definition) -> bool {
@@ -37,13 +61,22 @@ impl<'a, F: WireFormat> Comparison<'a, F> {
             }
         }
         let targets = targets::<F>(writer.def_of(ty), reader.def_of(own));
+        let target = |field: &Member| targets.get(&field.key).map(|index| usize::from(*index));
         for placed in self.arranged(writer, ty, true) {
             let field = &ty.fields[placed.index];
             let path = format!("{}.{}", ty.name, field.name);
-            match targets.get(&field.key).map(|index| usize::from(*index)) {
+            if let Some(index) = missed_namesake(ty, own, field, target(field)) {
+                let (key, own_key) = (&field.key, &own.fields[index].key);
+                let reason = format_args!("it goes by {key}, and the reader looks for {own_key}");
+                self.note(Never, &path, reason);
+                filled[index] = true;
+            }
+            match target(field) {
                 Some(index) => {
                     filled[index] = true;
-                    self.place(&field.ty, &own.fields[index].ty, &path, Standing::Field);
+                    let is_typed = is_object(writer, ty, placed.index);
+                    let standing = if is_typed { Standing::Typed } else { Standing::Field };
+                    self.place(&field.ty, &own.fields[index].ty, &path, standing);
                 }
                 None if own.strict => self.note(Never, &path, "the reader is strict and lacks it"),
                 None => self.skipped(&field.ty),
@@ -82,7 +115,10 @@ impl<'a, F: WireFormat> Comparison<'a, F> {
                 let reason = "it is bare, and differs in its type or in being nullable or shared";
                 self.note(Never, &path, reason);
             } else {
-                self.place(&field.ty, &own_field.ty, &path, Standing::Bare);
+                let is_typed =
+                    is_object(writer, ty, placed.index) && is_object(reader, own, own_placed.index);
+                let standing = if is_typed { Standing::Typed } else { Standing::Bare };
+                self.place(&field.ty, &own_field.ty, &path, standing);
             }
         }
         let hashes = |model: &Model, ty| {
@@ -123,25 +159,36 @@ impl<'a, F: WireFormat> Comparison<'a, F> {
         }
     }
 
+    /// The cases of two enums or unions, or the bits of two sets of flags.
     pub(super) fn cases(&mut self, ty: &'a Definition, own: &'a Definition) {
-        // Each language has its own casing.
-        let plain = |name: &str| name.replace('_', "").to_lowercase();
         for case in &ty.cases {
             let path = format!("{}.{}", ty.name, case.name);
-            let is_namesake = |name: &str| plain(name) == plain(&case.name);
-            match own.case(case.number as u32) {
-                Some(read) => {
-                    let has_moved = own.cases.iter().any(|other| is_namesake(&other.name))
-                        || ty.cases.iter().any(|other| plain(&other.name) == plain(&read.name));
-                    if has_moved && !is_namesake(&read.name) {
+            let is_read_as = |read: &&Case| match own.sort {
+                Sort::EnumByName => read.wire_name == case.wire_name,
+                // A name for several flags may well come to stand for more.
+                Sort::Flags => read.number == case.number && case.number.is_power_of_two(),
+                _ => read.number == case.number,
+            };
+            let names = |ty: &Definition, name: &str| {
+                ty.cases.iter().any(|other| are_namesakes(&other.name, name))
+            };
+            match (own.cases.iter().find(is_read_as), own.sort) {
+                (Some(read), _) => {
+                    let has_moved = names(own, &case.name) || names(ty, &read.name);
+                    if has_moved && !are_namesakes(&case.name, &read.name) {
                         self.note(Never, &path, format_args!("it is read as {}", read.name));
                     } else {
                         self.place(&case.payload, &read.payload, &path, Standing::Typed);
                     }
                 }
-                None if own.flexible && own.sort == Sort::Union => self.skipped(&case.payload),
-                None if own.flexible && case.payload.form == Form::Unit => {}
-                None => self.note(IfValuesFit, &path, "the reader has no case of this number"),
+                (_, Sort::Union) if own.flexible => self.skipped(&case.payload),
+                _ if own.flexible && case.payload.form == Form::Unit => {}
+                (_, Sort::Flags) if case.number & !own.known_bits() == 0 => {}
+                (_, Sort::Flags) => self.note(IfValuesFit, &path, "the reader lacks this flag"),
+                (_, Sort::EnumByName) => {
+                    self.note(IfValuesFit, &path, "the reader has no case of this name");
+                }
+                _ => self.note(IfValuesFit, &path, "the reader has no case of this number"),
             }
         }
     }

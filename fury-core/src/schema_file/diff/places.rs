@@ -176,6 +176,13 @@ impl<F: WireFormat> Comparison<'_, F> {
             self.sequences(&items, &own, path, inside);
             return Always;
         }
+        if let Some((ty, own)) = writer.definition(written).zip(reader.definition(read))
+            && ty.sort == own.sort
+            && matches!(ty.sort, Sort::EnumByName | Sort::Flags)
+        {
+            self.later(ty, Some(own));
+            return Always;
+        }
         match (from, to) {
             (Kind::Map, Kind::Map) => {
                 self.place(&written.of[0], &read.of[0], &format!("{path}[key]"), inside);
