@@ -19,6 +19,8 @@ Examples:
   fury check --schema shop.json --root Order order.fury";
 
 /// Validate a message or a record file, and say where the first damage is
+///
+/// With --schema, it also says whether a program with those types can read each message.
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Check {
@@ -31,7 +33,7 @@ pub struct Check {
 
 impl Check {
     pub fn run(self) -> Result<()> {
-        let codec = self.codec.load()?;
+        let codec = self.codec.load(self.file.as_deref())?;
         let mut input = Input::open(self.file.as_deref())?;
         input.show_progress();
         let name = input.name().to_owned();
@@ -46,6 +48,9 @@ fn summary(input: Input, codec: &Codec) -> Result<String> {
     let (mut messages, mut records) = (Messages::open(input, codec)?, 0);
     while let Some(mut message) = messages.next()? {
         message.value()?;
+        if codec.schema.is_some() {
+            message.hold_against_schema()?;
+        }
         if message.record.is_none() {
             let format = if message.format() == Format::Fory { "Fory" } else { "Fury" };
             return Ok(format!(

@@ -1,7 +1,7 @@
 //! The options that say how messages are read and written, which the subcommands share.
 
 use std::fs;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
 use fury_core::__private::Limits;
@@ -9,6 +9,7 @@ use fury_core::{Format, Fury, Mode, Schema};
 
 use crate::failure::{Failure, Result, Status, cannot};
 use crate::guide::Guide;
+use crate::input::refuse_stdin_twice;
 use crate::schema_file;
 
 #[derive(Args)]
@@ -98,7 +99,11 @@ pub struct Codec {
 }
 
 impl CodecOptions {
-    pub fn load(&self) -> Result<Codec> {
+    /// `input` is the file that the codec is for.
+    pub fn load(&self, input: Option<&Path>) -> Result<Codec> {
+        if let Some(schema) = &self.schema {
+            refuse_stdin_twice(schema, input)?;
+        }
         let load = |path: &PathBuf| schema_file::load(path, self.root.as_deref());
         let read = |path: &PathBuf| {
             fs::read(path).map_err(|error| cannot("read", &path.display().to_string(), error))

@@ -81,6 +81,14 @@ impl Read for Input {
     }
 }
 
+/// The second reader would find it empty, which passes for a record file with no records.
+pub fn refuse_stdin_twice(first: &Path, second: Option<&Path>) -> Result<()> {
+    if first == "-" && second.is_none_or(|path| path == "-") {
+        return Err(Failure::new(Status::Usage, "only one of the files can be standard input"));
+    }
+    Ok(())
+}
+
 fn progress_bar(len: Option<u64>) -> ProgressBar {
     let (bar, template) = match len {
         Some(len) => (ProgressBar::new(len), "{wide_bar} {bytes} of {total_bytes}, {eta} left"),

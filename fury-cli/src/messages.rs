@@ -1,7 +1,7 @@
 //! The messages of an input, in either wire format: a single one, or those of a record file.
 
 use fury_core::__private::frames::{HEAD, MAGIC};
-use fury_core::__private::{FrameReader, HeldDefs, Observer, Tracer, format_of};
+use fury_core::__private::{FrameReader, HeldDefs, Observer, Readable, Tracer, format_of};
 use fury_core::records::Channel;
 use fury_core::{BySchema, Decode, ErrorKind, Format, Fury, Mode, RecordPosition, Value};
 
@@ -9,6 +9,10 @@ use crate::codec::Codec;
 use crate::failure::{Failure, Result, Status};
 use crate::input::Input;
 use crate::lines::looks_like_json;
+
+/// How compressed files start, which no message does, and what unpacks them.
+const COMPRESSED: [(&[u8], &str); 3] =
+    [(b"\x1f\x8b\x08", "gzip"), (b"\x28\xb5\x2f\xfd", "zstd"), (b"\xfd7zXZ", "xz")];
 
 /// An empty file is a record file with no records.
 fn is_record_file(head: &[u8]) -> bool {
@@ -37,6 +41,8 @@ struct Readers<'c> {
     codec: &'c Codec,
     /// One for each format.
     codecs: [(Fury, Channel); 2],
+    /// A record's defs are taken in once a channel, so each pass over it has its own.
+    typed_channels: [Channel; 2],
     traced_defs: HeldDefs,
 }
 
@@ -53,16 +59,24 @@ impl<'c> Messages<'c> {
             let message = "this is text, not a message; `fury convert` reads JSON";
             return Err(Failure::new(Status::Damaged, message));
         }
+        if let Some((_, tool)) =
+            COMPRESSED.iter().find(|(magic, _)| input.head().starts_with(magic))
+        {
+            let message = format!("this is compressed; pipe it through `{tool} -dc`");
+            return Err(Failure::new(Status::Damaged, message));
+        }
         // A codec in consistent mode reads all of Fury's modes, and a schema is consent enough.
         let fory_mode = if codec.mode == Mode::KeyValue { Mode::MetaShare } else { codec.mode };
         let fury = codec.build(Format::Fury, Mode::Consistent, codec.refs.unwrap_or(true))?;
         let fory = codec.build(Format::Fory, fory_mode, codec.refs.unwrap_or(false))?;
+        let typed_channels = [&fury, &fory].map(Channel::new);
         let codecs = [fury, fory].map(|fury| (fury.clone(), Channel::new(&fury)));
         let source = match is_record_file(input.head()) {
             true => Source::Records(FrameReader::new(input, &codec.limits).into()),
             false => Source::Single(input.read_all()?, true),
         };
-        Ok(Self { source, readers: Readers { codec, codecs, traced_defs: HeldDefs::default() } })
+        let readers = Readers { codec, codecs, typed_channels, traced_defs: HeldDefs::default() };
+        Ok(Self { source, readers })
     }
 
     pub fn is_record_file(&self) -> bool {
@@ -102,27 +116,32 @@ impl<'a> Message<'a, '_> {
     }
 
     pub fn value(&mut self) -> Result<Value> {
-        match self.readers.codec.schema {
-            Some(_) => self.decode().map(|BySchema(value)| value),
-            None => self.decode(),
-        }
-    }
-
-    fn decode<T: for<'de> Decode<'de>>(&mut self) -> Result<T> {
         let index = self.codec_index();
         let Readers { codec, codecs, .. } = &mut *self.readers;
         let (fury, channel) = &mut codecs[index];
-        let decoded = match self.record {
-            Some(_) => channel.decode(self.bytes),
-            None => fury.decode_out_of_band(self.bytes, codec.buffers.iter().map(Vec::as_slice)),
+        let channel = self.record.map(|_| channel);
+        let decoded = match codec.schema {
+            Some(_) => decode(self.bytes, codec, fury, channel).map(|BySchema(value)| value),
+            None => decode(self.bytes, codec, fury, channel),
         };
         decoded.map_err(|error| self.failure(error))
+    }
+
+    /// Fails unless the schema's types can read the message, which has been found undamaged.
+    pub fn hold_against_schema(&mut self) -> Result<()> {
+        let index = self.codec_index();
+        let Readers { codec, codecs, typed_channels, .. } = &mut *self.readers;
+        let channel = self.record.map(|_| &mut typed_channels[index]);
+        match decode(self.bytes, codec, &codecs[index].0, channel) {
+            Ok(Readable) => Ok(()),
+            Err(error) => Err(self.failure(error).instead_of(Status::Damaged, Status::Schema)),
+        }
     }
 
     /// Tells `observer` about each byte, and fails as [`value`](Self::value) does.
     pub fn trace(&mut self, observer: &mut dyn Observer) -> Result<()> {
         let index = self.codec_index();
-        let Readers { codec, codecs, traced_defs } = &mut *self.readers;
+        let Readers { codec, codecs, traced_defs, .. } = &mut *self.readers;
         let channel = self.record.map(|_| traced_defs);
         let tracer = Tracer { fury: &codecs[index].0, buffers: &codec.buffers, channel };
         let traced = tracer.trace(self.bytes, observer);
@@ -149,5 +168,18 @@ impl<'a> Message<'a, '_> {
             }
             _ => failure,
         }
+    }
+}
+
+/// A record is read through the `channel` of its file.
+fn decode<T: for<'de> Decode<'de>>(
+    bytes: &[u8],
+    codec: &Codec,
+    fury: &Fury,
+    channel: Option<&mut Channel>,
+) -> fury_core::Result<T> {
+    match channel {
+        Some(channel) => channel.decode(bytes),
+        None => fury.decode_out_of_band(bytes, codec.buffers.iter().map(Vec::as_slice)),
     }
 }

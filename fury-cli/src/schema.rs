@@ -8,6 +8,7 @@ use fury_core::{Finding, Format, Fury, Verdict};
 
 use crate::codec::ModeName;
 use crate::failure::{Failure, Result, Status};
+use crate::input::refuse_stdin_twice;
 use crate::output::Output;
 use crate::schema_file;
 use crate::terminal::{FAULT, Palette, printable};
@@ -89,6 +90,7 @@ enum FormatName {
 
 impl Diff {
     fn run(self) -> Result<()> {
+        refuse_stdin_twice(&self.old, Some(&self.new))?;
         let old = schema_file::load(&self.old, self.root.as_deref())?;
         let new = schema_file::load(&self.new, self.root.as_deref())?;
         let fury = self.codec()?;

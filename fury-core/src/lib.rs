@@ -118,6 +118,8 @@ pub mod __private {
     pub use crate::schema::*;
     #[cfg(feature = "schema")]
     pub use crate::schema_file::json::{builtin_name, builtins};
+    #[cfg(feature = "schema")]
+    pub use crate::schema_file::readable::Readable;
     pub use crate::stack::{with_room, with_stack};
     pub use crate::trace::{Edge, Observer, Role, Tracer};
     pub use crate::transfer::*;

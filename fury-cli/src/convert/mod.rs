@@ -139,7 +139,7 @@ fn refuse_terminal(output: &Output) -> Result<()> {
 
 impl Convert {
     pub fn run(self) -> Result<()> {
-        let codec = self.codec.load()?;
+        let codec = self.codec.load(self.file.as_deref())?;
         let mut input = Input::open(self.file.as_deref())?;
         let mut output = Output::create(self.output.as_deref())?;
         if !output.is_terminal() {

@@ -65,7 +65,7 @@ pub struct Inspect {
 
 impl Inspect {
     pub fn run(self) -> Result<()> {
-        let codec = self.codec.load()?;
+        let codec = self.codec.load(self.file.as_deref())?;
         let mut input = Input::open(self.file.as_deref())?;
         let mut output = Output::stdout();
         if self.sizes || !output.is_terminal() {

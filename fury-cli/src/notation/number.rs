@@ -102,9 +102,10 @@ impl<'a> Literal<'a> {
         self.decimal_with(zeros).map(Value::from)
     }
 
-    /// With exactly these digits.
+    /// With exactly these digits. No decimal is a negative zero, but `-0` is also a plain integer.
     pub fn to_decimal(self) -> Option<Decimal> {
-        self.decimal_with(0)
+        let has_sign = self.text.starts_with('-') && self.text != "-0";
+        self.decimal_with(0).filter(|decimal| decimal.unscaled.is_negative() == has_sign)
     }
 
     fn decimal_with(self, more_zeros: usize) -> Option<Decimal> {

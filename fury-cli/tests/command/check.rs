@@ -54,3 +54,11 @@ fn json_is_pointed_to_convert() {
     let error = Folder::new().pipe("check", "{}").error(4);
     assert_eq!(error, "this is text, not a message; `fury convert` reads JSON");
 }
+
+#[test]
+fn a_compressed_file_is_told_from_a_damaged_one() {
+    for command in ["check", "convert --to fury"] {
+        let error = Folder::new().pipe(command, b"\x1f\x8b\x08\0\0\0\0\0\0\x03").error(4);
+        assert_eq!(error, "this is compressed; pipe it through `gzip -dc`");
+    }
+}

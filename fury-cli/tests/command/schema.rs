@@ -7,7 +7,7 @@ use std::rc::Rc;
 use fury_core::value::{Date, Decimal};
 use fury_core::{Decode, Encode, Format, Fury, Mode, Schema};
 
-use crate::support::Folder;
+use crate::support::{Folder, record_file};
 
 #[derive(Encode, Decode)]
 struct Order {
@@ -112,6 +112,7 @@ fn json_that_does_not_fit_the_schema_is_refused() {
         (r#""id":7,"#, "", "id"),
         ("Sent", "Lost", "Lost"),
         ("1970-01-02", "02/01/1970", "column 30: expected a date"),
+        ("1.50", "-0.00", "-0.00 does not fit DECIMAL"),
         ("0.1", "0.123456789123", "does not fit FLOAT32"),
     ] {
         let json = ORDER.replace(right, wrong);
@@ -132,6 +133,70 @@ fn a_cycle_keeps_its_types() {
     let node: Rc<RefCell<Node>> = fury_core::from_slice(&bytes).unwrap();
     assert!(Rc::ptr_eq(&node, &node.borrow_mut().next.take().unwrap()));
     assert_eq!(folder.pipe("convert --schema types.json --to json", bytes).text().trim_end(), json);
+}
+
+#[test]
+fn a_root_that_is_named_keeps_its_cycle() {
+    #[derive(Encode)]
+    struct Node {
+        next: Option<Rc<RefCell<Node>>>,
+    }
+    let folder = folder_with::<Vec<Node>>();
+    let json = r#"{"$fury.id":1,"value":{"next":{"$fury.ref":1}}}"#;
+    let run = |command: &str, input: &[u8]| {
+        folder.pipe(&format!("{command} --schema types.json --root Node"), input)
+    };
+    let bytes = run("convert --to fury", json.as_bytes()).bytes();
+    run("check", &bytes).bytes();
+    assert_eq!(run("convert --to json", &bytes).text().trim_end(), json);
+}
+
+#[test]
+fn a_check_says_which_record_the_types_cannot_read() {
+    #[derive(Encode)]
+    struct Old {
+        size: i64,
+        note: bool,
+    }
+    #[derive(Encode)]
+    struct New {
+        size: u8,
+        label: Option<String>,
+    }
+    let folder = folder_with::<New>();
+    let check = |input| folder.pipe("check --schema types.json", input);
+    let sizes = |sizes: [i64; 3]| record_file(sizes.map(|size| Old { size, note: true }));
+    assert!(check(sizes([1, 2, 3])).text().contains("ok, 3 records"));
+    let error = check(sizes([1, 2, 300])).error(8);
+    assert!(error.contains("record 2") && error.contains("300 does not fit UINT8"), "{error}");
+    assert!(error.contains("New.size"), "{error}");
+    let error = check(fury_core::to_vec(&order()).unwrap()).error(8);
+    assert!(error.starts_with("the data has no field size of New"), "{error}");
+
+    let whole = fury_core::to_vec(&Old { size: 300, note: true }).unwrap();
+    check(whole[..whole.len() - 1].into()).error(4);
+}
+
+#[test]
+fn standard_input_is_not_both_the_schema_and_the_data() {
+    let (folder, schema) = (Folder::new(), Schema::of::<Order>().unwrap().to_json());
+    for command in ["check --schema -", "convert - --to json --schema -", "schema diff - -"] {
+        let error = folder.pipe(command, &schema).error(2);
+        assert_eq!(error, "only one of the files can be standard input");
+    }
+}
+
+#[test]
+fn a_schema_file_may_be_saved_as_any_json_is() {
+    let (folder, clean) = (Folder::new(), Schema::of::<State>().unwrap().to_json());
+    let saved = format!("\u{feff}{}", clean.replace('\n', "\r\n"));
+    let utf16: Vec<_> = saved.encode_utf16().flat_map(u16::to_le_bytes).collect();
+    for language in ["rust", "python", "c"] {
+        let generate =
+            |schema: &[u8]| folder.pipe(&format!("gen --lang {language} -"), schema).text();
+        let expected = generate(clean.as_bytes());
+        assert_eq!([generate(saved.as_bytes()), generate(&utf16)], [&*expected; 2]);
+    }
 }
 
 #[test]

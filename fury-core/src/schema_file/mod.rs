@@ -4,6 +4,7 @@ mod check;
 mod diff;
 mod export;
 pub(crate) mod json;
+pub(crate) mod readable;
 mod resolve;
 
 use std::sync::Arc;
@@ -13,7 +14,7 @@ pub use diff::{Finding, Verdict};
 use crate::codec::Fury;
 use crate::encode::Encode;
 use crate::error::Result;
-use crate::schema::{Model, Registry};
+use crate::schema::{Definition, Model, Registry};
 
 /// A set of named types, and the type of a message's root if one is declared.
 ///
@@ -56,9 +57,11 @@ impl Schema {
         json::print(&self.file)
     }
 
-    /// The same types, with the one called `name` as the root.
+    /// The same types, with the one called `name` as the root. That is shared if any use of the
+    /// type is, so that a cycle can lead back to it.
     pub fn with_root(&self, name: &str) -> Result<Self> {
-        Self::new(json::File { root: Some(json::Use::plain(name)), ..(*self.file).clone() })
+        let root = json::Use { shared: shares(&self.model, name), ..json::Use::plain(name) };
+        Self::new(json::File { root: Some(root), ..(*self.file).clone() })
     }
 
     #[doc(hidden)]
@@ -69,6 +72,23 @@ impl Schema {
     fn new(file: json::File) -> Result<Self> {
         Ok(Self { model: resolve::resolve(&file)?.into(), file: file.into() })
     }
+}
+
+/// Whether a shared place can hold the type called `name`.
+fn shares(model: &Model, name: &str) -> bool {
+    let Some(wanted) = model.types.iter().find(|ty| ty.name == name) else { return false };
+    let is_wanted = |ty: &Definition| ty.key == wanted.key || wanted.descends_from(ty);
+    let mut pending = Vec::from_iter(model.types.iter().flat_map(Definition::nodes));
+    pending.extend(&model.root);
+    while let Some(node) = pending.pop() {
+        let members = model.definition(node).into_iter().flat_map(|ty| &ty.members);
+        let mut held = members.chain([node]).filter_map(|node| model.definition(node));
+        if node.shared && held.any(is_wanted) {
+            return true;
+        }
+        pending.extend(&node.of);
+    }
+    false
 }
 
 impl Fury {

@@ -1,9 +1,11 @@
 //! Each verdict is held against real reads, in each format and mode.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::rc::Rc;
 
+use fury_core::__private::Readable;
 use fury_core::Verdict::{self, Always, IfValuesFit, Never};
-use fury_core::{BySchema, Decode, DecodeOwned, Encode, Fury, Schema};
+use fury_core::{BySchema, Decode, DecodeOwned, Encode, Fury, Mode, Schema, Value};
 
 use super::builders;
 
@@ -18,13 +20,16 @@ fn assert_verdict<W: Encode, R: Encode + DecodeOwned>(
     for (index, builder) in builders().enumerate() {
         let writer = builder.clone().register::<W>(1).build().unwrap();
         let reader = builder.register::<R>(1).build().unwrap();
-        let findings =
-            reader.schema::<R>().unwrap().reading(&writer.schema::<W>().unwrap(), &writer);
+        let schema = reader.schema::<R>().unwrap();
+        let findings = schema.reading(&writer.schema::<W>().unwrap(), &writer);
         let verdict = Verdict::of(&findings);
         assert!(index > 0 || verdict == expected, "{findings:?}");
 
         let is_read = |sample: &&W| {
-            reader.decode(&writer.encode(sample).unwrap()).is_ok_and(|read| is_right(sample, &read))
+            let bytes = writer.encode(sample).unwrap();
+            let (read, said) = (reader.decode(&bytes), reader.with_schema(&schema).decode(&bytes));
+            assert_eq!(matches!(said, Ok(Readable)), read.is_ok(), "setting {index}: {said:?}");
+            read.is_ok_and(|read| is_right(sample, &read))
         };
         let (read, all) = (samples.iter().filter(is_read).count(), samples.len());
         // Bare fields that differ may be read right by luck.
@@ -150,6 +155,73 @@ fn cases_go_by_their_numbers() {
     assert_field::<_, Appended, _>(Always, [Old::Green], |_, r| matches!(r.value, Appended::Green));
     assert_field::<_, Old, _>(IfValuesFit, [Appended::Red, Appended::Blue], |_, _| true);
     assert_field::<_, Inserted, _>(Never, [Old::Green], |_, r| matches!(r.value, Inserted::Green));
+}
+
+#[test]
+fn a_shared_number_brings_its_type_in_each_mode() {
+    let [shared, any] =
+        [Schema::of::<One<Rc<i32>>>(), Schema::of::<One<Value>>()].map(Result::unwrap);
+    let consistent = Fury::builder().mode(Mode::Consistent).build().unwrap();
+    assert_eq!(any.reading(&shared, &consistent), []);
+    assert_eq!(Verdict::of(&shared.reading(&any, &consistent)), IfValuesFit);
+
+    assert_field::<_, Value, _>(Always, [Rc::new(7)], |_, r| r.value.as_i64() == Some(7));
+    assert_field::<Value, Rc<i32>, _>(IfValuesFit, [7.into(), "a".into()], |_, r| *r.value == 7);
+    assert_field::<_, Rc<i64>, _>(Always, [Rc::new(7)], |_, r| *r.value == 7);
+    assert_field::<_, String, _>(Never, [Rc::new(7)], |_, r| r.value == "7");
+}
+
+/// What keeps the types of one schema file from reading those of another.
+fn findings(old: &str, new: &str) -> Vec<(Verdict, String)> {
+    let [old, new] = [old, new].map(|ty| {
+        let text =
+            format!(r#"{{"fury_schema": 1, "root": "T", "types": [{{"name": "T", {ty}}}]}}"#);
+        Schema::from_json(&text).unwrap()
+    });
+    let findings = new.reading(&old, &Fury::default());
+    findings.iter().map(|finding| (finding.verdict, finding.to_string())).collect()
+}
+
+#[test]
+fn a_field_that_changes_its_key_is_not_taken_for_a_new_one() {
+    let fields = |fields: &[(&str, Option<u8>)]| {
+        let fields = fields.iter().map(|(name, tag)| {
+            let tag = tag.map(|tag| format!(r#""tag": {tag},"#)).unwrap_or_default();
+            format!(r#"{{"name": "{name}", {tag} "type": "string", "default": ""}}"#)
+        });
+        format!(r#""kind": "struct", "fields": [{}]"#, Vec::from_iter(fields).join(","))
+    };
+    let tagged = fields(&[("a", Some(1)), ("b", Some(2))]);
+    let lost = "T.a: it goes by a, and the reader looks for #1";
+    assert_eq!(findings(&fields(&[("a", None)]), &tagged), [(Never, lost.into())]);
+    let swapped = findings(&tagged, &fields(&[("a", Some(2)), ("b", Some(1))]));
+    assert_eq!(swapped[0], (Never, "T.a: it goes by #1, and the reader looks for #2".into()));
+    assert_eq!(findings(&tagged, &fields(&[("old_a", Some(1)), ("a", Some(3))])), []);
+}
+
+#[test]
+fn flags_go_by_their_bits() {
+    let flags = |cases: &[(&str, u8)]| {
+        let cases =
+            cases.iter().map(|(name, bits)| format!(r#"{{"name": "{name}", "number": {bits}}}"#));
+        format!(r#""kind": "flags", "cases": [{}]"#, Vec::from_iter(cases).join(","))
+    };
+    let old = flags(&[("READ", 1), ("WRITE", 2), ("ALL", 3)]);
+    let more = flags(&[("READ", 1), ("WRITE", 2), ("EDIT", 3), ("RUN", 4), ("ALL", 7)]);
+    assert_eq!(findings(&old, &more), []);
+    let lacking = findings(&more, &old);
+    assert!(lacking.contains(&(IfValuesFit, "T.RUN: the reader lacks this flag".into())));
+    let inserted = flags(&[("READ", 1), ("RUN", 2), ("WRITE", 4)]);
+    assert_eq!(findings(&old, &inserted), [(Never, "T.WRITE: it is read as RUN".into())]);
+}
+
+#[test]
+fn a_case_that_goes_by_name_is_named() {
+    let names = |cases| format!(r#""kind": "enum", "by_name": true, "cases": [{cases}]"#);
+    let (old, new) = (names(r#"{"name": "A"}"#), names(r#"{"name": "B"}, {"name": "A"}"#));
+    assert_eq!(findings(&old, &new), []);
+    let lacking = "T.B: the reader has no case of this name";
+    assert_eq!(findings(&new, &old), [(IfValuesFit, lacking.into())]);
 }
 
 #[test]

@@ -2,6 +2,7 @@
 
 mod diff;
 mod files;
+mod readable;
 mod types;
 mod values;
 
