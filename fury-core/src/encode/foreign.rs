@@ -5,7 +5,9 @@ use std::sync::Arc;
 use super::{Encoder, TypeRef};
 use crate::error::{Result, error};
 use crate::format::WireFormat;
-use crate::schema::{FieldDef, FieldType, Identity, Kind, Mode, TypeDef, TypeKey, UserType};
+use crate::schema::{
+    FieldDef, FieldType, Format, Identity, Kind, Mode, TypeDef, TypeKey, UserType,
+};
 
 impl<F: WireFormat> Encoder<'_, F> {
     /// The struct that `def` defines.
@@ -17,7 +19,18 @@ impl<F: WireFormat> Encoder<'_, F> {
     /// An enum, union or ext.
     pub fn foreign_type(&mut self, kind: Kind, identity: &Identity) -> Result<TypeRef> {
         let key = TypeKey::of_content((kind, identity));
-        self.cached_type(key, |_| Ok(TypeDef::foreign(kind, false, identity.clone()).into()))
+        // Its type meta is then the identity alone, and only the registry can tell its kind.
+        let hides_kind = F::FORMAT == Format::Fury && self.settings.mode == Mode::Consistent;
+        self.cached_type(key, |catalog| {
+            if hides_kind && !identity.is_anonymous() && catalog.find(identity).is_none() {
+                return Err(error!(
+                    Unregistered,
+                    "in consistent mode nothing would say that {identity} is of the kind {kind}; \
+                     register it"
+                ));
+            }
+            Ok(TypeDef::foreign(kind, false, identity.clone()).into())
+        })
     }
 
     /// Whether a struct of `def` can stand with no type meta where `declared` is declared.

@@ -3,8 +3,8 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use fury_core::ErrorKind::{self, Malformed, Truncated};
-use fury_core::value::Record;
-use fury_core::{Value, from_slice, to_vec};
+use fury_core::value::{EnumCase, ExtBytes, Record, UnionCase};
+use fury_core::{Fury, Identity, Value, from_slice, to_vec};
 
 use crate::support::*;
 
@@ -163,4 +163,18 @@ fn readers_take_what_writers_never_write() {
     assert_eq!(from_slice::<&[u8]>(&hex("0e ff 14 00 01 07")).unwrap(), [7]);
     let streamed = hex("46 ff 10 01 88 27 27 01 02");
     assert_eq!(from_slice::<BTreeMap<u8, u8>>(&streamed).unwrap(), [(1, 2)].into());
+}
+
+#[test]
+fn an_unregistered_enum_union_or_ext_in_consistent_mode() {
+    let identity = || Identity::from("a.Type");
+    let values: [Value; 3] = [
+        EnumCase { identity: identity(), case: 0 }.into(),
+        UnionCase::new(identity(), 0, Value::from(1)).into(),
+        ExtBytes { identity: identity(), bytes: vec![1] }.into(),
+    ];
+    for value in values {
+        assert_fails(consistent().encode(&value), ErrorKind::Unregistered, "");
+        assert_eq!(copy(&Fury::default(), &value), value);
+    }
 }
