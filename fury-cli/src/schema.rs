@@ -125,7 +125,7 @@ fn print(title: &str, findings: &[Finding], output: &mut Output) -> io::Result<(
     let answer = |verdict| match verdict {
         Verdict::Always => "yes".into(),
         Verdict::IfValuesFit => "partly".into(),
-        Verdict::Never => Palette::of(&io::stdout()).paint(FAULT, "no").to_string(),
+        _ => Palette::of(&io::stdout()).paint(FAULT, "no").to_string(),
     };
     writeln!(output, "{title}: {}", answer(Verdict::of(findings)))?;
     findings.iter().try_for_each(|finding| {

@@ -19,6 +19,7 @@ use crate::schema::{Definition, Format, Kind, Model, Node, Settings, Sort, TypeK
 
 /// Whether a reader gets the values that a writer wrote. The worse verdict is the greater.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[non_exhaustive]
 pub enum Verdict {
     /// Every value is read.
     Always,
