@@ -19,7 +19,7 @@ use crate::key_size::{Scale, Size, Task};
 use crate::types::Context;
 
 /// The default of `max_hashed_bytes`.
-pub const MAX_HASHED_BYTES: usize = 64 << 20;
+pub const MAX_HASHED_BYTES: usize = 1 << 30;
 /// What each byte of a message adds to that.
 const PER_MESSAGE_BYTE: usize = 1024;
 

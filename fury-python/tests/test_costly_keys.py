@@ -47,8 +47,10 @@ class Owner:
     keys: Any
 
 
-def new_codec(**settings):
-    return registering(fury.Fury(**settings), Frozen, FrozenAttrs, FrozenModel, Pair, Owner)
+def new_codec(max_hashed_bytes=64 << 20, **settings):
+    """Below the default, so that small inputs reach the limit."""
+    codec = fury.Fury(max_hashed_bytes=max_hashed_bytes, **settings)
+    return registering(codec, Frozen, FrozenAttrs, FrozenModel, Pair, Owner)
 
 
 def as_dict(codec, keys):
@@ -185,6 +187,12 @@ def test_ordinary_keys_need_none_of_the_option(name):
         assert round_trip(codec, value) == value
 
 
+def test_the_default_takes_many_keys_that_share_one_large_part():
+    codec, shared = registering(fury.Fury(), Frozen), tuple(range(1000))
+    keys = {Frozen(shared, n) for n in range(10_000)}
+    assert codec.loads(codec.dumps(keys)) == keys
+
+
 def test_a_large_key_may_be_shared_by_many_dicts():
     keys = [frozenset(range(10_000)), tuple(range(100)), "long" * 10_000]
     value = [dict.fromkeys([*keys, (keys[2],)]) for _ in range(2000)]
@@ -235,7 +243,7 @@ def test_collisions_inside_colliding_frozensets_count():
 
 def test_huge_ints_that_collide_with_decimals_are_refused():
     ints = [PRIME << 70_000 + n for n in range(16)]
-    assert_refused_in_every_table(fury.Fury(), [*ints, *(Decimal(n * PRIME) for n in range(16))])
+    assert_refused_in_every_table(new_codec(), [*ints, *(Decimal(n * PRIME) for n in range(16))])
 
 
 @in_own_process
