@@ -88,11 +88,12 @@ class Grid:
 
 
 def untyped(mode: str, **settings: Any) -> fury.Fury:
-    return fury.Fury(mode=mode, **settings)
+    # The default allows a second of hashing, which a sanitizer turns into a timeout.
+    return fury.Fury(mode=mode, max_hashed_bytes=64 << 20, **settings)
 
 
 def evolved(mode: str, **settings: Any) -> fury.Fury:
-    codec = fury.Fury(mode=mode, **settings)
+    codec = untyped(mode, **settings)
     for cls in (Point, Color, Node, Team, Person, Contact, Shape, Grid):
         codec.register(cls, id=vector_types.IDS[getattr(vector_types, cls.__name__)])
     return codec
