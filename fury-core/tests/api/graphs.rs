@@ -284,3 +284,12 @@ fn a_key_that_goes_by_address_costs_nothing_for_what_it_points_to() {
     let by_content = fury.decode::<Vec<HashSet<Rc<String>>>>(&message);
     assert_fails(by_content, ErrorKind::Limit, "[2][0]");
 }
+
+#[test]
+fn a_tuple_that_is_shared_under_two_types_is_copied_unless_it_can_change() {
+    let pair = Rc::new((0, 1));
+    let twice = (pair.clone(), pair);
+    assert_reads(&twice, (Rc::new((0i64, 1i64)), Rc::new((0.0, 1.0))));
+    let cells = read_as::<(Link<(i64, i64)>, Link<(f64, f64)>)>(&Fury::default(), &twice);
+    assert_fails(cells, ErrorKind::TypeMismatch, "[1]");
+}
