@@ -1,4 +1,4 @@
-//! The sessions in `docs/cli.md` are what the command does.
+//! The examples in `docs/cli.md` are what the command does.
 
 use std::env;
 use std::process::Command;
@@ -10,10 +10,10 @@ fn the_manual_shows_real_output() {
     let (folder, manual) = (Folder::new(), String::from_utf8(project_file("docs/cli.md")).unwrap());
     let path = format!("{}:{}", program().parent().unwrap().display(), env::var("PATH").unwrap());
     let blocks = manual.split("```console").skip(1).map(|rest| rest.split("\n```").next().unwrap());
-    let sessions: Vec<_> = blocks.flat_map(|block| block.split("\n$ ").skip(1)).collect();
-    assert!(sessions.len() > 10);
-    for session in sessions {
-        let (line, shown) = session.split_once('\n').unwrap_or((session, ""));
+    let examples: Vec<_> = blocks.flat_map(|block| block.split("\n$ ").skip(1)).collect();
+    assert!(examples.len() > 10);
+    for example in examples {
+        let (line, shown) = example.split_once('\n').unwrap_or((example, ""));
         // The manual brings its own inputs.
         if let Some(name) = line.strip_prefix("cat ").filter(|name| !folder.path(name).exists()) {
             folder.write(name, shown);

@@ -38,6 +38,7 @@ fn assert_verdict<W: Encode, R: Encode + DecodeOwned>(
             Always => read == all,
             IfValuesFit => 0 < read && read < all,
             Never => read == 0 || read < all && has_bare_fields,
+            other => panic!("{other:?} has no rule here"),
         };
         assert!(agrees, "setting {index}: {read} of {all} were read, with {findings:?}");
     }
