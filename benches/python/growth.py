@@ -9,14 +9,16 @@ from timing import Timer, run_rounds
 from workloads import Workload
 
 _FACTOR = 10
+# pyfory refuses messages of this size by default.
+_PEER = "pickle"
 
-HEADER = (
-    "| Workload | Peak memory over the output / the result | Time an item at 10x |\n|---|--:|--:|"
-)
+HEADER = f"""\
+| Workload | Peak memory over the output / the result | Time an item at 10x | Of `{_PEER}` |
+|---|--:|--:|--:|"""
 
 
-def _trial(workload: Workload) -> Trial:
-    trial = prepare(BASELINE, workload)
+def _trial(codec: str, workload: Workload) -> Trial:
+    trial = prepare(codec, workload)
     assert isinstance(trial, Trial)
     return trial
 
@@ -31,23 +33,25 @@ def _peak_over_result(call: Callable[[], object]) -> float:
     return peak / kept
 
 
-def _best_ns(trial: Trial, rounds: int | None, seconds: float) -> list[float]:
-    timers = [Timer(trial.encode), Timer(trial.decode)]
+def _best_ns(workload: Workload, rounds: int | None, seconds: float) -> list[float]:
+    trials = [_trial(codec, workload) for codec in (BASELINE, _PEER)]
+    timers = [Timer(call) for trial in trials for call in (trial.encode, trial.decode)]
     run_rounds(timers, rounds, seconds)
     return [timer.best_ns for timer in timers]
 
 
 def row(name: str, workload: Workload, rounds: int | None, seconds: float) -> str:
     """The two sizes do not take turns, as the larger would slow the collections of the smaller."""
-    one = _trial(workload)
-    peaks = [_peak_over_result(call) for call in (one.encode, one.decode)]
-    before = _best_ns(one, rounds, seconds / 2)
+    ours = _trial(BASELINE, workload)
+    peaks = [_peak_over_result(call) for call in (ours.encode, ours.decode)]
+    before = _best_ns(workload, rounds, seconds / 2)
 
-    copies = [one.decode() for _ in range(_FACTOR)]
+    copies = [ours.decode() for _ in range(_FACTOR)]
     if isinstance(workload.value, list):
         copies = [item for copy in copies for item in copy]
-    after = _best_ns(_trial(replace(workload, value=copies)), rounds, seconds / 2)
+    after = _best_ns(replace(workload, value=copies), rounds, seconds / 2)
 
     growths = [many / few / _FACTOR for few, many in zip(before, after, strict=True)]
-    cells = [" / ".join(f"{ratio:.2f}" for ratio in pair) for pair in (peaks, growths)]
+    pairs = peaks, growths[:2], growths[2:]
+    cells = [" / ".join(f"{ratio:.2f}" for ratio in pair) for pair in pairs]
     return f"| {name} | {' | '.join(cells)} |"
