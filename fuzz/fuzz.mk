@@ -30,6 +30,8 @@ chosen_fuzzers = $(strip $(foreach name,$(FUZZERS),$(if $(findstring $(or $(ONLY
 fuzz:
 	$(MAKE) --jobs=1 $(addprefix fuzz-,$(or $(chosen_fuzzers),$(error ONLY matches none of: $(FUZZERS))))
 
+# To find uses after return, the sanitizer would leak 11 MB each time that a deep value changes stacks.
+$(CARGO_FUZZERS:%=fuzz-%): export ASAN_OPTIONS := detect_stack_use_after_return=0
 $(CARGO_FUZZERS:%=fuzz-%): fuzz-%: fuzz-seeds fuzz-tools
 	mkdir -p $(FUZZ)/corpus/$*
 	PATH="$(abspath $(FUZZ))/bin:$$PATH" cargo +nightly fuzz run --sanitizer address \
