@@ -176,7 +176,12 @@ impl<'py> Walker<'_, 'py> {
             Plain::STR => self.write_scalars(e, list, (Plain::STR, element), Expected::SETTLED),
             Plain::EMPTY => self
                 .unless_inside_itself(e, list, |this, e| this.write_sequence(e, list, hint, true)),
-            _ => self.write_items::<F, true>(e, list, hint),
+            taken => {
+                let expected = e.expect(Position::Element, Some(&element.ty));
+                let is_known = expected.settled && !expected.nullable;
+                let classes = if is_known { taken } else { Plain::of_items(list) };
+                self.write_items::<F, true>(e, list, hint, classes)
+            }
         }
     }
 
@@ -192,27 +197,28 @@ impl<'py> Walker<'_, 'py> {
         if element.plain.has_any(Plain::FLOAT) && all_floats(list) {
             return write_floats(e, list);
         }
-        match Some(Plain::of_items(list)).filter(|classes| element.plain.has_all(*classes)) {
+        let classes = Plain::of_items(list);
+        match element.plain.has_all(classes).then_some(classes) {
             Some(Plain::INT) => self.write_scalars(e, list, (Plain::INT, element), any),
             Some(Plain::STR) => self.write_scalars(e, list, (Plain::STR, element), any),
             Some(Plain::DICT) => self.write_containers::<F, true>(e, list, element),
             Some(Plain::LIST) => self.write_containers::<F, false>(e, list, element),
-            _ => self.write_items::<F, false>(e, list, hint),
+            _ => self.write_items::<F, false>(e, list, hint, classes),
         }
     }
 
-    /// Writes any list that is not empty. With `DECLARED` constant, most of its header is too.
+    /// Writes any list that is not empty, and whose items are of `classes`. With `DECLARED`
+    /// constant, most of its header is too.
     #[inline(never)]
     fn write_items<F: WireFormat, const DECLARED: bool>(
         &mut self,
         e: &mut Encoder<'_, F>,
         list: &Bound<'py, PyList>,
         hint: &Hint,
+        classes: Plain,
     ) -> Result<()> {
         let (len, element) = (list.len(), &hint.args[0]);
         let expected = e.expect(Position::Element, DECLARED.then_some(&element.ty));
-        let is_known = expected.settled && !expected.nullable && element.plain != Plain::EMPTY;
-        let classes = if is_known { element.plain } else { Plain::of_items(list) };
         self.unless_inside_itself(e, list, |this, e| {
             if !element.plain.has_all(classes) {
                 return this.write_sequence(e, list, hint, DECLARED);
@@ -326,8 +332,8 @@ impl<'py> Walker<'_, 'py> {
         for index in first..first + run.size {
             self.pulse.at(index)?;
             let [key, value] = next_entry(dict, position).ok_or_else(changed)?;
-            let written = match key.cast_exact::<PyString>() {
-                Ok(text) if has_text_keys => write_string(&mut e.out, text),
+            let written = match exactly::<PyString>(&key) {
+                Some(text) if has_text_keys => write_string(&mut e.out, text),
                 _ => self.write_apart(e, &key, key_hint, &key_spot),
             };
             let locate = |error: Error| error.in_entry(index, key_label(&key));
