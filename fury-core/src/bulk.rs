@@ -19,6 +19,10 @@ impl Fury {
     /// The exception is the Fury format's [`Mode::MetaShare`](crate::Mode::MetaShare), whose
     /// header holds the value's length: there the message is built in memory first. After an
     /// error, `writer` may have been given the start of the message. It is not flushed.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`encode`](Self::encode), and [`Io`](crate::ErrorKind::Io).
     pub fn encode_to<T: Encode + ?Sized>(&self, mut writer: impl Write, value: &T) -> Result<()> {
         if !can_stream(&self.0.engine.settings) {
             return Ok(writer.write_all(&self.encode(value)?)?);
@@ -30,6 +34,10 @@ impl Fury {
     }
 
     /// Reads the rest of `reader` as one message, which is held in memory meanwhile.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`decode`](Self::decode), and [`Io`](crate::ErrorKind::Io).
     pub fn decode_from<T: DecodeOwned>(&self, mut reader: impl Read) -> Result<T> {
         let mut message = Vec::new();
         reader.read_to_end(&mut message)?;
@@ -54,6 +62,10 @@ impl Fury {
     /// assert_eq!(back.as_ptr(), taken[0].as_ptr());
     /// # Ok::<(), fury_core::Error>(())
     /// ```
+    ///
+    /// # Errors
+    ///
+    /// Those of [`encode`](Self::encode).
     pub fn encode_out_of_band<T: Encode + ?Sized>(
         &self,
         value: &T,
@@ -67,6 +79,10 @@ impl Fury {
     }
 
     /// Reads a message with its out-of-band `buffers`. The result may borrow from all of them.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`decode`](Self::decode). It fails too if a buffer is missing.
     pub fn decode_out_of_band<'de, T: Decode<'de>>(
         &self,
         message: &'de [u8],

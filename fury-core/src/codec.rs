@@ -59,18 +59,34 @@ impl Fury {
     }
 
     /// Writes `value` as one message.
+    ///
+    /// # Errors
+    ///
+    /// Fails on a value that would not read back as it is, such as a cycle with `refs` off, a
+    /// `Some(None)` or an unregistered type behind a trait object; at a limit; and when an
+    /// [`Adapter`](crate::Adapter) or [`Ext`](crate::Ext) does. The error has the path to the
+    /// value.
     pub fn encode<T: Encode + ?Sized>(&self, value: &T) -> Result<Vec<u8>> {
         let mut bytes = Vec::new();
         self.encode_into(&mut bytes, value).map(|()| bytes)
     }
 
     /// Appends one message to `buffer`, whose content is unchanged on an error.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`encode`](Self::encode).
     #[inline]
     pub fn encode_into<T: Encode + ?Sized>(&self, buffer: &mut Vec<u8>, value: &T) -> Result<()> {
         self.0.engine.write(&mut VecSink(buffer), &self.0.registry, Root(value))
     }
 
     /// Reads the one message that `bytes` holds. The result may borrow from it.
+    ///
+    /// # Errors
+    ///
+    /// Fails unless `bytes` is one whole, well-formed message within the limits, whose value a `T`
+    /// holds exactly. The error has the offset and the path.
     #[inline]
     pub fn decode<'de, T: Decode<'de>>(&self, bytes: &'de [u8]) -> Result<T> {
         let read = || self.0.engine.read(bytes, &self.0.registry, Root(PhantomData::<T>));
@@ -120,16 +136,40 @@ impl<'de, T: Decode<'de>> ReadRoot<'de> for Root<PhantomData<T>> {
 static DEFAULT: LazyLock<Fury> = LazyLock::new(Fury::default);
 
 /// Writes `value` with the default codec, which has no registered types.
+///
+/// # Errors
+///
+/// Those of [`Fury::encode`].
 pub fn to_vec<T: Encode + ?Sized>(value: &T) -> Result<Vec<u8>> {
     DEFAULT.encode(value)
 }
 
 /// Reads a message with the default codec. The result may borrow from `bytes`.
+///
+/// ```
+/// let bytes = fury_core::to_vec(&("bash", 5))?;
+/// let (name, version): (&str, u8) = fury_core::from_slice(&bytes)?;
+/// assert_eq!((name, version), ("bash", 5));
+/// # Ok::<(), fury_core::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// Those of [`Fury::decode`].
 pub fn from_slice<'de, T: Decode<'de>>(bytes: &'de [u8]) -> Result<T> {
     DEFAULT.decode(bytes)
 }
 
 /// Sets up a [`Fury`]. Mistakes are reported by [`build`](Self::build).
+///
+/// ```
+/// use fury_core::{ErrorKind, Format, Fury};
+///
+/// let fury = Fury::builder().format(Format::Fory).max_depth(1).build()?;
+/// assert!(fury.encode(&vec![1, 2]).is_ok());
+/// assert_eq!(fury.encode(&vec![vec![1, 2]]).unwrap_err().kind(), ErrorKind::Limit);
+/// # Ok::<(), fury_core::Error>(())
+/// ```
 #[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct FuryBuilder {
@@ -226,7 +266,13 @@ impl FuryBuilder {
         self
     }
 
-    /// Makes the codec. It fails if two registrations clash or one is out of range.
+    /// Makes the codec.
+    ///
+    /// # Errors
+    ///
+    /// [`Config`](crate::ErrorKind::Config) if two registrations clash, if one is out of range or
+    /// of a built-in type, for the Fory format in [`Mode::KeyValue`], and for a `max_fields` above
+    /// 65,535.
     pub fn build(self) -> Result<Fury> {
         let mut registry = Registry::default();
         #[cfg(feature = "schema")]

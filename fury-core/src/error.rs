@@ -45,7 +45,7 @@ pub enum ErrorKind {
 }
 
 /// Where a record stands in its file.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct RecordPosition {
     /// How many records come before it.
@@ -55,6 +55,18 @@ pub struct RecordPosition {
 }
 
 /// A failure to encode or decode: what went wrong, at which byte, and in which field.
+///
+/// ```
+/// use fury_core::{Decode, Encode, ErrorKind};
+///
+/// #[derive(Encode, Decode, Debug)]
+/// struct Sizes<T> { all: Vec<T> }
+///
+/// let bytes = fury_core::to_vec(&Sizes { all: vec![7, 300] })?;
+/// let error = fury_core::from_slice::<Sizes<i8>>(&bytes).unwrap_err();
+/// assert_eq!((error.kind(), error.path().as_str()), (ErrorKind::Inexact, "Sizes.all[1]"));
+/// # Ok::<(), fury_core::Error>(())
+/// ```
 pub struct Error(Box<Details>);
 
 struct Details {

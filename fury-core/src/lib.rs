@@ -23,6 +23,31 @@
 //! [`to_vec`] and [`from_slice`] need no set-up. [`Fury`] adds settings and registered types,
 //! [`Value`] reads a message with no types at hand, and the [`Encode`](macro@Encode) derive lists
 //! the attributes. [`records`] has channels and files of many messages.
+//!
+//! # Cargo features
+//!
+//! None is on by default, and each only adds.
+//!
+//! | Feature | Adds |
+//! |---|---|
+//! | `schema` | `Schema` and `BySchema`: schema files, comparing two, and reading by one |
+//! | `serde` | `Serde` and `AsSerde`, for types that implement serde's traits |
+//! | `uniffi`, `rustbif` | The module `bridges`, for the formats of those libraries |
+//! | `arrow` | `ArrowTable`, and both traits for the `RecordBatch` of arrow 60 |
+//! | `bytes`, `jiff`, `rust_decimal`, `smallvec`, `uuid` | Both traits for the types of version 1 of that crate |
+//! | `half`, `indexmap` | The same for version 2 |
+//! | `chrono`, `hashbrown`, `ndarray`, `num-bigint` | The same for versions 0.4, 0.17, 0.17 and 0.5 |
+//!
+//! A feature stays with the version named here. An incompatible one would get a feature of its own.
+//!
+//! # What is stable
+//!
+//! All that this documentation shows is kept. What it hides serves the derives and may change in any
+//! release. That includes the items of [`Encode`](trait@Encode) and [`Decode`](trait@Decode), so
+//! implement those only by deriving them or through [`polymorphic!`]. The wording of errors and the
+//! output of `Debug` may change too.
+
+#![cfg_attr(docsrs, feature(doc_cfg))]
 
 // Each module uses only those above it. Those that allow missing docs are public through
 // `__private` alone, apart from the few items that are exported below.
@@ -75,12 +100,8 @@ pub mod records;
 mod schema_file;
 
 #[cfg(any(feature = "rustbif", feature = "uniffi"))]
-mod bridge;
+pub mod bridges;
 
-#[cfg(feature = "rustbif")]
-pub use bridge::rustbif::Rustbif;
-#[cfg(feature = "uniffi")]
-pub use bridge::uniffi::Uniffi;
 pub use codec::{Fury, FuryBuilder, from_slice, to_vec};
 pub use decode::{Decode, DecodeOwned};
 pub use encode::Encode;
@@ -91,7 +112,7 @@ pub use schema::{Format, Identity, Mode};
 pub use schema_file::{Finding, Schema, Verdict};
 #[cfg(feature = "serde")]
 pub use serde::{AsSerde, Serde};
-pub use types::adapter::{Adapter, Owned};
+pub use types::adapter::{Adapter, AsOwned};
 pub use types::array::Array;
 #[cfg(feature = "arrow")]
 pub use types::arrow::ArrowTable;
@@ -107,7 +128,7 @@ pub use value::{UnknownCase, UnknownFields, Value};
 #[doc(hidden)]
 pub mod __private {
     #[cfg(any(feature = "rustbif", feature = "uniffi"))]
-    pub use crate::bridge::Bridge;
+    pub use crate::bridges::bridge::Bridge;
     pub use crate::decode::*;
     pub use crate::encode::*;
     pub use crate::engine::*;

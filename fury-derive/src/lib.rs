@@ -19,6 +19,7 @@ use crate::model::Model;
 /// A newtype is written as its content, so one that contains only itself, as
 /// `struct Tree(Vec<Tree>)` does, has no wire type and does not compile: give the field a name.
 /// An enum's cases go by position or by `tag`, never by their discriminant.
+/// The generated code names the crate `fury_core`, so do not rename that dependency.
 ///
 /// # On a type
 ///

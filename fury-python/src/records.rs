@@ -116,7 +116,7 @@ impl FrameWriter {
         let (file, is_empty, torn) = opened.map_err(|error| raise(py, error, "DecodeError"))?;
         let limits = &codec.get().settings.limits;
         let frames = Some(core::FrameWriter::new(Output::Own(file), is_empty, limits));
-        let torn = torn.map(|torn| (torn.position.number, torn.position.offset, torn.len));
+        let torn = torn.map(|torn| (torn.position.number, torn.position.offset, torn.cut_bytes));
         Ok((Self { codec, frames }, torn))
     }
 

@@ -4,7 +4,7 @@
 
 use std::sync::LazyLock;
 
-use fury_core::Rustbif;
+use fury_core::bridges::Rustbif;
 use fury_fuzz::bridge_types::InRustbif;
 use fury_fuzz::{FURY, assert_bridged};
 

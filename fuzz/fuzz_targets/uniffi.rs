@@ -4,7 +4,7 @@
 
 use std::sync::LazyLock;
 
-use fury_core::Uniffi;
+use fury_core::bridges::Uniffi;
 use fury_fuzz::bridge_types::InUniffi;
 use fury_fuzz::{FURY, assert_bridged};
 

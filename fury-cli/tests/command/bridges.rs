@@ -1,4 +1,5 @@
-use fury_core::{Decode, Encode, Rustbif, Schema, Uniffi};
+use fury_core::bridges::{Rustbif, Uniffi};
+use fury_core::{Decode, Encode, Schema};
 
 use crate::support::{Folder, record_file};
 

@@ -33,7 +33,7 @@ use crate::wire::Reader;
 
 /// A type whose values can be read from a message that lives for `'de`.
 ///
-/// Derive it: `#[derive(Decode)]`. The items of the trait are internal. For a layout of your own,
+/// [Derive it](macro@crate::Decode): the items of the trait are internal. For a layout of your own,
 /// see [`Ext`](crate::Ext) and [`Adapter`](crate::Adapter).
 #[diagnostic::on_unimplemented(
     message = "`{Self}` cannot be decoded",
@@ -131,6 +131,17 @@ pub trait Decode<'de>: Sized {
 }
 
 /// A type that can be read from a message of any lifetime, because it borrows nothing.
+///
+/// ```
+/// use fury_core::{DecodeOwned, Encode, Result};
+///
+/// fn deep_copy<T: Encode + DecodeOwned>(value: &T) -> Result<T> {
+///     fury_core::from_slice(&fury_core::to_vec(value)?)
+/// }
+///
+/// assert_eq!(deep_copy(&vec![String::from("a")])?, ["a"]);
+/// # Ok::<(), fury_core::Error>(())
+/// ```
 pub trait DecodeOwned: for<'de> Decode<'de> {}
 
 impl<T: for<'de> Decode<'de>> DecodeOwned for T {}

@@ -28,8 +28,27 @@ use crate::wire::Writer;
 
 /// A type whose values can be written.
 ///
-/// Derive it: `#[derive(Encode)]`. The items of the trait are internal. For a layout of your own,
+/// [Derive it](macro@crate::Encode): the items of the trait are internal. For a layout of your own,
 /// see [`Ext`](crate::Ext) and [`Adapter`](crate::Adapter).
+///
+/// ```
+/// use fury_core::{Decode, Encode};
+///
+/// #[derive(Encode, Decode)]
+/// struct Package<'a> {
+///     #[fury(tag = 1)]
+///     name: &'a str,
+///     #[fury(default, fixed)]
+///     checksum: u64,
+///     #[fury(skip)]
+///     is_installed: bool,
+/// }
+///
+/// let bytes = fury_core::to_vec(&Package { name: "bash", checksum: 7, is_installed: true })?;
+/// let back: Package = fury_core::from_slice(&bytes)?;
+/// assert_eq!((back.name, back.checksum, back.is_installed), ("bash", 7, false));
+/// # Ok::<(), fury_core::Error>(())
+/// ```
 #[diagnostic::on_unimplemented(
     message = "`{Self}` cannot be encoded",
     note = "derive `Encode` for it, or mark the field `#[fury(skip)]` or `#[fury(with = ...)]`"

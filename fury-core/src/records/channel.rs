@@ -13,6 +13,24 @@ use crate::wire::VecSink;
 /// The two directions are independent. A message that fails, to encode or to decode, does not
 /// spoil the next. Only the Fury format's meta-share mode has defs to save; other messages stand on
 /// their own, on a channel too.
+///
+/// ```
+/// use fury_core::records::Channel;
+/// use fury_core::{Decode, Encode, Fury};
+///
+/// #[derive(Encode, Decode)]
+/// struct Reading { celsius: f32 }
+///
+/// let fury = Fury::default();
+/// let (mut here, mut there) = (Channel::new(&fury), Channel::new(&fury));
+/// let first = here.encode(&Reading { celsius: 20.5 })?;
+/// let second = here.encode(&Reading { celsius: 21.0 })?;
+/// assert!(second.len() < first.len());
+///
+/// assert_eq!(there.decode::<Reading>(&first)?.celsius, 20.5);
+/// assert_eq!(there.decode::<Reading>(&second)?.celsius, 21.0);
+/// # Ok::<(), fury_core::Error>(())
+/// ```
 #[derive(Debug)]
 pub struct Channel {
     fury: Fury,
@@ -27,12 +45,20 @@ impl Channel {
     }
 
     /// Writes `value` as the next message.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`Fury::encode`].
     pub fn encode<T: Encode + ?Sized>(&mut self, value: &T) -> Result<Vec<u8>> {
         let mut bytes = Vec::new();
         self.encode_into(&mut bytes, value).map(|()| bytes)
     }
 
     /// Appends the next message to `buffer`, whose content is unchanged on an error.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`Fury::encode`].
     pub fn encode_into<T: Encode + ?Sized>(
         &mut self,
         buffer: &mut Vec<u8>,
@@ -43,6 +69,11 @@ impl Channel {
     }
 
     /// Reads the other end's next message. The result may borrow from it.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`Fury::decode`]. If a message that brought defs was lost, it fails until the other
+    /// end calls [`restart`](Self::restart).
     pub fn decode<'de, T: Decode<'de>>(&mut self, message: &'de [u8]) -> Result<T> {
         self.fury.receive(message, Receiving { buffers: None, channel: Some(&mut self.held) })
     }

@@ -10,13 +10,13 @@ use crate::error::{ErrorKind, RecordPosition, Result};
 use crate::schema::Limits;
 
 /// What opening to append has cut off: the start of a record whose writer stopped short.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct TornTail {
     /// Where the record stood, which is where the next one will.
     pub position: RecordPosition,
     /// How many bytes of it there were.
-    pub len: u64,
+    pub cut_bytes: u64,
 }
 
 /// A file that one [`RecordWriter`](super::RecordWriter) has locked for itself.
@@ -60,9 +60,9 @@ impl RecordFile {
             if fault.kind() != ErrorKind::TornTail {
                 return Err(fault);
             }
-            let len = locked.file.metadata()?.len().saturating_sub(position.offset);
+            let cut_bytes = locked.file.metadata()?.len().saturating_sub(position.offset);
             locked.file.set_len(position.offset)?;
-            torn_tail = Some(TornTail { position, len });
+            torn_tail = Some(TornTail { position, cut_bytes });
         }
         Ok((locked, position.offset == 0, torn_tail))
     }

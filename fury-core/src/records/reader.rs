@@ -1,5 +1,6 @@
 //! Reading record files.
 
+use std::fmt;
 use std::fs::File;
 use std::io::Read;
 use std::path::Path;
@@ -18,6 +19,10 @@ pub struct RecordReader<R> {
 
 impl RecordReader<File> {
     /// Opens the file at `path`.
+    ///
+    /// # Errors
+    ///
+    /// [`Io`](ErrorKind::Io) if it cannot be opened. Nothing is read yet.
     pub fn open(fury: &Fury, path: impl AsRef<Path>) -> Result<Self> {
         Ok(Self::new(fury, File::open(path)?))
     }
@@ -30,6 +35,8 @@ impl<R: Read> RecordReader<R> {
     }
 
     /// The next record, which may borrow from the reader, or `None` at the end.
+    ///
+    /// # Errors
     ///
     /// An error names its [`record`](crate::Error::record). What the next call does depends on it:
     ///
@@ -59,7 +66,17 @@ impl<R: Read> RecordReader<R> {
     /// 0 if the next record is not damaged.
     ///
     /// If type defs were lost with it, the records that need them fail to decode, for at most a MiB.
+    ///
+    /// # Errors
+    ///
+    /// [`Io`](ErrorKind::Io) if the input fails.
     pub fn skip_damaged(&mut self) -> Result<u64> {
         self.frames.skip_damaged()
+    }
+}
+
+impl<R> fmt::Debug for RecordReader<R> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("RecordReader").finish_non_exhaustive()
     }
 }

@@ -1,5 +1,6 @@
 //! Writing record files.
 
+use std::fmt;
 use std::io::Write;
 use std::path::Path;
 
@@ -24,33 +25,55 @@ impl<W: Write> RecordWriter<W> {
         Self { fury: fury.clone(), frames: FrameWriter::new(output, true, fury.limits()) }
     }
 
-    /// Adds a record. On an error nothing of it is added, and the writer can be used further.
+    /// Adds a record.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`Fury::encode`], [`Limit`](crate::ErrorKind::Limit) past `max_frame_bytes`, and
+    /// [`Io`](crate::ErrorKind::Io). Nothing of the record is added then, and the writer can be
+    /// used further.
     pub fn write<T: Encode + ?Sized>(&mut self, value: &T) -> Result<()> {
         self.frames.write(|sink, how| self.fury.send(sink, value, how))
     }
 
     /// Hands every record so far to the output. In a file, they then outlive this process.
+    ///
+    /// # Errors
+    ///
+    /// [`Io`](crate::ErrorKind::Io) if the output fails. Another call goes on where this one
+    /// stopped.
     pub fn flush(&mut self) -> Result<()> {
         self.frames.flush().map(drop)
     }
 
     /// Flushes, and gives the output back.
+    ///
+    /// # Errors
+    ///
+    /// [`Io`](crate::ErrorKind::Io) if the output fails.
     pub fn finish(self) -> Result<W> {
         self.frames.finish()
     }
 }
 
 impl RecordWriter<RecordFile> {
-    /// Creates the file at `path`, or empties it. It fails while another writer has the file open.
+    /// Creates the file at `path`, or empties it.
+    ///
+    /// # Errors
+    ///
+    /// [`Io`](crate::ErrorKind::Io) if it cannot be opened, or while another writer has it open.
     pub fn create(fury: &Fury, path: impl AsRef<Path>) -> Result<Self> {
         RecordFile::create(path.as_ref()).map(|file| Self::new(fury, file))
     }
 
-    /// Opens the file at `path` to add records, or creates it. It fails while another writer has
-    /// the file open.
+    /// Opens the file at `path` to add records, or creates it.
     ///
-    /// The whole file is checked. A torn tail is cut off and returned. A damaged record is an error,
-    /// and then nothing is cut.
+    /// The whole file is checked. A torn tail is cut off and returned.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`create`](Self::create), and [`Damaged`](crate::ErrorKind::Damaged) if a record
+    /// is. Nothing is cut then.
     pub fn append(fury: &Fury, path: impl AsRef<Path>) -> Result<(Self, Option<TornTail>)> {
         let (file, is_empty, torn_tail) = RecordFile::append(path.as_ref())?;
         Ok((
@@ -60,7 +83,17 @@ impl RecordWriter<RecordFile> {
     }
 
     /// Flushes, and waits until the records are on disk. They then outlive a loss of power.
+    ///
+    /// # Errors
+    ///
+    /// [`Io`](crate::ErrorKind::Io) if the file cannot be written or synced.
     pub fn sync(&mut self) -> Result<()> {
         Ok(self.frames.flush()?.sync()?)
+    }
+}
+
+impl<W: Write> fmt::Debug for RecordWriter<W> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("RecordWriter").finish_non_exhaustive()
     }
 }

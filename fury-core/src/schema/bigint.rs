@@ -105,6 +105,18 @@ impl From<u128> for BigInt {
     }
 }
 
+macro_rules! from_narrower {
+    ($($int:ty),*) => {$(
+        impl From<$int> for BigInt {
+            fn from(value: $int) -> Self {
+                i128::from(value).into()
+            }
+        }
+    )*};
+}
+
+from_narrower!(i8, i16, i32, i64, u8, u16, u32, u64);
+
 impl fmt::Display for BigInt {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         const GROUP: u64 = 10u64.pow(16);

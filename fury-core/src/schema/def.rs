@@ -7,7 +7,7 @@ use super::{Catalog, Key, Kind, Shape, Type, TypeKey, UserType};
 use crate::error::{Result, SHOWN_NAME, clipped, error};
 
 /// What a user type is known by in a message.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 #[non_exhaustive]
 pub enum Identity {
     /// Not registered: the reader has to declare the type.
@@ -38,6 +38,12 @@ impl From<u32> for Identity {
 impl From<&str> for Identity {
     fn from(name: &str) -> Self {
         Identity::Name(name.into())
+    }
+}
+
+impl From<String> for Identity {
+    fn from(name: String) -> Self {
+        Identity::Name(name)
     }
 }
 
@@ -80,6 +86,12 @@ impl From<u32> for FieldKey {
 impl From<&str> for FieldKey {
     fn from(name: &str) -> Self {
         FieldKey::Name(name.into())
+    }
+}
+
+impl From<String> for FieldKey {
+    fn from(name: String) -> Self {
+        FieldKey::Name(name)
     }
 }
 

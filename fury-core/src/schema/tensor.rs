@@ -52,13 +52,32 @@ impl<'a> Packed<'a> {
     }
 }
 
-/// An array with a shape. `A` holds the items.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+/// An array with a shape: what numpy calls an `ndarray`.
+///
+/// `A` holds the items, which are bools, integers or floats of up to 64 bits. It is a `Vec`, a `Cow`
+/// or a [`PackedArray`](crate::value::PackedArray), or for writing a slice.
+///
+/// ```
+/// use fury_core::value::Tensor;
+///
+/// let matrix = Tensor { shape: vec![2, 3], items: vec![1u8, 2, 3, 4, 5, 6] };
+/// let back: Tensor<Vec<f32>> = fury_core::from_slice(&fury_core::to_vec(&matrix)?)?;
+/// assert_eq!((back.shape[1], back.items[5]), (3, 6.0));
+/// # Ok::<(), fury_core::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Tensor<A> {
     /// The length of each axis.
     pub shape: Vec<u64>,
     /// In row-major order.
     pub items: A,
+}
+
+/// One axis of length 0. With no axis at all, a tensor holds one item.
+impl<A: Default> Default for Tensor<A> {
+    fn default() -> Self {
+        Self { shape: vec![0], items: A::default() }
+    }
 }
 
 /// How a [`SparseTensor`] lists the places of its values.

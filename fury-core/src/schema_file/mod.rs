@@ -43,11 +43,19 @@ impl PartialEq for Schema {
 
 impl Schema {
     /// The schema of messages that hold a `T`, with no registered types. See also [`Fury::schema`].
+    ///
+    /// # Errors
+    ///
+    /// Those of [`Fury::schema`].
     pub fn of<T: Encode + ?Sized>() -> Result<Self> {
         Fury::default().schema::<T>()
     }
 
-    /// Reads a schema file. An error says where in it the mistake is.
+    /// Reads a schema file.
+    ///
+    /// # Errors
+    ///
+    /// Fails on text that is no valid schema file, and says where the mistake is.
     pub fn from_json(text: &str) -> Result<Self> {
         Self::new(json::parse(text)?)
     }
@@ -59,6 +67,10 @@ impl Schema {
 
     /// The same types, with the one called `name` as the root. That is shared if any use of the
     /// type is, so that a cycle can lead back to it.
+    ///
+    /// # Errors
+    ///
+    /// Fails if no type has that name.
     pub fn with_root(&self, name: &str) -> Result<Self> {
         let root = json::Use { shared: shares(&self.model, name), ..json::Use::plain(name) };
         Self::new(json::File { root: Some(root), ..(*self.file).clone() })
@@ -93,6 +105,10 @@ fn shares(model: &Model, name: &str) -> bool {
 
 impl Fury {
     /// The schema of messages that hold a `T`, with every type that is registered here.
+    ///
+    /// # Errors
+    ///
+    /// Fails if the types break a rule of schema files, such as the limit on nesting.
     pub fn schema<T: Encode + ?Sized>(&self) -> Result<Schema> {
         Schema::new(export::export(T::outline(), &self.0.registry.outlines, &self.0.registry))
     }

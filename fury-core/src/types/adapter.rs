@@ -47,9 +47,19 @@ pub trait Adapter<T> {
     type Repr;
 
     /// Converts before writing. It may be called more than once for a value.
+    ///
+    /// # Errors
+    ///
+    /// An error ends the call, as the source of one of the kind
+    /// [`Custom`](crate::ErrorKind::Custom).
     fn to_repr(value: &T) -> Result<Self::Repr, BoxError>;
 
     /// Converts after reading.
+    ///
+    /// # Errors
+    ///
+    /// An error ends the call, as the source of one of the kind
+    /// [`Custom`](crate::ErrorKind::Custom).
     fn from_repr(repr: Self::Repr) -> Result<T, BoxError>;
 }
 
@@ -80,10 +90,25 @@ impl<T, A: Adapter<T>> Adapter<Vec<T>> for Vec<A> {
 }
 
 /// An [`Adapter`] that keeps a `Cow` from borrowing the message, as a `Cow<'static, _>` must.
+///
+/// ```
+/// use std::borrow::Cow;
+/// use fury_core::{AsOwned, Decode, Encode};
+///
+/// #[derive(Encode, Decode)]
+/// struct Unit {
+///     #[fury(with = AsOwned)]
+///     symbol: Cow<'static, str>,
+/// }
+///
+/// let unit: Unit = fury_core::from_slice(&fury_core::to_vec(&Unit { symbol: "kg".into() })?)?;
+/// assert_eq!(unit.symbol, "kg");
+/// # Ok::<(), fury_core::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug)]
-pub struct Owned;
+pub struct AsOwned;
 
-impl<'a, B: ToOwned + ?Sized> Adapter<Cow<'a, B>> for Owned {
+impl<'a, B: ToOwned + ?Sized> Adapter<Cow<'a, B>> for AsOwned {
     type Repr = B::Owned;
 
     fn to_repr(value: &Cow<'a, B>) -> Result<B::Owned, BoxError> {

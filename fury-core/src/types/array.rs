@@ -14,6 +14,14 @@ use crate::wire::{Reader, Writer, collect_bytes};
 /// A `Vec`, slice or array of primitives that is written as a packed array, in one copy.
 ///
 /// Python sees an `array.array`. On a field, write `#[fury(array)]`.
+///
+/// ```
+/// use fury_core::{Array, from_slice, to_vec};
+///
+/// let bytes = to_vec(&Array(&[1.5f32, 2.0][..]))?;
+/// assert_eq!(from_slice::<Vec<f32>>(&bytes)?, [1.5, 2.0]);
+/// # Ok::<(), fury_core::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Array<C>(pub C);
 

@@ -13,7 +13,22 @@ use crate::schema::{Outline, Type};
 ///
 /// Its hash does not depend on the object, so it is the one key that may lead back to a value
 /// around its set or map, as the neighbours of a graph's node do.
-#[derive(Clone, Debug)]
+///
+/// ```
+/// use std::{cell::RefCell, collections::HashSet, rc::Rc};
+/// use fury_core::{ByAddress, Decode, Encode, from_slice, to_vec};
+///
+/// #[derive(Encode, Decode, Default)]
+/// struct Town { roads: HashSet<ByAddress<Rc<RefCell<Town>>>> }
+///
+/// let town = Rc::new(RefCell::new(Town::default()));
+/// town.borrow_mut().roads.insert(ByAddress(town.clone()));
+///
+/// let back: Rc<RefCell<Town>> = from_slice(&to_vec(&town)?)?;
+/// assert!(back.borrow().roads.contains(&ByAddress(back.clone())));
+/// # Ok::<(), fury_core::Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
 pub struct ByAddress<P>(pub P);
 
 impl<P: Deref> PartialEq for ByAddress<P> {

@@ -33,9 +33,19 @@ use crate::schema::UserType;
 /// ```
 pub trait Ext: Sized {
     /// Appends the value's bytes to `out`, which starts empty.
+    ///
+    /// # Errors
+    ///
+    /// An error ends the call, as the source of one of the kind
+    /// [`Custom`](crate::ErrorKind::Custom).
     fn to_bytes(&self, out: &mut Vec<u8>) -> Result<(), BoxError>;
 
     /// Makes a value from exactly those bytes.
+    ///
+    /// # Errors
+    ///
+    /// An error ends the call, as the source of one of the kind
+    /// [`Custom`](crate::ErrorKind::Custom).
     fn from_bytes(bytes: &[u8]) -> Result<Self, BoxError>;
 }
 

@@ -54,6 +54,12 @@ impl From<Vec<Value>> for Items {
     }
 }
 
+impl From<Items> for Vec<Value> {
+    fn from(mut items: Items) -> Self {
+        std::mem::take(&mut items.0)
+    }
+}
+
 impl<T: Into<Value>> FromIterator<T> for Items {
     fn from_iter<I: IntoIterator<Item = T>>(values: I) -> Self {
         Self(values.into_iter().map(Into::into).collect())
@@ -64,8 +70,26 @@ impl IntoIterator for Items {
     type Item = Value;
     type IntoIter = std::vec::IntoIter<Value>;
 
-    fn into_iter(mut self) -> Self::IntoIter {
-        std::mem::take(&mut self.0).into_iter()
+    fn into_iter(self) -> Self::IntoIter {
+        Vec::from(self).into_iter()
+    }
+}
+
+impl<'a> IntoIterator for &'a Items {
+    type Item = &'a Value;
+    type IntoIter = std::slice::Iter<'a, Value>;
+
+    fn into_iter(self) -> Self::IntoIter {
+        self.iter()
+    }
+}
+
+impl<'a> IntoIterator for &'a mut Items {
+    type Item = &'a mut Value;
+    type IntoIter = std::slice::IterMut<'a, Value>;
+
+    fn into_iter(self) -> Self::IntoIter {
+        self.iter_mut()
     }
 }
 
@@ -143,12 +167,17 @@ pub struct PackedArray {
 }
 
 impl PackedArray {
-    /// An array of `items`.
+    /// An array of `items`, which are bools, integers or floats of up to 64 bits.
     pub fn from_items<T: ArrayItem>(items: &[T]) -> Self {
         Self { kind: T::ARRAY, bytes: collect_bytes(|out| T::pack(items, out)).into() }
     }
 
     /// An array of the type `kind`, such as [`Kind::Int32Array`], from its little-endian bytes.
+    ///
+    /// # Errors
+    ///
+    /// [`Malformed`](crate::ErrorKind::Malformed) if `kind` is no packed array, or `bytes` are not
+    /// whole and valid items of it.
     pub fn from_bytes(kind: Kind, bytes: &[u8]) -> Result<Self> {
         Packed::new(kind, bytes).map(Self::copy_of)
     }

@@ -231,8 +231,7 @@ impl Comparison {
                 })
             }
             _ => {
-                let items =
-                    |value: &'a Value| value.children().into_iter().flat_map(|items| items.iter());
+                let items = |value: &'a Value| value.children().into_iter().flatten();
                 pending.extend(items(left).zip(items(right)));
                 true
             }

@@ -41,6 +41,8 @@ from! {
     Time => |value| Value::Time(value);
     Map => |value| Value::Map(value);
     PackedArray => |value| Value::Array(value);
+    Tensor<PackedArray> => |value| Value::Tensor(value.into());
+    SparseTensor<PackedArray> => |value| Value::SparseTensor(value.into());
     Record => |value| Value::Record(value);
     EnumCase => |value| Value::Enum(value);
     UnionCase => |value| Value::Union(value.into());

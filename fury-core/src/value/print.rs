@@ -26,7 +26,7 @@ impl Labels {
                     sights.entry(shared.address()).and_modify(|count| *count += 1).or_insert(1);
                 pending.extend((*count == 1).then(|| shared.get()));
             }
-            pending.extend(value.children().into_iter().flat_map(|items| items.iter()));
+            pending.extend(value.children().into_iter().flatten());
         }
         let repeated = sights.into_iter().filter(|(_, count)| *count > 1);
         RefCell::new(Self {

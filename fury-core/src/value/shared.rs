@@ -90,7 +90,12 @@ impl Shared {
         self.node().get().unwrap_or(&UNSET)
     }
 
-    /// Gives a value from [`Graph::add`] its content. That works once, and not with another handle.
+    /// Gives a value from [`Graph::add`] its content.
+    ///
+    /// # Errors
+    ///
+    /// [`Reference`](crate::ErrorKind::Reference) if it has content already, or if `value` is
+    /// itself a [`Value::Shared`].
     pub fn set(&self, value: impl Into<Value>) -> Result<()> {
         let mut value = value.into();
         if matches!(value, Value::Shared(_)) {

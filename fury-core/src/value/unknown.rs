@@ -99,18 +99,33 @@ pub fn encode_with_unknown<T: EncodeFields<0>, F: WireFormat>(
 
 /// A case that a message had and an enum with data lacks. Put it in a variant marked
 /// `#[fury(unknown)]`, and the enum writes it back.
+///
+/// ```
+/// use fury_core::{Decode, Encode, UnknownCase, from_slice, to_vec};
+///
+/// #[derive(Encode, Decode, PartialEq, Debug)]
+/// enum New { Text(String), Count(u32) }
+///
+/// #[derive(Encode, Decode)]
+/// enum Old { Text(String), #[fury(unknown)] Other(UnknownCase) }
+///
+/// let relayed: Old = from_slice(&to_vec(&New::Count(3))?)?;
+/// assert!(matches!(relayed, Old::Other(UnknownCase { case: 1, .. })));
+/// assert_eq!(from_slice::<New>(&to_vec(&relayed)?)?, New::Count(3));
+/// # Ok::<(), fury_core::Error>(())
+/// ```
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct UnknownCase {
     /// The ordinal or tag.
-    pub tag: u32,
+    pub case: u32,
     /// What the case holds: null if it has no data.
     pub value: Value,
 }
 
 #[doc(hidden)]
 impl UnknownCase {
-    pub fn read<F: WireFormat>(d: &mut Decoder<'_, '_, F>, tag: u32, slot: Slot) -> Result<Self> {
-        Ok(Self { tag, value: Value::decode(d, slot)? })
+    pub fn read<F: WireFormat>(d: &mut Decoder<'_, '_, F>, case: u32, slot: Slot) -> Result<Self> {
+        Ok(Self { case, value: Value::decode(d, slot)? })
     }
 
     pub fn write<F: WireFormat>(&self, e: &mut Encoder<'_, F>, place: Place) -> Result<()> {

@@ -6,7 +6,7 @@ use std::error::Error as _;
 use std::net::Ipv4Addr;
 
 use fury_core::{
-    Adapter, Array, BoxError, Decode, Encode, ErrorKind, Ext, Fixed, Fury, Owned, Sli,
+    Adapter, Array, AsOwned, BoxError, Decode, Encode, ErrorKind, Ext, Fixed, Fury, Sli,
 };
 
 use crate::support::*;
@@ -172,7 +172,7 @@ fn an_adapter_writes_a_type_of_another_crate() {
             #[fury(with = Option<Vec<AsText>>)] others: Option<Vec<Ipv4Addr>>,
         }
         struct Text { main: String }
-        struct Label(#[fury(with = Owned)] Cow<'static, str>);
+        struct Label(#[fury(with = AsOwned)] Cow<'static, str>);
     }
     let main = Ipv4Addr::new(1, 2, 3, 4);
     round_trip((Host { main, others: Some(vec![main]) }, Label("a".into())));

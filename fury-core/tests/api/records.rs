@@ -164,7 +164,7 @@ fn appending_cuts_a_torn_tail_off_and_reports_it() {
         fs::write(&path, &file_of(3)[..cut]).unwrap();
         let (mut log, torn_tail) = RecordWriter::append(&fury, &path).unwrap();
         assert_eq!(
-            torn_tail.map(|torn| (torn.position.number, torn.len)),
+            torn_tail.map(|torn| (torn.position.number, torn.cut_bytes)),
             torn.map(|len| (kept, len))
         );
         log.write(&entry(9)).and_then(|()| log.sync()).unwrap();

@@ -77,3 +77,8 @@ fn a_cow_borrows_only_aligned_items() {
     });
     assert_eq!(borrowed.count(), 1);
 }
+
+#[test]
+fn the_default_tensor_can_be_written() {
+    round_trip(Tensor::<Vec<f32>>::default());
+}

@@ -77,11 +77,11 @@ fn unknown_union_cases_are_written_back_with_the_same_bytes() {
         let bytes = fury.encode(&events).unwrap();
         let old: Vec<OldEvent> = fury.decode(&bytes).unwrap();
         assert_eq!(old[1], OldEvent::Key('k'));
-        assert_eq!(old[4], OldEvent::Other(UnknownCase { tag: 4, value: Value::Null }));
+        assert_eq!(old[4], OldEvent::Other(UnknownCase { case: 4, value: Value::Null }));
         assert_eq!(fury.encode(&old).unwrap(), bytes);
     }
     assert_unreadable::<Event>(
-        OldEvent::Other(UnknownCase { tag: 9, value: 1.into() }),
+        OldEvent::Other(UnknownCase { case: 9, value: 1.into() }),
         ErrorKind::Unknown,
         "",
     );

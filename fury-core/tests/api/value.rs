@@ -203,3 +203,19 @@ fn the_value_of_a_union_case_can_be_changed() {
     *case.value_mut() = 7.into();
     assert_eq!(Value::from(case), UnionCase::new(1, 0, 7).into());
 }
+
+#[test]
+fn values_convert_and_iterate_as_std_types_do() {
+    use fury_core::value::{BigInt, Items, PackedArray, Tensor};
+
+    let mut items = Items::from_iter([BigInt::from(-5), BigInt::from(u64::MAX)]);
+    for item in &mut items {
+        *item = item.to_string().into();
+    }
+    assert_eq!(Vec::from(items), ["-5", "18446744073709551615"].map(Value::from));
+
+    let tensor = Tensor { shape: vec![1], items: PackedArray::from_items(&[7u8]) };
+    let record = Record::new(String::from("Model")).with(String::from("bias"), tensor.clone());
+    assert_eq!(record.identity(), &"Model".into());
+    assert_eq!(record.get("bias"), Some(&Value::Tensor(tensor.into())));
+}

@@ -185,7 +185,7 @@ fn union_methods<'a>(model: &'a Model, cases: &Cases<'a>) -> (TokenStream, Vec<G
     let unknown = cases.unknown.map(|Variant { ident, .. }| {
         quote!(Self::#ident(__case) => ::fury_core::UnknownCase::write(__case, __e, __place),)
     });
-    let case = select(&model.name(), cases, |number, _| quote!(#number), quote!(__case.tag));
+    let case = select(&model.name(), cases, |number, _| quote!(#number), quote!(__case.case));
     let body = quote!(__e.write_union(#case, |__e, __place| match self { #(#arms)* #unknown }));
     (
         encode_value(body),

@@ -5,7 +5,7 @@ use std::time::Instant;
 
 use fury_bridge_peers::random::seeded;
 use fury_bridge_peers::{with_rustbif, with_uniffi};
-use fury_core::{Rustbif, Uniffi};
+use fury_core::bridges::{Rustbif, Uniffi};
 
 /// The least time, in microseconds, that `run` takes on what `prepare` makes.
 fn best<I, O>(prepare: impl Fn() -> I, run: impl Fn(I) -> O) -> f64 {

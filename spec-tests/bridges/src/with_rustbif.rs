@@ -98,7 +98,8 @@ impl Random for Event {
 mod tests {
     use std::fmt::Debug;
 
-    use fury_core::{Array, ErrorKind, Rustbif};
+    use fury_core::bridges::Rustbif;
+    use fury_core::{Array, ErrorKind};
 
     use super::*;
     use crate::random::seeded;

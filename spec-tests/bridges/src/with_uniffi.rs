@@ -121,7 +121,8 @@ impl Random for SystemTime {
 mod tests {
     use std::fmt::Debug;
 
-    use fury_core::{DecodeOwned, ErrorKind, Uniffi};
+    use fury_core::bridges::Uniffi;
+    use fury_core::{DecodeOwned, ErrorKind};
 
     use super::*;
     use crate::random::seeded;

@@ -36,8 +36,8 @@ impl Verdict {
     }
 }
 
-/// One reason for which data may not be read.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+/// One reason for which data may not be read, as [`Schema::reading`] lists them.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 #[non_exhaustive]
 pub struct Finding {
     /// The place, such as `Order.lines[]`.
@@ -60,6 +60,22 @@ impl Schema {
     ///
     /// The roots are compared, and the types of one identity. Unless both schemas have a root, the
     /// types of one name are too.
+    ///
+    /// ```
+    /// use fury_core::{Encode, Fury, Schema, Verdict};
+    ///
+    /// #[derive(Encode)]
+    /// struct Old { count: u64 }
+    ///
+    /// #[derive(Encode)]
+    /// struct New { count: u8 }
+    ///
+    /// let (old, new, fury) = (Schema::of::<Old>()?, Schema::of::<New>()?, Fury::default());
+    /// assert_eq!(Verdict::of(&new.reading(&old, &fury)), Verdict::IfValuesFit);
+    /// assert_eq!(Verdict::of(&old.reading(&new, &fury)), Verdict::Always);
+    /// # Ok::<(), fury_core::Error>(())
+    /// ```
+    #[must_use]
     pub fn reading(&self, writer: &Schema, codec: &Fury) -> Vec<Finding> {
         let (writer, reader, settings) = (writer.model(), self.model(), codec.0.engine.settings);
         match settings.format {

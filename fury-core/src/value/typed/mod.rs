@@ -33,7 +33,7 @@ use crate::schema::{ANY, Catalog, Model, Node};
 /// assert_eq!(tool.encode(&BySchema(point))?, bytes);
 /// # Ok::<(), fury_core::Error>(())
 /// ```
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct BySchema(pub Value);
 
 /// The schema of a codec, and the type of its root. `depth` is that of the [`BySchema`].

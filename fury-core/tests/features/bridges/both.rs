@@ -3,7 +3,7 @@
 macro_rules! tests {
     ($module:ident: $bridge:ident, $write:ident, $read:ident, $sample:ident) => {
         mod $module {
-            use fury_core::$bridge;
+            use fury_core::bridges::$bridge;
 
             use super::*;
 

@@ -1,7 +1,8 @@
 use std::fmt::Debug;
 
 use fury_core::ErrorKind::*;
-use fury_core::{Array, Decode, DecodeOwned, Encode, Result, Rustbif, UnknownFields};
+use fury_core::bridges::Rustbif;
+use fury_core::{Array, Decode, DecodeOwned, Encode, Result, UnknownFields};
 
 use super::types::*;
 use super::{assert_fails, bytes};

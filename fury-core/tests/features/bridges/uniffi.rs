@@ -3,8 +3,9 @@ use std::fmt::Debug;
 use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
 use fury_core::ErrorKind::*;
+use fury_core::bridges::Uniffi;
 use fury_core::value::Timestamp;
-use fury_core::{Array, DecodeOwned, Encode, Fixed, Fury, Result, Uniffi};
+use fury_core::{Array, DecodeOwned, Encode, Fixed, Fury, Result};
 
 use super::types::*;
 use super::{assert_fails, bytes};

@@ -2,7 +2,7 @@
 
 use std::marker::PhantomData;
 
-use super::Bridge;
+use super::bridge::Bridge;
 use super::layout::{Keys, Layout, to_utf8};
 use crate::Encode;
 use crate::error::{Result, error};

@@ -4,8 +4,8 @@ mod element;
 
 use element::Element;
 
+use super::bridge::{Bridge, Typed};
 use super::layout::{self, Layout, Tagged, is_signed, packed_item, to_bits, to_packed};
-use super::{Bridge, Typed};
 use crate::decode::unknown_case;
 use crate::error::{Result, error};
 use crate::schema::{Case, Definition, Form, Kind, Limits, Style};
@@ -18,7 +18,8 @@ use crate::{DecodeOwned, Encode, Fury, Schema, Value};
 /// it: it serves any number of threads.
 ///
 /// ```
-/// use fury_core::{Decode, Encode, Rustbif};
+/// use fury_core::bridges::Rustbif;
+/// use fury_core::{Decode, Encode};
 ///
 /// #[derive(Encode, Decode, PartialEq, Debug)]
 /// struct Pet { name: String, #[fury(default)] tricks: u32 }
@@ -32,17 +33,29 @@ use crate::{DecodeOwned, Encode, Fury, Schema, Value};
 pub struct Rustbif<T>(Typed<T>);
 
 impl<T: Encode> Rustbif<T> {
-    /// A bridge with the default limits. It fails if `T` can hold a type that rustbif lacks.
+    /// A bridge with the default limits.
+    ///
+    /// # Errors
+    ///
+    /// [`Unsupported`](crate::ErrorKind::Unsupported) if `T` can hold a type that rustbif lacks.
     pub fn new() -> Result<Self> {
         Self::with_codec(&Fury::default())
     }
 
     /// The same, with the limits of `codec`.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`new`](Self::new).
     pub fn with_codec(codec: &Fury) -> Result<Self> {
         Typed::new::<Elements>(codec).map(Self)
     }
 
-    /// Writes `value`. What it shares is copied, and a cycle is an error.
+    /// Writes `value`. What it shares is copied.
+    ///
+    /// # Errors
+    ///
+    /// Fails on a cycle, at a limit, and on a value that the format would change.
     pub fn write(&self, value: &T) -> Result<Vec<u8>> {
         self.0.write(value)
     }
@@ -51,6 +64,10 @@ impl<T: Encode> Rustbif<T> {
 impl<T: DecodeOwned> Rustbif<T> {
     /// Reads the one value that `bytes` holds. Fields past a struct's own are skipped, and those
     /// that the data lacks take their declared defaults.
+    ///
+    /// # Errors
+    ///
+    /// Fails unless the bytes are one whole `T` within the limits.
     pub fn read(&self, bytes: &[u8]) -> Result<T> {
         self.0.read(bytes)
     }

@@ -3,7 +3,7 @@
 use std::marker::PhantomData;
 use std::sync::{Arc, OnceLock};
 
-use super::Bridge;
+use super::bridge::Bridge;
 use super::layout::{Keys, Layout, Tagged, from_utf8, to_packed};
 use crate::Encode;
 use crate::error::{Result, error};

@@ -1,23 +1,14 @@
-//! The formats of other libraries, which have no type meta and no sharing (`docs/bridges.md`).
+//! What all bridges do alike.
 //!
 //! `write` and `read` walk a [`Value`] beside its schema, and ask a [`Layout`] for the bytes.
 //! Derived types and Python objects get to and from a `Value` by way of a Fury message.
 
-mod check;
-mod layout;
-mod read;
-#[cfg(feature = "rustbif")]
-pub mod rustbif;
-#[cfg(feature = "uniffi")]
-pub mod uniffi;
-mod write;
-
 use std::fmt;
 use std::marker::PhantomData;
 
-use layout::Layout;
-use read::RecordDefs;
-
+use super::layout::Layout;
+use super::read::RecordDefs;
+use super::{check, read, write};
 use crate::error::{Error, Result, error};
 use crate::schema::{Form, Format, Kind, Limits, Model, Node, Registry, Settings};
 use crate::{BySchema, DecodeOwned, Encode, Fury, Schema, Value};
@@ -25,16 +16,16 @@ use crate::{BySchema, DecodeOwned, Encode, Fury, Schema, Value};
 /// One format, for the root type of one schema.
 pub struct Bridge {
     schema: Schema,
-    root: Node,
+    pub(super) root: Node,
     /// For the Fury message on the way.
     codec: Fury,
-    records: RecordDefs,
+    pub(super) records: RecordDefs,
     write: fn(&Bridge, &Value) -> Result<Vec<u8>>,
     read: fn(&Bridge, &[u8]) -> Result<Value>,
 }
 
 impl Bridge {
-    fn new<L: Layout>(schema: &Schema, limits: Limits) -> Result<Self> {
+    pub(super) fn new<L: Layout>(schema: &Schema, limits: Limits) -> Result<Self> {
         let model = schema.model();
         let Some(root) = model.root.clone() else {
             return Err(error!(Config, "{} data does not say its type; declare the root", L::NAME));
@@ -73,30 +64,30 @@ impl Bridge {
     }
 
     /// Whether a message is one string, with nothing before its text.
-    fn has_bare_string<L: Layout>(&self) -> bool {
+    pub(super) fn has_bare_string<L: Layout>(&self) -> bool {
         L::BARE_ROOT_STRING
             && self.model().content(&self.root).form == Form::Wire(Kind::String)
             && !self.model().takes_null(&self.root)
     }
 
-    fn model(&self) -> &Model {
+    pub(super) fn model(&self) -> &Model {
         self.schema.model()
     }
 
-    fn limits(&self) -> &Limits {
+    pub(super) fn limits(&self) -> &Limits {
         self.codec.limits()
     }
 }
 
 /// A bridge for the derived type `T`.
-struct Typed<T> {
+pub(super) struct Typed<T> {
     bridge: Bridge,
     codec: Fury,
     root: PhantomData<fn(T) -> T>,
 }
 
 impl<T: Encode> Typed<T> {
-    fn new<L: Layout>(like: &Fury) -> Result<Self> {
+    pub(super) fn new<L: Layout>(like: &Fury) -> Result<Self> {
         let Settings { limits, deterministic, .. } = like.0.engine.settings;
         let settings = Settings { limits, deterministic, ..Settings::of(Format::Fury) };
         Ok(Self {
@@ -106,13 +97,13 @@ impl<T: Encode> Typed<T> {
         })
     }
 
-    fn write(&self, value: &T) -> Result<Vec<u8>> {
+    pub(super) fn write(&self, value: &T) -> Result<Vec<u8>> {
         self.bridge.write_message(&self.codec.encode(value)?)
     }
 }
 
 impl<T: DecodeOwned> Typed<T> {
-    fn read(&self, bytes: &[u8]) -> Result<T> {
+    pub(super) fn read(&self, bytes: &[u8]) -> Result<T> {
         self.codec.decode(&self.bridge.read_message(bytes)?).map_err(Error::without_offset)
     }
 }

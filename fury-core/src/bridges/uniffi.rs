@@ -1,7 +1,7 @@
 //! The buffers of UniFFI 0.33: fixed widths, big endian, and nothing between the fields.
 
+use super::bridge::{Bridge, Typed};
 use super::layout::{self, Layout, Tagged, packed_item, to_bits, to_packed};
-use super::{Bridge, Typed};
 use crate::decode::unknown_case;
 use crate::error::{Result, error};
 use crate::schema::{Case, Definition, Duration, Form, Kind, Limits, Timestamp};
@@ -15,7 +15,8 @@ const NANOS_PER_SECOND: i128 = 1_000_000_000;
 /// Fields and cases go in declaration order. Make one and keep it: it serves any number of threads.
 ///
 /// ```
-/// use fury_core::{Decode, Encode, Uniffi};
+/// use fury_core::bridges::Uniffi;
+/// use fury_core::{Decode, Encode};
 ///
 /// #[derive(Encode, Decode, PartialEq, Debug)]
 /// struct Pet { name: String, age: Option<u16> }
@@ -30,17 +31,29 @@ const NANOS_PER_SECOND: i128 = 1_000_000_000;
 pub struct Uniffi<T>(Typed<T>);
 
 impl<T: Encode> Uniffi<T> {
-    /// A bridge with the default limits. It fails if `T` can hold a type that UniFFI lacks.
+    /// A bridge with the default limits.
+    ///
+    /// # Errors
+    ///
+    /// [`Unsupported`](crate::ErrorKind::Unsupported) if `T` can hold a type that UniFFI lacks.
     pub fn new() -> Result<Self> {
         Self::with_codec(&Fury::default())
     }
 
     /// The same, with the limits and the `deterministic` setting of `codec`.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`new`](Self::new).
     pub fn with_codec(codec: &Fury) -> Result<Self> {
         Typed::new::<Buffer>(codec).map(Self)
     }
 
-    /// Writes `value`. What it shares is copied, and a cycle is an error.
+    /// Writes `value`. What it shares is copied.
+    ///
+    /// # Errors
+    ///
+    /// Fails on a cycle, at a limit, and on a value that the format would change.
     pub fn lower(&self, value: &T) -> Result<Vec<u8>> {
         self.0.write(value)
     }
@@ -48,6 +61,10 @@ impl<T: Encode> Uniffi<T> {
 
 impl<T: DecodeOwned> Uniffi<T> {
     /// Reads the one value that `buffer` holds.
+    ///
+    /// # Errors
+    ///
+    /// Fails unless the bytes are one whole `T` within the limits.
     pub fn lift(&self, buffer: &[u8]) -> Result<T> {
         self.0.read(buffer)
     }
