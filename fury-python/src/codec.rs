@@ -5,7 +5,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use fury_core::__private::{
     Format, Identity, Limits, Mode, Registry, Settings, TypeKey, UserType, error,
 };
-use pyo3::exceptions::{PyTypeError, PyValueError};
+use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyInt, PyType};
 use pyo3::{PyTraverseError, PyVisit};
@@ -17,7 +17,7 @@ use crate::files::PythonFile;
 use crate::key_guard::MAX_HASHED_BYTES;
 use crate::layout::identity_object;
 use crate::read::KeyCache;
-use crate::transfer::{Incoming, Outgoing, collect};
+use crate::transfer::{Channel, Incoming, Outgoing, collect};
 use crate::traverse::each;
 use crate::types::{Options, Types};
 use crate::{read, stack, write};
@@ -96,8 +96,9 @@ impl Codec {
 impl Codec {
     #[new]
     #[pyo3(signature = (
-        format = "fury", mode = "meta_share", refs = None, max_depth = Limits::default().max_depth, *,
+        *, format = "fury", mode = "meta_share", refs = None,
         deterministic = false, exact_time = false,
+        max_depth = Limits::default().max_depth,
         max_empty_items = Limits::default().max_empty_items,
         max_copied_bytes = Limits::default().max_copied_bytes,
         max_type_defs = Limits::default().max_type_defs,
@@ -106,14 +107,19 @@ impl Codec {
         max_frame_bytes = Limits::default().max_frame_bytes,
         max_hashed_bytes = MAX_HASHED_BYTES,
     ))]
+    // For `help`, which would show no number that is not spelled out. A test compares the two.
+    #[pyo3(text_signature = "(*, format='fury', mode='meta_share', refs=None, \
+        deterministic=False, exact_time=False, max_depth=10000, max_empty_items=1048576, \
+        max_copied_bytes=67108864, max_type_defs=65536, max_fields=4096, max_cache_bytes=4194304, \
+        max_frame_bytes=4294967295, max_hashed_bytes=1073741824)")]
     #[expect(clippy::too_many_arguments, reason = "they are Python's keyword arguments")]
     fn new(
         format: &str,
         mode: &str,
         refs: Option<bool>,
-        max_depth: usize,
         deterministic: bool,
         exact_time: bool,
+        max_depth: usize,
         max_empty_items: usize,
         max_copied_bytes: usize,
         max_type_defs: usize,
@@ -168,7 +174,10 @@ impl Codec {
         Self { settings, options, state, keys: KeyCache::default() }
     }
 
-    /// Write `obj` as one message. `type` is an annotation that declares it.
+    /// Write ``obj`` as one message. ``type`` is an annotation that declares it.
+    ///
+    /// ``buffer_callback`` is given each byte string and array as a ``PickleBuffer``. Unless it
+    /// returns a true value, that buffer is left out of the message.
     #[pyo3(signature = (obj, r#type = None, *, buffer_callback = None))]
     fn dumps<'py>(
         &self,
@@ -187,7 +196,10 @@ impl Codec {
         })
     }
 
-    /// Read the one message that `data` holds. `type` is an annotation that declares it.
+    /// Read the one message that ``data`` holds. ``type`` is an annotation that declares it.
+    ///
+    /// ``buffers`` are those that were left out of the message; an array shares the memory of one
+    /// that is writable. With ``views`` it shares that of ``data`` or any buffer, read-only or not.
     #[pyo3(signature = (data, r#type = None, *, buffers = None, views = false))]
     fn loads<'py>(
         &self,
@@ -220,6 +232,10 @@ impl Codec {
         Outgoing { codec: self, obj, r#type, buffer_callback }.to_file(PythonFile(write))
     }
 
+    fn _channel(this: Py<Self>) -> Channel {
+        Channel::new(this)
+    }
+
     fn _register(
         &self,
         class: Bound<'_, PyType>,
@@ -237,10 +253,7 @@ impl Codec {
                 identity.extract().map_err(|_| raise(py, out_of_range(), "FuryError"))?,
             ))
         } else {
-            let name = identity
-                .extract()
-                .map_err(|_| PyTypeError::new_err("an id is an int, and a name a str"));
-            Some(Identity::Name(name?))
+            Some(Identity::Name(identity.extract()?))
         };
 
         let mut state = self.state();
@@ -279,9 +292,9 @@ impl Codec {
         all.set_item("format", name_of(FORMATS, format))?;
         all.set_item("mode", name_of(MODES, mode))?;
         all.set_item("refs", tracking)?;
-        all.set_item("max_depth", limits.max_depth)?;
         all.set_item("deterministic", deterministic)?;
         all.set_item("exact_time", self.options.exact_time)?;
+        all.set_item("max_depth", limits.max_depth)?;
         all.set_item("max_empty_items", limits.max_empty_items)?;
         all.set_item("max_copied_bytes", limits.max_copied_bytes)?;
         all.set_item("max_type_defs", limits.max_type_defs)?;

@@ -23,22 +23,44 @@ impl<T, E: Into<PyErr>> Carry<T> for Result<T, E> {
     }
 }
 
+/// The kinds that an exception of the package keeps as it passes through a call. The others would
+/// misplace the fault: they speak of the input or the file, and this one came from other bytes.
+const KEPT_KINDS: [ErrorKind; 5] = [
+    ErrorKind::TypeMismatch,
+    ErrorKind::Inexact,
+    ErrorKind::Unsupported,
+    ErrorKind::Limit,
+    ErrorKind::Config,
+];
+
+/// The `kind` attribute of an exception: `TypeMismatch` is `"type_mismatch"`.
+fn kind_name(kind: ErrorKind) -> String {
+    let mut name = String::new();
+    for letter in format!("{kind:?}").chars() {
+        if letter.is_ascii_uppercase() && !name.is_empty() {
+            name.push('_');
+        }
+        name.push(letter.to_ascii_lowercase());
+    }
+    name
+}
+
 #[cold]
 fn carried(exception: PyErr) -> Error {
     let error = Python::attach(|py| {
-        let is = |name| {
-            from_package(py, "_errors", name).is_ok_and(|class| exception.is_instance(py, &class))
-        };
-        match exception.value(py) {
-            own if is("LimitError") => error!(Limit, "{own}"),
-            own if is("FuryError") => error!(Config, "{own}"),
-            _ => error!(Custom, "{exception}"),
+        let base = from_package(py, "_errors", "FuryError");
+        if !base.is_ok_and(|base| exception.is_instance(py, &base)) {
+            return error!(Custom, "{exception}");
         }
+        let own = exception.value(py);
+        let name = own.getattr("kind").and_then(|name| name.extract()).ok();
+        let kind = KEPT_KINDS.into_iter().find(|kind| Some(kind_name(*kind)) == name);
+        Error::new(kind.unwrap_or(ErrorKind::Custom), format_args!("{own}"))
     });
     error.caused_by(exception.into())
 }
 
-/// The exception for `error`: a `LimitError`, or else one of the class called `class`.
+/// The exception for `error`: of the class that its kind has, or else of the one called `class`.
 #[cold]
 pub fn raise(py: Python<'_>, error: Error, class: &str) -> PyErr {
     if let Some(failure) = error.source().and_then(|source| source.downcast_ref::<io::Error>()) {
@@ -59,6 +81,7 @@ pub fn raise(py: Python<'_>, error: Error, class: &str) -> PyErr {
     };
     let build = || {
         let exception = from_package(py, "_errors", class)?.call1((error.to_string(),))?;
+        exception.setattr("kind", kind_name(error.kind()))?;
         exception.setattr("offset", error.offset())?;
         exception.setattr("path", error.path())?;
         if let Some(position) = error.record() {

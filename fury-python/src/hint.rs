@@ -90,6 +90,8 @@ pub struct Conversion {
     pub cls: Py<PyType>,
     pub to_repr: Py<PyAny>,
     pub from_repr: Py<PyAny>,
+    /// What errors call it, if not by its class.
+    pub name: Option<String>,
 }
 
 /// The forms whose name, as `_hints.py` spells it, says all about them but their args.
@@ -337,22 +339,10 @@ pub fn type_code(array: Kind) -> Option<char> {
 
 /// The packed array that holds the items of an `array.array` with this type code.
 pub fn array_kind(code: char) -> Option<Kind> {
-    let long_is_wide = size_of::<std::ffi::c_long>() == 8;
+    let long = if size_of::<std::ffi::c_long>() == 8 { 'q' } else { 'i' };
     let code = match code {
-        'l' => {
-            if long_is_wide {
-                'q'
-            } else {
-                'i'
-            }
-        }
-        'L' => {
-            if long_is_wide {
-                'Q'
-            } else {
-                'I'
-            }
-        }
+        'l' => long,
+        'L' => long.to_ascii_uppercase(),
         other => other,
     };
     Kind::ALL.iter().copied().find(|kind| type_code(*kind) == Some(code))

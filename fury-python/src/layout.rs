@@ -8,7 +8,7 @@ use fury_core::__private::{
 use fury_core::Result;
 use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
-use pyo3::types::{PyDict, PyString};
+use pyo3::types::{PyDict, PyString, PyType};
 
 use crate::cpython::Object;
 use crate::error::{Carry, class_name, raise};
@@ -43,6 +43,8 @@ fn field_key(key: &Object<'_>) -> Result<FieldKey> {
 }
 
 /// The fields that a `Record` or an `UnknownFields` was read with.
+///
+/// Stored pickles name this class and its module, so neither may change.
 #[pyclass(frozen, module = "fury_xlang._core")]
 pub struct Layout {
     pub def: Arc<TypeDef>,
@@ -58,8 +60,8 @@ impl Layout {
         Self::new(py, pickled.restore().map_err(|error| raise(py, error, "FuryError"))?.into())
     }
 
-    fn __getnewargs__(&self) -> (PickledDef,) {
-        (PickledDef::of(&self.def),)
+    fn __reduce__<'py>(this: Bound<'py, Self>) -> (Bound<'py, PyType>, (PickledDef,)) {
+        (this.get_type(), (PickledDef::of(&this.get().def),))
     }
 
     /// A layout never changes, so the copies of a record share it.

@@ -1,4 +1,6 @@
 //! A record's type def as plain tuples, so that a `Record` can be pickled.
+//!
+//! Users store such pickles, so every later release must read these tuples.
 
 use fury_core::__private::{
     FieldDef, FieldKey, FieldType, Identity, Kind, TypeDef, TypeKey, error,

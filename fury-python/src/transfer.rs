@@ -148,7 +148,8 @@ pub fn receive<'de, 'py>(
 
 /// One end of a connection whose messages all arrive, in order. Each type def is sent once.
 ///
-/// One thread may write while another reads. A message that fails does not spoil the next.
+/// ``Fury.channel`` makes one. One thread may write while another reads. A message that fails does
+/// not spoil the next.
 #[pyclass(frozen, module = "fury_xlang")]
 pub struct Channel {
     codec: Py<Codec>,
@@ -167,18 +168,19 @@ fn claim<T>(direction: &Mutex<T>) -> PyResult<MutexGuard<'_, T>> {
     }
 }
 
-#[pymethods]
 impl Channel {
-    #[new]
-    fn new(codec: Py<Codec>) -> Self {
+    pub fn new(codec: Py<Codec>) -> Self {
         Self { codec, sender: Mutex::default(), held: Mutex::default() }
     }
+}
 
+#[pymethods]
+impl Channel {
     fn __traverse__(&self, visit: PyVisit<'_>) -> Result<(), PyTraverseError> {
         visit.call(&self.codec)
     }
 
-    /// Write `obj` as the next message.
+    /// Write ``obj`` as the next message. The arguments are those of ``Fury.dumps``.
     #[pyo3(signature = (obj, r#type = None, *, buffer_callback = None))]
     fn dumps<'py>(
         &self,
@@ -190,7 +192,7 @@ impl Channel {
         outgoing.to_bytes(Some(&mut *claim(&self.sender)?))
     }
 
-    /// Read the other end's next message.
+    /// Read the other end's next message. The arguments are those of ``Fury.loads``.
     #[pyo3(signature = (data, r#type = None, *, buffers = None, views = false))]
     fn loads<'py>(
         &self,

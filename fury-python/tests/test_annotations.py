@@ -15,7 +15,7 @@ from typing import Annotated, Final, Literal, NewType, Protocol
 import pydantic
 import pytest
 from support import assert_same, assert_survives, registering, round_trip, struct_of, through_field
-from typing_extensions import Self, TypeAliasType
+from typing_extensions import Self, TypeAliasType, Unpack
 
 import fury_xlang as fury
 
@@ -89,6 +89,9 @@ def test_a_local_class_is_found_once_registered(codec):
         (float | int | bool, [1, 1.0, True]),
         (fury.Int8 | fury.Int64, [1, 1000, 2]),
         (fury.Float32 | float, [0.5, 0.1]),
+        (fury.Int128 | float, [1, 1.0, -(2**127), 0.1]),
+        (fury.Float32 | fury.UInt128, [0.5, 2**127]),
+        (Literal[0] | float, [0, 0.0, 2.5]),
         (Literal[1] | bool, [1, True, False]),
         (date | datetime, [date.min, datetime.min]),
         (list[int] | list[str] | str, [[1], ["a"], [], "a"]),
@@ -168,6 +171,8 @@ def test_a_custom_serializer_serves_a_class_and_its_subclasses(codec):
         type[int],
         "Missing",
         Path | str,
+        Annotated[int, fury.Int8],
+        tuple[int, Unpack[tuple[str, ...]]],
         list[Annotated[int, fury.Field(tag=1)]],
         Annotated[int, fury.Field(skip=True)],
     ],
@@ -175,6 +180,11 @@ def test_a_custom_serializer_serves_a_class_and_its_subclasses(codec):
 def test_an_unusable_annotation_names_its_field(codec, annotation):
     with pytest.raises(fury.FuryError, match=r"Holder\.value"):
         through_field(codec, 1, annotation)
+
+
+def test_options_that_a_reader_could_not_tell_apart_are_named():
+    with pytest.raises(fury.FuryError, match="INT128 and INT8 in one union are written alike"):
+        fury.dumps(1, fury.Int128 | fury.Int8)
 
 
 @pytest.mark.parametrize("alias", [Json, pydantic.JsonValue])

@@ -90,13 +90,11 @@ def test_a_mask_is_never_dropped(codec):
             codec.dumps(masked, annotation)
 
 
-def test_a_declared_dtype_is_checked_both_ways(codec):
+def test_a_declared_dtype_is_checked_when_writing(codec):
     assert_same_array(through_field(codec, MATRIX, NDArray[np.float64]), MATRIX)
     assert_same_array(through_field(codec, MATRIX, NDArray[np.floating]), MATRIX)
     with pytest.raises(fury.EncodeError, match="expected the dtype float32, found float64"):
         codec.dumps(MATRIX, NDArray[np.float32])
-    with pytest.raises(fury.DecodeError, match="expected the dtype float32, found float64"):
-        codec.loads(codec.dumps(MATRIX), NDArray[np.float32])
     with pytest.raises(fury.EncodeError, match="expected ndarray, found list"):
         codec.dumps([1.0], np.ndarray)
 

@@ -125,7 +125,7 @@ def test_every_sort_of_class_comes_back_whatever_the_codec(make, is_registered, 
     codec = fury.Fury(**settings)
     for cls in (Drawing, Point, Shape, Level, Page) if is_registered else ():
         codec.register(cls)
-    write, read = calls(pickle.loads(pickle.dumps(make(Drawing, codec))))
+    write, read = calls(pickle.loads(pickle.dumps(make(Drawing, codec=codec))))
     assert write(DRAWING) == calls(make(Drawing))[0](DRAWING)
     assert read(write(DRAWING)) == DRAWING
 
@@ -164,7 +164,7 @@ def test_rustbif_evolution():
 
 @each_bridge
 def test_cycles_copies_and_depth(make):
-    write, read = calls(make(Node, fury.Fury(max_copied_bytes=1000, max_depth=200)))
+    write, read = calls(make(Node, codec=fury.Fury(max_copied_bytes=1000, max_depth=200)))
     loop, diamonds, chain = Node([]), Node([]), Node([])
     loop.children.append(loop)
     for _ in range(64):
@@ -187,7 +187,7 @@ def test_a_subclass_is_refused(make):
     codec = fury.Fury()
     codec.register(Leaf)
     with pytest.raises(fury.EncodeError, match=r"subclass Leaf \(at Node.children\[0\]\)"):
-        calls(make(Node, codec))[0](Node([Leaf([], 1)]))
+        calls(make(Node, codec=codec))[0](Node([Leaf([], 1)]))
 
 
 @pytest.mark.parametrize(
@@ -230,7 +230,7 @@ def test_what_only_python_refuses_has_a_path_and_no_offset():
 
     nanosecond = bytes(11) + b"\x01"
     with pytest.raises(fury.DecodeError, match=r"^[^(]*$"):
-        Uniffi(timedelta, fury.Fury(exact_time=True)).lift(nanosecond)
+        Uniffi(timedelta, codec=fury.Fury(exact_time=True)).lift(nanosecond)
 
 
 def test_128_bit_markers_keep_their_range_in_our_own_format():

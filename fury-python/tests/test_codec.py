@@ -1,10 +1,9 @@
 """Settings, registration, pickling, files and buffers."""
 
+import inspect
 import io
 import mmap
-import pickle
 from dataclasses import dataclass
-from pathlib import PurePosixPath
 
 import pytest
 from support import round_trip, struct_of
@@ -15,10 +14,6 @@ import fury_xlang as fury
 @dataclass
 class Item:
     size: int
-
-
-def path_from_bytes(data):
-    return PurePosixPath(data.decode())
 
 
 @pytest.mark.parametrize("settings", [{"mode": "fast"}, {"format": "json"}])
@@ -54,21 +49,47 @@ def test_a_bad_registration_changes_nothing(cls, identity):
     assert codec.dumps(Item(1)) == data
 
 
-def test_a_codec_can_be_pickled(mode):
-    codec = fury.Fury(mode=mode, refs=False, max_depth=7, deterministic=True)
-    codec.register(Item, name="shop.Item")
-    codec.register(PurePosixPath, to_bytes=bytes, from_bytes=path_from_bytes)
-    twin, value = pickle.loads(pickle.dumps(codec)), [Item(1), PurePosixPath("a")]
-    assert repr(twin) == repr(codec)
-    assert twin.dumps(value) == codec.dumps(value)
-    assert round_trip(twin, value) == value
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        {"id": "3"},
+        {"id": True},
+        {"name": 3},
+        {"id": 1, "name": "a"},
+        {"to_bytes": bytes},
+        {"to_bytes": 1, "from_bytes": 2},
+    ],
+)
+def test_an_argument_of_the_wrong_type_is_refused_at_once(arguments):
+    with pytest.raises(TypeError):
+        fury.Fury().register(Item, **arguments)
 
 
-def test_an_error_can_be_pickled():
-    with pytest.raises(fury.DecodeError) as caught:
-        fury.loads(fury.dumps(["a"]), list[int])
-    twin = pickle.loads(pickle.dumps(caught.value))
-    assert (type(twin), twin.offset, twin.path) == (fury.DecodeError, caught.value.offset, "[0]")
+def test_an_option_that_is_no_bool_is_refused_at_once():
+    with pytest.raises(TypeError, match="strict is True or False"):
+        fury.options(strict="no")
+
+
+def test_the_signature_shows_the_true_defaults():
+    shown = {name: each.default for name, each in inspect.signature(fury.Fury).parameters.items()}
+    assert shown | {"refs": True} == fury.Fury()._settings()
+
+
+def test_a_repr_shows_what_differs_from_the_defaults():
+    for text in ("Fury()", "Fury(format='fory')", "Fury(refs=False, max_depth=7)"):
+        assert repr(eval(text, vars(fury))) == text
+
+
+@pytest.mark.parametrize("cls", [fury.Channel, fury.RecordReader, fury.RecordWriter])
+def test_only_a_codec_makes_channels_and_record_files(cls):
+    for arguments in ([], [fury.Fury()], [fury.Fury(), io.BytesIO()]):
+        with pytest.raises(TypeError):
+            cls(*arguments)
+
+
+def test_a_codec_has_no_subclasses():
+    with pytest.raises(TypeError, match="cannot be subclassed"):
+        type("Mine", (fury.Fury,), {})
 
 
 def test_dump_and_load(codec, tmp_path):

@@ -9,6 +9,7 @@ from typing import Annotated, Any, NamedTuple
 from uuid import UUID
 
 import attrs
+import numpy as np
 import pydantic
 import pytest
 from isolated import in_own_process, on_small_stack
@@ -164,6 +165,34 @@ def test_keys_with_distinct_hashes_that_crowd_a_dict_are_refused():
         codec.loads(as_dict(codec, keys))
     with too_costly:
         codec.dumps(dict.fromkeys(keys))
+
+
+def crowding_a_set():
+    """The same for a set of 2**17 slots, which looks at ten in a row before it jumps. A block of
+    full slots lets more keys be led. Returns those that fill the slots, and those that are led."""
+    mask, taken, stretch = (1 << 17) - 1, set(range(35_000)), [0]
+    while len(taken) < 64_000:
+        taken.update(slot & mask for slot in range(stretch[-1], stretch[-1] + 10))
+        stretch.append((5 * stretch[-1] + 1) & mask)
+    is_full = np.array([taken.issuperset(range(slot, slot + 10)) for slot in range(mask + 1)])
+
+    keys = (np.arange(1, 256)[:, None] << 17 | np.flatnonzero(is_full)).ravel()
+    slots = keys & mask
+    for shift in (5, 10, 15, 20):
+        slots = (5 * slots + 1 + (keys >> shift)) & mask
+        keys, slots = keys[is_full[slots]], slots[is_full[slots]]
+    return sorted(taken), keys[np.isin(slots, stretch[: len(stretch) // 2])][:14_000].tolist()
+
+
+def test_elements_with_distinct_hashes_that_crowd_a_set_are_refused():
+    codec, (filling, led) = fury.Fury(max_hashed_bytes=0), crowding_a_set()
+    harmless = [key + (1 << 25) for key in led]
+    assert len(codec.loads(codec.dumps(filling + harmless), set)) == len(filling + led)
+    for annotation in (set, frozenset):
+        with too_costly:
+            codec.loads(codec.dumps(filling + led), annotation)
+    with too_costly:
+        codec.dumps(set(filling + led))
 
 
 ORDINARY = {

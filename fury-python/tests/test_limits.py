@@ -147,7 +147,7 @@ def test_as_many_empty_items_are_read_as_are_written(format, mode):
     class Empty:
         pass
 
-    codec = fury.Fury(format, mode, refs=False, max_empty_items=10)
+    codec = fury.Fury(format=format, mode=mode, refs=False, max_empty_items=10)
     codec.register(Empty)
     for count in range(9, 60):
         try:

@@ -6,6 +6,7 @@ import io
 import sys
 import tracemalloc
 import weakref
+from collections import defaultdict
 from dataclasses import dataclass, field
 from enum import Enum
 from typing import Annotated, Any, Generic, TypeVar
@@ -28,6 +29,9 @@ def classes_that_hold(codec):
     class Opaque:
         pass
 
+    class Names(list[str]):
+        pass
+
     adapter = fury.Adapter(int, to_repr=lambda n: codec and n, from_repr=lambda n: codec and n)
 
     @dataclass(frozen=True)
@@ -40,6 +44,7 @@ def classes_that_hold(codec):
         keys: set[Key[int]]
         adapted: list[Annotated[int, adapter]]
         rest: Any = field(default_factory=lambda: codec and Opaque())
+        groups: defaultdict[str, Names] = field(default_factory=lambda: defaultdict(Names))
 
         def __post_init__(self):
             assert codec
@@ -47,7 +52,7 @@ def classes_that_hold(codec):
     codec.register(Opaque, to_bytes=lambda _: codec and b"", from_bytes=lambda _: codec and None)
     codec.register(Item)
     round_trip(codec, [Item(Color.RED, {Key(1)}, [1])], list[Annotated[Item, codec]])
-    classes = [Color, Opaque, Key, Item]
+    classes = [Color, Names, Opaque, Key, Item]
     for cls in classes:
         cls.codec = codec
     Item.others = [codec.channel(), codec._refusing_changes(), codec.open(io.BytesIO())]
@@ -65,7 +70,7 @@ def test_a_codec_that_its_classes_refer_to_is_collected():
     watched = [weakref.ref(each) for each in [codec, *classes_that_hold(codec)]]
     del codec
     forget_annotations()
-    assert [ref() for ref in watched] == [None] * 5
+    assert [ref() for ref in watched] == [None] * 6
 
 
 def test_a_codec_that_is_its_own_serializer_is_collected():
@@ -89,7 +94,7 @@ def test_the_collector_spares_what_only_a_live_codec_holds():
     twin = codec._refusing_changes()
     del codec
     forget_annotations()
-    color, _, key, item = (ref() for ref in watched)
+    color, _, _, key, item = (ref() for ref in watched)
     assert round_trip(twin, item(color.RED, {key(1)}, [2], None)).adapted == [2]
 
 
@@ -124,7 +129,7 @@ def test_scratch_space_shrinks_after_a_large_message():
 
 @pytest.mark.parametrize("format", ["fury", "fory"])
 def test_endless_new_schemas_take_bounded_memory(format):
-    codec = fury.Fury(format, max_cache_bytes=100_000)
+    codec = fury.Fury(format=format, max_cache_bytes=100_000)
 
     def memory_after(numbers):
         for number in numbers:

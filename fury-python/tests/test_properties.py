@@ -50,7 +50,7 @@ seeded = settings(
 @given(value=fory_values)
 def test_builtin_values_survive_the_fory_format(refs, value):
     for mode in ("meta_share", "consistent"):
-        assert_same(round_trip(fury.Fury("fory", mode, refs), value), value)
+        assert_same(round_trip(fury.Fury(format="fory", mode=mode, refs=refs), value), value)
 
 
 @pytest.mark.parametrize("refs", [False, True])

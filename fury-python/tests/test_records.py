@@ -61,7 +61,7 @@ def test_write_append_and_iterate(path, settings):
     codec = fury.Fury(**settings)
     codec.register(Entry)
     for mode, number in [("w", 9), ("w", 0), ("a", 1)]:
-        with codec.open(str(path), mode, Entry | None) as log:
+        with codec.open(str(path), mode, type=Entry | None) as log:
             log.write(Entry(number))
             with pytest.raises(fury.EncodeError):
                 log.write(Entry("no int"))

@@ -72,7 +72,7 @@ def test_a_wide_integer_is_exact_unless_a_field_declares_64_bits(codec, value):
         through_field(codec, value, int)
 
 
-@pytest.mark.parametrize("union", [int | str, int | float, fury.BigInt | str, fury.Int128 | str])
+@pytest.mark.parametrize("union", [int | str, int | float, fury.BigInt | str, fury.Int128 | float])
 def test_a_union_takes_the_decimal_that_fory_has_for_a_wide_integer(union):
     codec = fury.Fury(format="fory")
     assert_same(round_trip(codec, 2**100, union), 2**100)

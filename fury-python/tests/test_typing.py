@@ -1,12 +1,16 @@
 """What the docstrings and the stubs promise."""
 
+import ast
 import doctest
 import importlib
+import inspect
 import pkgutil
 import subprocess
 import sys
+from pathlib import Path
 
 import fury_xlang as fury
+from fury_xlang import _core
 
 USAGE = """
 import io
@@ -35,7 +39,7 @@ assert_type(fury.load(io.BytesIO(), dict[str, Item]), dict[str, Item])
 assert_type(fury.loads(b""), Any)
 assert_type(fury.dumps(item), bytes)
 assert_type(Uniffi(Item).lift(b""), Item)
-assert_type(Rustbif(list[Item], codec).read(bytearray()), list[Item])
+assert_type(Rustbif(list[Item], codec=codec).read(bytearray()), list[Item])
 Uniffi(Item).lower("text")  # type: ignore[arg-type]
 fury.dump(item, io.BytesIO())
 fury.loads("text")  # type: ignore[call-overload]
@@ -62,3 +66,14 @@ def test_mypy_infers_what_is_read(tmp_path):
 
 def test_the_stub_matches_the_extension(tmp_path):
     run_module(tmp_path, "mypy.stubtest", "fury_xlang._core")
+
+
+def test_the_stub_has_the_docstrings_of_the_extension():
+    stub = ast.parse(Path(fury.__file__).with_name("_core.pyi").read_text(encoding="utf-8"))
+    classes = {node.name: node for node in stub.body if isinstance(node, ast.ClassDef)}
+    assert ast.get_docstring(classes["Channel"]) == inspect.getdoc(fury.Channel)
+    for cls in (_core.Codec, fury.Channel):
+        methods = [node for node in classes[cls.__name__].body if isinstance(node, ast.FunctionDef)]
+        stubbed = {node.name: text for node in methods if (text := ast.get_docstring(node))}
+        public = [name for name in vars(cls) if not name.startswith("_")]
+        assert stubbed == {name: inspect.getdoc(getattr(cls, name)) for name in public}

@@ -43,7 +43,7 @@ def in_file(codec: fury.Fury, root: Any, data: bytes) -> Iterator[tuple[bytes, o
         data = MAGIC + b"".join(
             _checked(len(m).to_bytes(4, "little")) + _checked(m) for m in messages
         )
-    log = codec.open(io.BytesIO(data), "r", root)
+    log = codec.open(io.BytesIO(data), type=root)
     for message in [*messages, *[b""] * 8]:
         try:
             yield message, next(log)

@@ -49,7 +49,7 @@ def test_what_the_fuzzer_checks_holds_of_its_seeds_and_of_damaged_ones(monkeypat
     ],
 )
 def test_what_a_message_can_hold_and_a_writer_refuses(message, refusal):
-    codec = fury.Fury("fory")
+    codec = fury.Fury(format="fory")
     value = codec.loads(bytes.fromhex(message))
     with pytest.raises(fury.EncodeError, match=refusal):
         codec.dumps(value)

@@ -1,11 +1,26 @@
 """Serializes object graphs for Python, Rust and other languages, with no IDL.
 
+Built-in values need no set-up, and keep their sharing and their cycles:
+
 >>> import fury_xlang as fury
 >>> loop = []
 >>> loop.append(loop)
 >>> back = fury.loads(fury.dumps(loop))
 >>> back[0] is back
 True
+
+A message names no Python class. Either both sides declare it, as here, or they register it:
+
+>>> from dataclasses import dataclass
+>>> @dataclass
+... class Pet:
+...     name: str
+...     age: fury.UInt8 = 0
+>>> fury.loads(fury.dumps([Pet("Tom")], list[Pet]), list[Pet])
+[Pet(name='Tom', age=0)]
+
+``dumps``, ``loads``, ``dump``, ``load`` and ``register`` are the methods of a default ``Fury``.
+The submodules ``bridges`` and ``dask`` are imported on their own.
 """
 
 from ._codec import Fury, dump, dumps, load, loads, register
@@ -121,3 +136,8 @@ __all__ = [
     "options",
     "register",
 ]
+
+# Pickles and tracebacks then name the package, and not a module that may move.
+for _name in __all__:
+    if isinstance(_public := globals()[_name], type) or _public is options:
+        _public.__module__ = __name__

@@ -5,7 +5,8 @@ import sys
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from ._errors import FuryError
+from ._casts import cast_exactly
+from ._errors import refusal
 
 _Converter = Callable[[Any], Any]
 
@@ -54,9 +55,10 @@ def check_array_class(cls: type) -> None:
     """A subclass gives its items another meaning, with a mask or a unit, which would be lost."""
     numpy = sys.modules["numpy"]
     if cls not in (numpy.ndarray, numpy.memmap):
-        raise FuryError(
+        raise refusal(
+            "unsupported",
             f"a {cls.__name__} would come back as a plain ndarray; convert it with numpy.asarray, "
-            "or register it with to_bytes and from_bytes"
+            "or register it with to_bytes and from_bytes",
         )
 
 
@@ -76,13 +78,13 @@ def _array_type_of(dtype: Any) -> str:
     name = _ARRAYS.get((dtype.kind, dtype.itemsize))
     # Other packages add dtypes that share a kind and a width with numpy's own.
     if name is None or dtype.isbuiltin == 2 or dtype.fields:
-        raise FuryError(f"the dtype {dtype} has no wire type")
+        raise refusal("unsupported", f"the dtype {dtype} has no wire type")
     return name
 
 
 def _dtype_of(name: str) -> str:
     if name not in _DTYPES:
-        raise FuryError(f"numpy has no dtype for a {name}")
+        raise refusal("unsupported", f"numpy has no dtype for a {name}")
     return _DTYPES[name]
 
 
@@ -99,16 +101,16 @@ def declared_array_type(scalar: object) -> str | None:
 
 
 @functools.cache
-def dtype_check(name: str) -> _Converter:
-    """There is one for each type, since places share an array only if they share their adapter."""
+def dtype_converters(name: str) -> tuple[_Converter, _Converter]:
+    """From and to the wire. Cached, as places share an array only if they share their adapter."""
+    dtype = sys.modules["numpy"].dtype(_DTYPES[name])
 
-    def check(array: Any) -> Any:
+    def to_repr(array: Any) -> Any:
         if array_type(array) != name:
-            expected = sys.modules["numpy"].dtype(_DTYPES[name])
-            raise FuryError(f"expected the dtype {expected}, found {array.dtype}")
+            raise refusal("type_mismatch", f"expected the dtype {dtype}, found {array.dtype}")
         return array
 
-    return check
+    return functools.partial(cast_exactly, dtype), to_repr
 
 
 def array_items(array: Any) -> tuple[str, Any]:
@@ -138,7 +140,7 @@ def sparse_parts(sparse: Any) -> tuple[str, list[Any]]:
     if sparse.format not in ("csr", "csc"):
         return sparse.format, []
     if sparse.ndim != 2:
-        raise FuryError(f"a {sparse.format} array must have two dimensions; convert it to coo")
+        raise refusal("unsupported", f"a {sparse.format} array must have two dimensions; use coo")
     count = sparse.nnz
     return sparse.format, [sparse.indptr, sparse.indices[:count], sparse.data[:count]]
 
@@ -153,7 +155,7 @@ def new_sparse(layout: str, shape: Sequence[int], arrays: Sequence[Any]) -> Any:
 
 @functools.cache
 def sparse_converters(cls: type) -> tuple[_Converter, _Converter]:
-    """To and from the wire, which has the format but does not tell a matrix from an array."""
+    """From and to the wire, which has the format but does not tell a matrix from an array."""
     sparse = sys.modules["scipy.sparse"]
 
     def from_repr(array: Any) -> Any:
@@ -161,15 +163,15 @@ def sparse_converters(cls: type) -> tuple[_Converter, _Converter]:
         if issubclass(cls, sparse.spmatrix):
             found = getattr(sparse, f"{array.format}_matrix")(array)
         if not isinstance(found, cls):
-            raise FuryError(f"expected {cls.__name__}, found {type(found).__name__}")
+            raise refusal("type_mismatch", f"expected {cls.__name__}, found {type(found).__name__}")
         return found
 
     def to_repr(value: Any) -> Any:
         if not issubclass(getattr(sparse, cls.__name__, object), cls):
-            raise FuryError(f"a {cls.__name__} would come back as one of scipy's own classes")
+            raise refusal("unsupported", f"a {cls.__name__} would come back as a class of scipy")
         return value
 
-    return to_repr, from_repr
+    return from_repr, to_repr
 
 
 def arrow_stream(value: Any) -> Any:
@@ -205,5 +207,5 @@ def read_arrow(stream: Any, is_table: bool) -> Any:
     if is_table:
         return pyarrow.Table.from_batches(batches, reader.schema)
     if len(batches) > 1:
-        raise FuryError(f"expected one record batch, found {len(batches)}")
+        raise refusal("type_mismatch", f"expected one record batch, found {len(batches)}")
     return batches[0] if batches else pyarrow.RecordBatch.from_pylist([], reader.schema)

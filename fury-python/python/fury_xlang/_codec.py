@@ -1,7 +1,9 @@
 """The codec, and the default one behind the module's functions."""
 
+import functools
 from collections.abc import Callable, Iterable
-from typing import TYPE_CHECKING, Any, Literal, TypeVar, overload
+from types import NoneType
+from typing import TYPE_CHECKING, Any, Literal, TypeVar, final, overload
 
 # The extension imports `_cases` and `_structs` when it needs them, which a `fork` could cut short.
 from . import _cases, _core, _structs  # noqa: F401
@@ -18,6 +20,7 @@ _T = TypeVar("_T")
 _Class = TypeVar("_Class", bound=type)
 
 
+@final
 class Fury(_core.Codec):
     """A codec: settings and registered classes. Threads can share one, and it can be pickled.
 
@@ -32,8 +35,7 @@ class Fury(_core.Codec):
         deterministic: Whether equal dicts and sets give equal bytes, at the cost of sorting them.
         exact_time: Whether to refuse a time with digits below a microsecond, instead of dropping
             them.
-        max_depth: How many structs, unions and collections may lie inside each other: 10,000
-            unless given.
+        max_depth: How many structs, unions and collections may lie inside each other.
         max_empty_items: How many elements of one message may take no bytes.
         max_copied_bytes: How many bytes of one message may be read again to copy shared values
             into types that cannot share them.
@@ -44,10 +46,22 @@ class Fury(_core.Codec):
         max_frame_bytes: How long the message of one record may be, in a record file.
         max_hashed_bytes: Roughly how many bytes of keys one message may have hashed or compared,
             beyond 1,024 for each of its own. Only keys that collide or share much come near it.
+
+    >>> from dataclasses import dataclass
+    >>> import fury_xlang as fury
+    >>> codec = fury.Fury(mode="key_value")
+    >>> @codec.register(name="zoo.Pet")
+    ... @dataclass
+    ... class Pet:
+    ...     name: str
+    >>> codec.loads(codec.dumps({"best": Pet("Tom")}))
+    {'best': Pet(name='Tom')}
     """
 
-    __module__ = "fury_xlang"
     __slots__ = ("__weakref__",)
+
+    def __init_subclass__(cls) -> None:
+        raise TypeError("Fury cannot be subclassed; hold one in an attribute")
 
     @overload
     def register(
@@ -85,19 +99,24 @@ class Fury(_core.Codec):
         """Give a class an id or a name, and return it. Without a class, make a decorator.
 
         A class needs one only where nothing declares it: under ``Any`` or a base class, or as the
-        root without ``type=``. With neither ``id`` nor ``name`` it takes the lowest free id.
+        root without ``type=``. With neither ``id`` nor ``name`` it takes the lowest free id,
+        which depends on the order of the calls: give one if the data is stored. As a decorator it
+        goes above ``@dataclass``, which may make a new class.
+
         ``to_bytes`` and ``from_bytes`` make a custom serializer, for a class of any kind.
         """
         if id is not None and name is not None:
             raise TypeError("give an id or a name, not both")
-        if (to_bytes is None) != (from_bytes is None):
-            raise TypeError("give both to_bytes and from_bytes, or neither")
+        if not (type(id) in (int, NoneType) and isinstance(name, str | None)):
+            raise TypeError("an id is an int, and a name a str")
+        serializer = None if to_bytes is None and from_bytes is None else (to_bytes, from_bytes)
+        if serializer and not all(map(callable, serializer)):
+            raise TypeError("give a function for both to_bytes and from_bytes, or for neither")
 
         def decorate(cls: _Class) -> _Class:
             if not isinstance(cls, type):
                 raise TypeError(f"only a class can be registered, not {cls!r}")
-            _check_registrable(cls, is_custom=to_bytes is not None)
-            serializer = None if to_bytes is None else (to_bytes, from_bytes)
+            _check_registrable(cls, is_custom=serializer is not None)
             self._register(cls, name if id is None else id, serializer)
             return cls
 
@@ -128,7 +147,10 @@ class Fury(_core.Codec):
     ) -> Any: ...
 
     def load(self, file: Input, type: Any = None, *, buffers: Iterable[Any] | None = None) -> Any:
-        """Read the rest of a binary file or a socket as one message."""
+        """Read the rest of a binary file or a socket as one message.
+
+        Unlike ``pickle.load`` it cannot read one of several: for that, ``open`` a record file.
+        """
         return self.loads(read_to_end(file), type, buffers=buffers)
 
     def schema(self, type: Any = None) -> str:
@@ -139,43 +161,68 @@ class Fury(_core.Codec):
         return export(self, type)
 
     def channel(self) -> _core.Channel:
-        """Make one end of a connection on which each type def is sent once."""
-        return _core.Channel(self)
+        """Make one end of a connection on which each type def is sent once.
+
+        >>> import fury_xlang as fury
+        >>> here, there = fury.Fury().channel(), fury.Fury().channel()
+        >>> first, second = (here.dumps(fury.Record("geo.Point", {"x": x})) for x in (1, 2))
+        >>> len(second) < len(first), there.loads(first).x, there.loads(second).x
+        (True, 1, 2)
+        """
+        return self._channel()
 
     @overload
     def open(
-        self, file: Path | Input, mode: Literal["r"] = "r", type: Any = None
+        self, file: Path | Input, mode: Literal["r"] = "r", *, type: Any = None
     ) -> RecordReader: ...
 
     @overload
-    def open(self, file: Path | Output, mode: Literal["w"], type: Any = None) -> RecordWriter: ...
+    def open(
+        self, file: Path | Output, mode: Literal["w"], *, type: Any = None
+    ) -> RecordWriter: ...
 
     @overload
-    def open(self, file: Path, mode: Literal["a"], type: Any = None) -> RecordWriter: ...
+    def open(self, file: Path, mode: Literal["a"], *, type: Any = None) -> RecordWriter: ...
 
-    def open(self, file: Any, mode: str = "r", type: Any = None) -> RecordReader | RecordWriter:
+    def open(self, file: Any, mode: str = "r", *, type: Any = None) -> RecordReader | RecordWriter:
         """Open a record file to read (``"r"``), to write (``"w"``) or to append (``"a"``).
 
         ``file`` is a path, or a binary file or a socket, which then stays open afterwards. ``type``
         is an annotation that declares each record.
+
+        >>> import io
+        >>> import fury_xlang as fury
+        >>> codec, file = fury.Fury(), io.BytesIO()
+        >>> with codec.open(file, "w") as log:
+        ...     log.write("started")
+        ...     log.write({"step": 1})
+        >>> list(codec.open(io.BytesIO(file.getvalue())))
+        ['started', {'step': 1}]
         """
         if mode == "r":
-            return RecordReader(self, file, type)
+            return RecordReader._open(self, file, type)
         if mode in ("w", "a"):
-            return RecordWriter(self, file, type, append=mode == "a")
+            return RecordWriter._open(self, file, type, append=mode == "a")
         raise ValueError(f"mode is 'r', 'w' or 'a', not {mode!r}")
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _rebuild, (self.__class__, self._settings(), self._registrations())
+        # Users store this, so it names nothing private, and `__setstate__` must always take it.
+        return functools.partial(Fury, **self._settings()), (), self._registrations()
+
+    def __setstate__(self, registrations: Iterable[tuple[type, int | str, object]]) -> None:
+        for cls, identity, serializer in registrations:
+            self._register(cls, identity, serializer)
 
     def __repr__(self) -> str:
-        settings = ", ".join(f"{name}={value!r}" for name, value in self._settings().items())
-        return f"Fury({settings})"
+        settings = self._settings()
+        usual = Fury(format=settings["format"])._settings() | {"format": "fury"}
+        given = [f"{name}={value!r}" for name, value in settings.items() if value != usual[name]]
+        return f"Fury({', '.join(given)})"
 
 
 def _check_registrable(cls: type, *, is_custom: bool) -> None:
     name, sort = cls.__qualname__, sort_of(cls)
-    if builtin_base(cls) is cls or cls in (object, type(None)):
+    if builtin_base(cls) is cls or cls in (object, NoneType):
         raise FuryError(f"{name} is built in and cannot be registered")
     if is_custom:
         return
@@ -186,13 +233,6 @@ def _check_registrable(cls: type, *, is_custom: bool) -> None:
             f"{name} is abstract, has no annotated fields, or has state outside them; "
             "make it a dataclass, or register it with to_bytes and from_bytes"
         )
-
-
-def _rebuild(cls: type[Fury], settings: dict[str, Any], registrations: list[Any]) -> Fury:
-    codec = cls.__new__(cls, **settings)
-    for registration in registrations:
-        codec._register(*registration)
-    return codec
 
 
 _default = Fury()

@@ -30,20 +30,20 @@ def run_command(arguments: list[str]) -> int: ...
 class Codec:
     def __new__(
         cls,
+        *,
         format: Literal["fury", "fory"] = "fury",
         mode: Literal["meta_share", "key_value", "consistent"] = "meta_share",
         refs: bool | None = None,
-        max_depth: int = ...,
-        *,
         deterministic: bool = False,
         exact_time: bool = False,
-        max_empty_items: int = ...,
-        max_copied_bytes: int = ...,
-        max_type_defs: int = ...,
-        max_fields: int = ...,
-        max_cache_bytes: int = ...,
-        max_frame_bytes: int = ...,
-        max_hashed_bytes: int = ...,
+        max_depth: int = 10000,
+        max_empty_items: int = 1048576,
+        max_copied_bytes: int = 67108864,
+        max_type_defs: int = 65536,
+        max_fields: int = 4096,
+        max_cache_bytes: int = 4194304,
+        max_frame_bytes: int = 4294967295,
+        max_hashed_bytes: int = 1073741824,
     ) -> Self: ...
     def dumps(
         self, obj: object, type: Any = None, *, buffer_callback: _Callback | None = None
@@ -85,6 +85,7 @@ class Codec:
         type: Any,
         buffer_callback: _Callback | None,
     ) -> None: ...
+    def _channel(self) -> Channel: ...
     def _register(self, cls: type, identity: int | str | None, serializer: object) -> None: ...
     def _refusing_changes(self) -> Codec: ...
     def _settings(self) -> dict[str, Any]: ...
@@ -92,13 +93,16 @@ class Codec:
 
 @final
 class Channel:
-    """One end of a connection whose messages all arrive, in order. Each type def is sent once."""
+    """One end of a connection whose messages all arrive, in order. Each type def is sent once.
 
-    def __new__(cls, codec: Codec) -> Self: ...
+    ``Fury.channel`` makes one. One thread may write while another reads. A message that fails does
+    not spoil the next.
+    """
+
     def dumps(
         self, obj: object, type: Any = None, *, buffer_callback: _Callback | None = None
     ) -> bytes:
-        """Write ``obj`` as the next message."""
+        """Write ``obj`` as the next message. The arguments are those of ``Fury.dumps``."""
 
     @overload
     def loads(
@@ -109,7 +113,7 @@ class Channel:
         buffers: Iterable[Buffer] | None = None,
         views: bool = False,
     ) -> _T:
-        """Read the other end's next message."""
+        """Read the other end's next message. The arguments are those of ``Fury.loads``."""
 
     @overload
     def loads(
@@ -126,7 +130,7 @@ class Channel:
 @final
 class Layout:
     def __new__(cls, pickled: tuple[Any, ...]) -> Self: ...
-    def __getnewargs__(self) -> tuple[tuple[Any, ...]]: ...
+    def __reduce__(self) -> tuple[Any, ...]: ...
     def __deepcopy__(self, _memo: object) -> Self: ...
 
 @final

@@ -1,9 +1,13 @@
-"""What stands for data whose class is not at hand."""
+"""What stands for data whose class is not at hand.
 
+Users store pickles of these, so the state that each gives to `pickle` must stay readable.
+"""
+
+import builtins
 from collections.abc import Iterator, KeysView, Mapping
 from dataclasses import dataclass
 from reprlib import recursive_repr
-from typing import Any
+from typing import Any, final
 
 Identity = int | str | None
 """The id or name that a type is registered under; ``None`` if it is anonymous."""
@@ -12,11 +16,22 @@ FieldKey = int | str
 """A field's tag, or its name."""
 
 
+@final
 class Record:
     """A struct with no class. Its fields go by name, ``r.x`` or ``r["x"]``, or by tag, ``r[1]``.
 
     A record that was read writes each field back with the wire type that it came with. Records
     compare by identity and fields, but hash as distinct objects, since they can be changed.
+
+    Attributes:
+        identity: The id or name that the struct is registered under; ``None`` if it has neither.
+
+    Only a subscript reaches a field called ``identity`` or ``keys``.
+
+    >>> import fury_xlang as fury
+    >>> point = fury.loads(fury.dumps(fury.Record("geo.Point", {"x": 1, 2: "tagged"})))
+    >>> point.identity, point.x, point[2]
+    ('geo.Point', 1, 'tagged')
     """
 
     __slots__ = ("__weakref__", "_fields", "_layout", "identity")
@@ -62,6 +77,12 @@ class Record:
         twin._layout = self._layout
         return twin
 
+    def __getstate__(self) -> tuple[Any, ...]:
+        return self.identity, self._fields, self._layout
+
+    def __setstate__(self, state: tuple[Any, ...]) -> None:
+        self.identity, self._fields, self._layout = state
+
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Record):
             return NotImplemented
@@ -74,6 +95,7 @@ class Record:
         return f"Record({self.identity!r}, {self._fields!r})"
 
 
+@final
 class UnknownFields(Mapping[FieldKey, Any]):
     """The fields that a message had and a class lacks.
 
@@ -96,6 +118,12 @@ class UnknownFields(Mapping[FieldKey, Any]):
     def __len__(self) -> int:
         return len(self._fields)
 
+    def __getstate__(self) -> tuple[Any, ...]:
+        return self._fields, self._layout
+
+    def __setstate__(self, state: tuple[Any, ...]) -> None:
+        self._fields, self._layout = state
+
     def __hash__(self) -> int:
         return hash(frozenset(self._fields))
 
@@ -103,32 +131,49 @@ class UnknownFields(Mapping[FieldKey, Any]):
         return f"UnknownFields({self._fields or ''})"
 
 
+@final
 @dataclass(frozen=True, slots=True)
 class EnumCase:
-    """A case of an enum with no class, or one that a flexible ``Enum`` lacks."""
+    """A case of an enum with no class, or one that a flexible ``Enum`` lacks.
+
+    Attributes:
+        identity: The id or name that the enum is registered under; ``None`` if it has neither.
+        case: The ordinal or tag, or the name if the enum goes by name.
+    """
 
     identity: Identity
     case: int | str
-    """The ordinal or tag, or the name if the enum goes by name."""
 
 
+@final
 @dataclass(slots=True, unsafe_hash=True)
 class UnionCase:
-    """A case of a union with no class, or one that a flexible ``TaggedUnion`` lacks."""
+    """A case of a union with no class, or one that a flexible ``TaggedUnion`` lacks.
+
+    Attributes:
+        identity: The id or name that the union is registered under; ``None`` if it has neither.
+        case: The ordinal or tag.
+        value: What the case holds; ``None`` if it has no data.
+    """
 
     identity: Identity
     case: int
-    """The ordinal or tag."""
     value: Any = None
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        # The value comes afterwards, since it may lead back here.
+        return UnionCase, (self.identity, self.case), (None, {"value": self.value})
 
+
+@final
 @dataclass(frozen=True, slots=True)
 class ExtBytes:
-    """The bytes of a custom serializer that is not registered here."""
+    """The bytes of a custom serializer that is not registered here.
+
+    Attributes:
+        identity: The id or name that the type is registered under; ``None`` if it has neither.
+        bytes: What its serializer wrote.
+    """
 
     identity: Identity
-    data: bytes
-
-
-for _public in (Record, UnknownFields, EnumCase, UnionCase, ExtBytes):
-    _public.__module__ = "fury_xlang"
+    bytes: builtins.bytes

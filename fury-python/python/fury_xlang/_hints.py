@@ -1,26 +1,21 @@
 """From annotations to the hints that the extension writes and reads by."""
 
 import collections
-import datetime
-import decimal
-import functools
 import types
 import typing
-import uuid
-from array import array
 from collections import abc
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Annotated, Any, ForwardRef, Literal, TypeVar, get_args, get_origin
 
-from . import _bulk
+from . import _bulk, _conversions
+from ._conversions import WIDE_INTEGERS, Conversion
 from ._dynamic import EnumCase, UnionCase
 from ._errors import FuryError
 from ._markers import Adapter, Field, Wire
 from ._options import option
 from ._scope import Scope
-from ._sorts import builtin_base, numpy_wire_type
-from ._subclasses import subclass_converters
+from ._sorts import SCALARS, builtin_base, numpy_wire_type
 
 
 @dataclass(frozen=True)
@@ -34,34 +29,8 @@ class Hint:
     """A wire type's name, a class, or a `Conversion`."""
 
 
-@dataclass(frozen=True)
-class Conversion:
-    """The functions of an adapter, and the class of its values as far as that is known."""
-
-    cls: type
-    to_repr: Callable[[Any], Any]
-    from_repr: Callable[[Any], Any]
-
-
 ANY = Hint("any", nullable=True)
 NONE = Hint("none", nullable=True)
-
-_SCALARS = {
-    bool: "bool",
-    int: "int",
-    float: "float",
-    str: "str",
-    bytes: "bytes",
-    bytearray: "bytearray",
-    memoryview: "memoryview",
-    decimal.Decimal: "decimal",
-    uuid.UUID: "uuid",
-    datetime.timedelta: "duration",
-    datetime.datetime: "timestamp",
-    datetime.date: "date",
-    datetime.time: "time",
-    array: "any_array",
-}
 
 # The concrete collections that may stand for each annotation.
 _SEQUENCES = {
@@ -128,9 +97,13 @@ def unwrap(annotation: Any, scope: Scope) -> tuple[Any, list[object], Scope]:
 def hint_of(annotation: object, scope: Scope) -> Hint:
     """The hint of anything but a whole field."""
     annotation, markers, scope = unwrap(annotation, scope)
+    _refuse_field(markers)
+    return marked_hint(annotation, markers, scope)
+
+
+def _refuse_field(markers: Sequence[object]) -> None:
     if any(isinstance(marker, Field) for marker in markers):
         raise FuryError("Field(...) must be outermost: write Annotated[T | None, Field(...)]")
-    return marked_hint(annotation, markers, scope)
 
 
 def marked_hint(annotation: Any, markers: Sequence[object], scope: Scope) -> Hint:
@@ -139,7 +112,9 @@ def marked_hint(annotation: Any, markers: Sequence[object], scope: Scope) -> Hin
         if isinstance(marker, Adapter):
             return _adapted(annotation, marker, scope)
         if isinstance(marker, Wire):
-            return Hint("array" if marker.name.endswith("_ARRAY") else "number", detail=marker.name)
+            return _pinned(marker.name)
+        if any(isinstance(inner, Wire) for inner in get_args(marker)):
+            raise FuryError("a marker such as Int32 is a type: write it in the place of int")
 
     origin, args = get_origin(annotation) or annotation, get_args(annotation)
     if annotation is None or annotation is types.NoneType:
@@ -155,12 +130,19 @@ def marked_hint(annotation: Any, markers: Sequence[object], scope: Scope) -> Hin
     if special_name(annotation) == "LiteralString":
         return Hint("str")
     if not isinstance(origin, type) or origin in (type, abc.Callable):
-        raise FuryError(f"{annotation!r} cannot be serialized")
-    if origin in _SCALARS:
-        return Hint(_SCALARS[origin])
+        raise FuryError(f"{annotation!r} is not a type that can be serialized")
+    if getattr(annotation, "__unpacked__", False):
+        raise FuryError(f"{annotation!r} cannot be unpacked into another tuple")
+    if origin in SCALARS:
+        return Hint(SCALARS[origin])
     if origin is tuple:
         return _tuple(annotation, scope)
     return _collection(origin, args, scope) or _class(annotation, origin, scope)
+
+
+def _pinned(wire: str) -> Hint:
+    hint = Hint("array" if wire.endswith("_ARRAY") else "number", detail=wire)
+    return _converted(hint, _conversions.of_wide_integer(wire)) if wire in WIDE_INTEGERS else hint
 
 
 def _adapted(annotation: object, adapter: Adapter, scope: Scope) -> Hint:
@@ -168,20 +150,14 @@ def _adapted(annotation: object, adapter: Adapter, scope: Scope) -> Hint:
     classes = [get_origin(each) or each for each, _, _ in members if each is not types.NoneType]
     is_one_class = len(classes) == 1 and isinstance(classes[0], type) and classes[0] is not Any
     conversion = Conversion(
-        classes[0] if is_one_class else object, adapter.to_repr, adapter.from_repr
+        classes[0] if is_one_class else object, adapter.from_repr, adapter.to_repr
     )
     nullable = len(classes) < len(members)
     return Hint("adapter", (hint_of(adapter.repr, scope),), nullable, conversion)
 
 
-def _converted(
-    cls: type, wire: Hint, from_repr: Callable[[Any], Any], to_repr: Callable[[Any], Any] | None
-) -> Hint:
-    return Hint("adapter", (wire,), detail=Conversion(cls, to_repr or _unchanged, from_repr))
-
-
-def _unchanged(value: object) -> object:
-    return value
+def _converted(wire: Hint, conversion: Conversion) -> Hint:
+    return Hint("adapter", (wire,), detail=conversion)
 
 
 def _as_key(hint: Hint) -> Hint:
@@ -218,35 +194,16 @@ def _collection(origin: type, args: Sequence[object], scope: Scope) -> Hint | No
     if origin in _MAPPINGS:
         return mapping(argument(1))
     if origin in (collections.OrderedDict, collections.UserDict, types.MappingProxyType):
-        return _converted(origin, mapping(argument(1)), origin, None)
+        return _converted(mapping(argument(1)), Conversion(origin, origin))
     if origin is collections.Counter:
-        return _converted(origin, mapping(Hint("int")), origin, None)
+        return _converted(mapping(Hint("int")), Conversion(origin, origin))
     if origin is collections.deque:
-        return _converted(origin, sequence("list"), origin, _deque_items)
+        return _converted(sequence("list"), _conversions.of_deque())
     if origin is collections.defaultdict:
         value = unwrap(args[1], scope)[0] if args else None
-        conversion = _defaultdict_conversion(get_origin(value) or value)
-        return Hint("adapter", (mapping(argument(1)),), detail=conversion)
+        conversion = _conversions.of_defaultdict(get_origin(value) or value)
+        return _converted(mapping(argument(1)), conversion)
     return None
-
-
-def _deque_items(deque: collections.deque[object]) -> list[object]:
-    if deque.maxlen is not None:
-        raise ValueError("the maxlen of a deque would be lost")
-    return list(deque)
-
-
-@functools.lru_cache(maxsize=64)
-def _defaultdict_conversion(factory: Any) -> Conversion:
-    """The wire has no room for a factory, so it must be the declared type of the values."""
-
-    def to_repr(mapping: collections.defaultdict[object, object]) -> object:
-        if mapping.default_factory is not factory:
-            raise ValueError("a defaultdict's factory must be the declared type of its values")
-        return mapping
-
-    cls = collections.defaultdict
-    return Conversion(cls, to_repr, functools.partial(cls, factory))
 
 
 def _class(annotation: object, cls: type, scope: Scope) -> Hint:
@@ -257,11 +214,9 @@ def _class(annotation: object, cls: type, scope: Scope) -> Hint:
     if cls not in scope.registered and (base := builtin_base(cls)):
         declared = [b for b in getattr(cls, "__orig_bases__", ()) if get_origin(b) is base]
         wire = hint_of(declared[0] if declared else base, scope)
-        return _converted(cls, wire, *subclass_converters(cls, base))
+        return _converted(wire, _conversions.of_subclass(cls, base))
     if cls not in scope.registered and (name := numpy_wire_type(cls)):
-        return _converted(
-            cls, Hint("bool") if name == "BOOL" else Hint("number", detail=name), cls, None
-        )
+        return _converted(Hint("bool") if name == "BOOL" else _pinned(name), Conversion(cls, cls))
     if not get_args(annotation):
         return Hint("class", detail=cls)
     return Hint("class", detail=_resolved(annotation, scope))
@@ -270,8 +225,7 @@ def _class(annotation: object, cls: type, scope: Scope) -> Hint:
 def _bulk_hint(form: str, cls: type, args: Sequence[object], scope: Scope) -> Hint:
     """An adapter checks what is declared beyond the wire type: a dtype, or a sparse class."""
     if form == "sparse":
-        to_repr, from_repr = _bulk.sparse_converters(cls)
-        return _converted(cls, Hint(form), from_repr, to_repr)
+        return _converted(Hint(form), Conversion(cls, *_bulk.sparse_converters(cls)))
     if form != "ndarray":
         return Hint(form)
     _bulk.check_array_class(cls)
@@ -279,8 +233,7 @@ def _bulk_hint(form: str, cls: type, args: Sequence[object], scope: Scope) -> Hi
     scalars = [unwrap(scalar, scope)[0] for scalar in get_args(dtype)]
     if not (name := scalars and _bulk.declared_array_type(scalars[0])):
         return Hint(form)
-    check = _bulk.dtype_check(name)
-    return _converted(cls, Hint(form, detail=name), check, check)
+    return _converted(Hint(form, detail=name), Conversion(cls, *_bulk.dtype_converters(name)))
 
 
 def _resolved(annotation: Any, scope: Scope) -> Any:
@@ -310,26 +263,18 @@ def _union(annotation: object, scope: Scope) -> Hint:
     hints: list[Hint] = []
     literals: dict[type, list[object]] = {}
     for member, markers, inner in members:
-        if any(isinstance(marker, Field) for marker in markers):
-            raise FuryError("Field(...) must be outermost: write Annotated[T | None, Field(...)]")
+        _refuse_field(markers)
         if get_origin(member) is Literal:
             for value in get_args(member):
                 literals.setdefault(type(value), []).append(value)
         elif not (is_flexible and member in (EnumCase, UnionCase)):
             hints.append(marked_hint(member, markers, inner))
     for cls, values in literals.items():
-        if cls not in classes:
-            hints.append(NONE if cls is types.NoneType else _literal(cls, values, scope))
+        if cls is types.NoneType:
+            hints.append(NONE)
+        elif cls not in classes:
+            hints.append(_converted(hint_of(cls, scope), _conversions.of_literal(cls, values)))
     return _one_of(hints)
-
-
-def _literal(cls: type, values: Sequence[object], scope: Scope) -> Hint:
-    def check(value: object) -> object:
-        if value not in values:
-            raise ValueError(f"{value!r} is not one of {', '.join(map(repr, values))}")
-        return value
-
-    return _converted(cls, hint_of(cls, scope), check, check)
 
 
 def _one_of(hints: Sequence[Hint]) -> Hint:

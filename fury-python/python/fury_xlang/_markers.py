@@ -3,8 +3,7 @@
 from array import array
 from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass
-from functools import partial
-from typing import TYPE_CHECKING, Annotated, Any, TypeAlias
+from typing import TYPE_CHECKING, Annotated, Any, TypeAlias, final
 
 MAX_TAG = 2**32 - 1
 
@@ -15,18 +14,30 @@ def check_tag(tag: object) -> None:
         raise ValueError(f"a tag is an int from 0 to {MAX_TAG}, not {tag!r}")
 
 
+@final
 @dataclass(frozen=True, kw_only=True)
 class Field:
-    """Options of one field: ``size: Annotated[int, Field(tag=1)]``."""
+    """Options of one field, which stand in its annotation. Give at most one.
+
+    Attributes:
+        tag: The field goes by this number, so its name is free to change.
+        rename: The field goes by this name.
+        skip: The field is not written, and is read as its default.
+
+    >>> from dataclasses import dataclass
+    >>> from typing import Annotated
+    >>> import fury_xlang as fury
+    >>> @dataclass
+    ... class File:
+    ...     size: Annotated[int, fury.Field(tag=1)]
+    ...     path: Annotated[str, fury.Field(rename="name")]
+    >>> fury.loads(fury.dumps(File(3, "a.txt"), File))
+    Record(None, {1: 3, 'name': 'a.txt'})
+    """
 
     tag: int | None = None
-    """The field goes by this number, so its name is free to change."""
-
     rename: str | None = None
-    """The field goes by this name."""
-
     skip: bool = False
-    """The field is not written, and is read as its default."""
 
     def __post_init__(self) -> None:
         if sum([self.tag is not None, self.rename is not None, self.skip]) > 1:
@@ -37,43 +48,38 @@ class Field:
             raise ValueError(f"rename takes a non-empty str, not {self.rename!r}")
 
 
+@final
 @dataclass(frozen=True)
 class Adapter:
     """Writes a value as another type.
 
-    For instance: ``Annotated[Path, Adapter(str, to_repr=str, from_repr=Path)]``.
     It may stand at any depth of an annotation. ``None`` in an optional place passes it by.
+
+    Attributes:
+        repr: The annotation of what stands on the wire, and so of what other languages see.
+        to_repr: Converts before writing. It may be called more than once for a value.
+        from_repr: Converts after reading.
+
+    >>> from fractions import Fraction
+    >>> from typing import Annotated
+    >>> import fury_xlang as fury
+    >>> Ratio = Annotated[Fraction, fury.Adapter(str, to_repr=str, from_repr=Fraction)]
+    >>> data = fury.dumps([Fraction(1, 3)], list[Ratio])
+    >>> fury.loads(data, list[Ratio]), fury.loads(data)
+    ([Fraction(1, 3)], ['1/3'])
     """
 
     repr: Any
-    """The annotation of what stands on the wire, and so of what other languages see."""
-
     _: KW_ONLY
-
     to_repr: Callable[[Any], Any]
-    """Converts before writing. It may be called more than once for a value."""
-
     from_repr: Callable[[Any], Any]
-    """Converts after reading."""
 
 
 @dataclass(frozen=True)
 class Wire:
-    """Pins a number or an array to the wire type with this name."""
+    """Pins a number or an array to the wire type with this name. Stored pickles refer to it."""
 
     name: str
-
-
-def _check_128_bits(name: str, least: int, value: int) -> int:
-    if not least <= value < least + 2**128:
-        raise OverflowError(f"the integer does not fit {name}")
-    return value
-
-
-def _bounded(name: str, least: int) -> Adapter:
-    """A BIGINT that holds only what the Rust type of 128 bits does."""
-    check = partial(_check_128_bits, name, least)
-    return Adapter(Annotated[int, Wire(name)], to_repr=check, from_repr=check)
 
 
 Int8 = Annotated[int, Wire("INT8")]
@@ -91,8 +97,8 @@ FixedUInt64 = Annotated[int, Wire("UINT64")]
 SliInt64 = Annotated[int, Wire("SLI_INT64")]
 SliUInt64 = Annotated[int, Wire("SLI_UINT64")]
 BigInt = Annotated[int, Wire("BIGINT")]
-Int128 = Annotated[int, _bounded("INT128", -(2**127))]
-UInt128 = Annotated[int, _bounded("UINT128", 0)]
+Int128 = Annotated[int, Wire("INT128")]
+UInt128 = Annotated[int, Wire("UINT128")]
 
 Float16 = Annotated[float, Wire("FLOAT16")]
 BFloat16 = Annotated[float, Wire("BFLOAT16")]
@@ -120,3 +126,25 @@ Float64Array = Annotated[_Floats, Wire("FLOAT64_ARRAY")]
 BoolArray = Annotated[list[bool], Wire("BOOL_ARRAY")]
 Float16Array = Annotated[list[float], Wire("FLOAT16_ARRAY")]
 BFloat16Array = Annotated[list[float], Wire("BFLOAT16_ARRAY")]
+
+
+def _document(text: str, *markers: object) -> None:
+    """An alias has no docstring of its own, so `help` would show that of `Annotated`."""
+    for marker in markers:
+        marker.__doc__ = f"{text} A value that does not fit exactly is refused."
+
+
+_document("An ``int`` of so many bits, written at full width.", Int8, Int16, UInt8, UInt16)
+_document("An ``int`` of so many bits, shorter if it is small.", Int32, Int64, UInt32, UInt64)
+_document("An ``int`` of 32 bits, written in four bytes.", FixedInt32, FixedUInt32)
+_document("An ``int`` of 64 bits, written in eight bytes.", FixedInt64, FixedUInt64)
+_document("An ``int`` of 64 bits, written in four bytes or in nine.", SliInt64, SliUInt64)
+_document("An ``int`` of up to 10,000 bytes.", BigInt)
+_document("An ``int`` of 128 bits, written as a ``BigInt`` is.", Int128, UInt128)
+_document("A ``float`` of so many bits.", Float16, BFloat16, Float32)
+_document("An ``array.array`` of signed integers.", Int8Array, Int16Array, Int32Array, Int64Array)
+_document(
+    "An ``array.array`` of unsigned integers.", UInt8Array, UInt16Array, UInt32Array, UInt64Array
+)
+_document("An ``array.array`` of floats.", Float32Array, Float64Array)
+_document("A ``list`` that is written as a packed array.", BoolArray, Float16Array, BFloat16Array)

@@ -18,13 +18,16 @@ class TaggedUnion:
     their definition. Define all cases before the union is first used.
 
     >>> from dataclasses import dataclass
-    >>> class Contact(TaggedUnion): ...
+    >>> import fury_xlang as fury
+    >>> class Contact(fury.TaggedUnion): ...
     >>> @dataclass
     ... class Nobody(Contact): ...
-    >>> @options(positional=True)
+    >>> @fury.options(positional=True)
     ... @dataclass
     ... class Email(Contact):
     ...     address: str
+    >>> fury.loads(fury.dumps([Nobody(), Email("a@b.example")], list[Contact]), list[Contact])
+    [Nobody(), Email(address='a@b.example')]
     """
 
     __slots__ = ()
@@ -62,6 +65,14 @@ def options(
         tag: The number of a union's case, instead of its position. Tag all cases or none.
         positional: A union's case is written as its one field or as a tuple, like a Rust variant
             with unnamed fields.
+
+    >>> import enum
+    >>> import fury_xlang as fury
+    >>> @fury.options(by="value")
+    ... class Size(enum.Enum):
+    ...     SMALL = "s"
+    >>> fury.loads(fury.dumps("s"), Size)
+    <Size.SMALL: 's'>
     """
     arguments = {
         "evolving": evolving,
@@ -72,6 +83,9 @@ def options(
         "positional": positional,
     }
     given = {name: value for name, value in arguments.items() if value is not None}
+    for name in given.keys() - {"by", "tag"}:
+        if type(given[name]) is not bool:
+            raise TypeError(f"{name} is True or False, not {given[name]!r}")
     if by not in (None, "ordinal", "tag", "name", "value"):
         raise ValueError(f"by is 'ordinal', 'tag', 'name' or 'value', not {by!r}")
     if tag is not None:

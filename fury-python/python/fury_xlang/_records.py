@@ -5,20 +5,28 @@ import threading
 import warnings
 import weakref
 from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import Any, TypeVar, final
 
 from . import _core
 from ._errors import TornTailWarning
 from ._files import is_path, reader_of, writer_of
 
 _END = object()
-_Self = TypeVar("_Self", bound="_Closing")
+_Self = TypeVar("_Self", bound="_RecordFile")
 
 
-class _Closing:
+class _RecordFile:
+    _lock: "threading.RLock"
+
     def __init__(self) -> None:
-        self._lock = threading.RLock()
-        _files.add(self)
+        raise TypeError(f"a {type(self).__name__} is made by Fury.open")
+
+    @classmethod
+    def _blank(cls: type[_Self]) -> _Self:
+        file = cls.__new__(cls)
+        file._lock = threading.RLock()
+        _files.add(file)
+        return file
 
     def close(self) -> None:
         raise NotImplementedError
@@ -30,7 +38,7 @@ class _Closing:
         self.close()
 
 
-_files: "weakref.WeakSet[_Closing]" = weakref.WeakSet()
+_files: "weakref.WeakSet[_RecordFile]" = weakref.WeakSet()
 
 
 def _renew_locks() -> None:
@@ -43,7 +51,8 @@ if hasattr(os, "register_at_fork"):
     os.register_at_fork(after_in_child=_renew_locks)
 
 
-class RecordReader(_Closing):
+@final
+class RecordReader(_RecordFile):
     """Iterates over the records of a file. ``Fury.open`` makes one, and threads can share it.
 
     Iteration can go on after an error, which names its ``record`` and ``record_offset``. After a
@@ -52,14 +61,18 @@ class RecordReader(_Closing):
     any other error the next one.
     """
 
-    __module__ = "fury_xlang"
+    _own: Any
+    _frames: _core.FrameReader | None
+    _type: Any
 
-    def __init__(self, codec: _core.Codec, file: Any, type: Any = None) -> None:
+    @classmethod
+    def _open(cls, codec: _core.Codec, file: Any, type: Any) -> "RecordReader":
+        self = cls._blank()
         self._own = open(file, "rb", buffering=0) if is_path(file) else None  # noqa: SIM115
         source = file if self._own is None else self._own
-        self._frames: _core.FrameReader | None = _core.FrameReader(codec, reader_of(source))
+        self._frames = _core.FrameReader(codec, reader_of(source))
         self._type = type
-        super().__init__()
+        return self
 
     def _open_frames(self) -> _core.FrameReader:
         if self._frames is None:
@@ -123,32 +136,34 @@ def _never_twice(write: Callable[[bytes], int]) -> Callable[[bytes], int]:
     return write_some
 
 
-class RecordWriter(_Closing):
+@final
+class RecordWriter(_RecordFile):
     """Adds records to a file. ``Fury.open`` makes one, and threads can share it.
 
     A path is locked while it is open: a second writer gets a ``BlockingIOError``.
+
+    Attributes:
+        cut_bytes: The length of the torn tail that opening to append has cut off.
     """
 
-    __module__ = "fury_xlang"
+    cut_bytes: int = 0
 
-    cut_bytes = 0
-    """The length of the torn tail that opening to append has cut off."""
-
+    _frames: _core.FrameWriter
+    _borrowed: Any
+    _type: Any
     _is_open = False
 
-    def __init__(
-        self, codec: _core.Codec, file: Any, type: Any = None, *, append: bool = False
-    ) -> None:
-        torn = None
+    @classmethod
+    def _open(cls, codec: _core.Codec, file: Any, type: Any, *, append: bool) -> "RecordWriter":
+        self, torn = cls._blank(), None
         if is_path(file):
             self._frames, torn = _open_path(codec, os.fsdecode(file), append)
         elif append:
             raise TypeError("appending needs a path, so that the file can be locked and checked")
         else:
             self._frames = _core.FrameWriter(codec, _never_twice(writer_of(file)))
-        self._borrowed: Any = None if is_path(file) else file
+        self._borrowed = None if is_path(file) else file
         self._type = type
-        super().__init__()
         self._is_open = True
         if torn:
             number, offset, self.cut_bytes = torn
@@ -160,6 +175,7 @@ class RecordWriter(_Closing):
                 # The warning is set to be an error, whose traceback would keep the file locked.
                 self.close()
                 raise
+        return self
 
     def write(self, obj: object) -> None:
         """Add a record. On an error nothing of it is added, and the file can be used further.

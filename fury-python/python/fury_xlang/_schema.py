@@ -191,7 +191,7 @@ class _Exporter:
             "strict": struct.strict,
             "flexible": any(member.keeps_unknown for member in struct.members),
             "bases": bases,
-            "fields": self.fields(cls, struct, bases),
+            "fields": self.fields(struct, bases),
         }
 
     def base(self, cls: type) -> _Named:
@@ -203,12 +203,9 @@ class _Exporter:
             return self.types.setdefault(cls, _Named(cls.__name__, cls.__module__, definition))
         return self.named(cls)
 
-    def fields(self, cls: type, struct: Struct, bases: Sequence[_Named]) -> list[_Json]:
+    def fields(self, struct: Struct, bases: Sequence[_Named]) -> list[_Json]:
         def describe(member: Member, hint: Hint) -> _Json:
-            is_tagged, literal = (
-                isinstance(member.key, int),
-                literal_default(cls, member.name, hint),
-            )
+            is_tagged, literal = isinstance(member.key, int), literal_default(member.default, hint)
             return {
                 "name": member.name,
                 "tag": member.key if is_tagged else None,
@@ -236,9 +233,8 @@ class _Exporter:
         return {"kind": kind, "by_name": by_name, "flexible": described.flexible, "cases": cases}
 
     def payload(self, case: Case) -> _Json:
-        cls: Any = case.value
-        struct = describe_struct(cls, self.registered)
-        fields = self.fields(cls, struct, [])
+        struct = describe_struct(case.value, self.registered)
+        fields = self.fields(struct, [])
         if case.positional or not fields:
             return {"of": [each["type"] for each in fields]}
         return {"strict": struct.strict, "fields": fields}

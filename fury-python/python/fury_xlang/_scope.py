@@ -31,7 +31,7 @@ class Scope:
         except NameError as error:
             raise FuryError(
                 f"cannot resolve the annotation {source!r}: {error}; "
-                "a class that is local to a function is found once it is registered"
+                "register a class that is local to a function, or that only a type checker imports"
             ) from error
         except Exception as error:
             raise FuryError(f"cannot resolve the annotation {source!r}: {error}") from error

@@ -16,20 +16,15 @@ from ._bulk import bulk_form
 from ._dynamic import EnumCase, ExtBytes, Record, UnionCase, UnknownFields
 from ._options import TaggedUnion, option
 
-# Each with the hint that its undeclared values take. A subclass stands before its base.
-_BUILTINS: dict[type, str] = {
+# Each with the hint that declares it. A subclass stands before its base.
+SCALARS: dict[type, str] = {
     bool: "bool",
     int: "int",
     float: "float",
     str: "str",
     bytes: "bytes",
-    bytearray: "bytes",
-    memoryview: "bytes",
-    list: "list",
-    tuple: "open_tuple",
-    set: "set",
-    frozenset: "set",
-    dict: "dict",
+    bytearray: "bytearray",
+    memoryview: "memoryview",
     array: "any_array",
     decimal.Decimal: "decimal",
     uuid.UUID: "uuid",
@@ -37,6 +32,16 @@ _BUILTINS: dict[type, str] = {
     datetime.datetime: "timestamp",
     datetime.date: "date",
     datetime.time: "time",
+}
+# Each with the hint that its undeclared values take.
+_BUILTINS = SCALARS | {
+    bytearray: "bytes",
+    memoryview: "bytes",
+    list: "list",
+    tuple: "open_tuple",
+    set: "set",
+    frozenset: "set",
+    dict: "dict",
 }
 _DYNAMIC = {Record: "record", EnumCase: "enum_case", UnionCase: "union_case", ExtBytes: "ext_bytes"}
 _NUMPY_SCALARS = {"bool_": "bool", "integer": "int", "float16": "float", "float32": "float"}
@@ -59,6 +64,12 @@ def has_field_list(cls: type) -> bool:
     return dataclasses.is_dataclass(cls) or hasattr(cls, "__attrs_attrs__") or is_pydantic(cls)
 
 
+def caches_hash(cls: type) -> bool:
+    """Whether attrs keeps the hash of an instance in an attribute."""
+    code = getattr(cls.__hash__, "__code__", None)
+    return code is not None and "_attrs_cached_hash" in code.co_names
+
+
 def hashed_fields(cls: Any) -> list[str]:
     """The attributes that hashing or comparing a key visits, unless its author wrote that."""
     if cls in (Record, UnknownFields):
@@ -67,7 +78,7 @@ def hashed_fields(cls: Any) -> list[str]:
     if code and is_pydantic(cls) and code.co_name == "hash_func":
         return list(cls.model_fields)
     # A generated method comes from no file. One that caches its result visits nothing twice.
-    if not code or not code.co_filename.startswith("<") or "_attrs_cached_hash" in code.co_names:
+    if not code or not code.co_filename.startswith("<") or caches_hash(cls):
         return []
     fields = [*getattr(cls, "__dataclass_fields__", ())]
     fields += [field.name for field in getattr(cls, "__attrs_attrs__", ())]

@@ -1,4 +1,4 @@
-"""The formats of UniFFI and of rustbif, for annotated types. ``docs/bridges.md`` has the rules.
+"""The formats of UniFFI and of rustbif, for annotated types. The manual's page has the rules.
 
 >>> import fury_xlang as fury
 >>> from fury_xlang.bridges import Rustbif, Uniffi
@@ -8,10 +8,11 @@
 [1, -2]
 """
 
-from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar, overload
+import functools
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar, final, overload
 
 from . import _core
-from ._codec import Fury, _default, _rebuild
+from ._codec import Fury, _default
 from ._errors import FuryError
 
 if TYPE_CHECKING:
@@ -22,7 +23,7 @@ __all__ = ["Rustbif", "Uniffi"]
 _T = TypeVar("_T")
 
 # The message on the way has to describe every field, and to show a cycle instead of following it.
-_SETTINGS = {"format": "fury", "mode": "meta_share", "refs": True}
+_SETTINGS: dict[str, Any] = {"format": "fury", "mode": "meta_share", "refs": True}
 
 
 class _Bridge(Generic[_T]):
@@ -31,23 +32,24 @@ class _Bridge(Generic[_T]):
     _make: ClassVar["staticmethod[[str, Fury], _core.Bridge]"]
 
     @overload
-    def __init__(self, type: type[_T], codec: Fury | None = None) -> None: ...
+    def __init__(self, type: type[_T], *, codec: Fury | None = None) -> None: ...
 
     @overload
-    def __init__(self, type: Any, codec: Fury | None = None) -> None: ...
+    def __init__(self, type: Any, *, codec: Fury | None = None) -> None: ...
 
-    def __init__(self, type: Any, codec: Fury | None = None) -> None:
+    def __init__(self, type: Any, *, codec: Fury | None = None) -> None:
         """``type`` is the annotation of a whole value. The format must have all that it can hold.
 
         The limits, ``deterministic`` and ``exact_time`` are those of ``codec``.
         """
         like = _default if codec is None else codec
         self._type = type
-        self._codec = _rebuild(Fury, like._settings() | _SETTINGS, like._registrations())
+        self._codec = Fury(**like._settings() | _SETTINGS)
+        self._codec.__setstate__(like._registrations())
         self._bridge = self._make(self._codec.schema(type), self._codec)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return self.__class__, (self._type, self._codec)
+        return functools.partial(self.__class__, codec=self._codec), (self._type,)
 
     def _write(self, obj: _T) -> bytes:
         return self._bridge.write_message(self._codec.dumps(obj, self._type))
@@ -70,6 +72,7 @@ def _drop_offset(error: FuryError) -> None:
     error.args, error.offset = (text.removesuffix(f" (at {ending}"),), None
 
 
+@final
 class Uniffi(_Bridge[_T]):
     """Lowers values of one type to the bytes of a UniFFI ``RustBuffer``, and lifts them.
 
@@ -88,6 +91,7 @@ class Uniffi(_Bridge[_T]):
         return self._read(data)
 
 
+@final
 class Rustbif(_Bridge[_T]):
     """Writes and reads values of one type in the format of Rust's ``rustbif`` crate.
 

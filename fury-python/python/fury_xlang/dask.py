@@ -1,7 +1,8 @@
 """A serialization family for Dask distributed.
 
 ``client = Client(cluster, serializers=fury_xlang.dask.SERIALIZERS)``, and then
-``fury_xlang.dask.install(client, codec)``.
+``fury_xlang.dask.install(client, codec)``. ``SERIALIZERS`` has this family first, and then
+Dask's own for what the codec refuses, such as functions.
 """
 
 from typing import Any
@@ -17,19 +18,18 @@ __all__ = ["SERIALIZERS", "install", "register"]
 _FAMILY = "fury"
 
 SERIALIZERS = [_FAMILY, "dask", "pickle"]
-"""For a ``Client``: ours first, and Dask's own for what the codec refuses, such as functions."""
 
 # A shorter buffer costs less to copy than to send as a frame of its own.
 _MIN_FRAME = 16 << 10
 
 
-def register(codec: Fury = _default) -> None:
-    """Make ``codec`` the family ``"fury"`` in this process. A later call replaces it.
+def register(codec: Fury | None = None) -> None:
+    """Make ``codec``, or the default one, the family ``"fury"`` in this process alone.
 
     The family has the classes that are registered by now. It leaves to the next one any value that
-    would come back changed, such as a ``frozenset`` or a numpy scalar.
+    would come back changed, such as a ``frozenset`` or a numpy scalar. A later call replaces it.
     """
-    exact = codec._refusing_changes()
+    exact = (codec or _default)._refusing_changes()
 
     def dumps(value: object) -> tuple[dict[str, Any], list[Any]]:
         frames: list[Any] = []
@@ -65,10 +65,10 @@ class _Plugin(WorkerPlugin):
         worker.rpc.serializers = worker.rpc.deserializers = SERIALIZERS
 
 
-def install(client: Client, codec: Fury = _default) -> None:
-    """Register ``codec`` here and on every worker, present or future.
+def install(client: Client, codec: Fury | None = None) -> None:
+    """Register ``codec``, or the default one, here and on every worker, present or future.
 
     Workers then exchange results through it. They get the classes that it has registered by now.
     """
     register(codec)
-    client.register_plugin(_Plugin(codec))
+    client.register_plugin(_Plugin(codec or _default))

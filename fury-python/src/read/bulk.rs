@@ -8,7 +8,7 @@ use super::Builder;
 use crate::cpython::{Export, Object};
 use crate::error::Carry;
 use crate::hint::{Bulk, Hint, SPARSE_LAYOUTS};
-use crate::known::{call_bulk, intern};
+use crate::known::{call_bulk, from_package, intern};
 
 impl<'py> Builder<'_, 'py> {
     /// A `memoryview` of `bytes`, if a value may share them instead of copying them.
@@ -18,13 +18,18 @@ impl<'py> Builder<'_, 'py> {
 
     #[inline(never)]
     pub(super) fn read_bulk<F: WireFormat>(
-        &self,
+        &mut self,
         d: &mut Decoder<'_, '_, F>,
         ty: WireType,
         bulk: Bulk,
         hint: &Hint,
     ) -> Result<Object<'py>> {
         match (bulk, ty.kind) {
+            (Bulk::Dense, kind) if kind.is_list() => {
+                let items = self.read_elements(d, ty, &self.cx.natural.list, None)?;
+                let array_of = from_package(self.cx.py, "_casts", "array_of");
+                array_of.and_then(|array_of| array_of.call1((items,))).carry()
+            }
             (Bulk::Dense, _) => {
                 let Tensor { shape, items } = d.read_as_tensor(ty)?;
                 self.array(items, &shape)

@@ -154,7 +154,9 @@ impl<'t> Builder<'t, '_> {
             _ if found.is_number() && own.is_number() => {
                 2 + u8::from(found.is_float() == own.is_float())
             }
-            _ => 2 * u8::from(is_sequence(found) && is_sequence(own)),
+            _ if is_sequence(found) && is_sequence(own) => 2,
+            // Only a tensor of one dimension converts, so any other sequence is a better match.
+            _ => u8::from([found, own].iter().all(|k| is_sequence(*k) || *k == Kind::Tensor)),
         })
     }
 }

@@ -17,7 +17,7 @@ use crate::cpython::{Attribute, Object};
 use crate::error::Carry;
 use crate::hint::{Bulk, Form, Hint, kind_named};
 
-// These mirror the dataclasses of `_hints.py`, `_structs.py` and `_cases.py`.
+// These mirror the dataclasses of `_hints.py`, `_structs.py`, `_defaults.py` and `_cases.py`.
 
 #[derive(FromPyObject)]
 struct HintSpec<'py> {
@@ -41,12 +41,17 @@ struct StructSpec<'py> {
 #[derive(FromPyObject)]
 struct MemberSpec<'py> {
     name: String,
-    default: Option<Py<PyAny>>,
+    default: Option<DefaultSpec>,
     key: Option<KeySpec>,
     hint: Option<Object<'py>>,
     layer: usize,
     may_be_absent: bool,
     keeps_unknown: bool,
+}
+
+#[derive(FromPyObject)]
+struct DefaultSpec {
+    make: Py<PyAny>,
 }
 
 #[derive(FromPyObject)]
@@ -105,11 +110,16 @@ impl<'t, 'py> Context<'t, 'py> {
                 !std::ptr::eq(*other, adapter)
                     && (kinds[0] == kinds[1]
                         || kinds[0] == Kind::Object
-                        || kinds.iter().all(|k| k.is_number()))
+                        || kinds.iter().all(|kind| kind.is_float())
+                        || kinds.iter().all(|kind| kind.is_number() && !kind.is_float()))
             };
             if let Some(other) = options.iter().find(clashes) {
                 let [first, second] = [adapter, other].map(|option| self.name_of(option));
-                return Err(error!(Config, "{first} and {second} in one union are written alike"));
+                return Err(error!(
+                    Config,
+                    "{first} and {second} in one union are written alike, so a reader could not \
+                     tell which of them a value is"
+                ));
             }
         }
         Ok(())
@@ -257,7 +267,7 @@ impl<'t, 'py> Context<'t, 'py> {
             let hint = hint.map_err(|error| error.in_field(&class.name, &member.name))?;
             members.all.push(Member {
                 attribute: Attribute::new(class.class.bind(self.py), &member.name),
-                default: member.default,
+                default: member.default.map(|default| default.make),
                 takes_none: hint.as_ref().is_some_and(|hint| hint.takes_none),
                 may_be_absent: member.may_be_absent,
             });

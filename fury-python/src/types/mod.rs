@@ -211,11 +211,9 @@ impl<'t, 'py> Context<'t, 'py> {
             (Form::OneOf, _) => {
                 hint.args.iter().map(|option| self.name_of(option)).collect::<Vec<_>>().join(" | ")
             }
-            (_, Some(conversion)) => conversion
-                .cls
-                .bind(self.py)
-                .name()
-                .map_or_else(|_| hint.name().into(), |n| n.to_string()),
+            (_, Some(conversion)) => (conversion.name.clone())
+                .or_else(|| Some(conversion.cls.bind(self.py).name().ok()?.to_string()))
+                .unwrap_or_else(|| hint.name().into()),
             _ => hint.name().into(),
         }
     }

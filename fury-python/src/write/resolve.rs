@@ -380,8 +380,8 @@ fn unregistered(class: &Class) -> Error {
     match class.sort {
         Sort::Opaque => error!(
             Unsupported,
-            "{name} has no annotated fields to write; register it with to_bytes and from_bytes, \
-             or annotate its place with an Adapter"
+            "{name} has no annotated fields, or has state outside them; make it a dataclass, \
+             register it with to_bytes and from_bytes, or annotate its place with an Adapter"
         ),
         _ => error!(
             Unregistered,

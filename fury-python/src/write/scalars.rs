@@ -65,7 +65,7 @@ impl<'py> Walker<'_, 'py> {
             Form::Array | Form::AnyArray => self.write_array(e, object, kind),
             Form::Bulk(bulk) => write_bulk(e, object, bulk, kind),
             Form::ExtBytes => {
-                let data = object.getattr(intern!(py, "data")).carry()?;
+                let data = object.getattr(intern!(py, "bytes")).carry()?;
                 with_bytes(&data, |bytes| F::write_ext(out, bytes)).carry()?
             }
             _ => Err(self.mismatch(object, hint)),
