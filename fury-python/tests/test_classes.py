@@ -1,5 +1,6 @@
 """Each way to define a class with fields."""
 
+import itertools
 from collections import namedtuple
 from dataclasses import KW_ONLY, InitVar, dataclass, field
 from functools import cached_property
@@ -110,6 +111,49 @@ def test_post_init_runs_and_may_refuse(codec):
     with pytest.raises(fury.DecodeError, match="odd") as caught:
         round_trip(codec, even, Even)
     assert isinstance(caught.value.__cause__, ValueError)
+
+
+@pytest.mark.parametrize("in_a_cycle", [False, True])
+def test_a_hook_does_not_change_the_fields_that_were_read(codec, in_a_cycle):
+    def hook(self, *_):
+        self.cents *= 100
+        self.serial = next(serials)
+
+    serials = itertools.count()
+    fields = {"__annotations__": {"cents": int, "peers": list, "serial": int}, "serial": -1}
+    for cls in (
+        dataclass(type("Price", (), {**fields, "__post_init__": hook})),
+        attrs.define(type("Price", (), {**fields, "__attrs_post_init__": hook})),
+        type("Price", (pydantic.BaseModel,), {**fields, "model_post_init": hook}),
+    ):
+        price = codec.register(cls)(cents=2, peers=[])
+        price.peers.extend([price] * in_a_cycle)
+        back = round_trip(codec, price)
+        assert (back.cents, back.serial) == (200, price.serial)
+
+
+def test_a_hook_fills_in_a_field_that_the_data_lacks(evolving):
+    @dataclass
+    class Square:
+        side: int
+        area: int = field(init=False, default=0)
+
+        def __post_init__(self):
+            self.area = self.side**2
+
+    assert evolving.loads(evolving.dumps(fury.Record(None, {"side": 3})), Square).area == 9
+
+
+@pytest.mark.parametrize(
+    "marker", [fury.Field(tag=1), fury.Adapter(str, to_repr=str, from_repr=int)]
+)
+def test_a_marker_in_the_place_of_a_default_is_refused(marker):
+    @dataclass
+    class Slip:
+        size: int = marker
+
+    with pytest.raises(fury.FuryError, match=r"Slip\.size: .* is no default: write Annotated"):
+        fury.dumps(Slip(1), Slip)
 
 
 def test_a_skipped_field_is_read_as_its_default(codec):

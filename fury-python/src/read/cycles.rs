@@ -11,6 +11,7 @@ use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyInt, PySet, PyString};
 
 use super::Builder;
+use super::finishing::Finishing;
 use crate::class::Class;
 use crate::cpython::Object;
 use crate::error::Carry;
@@ -27,7 +28,7 @@ pub(super) struct Unfinished<'t, 'py> {
     insertions: Vec<(Table, Insertion<'py>)>,
     /// Keys that had to be hashed early, each with its collection.
     hashed_early: Vec<(Object<'py>, Object<'py>)>,
-    finishers: Vec<(&'t Py<PyAny>, Object<'py>)>,
+    finishers: Vec<Finishing<'t, 'py>>,
 }
 
 /// An element for a set, or an entry for a dict.
@@ -88,16 +89,12 @@ impl<'t, 'py> Builder<'t, 'py> {
 
     /// Runs a class's `__post_init__` or its like, as soon as that is safe.
     #[inline]
-    pub(super) fn finish_instance(
-        &mut self,
-        finisher: &'t Py<PyAny>,
-        instance: &Object<'py>,
-    ) -> Result<()> {
+    pub(super) fn finish_instance(&mut self, finishing: Finishing<'t, 'py>) -> Result<()> {
         if self.unfinished.has_cycle {
-            self.unfinished.finishers.push((finisher, instance.clone()));
+            self.unfinished.finishers.push(finishing);
             return Ok(());
         }
-        finisher.bind(self.cx.py).call1((instance,)).carry().map(drop)
+        finishing.run()
     }
 
     /// For what cannot wait: gives each open instance the members that have been read so far,
@@ -151,9 +148,7 @@ impl<'t, 'py> Builder<'t, 'py> {
             }
         }
         self.confirm_verdicts()?;
-        for (finisher, instance) in &self.unfinished.finishers {
-            finisher.bind(self.cx.py).call1((instance,)).carry()?;
-        }
+        self.unfinished.finishers.iter().try_for_each(Finishing::run)?;
         for (collection, key) in take(&mut self.unfinished.hashed_early) {
             self.pulse.count(1)?;
             // The key may have grown since it was weighed. Its collisions have been counted.

@@ -5,6 +5,7 @@ mod cases;
 mod collections;
 mod conformance;
 mod cycles;
+mod finishing;
 mod keys;
 mod resolve;
 mod scalars;

@@ -5,6 +5,7 @@ use fury_core::Result;
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyTuple};
 
+use super::finishing::Finishing;
 use super::{Builder, Id};
 use crate::class::{Class, Member, Members, Storage};
 use crate::cpython::Object;
@@ -67,10 +68,23 @@ impl<'t, 'py> Builder<'t, 'py> {
             Storage::Attributes => self.instance(id, &class.class)?,
             _ => dict.unwrap_or_else(|| py.None().into_bound(py)),
         };
-        let instance = self.assemble(instance, class, members, first)?;
-        if let Some(finisher) = &members.after_reading {
-            self.finish_instance(finisher, &instance)?;
+        if members.after_reading.is_some() {
+            return self.assemble_and_finish(instance, class, members, first);
         }
+        self.assemble(instance, class, members, first)
+    }
+
+    #[inline(never)]
+    fn assemble_and_finish(
+        &mut self,
+        instance: Object<'py>,
+        class: &Class,
+        members: &'t Members,
+        first: usize,
+    ) -> Result<Object<'py>> {
+        let read = self.values[first..].into();
+        let instance = self.assemble(instance, class, members, first)?;
+        self.finish_instance(Finishing { members, instance: instance.clone(), read })?;
         Ok(instance)
     }
 
