@@ -1,6 +1,7 @@
 //! The codec and its builder.
 
 use std::any::type_name;
+use std::fmt;
 use std::marker::PhantomData;
 use std::sync::{Arc, LazyLock};
 
@@ -28,10 +29,9 @@ use crate::wire::VecSink;
 /// assert_eq!(fury.decode::<Point>(&bytes)?, Point { x: 1, y: -2 });
 /// # Ok::<(), fury_core::Error>(())
 /// ```
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct Fury(pub(crate) Arc<Parts>);
 
-#[derive(Debug)]
 pub(crate) struct Parts {
     pub(crate) engine: Engine,
     pub(crate) registry: Registry,
@@ -40,6 +40,17 @@ pub(crate) struct Parts {
 impl Default for Fury {
     fn default() -> Self {
         Self::from_parts(Settings::of(Format::default()), Registry::default())
+    }
+}
+
+impl fmt::Debug for Fury {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Settings { format, mode, tracking, .. } = &self.0.engine.settings;
+        f.debug_struct("Fury")
+            .field("format", format)
+            .field("mode", mode)
+            .field("refs", tracking)
+            .finish_non_exhaustive()
     }
 }
 
@@ -170,7 +181,7 @@ pub fn from_slice<'de, T: Decode<'de>>(bytes: &'de [u8]) -> Result<T> {
 /// assert_eq!(fury.encode(&vec![vec![1, 2]]).unwrap_err().kind(), ErrorKind::Limit);
 /// # Ok::<(), fury_core::Error>(())
 /// ```
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Default)]
 #[must_use]
 pub struct FuryBuilder {
     format: Format,
@@ -181,6 +192,16 @@ pub struct FuryBuilder {
     registrations: Vec<(&'static str, Option<UserType>, Identity)>,
     #[cfg(feature = "schema")]
     outlines: Vec<fn() -> crate::schema::Outline>,
+}
+
+impl fmt::Debug for FuryBuilder {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { format, mode, .. } = self;
+        f.debug_struct("FuryBuilder")
+            .field("format", format)
+            .field("mode", mode)
+            .finish_non_exhaustive()
+    }
 }
 
 impl FuryBuilder {
@@ -249,7 +270,8 @@ impl FuryBuilder {
     /// Registers a derived type under an id of at most [`Identity::MAX_ID`].
     ///
     /// A type needs an identity only where the reader does not declare it: behind a trait object,
-    /// or as the root for Python's `loads` without a type.
+    /// or as the root for Python's `loads` without a type. The Fory format needs one for every type.
+    /// `T` must derive `Encode` even if this codec only reads.
     pub fn register<T: Encode>(self, id: u32) -> Self {
         self.register_as::<T>(id.into())
     }

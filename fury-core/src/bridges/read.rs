@@ -229,7 +229,8 @@ impl<L: Layout> Reading<'_, '_, L> {
         self.elements(|r, index| {
             let key = r.value(key_type).map_err(|error| error.in_entry(index, None))?;
             let key_end = r.input.position();
-            let value = r.value(value_type).map_err(|e| e.in_entry(index, Encode::label(&key)))?;
+            let value =
+                r.value(value_type).map_err(|e| e.in_entry(index, Encode::label_as_key(&key)))?;
             entries.push((key, value));
             Ok(Some(key_end))
         })?;

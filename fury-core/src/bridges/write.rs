@@ -153,7 +153,8 @@ impl<L: Layout> Writing<'_, L> {
             let key_start = self.out.len();
             self.value(key_type, key).map_err(|error| error.in_entry(index, None))?;
             keys.add(key_start..self.out.len());
-            self.value(value_type, value).map_err(|e| e.in_entry(index, Encode::label(key)))?;
+            self.value(value_type, value)
+                .map_err(|e| e.in_entry(index, Encode::label_as_key(key)))?;
         }
         match keys.repeated(&self.out) {
             Some((index, _)) => {

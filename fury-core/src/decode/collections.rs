@@ -207,7 +207,8 @@ impl<'de, F: WireFormat> Decoder<'de, '_, F> {
             d.read_entries(ty, len, |d, index, key, value| {
                 let start = d.input.position();
                 let key: K = d.read_key(key).map_err(|error| error.in_entry(index, None))?;
-                let value = V::decode(d, value).map_err(|e| e.in_entry(index, key.label()))?;
+                let value =
+                    V::decode(d, value).map_err(|e| e.in_entry(index, key.label_as_key()))?;
                 if !insert(&mut map, key, value) {
                     return Err(d.repeated(ty).at(start).in_entry(index, None));
                 }

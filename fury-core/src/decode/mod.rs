@@ -37,7 +37,8 @@ use crate::wire::Reader;
 /// see [`Ext`](crate::Ext) and [`Adapter`](crate::Adapter).
 #[diagnostic::on_unimplemented(
     message = "`{Self}` cannot be decoded",
-    note = "derive `Decode` for it, or mark the field `#[fury(skip)]` or `#[fury(with = ...)]`"
+    note = "derive `Decode` for a type of your own, and call `polymorphic!` for a trait object",
+    note = "or mark the field `#[fury(skip)]`, or `#[fury(with = ...)]` to name an `Adapter`"
 )]
 pub trait Decode<'de>: Sized {
     #[doc(hidden)]
@@ -119,13 +120,13 @@ pub trait Decode<'de>: Sized {
 
     /// Moves the content of `new` into `self`. Called only if [`Type::cell`] is set.
     #[doc(hidden)]
-    fn refill(&self, _new: Self) -> Result<()> {
+    fn refill_cell(&self, _new: Self) -> Result<()> {
         Ok(())
     }
 
     /// How the path of an error shows this value as a map's key.
     #[doc(hidden)]
-    fn label(&self) -> Option<String> {
+    fn label_as_key(&self) -> Option<String> {
         None
     }
 }

@@ -357,7 +357,8 @@ impl<F: WireFormat> Encoder<'_, F> {
                         let Some((k, v)) = ahead.next() else { return Ok([Probe::NULL; 2]) };
                         let mut both =
                             || Ok([k.probe(e, key.declared)?, v.probe(e, value.declared)?]);
-                        both().map_err(|error: Error| error.in_entry(first + index, k.label()))
+                        both()
+                            .map_err(|error: Error| error.in_entry(first + index, k.label_as_key()))
                     })?,
                 };
                 done += size;
@@ -370,7 +371,7 @@ impl<F: WireFormat> Encoder<'_, F> {
                 for (index, (key, value)) in (first..first + size).zip(&mut entries) {
                     e.write_side::<K, V>(key, key_place)
                         .and_then(|()| e.write_side::<V, K>(value, value_place))
-                        .map_err(|error| error.in_entry(index, key.label()))?;
+                        .map_err(|error| error.in_entry(index, key.label_as_key()))?;
                 }
             }
             Ok(())

@@ -51,7 +51,8 @@ use crate::wire::Writer;
 /// ```
 #[diagnostic::on_unimplemented(
     message = "`{Self}` cannot be encoded",
-    note = "derive `Encode` for it, or mark the field `#[fury(skip)]` or `#[fury(with = ...)]`"
+    note = "derive `Encode` for a type of your own, and call `polymorphic!` for a trait object",
+    note = "or mark the field `#[fury(skip)]`, or `#[fury(with = ...)]` to name an `Adapter`"
 )]
 pub trait Encode {
     #[doc(hidden)]
@@ -103,7 +104,7 @@ pub trait Encode {
     /// Whether a cycle can be closed on this value. A trait object asks its member.
     #[doc(hidden)]
     #[inline]
-    fn is_cell(&self) -> bool {
+    fn closes_cycles(&self) -> bool {
         Self::TYPE.cell
     }
 
@@ -116,7 +117,7 @@ pub trait Encode {
 
     /// How the path of an error shows this value as a map's key.
     #[doc(hidden)]
-    fn label(&self) -> Option<String> {
+    fn label_as_key(&self) -> Option<String> {
         None
     }
 }

@@ -1,5 +1,7 @@
 //! Channels.
 
+use std::fmt;
+
 use crate::codec::Fury;
 use crate::decode::Decode;
 use crate::encode::Encode;
@@ -31,7 +33,6 @@ use crate::wire::VecSink;
 /// assert_eq!(there.decode::<Reading>(&second)?.celsius, 21.0);
 /// # Ok::<(), fury_core::Error>(())
 /// ```
-#[derive(Debug)]
 pub struct Channel {
     fury: Fury,
     sender: Sender,
@@ -82,5 +83,11 @@ impl Channel {
     /// a new reader.
     pub fn restart(&mut self) {
         self.sender = Sender::default();
+    }
+}
+
+impl fmt::Debug for Channel {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Channel").field("fury", &self.fury).finish_non_exhaustive()
     }
 }

@@ -27,6 +27,14 @@ impl Identity {
     pub fn is_anonymous(&self) -> bool {
         *self == Identity::Anonymous
     }
+
+    pub(crate) fn name(&self) -> Option<&str> {
+        if let Identity::Name(name) = self { Some(name) } else { None }
+    }
+
+    pub(crate) fn name_len(&self) -> usize {
+        self.name().map_or(0, str::len)
+    }
 }
 
 impl From<u32> for Identity {
@@ -318,10 +326,7 @@ impl TypeDef {
 
     /// Roughly the memory held, in bytes, by which caches bound themselves.
     pub fn weight(&self) -> usize {
-        let names = self.layers.iter().map(|layer| match layer {
-            Identity::Name(name) => name.len(),
-            _ => 0,
-        });
+        let names = self.layers.iter().map(Identity::name_len);
         let layers = self.layers.len() * size_of::<Identity>() + names.sum::<usize>();
         let fields = self.fields.iter().map(FieldDef::weight).sum::<usize>();
         size_of::<Self>() + self.name.len() + layers + fields
@@ -334,10 +339,7 @@ impl TypeDef {
 
     /// The names of the layers and the fields that go by one.
     pub fn names(&self) -> impl Iterator<Item = &str> {
-        let layers = self.layers.iter().filter_map(|layer| match layer {
-            Identity::Name(name) => Some(name.as_str()),
-            _ => None,
-        });
+        let layers = self.layers.iter().filter_map(Identity::name);
         layers.chain(self.fields.iter().filter_map(|field| match &field.key {
             FieldKey::Name(name) => Some(name.as_str()),
             FieldKey::Tag(_) => None,

@@ -7,6 +7,7 @@ pub(crate) mod json;
 pub(crate) mod readable;
 mod resolve;
 
+use std::fmt;
 use std::sync::Arc;
 
 pub use diff::{Finding, Verdict};
@@ -29,10 +30,16 @@ use crate::schema::{Definition, Model, Registry};
 /// assert_eq!(Schema::from_json(&schema.to_json())?, schema);
 /// # Ok::<(), fury_core::Error>(())
 /// ```
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct Schema {
     file: Arc<json::File>,
     model: Arc<Model>,
+}
+
+impl fmt::Debug for Schema {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "Schema({})", self.to_json().trim_end())
+    }
 }
 
 impl PartialEq for Schema {

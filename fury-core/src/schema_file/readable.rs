@@ -320,8 +320,9 @@ impl<'m> Reading<'m> {
             d.read_entries(ty, len, |d, index, key_slot, value_slot| {
                 let start = d.input.position();
                 let key = self.place(d, keys, key_slot).map_err(|e| e.in_entry(index, None))?;
-                self.place(d, values, value_slot)
-                    .map_err(|error| error.in_entry(index, key.as_ref().and_then(Value::label)))?;
+                self.place(d, values, value_slot).map_err(|error| {
+                    error.in_entry(index, key.as_ref().and_then(Value::label_as_key))
+                })?;
                 if key.is_some_and(|key| !seen.insert(key)) {
                     return Err(d.repeated(ty).at(start).in_entry(index, None));
                 }

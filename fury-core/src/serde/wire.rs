@@ -48,7 +48,7 @@ impl Encode for Node<'_> {
         .map(Probe::value)
     }
 
-    fn label(&self) -> Option<String> {
+    fn label_as_key(&self) -> Option<String> {
         self.key_label()
     }
 }

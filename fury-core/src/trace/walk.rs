@@ -153,7 +153,7 @@ impl Cursor<'_> {
                 self.observer.enter(Edge::Key(index));
                 let key = self.inside(d, key).map_err(|error| error.in_entry(index, None))?;
                 self.observer.enter(Edge::Value(index, key.as_ref()));
-                let label = || key.as_ref().and_then(Decode::label);
+                let label = || key.as_ref().and_then(Decode::label_as_key);
                 self.inside(d, value).map_err(|error| error.in_entry(index, label()))?;
                 if index + 1 == chunk.end {
                     chunk = self.chunk_header(d, d.input.clone(), chunk.end, len)?;

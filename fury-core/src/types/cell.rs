@@ -76,7 +76,7 @@ macro_rules! decode_cell {
             }
 
             #[inline]
-            fn refill(&self, mut new: Self) -> Result<()> {
+            fn refill_cell(&self, mut new: Self) -> Result<()> {
                 // The old content is dropped with `new`, after the cell is released.
                 let swap = |$this: &Self, $new: &mut Self| -> Option<()> { Some($swap) };
                 swap(self, &mut new).ok_or_else(in_use)

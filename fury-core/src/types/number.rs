@@ -179,7 +179,7 @@ macro_rules! primitive {
 
             $($($encode_item)*)?
 
-            fn label(&self) -> Option<String> {
+            fn label_as_key(&self) -> Option<String> {
                 Some(self.to_string())
             }
         }
@@ -213,7 +213,7 @@ macro_rules! primitive {
                 Some(Self::default())
             }
 
-            fn label(&self) -> Option<String> {
+            fn label_as_key(&self) -> Option<String> {
                 Some(self.to_string())
             }
 
@@ -280,7 +280,7 @@ macro_rules! converted {
                 $write
             }
 
-            fn label(&self) -> Option<String> {
+            fn label_as_key(&self) -> Option<String> {
                 Some(self.to_string())
             }
         }
@@ -303,7 +303,7 @@ macro_rules! converted {
                 Some(Self::default())
             }
 
-            fn label(&self) -> Option<String> {
+            fn label_as_key(&self) -> Option<String> {
                 Some(self.to_string())
             }
         }

@@ -30,8 +30,8 @@ macro_rules! encode_as_target {
                 T::probe(self, e, declared)
             }
 
-            fn label(&self) -> Option<String> {
-                T::label(self)
+            fn label_as_key(&self) -> Option<String> {
+                T::label_as_key(self)
             }
         }
     )*};
@@ -203,7 +203,7 @@ where
     let pointer = Pointer {
         address: identity(target),
         weak,
-        closes_cycles: target.is_cell(),
+        closes_cycles: target.closes_cycles(),
         target_is_null,
         hides_identity: place.declared && is_anonymous_if_declared(&T::TYPE, e.settings.mode),
         needs_identity: is_unsized::<T>() && T::TYPE.kind == Kind::Object,
@@ -290,8 +290,8 @@ macro_rules! shared_pointer {
                     Ok(Probe { shared: true, ..probe })
                 }
 
-                fn label(&self) -> Option<String> {
-                    T::label(self)
+                fn label_as_key(&self) -> Option<String> {
+                    T::label_as_key(self)
                 }
             }
 
@@ -349,7 +349,7 @@ macro_rules! shared_pointer {
                 {
                     let pointer = $strong::new(blank);
                     d.objects().insert(id, pointer.clone(), abandon::<T>);
-                    T::refill(&pointer, T::decode_value(d, ty)?)?;
+                    T::refill_cell(&pointer, T::decode_value(d, ty)?)?;
                     return Ok(pointer);
                 }
                 if T::TYPE.cell || !T::has_blank(BLANK_POINTERS) {
@@ -371,7 +371,7 @@ macro_rules! shared_pointer {
 
             fn abandon<'de, T: Decode<'de>>(pointer: &$strong<T>) {
                 // If the cell is in use, user code holds the cycle and so can free it.
-                let _ = T::blank(BLANK_POINTERS).map(|blank| T::refill(pointer, blank));
+                let _ = T::blank(BLANK_POINTERS).map(|blank| T::refill_cell(pointer, blank));
             }
 
             impl<'de, T: Decode<'de> + 'static> DecodeBehind<'de, $weak> for T {

@@ -71,7 +71,7 @@ macro_rules! polymorphic {
                     [$(<$base as $crate::Encode>::outline,)? own][0]()
                 }
 
-                fn is_cell(&self) -> __bool {
+                fn closes_cycles(&self) -> __bool {
                     $(<$base as $crate::Encode>::TYPE.cell && <dyn ::core::any::Any>::is::<$base>(self) ||)?
                     $(<$member as $crate::Encode>::TYPE.cell && <dyn ::core::any::Any>::is::<$member>(self))||+
                 }

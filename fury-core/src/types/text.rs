@@ -27,7 +27,7 @@ macro_rules! encode_text {
                 Ok(())
             }
 
-            fn label(&self) -> Option<String> {
+            fn label_as_key(&self) -> Option<String> {
                 let $value = self;
                 Some(text_label($text))
             }
@@ -67,7 +67,7 @@ macro_rules! decode_text {
                 Some(Self::default())
             }
 
-            fn label(&self) -> Option<String> {
+            fn label_as_key(&self) -> Option<String> {
                 Some(format!("{self:?}"))
             }
         }

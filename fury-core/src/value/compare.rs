@@ -1,5 +1,6 @@
 //! Equality and hashing of values, which end on cycles and never overflow the stack.
 
+use std::borrow::Cow;
 use std::collections::{HashSet, VecDeque};
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher, Hash, Hasher};
 
@@ -18,7 +19,7 @@ enum Surface<'a> {
     Int(BigInt),
     Float(u64),
     Decimal(&'a Decimal),
-    String(&'a str),
+    String(Cow<'a, str>),
     Utf16(&'a [u16]),
     Bytes(Kind, &'a [u8]),
     Uuid(Uuid),
@@ -45,8 +46,10 @@ impl Value {
             Value::BigInt(int) => Surface::Int(int.clone()),
             Value::Float(float) => Surface::Float(float.get().to_bits()),
             Value::Decimal(decimal) => Surface::Decimal(decimal),
-            Value::String(text) => Surface::String(text),
-            Value::Utf16(units) => Surface::Utf16(units),
+            Value::String(text) => Surface::String(text.into()),
+            // With no lone surrogate, the units come back as a string.
+            Value::Utf16(units) => String::from_utf16(units)
+                .map_or(Surface::Utf16(units), |text| Surface::String(text.into())),
             Value::Bytes(bytes) => Surface::Bytes(Kind::Binary, bytes),
             Value::ArrowRecordBatch(bytes) => Surface::Bytes(Kind::ArrowRecordBatch, bytes),
             Value::ArrowTable(bytes) => Surface::Bytes(Kind::ArrowTable, bytes),
@@ -111,8 +114,8 @@ impl Value {
                 tensor.shape.len()
                     + tensor.indexes.iter().chain([&tensor.values]).map(bytes).sum::<usize>()
             }
-            Value::Enum(case) => name_len(&case.identity),
-            Value::Ext(ext) => name_len(&ext.identity) + ext.bytes.len(),
+            Value::Enum(case) => case.identity.name_len(),
+            Value::Ext(ext) => ext.identity.name_len() + ext.bytes.len(),
             _ => 0,
         }
     }
@@ -144,10 +147,6 @@ impl Value {
             _ => is_scalar(self),
         }
     }
-}
-
-pub(super) fn name_len(identity: &Identity) -> usize {
-    if let Identity::Name(name) = identity { name.len() } else { 0 }
 }
 
 impl Record {

@@ -1,6 +1,6 @@
 //! Reading a [`Value`].
 
-use super::compare::{name_len, repeated_key};
+use super::compare::repeated_key;
 use super::*;
 use crate::decode::{Decode, Decoder, Head, Tracked};
 use crate::error::{Result, error};
@@ -47,8 +47,8 @@ impl<'de> Decode<'de> for Value {
         Some(Value::Null)
     }
 
-    fn label(&self) -> Option<String> {
-        crate::Encode::label(self)
+    fn label_as_key(&self) -> Option<String> {
+        crate::Encode::label_as_key(self)
     }
 }
 
@@ -111,7 +111,7 @@ pub(super) fn copy_identity<F: WireFormat>(
     d: &mut Decoder<'_, '_, F>,
     ty: WireType,
 ) -> Result<Identity> {
-    d.charge_repeat(name_len(d.identity(ty)))?;
+    d.charge_repeat(d.identity(ty).name_len())?;
     Ok(d.identity(ty).clone())
 }
 
@@ -139,14 +139,17 @@ pub(super) fn read_map_with<'de, 'a, F: WireFormat>(
             Map(Vec::with_capacity(2 * d.capacity_for(len, 2 * size_of::<Value>())).into());
         d.read_entries(ty, len, |d, index, key, value| {
             let key = read(d, 0, key).map_err(|error| error.in_entry(index, None))?;
-            let value = read(d, 1, value).map_err(|error| error.in_entry(index, key.label()))?;
+            let value =
+                read(d, 1, value).map_err(|error| error.in_entry(index, key.label_as_key()))?;
             map.0.extend([key, value]);
             Ok(())
         })?;
         Ok(map)
     })?;
     match find_repeated(d, map.iter().map(|(key, _)| key))? {
-        Some(index) => Err(d.repeated(ty).at(start).in_entry(index, map.0[2 * index].label())),
+        Some(index) => {
+            Err(d.repeated(ty).at(start).in_entry(index, map.0[2 * index].label_as_key()))
+        }
         None => Ok(map),
     }
 }

@@ -28,7 +28,7 @@ impl Encode for Value {
         Ok(self.marked(ty.map_or(Probe::NULL, Probe::value)))
     }
 
-    fn label(&self) -> Option<String> {
+    fn label_as_key(&self) -> Option<String> {
         match self.resolve() {
             Value::String(text) => Some(text_label(text)),
             other if other.children().is_some() || other.scalar_len() > MAX_LABELLED => None,
@@ -197,7 +197,7 @@ fn write_map<F: WireFormat>(
             for (index, (key, value)) in (first..).zip(chunk) {
                 write(e, key, key_type, key_place)
                     .and_then(|()| write(e, value, value_type, value_place))
-                    .map_err(|error| error.in_entry(index, Value::label(key)))?;
+                    .map_err(|error| error.in_entry(index, Value::label_as_key(key)))?;
             }
         }
         Ok(())

@@ -75,3 +75,17 @@ fn a_path_shows_only_the_start_of_a_long_key() {
         &path,
     );
 }
+
+#[test]
+fn a_record_file_that_is_read_as_one_message_is_told_as_such() {
+    let file =
+        fury_core::records::RecordWriter::new(&Fury::default(), Vec::new()).finish().unwrap();
+    let error = assert_fails(fury_core::from_slice::<Other>(&file), ErrorKind::Malformed, "");
+    assert!(error.message().contains("record file"), "{error}");
+}
+
+#[test]
+fn a_codec_prints_its_settings_and_not_its_tables() {
+    let fury = Fury::builder().register::<Package>(1).build().unwrap();
+    assert_eq!(format!("{fury:?}"), "Fury { format: Fury, mode: MetaShare, refs: true, .. }");
+}

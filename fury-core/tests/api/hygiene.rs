@@ -89,3 +89,24 @@ fn a_field_in_camel_case_warns_only_where_it_is_declared() {
     }
     round_trip(Account { userName: "ada".into() });
 }
+
+/// The traits are implemented for pointers too, and so are asked before the pointer's target.
+#[test]
+fn the_traits_do_not_hide_a_type_s_own_methods_behind_a_pointer() {
+    use fury_core::{Decode, Encode};
+
+    #[derive(Encode, Decode)]
+    struct Node;
+
+    macro_rules! assert_reachable {
+        ($($method:ident),*) => {$(
+            impl Node {
+                fn $method(&self) -> &str {
+                    stringify!($method)
+                }
+            }
+            assert_eq!(std::rc::Rc::new(Node).$method(), stringify!($method));
+        )*};
+    }
+    assert_reachable!(is_cell, label, refill);
+}

@@ -219,3 +219,11 @@ fn values_convert_and_iterate_as_std_types_do() {
     assert_eq!(record.identity(), &"Model".into());
     assert_eq!(record.get("bias"), Some(&Value::Tensor(tensor.into())));
 }
+
+#[test]
+fn code_units_with_no_lone_surrogate_equal_their_string() {
+    let units = Value::Utf16("hé".encode_utf16().collect());
+    round_trip(units.clone());
+    let set = Value::Set([units, "hé".into()].into_iter().collect());
+    assert_unwritable(set, ErrorKind::Unsupported, "[1]");
+}

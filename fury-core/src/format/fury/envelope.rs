@@ -5,6 +5,7 @@ use super::channel::SentDefs;
 use super::type_def::KnownDefs;
 use super::type_meta::KnownIdentities;
 use crate::error::{Error, Result, error};
+use crate::format::frames::MAGIC;
 use crate::format::{DefTable, Envelope, Flag, WireType};
 use crate::schema::{Mode, TypeKey};
 use crate::wire::{Reader, Writer};
@@ -179,6 +180,9 @@ fn open_null_message(input: &mut Reader<'_>, header: u8) -> Result<Mode> {
     let has = |bits: u8| header & bits == bits;
     let fault = match header {
         NULL_ROOT => None,
+        _ if header == MAGIC[0] && input.rest().starts_with(&MAGIC[1..]) => {
+            Some("this is a record file, and not one message")
+        }
         _ if has(RESERVED) => Some("a reserved bit of the header is set"),
         _ if !has(XLANG) => Some("the message is in Fury's Java-only format, or is no message"),
         _ if !has(LITTLE_ENDIAN) => Some("the message is big endian"),

@@ -7,7 +7,7 @@ mod view;
 mod write;
 
 pub(crate) use copies::Copies;
-pub use view::View;
+pub(crate) use view::View;
 
 use super::Value;
 use crate::error::{Result, error};

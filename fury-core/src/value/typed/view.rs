@@ -11,7 +11,7 @@ use crate::wire::Reader;
 
 /// The top level of a value, as a value of one type.
 #[derive(Debug)]
-pub enum View<'a> {
+pub(crate) enum View<'a> {
     /// Null, where the type has room for it.
     Null,
     /// A value that holds no others, converted to the exact wire type. Under `any` it may also be
@@ -62,7 +62,7 @@ impl Model {
     ///
     /// What JSON has in their place stands for user types too: a map with the names of its fields
     /// for a struct, a name for a case, and a map of one entry for a case with its data.
-    pub fn view<'a>(&'a self, node: &'a Node, value: &'a Value) -> Result<View<'a>> {
+    pub(crate) fn view<'a>(&'a self, node: &'a Node, value: &'a Value) -> Result<View<'a>> {
         let value = value.resolve();
         if value.is_null() && (node.nullable || node.form == Form::Unit) {
             return Ok(View::Null);

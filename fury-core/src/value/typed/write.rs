@@ -290,7 +290,8 @@ impl Writing<'_> {
         let expected = types.map(|node| {
             e.expect(Position::MapSide, declared.then(|| self.model.head(node)).as_ref())
         });
-        let locate = |error: Error, index: usize| error.in_entry(index, entries[index][0].label());
+        let locate =
+            |error: Error, index: usize| error.in_entry(index, entries[index][0].label_as_key());
         e.write_collection(entries.len(), |e| {
             let mut done = 0;
             while let (first, rest @ [_, ..]) = (done, &entries[done..]) {
