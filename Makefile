@@ -21,6 +21,7 @@ test: extension $(VENV)/dev.stamp
 lint: $(VENV)/dev.stamp
 	cargo fmt --all --check
 	cargo clippy --locked --workspace --all-targets --all-features -- --deny warnings
+	RUSTDOCFLAGS="--deny warnings" cargo doc --locked --no-deps --all-features -p fury-core -p fury-derive
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
