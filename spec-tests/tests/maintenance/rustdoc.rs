@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 use std::path::Path;
-use std::process::Command;
+use std::process::{Command, Output};
 
 use public_api::tokens::Token;
 use public_api::{PublicApi, PublicItem};
@@ -24,8 +24,8 @@ pub struct Docs {
     api: PublicApi,
 }
 
-/// Runs cargo on the workspace, and gives what it prints.
-pub fn cargo(arguments: &[&str]) -> Vec<u8> {
+/// Runs cargo on the workspace.
+pub fn cargo(arguments: &[&str]) -> Output {
     // The dependencies are shared with other builds, and the pages of `cargo doc` are left alone.
     let scratch = Path::new(env!("CARGO_TARGET_TMPDIR"));
     let output = Command::new(env!("CARGO"))
@@ -34,21 +34,29 @@ pub fn cargo(arguments: &[&str]) -> Vec<u8> {
         .env("CARGO_BUILD_BUILD_DIR", scratch.parent().unwrap())
         .env("CARGO_TARGET_DIR", scratch.join("surface"))
         .env("RUSTDOC", in_repository("spec-tests/surface/rustdoc-json"))
-        .env("RUSTDOCFLAGS", "--deny warnings")
         .output()
         .unwrap();
     assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
-    output.stdout
+    output
 }
 
 impl Docs {
     /// Panics on a warning. `None` if this rustdoc writes another version of its JSON.
     pub fn build(features: &str) -> Option<Self> {
-        cargo(&["doc", "--locked", "--no-deps", "--package", "fury-core", features]);
+        let run = cargo(&["doc", "--locked", "--no-deps", "--package", "fury-core", features]);
         let path = Path::new(env!("CARGO_TARGET_TMPDIR")).join("surface/doc/fury_core.json");
         let json: Value = serde_json::from_str(&read(&path)).unwrap();
+        if json["format_version"] != FORMAT_VERSION {
+            return None;
+        }
+        let log = String::from_utf8_lossy(&run.stderr);
+        assert!(
+            !log.contains("(lib doc) generated"),
+            "rustdoc warns:
+{log}"
+        );
         let api = public_api::Builder::from_rustdoc_json(path).omit_blanket_impls(true);
-        (json["format_version"] == FORMAT_VERSION).then(|| Self { json, api: api.build().unwrap() })
+        Some(Self { json, api: api.build().unwrap() })
     }
 
     /// A line for each item and each trait implementation.

@@ -50,7 +50,7 @@ fn listing(plain: &Docs, full: &Docs) -> String {
 /// Each cargo feature with those that it turns on, and the version of the crate of its name.
 fn features() -> Vec<String> {
     let metadata = cargo(&["metadata", "--no-deps", "--format-version=1"]);
-    let metadata: Value = serde_json::from_slice(&metadata).unwrap();
+    let metadata: Value = serde_json::from_slice(&metadata.stdout).unwrap();
     let named = |list: &Value, name: &str| {
         list.as_array().unwrap().iter().find(|entry| entry["name"] == name).cloned()
     };
