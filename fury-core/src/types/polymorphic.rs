@@ -13,10 +13,6 @@ use crate::schema::{Kind, Type, UserType};
 /// `Rc<RefCell<Box<dyn Trait>>>`, or list `RefCell<T>` as a member. Members that cannot be
 /// registered must differ in their wire type, so `Vec<i32>` and `Vec<i64>` cannot both be one.
 ///
-/// `polymorphic!(dyn AnyPet as Pet => Cat, Dog)` is the counterpart of a base class: a place of it
-/// declares the struct `Pet`, and holds that or one of the structs listed. A field that is not
-/// described has no room to say which, and so takes a `Pet` alone.
-///
 /// ```
 /// use fury_core::{Decode, Encode, Fury};
 ///
@@ -37,6 +33,33 @@ use crate::schema::{Kind, Type, UserType};
 /// let shapes: Vec<Box<dyn Shape>> = vec![Box::new(Square { side: 3.0 })];
 /// let back: Vec<Box<dyn Shape>> = fury.decode(&fury.encode(&shapes)?)?;
 /// assert_eq!(back[0].area(), 9.0);
+/// # Ok::<(), fury_core::Error>(())
+/// ```
+///
+/// `polymorphic!(dyn AnyPet as Pet => Cat, Dog)` is the counterpart of a base class: a place of it
+/// declares the struct `Pet`, and holds that or one of the structs listed. A field that is not
+/// described has no room to say which, and so takes a `Pet` alone.
+///
+/// ```
+/// use std::any::Any;
+/// use fury_core::{Decode, Encode, Fury};
+///
+/// #[derive(Encode, Decode)]
+/// struct Pet { name: String }
+///
+/// #[derive(Encode, Decode)]
+/// struct Dog { name: String, tricks: u32 }
+///
+/// trait AnyPet: Any {}
+/// impl AnyPet for Pet {}
+/// impl AnyPet for Dog {}
+///
+/// fury_core::polymorphic!(dyn AnyPet as Pet => Dog);
+///
+/// let fury = Fury::builder().register_named::<Dog>("zoo.Dog").build()?;
+/// let bytes = fury.encode(&Dog { name: "Rex".into(), tricks: 3 })?;
+/// let pet: Box<dyn Any> = fury.decode::<Box<dyn AnyPet>>(&bytes)?;
+/// assert_eq!(pet.downcast_ref::<Dog>().map(|dog| dog.tricks), Some(3));
 /// # Ok::<(), fury_core::Error>(())
 /// ```
 #[macro_export]
