@@ -171,10 +171,23 @@ fn bad_header(header: u64) -> Error {
     }
 }
 
+/// That of a short string is a varint of one byte.
+#[inline(always)]
+fn utf8_header(text: &str) -> u64 {
+    (text.len() as u64) << 2 | UTF8
+}
+
 impl Writer<'_> {
     #[inline(always)]
     pub fn str(&mut self, text: &str) {
-        self.uvar64((text.len() as u64) << 2 | UTF8);
+        if !self.try_short(utf8_header(text) as u8, text.as_bytes()) {
+            self.any_str(text);
+        }
+    }
+
+    #[inline(never)]
+    fn any_str(&mut self, text: &str) {
+        self.uvar64(utf8_header(text));
         self.bytes(text.as_bytes());
     }
 

@@ -53,7 +53,10 @@ impl Writer<'_> {
 
     #[inline(always)]
     pub fn uvar64(&mut self, value: u64) {
-        if value < 1 << 7 {
+        if !self.has_room(2) {
+            // Growing apart leaves the caller with no registers to save.
+            self.uvar64_at_the_end(value);
+        } else if value < 1 << 7 {
             self.byte(value as u8);
         } else if value < 1 << 14 {
             self.array([value as u8 | 0x80, (value >> 7) as u8]);
@@ -65,14 +68,16 @@ impl Writer<'_> {
     #[inline(never)]
     fn long_uvar64(&mut self, value: u64) {
         if !self.has_room(9) {
-            // Growing apart leaves this function with no registers to save.
             self.uvar64_at_the_end(value);
+        } else if value < 1 << 21 {
+            let value = value as u32;
+            let bytes = value & 0x7f | (value & 0x3f80) << 1 | (value & 0x1f_c000) << 2 | 0x8080;
+            self.prefix(bytes.to_le_bytes(), 3);
         } else if value < 1 << 28 {
-            let (value, is_four) = (value as u32, value >= 1 << 21);
-            let halves = value & 0x3fff | (value & 0x0fff_c000) << 2;
-            let more = if is_four { 0x80_8080 } else { 0x8080 };
-            let bytes = halves & 0x007f_007f | (halves & 0x3f80_3f80) << 1 | more;
-            self.prefix(bytes.to_le_bytes(), 3 + usize::from(is_four));
+            let halves = value as u32 & 0x3fff | (value as u32 & 0x0fff_c000) << 2;
+            self.array(
+                (halves & 0x007f_007f | (halves & 0x3f80_3f80) << 1 | 0x80_8080).to_le_bytes(),
+            );
         } else {
             self.any_uvar64(value);
         }

@@ -72,6 +72,9 @@ unsafe impl Sink for VecSink<'_> {
     }
 }
 
+/// [`Writer::try_short`] takes fewer bytes than this.
+const SHORT: usize = 32;
+
 /// See [`Writer::bytes_within`].
 type RunCopy<'a> = dyn Fn(usize, &mut (dyn FnMut() + Send)) + 'a;
 
@@ -182,6 +185,22 @@ impl<'a> Writer<'a> {
         self.draft(bytes);
     }
 
+    /// Writes `head` and then `bytes`, with one look at the room and no call, if they are short.
+    #[inline(always)]
+    pub(super) fn try_short(&mut self, head: u8, bytes: &[u8]) -> bool {
+        let fits = bytes.len() < SHORT && self.room >= SHORT;
+        if fits {
+            // SAFETY: there is room, and `bytes` cannot lie in the region, which we borrow mutably.
+            unsafe {
+                self.fill(1 + bytes.len(), |to| {
+                    to.write(head);
+                    copy(bytes, to.add(1));
+                });
+            }
+        }
+        fits
+    }
+
     /// Writes `bytes`, and returns the copy to be changed.
     #[inline(always)]
     pub fn draft(&mut self, bytes: &[u8]) -> &mut [u8] {
@@ -283,22 +302,28 @@ impl<'a> Writer<'a> {
 #[inline(always)]
 unsafe fn copy(from: &[u8], to: *mut u8) {
     let (len, source) = (from.len(), from.as_ptr());
-    // SAFETY: each call below passes a `width` of at most `len`, so both moves stay within `len`.
+    // SAFETY: each call passes a `width` of at most `len`, so both moves stay within `len`.
     let both_ends = |width: usize| unsafe {
         ptr::copy_nonoverlapping(source, to, width);
         ptr::copy_nonoverlapping(source.add(len - width), to.add(len - width), width);
     };
     if len < 8 {
-        if len >= 4 {
-            return both_ends(4);
+        match len {
+            4.. => both_ends(4),
+            2.. => both_ends(2),
+            1 => both_ends(1),
+            0 => {}
         }
     } else if len <= 16 {
-        return both_ends(8);
+        both_ends(8);
     } else if len <= 32 {
-        return both_ends(16);
+        both_ends(16);
+    } else if len <= 64 {
+        both_ends(32);
+    } else {
+        // SAFETY: the caller's promise.
+        unsafe { ptr::copy_nonoverlapping(source, to, len) };
     }
-    // SAFETY: the caller's promise.
-    unsafe { ptr::copy_nonoverlapping(source, to, len) }
 }
 
 /// The bytes that `write` writes.
@@ -321,6 +346,19 @@ mod tests {
         let pieces = || (0..source.len()).map(|len| &source[..len]);
         let written = collect_bytes(|out| pieces().for_each(|piece| out.bytes(piece)));
         assert_eq!(written, pieces().flatten().copied().collect::<Vec<_>>());
+    }
+
+    #[test]
+    fn a_string_of_every_short_length_stays_within_any_room() {
+        let source: String = ('0'..'z').collect();
+        for (len, room) in (0..source.len()).flat_map(|len| (0..40).map(move |room| (len, room))) {
+            let mut bytes = Vec::with_capacity(room);
+            let mut sink = VecSink(&mut bytes);
+            let mut out = Writer::new(&mut sink);
+            out.str(&source[..len]);
+            out.finish();
+            assert_eq!(crate::wire::Reader::new(&bytes).str().unwrap(), &source[..len]);
+        }
     }
 
     #[test]
