@@ -18,6 +18,8 @@ mod segment;
 const RED_ZONE: usize = 512 << 10;
 /// Segments are multiples of this, so that most have one size.
 const SEGMENT_UNIT: usize = 4 << 20;
+/// The largest spare segment that outlasts its message: that of the default `max_depth`.
+const MAX_IDLE: usize = 32 << 20;
 
 /// Stack that is enough to drop, hash or compare one level of a recursive Rust type.
 const RESERVE_PER_LEVEL: usize = if cfg!(debug_assertions) { 1024 } else { 512 };
@@ -36,7 +38,7 @@ pub fn with_stack<R>(body: impl FnOnce() -> R) -> R {
     if has_room() {
         return body();
     }
-    once(body, try_with_stack).unwrap_or_else(|error| panic!("{error}"))
+    once(body).unwrap_or_else(|error| panic!("{error}"))
 }
 
 /// [`with_stack`] that is compiled once, and fails if there is no memory for the stack.
@@ -45,10 +47,15 @@ pub fn try_with_stack(body: &mut dyn FnMut()) -> Result<()> {
         body();
         return Ok(());
     }
-    let size = (2 * (RED_ZONE + RESERVE.get())).next_multiple_of(SEGMENT_UNIT);
+    let size = segment_size(RESERVE.get());
     segment::run(size, body).map_err(|cause: io::Error| {
         error!(Limit, "a stack of {size} bytes, as max_depth calls for, cannot be had: {cause}")
     })
+}
+
+#[inline]
+fn segment_size(reserve: usize) -> usize {
+    (2 * (RED_ZONE + reserve)).next_multiple_of(SEGMENT_UNIT)
 }
 
 #[inline]
@@ -62,11 +69,10 @@ fn has_room() -> bool {
 /// recurses without looking at the stack. So at every level there must be room for all the levels.
 #[inline(always)]
 pub fn with_room_to_drop<T>(levels: usize, read: impl FnOnce() -> Result<T>) -> Result<T> {
-    if levels <= SHALLOW || !std::mem::needs_drop::<T>() {
-        return read();
-    }
-    let reserve = levels.saturating_mul(RESERVE_PER_LEVEL).min(MAX_RESERVE);
-    once(read, |read| reserving(reserve, read))?
+    let is_deep = levels > SHALLOW && std::mem::needs_drop::<T>();
+    let bytes = levels.saturating_mul(RESERVE_PER_LEVEL).min(MAX_RESERVE);
+    let reserve = is_deep.then(|| Reserve::new(bytes));
+    if reserve.is_none() || has_room() { read() } else { once(read)? }
 }
 
 /// Runs `body` with `bytes` of stack, and keeps as much free at each of its levels.
@@ -77,31 +83,35 @@ pub fn with_room<R>(bytes: usize, body: impl FnOnce() -> R) -> R {
     if bytes <= RED_ZONE && segment::remaining() >= bytes {
         return body();
     }
-    let run = |body: &mut dyn FnMut()| reserving(bytes.saturating_sub(RED_ZONE), body);
-    once(body, run).unwrap_or_else(|error| panic!("{error}"))
+    let _reserve = Reserve::new(bytes.saturating_sub(RED_ZONE));
+    once(body).unwrap_or_else(|error| panic!("{error}"))
 }
 
-fn reserving(bytes: usize, body: &mut dyn FnMut()) -> Result<()> {
-    struct Restore(usize);
+/// Sets [`RESERVE`] while it lives.
+struct Reserve {
+    before: usize,
+}
 
-    impl Drop for Restore {
-        fn drop(&mut self) {
-            RESERVE.set(self.0);
-            segment::release_if_large();
+impl Reserve {
+    #[inline]
+    fn new(bytes: usize) -> Self {
+        Self { before: RESERVE.replace(bytes) }
+    }
+}
+
+impl Drop for Reserve {
+    #[inline]
+    fn drop(&mut self) {
+        if segment_size(RESERVE.replace(self.before)) > MAX_IDLE {
+            segment::release_spare();
         }
     }
-
-    let _restore = Restore(RESERVE.replace(bytes));
-    try_with_stack(body)
 }
 
-/// Has `run` call `body`. Only this shim is compiled for each caller.
+/// [`try_with_stack`] for a `body` with a result. Only this shim is compiled for each caller.
 #[inline(never)]
-fn once<R>(
-    body: impl FnOnce() -> R,
-    run: impl FnOnce(&mut dyn FnMut()) -> Result<()>,
-) -> Result<R> {
+fn once<R>(body: impl FnOnce() -> R) -> Result<R> {
     let (mut body, mut result) = (Some(body), None);
-    run(&mut || result = body.take().map(|body| body()))?;
+    try_with_stack(&mut || result = body.take().map(|body| body()))?;
     Ok(result.expect("the body has run"))
 }

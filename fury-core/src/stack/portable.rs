@@ -14,4 +14,4 @@ pub fn run(size: usize, body: &mut dyn FnMut()) -> io::Result<()> {
 }
 
 /// No stack is kept.
-pub fn release_if_large() {}
+pub fn release_spare() {}

@@ -8,9 +8,6 @@ use std::io;
 
 use corosensei::stack::{DefaultStack, Stack};
 
-/// The largest spare that outlasts its message: that of the default `max_depth`.
-const MAX_IDLE: usize = 32 << 20;
-
 thread_local! {
     static SPARE: Cell<Option<DefaultStack>> = const { Cell::new(None) };
     /// The lowest and the highest address of the segment in use.
@@ -54,8 +51,8 @@ pub fn run(size: usize, body: &mut dyn FnMut()) -> io::Result<()> {
 }
 
 /// Gives back a spare that a raised `max_depth` has called for.
-pub fn release_if_large() {
-    swap_spare(swap_spare(None).filter(|spare| size_of_stack(spare) <= MAX_IDLE));
+pub fn release_spare() {
+    swap_spare(None);
 }
 
 /// While a thread exits there is nowhere to keep a spare, and it is dropped.
