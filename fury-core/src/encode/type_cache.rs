@@ -250,7 +250,7 @@ impl<F: WireFormat> Encoder<'_, F> {
                 repeat.write(&mut self.out);
                 Ok(())
             }
-            _ => self.introduce(ty),
+            _ => self.introduce_apart(ty),
         }
     }
 
@@ -270,13 +270,23 @@ impl<F: WireFormat> Encoder<'_, F> {
     fn write_and_remember(&mut self, user: UserType) -> Result<()> {
         let ty = self.user_type(user)?;
         let types = &mut self.scratch.types;
-        if let Some(short) = types.metas[ty.meta as usize].repeat.short() {
+        let repeat = types.metas[ty.meta as usize].repeat;
+        if repeat.len == 0 {
+            return self.introduce(ty);
+        }
+        if let Some(short) = repeat.short() {
             types.repeats.insert(user.key, short);
         }
-        self.write_type(ty)
+        repeat.write(&mut self.out);
+        Ok(())
     }
 
     #[inline(never)]
+    fn introduce_apart(&mut self, ty: TypeRef) -> Result<()> {
+        self.introduce(ty)
+    }
+
+    #[inline(always)]
     fn introduce(&mut self, ty: TypeRef) -> Result<()> {
         let scratch = &mut *self.scratch;
         let Some(meta) = scratch.types.metas.get_mut(ty.meta as usize) else {

@@ -181,8 +181,13 @@ impl Repeat {
         matches!(self.len, 1 | 2).then_some(((self.bytes as u16).to_le_bytes(), self.len))
     }
 
-    #[inline]
-    pub fn uvar32(mut self, mut value: u32) -> Self {
+    #[inline(always)]
+    pub fn uvar32(self, value: u32) -> Self {
+        if value < 0x80 { self.byte(value as u8) } else { self.long_uvar32(value) }
+    }
+
+    #[cold]
+    fn long_uvar32(mut self, mut value: u32) -> Self {
         while value >= 0x80 {
             self = self.byte(value as u8 | 0x80);
             value >>= 7;

@@ -48,6 +48,27 @@ fn a_flat_root_has_the_same_bytes_after_any_message() {
 }
 
 #[test]
+fn a_message_lists_its_own_defs_whichever_the_one_before_had() {
+    let (flat, other) = (Flat { a: 1, b: 2 }, Other { b: 2, extra: "x".into(), a: 3 });
+    let messages: [&dyn Fn(&Fury) -> Option<Vec<u8>>; 6] = [
+        &|fury| fury.encode(&(&flat, &other)).ok(),
+        &|fury| fury.encode(&(&other, &flat)).ok(),
+        &|fury| fury.encode(&(&flat, 1)).ok(),
+        &|fury| fury.encode(&1).ok(),
+        &|fury| fury.encode(&(&other, Some(None::<i8>))).ok(),
+        &|fury| fury_core::records::Channel::new(fury).encode(&(&other, &flat)).ok(),
+    ];
+    for builder in builders() {
+        let new = || builder.clone().build().unwrap();
+        for (before, message) in messages.iter().flat_map(|a| messages.map(|b| (a, b))) {
+            let used = new();
+            before(&used);
+            assert_eq!(message(&used), message(&new()));
+        }
+    }
+}
+
+#[test]
 fn the_same_type_meta_may_mean_another_def_in_the_next_message() {
     let (flat, other) = (Flat { a: 1, b: 2 }, Other { b: 2, extra: "x".into(), a: 1 });
     let key_value = Fury::builder().mode(Mode::KeyValue).register::<Other>(0).build().unwrap();

@@ -170,33 +170,32 @@ impl KnownDefs {
     }
 
     /// Reads a def, or a reference to an earlier one.
-    #[inline]
+    #[inline(always)]
     pub fn read(&mut self, input: &mut Reader<'_>, defs: &mut DefTable) -> Result<WireType> {
         let marker = input.uvar32()?;
-        let index = (marker >> 1) as usize;
+        let (index, is_reference) = ((marker >> 1) as usize, marker & 1 != 0);
         match self.indexed.get(index) {
-            Some((_, ty)) if marker & 1 != 0 && index < self.count => Ok(*ty),
-            _ => self.read_inline(marker, input, defs),
+            Some((_, ty)) if is_reference && index < self.count => Ok(*ty),
+            // Below `count`, a back-reference has led over the same bytes again.
+            Some((bytes, ty)) if !is_reference && index <= self.count && input.eat_all(bytes) => {
+                self.count = self.count.max(index + 1);
+                Ok(*ty)
+            }
+            _ => self.read_new(index, is_reference, input, defs),
         }
     }
 
+    #[cold]
     #[inline(never)]
-    fn read_inline(
+    fn read_new(
         &mut self,
-        marker: u32,
+        index: usize,
+        is_reference: bool,
         input: &mut Reader<'_>,
         defs: &mut DefTable,
     ) -> Result<WireType> {
-        let index = (marker >> 1) as usize;
-        if marker & 1 != 0 || index > self.count {
+        if is_reference || index > self.count {
             return Err(error!(Malformed, "the message has no type def {index} yet"));
-        }
-        // Below `count`, a back-reference has led over the same bytes again.
-        if let Some((bytes, ty)) = self.indexed.get(index)
-            && input.eat_all(bytes)
-        {
-            self.count = self.count.max(index + 1);
-            return Ok(*ty);
         }
         if index < self.count {
             return Err(error!(Malformed, "the message has two type defs {index}"));

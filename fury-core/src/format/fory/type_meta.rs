@@ -61,7 +61,7 @@ impl TypeMeta for ForyFormat {
         })
     }
 
-    #[inline]
+    #[inline(always)]
     fn introduce_type(
         out: &mut Writer<'_>,
         state: &mut WriteState,
@@ -101,7 +101,7 @@ impl TypeMeta for ForyFormat {
         state.introduced as usize
     }
 
-    #[inline]
+    #[inline(always)]
     fn read_type(
         input: &mut Reader<'_>,
         state: &mut ReadState,
@@ -162,6 +162,7 @@ impl KnownTypes {
 }
 
 impl ReadState {
+    #[inline(never)]
     fn read_other_type(
         &mut self,
         id: u32,

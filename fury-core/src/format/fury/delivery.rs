@@ -39,10 +39,10 @@ impl Deliveries for FuryFormat {
         // If `write` panics, `sent` stays empty and the channel starts again.
         state(scratch).channel = Some(sent.take().unwrap_or_default());
         let written = write(scratch);
-        let WriteState { channel, defs, .. } = state(scratch);
+        let WriteState { channel, section, introduced } = state(scratch);
         *sent = channel.take();
         match (sent, &written) {
-            (Some(sent), Ok(())) => sent.commit(defs),
+            (Some(sent), Ok(())) => sent.commit(section.first(*introduced)),
             (Some(sent), Err(_)) => sent.take_back(),
             (None, _) => {}
         }

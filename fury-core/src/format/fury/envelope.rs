@@ -2,6 +2,7 @@
 
 use super::FuryFormat;
 use super::channel::SentDefs;
+use super::section::Section;
 use super::type_def::KnownDefs;
 use super::type_meta::KnownIdentities;
 use crate::error::{Error, Result, error};
@@ -27,7 +28,7 @@ pub(super) const OFFSET: std::ops::Range<usize> = 1..5;
 pub struct WriteState {
     /// The defs of the meta section, or the names enumerated so far.
     pub(super) introduced: u32,
-    pub(super) defs: Vec<u8>,
+    pub(super) section: Section,
     /// Set while the message is one of a channel.
     pub(super) channel: Option<Box<SentDefs>>,
 }
@@ -62,7 +63,6 @@ impl Envelope for FuryFormat {
     #[inline(always)]
     fn begin_message(out: &mut Writer<'_>, state: &mut WriteState, mode: Mode) {
         state.introduced = 0;
-        state.defs.clear();
         match mode {
             Mode::MetaShare => out.array([ALWAYS | META_SHARE, 0, 0, 0, 0]),
             Mode::KeyValue => out.byte(ALWAYS | KEY_VALUE),
@@ -85,7 +85,7 @@ impl Envelope for FuryFormat {
                 Some(sent) => sent.write_first_index(out),
             }
             out.uvar32(state.introduced);
-            out.bytes(&state.defs);
+            out.bytes(state.section.first(state.introduced));
         }
         Ok(())
     }

@@ -8,6 +8,7 @@ mod explain;
 mod field_info;
 mod ids;
 mod scalars;
+mod section;
 mod structs;
 mod tensors;
 mod type_def;

@@ -4,6 +4,7 @@ use hashbrown::HashMap;
 
 use super::envelope::{ReadState, WriteState};
 use super::ids::{self, ANONYMOUS, FIRST_USER_ID, NAMED};
+use super::section::ListedDef;
 use super::{FuryFormat, type_def};
 use crate::error::{Result, error};
 use crate::format::{Declared, DefTable, Position, Repeat, TypeMeta, WireType};
@@ -19,7 +20,7 @@ pub enum Prepared {
     /// A name that later type meta refers to by number.
     Enumerated { name: Vec<u8>, flags: Option<u8> },
     /// A def for the meta section, which type meta refers to by index.
-    Indexed(Vec<u8>),
+    Indexed(ListedDef),
 }
 
 impl TypeMeta for FuryFormat {
@@ -44,7 +45,7 @@ impl TypeMeta for FuryFormat {
                 ));
             }
             _ if settings.mode == Mode::MetaShare => {
-                Prepared::Indexed(type_def::encode(def, settings.tracking))
+                Prepared::Indexed(ListedDef::new(type_def::encode(def, settings.tracking)))
             }
             Identity::Anonymous => constant(ANONYMOUS, flags),
             Identity::Id(id) => constant(id + FIRST_USER_ID, flags),
@@ -66,10 +67,10 @@ impl TypeMeta for FuryFormat {
             Prepared::Indexed(def) => {
                 let (index, is_new) = match &mut state.channel {
                     None => (state.introduced, true),
-                    Some(sent) => sent.index_of(def),
+                    Some(sent) => sent.index_of(&def.bytes),
                 };
                 if is_new {
-                    state.defs.extend_from_slice(def);
+                    state.section.list(state.introduced, def);
                     state.introduced += 1;
                 }
                 Repeat::default().uvar32(FIRST_USER_ID + index)
