@@ -162,7 +162,7 @@ impl<'de, F: WireFormat> Decoder<'de, '_, F> {
                 return T::decode_bulk(&mut d.input, len);
             }
             let mut items = Vec::with_capacity(d.capacity_for(len, size_of::<T>()));
-            let has_blocks = const { Block::element_len::<F>(T::BLOCK) != 0 };
+            let has_blocks = const { Block::is_among(T::FIELD_BLOCKS) };
             if has_blocks && len >= MIN_BLOCKS && slot.is_bare(Kind::Struct) {
                 d.read_blocks(&mut items, len, slot)?;
             }

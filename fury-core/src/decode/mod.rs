@@ -15,7 +15,7 @@ mod planned;
 mod refs;
 mod skip;
 
-pub use blocks::field_from_block;
+pub use blocks::{all_present, field_from_block};
 pub use cases::{unknown_case, unknown_flags};
 pub use decoder::{DecodeScratch, Decoder};
 pub use fields::{DecodeFields, decode_struct, decode_struct_at, decode_tuple, identity, unfilled};
@@ -46,6 +46,9 @@ pub trait Decode<'de>: Sized {
     /// Apart from `TYPE`, which must not depend on the types of the fields.
     #[doc(hidden)]
     const BLOCK: Option<Block> = None;
+    /// The `BLOCK` of each field, for a struct that can do without those that are none.
+    #[doc(hidden)]
+    const FIELD_BLOCKS: &'static [Option<Block>] = &[];
     /// Whether [`glance`](Self::glance) can give a value.
     #[doc(hidden)]
     const SCALAR: bool = false;
@@ -94,6 +97,16 @@ pub trait Decode<'de>: Sized {
     /// for a `BLOCK`.
     #[doc(hidden)]
     fn from_block<F: WireFormat>(_block: &[u8], _pattern: &[u8]) -> Option<Self> {
+        None
+    }
+
+    /// [`from_block`](Self::from_block), given where `block` has each of the `FIELD_BLOCKS`.
+    #[doc(hidden)]
+    fn from_changed_block<F: WireFormat>(
+        _block: &[u8],
+        _pattern: &[u8],
+        _offsets: &[Option<u32>],
+    ) -> Option<Self> {
         None
     }
 

@@ -356,6 +356,11 @@ impl<F: WireFormat> Decoder<'_, '_, F> {
         &self.scratch.plans.fields[step.field as usize]
     }
 
+    /// The reader's field that is the `target` of a step of `plan`.
+    pub(super) fn own_field(&self, plan: Plan, target: u16) -> Option<&FieldDef> {
+        self.scratch.plans.pairings[plan.pairing()].own.as_ref()?.fields.get(usize::from(target))
+    }
+
     /// Where the field at `position` of a direct plan stands.
     #[inline]
     pub(super) fn direct_slot(&self, plan: Plan, position: usize) -> Slot {

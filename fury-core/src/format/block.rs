@@ -4,7 +4,7 @@
 //! The others are then written or read at constant offsets, like a C array.
 
 use super::{WireFormat, field_order};
-use crate::schema::Shape;
+use crate::schema::{Kind, Shape};
 
 /// The longest value that is treated as a block.
 pub const MAX_BLOCK: usize = 512;
@@ -27,6 +27,23 @@ pub struct Block {
 impl Block {
     pub const fn number(width: usize) -> Option<Self> {
         Some(Self { number_bytes: width, inner_structs: 0, is_struct: false, can_nest: true })
+    }
+
+    /// The width of a `kind` of which any bits are a value.
+    pub fn number_width(kind: Kind) -> Option<usize> {
+        (kind.is_primitive() && !kind.is_variable() && kind != Kind::Bool).then(|| kind.width())
+    }
+
+    pub const fn can_nest(self) -> bool {
+        self.can_nest
+    }
+
+    /// Whether there is a block among a struct's `fields`.
+    pub const fn is_among(mut fields: &[Option<Block>]) -> bool {
+        while let [None, rest @ ..] = fields {
+            fields = rest;
+        }
+        !fields.is_empty()
     }
 
     pub const fn of_struct(shape: &Shape, mut fields: &[Option<Block>]) -> Option<Self> {
@@ -55,6 +72,11 @@ impl Block {
         if let Some(Block { is_struct: true, .. }) = block { F::STRUCT_GAP } else { 0 }
     }
 
+    /// Its length as a field, with the framing.
+    pub const fn field_len<F: WireFormat>(block: Option<Self>) -> usize {
+        if let Some(some) = block { Self::gap::<F>(block) + some.len::<F>() } else { 0 }
+    }
+
     /// The length of a list's elements, if they are structs that can be treated as blocks; else 0.
     pub const fn element_len<F: WireFormat>(block: Option<Self>) -> usize {
         match block {
@@ -72,9 +94,7 @@ impl Block {
         let (mut offsets, mut next, mut position) = ([0; N], 0, 0);
         while position < N {
             offsets[order[position]] = next;
-            if let field @ Some(block) = fields[order[position]] {
-                next += Self::gap::<F>(field) + block.len::<F>();
-            }
+            next += Self::field_len::<F>(fields[order[position]]);
             position += 1;
         }
         offsets

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use fury_core::{Decode, Encode, ErrorKind, Format, Fury, Mode, Value};
+use fury_core::{Decode, DecodeOwned, Encode, ErrorKind, Format, Fury, Mode, Value};
 
 use crate::support::{assert_fails, read_as};
 
@@ -46,21 +46,92 @@ fn the_bytes_are_those_of_the_general_path() {
     }
 }
 
+/// Reads `bytes` as a list of `T`, and again with each of its bytes damaged.
+fn assert_reads_as_boxes_do<T: Encode + DecodeOwned>(fury: &Fury, bytes: &[u8]) {
+    let damage = (0..bytes.len()).flat_map(|at| [(at, 0x00), (at, 0x41), (at, 0xfe)]);
+    for (position, byte) in damage.chain([(0, bytes[0])]) {
+        let mut damaged = bytes.to_vec();
+        damaged[position] = byte;
+        let blocks = fury.decode::<Vec<T>>(&damaged).map(|items| fury.encode(&items).unwrap());
+        let general =
+            fury.decode::<Vec<Box<T>>>(&damaged).map(|items| fury.encode(&items).unwrap());
+        assert_eq!(blocks.map_err(|e| e.to_string()), general.map_err(|e| e.to_string()));
+    }
+}
+
 #[test]
 fn damage_has_the_result_that_it_has_on_the_general_path() {
     for fury in codecs() {
-        let bytes = fury.encode(&edges()).unwrap();
-        for (position, byte) in (0..bytes.len()).flat_map(|at| [(at, 0x00), (at, 0x41), (at, 0xfe)])
-        {
-            let mut damaged = bytes.clone();
-            damaged[position] = byte;
-            let blocks =
-                fury.decode::<Vec<Edge>>(&damaged).map(|edges| fury.encode(&edges).unwrap());
-            let general =
-                fury.decode::<Vec<Box<Edge>>>(&damaged).map(|edges| fury.encode(&edges).unwrap());
-            assert_eq!(blocks.map_err(|e| e.to_string()), general.map_err(|e| e.to_string()));
-        }
+        assert_reads_as_boxes_do::<Edge>(&fury, &fury.encode(&edges()).unwrap());
     }
+}
+
+#[test]
+fn added_and_dropped_fields_have_the_result_that_they_have_on_the_general_path() {
+    #[derive(Encode, Decode, PartialEq, Debug)]
+    struct Later {
+        from: Point,
+        #[fury(default = seven)]
+        cost: f32,
+        to: Point,
+        #[fury(default)]
+        hops: i32,
+        label: Option<String>,
+    }
+    fn seven() -> f32 {
+        7.0
+    }
+    let later = |Edge { from, to, .. }| Later { from, cost: 7.0, to, hops: 0, label: None };
+    for format in [Format::Fury, Format::Fory] {
+        let builder = Fury::builder().format(format).register::<Point>(1);
+        let bytes = builder.clone().register::<Edge>(2).build().unwrap().encode(&edges()[..12]);
+        let (bytes, reader) = (bytes.unwrap(), builder.register::<Later>(2).build().unwrap());
+        let expected: Vec<_> = edges().into_iter().take(12).map(later).collect();
+        assert_eq!(reader.decode::<Vec<Later>>(&bytes).unwrap(), expected);
+        assert_reads_as_boxes_do::<Later>(&reader, &bytes);
+    }
+}
+
+#[test]
+fn a_change_that_is_more_than_an_added_or_dropped_number_is_read_too() {
+    #[derive(Encode, Decode)]
+    struct Flat {
+        y: f32,
+        x: f64,
+    }
+    #[derive(Encode, Decode)]
+    struct InnerChanged {
+        to: Flat,
+        from: Point,
+    }
+    #[derive(Encode, Decode)]
+    struct Widened {
+        to: Point,
+        weight: f32,
+    }
+    #[derive(Encode, Decode)]
+    struct Nullable {
+        to: Point,
+        weight: Option<i16>,
+    }
+    #[derive(Encode, Decode)]
+    struct NothingInCommon {
+        #[fury(default)]
+        other: u8,
+    }
+    let fury = Fury::default();
+    let bytes = fury.encode(&edges()[..10]).unwrap();
+    assert_eq!(fury.decode::<Vec<InnerChanged>>(&bytes).unwrap()[9].to.x, -109.0);
+    assert_eq!(fury.decode::<Vec<Widened>>(&bytes).unwrap()[9].weight, -9.0);
+    assert_eq!(fury.decode::<Vec<Nullable>>(&bytes).unwrap()[9].weight, Some(-9));
+    assert_reads_as_boxes_do::<InnerChanged>(&fury, &bytes);
+    assert_reads_as_boxes_do::<Widened>(&fury, &bytes);
+    assert_reads_as_boxes_do::<Nullable>(&fury, &bytes);
+
+    #[derive(Encode, Clone)]
+    struct Empty {}
+    assert_eq!(read_as::<Vec<NothingInCommon>>(&fury, &vec![Empty {}; 20]).unwrap().len(), 20);
+    assert_eq!(read_as::<Vec<NothingInCommon>>(&fury, &[edges()[0].to; 20]).unwrap().len(), 20);
 }
 
 #[test]

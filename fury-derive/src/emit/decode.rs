@@ -4,9 +4,9 @@ use proc_macro2::TokenStream;
 use quote::{ToTokens, quote};
 use syn::{LifetimeParam, parse_quote};
 
+use super::decode_blocks::{from_block, from_changed_block};
 use super::decode_fields::{
-    blank, construct, field_impl, from_block, from_content, from_tuple, has_blank, type_of,
-    wire_type,
+    blank, construct, field_impl, from_content, from_tuple, has_blank, type_of, wire_type,
 };
 use super::{Group, in_private_scope, inline_in_release, shape};
 use crate::bounds::{default_bounds, with_bounds};
@@ -89,8 +89,8 @@ fn methods(model: &Model, groups: &[Group<'_>]) -> TokenStream {
         Form::Struct(_) => {
             let body = quote!(__fury::decode_struct_at::<Self, 0, __F>(__d, __slot));
             let decode = method(quote!(decode), quote!(__slot: __fury::Slot), body);
-            let block = from_block(groups[0]);
-            return quote!(#decode #block);
+            let (block, changed) = (from_block(groups[0]), from_changed_block(groups[0]));
+            return quote!(#decode #block #changed);
         }
         Form::Newtype(_) => return newtype_methods(groups[0], as_struct),
         Form::Tuple(_) => {

@@ -13,7 +13,7 @@ pub fn wire_type(field: &Field) -> TokenStream {
 }
 
 /// An item of `Decode` for a field, such as `TYPE` or `decode`.
-fn item(field: &Field, item: TokenStream) -> TokenStream {
+pub fn item(field: &Field, item: TokenStream) -> TokenStream {
     let wire = wire_type(field);
     quote_spanned!(field.ty.span()=> <#wire as ::fury_core::Decode<'de>>::#item)
 }
@@ -22,19 +22,19 @@ pub fn type_of(field: &Field) -> TokenStream {
     item(field, quote!(TYPE))
 }
 
-fn default(field: &Field) -> TokenStream {
+pub fn default(field: &Field) -> TokenStream {
     match &field.attrs.default {
         Some((_, Some(path))) => quote_spanned!(path.span()=> #path()),
         _ => quote_spanned!(field.ty.span()=> ::core::default::Default::default()),
     }
 }
 
-fn unwrap(field: &Field, read: TokenStream) -> TokenStream {
+pub fn unwrap(field: &Field, read: TokenStream) -> TokenStream {
     if field.attrs.encoding.is_some() { quote!((#read).0) } else { read }
 }
 
 /// A struct expression. `value` gives each written field, and the others take their default.
-fn build(group: Group<'_>, value: impl Fn(usize, &Field) -> TokenStream) -> TokenStream {
+pub fn build(group: Group<'_>, value: impl Fn(usize, &Field) -> TokenStream) -> TokenStream {
     let written =
         group.fields.written().enumerate().map(|(index, field)| (field, value(index, field)));
     let others = group.fields.all.iter().filter(|field| !field.is_written());
@@ -66,24 +66,10 @@ pub fn from_tuple(group: Group<'_>) -> TokenStream {
     quote!(__fury::decode_tuple(__d, __ty, #len, |__d, __slot| __Ok(#value)))
 }
 
-/// The items of `Decode` for a struct that may be a `Block`.
-pub fn from_block(group: Group<'_>) -> Option<TokenStream> {
-    let shape = quote!(<Self as __fury::DecodeFields<'de, 0>>::SHAPE);
-    let (constant, offsets) = shape::block(group.fields, shape, quote!(::fury_core::Decode<'de>))?;
-    let value = build(group, |index, field @ Field { ty, .. }| {
-        let from = quote!(__offsets[#index]..);
-        quote_spanned!(span_of(field)=> __fury::field_from_block::<#ty, __F>(&__block[#from], &__pattern[#from])?)
-    });
-    let inline = inline_in_release();
-    Some(quote! {
-        #constant
-
-        #inline
-        fn from_block<__F: __fury::WireFormat>(__block: &[__u8], __pattern: &[__u8]) -> __Option<Self> {
-            let __offsets = #offsets;
-            __Some(#value)
-        }
-    })
+/// A variable for each written field.
+pub fn locals(group: Group<'_>) -> Vec<Ident> {
+    let local = |(index, field)| format_ident!("__field{index}", span = span_of(field));
+    group.fields.written().enumerate().map(local).collect()
 }
 
 /// Where a field's blank comes from: a type that implements `Decode`, or else its default.
@@ -114,9 +100,7 @@ pub fn has_blank(group: Group<'_>) -> TokenStream {
 pub fn field_impl(group: Group<'_>) -> TokenStream {
     let (shape, case) = (shape::shape(group, type_of), group.case);
     let own_shape = quote!(<Self as __fury::DecodeFields<'de, #case>>::SHAPE);
-    let locals: Vec<_> = (group.fields.written().enumerate())
-        .map(|(index, field)| format_ident!("__field{index}", span = span_of(field)))
-        .collect();
+    let locals = locals(group);
     let declarations = group.fields.written().zip(&locals).map(|(field, local)| {
         let wire = wire_type(field);
         quote!(let mut #local = __None::<#wire>;)

@@ -4,6 +4,7 @@
 //! own names with two underscores, so that nothing of the user's can shadow them or be shadowed.
 
 mod decode;
+mod decode_blocks;
 mod decode_fields;
 mod encode;
 mod outline;
@@ -71,7 +72,7 @@ fn in_private_scope(items: TokenStream) -> TokenStream {
         #[allow(irrefutable_let_patterns, non_snake_case, clippy::all, clippy::pedantic)]
         const _: () = {
             use ::core::option::Option::{self as __Option, None as __None, Some as __Some};
-            use ::core::primitive::{bool as __bool, u8 as __u8, u64 as __u64, usize as __usize};
+            use ::core::primitive::{bool as __bool, u8 as __u8, u32 as __u32, u64 as __u64, usize as __usize};
             use ::core::result::Result::{Err as __Err, Ok as __Ok};
             use ::fury_core::__private as __fury;
 

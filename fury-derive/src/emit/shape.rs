@@ -99,6 +99,22 @@ pub fn own_type(
     }
 }
 
+/// Only the compiler knows for sure. This spares it the fields that plainly are no `Block`.
+pub fn may_be_block(field: &Field) -> bool {
+    let is_variable = ["String", "Vec", "Option", "i32", "u32", "i64", "u64", "bool"];
+    field.attrs.encoding.is_none()
+        && match type_name(field) {
+            Some(name) => !is_variable.contains(&&*name),
+            None => matches!(field.ty, Type::Group(_)),
+        }
+}
+
+/// The last name in the path of a field's type, if that is a path.
+pub fn type_name(field: &Field) -> Option<String> {
+    let Type::Path(ty) = &field.ty else { return None };
+    ty.path.segments.last().map(|segment| segment.ident.to_string())
+}
+
 /// For a struct that may be a `Block`: the `BLOCK` item of the trait `owner`, and an expression for
 /// the offsets of its fields.
 pub fn block(
@@ -106,16 +122,6 @@ pub fn block(
     shape: TokenStream,
     owner: TokenStream,
 ) -> Option<(TokenStream, TokenStream)> {
-    // Only the compiler knows for sure. This spares it the structs that plainly are none.
-    let may_be_block = |field: &Field| match &field.ty {
-        Type::Path(ty) => {
-            let name = ty.path.segments.last().map(|segment| segment.ident.to_string());
-            let is_variable = ["String", "Vec", "Option", "i32", "u32", "i64", "u64", "bool"];
-            field.attrs.encoding.is_none()
-                && name.is_some_and(|name| !is_variable.contains(&&*name))
-        }
-        other => matches!(other, Type::Group(_)) && field.attrs.encoding.is_none(),
-    };
     if fields.unknown().is_some() || !fields.written().all(may_be_block) {
         return None;
     }
