@@ -58,6 +58,7 @@ pub struct Definition {
     pub fields: Vec<Member>,
     /// The cases of an enum or a union, or the named bits of flags.
     pub cases: Vec<Case>,
+    /// What a polymorphic type may hold. None of it is polymorphic itself.
     pub members: Vec<Node>,
     /// A plain use of this type.
     pub node: Node,
@@ -123,6 +124,11 @@ pub static ANY: Node = Node {
 };
 
 impl Node {
+    /// Whether two places hold one type, however each points to it.
+    pub fn holds_alike(&self, other: &Node) -> bool {
+        (self.form, &self.of, self.length) == (other.form, &other.of, other.length)
+    }
+
     /// The type of a sequence's element at `index`.
     pub fn element(&self, index: usize) -> &Node {
         self.of.get(if self.form == Form::Tuple { index } else { 0 }).unwrap_or(&ANY)
@@ -208,6 +214,11 @@ impl Model {
     /// What `node` is written as where it is declared: the first type in it that is no newtype.
     pub fn content<'a>(&'a self, node: &'a Node) -> &'a Node {
         self.unwrapping(node).last().unwrap_or(node)
+    }
+
+    /// Whether the values at `node` are owned by another place.
+    pub fn is_weak(&self, node: &Node) -> bool {
+        self.unwrapping(node).any(|node| node.weak)
     }
 
     /// Whether null is a value of `node`. The wire has room for one in a polymorphic place too.

@@ -117,6 +117,8 @@ fn fits(model: &Model, literal: &Literal, node: &Node) -> bool {
         (_, Form::Wire(Kind::Object)) => true,
         (Literal::Bool(_), _) => kind == Kind::Bool,
         (Literal::Int(value), Form::UInt128) => *value >= 0,
+        // Flags are written as a number, and are none in the source.
+        (Literal::Int(_), Form::Named(_)) => false,
         (Literal::Int(value), _) => kind.is_number() && Number::Int(*value).as_kind(kind).is_some(),
         (Literal::Float(value), _) => {
             kind.is_float() && Number::Float(*value).as_kind(kind).is_some()

@@ -4,7 +4,7 @@ use std::fmt;
 
 use serde::de::value::MapAccessDeserializer;
 use serde::de::{MapAccess, Visitor};
-use serde::{Deserialize, Deserializer, Serialize, Serializer};
+use serde::{Deserialize, Deserializer, Serialize, Serializer, forward_to_deserialize_any};
 
 use crate::error::{Result, error};
 use crate::schema::{Form, Kind};
@@ -12,7 +12,7 @@ use crate::schema::{Form, Kind};
 pub const VERSION: u32 = 1;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields, expecting = "a schema")]
+#[serde(deny_unknown_fields, remote = "Self", expecting = "a schema")]
 pub struct File {
     pub fury_schema: u32,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -36,7 +36,7 @@ pub enum TypeKind {
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields, expecting = "the definition of a type")]
+#[serde(deny_unknown_fields, remote = "Self", expecting = "the definition of a type")]
 pub struct Type {
     pub name: String,
     pub kind: TypeKind,
@@ -65,7 +65,7 @@ pub struct Type {
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields, expecting = "a field")]
+#[serde(deny_unknown_fields, remote = "Self", expecting = "a field")]
 pub struct Field {
     pub name: String,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -83,7 +83,7 @@ pub struct Field {
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields, expecting = "a case")]
+#[serde(deny_unknown_fields, remote = "Self", expecting = "a case")]
 pub struct Case {
     pub name: String,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -158,6 +158,40 @@ impl<'de> Visitor<'de> for NameOrObject {
     }
 }
 
+/// Reads only an object. For a struct, serde would also take an array of its values.
+struct AsObject<D>(D);
+
+impl<'de, D: Deserializer<'de>> Deserializer<'de> for AsObject<D> {
+    type Error = D::Error;
+
+    fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, D::Error> {
+        self.0.deserialize_map(visitor)
+    }
+
+    forward_to_deserialize_any! {
+        bool i8 i16 i32 i64 u8 u16 u32 u64 f32 f64 char str string bytes byte_buf option unit
+        unit_struct newtype_struct seq tuple tuple_struct map struct enum identifier ignored_any
+    }
+}
+
+macro_rules! objects {
+    ($($ty:ty),*) => {$(
+        impl Serialize for $ty {
+            fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+                Self::serialize(self, serializer)
+            }
+        }
+
+        impl<'de> Deserialize<'de> for $ty {
+            fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+                Self::deserialize(AsObject(deserializer))
+            }
+        }
+    )*};
+}
+
+objects!(File, Type, Field, Case);
+
 fn is_false(value: &bool) -> bool {
     !value
 }
@@ -193,7 +227,7 @@ pub fn parse(text: &str) -> Result<File> {
     #[derive(Deserialize)]
     #[serde(expecting = "a schema")]
     struct Header {
-        fury_schema: u32,
+        fury_schema: Option<u32>,
     }
 
     let text = text.strip_prefix('\u{feff}').unwrap_or(text);
@@ -202,9 +236,14 @@ pub fn parse(text: &str) -> Result<File> {
         let fault = fault.to_string().replace(char::is_control, "\u{fffd}");
         error!(Malformed, "the schema is invalid: {fault}")
     };
-    match serde_json::from_str::<Header>(text).map_err(invalid)?.fury_schema {
-        VERSION => serde_json::from_str(text).map_err(invalid),
-        other => Err(error!(Unsupported, "the schema is of version {other}, not of {VERSION}")),
+    let header = Header::deserialize(AsObject(&mut serde_json::Deserializer::from_str(text)));
+    match header.map_err(invalid)?.fury_schema {
+        Some(VERSION) => serde_json::from_str(text).map_err(invalid),
+        Some(other) => Err(error!(
+            Unsupported,
+            "the schema file is of version {other}, and this release reads version {VERSION}"
+        )),
+        None => Err(error!(Malformed, "this is no schema file: it lacks the key \"fury_schema\"")),
     }
 }
 

@@ -55,11 +55,6 @@ struct Shared<'m> {
     is_owned: bool,
 }
 
-/// Whether two places hold one type, however each points to it.
-fn hold_alike(one: &Node, other: &Node) -> bool {
-    (one.form, &one.of, one.length) == (other.form, &other.of, other.length)
-}
-
 impl<'m> Reading<'m> {
     fn place<F: WireFormat>(
         &mut self,
@@ -71,14 +66,10 @@ impl<'m> Reading<'m> {
         match d.read_head(slot)? {
             Head::Null if self.model.takes_null(node) => Ok(Some(Value::Null)),
             Head::Null => Err(d.unexpected_null()),
-            Head::Untracked(_) if self.is_weak(node) => Err(unowned_target().at(start)),
+            Head::Untracked(_) if self.model.is_weak(node) => Err(unowned_target().at(start)),
             Head::Untracked(ty) => self.value(d, self.narrow(d, node, ty)?, ty),
             Head::Tracked(value) => self.tracked(d, node, value).map_err(|error| error.at(start)),
         }
-    }
-
-    fn is_weak(&self, node: &Node) -> bool {
-        self.model.unwrapping(node).any(|node| node.weak)
     }
 
     fn tracked<F: WireFormat>(
@@ -87,7 +78,7 @@ impl<'m> Reading<'m> {
         node: &'m Node,
         value: Tracked,
     ) -> Result<Key> {
-        let (own, is_weak) = (self.narrow(d, node, value.ty)?, self.is_weak(node));
+        let (own, is_weak) = (self.narrow(d, node, value.ty)?, self.model.is_weak(node));
         let is_any = self.model.content(node).form == ANY.form;
         let is_shared = is_any || self.model.head(node).tracked;
         if d.is_open(value) && !(is_shared && self.shared.contains_key(&value.id)) {
@@ -101,10 +92,10 @@ impl<'m> Reading<'m> {
             shared.is_owned |= !is_weak;
             // Python makes one object of equal constant tuples, whatever their places declare.
             let is_declared = !is_any && value.ty.kind != Kind::Tuple;
-            if is_declared && !hold_alike(shared.declared.get_or_insert(own), own) {
+            if is_declared && !shared.declared.get_or_insert(own).holds_alike(own) {
                 return Err(error!(TypeMismatch, "a shared value stands under two types"));
             }
-            if shared.read_as.iter().any(|known| hold_alike(known, own)) {
+            if shared.read_as.iter().any(|known| known.holds_alike(own)) {
                 return d.pass(value).map(|()| None);
             }
             shared.read_as.push(own);

@@ -52,8 +52,31 @@ pub fn resolve(file: &File) -> Result<Model> {
     types.append(&mut resolver.of_cases);
 
     check::before_use(root.as_ref(), &types)?;
+    for index in 0..types.len() {
+        types[index].members = flat_members(&types, index);
+    }
     let model = Model::new(root, types);
     check::defaults(&model).map(|()| model)
+}
+
+/// All that the type at `index` may hold, with each polymorphic member replaced by what that holds.
+fn flat_members(types: &[Definition], index: usize) -> Vec<Node> {
+    let (mut opened, mut members) = (HashSet::<_>::from([index]), Vec::new());
+    let mut pending = Vec::from_iter(types[index].members.iter().rev());
+    while let Some(member) = pending.pop() {
+        match member.form {
+            Form::Named(inner) if types[inner].sort == Sort::Polymorphic => {
+                if opened.insert(inner) {
+                    let heirs = types.iter().filter(|ty| ty.descends_from(&types[inner]));
+                    pending
+                        .extend(types[inner].members.iter().chain(heirs.map(|ty| &ty.node)).rev());
+                }
+            }
+            _ if members.contains(member) => {}
+            _ => members.push(member.clone()),
+        }
+    }
+    members
 }
 
 struct Resolver {

@@ -3,6 +3,7 @@
 //! Which type may stand for which, which field is which, and what a message describes are asked of
 //! the code that reads messages. Scalars are tried, with the values at the ends of their range.
 
+mod cycles;
 mod named;
 mod places;
 mod scalars;
@@ -86,7 +87,7 @@ impl Schema {
 }
 
 /// How a value stands in a message.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Standing {
     /// With its type meta.
     Typed,
@@ -107,16 +108,16 @@ struct Comparison<'a, F> {
     /// contain each other.
     pending: Vec<(&'a Definition, Option<&'a Definition>)>,
     seen: HashSet<(TypeKey, Option<TypeKey>)>,
-    /// The places of tuple structs, which may contain themselves too.
-    seen_tuples: HashSet<[*const Node; 2]>,
+    /// Places with others inside them. A newtype, a tuple struct or a polymorphic type may lead back.
+    seen_places: HashSet<([*const Node; 2], Standing)>,
     format: PhantomData<F>,
 }
 
 impl<'a, F: WireFormat> Comparison<'a, F> {
     fn run(writer: &'a Model, reader: &'a Model, settings: Settings) -> Vec<Finding> {
-        let (findings, pending, seen, seen_tuples, format) = Default::default();
+        let (findings, pending, seen, seen_places, format) = Default::default();
         let mut this =
-            Self { writer, reader, settings, findings, pending, seen, seen_tuples, format };
+            Self { writer, reader, settings, findings, pending, seen, seen_places, format };
         let roots = writer.root.as_ref().zip(reader.root.as_ref());
         if let Some((written, read)) = roots {
             this.place(written, read, "root", Standing::Typed);

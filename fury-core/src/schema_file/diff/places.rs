@@ -2,9 +2,8 @@
 
 use std::borrow::Cow;
 
-use hashbrown::HashSet;
-
 use super::Verdict::{Always, IfValuesFit, Never};
+use super::cycles::may_be_cyclic;
 use super::{Comparison, Standing, Verdict, scalars};
 use crate::decode::stands_for;
 use crate::format::{Declared, Position, WireFormat};
@@ -42,18 +41,6 @@ fn name(model: &Model, node: &Node) -> String {
     builtin_name(&node.form).or_else(named).unwrap_or_default()
 }
 
-/// Whether a value of `node` can lead back to itself.
-fn may_be_cyclic(model: &Model, node: &Node) -> bool {
-    let Some(start) = model.definition(model.content(node)) else { return false };
-    let (mut pending, mut seen) = (Vec::from_iter(start.nodes()), HashSet::new());
-    while let Some(node) = pending.pop() {
-        pending.extend(&node.of);
-        let unseen = model.definition(node).filter(|ty| seen.insert(ty.key));
-        pending.extend(unseen.into_iter().flat_map(Definition::nodes));
-    }
-    seen.contains(&start.key)
-}
-
 impl<F: WireFormat> Comparison<'_, F> {
     pub(super) fn place(&mut self, written: &Node, read: &Node, path: &str, standing: Standing) {
         let (writer, reader) = (self.writer, self.reader);
@@ -75,8 +62,7 @@ impl<F: WireFormat> Comparison<'_, F> {
         if may_be_null && !takes_null {
             self.note(IfValuesFit, path, "the reader has no room for null");
         }
-        let is_weak = |model: &Model, node: &Node| model.unwrapping(node).any(|node| node.weak);
-        if is_weak(reader, read) && !is_weak(writer, written) {
+        if reader.is_weak(read) && !writer.is_weak(written) {
             self.note(IfValuesFit, path, "the reader's pointer is weak, so it needs an owner");
         }
         if self.settings.tracking && from.tracked && !to.tracked && may_be_cyclic(writer, written) {
@@ -91,7 +77,7 @@ impl<F: WireFormat> Comparison<'_, F> {
                 self.note(if may_be_null { IfValuesFit } else { Never }, path, names)
             }
             _ if from.kind == Kind::Object || to.kind == Kind::Object => {
-                self.polymorphic(written, read, path);
+                with_stack(|| self.polymorphic(written, read, path));
             }
             _ if !self.identities_match(written, read, path, standing) => {}
             _ => match with_stack(|| self.contents(content, own, path, standing)) {
@@ -102,9 +88,18 @@ impl<F: WireFormat> Comparison<'_, F> {
         }
     }
 
+    /// Whether these two places of the models meet for the first time.
+    fn is_new(&mut self, written: &Node, read: &Node, standing: Standing) -> bool {
+        self.seen_places.insert(([written, read], standing))
+    }
+
     /// Each member is read as the reader's member of its identity, or else of its wire type.
     fn polymorphic(&mut self, written: &Node, read: &Node, path: &str) {
         let (writer, reader) = (self.writer, self.reader);
+        let are_named = writer.definition(written).and(reader.definition(read)).is_some();
+        if are_named && !self.is_new(written, read, Standing::Typed) {
+            return;
+        }
         let identity = |model: &Model, node: &Node| {
             model.definition(node).map(|ty| ty.identity.clone()).unwrap_or_default()
         };
@@ -165,8 +160,7 @@ impl<F: WireFormat> Comparison<'_, F> {
         let (from, to) = (writer.head(written).kind, reader.head(read).kind);
         let inside = if at == Standing::Field { Standing::Element } else { at };
         if let Some((items, own)) = Sequence::of(writer, written).zip(Sequence::of(reader, read)) {
-            let is_named = writer.definition(written).or(reader.definition(read)).is_some();
-            if is_named && !self.seen_tuples.insert([written, read]) {
+            if !self.is_new(written, read, at) {
                 return Always;
             }
             if to == Kind::Set && from != Kind::Set {
@@ -184,6 +178,7 @@ impl<F: WireFormat> Comparison<'_, F> {
             return Always;
         }
         match (from, to) {
+            (Kind::Map, Kind::Map) if !self.is_new(written, read, at) => Always,
             (Kind::Map, Kind::Map) => {
                 self.place(&written.of[0], &read.of[0], &format!("{path}[key]"), inside);
                 self.place(&written.of[1], &read.of[1], &format!("{path}[]"), inside);

@@ -110,6 +110,7 @@ impl Model {
         let is_own = registered.is_some_and(|found| found.identity == ty.identity);
         let subclass = registered.filter(|found| found.descends_from(ty));
         match (ty.sort, value) {
+            (Sort::Polymorphic, Value::Null) => Err(mismatch(&ty.name, value)),
             (Sort::Polymorphic, _) => self.member(ty, value),
             (Sort::Newtype | Sort::Tuple, _) if is_own => fields(self, ty, value),
             (Sort::Newtype, _) => Ok(View::Fields(ty, vec![Cow::Borrowed(value)])),

@@ -1,5 +1,6 @@
 //! Each verdict is held against real reads, in each format and mode.
 
+use std::cell::RefCell;
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
@@ -172,14 +173,15 @@ fn a_shared_number_brings_its_type_in_each_mode() {
     assert_field::<_, String, _>(Never, [Rc::new(7)], |_, r| r.value == "7");
 }
 
+/// A schema file whose root `T` has these keys.
+fn schema(keys: &str) -> Schema {
+    let text = format!(r#"{{"fury_schema": 1, "root": "T", "types": [{{"name": "T", {keys}}}]}}"#);
+    Schema::from_json(&text).unwrap()
+}
+
 /// What keeps the types of one schema file from reading those of another.
 fn findings(old: &str, new: &str) -> Vec<(Verdict, String)> {
-    let [old, new] = [old, new].map(|ty| {
-        let text =
-            format!(r#"{{"fury_schema": 1, "root": "T", "types": [{{"name": "T", {ty}}}]}}"#);
-        Schema::from_json(&text).unwrap()
-    });
-    let findings = new.reading(&old, &Fury::default());
+    let findings = schema(new).reading(&schema(old), &Fury::default());
     findings.iter().map(|finding| (finding.verdict, finding.to_string())).collect()
 }
 
@@ -256,4 +258,74 @@ fn every_schema_reads_itself() {
         let schema = fury.schema::<(Everything, Tree)>().unwrap();
         assert_eq!(schema.reading(&schema, &fury), []);
     }
+}
+
+#[test]
+fn types_that_contain_themselves_without_a_struct_are_compared_once() {
+    let shapes = [
+        r#""kind": "polymorphic", "of": ["INT", {"name": "list", "of": ["T"]}]"#,
+        r#""kind": "polymorphic", "of": ["INT", "T", {"name": "map", "of": ["string", "T"]}]"#,
+        r#""kind": "newtype", "of": [{"name": "tuple", "of": ["INT", "T"], "nullable": true}]"#,
+        r#""kind": "polymorphic", "of": ["INT", "N"]},
+            {"name": "N", "kind": "newtype", "id": 1, "of": ["T"]"#,
+    ];
+    for shape in shapes {
+        let [narrow, wide] = ["int128", "bigint"].map(|int| shape.replace("INT", int));
+        assert_eq!(findings(&narrow, &wide), [], "{shape}");
+        let found = findings(&wide, &narrow);
+        assert!(found[0].1.ends_with("bigint is read as int128"), "{found:?}");
+    }
+}
+
+#[test]
+fn a_polymorphic_member_stands_for_its_own_members() {
+    let nested = r#""kind": "polymorphic", "of": ["bool", "Inner"]},
+        {"name": "Inner", "kind": "polymorphic", "of": ["string"]"#;
+    let flat = r#""kind": "polymorphic", "of": ["string", "bool"]"#;
+    assert_eq!((findings(nested, flat), findings(flat, nested)), (vec![], vec![]));
+
+    let fury = Fury::default().with_schema(&schema(nested));
+    let bytes = fury.encode(&BySchema("a".into())).unwrap();
+    assert!(matches!(fury.decode(&bytes), Ok(Readable)));
+}
+
+#[test]
+fn a_polymorphic_place_writes_no_null_that_it_would_not_read() {
+    let types = r#""kind": "polymorphic", "of": [{"name": "bool", "nullable": true}]"#;
+    let fury = Fury::default().with_schema(&schema(types));
+    assert!(fury.decode::<Readable>(&fury_core::to_vec(&()).unwrap()).is_err());
+    assert!(fury.encode(&BySchema(Value::Null)).is_err());
+}
+
+#[test]
+fn a_cycle_may_close_on_a_collection() {
+    #[derive(Encode)]
+    struct Shared {
+        roads: Rc<RefCell<Vec<Shared>>>,
+    }
+    #[derive(Encode, Decode)]
+    struct Plain {
+        roads: Vec<Plain>,
+    }
+    let town = Shared { roads: Rc::default() };
+    assert!(fury_core::from_slice::<Plain>(&fury_core::to_vec(&town).unwrap()).is_ok());
+    town.roads.borrow_mut().push(Shared { roads: town.roads.clone() });
+    assert!(fury_core::from_slice::<Plain>(&fury_core::to_vec(&town).unwrap()).is_err());
+
+    let [shared, plain] = [Schema::of::<Shared>(), Schema::of::<Plain>()].map(Result::unwrap);
+    assert_eq!(Verdict::of(&plain.reading(&shared, &Fury::default())), IfValuesFit);
+}
+
+#[test]
+fn a_cycle_may_close_on_a_subclass() {
+    let types = |is_shared| {
+        format!(
+            r#""kind": "newtype", "of": [{{"name": "Pet", "shared": {is_shared}}}]}},
+            {{"name": "Pet", "kind": "struct"}},
+            {{"name": "Dog", "kind": "struct", "id": 1, "bases": ["Pet"],
+                "fields": [{{"name": "friend", "type": {{"name": "Dog", "shared": true}}}}]"#
+        )
+    };
+    let refused = "root: the reader does not share here, so it refuses a cycle";
+    assert_eq!(findings(&types(true), &types(false)), [(IfValuesFit, refused.into())]);
 }

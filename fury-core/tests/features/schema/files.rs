@@ -38,6 +38,11 @@ fn each_mistake_is_reported_with_its_place() {
     let mistakes = [
         (typed(r#"{"name": "bool", "nulable": true}"#), "unknown field `nulable`"),
         (field(r#"{"name": "x", "name": "y"}"#), "duplicate field `name` at line 1"),
+        (field(r#"["x", null, null, "bool", null]"#), "invalid type: sequence, expected a field"),
+        (
+            typed(r#""F", "default": 0"#) + r#", {"name": "F", "kind": "flags"}"#,
+            "field's type (at A.x)",
+        ),
         (typed(r#""Missing""#), r#"there is no type "Missing" (at A.x)"#),
         (typed(r#""list""#), r#""list" takes one type under "of" (at A.x)"#),
         (typed(r#"{"name": "bool", "length": 1}"#), "has no length (at A.x)"),
@@ -73,4 +78,18 @@ fn each_mistake_is_reported_with_its_place() {
 fn a_later_version_is_refused_for_its_number() {
     let error = Schema::from_json(r#"{"new_key": 0, "fury_schema": 2}"#).unwrap_err();
     assert_eq!(error.kind(), ErrorKind::Unsupported);
+    assert_eq!(
+        error.message(),
+        "the schema file is of version 2, and this release reads version 1"
+    );
+}
+
+#[test]
+fn other_json_is_not_taken_for_a_schema() {
+    let error = |text| Schema::from_json(text).unwrap_err().to_string();
+    assert_eq!(
+        error(r#"{"types": []}"#),
+        r#"this is no schema file: it lacks the key "fury_schema""#
+    );
+    assert!(error("[1, null]").contains("invalid type: sequence, expected a schema"));
 }
