@@ -4,12 +4,11 @@ use std::io::Write;
 use std::path::PathBuf;
 
 use clap::Args;
-use fury_core::Format;
 
 use crate::codec::{Codec, CodecOptions};
 use crate::failure::Result;
 use crate::input::Input;
-use crate::messages::Messages;
+use crate::messages::{Messages, format_name};
 use crate::output::Output;
 use crate::terminal::{counted, printable};
 
@@ -52,11 +51,8 @@ fn summary(input: Input, codec: &Codec) -> Result<String> {
             message.hold_against_schema()?;
         }
         if message.record.is_none() {
-            let format = if message.format() == Format::Fory { "Fory" } else { "Fury" };
-            return Ok(format!(
-                "a {format} message of {}",
-                counted(message.bytes.len() as u64, "byte")
-            ));
+            let size = counted(message.bytes.len() as u64, "byte");
+            return Ok(format!("a {} message of {size}", format_name(message.format())));
         }
         records += 1;
     }

@@ -13,7 +13,7 @@ use crate::input::refuse_stdin_twice;
 use crate::schema_file;
 
 #[derive(Args)]
-#[command(next_help_heading = "Types")]
+#[command(next_help_heading = "Messages")]
 pub struct CodecOptions {
     /// A schema file, which names fields and cases and lets bare fields be read
     #[arg(long, value_name = "FILE")]
@@ -23,7 +23,7 @@ pub struct CodecOptions {
     #[arg(long, value_name = "TYPE", requires = "schema")]
     root: Option<String>,
 
-    /// The mode to write, and to read Fory's messages in, which do not say theirs
+    /// The mode of Fory's messages, which do not say theirs, and of what `convert` writes
     #[arg(long, value_enum, default_value_t)]
     mode: ModeName,
 
@@ -55,7 +55,7 @@ struct LimitOptions {
     #[arg(long, value_name = "N", default_value_t = Limits::default().max_copied_bytes)]
     max_copied_bytes: usize,
 
-    /// How many types one message may describe
+    /// How many types one message may describe or name
     #[arg(long, value_name = "N", default_value_t = Limits::default().max_type_defs)]
     max_type_defs: usize,
 
@@ -63,19 +63,19 @@ struct LimitOptions {
     #[arg(long, value_name = "N", default_value_t = Limits::default().max_fields)]
     max_fields: usize,
 
-    /// How many bytes one record may have
+    /// How long the message of one record may be, in bytes
     #[arg(long, value_name = "N", default_value_t = Limits::default().max_frame_bytes)]
     max_frame_bytes: usize,
 }
 
 #[derive(Clone, Copy, Default, ValueEnum)]
 pub enum ModeName {
+    /// Types can change, and each is described once a message. Fory calls it compatible
     #[default]
-    #[value(aliases = ["meta_share", "compatible"])]
     MetaShare,
-    #[value(alias = "key_value")]
+    /// Types can change, and each field stands with its key. Only Fury has it
     KeyValue,
-    #[value(alias = "same-schema")]
+    /// Both sides have the same types, and fields are bare. Fory calls it same-schema
     Consistent,
 }
 

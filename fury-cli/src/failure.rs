@@ -10,6 +10,7 @@ pub type Result<T, E = Failure> = std::result::Result<T, E>;
 
 /// The exit codes. Scripts rely on the numbers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(test, derive(clap::ValueEnum))]
 pub enum Status {
     Success = 0,
     Incompatible = 1,

@@ -1,7 +1,8 @@
 //! The `fury` command, which sees inside, checks and converts Fury and Apache Fory messages.
 //!
-//! It is a library so that the binary and the Python package run the same code. `fury --help`
-//! describes it.
+//! **This library is no API.** It exists so that the binary and the Python package run the same
+//! code, and may change in any release. Use the command, which `fury --help` describes, or the
+//! crate `fury-core`.
 
 // Each module uses only those above it.
 mod failure;
@@ -35,6 +36,9 @@ mod convert;
 mod generate;
 mod inspect;
 mod schema;
+
+#[cfg(test)]
+mod surface;
 
 use std::ffi::OsString;
 use std::io::{self, Write};
@@ -88,6 +92,7 @@ impl Command {
 
 /// Runs the command on this process's standard streams, and returns its exit code. The first
 /// argument is the program's name.
+#[doc(hidden)]
 pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
     // A failure to report a failure has nowhere to go.
     let status = match Arguments::try_parse_from(arguments).map(|parsed| parsed.command.run()) {

@@ -19,10 +19,15 @@ fn is_record_file(head: &[u8]) -> bool {
     head.first().is_none_or(|first| *first == MAGIC[0])
 }
 
-/// The format of a file's first message, given the file's start.
-pub fn first_format(head: &[u8]) -> Format {
+/// The format of a file's first message if it has one, given the file's start.
+pub fn first_format(head: &[u8]) -> Option<Format> {
     let start = if is_record_file(head) { MAGIC.len() + HEAD } else { 0 };
-    format_of(head.get(start..).unwrap_or_default(), Format::Fury)
+    let message = head.get(start..).filter(|message| !message.is_empty())?;
+    Some(format_of(message, Format::Fury))
+}
+
+pub fn format_name(format: Format) -> &'static str {
+    if format == Format::Fory { "Fory" } else { "Fury" }
 }
 
 pub struct Messages<'c> {

@@ -42,19 +42,19 @@ impl Schema {
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
 struct Diff {
-    /// The schema file as it was
+    /// The schema file as it was, or - for standard input
     old: PathBuf,
 
-    /// The schema file as it is now
+    /// The schema file as it is now, or - for standard input
     new: PathBuf,
 
     /// Which direction the exit code depends on
     #[arg(long, value_name = "DIRECTION", value_enum, default_value_t)]
     require: Direction,
 
-    /// Succeed also if only some values cannot be read, such as a new case or a wider number
-    #[arg(long)]
-    allow_partial: bool,
+    /// The worst verdict that passes
+    #[arg(long, value_name = "VERDICT", value_enum, default_value_t)]
+    accept: VerdictName,
 
     /// The type that each message holds [default: each schema's own root]
     #[arg(long, value_name = "TYPE")]
@@ -75,16 +75,30 @@ struct Diff {
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, ValueEnum)]
 enum Direction {
+    /// Each reads the other's data
     #[default]
     Both,
+    /// New programs read old data
     NewReadsOld,
+    /// Old programs read new data
     OldReadsNew,
+}
+
+#[derive(Clone, Copy, Default, ValueEnum)]
+enum VerdictName {
+    /// Every value is read
+    #[default]
+    Always,
+    /// Some values give an error, such as those of a new case or a wider number
+    IfValuesFit,
 }
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, ValueEnum)]
 enum FormatName {
+    /// The Fury format
     #[default]
     Fury,
+    /// That of Apache Fory
     Fory,
 }
 
@@ -104,10 +118,13 @@ impl Diff {
             reports.iter().try_for_each(|(_, title, found)| print(title, found, &mut output));
         let printed = printed.map_err(Failure::from).and_then(|()| output.finish());
 
-        let tolerated = if self.allow_partial { Verdict::IfValuesFit } else { Verdict::Always };
+        let accepted = match self.accept {
+            VerdictName::Always => Verdict::Always,
+            VerdictName::IfValuesFit => Verdict::IfValuesFit,
+        };
         let fails = |(direction, _, findings): &(Direction, _, Vec<Finding>)| {
             [Direction::Both, *direction].contains(&self.require)
-                && Verdict::of(findings) > tolerated
+                && Verdict::of(findings) > accepted
         };
         // A closed pipe does not change the answer.
         if reports.iter().any(fails) { Err(Failure::silent(Status::Incompatible)) } else { printed }
@@ -123,9 +140,9 @@ impl Diff {
 
 fn print(title: &str, findings: &[Finding], output: &mut Output) -> io::Result<()> {
     let answer = |verdict| match verdict {
-        Verdict::Always => "yes".into(),
-        Verdict::IfValuesFit => "partly".into(),
-        _ => Palette::of(&io::stdout()).paint(FAULT, "no").to_string(),
+        Verdict::Always => "always".into(),
+        Verdict::IfValuesFit => "if the values fit".into(),
+        _ => Palette::of(&io::stdout()).paint(FAULT, "never").to_string(),
     };
     writeln!(output, "{title}: {}", answer(Verdict::of(findings)))?;
     findings.iter().try_for_each(|finding| {

@@ -8,9 +8,12 @@ use crate::failure::{Failure, Result, Status};
 use crate::input::Input;
 use crate::lines::Lines;
 
-/// Reads the schema at `path`, in any encoding that JSON may have. `root` replaces its root.
 pub fn load(path: &Path, root: Option<&str>) -> Result<Schema> {
-    let input = Input::open(Some(path))?;
+    read(Input::open(Some(path))?, root)
+}
+
+/// Reads a schema in any encoding that JSON may have. `root` replaces its root.
+pub fn read(input: Input, root: Option<&str>) -> Result<Schema> {
     let name = input.name().to_owned();
     let mut lines = Lines::new(input);
     let text = lines.next().and_then(|first| lines.rest_behind(first.unwrap_or_default()));

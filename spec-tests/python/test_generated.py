@@ -6,6 +6,7 @@ change to the generator, run this file as a script to write them anew.
 
 import importlib.util
 import json
+import re
 import subprocess
 import sys
 import tempfile
@@ -114,6 +115,11 @@ def test_the_kept_modules_are_what_the_command_writes(from_rust):
         assert generate("rust", schema) == kept, f"run {__file__} if the change is meant"
 
 
+def test_generated_code_uses_only_the_public_api(modules):
+    for path in [*KEPT.glob("*.rs"), *(Path(module.__file__) for module in modules.values())]:
+        assert not re.search(r"__private|fury(_xlang)?\._", path.read_text("utf-8")), path
+
+
 def test_rustfmt_changes_nothing(from_rust, tmp_path):
     (tmp_path / "rustfmt.toml").touch()
     for name, schema in {**kept_schemas(from_rust), "bulk": bulk_schema()}.items():
@@ -163,6 +169,12 @@ def test_rust_types_give_types_with_their_values(modules, from_rust, name, setti
         assert_same_graph(reader.loads(data, root), reader.loads(messages[setting], root))
         if name == "order":
             assert data == messages[setting], setting
+
+
+def test_fields_that_only_python_tracks_are_refused_and_not_misread(modules, from_rust):
+    setting = "fory.consistent.tracked"
+    with pytest.raises(fury.DecodeError, match="hash"):
+        through_python(modules["order"], setting, (from_rust / f"order.{setting}").read_bytes())
 
 
 def test_the_python_types_of_the_exchange_give_types_with_their_values(modules):

@@ -65,11 +65,17 @@ pub struct Convert {
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 enum Format {
+    /// A message or a record file in the Fury format
     Fury,
+    /// The same in that of Apache Fory
     Fory,
+    /// One JSON document, or a line for each record that is written
     Json,
+    /// JSON Lines: one value on each line
     Jsonl,
+    /// One value in a buffer of UniFFI
     Uniffi,
+    /// One value in the format of rustbif
     Rustbif,
     /// One value is a document, and several are JSON Lines.
     #[value(skip)]
@@ -83,7 +89,7 @@ impl Format {
             Some("jsonl" | "ndjson") if head.is_empty() || looks_like_json(head) => Format::Jsonl,
             Some("json") if head.is_empty() => Format::Json,
             _ if looks_like_json(head) => Format::JsonOrJsonl,
-            _ if messages::first_format(head) == fury_core::Format::Fory => Format::Fory,
+            _ if messages::first_format(head) == Some(fury_core::Format::Fory) => Format::Fory,
             _ => Format::Fury,
         }
     }
@@ -109,7 +115,8 @@ struct Job {
 impl Job {
     fn read(&self, input: Input) -> Result<Contents<'_>> {
         match self.from {
-            Format::Fury | Format::Fory => wire::read(input, self),
+            Format::Fury => wire::read(input, self, fury_core::Format::Fury),
+            Format::Fory => wire::read(input, self, fury_core::Format::Fory),
             Format::Json | Format::Jsonl | Format::JsonOrJsonl => json::read(input, self),
             Format::Uniffi => bridge::read(input, self, Bridge::uniffi),
             Format::Rustbif => bridge::read(input, self, Bridge::rustbif),

@@ -8,12 +8,18 @@ use fury_core::{BySchema, Format, Value};
 use super::{Contents, Job, refuse_terminal};
 use crate::failure::{Failure, Result, Status};
 use crate::input::Input;
-use crate::messages::Messages;
+use crate::messages::{Messages, first_format, format_name};
 use crate::output::Output;
 use crate::sharing::{Sharing, size_of_copies};
 
-pub fn read(input: Input, job: &Job) -> Result<Contents<'_>> {
+pub fn read(input: Input, job: &Job, format: Format) -> Result<Contents<'_>> {
+    let found = first_format(input.head());
     let messages = Messages::open(input, &job.codec)?;
+    // JSON spells a big integer by the format that it came from.
+    if found.is_some_and(|found| found != format) {
+        let message = format!("this is not in the {} format of --from", format_name(format));
+        return Err(Failure::new(Status::Damaged, message));
+    }
     if messages.is_record_file() {
         return Ok(Contents::Many(Box::new(messages.values())));
     }

@@ -19,6 +19,7 @@ use fury_core::__private::{Definition, Model};
 use fury_core::{Identity, Schema};
 
 use crate::failure::{Failure, Result, Status};
+use crate::input::Input;
 use crate::output::Output;
 use crate::schema_file;
 
@@ -32,26 +33,33 @@ Examples:
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Generate {
+    /// A schema file [default: standard input]
+    file: Option<PathBuf>,
+
     /// The language to write
     #[arg(long)]
     lang: Language,
 
-    /// A schema file, or - for standard input
-    schema: PathBuf,
-
-    /// The file to write [default: standard output]
-    #[arg(short, long, value_name = "OUT")]
+    /// The file to write, which appears whole or not at all [default: standard output]
+    #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
 
-    /// What the names in C start with [default: the name of the schema file]
+    /// The type that each message holds [default: the schema's own root]
+    #[arg(long, value_name = "TYPE")]
+    root: Option<String>,
+
+    /// What the names in C start with, in snake case [default: the name of the schema file]
     #[arg(long)]
     prefix: Option<String>,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
 enum Language {
+    /// One module, for fury-core
     Rust,
+    /// One module, for fury_xlang
     Python,
+    /// One header, for libfury
     C,
 }
 
@@ -60,10 +68,10 @@ impl Generate {
         if self.prefix.is_some() && !matches!(self.lang, Language::C) {
             return Err(Failure::new(Status::Usage, "--prefix applies only to --lang c"));
         }
-        let schema = schema_file::load(&self.schema, None)?;
-        let name =
-            if self.schema == Path::new("-") { "standard input".as_ref() } else { &*self.schema };
-        let source = self.source(&schema).map_err(|failure| failure.within(name.display()))?;
+        let input = Input::open(self.file.as_deref())?;
+        let name = input.name().to_owned();
+        let schema = schema_file::read(input, self.root.as_deref())?;
+        let source = self.source(&schema).map_err(|failure| failure.within(name))?;
         let mut output = Output::create(self.output.as_deref())?;
         output.write_all(source.as_bytes())?;
         output.finish()
@@ -72,8 +80,11 @@ impl Generate {
     fn source(&self, schema: &Schema) -> Result<String> {
         match self.lang {
             Language::C => {
-                let stem = self.schema.file_stem().unwrap_or_default().to_string_lossy();
-                c::generate(schema.model(), self.prefix.as_deref().unwrap_or(&stem))
+                let stem = self.file.as_deref().and_then(Path::file_stem).unwrap_or_default();
+                c::generate(
+                    schema.model(),
+                    self.prefix.as_deref().unwrap_or(&stem.to_string_lossy()),
+                )
             }
             Language::Rust => rust::generate(check_identities(schema.model())?),
             Language::Python => python::generate(check_identities(schema.model())?),

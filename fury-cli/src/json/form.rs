@@ -54,7 +54,7 @@ const FORMS: [(Form, &[&str]); 25] = [
     (Form::Of(Kind::Jagged), &["$fury.jagged"]),
     (Form::Of(Kind::Map), &["$fury.map"]),
     (Form::Of(Kind::Tensor), &["$fury.tensor", "items"]),
-    (Form::Of(Kind::SparseTensor), &["$fury.sparse", "shape", "indexes", "values"]),
+    (Form::Of(Kind::SparseTensor), &["$fury.sparse_tensor", "shape", "indexes", "values"]),
     (Form::Of(Kind::Struct), &["$fury.struct"]),
     (Form::Of(Kind::Enum), &["$fury.enum", "case"]),
     (Form::Of(Kind::Union), &["$fury.union", "case", "value"]),

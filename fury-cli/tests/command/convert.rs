@@ -7,6 +7,18 @@ use fury_core::{Format, Fury, Value, from_slice};
 use crate::support::{Folder, cycle, diamonds, message, record_file};
 
 #[test]
+fn a_message_must_be_in_the_format_that_is_named() {
+    let folder = Folder::new();
+    for (own, other, name) in [("fury", "fory", "Fory"), ("fory", "fury", "Fury")] {
+        let bytes = folder.pipe(&format!("convert --to {own}"), "7").bytes();
+        assert_eq!(folder.pipe(&format!("convert --from {own} --to json"), &bytes).text(), "7\n");
+        let error = folder.pipe(&format!("convert --from {other} --to json"), &bytes).error(4);
+        assert_eq!(error, format!("this is not in the {name} format of --from"));
+        assert_eq!(folder.run(&format!("convert --from {own} --to json")).text(), "");
+    }
+}
+
+#[test]
 fn sharing_survives_the_way_to_fory_and_back() {
     let folder = Folder::new();
     for value in [cycle(), diamonds(64)] {

@@ -4,7 +4,7 @@ use crate::support::{Folder, Outcome};
 
 fn generate(language: &str, types: &str) -> Outcome {
     let schema = format!(r#"{{"fury_schema": 1, "types": [{types}]}}"#);
-    Folder::new().pipe(&format!("gen --lang {language} -"), schema)
+    Folder::new().pipe(&format!("gen --lang {language}"), schema)
 }
 
 /// A struct whose field `f` has the type `ty`.
@@ -57,6 +57,25 @@ fn only_what_can_lead_to_itself_gets_a_cell() {
         "Child {\n    pub f: Weak<Parent>,",
         "Chain {\n    pub f: Option<Box<Chain>>,",
         "Tree {\n    pub f: Vec<Tree>,",
+    ];
+    assert_has(&generate("rust", &types.join(",")).text(), &expected);
+}
+
+#[test]
+fn an_option_inside_an_option_stays_so_in_rust() {
+    let twice = r#""nullable_twice": true"#;
+    let types = [
+        holder("Plain", &format!(r#"{{"name": "int32", {twice}}}"#)),
+        holder("Up", &format!(r#"{{"name": "Plain", "weak": true, {twice}}}"#)),
+        holder(
+            "Ring",
+            &format!(r#"{{"name": "set", "of": [{{"name": "Ring", "shared": true, {twice}}}]}}"#),
+        ),
+    ];
+    let expected = [
+        "pub f: Option<Option<Fixed<i32>>>,",
+        "pub f: Option<Weak<Plain>>,",
+        "pub f: HashSet<Option<Option<ByAddress<Rc<RefCell<Ring>>>>>>,",
     ];
     assert_has(&generate("rust", &types.join(",")).text(), &expected);
 }

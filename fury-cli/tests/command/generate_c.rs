@@ -69,6 +69,27 @@ fn an_unsupported_type_is_named_with_its_place() {
         ),
     ] {
         let wanted = format!("my-app.json: {place}: C does not support {what}");
-        assert_eq!(generate("", &types).error(8), wanted);
+        assert_eq!(generate("--root A", &types).error(8), wanted);
     }
+}
+
+#[test]
+fn an_unsupported_type_that_the_root_does_not_use_is_left_out() {
+    let types = holding(r#""bool""#)
+        + r#", {"name": "Log", "kind": "struct", "fields": [{"name": "last", "type": "Entry"}]},
+        {"name": "Entry", "kind": "struct", "fields": [{"name": "at", "type": "timestamp"}]},
+        {"name": "Level", "kind": "enum"}"#;
+    let header = generate("--prefix p --root A", &types).text();
+    assert!(header.contains("p_A_table") && header.contains("p_Level_table"), "{header}");
+    assert!(!header.contains("p_Log") && !header.contains("p_Entry"), "{header}");
+    let note = "/* Log is left out. Entry.at: C does not support the type timestamp. */";
+    assert!(header.contains(note), "{header}");
+    assert!(generate("", &types).error(8).ends_with("with --root, only what that uses must fit"));
+}
+
+#[test]
+fn a_subclass_of_what_the_root_uses_is_not_left_out() {
+    let types = r#"{"name": "A", "kind": "struct"},
+        {"name": "B", "kind": "struct", "id": 1, "bases": ["A"]}"#;
+    assert!(generate("--root A", types).error(8).contains("B: C does not support a struct with"));
 }

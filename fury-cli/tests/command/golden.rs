@@ -96,8 +96,9 @@ fn every_byte_of_every_fory_message_is_explained() {
         let (bytes, case) = (from_hex(&row["hex"]), row["case"].as_str().unwrap());
         let (suffix, _) = schemas.iter().find(|(suffix, _)| case.ends_with(suffix)).unwrap();
         let (mode, buffers) = (row["mode"].as_str().unwrap(), buffers(&folder, &row));
+        let own_name = if mode == "compatible" { "meta-share" } else { "consistent" };
         let command =
-            format!("inspect --bytes --all --schema types{suffix} --mode {mode}{buffers}");
+            format!("inspect --bytes --all --schema types{suffix} --mode {own_name}{buffers}");
         let mut runs = [false, true]
             .into_iter()
             .map(|refs| folder.pipe(&format!("{command} --refs {refs}"), &bytes));
@@ -193,7 +194,8 @@ fn json_by_a_schema_reads_back_as_the_same_bytes() {
     let typed: Vec<_> = rows("vectors/messages").into_iter().filter(is_typed).collect();
     assert!(typed.len() > 15);
     for row in typed {
-        let (bytes, mode) = (from_hex(&row["hex"]), row["mode"].as_str().unwrap());
+        let (bytes, mode) =
+            (from_hex(&row["hex"]), row["mode"].as_str().unwrap().replace('_', "-"));
         let root = row["value"].as_str().unwrap().split('(').next().unwrap();
         let command =
             format!("convert --schema types.json --root {root} --mode {mode} --refs false");

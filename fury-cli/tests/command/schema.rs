@@ -65,8 +65,8 @@ fn plain_json_is_written_as_a_program_would_and_read_back() {
         (Format::Fury, "fury", Mode::MetaShare, "meta-share"),
         (Format::Fury, "fury", Mode::KeyValue, "key-value"),
         (Format::Fury, "fury", Mode::Consistent, "consistent"),
-        (Format::Fory, "fory", Mode::MetaShare, "compatible"),
-        (Format::Fory, "fory", Mode::Consistent, "same-schema"),
+        (Format::Fory, "fory", Mode::MetaShare, "meta-share"),
+        (Format::Fory, "fory", Mode::Consistent, "consistent"),
     ] {
         let builder = Fury::builder().format(format).mode(mode);
         let fury = builder
@@ -241,9 +241,9 @@ fn the_exit_code_of_a_diff_follows_the_direction_and_the_tolerance() {
         ("narrow wide", 1),
         ("narrow wide --require new-reads-old", 0),
         ("narrow wide --require old-reads-new", 1),
-        ("narrow wide --allow-partial", 0),
-        ("narrow wide --allow-partial --mode consistent", 1),
-        ("empty narrow --allow-partial", 1),
+        ("narrow wide --accept if-values-fit", 0),
+        ("narrow wide --accept if-values-fit --mode consistent", 1),
+        ("empty narrow --accept if-values-fit", 1),
         ("empty narrow --require old-reads-new", 0),
     ] {
         let report = folder.run(&format!("schema diff {arguments}")).text_before(code);

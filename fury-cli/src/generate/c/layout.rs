@@ -1,6 +1,6 @@
 //! The C type of each type in a schema, or the reason why it has none.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeSet, HashMap, HashSet};
 
 use fury_core::__private::{
     self as model, Definition, Form, Kind, Literal, Model, Node, Sort, builtin_name, with_stack,
@@ -96,7 +96,13 @@ pub fn scalar(kind: Kind) -> Option<String> {
     })
 }
 
-pub fn of<'m>(model: &'m Model, prefix: &str) -> Result<Layout<'m>> {
+/// `wanted` has the index of each type to declare, and of all that those and `root` use.
+pub fn of<'m>(
+    model: &'m Model,
+    wanted: &BTreeSet<usize>,
+    root: Option<&'m Node>,
+    prefix: &str,
+) -> Result<Layout<'m>> {
     let mut builder = Builder {
         model,
         prefix,
@@ -106,7 +112,7 @@ pub fn of<'m>(model: &'m Model, prefix: &str) -> Result<Layout<'m>> {
         built_in: HashMap::new(),
     };
     // The schema's own types choose their names first, and may refer to each other in any order.
-    let declared: Vec<_> = (model.types.iter().enumerate())
+    let declared: Vec<_> = (wanted.iter().map(|&index| (index, &model.types[index])))
         .filter(|(_, ty)| ty.sort != Sort::Newtype)
         .map(|(index, ty)| check(ty).map(|kind| (index, ty, kind)))
         .collect::<Result<_>>()?;
@@ -120,7 +126,7 @@ pub fn of<'m>(model: &'m Model, prefix: &str) -> Result<Layout<'m>> {
     for (ty, (_, definition, _)) in declared.iter().enumerate() {
         builder.types[ty].members = builder.members(definition)?;
     }
-    let root = model.root.as_ref().map(|root| builder.place(root, "root")).transpose()?;
+    let root = root.map(|root| builder.place(root, "root")).transpose()?;
     box_recursive_cases(&mut builder.types);
     Ok(Layout { types: builder.types, root: root.map(|root| root.ty) })
 }

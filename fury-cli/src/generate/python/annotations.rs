@@ -4,8 +4,8 @@ use std::collections::HashMap;
 
 use fury_core::__private::{Definition, Form, Kind, Model, Node, Sort, builtin_name};
 
+use super::hashing::is_unhashable;
 use super::layout::{Imports, comment, statement};
-use super::lineage::is_unhashable;
 use crate::failure::{Failure, Result};
 use crate::generate::code::Code;
 use crate::generate::names::{Casing, Scope};

@@ -8,11 +8,11 @@ use fury_core::__private::{
 
 use super::annotations::{Annotator, Context, subscript};
 use super::enums;
+use super::hashing::{self, Hashing};
 use super::layout::{self, class, comment, options, statement, string};
-use super::lineage::{self, Hashing, bases};
 use crate::failure::Result;
 use crate::generate::code::Code;
-use crate::generate::graph::Graph;
+use crate::generate::graph::{Graph, bases};
 use crate::generate::names::{Casing, Scope};
 use crate::generate::text::{UNKNOWN_DEFAULT, origin};
 use crate::generate::{inexpressible, is_numbered_by_position};
@@ -45,8 +45,8 @@ struct Family<'m> {
 
 impl<'m> Classes<'m> {
     pub fn new(model: &'m Model) -> Self {
-        let kinship = lineage::kinship(model);
-        let hashing = lineage::hashing(model, &kinship);
+        let kinship = Graph::of_kinship(model);
+        let hashing = hashing::of_types(model, &kinship);
         Self { model, annotator: Annotator::new(model), kinship, hashing }
     }
 

@@ -5,7 +5,7 @@
 
 mod layout;
 
-mod lineage;
+mod hashing;
 
 mod annotations;
 

@@ -171,20 +171,9 @@ impl<'m> Lowering<'m> {
         [node].into_iter().chain(descendants).collect()
     }
 
-    /// All that a polymorphic type may hold. None of it is polymorphic itself.
+    /// All that a polymorphic type may hold.
     fn members(&self, ty: &'m Definition) -> Vec<&'m Node> {
-        let (mut open, mut next, mut members) = (vec![ty], 0, Vec::new());
-        while let Some(&ty) = open.get(next) {
-            for node in &ty.members {
-                match self.model.definition(node).filter(|ty| ty.sort == Sort::Polymorphic) {
-                    Some(inner) if open.iter().any(|known| known.key == inner.key) => {}
-                    Some(inner) => open.push(inner),
-                    None => members.extend(self.family(node)),
-                }
-            }
-            next += 1;
-        }
-        members
+        ty.members.iter().flat_map(|node| self.family(node)).collect()
     }
 
     fn trait_members(&self, nodes: Vec<&Node>) -> Result<Vec<Variant>> {
@@ -304,8 +293,8 @@ impl<'m> Lowering<'m> {
 
     fn ty(&self, node: &Node) -> Result<Type> {
         let target = match node.form {
-            // These hold null and sharing by themselves.
-            Form::Unit => return Ok(Head::Tuple.of([])),
+            Form::Unit => return Ok(optional(Head::Tuple.of([]), node)),
+            // This holds null and sharing by itself.
             Form::Wire(Kind::Object) => return Ok(Type::path(VALUE)),
             Form::Named(index) => {
                 let any = self.trait_items.get(&index);
@@ -371,11 +360,18 @@ impl<'m> Lowering<'m> {
 
 /// `target` behind what the sharing and the nullability of `node` call for.
 fn pointed(target: Type, node: &Node) -> Type {
-    if node.weak {
-        return Head::Weak.of([target]);
-    }
-    let ty = if node.shared { Head::Rc.of([target]) } else { target };
-    if node.nullable { Head::Option.of([ty]) } else { ty }
+    let ty = match node {
+        Node { weak: true, .. } => Head::Weak.of([target]),
+        Node { shared: true, .. } => Head::Rc.of([target]),
+        _ => target,
+    };
+    optional(ty, node)
+}
+
+fn optional(ty: Type, node: &Node) -> Type {
+    // A weak pointer is null by itself.
+    let options = [node.nullable && !node.weak, node.nullable_twice];
+    options.into_iter().filter(|is_due| *is_due).fold(ty, |ty, _| Head::Option.of([ty]))
 }
 
 fn flags(ty: &Definition) -> ItemSort {

@@ -90,7 +90,10 @@ fn wrap_keys(ty: &mut Type, items: &[Abilities]) -> bool {
     if abilities.comparison == Comparison::Hash {
         return true;
     }
-    let key = if key.head == Head::Option { &mut key.of[0] } else { key };
+    let mut key = key;
+    while key.head == Head::Option {
+        key = &mut key.of[0];
+    }
     match key.head {
         _ if abilities.is_inert => key.wrap(Head::ByBytes),
         Head::Weak => return false,

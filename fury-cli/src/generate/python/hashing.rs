@@ -1,8 +1,8 @@
-//! What classes must agree on because one derives from another, or is part of a key.
+//! How classes hash. Those that descend from each other, or are parts of one key, must agree.
 
-use fury_core::__private::{Definition, Form, Kind, Model, Node, Sort};
+use fury_core::__private::{Form, Kind, Model, Node, Sort};
 
-use crate::generate::graph::Graph;
+use crate::generate::graph::{Graph, named_in, walk};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Hashing {
@@ -14,42 +14,21 @@ pub enum Hashing {
     ByIdentity,
 }
 
-/// The structs among the bases of `ty`, root first. Any other base has no fields to give.
-pub fn bases<'m>(model: &'m Model, ty: &'m Definition) -> impl DoubleEndedIterator<Item = usize> {
-    ty.bases.iter().copied().filter(|&base| model.types[base].sort == Sort::Struct)
-}
-
-/// The graph in which each struct leads to its bases and its descendants.
-pub fn kinship(model: &Model) -> Graph {
-    let mut edges = vec![Vec::new(); model.types.len()];
-    for (index, ty) in model.types.iter().enumerate() {
-        for base in bases(model, ty) {
-            edges[index].push(base);
-            edges[base].push(index);
-        }
-    }
-    Graph(edges)
-}
-
 /// How each type hashes.
-pub fn hashing(model: &Model, kinship: &Graph) -> Vec<Hashing> {
+pub fn of_types(model: &Model, kinship: &Graph) -> Vec<Hashing> {
     let uses =
         Vec::from_iter(model.types.iter().map(|ty| Vec::from_iter(ty.nodes().flat_map(walk))));
-    let named = |index: usize| uses[index].iter().filter_map(|node| index_of(node));
-    let holds =
-        (0..uses.len()).map(|index| named(index).chain(kinship.0[index].iter().copied()).collect());
-    let holds = Graph(holds.collect());
+    let holds = Graph::of_uses(model);
     let can_freeze = |index: usize| {
-        let shared = uses[index].iter().filter(|node| node.shared).flat_map(|node| walk(node));
+        let shared = uses[index].iter().filter(|node| node.shared);
         uses[index].iter().all(|node| !is_unhashable(node))
-            && !holds.reach(shared.filter_map(index_of)).contains(&index)
+            && !holds.reach(shared.flat_map(|node| named_in(node))).contains(&index)
     };
-
     let can_freeze = Vec::from_iter((0..uses.len()).map(can_freeze));
 
     let all = uses.iter().flatten().copied().chain(model.root.iter().flat_map(walk));
     let keys = all.filter(|node| matches!(node.form, Form::Wire(Kind::Set | Kind::Map)));
-    let mut pending = Vec::from_iter(keys.flat_map(|node| walk(&node.of[0])).filter_map(index_of));
+    let mut pending = Vec::from_iter(keys.flat_map(|node| named_in(&node.of[0])));
     let mut hashing = vec![Hashing::None; uses.len()];
     while let Some(key) = pending.pop() {
         if hashing[key] != Hashing::None {
@@ -63,7 +42,7 @@ pub fn hashing(model: &Model, kinship: &Graph) -> Vec<Hashing> {
         kinship.reach([key]).into_iter().for_each(|index| hashing[index] = Hashing::ByIdentity);
         // An alias has no class, so the key is what it stands for.
         if matches!(model.types[key].sort, Sort::Newtype | Sort::Tuple | Sort::Polymorphic) {
-            pending.extend(named(key));
+            pending.extend(model.types[key].nodes().flat_map(named_in));
         }
     }
     hashing
@@ -74,12 +53,4 @@ pub fn is_unhashable(node: &Node) -> bool {
     use Kind::{ArrowRecordBatch, ArrowTable, Map, SparseTensor, Tensor};
     matches!(node.form, Form::Wire(kind) if kind.array_item().is_some()
         || matches!(kind, Map | Tensor | SparseTensor | ArrowRecordBatch | ArrowTable))
-}
-
-fn walk(node: &Node) -> Vec<&Node> {
-    [node].into_iter().chain(node.of.iter().flat_map(walk)).collect()
-}
-
-fn index_of(node: &Node) -> Option<usize> {
-    if let Form::Named(index) = node.form { Some(index) } else { None }
 }
