@@ -55,6 +55,7 @@ c-test: c-stage
 	done
 	$(CC) -std=c11 $(C_FLAGS) fury-c/tests/*.c $(C_STATIC) -Wl,--wrap=close -o $(C_WORK)/tests
 	$(CXX) -std=c++14 $(C_FLAGS) fury-c/tests/*.cpp $(C_SHARED) -o $(C_WORK)/tests-cpp
+	$(BIN)/python fury-c/tests/surface.py $(C_STAGE)/opt/lib/libfury.so $(C_WORK)
 	readelf --dynamic $(C_WORK)/tests-cpp | grep -qF '[libfury.so.1]'
 	test "$$(nm -D --defined-only $(C_STAGE)/opt/lib/libfury.so | awk '{print $$3}' | sort)" \
 		= "$$(sed -n 's/^fury_status \(fury_[a-z_]*\)(.*/\1/p' fury-c/include/fury.h | sort)"

@@ -24,10 +24,11 @@ pub enum Status {
     Inexact = 6,
     MissingField = 7,
     Unknown = 8,
-    Reference = 9,
-    Unsupported = 10,
-    Limit = 11,
-    Internal = 12,
+    Unregistered = 9,
+    Reference = 10,
+    Unsupported = 11,
+    Limit = 12,
+    Internal = 13,
 }
 
 #[repr(C)]
@@ -44,7 +45,8 @@ pub const REFS_DEFAULT: u32 = 0;
 pub const REFS_ON: u32 = 1;
 pub const REFS_OFF: u32 = 2;
 
-/// New fields go at the end, leave no padding, and change nothing when they are 0.
+/// New fields go at the end, leave no padding, and change nothing when they are 0. Programs that were
+/// built earlier go on passing the shorter struct.
 #[repr(C)]
 #[derive(Clone, Copy, Default)]
 pub struct Options {
@@ -71,6 +73,7 @@ pub const MEMBER_WEAK: u32 = 8;
 pub const MEMBER_TAGGED: u32 = 16;
 pub const MEMBER_DEFAULT: u32 = 32;
 pub const MEMBER_REQUIRED: u32 = 64;
+pub const KNOWN_MEMBER_FLAGS: u32 = 2 * MEMBER_REQUIRED - 1;
 
 #[repr(C)]
 pub struct Member {
@@ -90,6 +93,7 @@ pub const TYPE_NOT_EVOLVING: u32 = 4;
 pub const TYPE_STRICT: u32 = 8;
 pub const TYPE_FLEXIBLE: u32 = 16;
 pub const TYPE_TRACKS_ELEMENTS: u32 = 32;
+pub const KNOWN_TYPE_FLAGS: u32 = 2 * TYPE_TRACKS_ELEMENTS - 1;
 
 #[repr(C)]
 pub struct Type {

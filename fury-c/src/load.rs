@@ -27,7 +27,11 @@ pub unsafe fn load(table: &Table) -> Result<Types> {
     let types = unsafe { array(table.types, table.type_count, "table.types") }?;
     let mut loader = Loader { types, kinds: Vec::new(), ranks: Vec::new() };
     let mut rank = 0;
-    for ty in types {
+    for (index, ty) in types.iter().enumerate() {
+        let is_unknown = |member: &abi::Member| member.flags > abi::KNOWN_MEMBER_FLAGS;
+        if ty.flags > abi::KNOWN_TYPE_FLAGS || loader.members(index)?.iter().any(is_unknown) {
+            return Err(error!(Config, "the table has a flag which needs a later library"));
+        }
         let kind = kind_named(&loader.text(ty.kind)?)?;
         loader.kinds.push(kind);
         loader.ranks.push(rank);

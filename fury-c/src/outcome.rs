@@ -19,8 +19,9 @@ impl From<Error> for Failure {
             ErrorKind::Inexact => Status::Inexact,
             ErrorKind::MissingField => Status::MissingField,
             ErrorKind::Unknown => Status::Unknown,
+            ErrorKind::Unregistered => Status::Unregistered,
             ErrorKind::Reference => Status::Reference,
-            ErrorKind::Unsupported | ErrorKind::Unregistered => Status::Unsupported,
+            ErrorKind::Unsupported => Status::Unsupported,
             ErrorKind::Limit => Status::Limit,
             _ => Status::Internal,
         };

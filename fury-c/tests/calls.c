@@ -86,6 +86,14 @@ TEST(tables_are_checked) {
     types[table.root].kind = (fury_string)FURY_STRING("TENSOR");
     table.fingerprint++;
     INVALID(try_decode(&table, in, SETUPS), "the table has a TENSOR, which needs a later library");
+    types[table.root] = rust_types[table.root];
+    types[table.root].flags |= 2 * FURY_TYPE_TRACKS_ELEMENTS;
+    INVALID(try_decode(&table, in, SETUPS), "the table has a flag which needs a later library");
+    fury_member element = rust_types[table.root].members[0];
+    element.flags |= 2 * FURY_MEMBER_REQUIRED;
+    types[table.root] = rust_types[table.root];
+    types[table.root].members = &element;
+    INVALID(try_decode(&table, in, SETUPS), "the table has a flag which needs a later library");
 
     fputs("Next, a list with no element type makes the library panic on purpose.\n", stderr);
     types[table.root] = rust_types[table.root];

@@ -1,6 +1,7 @@
 /* Messages whose writers had other types. */
 
 #include "python.h"
+#include "names.h"
 #include "rust.h"
 #include "support.h"
 
@@ -75,4 +76,9 @@ TEST(a_repeated_key_is_refused) {
 TEST(bare_fields_need_the_consistent_mode) {
     fury_buffer message = load("sample", &SETUPS[CONSISTENT]);
     FAILS(try_decode(&rust_Sample_table, message, SETUPS), FURY_UNSUPPORTED, "consistent mode");
+}
+
+TEST(the_fory_format_needs_each_type_registered) {
+    names_Empty empty = {0};
+    FAILS(try_encode(&names_Empty_table, &empty, &SETUPS[FORY]), FURY_UNREGISTERED, "Empty");
 }

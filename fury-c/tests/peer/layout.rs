@@ -49,8 +49,8 @@ pub fn assertions() -> String {
     constants! {
         OK = Ok, TOO_SMALL = TooSmall, INVALID_ARGUMENT = InvalidArgument, TRUNCATED = Truncated,
         MALFORMED = Malformed, TYPE_MISMATCH = TypeMismatch, INEXACT = Inexact,
-        MISSING_FIELD = MissingField, UNKNOWN = Unknown, REFERENCE = Reference,
-        UNSUPPORTED = Unsupported, LIMIT = Limit, INTERNAL = Internal,
+        MISSING_FIELD = MissingField, UNKNOWN = Unknown, UNREGISTERED = Unregistered,
+        REFERENCE = Reference, UNSUPPORTED = Unsupported, LIMIT = Limit, INTERNAL = Internal,
         FORMAT_FURY, FORMAT_FORY, MODE_META_SHARE, MODE_KEY_VALUE, MODE_CONSISTENT,
         REFS_DEFAULT, REFS_ON, REFS_OFF, TABLE_VERSION, NO_TYPE,
         MEMBER_POINTER, MEMBER_NULLABLE, MEMBER_SHARED, MEMBER_WEAK, MEMBER_TAGGED, MEMBER_DEFAULT,
