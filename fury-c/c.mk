@@ -7,6 +7,8 @@ C_PROFILE ?= release
 C_BUILT := target/$(patsubst dev,debug,$(C_PROFILE))
 C_VERSION := $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
 C_WORK := target/c
+# A program of the first release. It is built with the header of that time, and with the present one.
+C_FROZEN := spec-tests/frozen/c
 
 # The example and the tests use the library as a user does: installed, and found by pkg-config.
 C_STAGE := $(abspath $(C_WORK)/stage)
@@ -60,4 +62,8 @@ c-test: c-stage
 	test "$$(nm -D --defined-only $(C_STAGE)/opt/lib/libfury.so | awk '{print $$3}' | sort)" \
 		= "$$(sed -n 's/^fury_status \(fury_[a-z_]*\)(.*/\1/p' fury-c/include/fury.h | sort)"
 	$(C_VALGRIND) $(C_WORK)/tests-cpp
+	for header in $(C_FROZEN)/include fury-c/include; do \
+		$(CC) -std=c11 -I$$header $(C_FLAGS) $(C_FROZEN)/program.c $(C_SHARED) -o $(C_WORK)/frozen \
+			&& (cd $(C_FROZEN) && $(abspath $(C_WORK))/frozen) || exit; \
+	done
 	cd $(C_WORK) && export RUST_BACKTRACE=0 && ./tests && $(C_VALGRIND) ./tests --brief

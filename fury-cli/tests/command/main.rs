@@ -3,6 +3,7 @@
 mod bridges;
 mod check;
 mod convert;
+mod frozen;
 mod generate;
 mod generate_c;
 mod golden;

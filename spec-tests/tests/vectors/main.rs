@@ -1,6 +1,7 @@
 //! The golden vectors, from Rust.
 
 mod damage;
+mod frozen;
 mod records;
 mod typed;
 mod types;
