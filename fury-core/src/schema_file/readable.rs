@@ -126,11 +126,15 @@ impl<'m> Reading<'m> {
         }
         match model.definition(content) {
             Some(Definition { sort: Sort::Polymorphic, members, name, .. }) => {
-                let is_built_in =
-                    |member: &&Node| !ty.kind.is_user() && model.head(member).kind == ty.kind;
+                // Python needs no identity for the only struct, enum or union among the members.
+                let of_kind = || members.iter().filter(|member| model.head(member).kind == ty.kind);
+                let is_told_by_kind =
+                    !ty.kind.is_user() || identity.is_anonymous() && of_kind().count() == 1;
                 (members.iter().find_map(own))
                     .or_else(|| members.iter().find_map(descendant))
-                    .or_else(|| members.iter().find(is_built_in).map(|found| model.content(found)))
+                    .or_else(|| {
+                        of_kind().find(|_| is_told_by_kind).map(|found| model.content(found))
+                    })
                     .ok_or_else(|| d.mismatch(&format_args!("a member of {name}"), ty))
             }
             _ if content.form == ANY.form => Ok(registered.map_or(&ANY, |found| &found.node)),

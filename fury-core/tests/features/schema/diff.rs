@@ -290,6 +290,20 @@ fn a_polymorphic_member_stands_for_its_own_members() {
 }
 
 #[test]
+fn the_only_struct_among_the_members_needs_no_identity() {
+    let bytes = fury_core::to_vec(&One { value: true }).unwrap();
+    let is_read = |members| {
+        let types = format!(
+            r#""kind": "polymorphic", "of": [{members}]}},
+            {{"name": "A", "kind": "struct"}}, {{"name": "B", "kind": "struct""#
+        );
+        Fury::default().with_schema(&schema(&types)).decode::<Readable>(&bytes).is_ok()
+    };
+    assert!(is_read(r#""bool", "A""#));
+    assert!(!is_read(r#""A", "B""#));
+}
+
+#[test]
 fn a_polymorphic_place_writes_no_null_that_it_would_not_read() {
     let types = r#""kind": "polymorphic", "of": [{"name": "bool", "nullable": true}]"#;
     let fury = Fury::default().with_schema(&schema(types));
