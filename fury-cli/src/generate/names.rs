@@ -63,6 +63,8 @@ fn in_ascii(c: char) -> String {
     const PLAIN: &str = "aaaaaaceeeeiiiinoooooouuuuyyAAAAAACEEEEIIIINOOOOOOUUUUY";
     match ACCENTED.chars().position(|accented| accented == c) {
         Some(at) => PLAIN[at..=at].into(),
+        // An accent that stands behind its letter, as macOS spells names.
+        None if matches!(c, '\u{300}'..='\u{36f}') => String::new(),
         None if c == 'ß' => "ss".into(),
         None if c.is_ascii_alphanumeric() => c.into(),
         None if c.is_alphanumeric() => format!(" u{:x} ", u32::from(c)),

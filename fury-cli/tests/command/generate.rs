@@ -62,6 +62,13 @@ fn only_what_can_lead_to_itself_gets_a_cell() {
 }
 
 #[test]
+fn an_accent_is_dropped_however_it_is_spelled() {
+    for name in ["Gr\u{f6}\u{df}e", "Gro\u{308}\u{df}e"] {
+        assert_has(&generate("rust", &holder(name, r#""bool""#)).text(), &["pub struct Grosse {"]);
+    }
+}
+
+#[test]
 fn an_option_inside_an_option_stays_so_in_rust() {
     let twice = r#""nullable_twice": true"#;
     let types = [
