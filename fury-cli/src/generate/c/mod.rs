@@ -18,15 +18,12 @@ use crate::failure::{Result, Status};
 pub fn generate(model: &Model, prefix: &str) -> Result<String> {
     let prefix = Casing::Snake.apply(prefix, "schema");
     let (wanted, omissions) = choose_types(model);
-    let layout =
-        layout::of(model, &wanted, model.root.as_ref(), &prefix).map_err(
-            |failure| match model.root {
-                Some(_) => failure,
-                None => {
-                    failure.hinting(Status::Schema, "with --root, only what that uses must fit")
-                }
-            },
-        )?;
+    let layout = layout::of(model, &wanted, model.root.as_ref(), &prefix);
+    let hint = "with --root, only what that uses must fit";
+    let layout = match model.root {
+        Some(_) => layout?,
+        None => layout.map_err(|failure| failure.hinting(Status::Schema, hint))?,
+    };
     let mut out = String::new();
     let written = writeln!(
         out,
