@@ -156,6 +156,39 @@ def test_a_marker_in_the_place_of_a_default_is_refused(marker):
         fury.dumps(Slip(1), Slip)
 
 
+def test_a_property_is_a_field_if_it_can_be_set(evolving):
+    @dataclass
+    class Gauge:
+        level: int
+
+        @property
+        def level(self):
+            return self._level
+
+        @level.setter
+        def level(self, level):
+            self._level = level
+
+    assert round_trip(evolving, Gauge(2), Gauge) == Gauge(2)
+    with pytest.raises(fury.DecodeError, match="no field level"):
+        evolving.loads(evolving.dumps(fury.Record(None)), Gauge)
+
+
+def test_a_field_that_could_not_be_set_is_not_written():
+    class Stuck(Plain):
+        size = property(lambda _: 1)
+
+    with pytest.raises(fury.FuryError, match=r"Stuck\.size: a property with no setter"):
+        fury.dumps(object.__new__(Stuck), Stuck)
+
+
+def test_an_error_tells_two_classes_of_one_name_apart():
+    with pytest.raises(
+        fury.EncodeError, match="expected Holder, found another class called Holder"
+    ):
+        fury.dumps(struct_of()(), struct_of())
+
+
 def test_a_skipped_field_is_read_as_its_default(codec):
     @dataclass
     class Session:

@@ -2,35 +2,13 @@
 
 import gc
 import sys
-from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pytest
+from chains import Link, chain, take_apart
 from isolated import in_own_process, on_small_stack
 
 import fury_xlang as fury
-
-
-@dataclass(eq=False, slots=True)
-class Link:
-    next: "Link | None"
-    other: Any = None
-
-
-def chain(length, wrap=Link):
-    head = None
-    for _ in range(length):
-        head = wrap(head)
-    return head
-
-
-def take_apart(head):
-    """Returns the length. Python 3.13 needs more stack to free a chain at once."""
-    length = 0
-    while head:
-        length, head.next, head = length + 1, None, head.next
-    return length
 
 
 @in_own_process

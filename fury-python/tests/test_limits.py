@@ -8,16 +8,12 @@ from enum import Enum
 from typing import Any
 
 import pytest
+from chains import Link, chain, take_apart
 from support import registering, round_trip, struct_of
 
 import fury_xlang as fury
 
 Color = Enum("Color", "RED BLUE")
-
-
-@dataclass(eq=False)
-class Link:
-    next: "Link | None"
 
 
 @dataclass(eq=False)
@@ -27,20 +23,6 @@ class Sample:
     peers: set["Sample"]
     table: dict[str, tuple[int, float]]
     anything: Any
-
-
-def chain(length):
-    head = None
-    for _ in range(length):
-        head = Link(head)
-    return head
-
-
-def length_of(link):
-    length = 0
-    while link:
-        length, link = length + 1, link.next
-    return length
 
 
 def sample_message(codec):
@@ -67,7 +49,7 @@ def test_twenty_million_small_ints():
 def test_a_long_chain_needs_a_higher_max_depth(codec, mode):
     roomy, head = fury.Fury(mode=mode, max_depth=100_000), chain(100_000)
     data = roomy.dumps(head, Link)
-    assert length_of(roomy.loads(data, Link)) == 100_000
+    assert take_apart(roomy.loads(data, Link)) == 100_000
     with pytest.raises(fury.LimitError, match="max_depth"):
         codec.dumps(head, Link)
     with pytest.raises(fury.LimitError, match="max_depth"):

@@ -1,6 +1,6 @@
 """The package's public surface, which is kept for good, against its listing in `surface`.
 
-`FURY_UPDATE_SURFACE=1` rewrites the listing. A line may be added, and an argument with a default.
+A release may add lines to it, and arguments that have a default.
 """
 
 import dataclasses
@@ -20,6 +20,11 @@ import fury_xlang
 
 ROOT = Path(__file__).parents[2]
 LISTING = ROOT / "spec-tests/surface/python.txt"
+HEADING = [
+    "# The surface of fury_xlang. To rewrite it:",
+    "# FURY_UPDATE_SURFACE=1 pytest spec-tests/python/test_surface.py",
+    "",
+]
 
 # The special methods that a user relies on. The others vary with the version of Python.
 PROTOCOLS = [
@@ -130,7 +135,11 @@ def entry_points():
 
 
 def test_the_surface_is_as_listed():
-    lines = [*entry_points(), *(line for each in public_names() for line in lines_of(*each))]
+    lines = [
+        *HEADING,
+        *entry_points(),
+        *(line for each in public_names() for line in lines_of(*each)),
+    ]
     if os.environ.get("FURY_UPDATE_SURFACE") == "1":
         LISTING.write_text("".join(f"{line}\n" for line in lines), encoding="utf-8")
     listed = LISTING.read_text(encoding="utf-8").splitlines()

@@ -86,7 +86,10 @@ impl Registry {
         }
         if let Some(other) = self.types.get(&identity).filter(|known| known.user.key != user.key) {
             let other = &other.name;
-            return Err(error!(Config, "{name} cannot be registered as {identity}: {other} is"));
+            return Err(error!(
+                Config,
+                "{name} cannot be registered as {identity}: {other} has that already"
+            ));
         }
         self.identities.insert(user.key, identity.clone());
         self.types.insert(identity, Registered { user, kind, name: name.into() });

@@ -70,7 +70,10 @@ def _dataclass_default(field: dataclasses.Field[object]) -> Default | None:
         return _pydantic_default(field.default)
     if field.default_factory is not dataclasses.MISSING:
         return _factory(field.default_factory)
-    return None if field.default is dataclasses.MISSING else constant(field.default)
+    # A dataclass takes a property that has a field's name for its default.
+    if field.default is dataclasses.MISSING or isinstance(field.default, property):
+        return None
+    return constant(field.default)
 
 
 def _attrs_default(field: Any) -> Default | None:

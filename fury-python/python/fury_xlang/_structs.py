@@ -126,6 +126,9 @@ def _member(
     annotation, markers, scope = unwrap(annotation, scope)
     if special_name(annotation) == "ClassVar" or _is_pseudo_field(annotation):
         return None
+    held_by = inspect.getattr_static(cls, name, None)
+    if isinstance(held_by, property) and held_by.fset is None:
+        raise FuryError("a property with no setter could not be read; annotate it as a ClassVar")
     if annotation is UnknownFields:
         return Member(name, None, keeps_unknown=True)
     if default and isinstance(default.value, Field | Adapter):

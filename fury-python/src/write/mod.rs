@@ -262,7 +262,9 @@ impl<'t, 'py> Walker<'t, 'py> {
 
     #[cold]
     fn mismatch(&self, object: &Object<'py>, hint: &Hint) -> Error {
-        error!(TypeMismatch, "expected {}, found {}", self.cx.name_of(hint), class_name(object))
+        let (expected, found) = (self.cx.name_of(hint), class_name(object));
+        let other = if expected == found { "another class called " } else { "" };
+        error!(TypeMismatch, "expected {expected}, found {other}{found}")
     }
 }
 
