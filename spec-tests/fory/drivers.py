@@ -3,6 +3,7 @@
 import json
 import os
 import subprocess
+import sys
 from pathlib import Path
 from typing import NamedTuple
 
@@ -16,7 +17,7 @@ COMMANDS = {
     "python": [TARGET / "interop/python/bin/python", HERE / "python/driver.py"],
     "rust": [TARGET / "debug/fory-peer"],
     "java": ["java", "-cp", f"{TARGET}/interop/java/classes:{TARGET}/interop/java/lib/*", "Peer"],
-    "our-python": [ROOT / ".venv/bin/python", HERE / "python/driver.py"],
+    "our-python": [sys.executable, HERE / "python/driver.py"],
     "our-rust": [TARGET / "debug/fury-fory-driver"],
 }
 LIBRARIES = {"python": HERE / "peers/python", "our-python": HERE / "ours/python"}
@@ -40,7 +41,8 @@ class Row(NamedTuple):
 def run(driver, action, folder, *arguments):
     """Returns the driver's line for each case. A driver that is missing or dies raises."""
     command = [*COMMANDS[driver], action, folder, *arguments]
-    env = os.environ | {"PYTHONPATH": str(LIBRARIES.get(driver, ""))}
+    paths = [LIBRARIES.get(driver), os.environ.get("PYTHONPATH")]
+    env = os.environ | {"PYTHONPATH": os.pathsep.join(str(path) for path in paths if path)}
     done = subprocess.run(command, check=True, stdout=subprocess.PIPE, env=env)
     lines = [json.loads(line) for line in done.stdout.splitlines()]
     if action != "write":

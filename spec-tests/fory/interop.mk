@@ -7,7 +7,7 @@ PEERS := target/interop
 
 interop: extension interop-peers
 	cargo build --locked --package fury-fory-driver --target-dir target
-	$(PYTHON) $(FORY)/interop.py
+	$(BIN)/python $(FORY)/interop.py
 
 interop-peers: $(PEERS)/python.stamp $(PEERS)/java.stamp rust-peer
 
