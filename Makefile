@@ -40,7 +40,8 @@ extension: $(VENV)/build.stamp
 	$(BIN)/maturin develop --locked --release --quiet
 
 toolchain:
-	@command -v cargo >/dev/null || { echo "Rust is missing: install cargo, for instance with rustup." >&2; exit 1; }
+	@cargo --version >/dev/null 2>&1 \
+		|| { echo "Rust is missing: install 1.95 or later, for instance with rustup." >&2; exit 1; }
 	@$(PYTHON) -c 'import sys, venv, ensurepip; sys.exit(sys.version_info < (3, 10))' 2>/dev/null \
 		|| { echo "Python 3.10 or later with venv is missing: install it, or set PYTHON." >&2; exit 1; }
 
@@ -57,3 +58,4 @@ include fury-c/c.mk
 include fuzz/fuzz.mk
 include spec-tests/bridges/bridges.mk
 include spec-tests/fory/interop.mk
+include spec-tests/packages/packages.mk
