@@ -31,7 +31,7 @@ impl<'de, F: WireFormat> Decoder<'de, '_, F> {
         } else {
             self.enter_packed(ty)?
         };
-        let items = self.read_items(len, packed_item.is_none(), |d| {
+        let items = self.read_items(len, packed_item.is_none(), move |d| {
             let slot = match packed_item {
                 Some(item) => Slot::bare(WireType::of(item)),
                 None if len == 0 => Slot::ANY,

@@ -97,20 +97,45 @@ impl Objects {
     /// Records `pointer` for the value. If the message fails, `abandon` is called on it.
     #[inline]
     pub fn insert<P: 'static>(&mut self, id: usize, pointer: P, abandon: fn(&P)) {
-        let known = self.shelves.iter().position(|(held, _)| *held == TypeId::of::<P>());
-        let index = known.unwrap_or_else(|| self.add_shelf(abandon));
-        // SAFETY: the shelf at `index` is stored with the type `P`, so it is a `Shelf<P>`.
-        let shelf = unsafe { &mut *ptr::from_mut(&mut *self.shelves[index].1).cast::<Shelf<P>>() };
-        let place =
-            Place { shelf: index as u16, finished: false, index: shelf.pointers.len() as u32 };
-        shelf.pointers.push(pointer);
+        let place = self.shelve(id, pointer, abandon);
         if self.runs.last().is_none_or(|run| run.shelf != place.shelf) {
             self.runs.push(place);
         }
+    }
+
+    /// Records a weak pointer for a value that is being read, until [`take_back`](Self::take_back).
+    /// Values end in the reverse order of their starts, so the shelf of those is a stack.
+    #[inline]
+    pub fn lend<P: 'static>(&mut self, id: usize, weak: P) {
+        self.shelve(id, weak, |_| {});
+    }
+
+    #[inline]
+    pub fn take_back<P: 'static>(&mut self, id: usize) {
+        self.shelf::<P>(|_| {}).1.pointers.pop();
+        self.places[id] = Place::NONE;
+    }
+
+    #[inline(always)]
+    fn shelve<P: 'static>(&mut self, id: usize, pointer: P, abandon: fn(&P)) -> Place {
+        let (shelf, Shelf { pointers, .. }) = self.shelf(abandon);
+        let place = Place { shelf, finished: false, index: pointers.len() as u32 };
+        pointers.push(pointer);
         while self.places.len() <= id {
             self.places.push(Place::NONE);
         }
         self.places[id] = place;
+        place
+    }
+
+    /// The shelf for pointers of type `P`, and its number.
+    #[inline(always)]
+    fn shelf<P: 'static>(&mut self, abandon: fn(&P)) -> (u16, &mut Shelf<P>) {
+        let known = self.shelves.iter().position(|(held, _)| *held == TypeId::of::<P>());
+        let index = known.unwrap_or_else(|| self.add_shelf(abandon));
+        // SAFETY: the shelf at `index` is stored with the type `P`, so it is a `Shelf<P>`.
+        let shelf = unsafe { &mut *ptr::from_mut(&mut *self.shelves[index].1).cast::<Shelf<P>>() };
+        (index as u16, shelf)
     }
 
     #[cold]

@@ -3,6 +3,8 @@
 //! Each is remembered by where it stands. A back-reference to a value that was skipped, or that
 //! was read into something that cannot be shared, reads those bytes again.
 
+use std::num::NonZero;
+
 use super::Decoder;
 use super::objects::Objects;
 use crate::error::{Error, Result, error};
@@ -30,8 +32,10 @@ pub struct Tracked {
 struct Extent {
     ty: WireType,
     start: usize,
-    /// Where it ends and the id that is next there, once it has been read through.
-    end: Option<(usize, u32)>,
+    /// Where it ends, once it has been read through. A message's header comes before that.
+    end: Option<NonZero<usize>>,
+    /// The id that is next at its end.
+    next_id: u32,
     /// Whether it is being read.
     open: bool,
 }
@@ -124,7 +128,7 @@ impl<F: WireFormat> Decoder<'_, '_, F> {
                 let refs = &mut self.scratch.refs;
                 let (id, start) = (refs.next_id, self.input.position());
                 if id == refs.extents.len() {
-                    refs.extents.push(Extent { ty, start, end: None, open: false });
+                    refs.extents.push(Extent { ty, start, end: None, next_id: 0, open: false });
                 } else if refs.extents.get(id).is_none_or(|extent| extent.start != start) {
                     return Err(read_in_two_ways().at(start));
                 }
@@ -201,7 +205,8 @@ impl<F: WireFormat> Decoder<'_, '_, F> {
     fn leave(&mut self, Visit { id, was_open, detour }: Visit) -> Result<()> {
         let refs = &mut self.scratch.refs;
         let extent = &mut refs.extents[id];
-        (extent.open, extent.end) = (was_open, Some((self.input.position(), refs.next_id as u32)));
+        extent.open = was_open;
+        (extent.end, extent.next_id) = (NonZero::new(self.input.position()), refs.next_id as u32);
         detour.map_or(Ok(()), |detour| self.come_back(detour))
     }
 
@@ -229,8 +234,8 @@ impl<F: WireFormat> Decoder<'_, '_, F> {
     pub(super) fn charge_shared_key(&mut self, slot: Slot) -> Result<()> {
         let Head::Tracked(key) = self.peek_head(slot)? else { return Ok(()) };
         match self.scratch.refs.extents[key.id] {
-            Extent { start, end: Some((end, _)), .. } if !key.ty.kind.is_user() => {
-                self.charge_repeat(end - start)
+            Extent { start, end: Some(end), .. } if !key.ty.kind.is_user() => {
+                self.charge_repeat(end.get() - start)
             }
             _ => Ok(()),
         }
@@ -244,12 +249,12 @@ impl<F: WireFormat> Decoder<'_, '_, F> {
 
     fn pass_here(&mut self, value: Tracked) -> Result<()> {
         let refs = &mut self.scratch.refs;
-        let Extent { start, end: Some((end, next_id)), .. } = refs.extents[value.id] else {
+        let Extent { start, end: Some(end), next_id, .. } = refs.extents[value.id] else {
             return self.read_tracked(value, Self::skip_value);
         };
-        refs.jumped += end - start;
+        refs.jumped += end.get() - start;
         refs.next_id = next_id as usize;
-        self.input.seek(end);
+        self.input.seek(end.get());
         Ok(())
     }
 

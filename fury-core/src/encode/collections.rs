@@ -251,7 +251,7 @@ impl<F: WireFormat> Encoder<'_, F> {
         items: impl Iterator<Item = &'t T> + Clone,
         declared: bool,
     ) -> Result<()> {
-        self.write_collection(len, |e| {
+        self.write_collection(len, move |e| {
             let mut expected = e.expect_static(Position::Element, &T::TYPE, declared)?;
             let survey = e.survey(items.clone(), &mut expected)?;
             let place = e.write_list_header(survey, expected)?;

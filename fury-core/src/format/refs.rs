@@ -31,6 +31,8 @@ impl Flag {
             Flag::Untracked => out.byte(UNTRACKED),
             Flag::Tracked => out.byte(TRACKED),
             Flag::Back(id) => {
+                // One look at the room then serves the flag and a short id.
+                out.reserve(3);
                 out.byte(BACK);
                 out.uvar32(id);
             }

@@ -358,8 +358,10 @@ macro_rules! shared_pointer {
                 // Only weak pointers can lead back here. The closure has no way to fail.
                 let mut outcome = Ok(());
                 let pointer = $strong::new_cyclic(|weak| {
-                    d.objects().insert(id, weak.clone(), |_| {});
-                    T::decode_value(d, ty).unwrap_or_else(|error| {
+                    d.objects().lend(id, weak.clone());
+                    let target = T::decode_value(d, ty);
+                    d.objects().take_back::<$weak>(id);
+                    target.unwrap_or_else(|error| {
                         outcome = Err(error);
                         T::blank(BLANK_POINTERS).expect("has_blank said so")
                     })
