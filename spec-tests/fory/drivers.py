@@ -70,7 +70,11 @@ def relay(peer, ours, reader, folder):
 
 
 def golden(peer):
-    return [json.loads(line) for line in (HERE / f"golden/{peer}.jsonl").read_text().splitlines()]
+    return lines_of(HERE / f"golden/{peer}.jsonl")
+
+
+def lines_of(path):
+    return [json.loads(line) for line in path.read_text().splitlines()]
 
 
 def unpack(lines, folder):

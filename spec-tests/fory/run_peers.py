@@ -9,7 +9,7 @@ from pathlib import Path
 from drivers import HERE, PEERS, Row, check, golden, run, unpack
 
 
-def renew_golden(peer):
+def write_catalog(peer, path):
     lines = []
     with tempfile.TemporaryDirectory() as folder:
         for row in sorted(run(peer, "write", folder), key=lambda row: (row["case"], row["mode"])):
@@ -21,7 +21,7 @@ def renew_golden(peer):
             if (outside := file.with_suffix(".buffer")).exists():
                 line["buffer"] = outside.read_bytes().hex()
             lines.append(json.dumps(line) + "\n")
-    (HERE / f"golden/{peer}.jsonl").write_text("".join(lines))
+    path.write_text("".join(lines))
 
 
 def print_matrix():
@@ -43,7 +43,7 @@ if __name__ == "__main__":
     match sys.argv[1:]:
         case ["golden"]:
             for peer in PEERS:
-                renew_golden(peer)
+                write_catalog(peer, HERE / f"golden/{peer}.jsonl")
         case ["matrix"]:
             print_matrix()
         case _:

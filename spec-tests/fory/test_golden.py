@@ -31,6 +31,11 @@ def test_reads_what_it_writes(ours, tmp_path):
     assert surprises(drivers.write(ours, tmp_path) + drivers.check(ours, ours, tmp_path)) == []
 
 
+def test_reads_what_the_first_release_wrote(ours, tmp_path):
+    drivers.unpack(drivers.lines_of(drivers.HERE.parent / f"frozen/fory/{ours}.jsonl"), tmp_path)
+    assert [str(row) for row in drivers.check(ours, ours, tmp_path) if row.result != "ok"] == []
+
+
 @each_peer
 def test_truncation_is_an_error_and_damage_no_crash(peer, ours, tmp_path):
     earlier = drivers.PEERS[: drivers.PEERS.index(peer)]

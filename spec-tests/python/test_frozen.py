@@ -1,5 +1,6 @@
-"""The Python that `fury gen` wrote in the first release still runs, and means the same."""
+"""The frozen samples are as they were, and the Python among them still means the same."""
 
+import hashlib
 import importlib.util
 import sys
 from decimal import Decimal
@@ -9,7 +10,19 @@ import pytest
 
 import fury_xlang as fury
 
-FROZEN = Path(__file__).parents[1] / "frozen/schema"
+ROOT = Path(__file__).parents[2]
+FROZEN = ROOT / "spec-tests/frozen/schema"
+FOLDERS = ["fury-python/tests/pickles", "spec-tests/frozen", "spec-tests/vectors"]
+
+
+def test_no_sample_is_changed_missing_or_unlisted():
+    files = (file for folder in FOLDERS for file in (ROOT / folder).rglob("*") if file.is_file())
+    found = {
+        f"{hashlib.sha256(file.read_bytes()).hexdigest()}  {file.relative_to(ROOT).as_posix()}"
+        for file in files
+        if file.name not in ("README.md", "SHA256SUMS")
+    }
+    assert found == set((ROOT / "spec-tests/frozen/SHA256SUMS").read_text().splitlines())
 
 
 @pytest.fixture
