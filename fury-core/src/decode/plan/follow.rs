@@ -1,0 +1,95 @@
+//! Following a plan through the fields of one struct.
+
+use super::{Layout, Pairing, Plan, Step};
+use crate::decode::Decoder;
+use crate::error::{Error, Result, error};
+use crate::format::WireFormat;
+use crate::limits::Nesting;
+use crate::schema::Identity;
+
+impl<F: WireFormat> Decoder<'_, '_, F> {
+    /// Reads a struct. `read` gets each field in the order of the wire, and must read or skip it.
+    #[inline]
+    pub fn read_fields(
+        &mut self,
+        plan: Plan,
+        mut read: impl FnMut(&mut Self, Step) -> Result<()>,
+    ) -> Result<Layout> {
+        self.stayed_direct = false;
+        let Pairing { steps, root, hash, empty_fields, .. } =
+            &*self.scratch.plans.pairings[plan.pairing()];
+        let (mut listed, mut layout, mut inline_left) = (steps.clone(), *root, None);
+        if *empty_fields != 0 {
+            self.empty_items.charge(*empty_fields, 0)?;
+        }
+        if F::HAS_SCHEMA_HASH && hash.is_some() {
+            self.check_hash(plan)?;
+        }
+        self.nested(move |d| {
+            loop {
+                let step = match listed.next() {
+                    Some(index) => d.scratch.plans.steps[index],
+                    None if !F::has_inline_fields(d.mode) => return Ok(layout),
+                    None => match d.next_inline_field(&mut layout, &mut inline_left)? {
+                        Some(step) => step,
+                        None => return Ok(layout),
+                    },
+                };
+                read(d, step).map_err(|error| d.in_step(error, layout, step))?;
+            }
+        })
+    }
+
+    fn check_hash(&mut self, plan: Plan) -> Result<()> {
+        let (start, found) = (self.input.position(), u32::from_le_bytes(self.input.array()?));
+        let plans = &self.scratch.plans;
+        let pairing = &plans.pairings[plan.pairing()];
+        if pairing.hash.as_ref().is_none_or(|accepted| accepted.contains(&found)) {
+            return Ok(());
+        }
+        self.check_hash_behind_name(&pairing.clone(), start)
+    }
+
+    /// One writer puts type meta before a field's struct if that goes by name.
+    #[inline(never)]
+    fn check_hash_behind_name(&mut self, pairing: &Pairing, start: usize) -> Result<()> {
+        let (Some(def), Some(accepted)) = (&pairing.bare, &pairing.hash) else { return Ok(()) };
+        self.input.seek(start);
+        if matches!(def.identity(), Identity::Name(_))
+            && self.read_type().is_ok_and(|ty| self.identity(ty) == def.identity())
+            && accepted.contains(&u32::from_le_bytes(self.input.array()?))
+        {
+            return Ok(());
+        }
+        let name = &def.name;
+        Err(error!(
+            TypeMismatch,
+            "the schema hash of {name} is not the writer's: its fields differ in name, type, \
+             nullability or tracking"
+        )
+        .at(start))
+    }
+
+    /// Names the field at `position` of a direct plan.
+    #[cold]
+    #[inline(never)]
+    pub(in crate::decode) fn in_position(
+        &self,
+        error: Error,
+        plan: Plan,
+        position: usize,
+    ) -> Error {
+        let plans = &self.scratch.plans;
+        let step = plans.steps[plan.first_step() + position];
+        self.in_step(error, plans.pairings[plan.pairing()].root, step)
+    }
+
+    #[cold]
+    fn in_step(&self, error: Error, layout: Layout, step: Step) -> Error {
+        let plans = &self.scratch.plans;
+        let Pairing { wire, own, .. } = &*plans.pairings[plans.trail.pairing(layout)];
+        let own_field = own.as_ref().and_then(|own| own.fields.get(usize::from(step.target)));
+        let field = own_field.unwrap_or(&plans.fields[step.field as usize]);
+        error.in_field(&own.as_ref().unwrap_or(wire).name, field.label())
+    }
+}
