@@ -169,11 +169,42 @@ def the_general_way(value):
 def test_documents_of_each_shape_give_the_bytes_of_the_general_way(format, refs):
     codec = fury.Fury(format=format, refs=refs)
     samples = [None, True, 7, -(2**40), 2**70, 0.5, "é", b"b", [], [1], [0.5], {}, {"k": 1}]
+    samples += [[0.5, 1.5], [0.5, 1.5, 2.5], [0.5, 1], [0.5, 1.5, None]]
     for size in 1, 2, 32, 33:
         for pair in itertools.product(samples, repeat=2):
             items = [copy.copy(pair[index % 2]) for index in range(size)]
             for value in items, {f"k{index}": item for index, item in enumerate(items)}:
                 assert codec.dumps(value) == codec.dumps(the_general_way(value)), value
+
+
+def test_a_point_keeps_its_identity_and_counts_as_a_level():
+    point = [0.5, 1.5]
+    first, second = fury.loads(fury.dumps([point, point]))
+    assert first is second
+    with pytest.raises(fury.LimitError, match="max_depth"):
+        fury.Fury(max_depth=1).dumps([point])
+    with pytest.raises(fury.EncodeError, match="expected str"):
+        fury.dumps([point], list[list[str]])
+
+
+def test_a_dict_of_scalars_and_empty_lists_is_a_level_and_keeps_sharing():
+    empty = []
+    value = [{"a": empty, "b": 1}, {"a": empty, "b": None}]
+    del empty
+    first, second = round_trip(fury.Fury(max_depth=2), value)
+    assert first["a"] is second["a"]
+    with pytest.raises(fury.LimitError, match="max_depth"):
+        fury.Fury(max_depth=1).dumps(value)
+    with pytest.raises(fury.LimitError, match="max_depth"):
+        fury.Fury(max_depth=2).dumps([{"a": [1]}])
+
+
+@pytest.mark.parametrize("items", [[0.5, 1.5], [1000, 2000], ["ab", "cd"]], ids=str)
+def test_a_list_of_scalars_is_checked_against_its_annotation(codec, items):
+    assert_same(codec.loads(codec.dumps(items), list[type(items[0])]), items)
+    with pytest.raises(fury.DecodeError) as caught:
+        codec.loads(codec.dumps(items), list[UUID])
+    assert caught.value.path == "[0]"
 
 
 def test_an_array_that_reads_as_a_list_is_a_tuple_as_a_key():

@@ -28,12 +28,18 @@ def test_ints_at_each_digit_boundary():
 
 
 @pytest.mark.parametrize("key", [str, int])
-@pytest.mark.parametrize("size", [3, 200, 40_000])
+@pytest.mark.parametrize("size", [1, 3, 200, 40_000])
 def test_dicts_with_deleted_entries(key, size):
     entries = {key(n): n for n in range(size)}
     for n in range(0, size, 3):
         del entries[key(n)]
     assert list(again(entries).items()) == list(entries.items())
+
+
+def test_a_dict_whose_last_entry_was_popped():
+    entries = {"a": 1, "b": [], "c": 2}
+    entries.popitem()
+    assert again(entries) == {"a": 1, "b": []}
 
 
 def test_the_dict_of_an_instance(Point):

@@ -54,7 +54,8 @@ impl Attribute {
             Some(Home::Slot(offset)) => unsafe {
                 Bound::from_borrowed_ptr_or_opt(object.py(), *slot(object, *offset))
             },
-            Some(Home::Dict(key)) => key.get(object, &self.name),
+            // SAFETY: the key is this attribute's own, and the object is of its class.
+            Some(Home::Dict(key)) => unsafe { key.get(object, &self.name) },
             _ => None,
         };
         value.map_or_else(|| object.getattr(&self.name), Ok)
@@ -70,7 +71,9 @@ impl Attribute {
                 Ok(())
             }
             Some(Home::Dict(key)) => {
-                key.add(object, &self.name, value).or_else(|value| self.set_by_name(object, &value))
+                // SAFETY: as in `get`.
+                let added = unsafe { key.add(object, &self.name, value) };
+                added.or_else(|value| self.set_by_name(object, &value))
             }
             _ => self.set_by_name(object, &value),
         }

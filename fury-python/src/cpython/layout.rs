@@ -1,6 +1,6 @@
 //! Reaching into `int`s, `str`s, `dict`s and instances by the layouts of CPython 3.11 to 3.13.
 //!
-//! Each function saves a call into the interpreter for the common case, and leaves the rest to its
+//! Each function saves the interpreter some work in the common case, and leaves the rest to its
 //! twin in `portable.rs`. `build.rs` turns this module on for the tested versions only.
 
 use std::ffi::c_ulong;
@@ -78,51 +78,51 @@ struct Keys {
 /// The kind of table whose entries start with a hash. In the others all keys are strings.
 const GENERAL_KEYS: u8 = 0;
 
+/// A key and its value, which is null if the entry was deleted.
+type Entry = [*mut ffi::PyObject; 2];
+
+/// The first entry of a dict, the bytes from one to the next, and their number. `None` if the dict
+/// keeps its values apart.
 #[inline(always)]
-pub fn next_entry(
-    dict: &Bound<'_, PyDict>,
-    position: &mut isize,
-) -> Option<[*mut ffi::PyObject; 2]> {
-    // SAFETY: no Python code runs before the one entry is taken.
-    unsafe { entries(dict, position) }.next()
+fn table_of(dict: &Bound<'_, PyDict>) -> Option<(*const Entry, usize, usize)> {
+    // SAFETY: a dict always has a table, whose entries follow its index.
+    unsafe {
+        let dict = &*dict.as_ptr().cast::<ffi::PyDictObject>();
+        let keys = dict.ma_keys.cast::<Keys>();
+        let hash_bytes = if (*keys).kind == GENERAL_KEYS { size_of::<isize>() } else { 0 };
+        let first = keys.add(1).wrapping_byte_add((1 << (*keys).log2_index_bytes) + hash_bytes);
+        let table =
+            (first.cast_const().cast(), size_of::<Entry>() + hash_bytes, (*keys).entries as usize);
+        dict.ma_values.is_null().then_some(table)
+    }
 }
 
-/// The keys and values of a dict from `position` on, which moves on.
+#[inline(always)]
+pub fn next_entry(dict: &Bound<'_, PyDict>, position: &mut isize) -> Option<Entry> {
+    let Some((first, stride, len)) = table_of(dict) else {
+        return portable::next_entry(dict, position);
+    };
+    while (*position as usize) < len {
+        // SAFETY: the entry is one of the table.
+        let entry @ [_, value] = unsafe { first.byte_add(*position as usize * stride).read() };
+        *position += 1;
+        if !value.is_null() {
+            return Some(entry);
+        }
+    }
+    None
+}
+
+/// The keys and values of a dict, if they stand in its table with no gap.
 ///
 /// # Safety
 ///
 /// No Python code may run while the iterator is in use.
 #[inline(always)]
-pub unsafe fn entries(
-    dict: &Bound<'_, PyDict>,
-    position: &mut isize,
-) -> impl Iterator<Item = [*mut ffi::PyObject; 2]> {
-    let raw = dict.as_ptr().cast::<ffi::PyDictObject>();
-    // SAFETY: a dict always has a table, whose entries follow its index.
-    let (is_split, first, words, len) = unsafe {
-        let keys = (*raw).ma_keys.cast::<Keys>();
-        let hash_words = usize::from((*keys).kind == GENERAL_KEYS);
-        let entries = keys.add(1).byte_add(1 << (*keys).log2_index_bytes);
-        let first = entries.cast::<*mut ffi::PyObject>().wrapping_add(hash_words);
-        (!(*raw).ma_values.is_null(), first, 2 + hash_words, (*keys).entries as usize)
-    };
-    std::iter::from_fn(move || {
-        if is_split {
-            return portable::next_entry(dict, position);
-        }
-        while (*position as usize) < len {
-            // SAFETY: the entry is one of the table, which the caller keeps from changing.
-            let entry @ [_, value] = unsafe {
-                first.add(*position as usize * words).cast::<[*mut ffi::PyObject; 2]>().read()
-            };
-            *position += 1;
-            // An entry that was deleted has no value.
-            if !value.is_null() {
-                return Some(entry);
-            }
-        }
-        None
-    })
+pub unsafe fn entries(dict: &Bound<'_, PyDict>) -> Option<impl Iterator<Item = Entry>> {
+    let (first, stride, len) = table_of(dict).filter(|(.., len)| *len == dict.len())?;
+    // SAFETY: the entry is one of the table, which the caller keeps from changing.
+    Some((0..len).map(move |index| unsafe { first.byte_add(index * stride).read() }))
 }
 
 /// A number that changes when a dict gains a key.
@@ -156,11 +156,11 @@ pub fn dict_search_length(dict: &Bound<'_, PyDict>, hash: isize) -> usize {
 /// The place of one attribute's name in the table that the instances of a class share.
 ///
 /// Until its `__dict__` is asked for, an instance has only an array of values, in the order of that
-/// table. The table never shrinks, nor outgrows the array of any instance.
+/// table. The table only grows at its end, and never outgrows the array of any instance.
 #[derive(Default)]
 pub struct SharedKey {
-    /// Where the name was last found. Each use checks it.
-    index: AtomicUsize,
+    /// How many entries there are up to and with the name's, or 0 until that is found.
+    end: AtomicUsize,
 }
 
 const INLINE_VALUES: c_ulong = 1 << 2;
@@ -170,16 +170,28 @@ type Values = *mut *mut ffi::PyObject;
 
 impl SharedKey {
     /// The attribute `name` of `object`, if it is in the array.
+    ///
+    /// # Safety
+    ///
+    /// All uses of this must be for one name, and for objects of exactly one class.
     #[inline(always)]
-    pub fn get<'py>(&self, object: &Object<'py>, name: &Py<PyString>) -> Option<Object<'py>> {
+    pub unsafe fn get<'py>(
+        &self,
+        object: &Object<'py>,
+        name: &Py<PyString>,
+    ) -> Option<Object<'py>> {
         let (values, index) = (readable_values(object)?, self.index_in(object, name)?);
         // SAFETY: the index is within the array, whose values are null or owned by the instance.
         unsafe { Bound::from_borrowed_ptr_or_opt(object.py(), *values.add(index)) }
     }
 
     /// Gives `object` the attribute `name`, if the array has an empty place for it.
+    ///
+    /// # Safety
+    ///
+    /// As for [`get`](Self::get).
     #[inline(always)]
-    pub fn add<'py>(
+    pub unsafe fn add<'py>(
         &self,
         object: &Object<'_>,
         name: &Py<PyString>,
@@ -202,37 +214,37 @@ impl SharedKey {
 
     #[inline(always)]
     fn index_in(&self, object: &Object<'_>, name: &Py<PyString>) -> Option<usize> {
+        self.end.load(Relaxed).checked_sub(1).or_else(|| self.search(object, name))
+    }
+
+    #[cold]
+    fn search(&self, object: &Object<'_>, name: &Py<PyString>) -> Option<usize> {
         // SAFETY: the keys of a shared table are strings, so an entry is a key and an unused value.
-        let entries: &[[*mut ffi::PyObject; 2]] = unsafe {
+        let entries: &[Entry] = unsafe {
             let keys = shared_keys(object)?;
             let first = keys.add(1).byte_add(1 << (*keys).log2_index_bytes);
             std::slice::from_raw_parts(first.cast(), (*keys).entries as usize)
         };
-        let is_named = |[key, _]: &[_; 2]| *key == name.as_ptr();
-        let mut index = self.index.load(Relaxed);
-        if !entries.get(index).is_some_and(is_named) {
-            index = entries.iter().position(is_named)?;
-            self.index.store(index, Relaxed);
-        }
+        let index = entries.iter().position(|[key, _]| *key == name.as_ptr())?;
+        self.end.store(index + 1, Relaxed);
         Some(index)
     }
 }
 
-/// Starts loading all attributes of `object` into the cache, so that the misses overlap.
+/// The array of an instance's values, some of which may be null. It is empty if there is none.
+///
+/// # Safety
+///
+/// No Python code may run while the slice is in use.
 #[inline(always)]
-pub fn prefetch_attributes(object: &Object<'_>) {
-    #[cfg(target_arch = "x86_64")]
-    if let (Some(values), Some(keys)) = (readable_values(object), shared_keys(object)) {
-        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
-        // SAFETY: the array has a place for each key, and a prefetch takes any address.
-        unsafe {
-            for index in 0..(*keys).entries as usize {
-                _mm_prefetch::<_MM_HINT_T0>(values.add(index).read().cast());
-            }
-        }
+pub unsafe fn attribute_values<'a>(object: &'a Object<'_>) -> &'a [*mut ffi::PyObject] {
+    match (readable_values(object), shared_keys(object)) {
+        // SAFETY: the array has a place for each key.
+        (Some(values), Some(keys)) => unsafe {
+            std::slice::from_raw_parts(values, (*keys).entries as usize)
+        },
+        _ => &[],
     }
-    #[cfg(not(target_arch = "x86_64"))]
-    let _ = object;
 }
 
 /// The table that the instances of the class of `object` share.

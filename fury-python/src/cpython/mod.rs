@@ -5,9 +5,12 @@ mod bytes_sink;
 mod collector;
 #[cfg(known_layout)]
 mod layout;
+mod lists;
 mod plain;
 mod portable;
+mod prefetch;
 mod tables;
+mod text_entries;
 
 use std::ptr;
 
@@ -15,19 +18,23 @@ use fury_core::__private::Ascii;
 use pyo3::buffer::PyUntypedBuffer;
 use pyo3::exceptions::PyBufferError;
 use pyo3::prelude::*;
-use pyo3::types::{PyBytes, PyDict, PyList, PyString, PyTuple, PyType};
+use pyo3::types::{PyBytes, PyDict, PyString, PyTuple, PyType};
 use pyo3::{PyTypeInfo, ffi};
 
-pub use self::access::{key_stamp, prefetch_attributes, small_int, utf8};
+pub use self::access::{key_stamp, small_int, utf8};
 pub use self::attribute::Attribute;
 pub use self::bytes_sink::{BytesSink, OutOfMemory, ShortOutput};
 pub use self::collector::{CollectorPause, resume_collector_in_child};
 #[cfg(known_layout)]
 use self::layout as access;
-pub use self::plain::{Plain, TextEntries};
+use self::lists::items_of;
+pub use self::lists::{all_of_class, float_array, float_item, list_item, list_with_capacity, push};
+pub use self::plain::Plain;
 #[cfg(not(known_layout))]
 use self::portable as access;
+pub use self::prefetch::{prefetch_attributes, prefetch_instances, prefetch_lists};
 pub use self::tables::{add_to_frozenset, search_length};
+pub use self::text_entries::{EntryRoom, TextEntries, TextEntry};
 
 pub type Object<'py> = Bound<'py, PyAny>;
 
@@ -87,60 +94,10 @@ pub fn next_entry<'py>(
 #[inline(always)]
 unsafe fn own(py: Python<'_>, object: *mut ffi::PyObject) -> Object<'_> {
     // SAFETY: the caller's promise.
-    unsafe { Bound::from_borrowed_ptr_or_opt(py, object).unwrap_unchecked() }
-}
-
-/// `list[index]`, with no exception made if it is out of range.
-#[inline(always)]
-pub fn list_item<'py>(list: &Bound<'py, PyList>, index: usize) -> Option<Object<'py>> {
-    // SAFETY: the index is in range.
-    (index < list.len())
-        .then(|| unsafe { own(list.py(), ffi::PyList_GET_ITEM(list.as_ptr(), index as _)) })
-}
-
-/// The value of `list[index]`, if that is exactly a `float`.
-#[inline(always)]
-pub fn float_item(list: &Bound<'_, PyList>, index: usize) -> Option<f64> {
-    // SAFETY: the index is in range, and the list keeps the item alive while its value is read.
     unsafe {
-        let item = (index < list.len()).then(|| ffi::PyList_GET_ITEM(list.as_ptr(), index as _))?;
-        (ffi::PyFloat_CheckExact(item) != 0).then(|| ffi::PyFloat_AS_DOUBLE(item))
+        std::hint::assert_unchecked(!object.is_null());
+        Bound::from_borrowed_ptr(py, object)
     }
-}
-
-/// Whether every item of a list is of exactly the class at this address.
-#[inline]
-pub fn all_of_class(list: &Bound<'_, PyList>, class: usize) -> bool {
-    // SAFETY: the index is in range, and the list keeps the item alive.
-    let class_at = |index| unsafe { ffi::Py_TYPE(ffi::PyList_GET_ITEM(list.as_ptr(), index as _)) };
-    // With no early exit the loads overlap, and bring the items into the cache for their writing.
-    (0..list.len()).fold(true, |all, index| all & (class_at(index).addr() == class))
-}
-
-/// An empty list with room for `capacity` items. Unlike a list of nulls, user code may see it.
-#[inline]
-pub fn list_with_capacity(py: Python<'_>, capacity: usize) -> PyResult<Bound<'_, PyList>> {
-    // SAFETY: the size goes to 0 before anything can look at the null items.
-    unsafe {
-        let list = Bound::from_owned_ptr_or_err(py, ffi::PyList_New(capacity as _))?;
-        (*list.as_ptr().cast::<ffi::PyVarObject>()).ob_size = 0;
-        Ok(list.cast_into_unchecked())
-    }
-}
-
-#[inline(always)]
-pub fn push(list: &Bound<'_, PyList>, item: Object<'_>) -> PyResult<()> {
-    let raw = list.as_ptr().cast::<ffi::PyListObject>();
-    // SAFETY: the item goes into allocated room behind the last one, and the list takes its count.
-    unsafe {
-        let len = (*raw).ob_base.ob_size;
-        if len >= (*raw).allocated {
-            return list.append(item);
-        }
-        (*raw).ob_item.offset(len).write(item.into_ptr());
-        (*raw).ob_base.ob_size = len + 1;
-    }
-    Ok(())
 }
 
 /// `object.__new__(class)`, which runs no code of the class. `_structs.py` admits no class with a

@@ -4,9 +4,7 @@ use pyo3::ffi;
 use pyo3::prelude::*;
 use pyo3::types::{PyBool, PyDict, PyFloat, PyInt, PyList, PyString};
 
-use smallvec::SmallVec;
-
-use super::{Object, access, exactly, own, small_int};
+use super::{Object, access, exactly, items_of, small_int};
 
 /// A set of the exact built-in classes that most data is made of.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -50,21 +48,33 @@ impl Plain {
     ///
     /// `object` must be alive.
     #[inline(always)]
-    unsafe fn of_raw(py: Python<'_>, object: *mut ffi::PyObject) -> Self {
+    pub(super) unsafe fn of_raw(py: Python<'_>, object: *mut ffi::PyObject) -> Self {
         // SAFETY: the caller's promise, which holds throughout as no Python code runs.
         let object = unsafe { Borrowed::from_ptr_or_opt(py, object).unwrap_unchecked() };
         Self::of(&object)
     }
 
-    /// The classes of a list's items.
+    /// The classes of a list's items, up to the first that is [`OTHER`](Self::OTHER).
     #[inline(always)]
     pub fn of_items(list: &Bound<'_, PyList>) -> Self {
-        (0..list.len()).fold(Self::EMPTY, |all, index| {
-            // SAFETY: the index is in range, and the list keeps the item alive.
-            all.with(unsafe {
-                Self::of_raw(list.py(), ffi::PyList_GET_ITEM(list.as_ptr(), index as _))
-            })
-        })
+        let (mut all, mut last_class) = (Self::EMPTY, std::ptr::null_mut());
+        // SAFETY: no Python code runs in the loop, and the list keeps each item alive.
+        unsafe {
+            for &item in items_of(list) {
+                if ffi::Py_TYPE(item) == last_class {
+                    continue;
+                }
+                let class = Self::of_raw(list.py(), item);
+                all = all.with(class);
+                match class {
+                    Self::OTHER => break,
+                    // The next `int` may be too large.
+                    Self::INT => {}
+                    _ => last_class = ffi::Py_TYPE(item),
+                }
+            }
+        }
+        all
     }
 
     /// The classes of the key and value of a dict's entry at or after `position`, which moves on.
@@ -105,39 +115,5 @@ impl Plain {
     #[inline(always)]
     pub fn first(self) -> usize {
         self.0.trailing_zeros() as usize
-    }
-}
-
-/// The entries of a small dict whose keys are all exactly `str`.
-#[derive(Default)]
-pub struct TextEntries<'py>(SmallVec<[(Bound<'py, PyString>, Object<'py>); MAX_TEXT_ENTRIES]>);
-
-const MAX_TEXT_ENTRIES: usize = 32;
-
-impl<'py> TextEntries<'py> {
-    /// Holds on to the entries of `dict` and returns the classes of its values, if it is such a dict.
-    #[inline(always)]
-    pub fn take_from(&mut self, dict: &Bound<'py, PyDict>) -> Option<Plain> {
-        if dict.len() > MAX_TEXT_ENTRIES {
-            return None;
-        }
-        let (py, mut classes, mut position) = (dict.py(), Plain::EMPTY, 0);
-        // SAFETY: no Python code runs in the loop, as the dict too holds each reference that it drops.
-        for [key, value] in unsafe { access::entries(dict, &mut position) } {
-            // SAFETY: the dict keeps both alive.
-            let (key, value) = unsafe { (own(py, key), own(py, value)) };
-            classes = classes.with(Plain::of(&value));
-            self.0.push((exactly::<PyString>(&key)?.clone(), value));
-        }
-        Some(classes)
-    }
-}
-
-impl<'py> std::ops::Deref for TextEntries<'py> {
-    type Target = [(Bound<'py, PyString>, Object<'py>)];
-
-    #[inline(always)]
-    fn deref(&self) -> &Self::Target {
-        &self.0
     }
 }

@@ -34,43 +34,46 @@ pub fn next_entry(
     (found != 0).then_some([key, value])
 }
 
-/// # Safety
-///
-/// As for its twin, although this one needs no promise.
 #[cfg(not(known_layout))]
-pub unsafe fn entries(
-    dict: &Bound<'_, PyDict>,
-    position: &mut isize,
-) -> impl Iterator<Item = [*mut ffi::PyObject; 2]> {
-    std::iter::from_fn(move || next_entry(dict, position))
-}
+pub use self::stand_ins::*;
 
-/// The C API has no short cut to an attribute, so every use misses.
-#[derive(Default)]
+/// What `layout.rs` has no use for. Each `unsafe` is that of the twin: these need no promise.
 #[cfg(not(known_layout))]
-pub struct SharedKey {}
+mod stand_ins {
+    use super::*;
+    use crate::cpython::Object;
 
-#[cfg(not(known_layout))]
-impl SharedKey {
-    pub fn get<'py>(&self, _: &Bound<'py, PyAny>, _: &Py<PyString>) -> Option<Bound<'py, PyAny>> {
-        None
+    pub unsafe fn entries(
+        dict: &Bound<'_, PyDict>,
+    ) -> Option<impl Iterator<Item = [*mut ffi::PyObject; 2]>> {
+        let mut position = 0;
+        Some(std::iter::from_fn(move || next_entry(dict, &mut position)))
     }
 
-    pub fn add<V>(&self, _: &Bound<'_, PyAny>, _: &Py<PyString>, value: V) -> Result<(), V> {
-        Err(value)
+    /// The C API tells nothing of a dict's table, so only a change of size is noticed.
+    pub fn key_stamp(_: &Bound<'_, PyDict>) -> usize {
+        0
     }
-}
 
-#[cfg(not(known_layout))]
-pub fn prefetch_attributes(_: &Bound<'_, PyAny>) {}
+    pub fn dict_search_length(_: &Bound<'_, PyDict>, _: isize) -> usize {
+        0
+    }
 
-/// The C API tells nothing of a dict's table, so only a change of size is noticed.
-#[cfg(not(known_layout))]
-pub fn key_stamp(_: &Bound<'_, PyDict>) -> usize {
-    0
-}
+    /// The C API has no short cut to an attribute, so every use misses.
+    #[derive(Default)]
+    pub struct SharedKey {}
 
-#[cfg(not(known_layout))]
-pub fn dict_search_length(_: &Bound<'_, PyDict>, _: isize) -> usize {
-    0
+    impl SharedKey {
+        pub unsafe fn get<'py>(&self, _: &Object<'py>, _: &Py<PyString>) -> Option<Object<'py>> {
+            None
+        }
+
+        pub unsafe fn add<V>(&self, _: &Object<'_>, _: &Py<PyString>, value: V) -> Result<(), V> {
+            Err(value)
+        }
+    }
+
+    pub unsafe fn attribute_values<'a>(_: &'a Object<'_>) -> &'a [*mut ffi::PyObject] {
+        &[]
+    }
 }

@@ -26,7 +26,7 @@ impl<'py> Builder<'_, 'py> {
     ) -> Result<Object<'py>> {
         match (bulk, ty.kind) {
             (Bulk::Dense, kind) if kind.is_list() => {
-                let items = self.read_elements(d, ty, &self.cx.natural.list, None)?;
+                let items = self.read_list(d, ty, &self.cx.natural.list, None)?;
                 let array_of = from_package(self.cx.py, "_casts", "array_of");
                 array_of.and_then(|array_of| array_of.call1((items,))).carry()
             }

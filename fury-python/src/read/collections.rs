@@ -1,18 +1,19 @@
 //! Reading lists, tuples, sets and dicts.
 
-use fury_core::__private::{Decoder, WireFormat, WireType, decode_tuple};
+use fury_core::__private::{Decoder, Kind, Slot, WireFormat, WireType, decode_tuple};
 use fury_core::Result;
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyFrozenSet, PyList, PySet, PyTuple};
 
 use super::cycles::Insertion;
 use super::{Builder, Id};
-use crate::cpython::{Object, add_to_frozenset, list_with_capacity, push};
+use crate::cpython::{Object, Plain, add_to_frozenset, list_with_capacity, push};
 use crate::error::{Carry, key_label};
 use crate::hint::{Form, Hint};
 use crate::key_guard::Table;
 
 impl<'t, 'py> Builder<'t, 'py> {
+    /// Reads any sequence into a list. `hint` has the elements' hint as its arg.
     #[inline(never)]
     pub(super) fn read_list<F: WireFormat>(
         &mut self,
@@ -20,32 +21,51 @@ impl<'t, 'py> Builder<'t, 'py> {
         ty: WireType,
         hint: &'t Hint,
         id: Id,
-    ) -> Result<Object<'py>> {
-        self.read_elements(d, ty, hint, id).map(Bound::into_any)
-    }
-
-    /// Reads any sequence into a list. `hint` has the elements' hint as its arg.
-    #[inline(always)]
-    pub(super) fn read_elements<F: WireFormat>(
-        &mut self,
-        d: &mut Decoder<'_, '_, F>,
-        ty: WireType,
-        hint: &'t Hint,
-        id: Id,
     ) -> Result<Bound<'py, PyList>> {
-        let element = &hint.args[0];
-        d.read_list(ty, |d, len, slot| {
+        d.read_list(ty, move |d, len, slot| {
             let list =
                 list_with_capacity(self.cx.py, d.capacity_for(len, size_of::<usize>())).carry()?;
             self.remember(id, &list, hint);
-            self.pulse.count(len)?;
-            for index in 0..len {
-                self.pulse.at(index)?;
-                let item = self.read(d, slot, element).map_err(|error| error.in_item(index))?;
-                push(&list, item).carry()?;
+            if len != 0 {
+                self.read_into(d, (&list, len), slot, &hint.args[0])?;
             }
             Ok(list)
         })
+    }
+
+    /// Reads `len` elements. Floats, integers and strings that stand bare have a loop each.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn read_into<F: WireFormat>(
+        &mut self,
+        d: &mut Decoder<'_, '_, F>,
+        list: (&Bound<'py, PyList>, usize),
+        slot: Slot,
+        element: &'t Hint,
+    ) -> Result<()> {
+        let are = |kind, class| slot.is_bare(kind) && element.plain.has_any(class);
+        if are(Kind::Float64, Plain::FLOAT) {
+            self.fill(list, |this| this.read_float(d))
+        } else if are(Kind::String, Plain::STR) {
+            self.fill(list, |this| this.read_string(d))
+        } else if are(Kind::VarInt64, Plain::INT) {
+            self.fill(list, |this| this.read_int(d))
+        } else {
+            self.fill(list, |this| this.read(d, slot, element))
+        }
+    }
+
+    #[inline(always)]
+    fn fill(
+        &mut self,
+        (list, len): (&Bound<'py, PyList>, usize),
+        mut read: impl FnMut(&mut Self) -> Result<Object<'py>>,
+    ) -> Result<()> {
+        self.pulse.count(len)?;
+        for index in 0..len {
+            self.pulse.at(index)?;
+            push(list, read(self).map_err(|error| error.in_item(index))?).carry()?;
+        }
+        Ok(())
     }
 
     #[inline(never)]
@@ -56,7 +76,7 @@ impl<'t, 'py> Builder<'t, 'py> {
         hint: &'t Hint,
     ) -> Result<Object<'py>> {
         if hint.form == Form::OpenTuple {
-            return Ok(self.read_elements(d, ty, hint, None)?.to_tuple().into_any());
+            return Ok(self.read_list(d, ty, hint, None)?.to_tuple().into_any());
         }
         let items = self.read_one_of_each(d, ty, &hint.args)?;
         PyTuple::new(self.cx.py, items).map(Bound::into_any).carry()
@@ -111,7 +131,7 @@ impl<'t, 'py> Builder<'t, 'py> {
         hint: &'t Hint,
     ) -> Result<Object<'py>> {
         let (start, mark) = (d.input.position(), self.unfinished.mark());
-        let elements = self.read_elements(d, ty, hint, None)?;
+        let elements = self.read_list(d, ty, hint, None)?;
         self.fill_now(mark)?;
         let (set, table) =
             (PyFrozenSet::empty(self.cx.py).carry()?, self.guard.table(elements.len()));

@@ -45,6 +45,7 @@ impl<'py> ReadRoot<'_> for Root<'_, 'py> {
 
     #[inline]
     fn read<F: WireFormat>(self, d: &mut Decoder<'_, '_, F>) -> Result<Object<'py>> {
+        let len = d.input.position() + d.input.rest().len();
         let mut builder = Builder {
             cx: self.cx,
             keys: Keys::Unasked(self.keys),
@@ -53,7 +54,7 @@ impl<'py> ReadRoot<'_> for Root<'_, 'py> {
             objects: Objects::default(),
             verdicts: Verdicts::default(),
             guard: KeyGuard::default(),
-            allowance: Allowance::for_reading(self.cx, d.input.position() + d.input.rest().len()),
+            allowance: Allowance::for_reading(self.cx, len),
             unfinished: Unfinished::default(),
             values: Default::default(),
             layouts: Default::default(),
@@ -61,7 +62,8 @@ impl<'py> ReadRoot<'_> for Root<'_, 'py> {
             copies: Default::default(),
         };
         let root = builder.read(d, Slot::ANY, self.hint)?;
-        builder.finish().map(|()| root)
+        builder.finish()?;
+        Ok(root)
     }
 }
 
@@ -118,8 +120,10 @@ impl<'t, 'py> Builder<'t, 'py> {
         id: Id,
     ) -> Result<Object<'py>> {
         match (ty.kind, hint.form) {
-            (Kind::List, Form::List) => self.read_list(d, ty, hint, id),
-            (Kind::List, Form::Any) => self.read_list(d, ty, &self.cx.natural.list, id),
+            (Kind::List, Form::List) => self.read_list(d, ty, hint, id).map(Bound::into_any),
+            (Kind::List, Form::Any) => {
+                self.read_list(d, ty, &self.cx.natural.list, id).map(Bound::into_any)
+            }
             (Kind::Map, Form::Any) => self.read_dict(d, ty, &self.cx.natural.dict, id),
             _ => self.read_value(d, ty, hint, id),
         }
@@ -162,7 +166,7 @@ impl<'t, 'py> Builder<'t, 'py> {
         let hint = self.resolve(d, ty, declared)?;
         match hint.form {
             Form::Class(index) => self.read_instance(d, ty, self.cx.class(index), id),
-            Form::List => self.read_list(d, ty, hint, id),
+            Form::List => self.read_list(d, ty, hint, id).map(Bound::into_any),
             Form::Dict => self.read_dict(d, ty, hint, id),
             Form::Set => self.read_set(d, ty, hint, id),
             Form::FrozenSet => self.read_frozenset(d, ty, hint),

@@ -1,6 +1,6 @@
 //! Reading values that hold no others.
 
-use fury_core::__private::number::{self, Number};
+use fury_core::__private::number::Number;
 use fury_core::__private::{
     BigInt, Decoder, Duration, Kind, Slot, Text, WireFormat, WireType, error,
 };
@@ -37,9 +37,8 @@ impl<'t, 'py> Builder<'t, 'py> {
         }
         Ok(match ty.kind {
             Kind::String => Some(self.read_string(d)?),
-            Kind::VarInt64 => Some(PyInt::new(py, d.input.var64()?).into_any()),
-            Kind::Float64 => number::read_float(&mut d.input, Kind::Float64)?
-                .map(|v| PyFloat::new(py, v).into_any()),
+            Kind::VarInt64 => Some(self.read_int(d)?),
+            Kind::Float64 => Some(self.read_float(d)?),
             Kind::Bool => Some(PyBool::new(py, d.input.bool()?).to_owned().into_any()),
             _ => None,
         })
@@ -66,7 +65,26 @@ impl<'t, 'py> Builder<'t, 'py> {
     }
 
     #[inline(always)]
-    fn read_string<F: WireFormat>(&self, d: &mut Decoder<'_, '_, F>) -> Result<Object<'py>> {
+    pub(super) fn read_int<F: WireFormat>(
+        &self,
+        d: &mut Decoder<'_, '_, F>,
+    ) -> Result<Object<'py>> {
+        Ok(PyInt::new(self.cx.py, d.input.var64()?).into_any())
+    }
+
+    #[inline(always)]
+    pub(super) fn read_float<F: WireFormat>(
+        &self,
+        d: &mut Decoder<'_, '_, F>,
+    ) -> Result<Object<'py>> {
+        Ok(PyFloat::new(self.cx.py, f64::from_le_bytes(d.input.array()?)).into_any())
+    }
+
+    #[inline(always)]
+    pub(super) fn read_string<F: WireFormat>(
+        &self,
+        d: &mut Decoder<'_, '_, F>,
+    ) -> Result<Object<'py>> {
         let text = d.input.text()?;
         self.string(text).map_err(|error| error.at(d.input.position() - text.byte_len()))
     }
@@ -255,7 +273,7 @@ impl<'t, 'py> Builder<'t, 'py> {
         {
             return array.call1((code, PyBytes::new(py, packed.bytes()))).carry();
         }
-        let items = self.read_elements(d, ty, self.cx.natural.list_of(item), None)?.into_any();
+        let items = self.read_list(d, ty, self.cx.natural.list_of(item), None)?.into_any();
         code.map_or_else(|| Ok(items.clone()), |code| array.call1((code, &items)).carry())
     }
 }

@@ -13,6 +13,7 @@ use crate::error::{Carry, key_label};
 use crate::hint::Hint;
 use crate::known::intern;
 use crate::layout::Layout;
+use crate::types::Context;
 
 impl<'t, 'py> Builder<'t, 'py> {
     #[inline]
@@ -97,14 +98,14 @@ impl<'t, 'py> Builder<'t, 'py> {
         members: &Members,
         first: usize,
     ) -> Result<Object<'py>> {
-        let (py, mut items) = (self.cx.py, Vec::new());
-        for (index, member) in members.all.iter().enumerate() {
-            let value = match self.values[first + index].take() {
+        let (cx, py, mut items) = (self.cx, self.cx.py, Vec::new());
+        for (index, (member, value)) in
+            members.all.iter().zip(&mut self.values[first..]).enumerate()
+        {
+            let value = match value.take() {
                 Some(value) => value,
                 None if member.may_be_absent => continue,
-                None => {
-                    self.absent_member(&instance, class, member, members.keeper == Some(index))?
-                }
+                None => absent_member(cx, &instance, class, member, members.keeper == Some(index))?,
             };
             match members.storage {
                 Storage::Attributes => member.attribute.set(&instance, value).carry()?,
@@ -117,27 +118,6 @@ impl<'t, 'py> Builder<'t, 'py> {
             return Ok(instance);
         }
         py.get_type::<PyTuple>().call_method1(intern!(py, "__new__"), (&class.class, items)).carry()
-    }
-
-    #[cold]
-    fn absent_member(
-        &self,
-        instance: &Object<'py>,
-        class: &Class,
-        member: &Member,
-        is_keeper: bool,
-    ) -> Result<Object<'py>> {
-        let (py, owner, name) = (self.cx.py, &class.name, &member.attribute.name);
-        let value = match &member.default {
-            _ if is_keeper => self.cx.known.unknown_fields.bind(py).call0().carry(),
-            Some(default) => default.bind(py).call1((instance,)).carry(),
-            None if member.takes_none => Ok(py.None().into_bound(py)),
-            None => Err(error!(
-                MissingField,
-                "the data has no field {name} of {owner}, and it has no default"
-            )),
-        };
-        value.map_err(|error| error.in_field(owner, name))
     }
 
     #[inline]
@@ -279,4 +259,26 @@ impl<'t, 'py> Builder<'t, 'py> {
         known.holder_fields.set(holder, fields.into_any()).carry()?;
         known.holder_layout.set(holder, layout.into_any()).carry()
     }
+}
+
+/// The value of a member that the message lacks.
+#[cold]
+fn absent_member<'py>(
+    cx: Context<'_, 'py>,
+    instance: &Object<'py>,
+    class: &Class,
+    member: &Member,
+    is_keeper: bool,
+) -> Result<Object<'py>> {
+    let (py, owner, name) = (cx.py, &class.name, &member.attribute.name);
+    let value = match &member.default {
+        _ if is_keeper => cx.known.unknown_fields.bind(py).call0().carry(),
+        Some(default) => default.bind(py).call1((instance,)).carry(),
+        None if member.takes_none => Ok(py.None().into_bound(py)),
+        None => Err(error!(
+            MissingField,
+            "the data has no field {name} of {owner}, and it has no default"
+        )),
+    };
+    value.map_err(|error| error.in_field(owner, name))
 }

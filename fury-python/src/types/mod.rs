@@ -2,6 +2,8 @@
 
 mod compile;
 
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use fury_core::__private::{
@@ -47,9 +49,14 @@ pub struct Types {
     by_identity: HashMap<Identity, usize>,
     classes: boxcar::Vec<Class>,
     index: Mutex<Index>,
+    /// The index of the class that a writer looked up last.
+    recent_class: AtomicUsize,
     /// From a generic class with its arguments to an index into `classes`.
     generic_index: Py<PyDict>,
-    roots: boxcar::Vec<Hint>,
+    /// Each `type=` argument with its hint.
+    roots: boxcar::Vec<(Py<PyAny>, Hint)>,
+    /// The index of the root that was found last.
+    recent_root: AtomicUsize,
     /// From a `type=` argument to an index into `roots`.
     root_index: Py<PyDict>,
 }
@@ -77,7 +84,8 @@ impl Types {
         visit.call(&self.root_index)?;
         each(&self.registrations, &visit)?;
         each(self.classes.iter().map(|(_, class)| class), &visit)?;
-        each(self.roots.iter().map(|(_, hint)| hint), &visit)
+        self.roots.iter().try_for_each(|(_, (annotation, _))| visit.call(annotation))?;
+        each(self.roots.iter().map(|(_, (_, hint))| hint), &visit)
     }
 }
 
@@ -97,8 +105,10 @@ impl Types {
             by_identity: HashMap::new(),
             classes: boxcar::Vec::new(),
             index: Mutex::default(),
+            recent_class: AtomicUsize::new(usize::MAX),
             generic_index: PyDict::new(py).unbind(),
             roots: boxcar::Vec::new(),
+            recent_root: AtomicUsize::new(usize::MAX),
             root_index: PyDict::new(py).unbind(),
         };
         let cx = types.attach(py).carry()?;
@@ -138,6 +148,16 @@ impl<'t, 'py> Context<'t, 'py> {
         known.map_or_else(|| self.add_class(class), |index| Ok(self.class(index)))
     }
 
+    /// The class that was given to [`keep_recent`](Self::keep_recent) last.
+    #[inline]
+    pub fn recent_class(self) -> Option<&'t Class> {
+        self.types.classes.get(self.types.recent_class.load(Relaxed))
+    }
+
+    pub fn keep_recent(self, class: &Class) {
+        self.types.recent_class.store(class.index, Relaxed);
+    }
+
     #[inline]
     pub fn registered_as(self, identity: &Identity) -> Option<&'t Class> {
         self.types.by_identity.get(identity).map(|index| self.class(*index))
@@ -167,15 +187,24 @@ impl<'t, 'py> Context<'t, 'py> {
     #[inline]
     pub fn root_hint(self, annotation: Option<&Object<'py>>) -> Result<&'t Hint> {
         let Some(annotation) = annotation else { return Ok(&self.natural.any) };
+        match self.types.roots.get(self.types.recent_root.load(Relaxed)) {
+            Some((recent, hint)) if recent.is(annotation) => Ok(hint),
+            _ => self.find_root_hint(annotation),
+        }
+    }
+
+    fn find_root_hint(self, annotation: &Object<'py>) -> Result<&'t Hint> {
         let (roots, index) = (&self.types.roots, self.types.root_index.bind(self.py));
         // An annotation that cannot be hashed is compiled each time.
         if let Ok(Some(known)) = index.get_item(annotation) {
-            return Ok(&roots[known.extract::<usize>().carry()?]);
+            let known = known.extract().carry()?;
+            self.types.recent_root.store(known, Relaxed);
+            return Ok(&roots[known].1);
         }
         let description = self.ask("_hints", "root_hint", (annotation, &self.types.registered))?;
-        let added = roots.push(self.compile_hint(&description)?);
+        let added = roots.push((annotation.clone().unbind(), self.compile_hint(&description)?));
         index.set_item(annotation, added).ok();
-        Ok(&roots[added])
+        Ok(&roots[added].1)
     }
 
     /// Whether `object` is a value of `class`: an instance, a dict for a `TypedDict`, or a case

@@ -2,14 +2,18 @@
 
 mod bulk;
 mod cases;
-mod collections;
-mod documents;
+mod dicts;
 mod keys;
+mod look;
 mod plain;
+mod plain_dicts;
+mod plain_lists;
 mod resolve;
 mod scalars;
+mod sequences;
 mod structs;
 mod unchanged;
+mod wire_type;
 
 use std::cell::Cell;
 
@@ -64,16 +68,27 @@ struct Walker<'t, 'py> {
     tracked: Vec<Object<'py>>,
     /// The adapted values that are being written, which a reader cannot close a cycle on.
     converting: Vec<usize>,
-    /// The class that was looked up last.
+    /// The class that was looked up last, be it for an earlier message.
     recent: Option<&'t Class>,
+    /// Whether the output goes to a file, whose `write` may run at any byte.
+    is_streamed: bool,
     pulse: Pulse<'t, 'py>,
     guard: KeyGuard<'t>,
 }
 
 impl<'t, 'py> Walker<'t, 'py> {
+    #[inline]
     fn new(cx: Context<'t, 'py>, is_cut_off: Option<&'t Cell<bool>>) -> Self {
         let (pulse, guard) = (Pulse::new(cx.py, is_cut_off), KeyGuard::default());
-        Self { cx, tracked: Vec::new(), converting: Vec::new(), recent: None, pulse, guard }
+        Self {
+            cx,
+            tracked: Vec::new(),
+            converting: Vec::new(),
+            recent: cx.recent_class(),
+            is_streamed: is_cut_off.is_some(),
+            pulse,
+            guard,
+        }
     }
 
     /// The general way to write a value.

@@ -78,11 +78,14 @@ impl<'t, 'py> Walker<'t, 'py> {
     ) -> Result<()> {
         self.pulse.count(members.hints.len() + 1)?;
         prefetch_attributes(object);
-        e.write_fields(ty, |e, index, place| {
+        e.write_fields(ty, move |e, index, place| {
             let (value, hint) =
                 (members.get(object, members.written[index])?, &members.hints[index]);
-            let announced = self.declared_struct(e, hint, !place.framing.typed)?;
-            self.write(e, &value, hint, &Spot { place, announced })
+            if hint.ty.kind == Kind::Struct {
+                let announced = self.declared_struct(e, hint, !place.framing.typed)?;
+                return self.write_other(e, &value, hint, &Spot { place, announced });
+            }
+            self.write(e, &value, hint, &Spot { place, announced: None })
         })
     }
 

@@ -19,7 +19,8 @@ impl Deliveries for FuryFormat {
         out.uvar32(slot.unwrap_or(IN_BAND));
     }
 
-    #[cold]
+    // Out of line, it would keep the framings of every chunk from being constants.
+    #[inline(always)]
     fn write_unchunked_header(
         out: &mut Writer<'_>,
         _: usize,

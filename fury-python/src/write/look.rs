@@ -1,0 +1,95 @@
+//! Looking at the elements of a collection before they are written: for its header, or to sort them.
+//!
+//! User code may run between the look and the writing. It cannot spoil the message: a change of
+//! length, or of a type that a header has announced, is an error.
+
+use std::borrow::Borrow;
+
+use fury_core::__private::{Encoder, Expected, Place, Survey, TypeRef, WireFormat};
+use fury_core::{Error, Result};
+use pyo3::types::PyInt;
+
+use super::resolve::goes_by_content;
+use super::{Spot, Walker};
+use crate::cpython::{Object, class_address, small_int};
+use crate::hint::{Form, Hint};
+use crate::pulse::SLOW_VALUE;
+
+/// What is known about some elements before their header is written.
+#[derive(Clone, Copy)]
+pub(super) struct Look {
+    pub(super) survey: Survey,
+    pub(super) expected: Expected,
+    announced: Option<TypeRef>,
+}
+
+impl Look {
+    #[inline]
+    pub(super) fn spot(self, place: Place) -> Spot {
+        Spot { place, announced: self.announced }
+    }
+}
+
+impl<'py> Walker<'_, 'py> {
+    /// Looks at elements of one hint, if that leaves anything open.
+    #[inline]
+    pub(super) fn look<F: WireFormat>(
+        &mut self,
+        e: &mut Encoder<'_, F>,
+        items: impl Iterator<Item = impl Borrow<Object<'py>>>,
+        hint: &Hint,
+        mut expected: Expected,
+        locate: impl Fn(Error, usize) -> Error,
+    ) -> Result<Look> {
+        let mut survey = Survey::default();
+        let declared_struct = self.declared_struct(e, hint, expected.settled)?;
+        if expected.settled && !hint.ty.nullable && declared_struct.is_none() {
+            survey.shared = hint.ty.tracked;
+            return Ok(Look { survey, expected, announced: None });
+        }
+
+        // A run of elements of one class needs one look. For `int` that holds of the small ones.
+        let (mut settled_class, mut seen_small_int) = (0, false);
+        for (index, item) in items.enumerate() {
+            let item = item.borrow();
+            self.pulse.at(index)?;
+            if class_address(item) == settled_class {
+                continue;
+            }
+            let is_small_int = item.cast_exact::<PyInt>().is_ok_and(|int| small_int(int).is_some());
+            if is_small_int && seen_small_int {
+                continue;
+            }
+            let probe = self
+                .probe(e, item, hint, expected.declared)
+                .map_err(|error| locate(error, index))?;
+            survey.add(probe);
+            seen_small_int |=
+                is_small_int && hint.form != Form::Adapter && !goes_by_content(item, hint);
+            if !is_small_int && self.class_settles_type(item, hint)? {
+                settled_class = class_address(item);
+            }
+        }
+        // A descendant of the declared class brings type meta.
+        expected.settled &= declared_struct.is_none_or(|ty| survey.is_all(ty));
+        let announced = if expected.settled {
+            declared_struct
+        } else {
+            survey.ty.filter(|ty| survey.is_all(*ty))
+        };
+        Ok(Look { survey, expected, announced })
+    }
+
+    pub(super) fn sort<T, F: WireFormat>(
+        &mut self,
+        e: &mut Encoder<'_, F>,
+        items: Vec<T>,
+        hint: &Hint,
+        key: impl Fn(&T) -> &Object<'py>,
+    ) -> Result<Vec<T>> {
+        e.sort_by_bytes(items, |e, item| {
+            self.pulse.count(SLOW_VALUE)?;
+            Walker::new(self.cx, None).write_apart(e, key(item), hint, &Spot::ANY)
+        })
+    }
+}

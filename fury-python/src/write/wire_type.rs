@@ -1,0 +1,124 @@
+//! Finding the type that an object has on the wire.
+
+use fury_core::__private::{Encoder, Kind, Probe, TypeRef, WireFormat, error};
+use fury_core::Result;
+use pyo3::prelude::*;
+use pyo3::types::{PyFloat, PyInt, PyString};
+
+use super::Walker;
+use super::bulk::bulk_kind;
+use super::resolve::goes_by_content;
+use crate::class::{Class, Sort};
+use crate::cpython::{Object, small_int};
+use crate::error::Carry;
+use crate::hint::{Form, Hint, array_kind};
+use crate::known::intern;
+use crate::layout::{Layout, identity_of};
+
+impl<'t, 'py> Walker<'t, 'py> {
+    /// The type that `object` is written as by `hint`, which is resolved and no adapter.
+    #[inline]
+    pub(super) fn wire_type<F: WireFormat>(
+        &mut self,
+        e: &mut Encoder<'_, F>,
+        object: &Object<'py>,
+        hint: &Hint,
+        declared: bool,
+    ) -> Result<TypeRef> {
+        match hint.form {
+            Form::Class(index) => self.class_type(e, object, self.cx.class(index), declared),
+            Form::Int if !declared => Ok(TypeRef::builtin(narrowest_int(object))),
+            Form::AnyArray => self.array_kind(object).map(TypeRef::builtin),
+            Form::Bulk(_) => bulk_kind::<F>(object, hint).map(TypeRef::builtin),
+            Form::Record => e.type_of_def(&Layout::of_record(object)?.0.get().def),
+            Form::EnumCase | Form::UnionCase | Form::ExtBytes => {
+                let by_name = hint.form == Form::EnumCase
+                    && object
+                        .getattr(intern!(self.cx.py, "case"))
+                        .carry()?
+                        .is_instance_of::<PyString>();
+                e.foreign_type(
+                    if by_name { Kind::Ext } else { hint.ty.kind },
+                    &identity_of(object)?,
+                )
+            }
+            _ => Ok(TypeRef::builtin(hint.ty.kind)),
+        }
+    }
+
+    #[inline]
+    fn class_type<F: WireFormat>(
+        &mut self,
+        e: &mut Encoder<'_, F>,
+        object: &Object<'py>,
+        class: &'t Class,
+        declared: bool,
+    ) -> Result<TypeRef> {
+        match class.sort {
+            Sort::Struct => self.struct_type(e, object, class),
+            Sort::Case(union) => e.user_type(self.cx.class(union).user),
+            Sort::NamedEnum | Sort::Flags => {
+                let own = e.own_identity(class.user, declared)?;
+                Ok(own.unwrap_or(TypeRef::builtin(class.sort.declared_kind())))
+            }
+            _ => e.user_type(class.user),
+        }
+    }
+
+    pub(super) fn array_kind(&self, array: &Object<'py>) -> Result<Kind> {
+        let code: char =
+            array.getattr(intern!(self.cx.py, "typecode")).and_then(|c| c.extract()).carry()?;
+        array_kind(code)
+            .ok_or_else(|| error!(Unsupported, "an array of type code {code:?} cannot be written"))
+    }
+
+    /// What `object` would be written as.
+    pub(super) fn probe<F: WireFormat>(
+        &mut self,
+        e: &mut Encoder<'_, F>,
+        object: &Object<'py>,
+        hint: &Hint,
+        declared: bool,
+    ) -> Result<Probe> {
+        if object.is_none() && hint.takes_none {
+            return Ok(Probe::NULL);
+        }
+        let hint = self.resolve(object, hint)?;
+        let probe = match hint.form {
+            Form::Adapter => {
+                self.probe(e, &self.convert(object, hint)?, &hint.args[0], declared)?
+            }
+            _ => Probe::value(self.wire_type(e, object, hint, declared)?),
+        };
+        Ok(Probe { shared: hint.ty.tracked, ..probe })
+    }
+
+    /// Whether all instances of the class of `object` are written as the same type under `hint`.
+    pub(super) fn class_settles_type(&mut self, object: &Object<'py>, hint: &Hint) -> Result<bool> {
+        if object.is_none() {
+            return Ok(hint.takes_none);
+        }
+        if goes_by_content(object, hint) {
+            return Ok(false);
+        }
+        Ok(match self.resolve(object, hint)?.form {
+            Form::Class(index) => !self.cx.body(self.cx.class(index))?.members.vary(),
+            Form::Int | Form::AnyArray | Form::Bulk(_) | Form::Adapter => false,
+            Form::Record | Form::EnumCase | Form::UnionCase | Form::ExtBytes => false,
+            _ => true,
+        })
+    }
+}
+
+/// The wire type of an integer that nothing declares.
+#[inline]
+fn narrowest_int(object: &Object<'_>) -> Kind {
+    let is_small = object.cast::<PyInt>().is_ok_and(|int| small_int(int).is_some());
+    if is_small || object.is_instance_of::<PyFloat>() || object.extract::<i64>().is_ok() {
+        Kind::VarInt64
+    } else if object.extract::<u64>().is_ok() {
+        Kind::VarUInt64
+    } else {
+        Kind::BigInt
+    }
+}
