@@ -1,15 +1,16 @@
-//! Reaching into `int`s, `str`s, `dict`s and instances by the layouts of CPython 3.11 to 3.13.
+//! Reaching into `int`s, `str`s, `dict`s, instances and the collector's lists by the layouts of
+//! CPython 3.11 to 3.13.
 //!
 //! Each function saves the interpreter some work in the common case, and leaves the rest to its
 //! twin in `portable.rs`. `build.rs` turns this module on for the tested versions only.
 
-use std::ffi::c_ulong;
+use std::ffi::{c_int, c_ulong};
 use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
 
 use pyo3::ffi;
 use pyo3::prelude::*;
-use pyo3::types::{PyDict, PyInt, PyString};
+use pyo3::types::{PyDict, PyInt, PyList, PyString};
 
 use super::tables::steps_until;
 use super::{Object, portable};
@@ -329,4 +330,71 @@ unsafe fn record_order(values: Values, index: u8) {
             *size.sub((*size).into()) = index;
         }
     }
+}
+
+/// What stands before each container: its neighbours in the ring of its generation.
+#[repr(C)]
+struct Link {
+    next: *mut Link,
+    /// With the container's own flags in the low two bits.
+    previous: *mut Link,
+}
+
+const LINK_FLAGS: usize = 3;
+
+/// One of the collector's three, which lie in a row from young to old.
+#[repr(C)]
+struct Generation {
+    ring: Link,
+    threshold: c_int,
+    count: c_int,
+}
+
+/// The young generation has about as many containers as its threshold, which is 2,000 at most
+/// unless a program sets it.
+const MOST_EARLIER: usize = 4096;
+
+/// The containers that join the young generation from some moment on.
+pub struct YoungTail<'py> {
+    /// The first of them.
+    marker: Bound<'py, PyList>,
+    young: *mut Generation,
+}
+
+impl<'py> YoungTail<'py> {
+    pub fn begin(py: Python<'py>) -> Self {
+        let marker = PyList::empty(py);
+        // SAFETY: a list has a link, and a new one is the last in the ring of the young generation.
+        Self { young: unsafe { (*link_of(&marker)).next.cast() }, marker }
+    }
+
+    /// Moves them to the end of the next generation, if a collection is due that would do so.
+    pub fn promote_if_due(self) {
+        // SAFETY: the generations last as long as the interpreter. Their rings are whole whenever
+        // Python code can run, and are whole again after the three joins.
+        unsafe {
+            if !(1..(*self.young).count).contains(&(*self.young).threshold) {
+                return;
+            }
+            let (young, older) = (self.young.cast::<Link>(), self.young.add(1).cast::<Link>());
+            let first = link_of(&self.marker);
+            // User code may have run a collection meanwhile, and so moved the marker.
+            let ring = std::iter::successors(Some((*young).next), |link| Some((**link).next));
+            if !ring.take(MOST_EARLIER).take_while(|link| *link != young).any(|link| link == first)
+            {
+                return;
+            }
+            let previous = |link: *mut Link| (*link).previous.map_addr(|at| at & !LINK_FLAGS);
+            let joins =
+                [(previous(first), young), (previous(older), first), (previous(young), older)];
+            for (left, right) in joins {
+                let flags = (*right).previous.addr() & LINK_FLAGS;
+                ((*left).next, (*right).previous) = (right, left.map_addr(|at| at | flags));
+            }
+        }
+    }
+}
+
+fn link_of(list: &Bound<'_, PyList>) -> *mut Link {
+    list.as_ptr().cast::<Link>().wrapping_sub(1)
 }

@@ -24,7 +24,7 @@ use pyo3::{PyTypeInfo, ffi};
 pub use self::access::{key_stamp, small_int, utf8};
 pub use self::attribute::Attribute;
 pub use self::bytes_sink::{BytesSink, OutOfMemory, ShortOutput};
-pub use self::collector::{CollectorPause, resume_collector_in_child};
+pub use self::collector::{CollectorPause, Newcomers, resume_collector_in_child};
 #[cfg(known_layout)]
 use self::layout as access;
 use self::lists::items_of;

@@ -76,4 +76,15 @@ mod stand_ins {
     pub unsafe fn attribute_values<'a>(_: &'a Object<'_>) -> &'a [*mut ffi::PyObject] {
         &[]
     }
+
+    /// The C API cannot move a container between generations, so the collector does.
+    pub struct YoungTail<'py>(std::marker::PhantomData<Python<'py>>);
+
+    impl<'py> YoungTail<'py> {
+        pub fn begin(_: Python<'py>) -> Self {
+            Self(std::marker::PhantomData)
+        }
+
+        pub fn promote_if_due(self) {}
+    }
 }

@@ -23,7 +23,7 @@ use self::conformance::Verdicts;
 use self::cycles::Unfinished;
 use self::keys::Keys;
 use self::sharing::Objects;
-use crate::cpython::Object;
+use crate::cpython::{Newcomers, Object};
 use crate::error::{Carry, class_name};
 use crate::hint::{Form, Hint};
 use crate::key_guard::{Allowance, KeyGuard};
@@ -46,6 +46,7 @@ impl<'py> ReadRoot<'_> for Root<'_, 'py> {
     #[inline]
     fn read<F: WireFormat>(self, d: &mut Decoder<'_, '_, F>) -> Result<Object<'py>> {
         let len = d.input.position() + d.input.rest().len();
+        let newcomers = Newcomers::of_message(self.cx.py, len);
         let mut builder = Builder {
             cx: self.cx,
             keys: Keys::Unasked(self.keys),
@@ -63,6 +64,7 @@ impl<'py> ReadRoot<'_> for Root<'_, 'py> {
         };
         let root = builder.read(d, Slot::ANY, self.hint)?;
         builder.finish()?;
+        newcomers.promote();
         Ok(root)
     }
 }
