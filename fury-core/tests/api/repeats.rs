@@ -50,7 +50,8 @@ fn a_flat_root_has_the_same_bytes_after_any_message() {
 #[test]
 fn a_message_lists_its_own_defs_whichever_the_one_before_had() {
     let (flat, other) = (Flat { a: 1, b: 2 }, Other { b: 2, extra: "x".into(), a: 3 });
-    let messages: [&dyn Fn(&Fury) -> Option<Vec<u8>>; 6] = [
+    type Message<'a> = &'a dyn Fn(&Fury) -> Option<Vec<u8>>;
+    let messages: [Message<'_>; 6] = [
         &|fury| fury.encode(&(&flat, &other)).ok(),
         &|fury| fury.encode(&(&other, &flat)).ok(),
         &|fury| fury.encode(&(&flat, 1)).ok(),
