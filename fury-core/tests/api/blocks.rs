@@ -135,6 +135,37 @@ fn a_change_that_is_more_than_an_added_or_dropped_number_is_read_too() {
 }
 
 #[test]
+fn tags_skipped_fields_and_type_arguments_do_not_move_the_offsets() {
+    #[derive(Encode)]
+    struct Written {
+        #[fury(tag = 2)]
+        b: f32,
+        #[fury(tag = 1)]
+        a: f32,
+        dropped: f64,
+        at: Point,
+    }
+    #[derive(Encode, Decode)]
+    struct Read<T> {
+        #[fury(skip)]
+        cache: u8,
+        at: Point,
+        #[fury(tag = 1)]
+        second: T,
+        #[fury(tag = 2)]
+        first: f32,
+    }
+    let write = |Edge { to: at, from, .. }| Written { b: at.y, a: from.y, dropped: at.x, at };
+    let written: Vec<_> = edges().into_iter().take(9).map(write).collect();
+    let (fury, bytes) = (Fury::default(), fury_core::to_vec(&written).unwrap());
+    let last = fury.decode::<Vec<Read<f32>>>(&bytes).unwrap().pop().unwrap();
+    assert_eq!((last.cache, last.at, last.second, last.first), (0, written[8].at, 4.0, 54.0));
+    assert_reads_as_boxes_do::<Read<f32>>(&fury, &bytes);
+    assert_reads_as_boxes_do::<Read<f64>>(&fury, &bytes);
+    assert_reads_as_boxes_do::<Read<Box<f32>>>(&fury, &bytes);
+}
+
+#[test]
 fn another_layout_of_the_same_length_is_not_taken_for_the_own() {
     #[derive(Encode)]
     struct Swapped {
