@@ -88,6 +88,13 @@ def test_with_no_dtype_declared_the_elements_settle_it(items, dtype):
     assert (found.dtype, found.tolist()) == (dtype, items)
 
 
+def test_a_nan_keeps_its_payload_or_is_refused():
+    fits, too_long = np.array([[0x7FF8_0000_2000_0000], [0x7FF8_0000_0000_0001]], "u8").view("f8")
+    assert read_or_none(fury.dumps(fits), NDArray[np.float32]).view("u4") == 0x7FC0_0001
+    for written in (too_long, too_long.tolist()):
+        assert read_or_none(fury.dumps(written), NDArray[np.float32]) is None
+
+
 def test_an_empty_list_has_any_dtype():
     assert fury.loads(fury.dumps([]), NDArray[np.bool_]).dtype == bool
 

@@ -47,8 +47,9 @@ def cast_exactly(dtype: Any, array: Any) -> Any:
         back = cast.astype(array.dtype)
         # A cast that overflows can wrap or saturate, and the one back can undo that.
         is_exact = _within(array, dtype) & _within(cast, array.dtype)
-        is_exact &= (back == array) & (numpy.signbit(back) == numpy.signbit(array))
-        is_exact |= numpy.isnan(array) & numpy.isnan(cast)
+    # The bits tell the two zeros apart, and one NaN from another.
+    bits = f"u{array.dtype.itemsize}"
+    is_exact &= back.view(bits) == array.view(bits)
     if not is_exact.all():
         index = tuple(map(int, numpy.unravel_index(is_exact.argmin(), array.shape)))
         place = f"the item at {list(index)}"
