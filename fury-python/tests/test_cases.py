@@ -158,6 +158,24 @@ def test_the_fields_of_an_unknown_case_keep_their_wire_types(evolving_mode):
     assert codec.dumps(codec.loads(data)) == data
 
 
+def test_an_option_that_comes_after_the_first_use_is_refused():
+    base, paint = struct_of(x=int), color("RED", by="name")
+    child = dataclass(type("Child", (base,), {}))
+    event, case = union({1: {"x": int}})
+    fury.dumps((child(1), paint.RED, case(1)), tuple[child, paint, event])
+    for cls, late in [
+        (child, {"evolving": False}),
+        (base, {"strict": True}),
+        (paint, {"by": "tag"}),
+        (event, {"unknown": True}),
+        (case, {"positional": True}),
+    ]:
+        with pytest.raises(TypeError, match=f"{next(iter(late))} comes too late"):
+            fury.options(**late)(cls)
+    assert fury.options(by="name")(paint) is paint
+    fury.options(strict=True)(type("Unused", (base,), {}))
+
+
 def test_misplaced_options_are_refused():
     with pytest.raises(TypeError, match="by"):
         fury.options(by="name")(struct_of(x=int))

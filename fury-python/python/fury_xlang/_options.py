@@ -3,12 +3,16 @@
 from collections.abc import Callable
 from enum import Enum, Flag
 from typing import Any, ClassVar, Literal, TypeVar
+from weakref import WeakKeyDictionary
 
 from ._markers import check_tag
 
 _Class = TypeVar("_Class", bound=type)
 
 _OPTIONS = "__fury_options__"
+
+# The options that have been looked up in each class. Codecs keep what they found.
+_settled: WeakKeyDictionary[type, set[str]] = WeakKeyDictionary()
 
 
 class TaggedUnion:
@@ -51,7 +55,10 @@ def options(
     tag: int | None = None,
     positional: bool | None = None,
 ) -> Callable[[_Class], _Class]:
-    """Make a class decorator that says how the class is written. Apply it before the first use.
+    """Make a class decorator that says how the class is written.
+
+    Apply it before the class is registered or used. Once an option has been looked up, changing it
+    raises ``TypeError``.
 
     Args:
         evolving: If false, only a struct's tagged fields are described. That is smaller, but the
@@ -94,7 +101,13 @@ def options(
     def decorate(cls: _Class) -> _Class:
         if misplaced := sorted(given.keys() - _applicable(cls)):
             raise TypeError(f"the option {misplaced[0]} does not apply to {cls.__qualname__}")
-        setattr(cls, _OPTIONS, {**vars(cls).get(_OPTIONS, {}), **given})
+        own = vars(cls).get(_OPTIONS, {})
+        if late := [n for n in given if n in _settled.get(cls, ()) and own.get(n) != given[n]]:
+            raise TypeError(
+                f"the option {late[0]} comes too late: {cls.__qualname__} has been used or "
+                "registered without it"
+            )
+        setattr(cls, _OPTIONS, {**own, **given})
         return cls
 
     return decorate
@@ -113,8 +126,9 @@ def _applicable(cls: type) -> set[str]:
 
 
 def option(cls: type, name: str, default: Any, *, inherited: bool = True) -> Any:
-    """The value of one of a class's options."""
+    """The value of one of a class's options, which cannot change from then on."""
     for owner in cls.__mro__ if inherited else [cls]:
+        _settled.setdefault(owner, set()).add(name)
         if name in (given := vars(owner).get(_OPTIONS, {})):
             return given[name]
     return default
