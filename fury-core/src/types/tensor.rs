@@ -32,6 +32,10 @@ pub trait FromPacked<'de>: Sized {
     fn from_packed<F: WireFormat>(d: &mut Decoder<'de, '_, F>, packed: Packed<'de>)
     -> Result<Self>;
 
+    /// Reads the elements of a list, set or tuple, and counts them.
+    fn from_list<F: WireFormat>(d: &mut Decoder<'de, '_, F>, ty: WireType)
+    -> Result<(Self, usize)>;
+
     fn empty() -> Self;
 }
 
@@ -60,6 +64,15 @@ impl<'de, T: ArrayItem + Decode<'de>> FromPacked<'de> for Vec<T> {
         T::unpack(&mut Reader::new(packed.bytes()), packed.count())
     }
 
+    fn from_list<F: WireFormat>(
+        d: &mut Decoder<'de, '_, F>,
+        ty: WireType,
+    ) -> Result<(Self, usize)> {
+        let items = d.read_vec(ty)?;
+        let len = items.len();
+        Ok((items, len))
+    }
+
     fn empty() -> Self {
         Vec::new()
     }
@@ -75,6 +88,13 @@ impl<'de: 'a, 'a, T: ArrayItem + Decode<'de>> FromPacked<'de> for Cow<'a, [T]> {
             Some(items) => Ok(Cow::Borrowed(items)),
             None => Vec::from_packed(d, packed).map(Cow::Owned),
         }
+    }
+
+    fn from_list<F: WireFormat>(
+        d: &mut Decoder<'de, '_, F>,
+        ty: WireType,
+    ) -> Result<(Self, usize)> {
+        Vec::from_list(d, ty).map(|(items, len)| (Cow::Owned(items), len))
     }
 
     fn empty() -> Self {
@@ -100,6 +120,10 @@ impl<'de, A: FromPacked<'de>> Decode<'de> for Tensor<A> {
     const TYPE: Type = Type::of(Kind::Tensor);
 
     fn decode_value<F: WireFormat>(d: &mut Decoder<'de, '_, F>, ty: WireType) -> Result<Self> {
+        if ty.kind.is_list() {
+            let (items, len) = A::from_list(d, ty)?;
+            return Ok(Self { shape: vec![len as u64], items });
+        }
         let Tensor { shape, items } = d.read_as_tensor(ty)?;
         Ok(Self { shape, items: A::from_packed(d, items)? })
     }

@@ -1,8 +1,10 @@
 //! Looking into a [`Value`].
 
+use std::fmt::Display;
 use std::ops::{Index, IndexMut};
 
-use super::{Map, Record, Shared, Value};
+use super::{Kind, Map, Record, Shared, Value};
+use crate::error::{Error, error};
 use crate::format::number::Number;
 
 impl Value {
@@ -136,4 +138,10 @@ impl IndexMut<usize> for Value {
         let items = self.make_mut().children_mut().filter(|_| is_sequence);
         &mut items.expect("the value is no list, set or tuple")[index]
     }
+}
+
+#[cold]
+pub(super) fn mismatch(expected: &dyn Display, found: &Value) -> Error {
+    let found = found.kind().map_or("null", Kind::name);
+    error!(TypeMismatch, "expected {expected}, found {found}")
 }

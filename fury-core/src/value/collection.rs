@@ -4,10 +4,11 @@ use std::ops::{Deref, DerefMut};
 
 use std::borrow::Cow;
 
+use super::packing::pack_undeclared;
 use super::{Kind, Value};
 use crate::decode::Decoder;
 use crate::error::Result;
-use crate::format::WireFormat;
+use crate::format::{WireFormat, WireType};
 use crate::schema::Packed;
 use crate::stack::with_stack;
 use crate::types::array::ArrayItem;
@@ -215,6 +216,14 @@ impl<'de> FromPacked<'de> for PackedArray {
         packed: Packed<'de>,
     ) -> Result<Self> {
         Ok(Self::copy_of(packed))
+    }
+
+    fn from_list<F: WireFormat>(
+        d: &mut Decoder<'de, '_, F>,
+        ty: WireType,
+    ) -> Result<(Self, usize)> {
+        let (start, items) = (d.input.position(), d.read_vec::<Value>(ty)?);
+        Ok((pack_undeclared(&items).map_err(|error| error.at(start))?, items.len()))
     }
 
     fn empty() -> Self {

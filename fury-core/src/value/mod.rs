@@ -21,6 +21,7 @@ mod collection;
 mod compare;
 mod convert;
 mod number;
+mod packing;
 mod print;
 mod read;
 mod record;

@@ -1,8 +1,9 @@
 //! Tensors, dense and sparse.
 
 use std::borrow::Cow;
+use std::collections::BTreeSet;
 
-use fury_core::value::{SparseLayout, SparseTensor, Tensor};
+use fury_core::value::{PackedArray, SparseLayout, SparseTensor, Tensor};
 use fury_core::{Array, ErrorKind, Format, Fury};
 
 use crate::support::*;
@@ -54,6 +55,30 @@ fn items_are_converted_exactly_or_not_at_all() {
 fn a_packed_array_is_a_tensor_of_one_dimension() {
     assert_reads(Array([1, 2]), tensor(&[2], vec![1, 2]));
     assert_unreadable::<Tensor<Vec<u8>>>("text", ErrorKind::TypeMismatch, "");
+}
+
+#[test]
+fn a_list_a_set_or_a_tuple_is_a_tensor_of_one_dimension() {
+    assert_reads(vec![1i64, 2], tensor(&[2], vec![1f32, 2.0]));
+    assert_reads(BTreeSet::from([true]), tensor(&[1], vec![true]));
+    assert_reads((1u8, 2.0), tensor(&[2], vec![1i32, 2]));
+    assert_reads(Vec::<String>::new(), tensor::<u8>(&[0], vec![]));
+    assert_unreadable::<Tensor<Vec<u8>>>(vec![1, 300], ErrorKind::Inexact, "[1]");
+    assert_unreadable::<Tensor<Vec<u8>>>(vec![vec![1]], ErrorKind::TypeMismatch, "[0]");
+}
+
+#[test]
+fn with_no_type_of_item_declared_the_elements_settle_it() {
+    let flat = |len, items| Tensor { shape: vec![len], items };
+    assert_reads(Vec::<u8>::new(), flat(0, PackedArray::from_items::<u8>(&[])));
+    assert_reads(Vec::<i32>::new(), flat(0, PackedArray::from_items::<f64>(&[])));
+    assert_reads(vec![true], flat(1, PackedArray::from_items(&[true])));
+    assert_reads(vec![-2], flat(1, PackedArray::from_items(&[-2i64])));
+    assert_reads(vec![u64::MAX], flat(1, PackedArray::from_items(&[u64::MAX])));
+    assert_reads((1, 2.0), flat(2, PackedArray::from_items(&[1f64, 2.0])));
+    assert_reads((i64::MAX, 2.0), flat(2, PackedArray::from_items(&[i64::MAX, 2])));
+    assert_unreadable::<Tensor<PackedArray>>((0.5, i64::MAX), ErrorKind::Inexact, "[1]");
+    assert_unreadable::<Tensor<PackedArray>>((1, true), ErrorKind::TypeMismatch, "[1]");
 }
 
 #[test]

@@ -32,6 +32,12 @@ fn the_rank_and_the_items_must_fit() {
 }
 
 #[test]
+fn a_list_is_an_array_of_one_dimension() {
+    assert_eq!(convert::<Array1<f32>>(vec![1, 2]).unwrap(), array![1.0, 2.0]);
+    assert_eq!(convert::<Array2<f32>>(vec![1, 2]).unwrap_err().kind(), ErrorKind::TypeMismatch);
+}
+
+#[test]
 fn a_cow_array_is_a_view_of_its_out_of_band_buffer() {
     let (fury, matrix) = (Fury::default(), array![[1u8, 2], [3, 4]]);
     let message = fury.encode_out_of_band(&matrix, |buffer| buffer.as_ptr() == matrix.as_ptr());

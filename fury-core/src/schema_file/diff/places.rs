@@ -194,9 +194,14 @@ impl<F: WireFormat> Comparison<'_, F> {
                 if read.of.is_empty() || written.of == read.of { Always } else { IfValuesFit }
             }
             (Kind::Tensor, _) if Sequence::of(reader, read).is_some() => IfValuesFit,
-            (_, Kind::Tensor) if from == Kind::Binary || from.array_item().is_some() => {
-                let item = Form::Wire(from.array_item().unwrap_or(Kind::UInt8));
-                if read.of.iter().all(|own| own.form == item) { Always } else { IfValuesFit }
+            (_, Kind::Tensor) if let Some(items) = Sequence::of(writer, written) => {
+                // With no item declared, primitives stay what they are.
+                let first = items.elements.first().map(|first| writer.head(first).kind);
+                let natural = first.filter(|kind| kind.is_primitive()).unwrap_or(Kind::Float64);
+                let item = read.of.first().cloned().unwrap_or(Node::new(Form::Wire(natural)));
+                let own = Sequence { elements: vec![Cow::Owned(item)], length: None };
+                self.sequences(&items, &own, path, Standing::Typed);
+                Always
             }
             _ => scalars::verdict(writer, written, reader, read).unwrap_or_else(|| {
                 let is_whole = at == Standing::Field || from == Kind::Decimal && to.is_number();

@@ -1,20 +1,14 @@
 //! Exact conversions of values that hold no others.
 
 use std::borrow::Cow;
-use std::fmt::Display;
 
-use crate::error::{Error, Result, error};
-use crate::format::FuryFormat;
+use crate::error::{Result, error};
 use crate::format::number::{self, Number};
 use crate::schema::{Form, Node};
-use crate::value::{Float, Int, Kind, PackedArray, Tensor, Value};
-use crate::wire::{Reader, collect_bytes};
-
-#[cold]
-pub fn mismatch(expected: &dyn Display, found: &Value) -> Error {
-    let found = found.kind().map_or("null", Kind::name);
-    error!(TypeMismatch, "expected {expected}, found {found}")
-}
+use crate::value::access::mismatch;
+use crate::value::packing::{pack, pack_undeclared};
+use crate::value::{Float, Int, Kind, PackedArray, SparseTensor, Tensor, Value};
+use crate::wire::Reader;
 
 pub fn check_length(expected: Option<usize>, found: usize) -> Result<()> {
     match expected {
@@ -46,43 +40,56 @@ fn unpack(array: &PackedArray) -> Option<Vec<Value>> {
     array.as_bytes().chunks_exact(kind.width()).map(item).collect()
 }
 
-/// The bytes of `items` as a packed array of `kind`, which is a fixed-width primitive.
-fn pack(kind: Kind, items: &[Value]) -> Result<Vec<u8>> {
-    let mut result = Ok(());
-    let bytes = collect_bytes(|out| {
-        result = items.iter().enumerate().try_for_each(|(index, item)| {
-            let written = match (item.as_bool(), item.as_number()) {
-                (Some(value), _) if kind == Kind::Bool => {
-                    out.byte(value.into());
-                    Ok(())
-                }
-                (_, Some(number)) if kind != Kind::Bool => number.write::<FuryFormat>(out, kind),
-                _ => Err(mismatch(&kind, item)),
-            };
-            written.map_err(|error| error.in_item(index))
-        });
-    });
-    result.map(|()| bytes)
-}
-
 /// `value` as a `node`, whose wire type is `kind`.
 pub fn leaf<'a>(node: &Node, kind: Kind, value: &'a Value) -> Result<Cow<'a, Value>> {
     let items = || sequence(value).ok_or_else(|| mismatch(&kind, value));
-    let converted = match (kind.array_item(), value) {
+    let converted = match kind.array_item() {
         _ if kind.is_number() => Cow::Owned(number(node.form, kind, value)?),
         _ if node.form == Form::Unit => return Err(mismatch(&"no data", value)),
+        _ if matches!(kind, Kind::Tensor | Kind::SparseTensor) => tensor(node, kind, value)?,
         _ if value.kind() == Some(kind) => Cow::Borrowed(value),
-        (Some(item), _) => {
-            Cow::Owned(PackedArray::from_bytes(kind, &pack(item, &items()?)?)?.into())
-        }
-        _ if kind == Kind::Binary => Cow::Owned(Value::Bytes(pack(Kind::UInt8, &items()?)?)),
-        (_, Value::Array(array)) if kind == Kind::Tensor => {
-            let tensor = Tensor { shape: vec![count(array) as u64], items: array.clone() };
-            Cow::Owned(Value::Tensor(tensor.into()))
+        Some(item) => Cow::Owned(pack(item, &items()?)?.into()),
+        _ if kind == Kind::Binary => {
+            Cow::Owned(Value::Bytes(pack(Kind::UInt8, &items()?)?.as_bytes().into()))
         }
         _ => return Err(mismatch(&kind, value)),
     };
     check(node, &converted).map(|()| converted)
+}
+
+/// `value` as a tensor of `kind`, with the items that `node` declares.
+fn tensor<'a>(node: &Node, kind: Kind, value: &'a Value) -> Result<Cow<'a, Value>> {
+    let declared = match node.of.first().map(|item| item.form) {
+        Some(Form::Wire(item)) => Some(item),
+        _ => None,
+    };
+    let fits = |array: &PackedArray| declared.is_none() || declared == array.kind().array_item();
+    let convert = |items: Option<Cow<'_, [Value]>>| {
+        let items = items.ok_or_else(|| mismatch(&kind, value))?;
+        declared.map_or_else(|| pack_undeclared(&items), |item| pack(item, &items))
+    };
+    let repack = |array| convert(unpack(array).map(Cow::Owned));
+    let flat = |items| Tensor { shape: vec![count(&items) as u64], items }.into();
+    Ok(Cow::Owned(match (kind, value) {
+        (Kind::Tensor, Value::Tensor(dense)) if fits(&dense.items) => {
+            return Ok(Cow::Borrowed(value));
+        }
+        (Kind::SparseTensor, Value::SparseTensor(sparse)) if fits(&sparse.values) => {
+            return Ok(Cow::Borrowed(value));
+        }
+        (Kind::Tensor, Value::Tensor(dense)) => {
+            Tensor { shape: dense.shape.clone(), items: repack(&dense.items)? }.into()
+        }
+        (Kind::SparseTensor, Value::SparseTensor(sparse)) => {
+            SparseTensor { values: repack(&sparse.values)?, ..(**sparse).clone() }.into()
+        }
+        (Kind::Tensor, Value::Array(array)) if fits(array) => flat(array.clone()),
+        (Kind::Tensor, Value::Bytes(bytes)) if declared.is_none() => {
+            flat(PackedArray::from_items(bytes))
+        }
+        (Kind::Tensor, _) => flat(convert(sequence(value))?),
+        _ => return Err(mismatch(&kind, value)),
+    }))
 }
 
 fn count(array: &PackedArray) -> usize {
@@ -91,17 +98,9 @@ fn count(array: &PackedArray) -> usize {
 
 /// What a type asks of a value beyond its wire type.
 fn check(node: &Node, value: &Value) -> Result<()> {
-    let has_item = |items: &PackedArray| match node.of.first().map(|item| item.form) {
-        Some(Form::Wire(item)) if item.array_of() != Some(items.kind()) => {
-            Err(error!(TypeMismatch, "expected a tensor of {item}, found a {}", items.kind()))
-        }
-        _ => Ok(()),
-    };
     match value {
         Value::Bytes(bytes) => check_length(node.length, bytes.len()),
         Value::Array(array) => check_length(node.length, count(array)),
-        Value::Tensor(tensor) => has_item(&tensor.items),
-        Value::SparseTensor(tensor) => has_item(&tensor.values),
         _ if node.form == Form::Char && value.as_str().is_none_or(|s| s.chars().count() != 1) => {
             Err(error!(Inexact, "a string that is not one character does not fit a char"))
         }

@@ -2,10 +2,11 @@
 
 use std::borrow::Cow;
 
-use super::leaf::{check_length, leaf, mismatch, sequence};
+use super::leaf::{check_length, leaf, sequence};
 use crate::decode::{unknown_case, unknown_flags};
 use crate::error::{Result, error};
 use crate::schema::{ANY, Case, Definition, Form, Literal, Member, Model, Node, Sort};
+use crate::value::access::mismatch;
 use crate::value::{FieldKey, Kind, Map, Value};
 use crate::wire::Reader;
 

@@ -6,6 +6,7 @@ use std::rc::Rc;
 
 use fury_core::__private::Readable;
 use fury_core::Verdict::{self, Always, IfValuesFit, Never};
+use fury_core::value::{PackedArray, SparseLayout, SparseTensor, Tensor};
 use fury_core::{BySchema, Decode, DecodeOwned, Encode, Fury, Mode, Schema, Value};
 
 use super::builders;
@@ -85,6 +86,35 @@ fn nulls_text_and_collections_go_by_what_the_reader_has_room_for() {
     assert_field::<(i8, i8), (i64, f32), _>(Always, [(1, 2)], |_, r| r.value == (1, 2.0));
     assert_field::<(i8, i8), (i8,), _>(Never, [(1, 2)], |_, _| true);
     assert_field::<Vec<i32>, BTreeMap<i32, i32>, _>(Never, [vec![1, 2]], |_, _| true);
+}
+
+#[test]
+fn a_tensor_goes_by_its_items() {
+    type Dense<T> = Tensor<Vec<T>>;
+    assert_field::<Vec<i16>, Dense<f32>, _>(Always, [vec![-1]], |_, r| r.value.items == [-1.0]);
+    assert_field::<Vec<i32>, Dense<u8>, _>(IfValuesFit, [vec![1], vec![-1]], |_, _| true);
+    assert_field::<Vec<String>, Dense<u8>, _>(Never, [vec!["1".into()]], |_, _| true);
+    assert_field::<Vec<u8>, Dense<i16>, _>(Always, [vec![255]], |_, r| r.value.items == [255]);
+    assert_field::<Vec<u64>, Tensor<PackedArray>, _>(Always, [vec![u64::MAX]], |w, r| {
+        r.value.items.to_vec().as_ref() == Some(&w.value)
+    });
+}
+
+#[test]
+fn the_items_of_a_tensor_are_converted_by_a_schema_too() {
+    let dense = |item: i64| Tensor { shape: vec![1, 1], items: vec![item] };
+    let sparse = |item: i64| SparseTensor {
+        layout: SparseLayout::Coo,
+        shape: vec![1],
+        indexes: vec![vec![0u8]],
+        values: vec![item],
+    };
+    let schema = Schema::of::<(Tensor<Vec<u8>>, SparseTensor<Vec<u8>>)>().unwrap();
+    let fury = Fury::default().with_schema(&schema);
+    for (items, fits) in [([1, 2], true), ([-1, 2], false), ([1, -2], false)] {
+        let bytes = fury_core::to_vec(&(dense(items[0]), sparse(items[1]))).unwrap();
+        assert_eq!(fury.decode::<Readable>(&bytes).is_ok(), fits, "{items:?}");
+    }
 }
 
 #[test]
