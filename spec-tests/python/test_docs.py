@@ -1,4 +1,4 @@
-"""The Python examples of the README and the manual run, and their assertions hold."""
+"""The Python examples of the README and the manual run, and their links lead somewhere."""
 
 import re
 import subprocess
@@ -27,3 +27,31 @@ def test_examples_run(page, tmp_path):
     assert "assert " in program
     run = subprocess.run([sys.executable, "-c", program], cwd=tmp_path, capture_output=True)
     assert run.returncode == 0, run.stderr.decode()
+
+
+def prose_of(page):
+    return re.sub(
+        r"^```.*?^```", "", page.read_text(encoding="utf-8"), flags=re.DOTALL | re.MULTILINE
+    )
+
+
+def anchors_of(page):
+    headings = re.findall(r"^#+ (.*)", prose_of(page), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+def is_dead(page, link):
+    path, _, anchor = link.partition("#")
+    target = page.parent / path if path else page
+    return not target.exists() or (anchor != "" and anchor not in anchors_of(target))
+
+
+def test_relative_links_and_their_anchors_resolve():
+    pages = [*ROOT.glob("*.md"), *ROOT.glob("docs/*.md"), *ROOT.glob("spec-tests/*/*.md")]
+    links = [
+        (page, link)
+        for page in pages
+        for link in re.findall(r"\]\(([^)\s:]+)\)", re.sub(r"`[^`]*`", "", prose_of(page)))
+    ]
+    assert (ROOT / "README.md", "docs/limits.md#untrusted-input") in links
+    assert [(page, link) for page, link in links if is_dead(page, link)] == []
