@@ -119,9 +119,9 @@ impl<T: Encode + ?Sized> WriteRoot for Root<&T> {
         let is_plain_struct = T::TYPE.kind == Kind::Struct && !T::TYPE.shared && !T::TYPE.nullable;
         if F::TRACKS_ROOT_STRUCT && is_plain_struct && e.settings.tracking {
             e.track_unshared()?;
-            return self.0.encode(e, Place::ANY.after_flag());
+            return self.0.encode_at(e, Place::ANY.after_flag());
         }
-        self.0.encode(e, Place::ANY)
+        self.0.encode_at(e, Place::ANY)
     }
 
     #[inline(always)]
@@ -140,7 +140,7 @@ impl<'de, T: Decode<'de>> ReadRoot<'de> for Root<PhantomData<T>> {
 
     #[inline]
     fn read<F: WireFormat>(self, d: &mut Decoder<'de, '_, F>) -> Result<T> {
-        T::decode(d, Slot::ANY)
+        T::decode_at(d, Slot::ANY)
     }
 }
 

@@ -25,7 +25,7 @@ impl<'de, F: WireFormat> Decoder<'de, '_, F> {
         let mut start = 0;
         for index in 0..LEADING_ELEMENTS {
             (start, self.stayed_direct) = (self.input.position(), true);
-            items.push(T::decode(self, slot).map_err(|error| error.in_item(index))?);
+            items.push(T::decode_at(self, slot).map_err(|error| error.in_item(index))?);
         }
         let (pattern, own_len) =
             (self.input.since(start), const { Block::element_len::<F>(T::BLOCK) });

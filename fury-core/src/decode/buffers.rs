@@ -59,7 +59,7 @@ impl<'de, F: WireFormat> Decoder<'de, '_, F> {
         let message = replace(&mut self.input, Reader::new(packed.bytes()));
         let slot = Slot::bare(WireType::of(packed.item()));
         let items: Result<_> = (0..packed.count())
-            .map(|index| T::decode(self, slot).map_err(|error| error.in_item(index)))
+            .map(|index| T::decode_at(self, slot).map_err(|error| error.in_item(index)))
             .collect();
         self.input = message;
         items.map_err(|error| error.moved_to(self.input.position()))

@@ -167,7 +167,7 @@ impl<'de, F: WireFormat> Decoder<'de, '_, F> {
                 d.read_blocks(&mut items, len, slot)?;
             }
             for index in items.len()..len {
-                items.push(T::decode(d, slot).map_err(|error| error.in_item(index))?);
+                items.push(T::decode_at(d, slot).map_err(|error| error.in_item(index))?);
             }
             Ok(items)
         })
@@ -208,7 +208,7 @@ impl<'de, F: WireFormat> Decoder<'de, '_, F> {
                 let start = d.input.position();
                 let key: K = d.read_key(key).map_err(|error| error.in_entry(index, None))?;
                 let value =
-                    V::decode(d, value).map_err(|e| e.in_entry(index, key.label_as_key()))?;
+                    V::decode_at(d, value).map_err(|e| e.in_entry(index, key.label_as_key()))?;
                 if !insert(&mut map, key, value) {
                     return Err(d.repeated(ty).at(start).in_entry(index, None));
                 }
@@ -231,7 +231,7 @@ impl<'de, F: WireFormat> Decoder<'de, '_, F> {
     #[inline]
     pub(crate) fn read_finished<T: Decode<'de>>(&mut self, slot: Slot, what: &str) -> Result<T> {
         let unfinished = self.objects().unfinished;
-        let value = T::decode(self, slot)?;
+        let value = T::decode_at(self, slot)?;
         if self.objects().unfinished != unfinished {
             return Err(error!(Reference, "{what} points to a value around it"));
         }

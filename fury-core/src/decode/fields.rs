@@ -112,7 +112,7 @@ impl<'de, F: WireFormat> Decoder<'de, '_, F> {
         {
             T::decode_value(self, WireType::of(T::TYPE.kind))
         } else if const { S::SHAPE.is_leaf() } {
-            T::decode(self, self.direct_slot(plan, position))
+            T::decode_at(self, self.direct_slot(plan, position))
         } else {
             return self.read_direct_apart(plan, position);
         };
@@ -121,7 +121,7 @@ impl<'de, F: WireFormat> Decoder<'de, '_, F> {
 
     #[inline(never)]
     fn read_direct_apart<T: Decode<'de>>(&mut self, plan: Plan, position: usize) -> Result<T> {
-        let read = T::decode(self, self.direct_slot(plan, position));
+        let read = T::decode_at(self, self.direct_slot(plan, position));
         read.map_err(|error| self.in_position(error, plan, position))
     }
 

@@ -54,12 +54,12 @@ pub trait Decode<'de>: Sized {
     const SCALAR: bool = false;
 
     // An implementation provides one of the next two. Wrappers that act on the ref flag or pass
-    // it on provide `decode`; everything else provides `decode_value`.
+    // it on provide `decode_at`; everything else provides `decode_value`.
 
     /// Reads the ref flag and type meta that `slot` says are there, and the value.
     #[doc(hidden)]
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn decode<F: WireFormat>(d: &mut Decoder<'de, '_, F>, slot: Slot) -> Result<Self> {
+    fn decode_at<F: WireFormat>(d: &mut Decoder<'de, '_, F>, slot: Slot) -> Result<Self> {
         match d.read_untracked_head(slot)? {
             Some(ty) => Self::decode_value(d, ty),
             None => d.read_copy(slot, Self::decode_value),
@@ -70,11 +70,11 @@ pub trait Decode<'de>: Sized {
     #[doc(hidden)]
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn decode_value<F: WireFormat>(d: &mut Decoder<'de, '_, F>, ty: WireType) -> Result<Self> {
-        Self::decode(d, Slot::bare(ty))
+        Self::decode_at(d, Slot::bare(ty))
     }
 
-    /// What `decode` would give for an ordinary primitive or string. With no errors to make, the
-    /// code is short and keeps its cursor in registers. `None` leaves the value to `decode`, and
+    /// What `decode_at` would give for an ordinary primitive or string. With no errors to make, the
+    /// code is short and keeps its cursor in registers. `None` leaves the value to `decode_at`, and
     /// `input` is then of no further use.
     #[doc(hidden)]
     fn glance(_input: &mut Reader<'de>, _slot: Slot) -> Option<Self> {

@@ -17,7 +17,7 @@ pub trait Fill<'de, F: WireFormat> {
 
 impl<'de, T: Decode<'de>, F: WireFormat> Fill<'de, F> for Option<T> {
     fn fill(&mut self, d: &mut Decoder<'de, '_, F>, slot: Slot) -> Result<()> {
-        *self = Some(T::decode(d, slot)?);
+        *self = Some(T::decode_at(d, slot)?);
         Ok(())
     }
 }
@@ -25,7 +25,7 @@ impl<'de, T: Decode<'de>, F: WireFormat> Fill<'de, F> for Option<T> {
 /// Keeps unknown fields.
 impl<'de, T: Decode<'de>, F: WireFormat> Fill<'de, F> for Vec<T> {
     fn fill(&mut self, d: &mut Decoder<'de, '_, F>, slot: Slot) -> Result<()> {
-        self.push(T::decode(d, slot)?);
+        self.push(T::decode_at(d, slot)?);
         Ok(())
     }
 }

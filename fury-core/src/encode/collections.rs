@@ -227,7 +227,7 @@ impl<F: WireFormat> Encoder<'_, F> {
         let mut survey = Survey::default();
         if T::TYPE.nullable || T::TYPE.varies {
             for (index, item) in items.enumerate() {
-                survey.add(item.probe(self, expected.declared).map_err(|e| e.in_item(index))?);
+                survey.add(item.probe_type(self, expected.declared).map_err(|e| e.in_item(index))?);
             }
             if const { T::TYPE.has_descendants }
                 && !survey.is_all(self.static_type(&T::TYPE, expected.declared)?)
@@ -271,7 +271,7 @@ impl<F: WireFormat> Encoder<'_, F> {
     #[inline(always)]
     fn write_element<T: Encode>(&mut self, item: &T, place: Place) -> Result<()> {
         if T::TYPE.nullable || T::TYPE.varies || T::TYPE.shared {
-            item.encode(self, place)
+            item.encode_at(self, place)
         } else {
             item.encode_value(self, place.declared)
         }
@@ -281,7 +281,7 @@ impl<F: WireFormat> Encoder<'_, F> {
     #[inline(always)]
     fn write_side<T: Encode, Other: Encode>(&mut self, item: &T, place: Place) -> Result<()> {
         if F::UNIFORM_CHUNKS && (Other::TYPE.nullable || Other::TYPE.varies) {
-            item.encode(self, place)
+            item.encode_at(self, place)
         } else {
             self.write_element(item, place)
         }
@@ -318,7 +318,8 @@ impl<F: WireFormat> Encoder<'_, F> {
         if !self.settings.deterministic {
             return self.write_list(len, items, declared);
         }
-        let sorted = self.sort_by_bytes(items.collect(), |e, item| item.encode(e, Place::ANY))?;
+        let sorted =
+            self.sort_by_bytes(items.collect(), |e, item| item.encode_at(e, Place::ANY))?;
         self.write_list(len, sorted.iter().copied(), declared)
     }
 
@@ -334,7 +335,7 @@ impl<F: WireFormat> Encoder<'_, F> {
             return self.write_chunks(len, entries, declared);
         }
         let sorted =
-            self.sort_by_bytes(entries.collect(), |e, (key, _)| key.encode(e, Place::ANY))?;
+            self.sort_by_bytes(entries.collect(), |e, (key, _)| key.encode_at(e, Place::ANY))?;
         self.write_chunks(len, sorted.iter().copied(), declared)
     }
 
@@ -355,8 +356,9 @@ impl<F: WireFormat> Encoder<'_, F> {
                     true => e.max_chunk().min(len - first),
                     false => e.chunk_size(len - first, |e, index| {
                         let Some((k, v)) = ahead.next() else { return Ok([Probe::NULL; 2]) };
-                        let mut both =
-                            || Ok([k.probe(e, key.declared)?, v.probe(e, value.declared)?]);
+                        let mut both = || {
+                            Ok([k.probe_type(e, key.declared)?, v.probe_type(e, value.declared)?])
+                        };
                         both()
                             .map_err(|error: Error| error.in_entry(first + index, k.label_as_key()))
                     })?,

@@ -45,7 +45,7 @@ impl<F: WireFormat> VisitField for WriteAt<'_, '_, F> {
 
     #[inline]
     fn field<T: Encode + ?Sized>(self, value: &T) -> Result<()> {
-        value.encode(self.0, self.1)
+        value.encode_at(self.0, self.1)
     }
 }
 
@@ -57,7 +57,7 @@ impl<F: WireFormat> VisitField for WriteApart<'_, '_, F> {
 
     #[inline(never)]
     fn field<T: Encode + ?Sized>(self, value: &T) -> Result<()> {
-        value.encode(self.0, self.1)
+        value.encode_at(self.0, self.1)
     }
 }
 
@@ -92,7 +92,7 @@ fn write_straight<T: Encode + ?Sized, F: WireFormat>(
     let declared = Declared::of_static(ty, e.settings.tracking, false);
     let flagged = F::flags_field(described, declared);
     let framing = Framing { flagged, typed: e.brings_type(Position::Field, ty)? };
-    value.encode(e, Place { framing, declared: ty.kind != Kind::Object, nullable: ty.nullable })
+    value.encode_at(e, Place { framing, declared: ty.kind != Kind::Object, nullable: ty.nullable })
 }
 
 #[inline(never)]
@@ -114,7 +114,7 @@ impl<F: WireFormat> VisitField for ProbeField<'_, '_, F> {
 
     #[inline]
     fn field<T: Encode + ?Sized>(self, value: &T) -> Result<Probe> {
-        value.probe(self.e, self.declared)
+        value.probe_type(self.e, self.declared)
     }
 }
 

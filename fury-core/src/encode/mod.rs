@@ -55,6 +55,9 @@ use crate::wire::Writer;
     note = "or mark the field `#[fury(skip)]`, or `#[fury(with = ...)]` to name an `Adapter`"
 )]
 pub trait Encode {
+    // No method here or in `Decode` has an everyday name. On an `Rc` or a `Box` it would be found
+    // before a method of the target that is called the same.
+
     #[doc(hidden)]
     const TYPE: Type;
     /// Apart from `TYPE`, which must not depend on the types of the fields.
@@ -65,13 +68,13 @@ pub trait Encode {
     const FLAT: bool = false;
 
     // An implementation provides one of the next two. Wrappers that decide on the ref flag or
-    // pass it on provide `encode`; everything else provides `encode_value`.
+    // pass it on provide `encode_at`; everything else provides `encode_value`.
 
     /// Writes the ref flag and type meta that `place` asks for, and the value.
     #[doc(hidden)]
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn encode<F: WireFormat>(&self, e: &mut Encoder<'_, F>, place: Place) -> Result<()> {
-        e.write_head(place, |e| self.probe(e, place.declared))?;
+    fn encode_at<F: WireFormat>(&self, e: &mut Encoder<'_, F>, place: Place) -> Result<()> {
+        e.write_head(place, |e| self.probe_type(e, place.declared))?;
         self.encode_value(e, place.declared)
     }
 
@@ -79,13 +82,13 @@ pub trait Encode {
     #[doc(hidden)]
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn encode_value<F: WireFormat>(&self, e: &mut Encoder<'_, F>, declared: bool) -> Result<()> {
-        self.encode(e, Place { framing: Framing::BARE, declared, nullable: false })
+        self.encode_at(e, Place { framing: Framing::BARE, declared, nullable: false })
     }
 
     /// What this value would be written as.
     #[doc(hidden)]
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn probe<F: WireFormat>(&self, e: &mut Encoder<'_, F>, declared: bool) -> Result<Probe> {
+    fn probe_type<F: WireFormat>(&self, e: &mut Encoder<'_, F>, declared: bool) -> Result<Probe> {
         e.static_type(&Self::TYPE, declared).map(Probe::value)
     }
 

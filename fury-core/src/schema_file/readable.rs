@@ -22,7 +22,7 @@ pub struct Readable;
 impl<'de> Decode<'de> for Readable {
     const TYPE: Type = <Value as Decode>::TYPE;
 
-    fn decode<F: WireFormat>(d: &mut Decoder<'de, '_, F>, slot: Slot) -> Result<Self> {
+    fn decode_at<F: WireFormat>(d: &mut Decoder<'de, '_, F>, slot: Slot) -> Result<Self> {
         let model = d.catalog.model().ok_or_else(|| error!(Config, "the codec has no schema"))?;
         let mut reading = Reading { model, shared: HashMap::new() };
         reading.place(d, model.root.as_ref().unwrap_or(&ANY), slot)?;

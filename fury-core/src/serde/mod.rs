@@ -55,21 +55,21 @@ pub struct Serde<T>(pub T);
 impl<T: Serialize> Encode for Serde<T> {
     const TYPE: Type = Type::OBJECT;
 
-    fn encode<F: WireFormat>(&self, e: &mut Encoder<'_, F>, place: Place) -> Result<()> {
-        Tree::of(&self.0, e.settings.limits)?.encode(e, place)
+    fn encode_at<F: WireFormat>(&self, e: &mut Encoder<'_, F>, place: Place) -> Result<()> {
+        Tree::of(&self.0, e.settings.limits)?.encode_at(e, place)
     }
 
-    fn probe<F: WireFormat>(&self, e: &mut Encoder<'_, F>, declared: bool) -> Result<Probe> {
-        Tree::of(&self.0, e.settings.limits)?.probe(e, declared)
+    fn probe_type<F: WireFormat>(&self, e: &mut Encoder<'_, F>, declared: bool) -> Result<Probe> {
+        Tree::of(&self.0, e.settings.limits)?.probe_type(e, declared)
     }
 }
 
 impl<'de, T: Deserialize<'de>> Decode<'de> for Serde<T> {
     const TYPE: Type = Type::OBJECT;
 
-    fn decode<F: WireFormat>(d: &mut Decoder<'de, '_, F>, slot: Slot) -> Result<Self> {
+    fn decode_at<F: WireFormat>(d: &mut Decoder<'de, '_, F>, slot: Slot) -> Result<Self> {
         let start = d.input.position();
-        de::from_node(Node::decode(d, slot)?).map(Self).map_err(|error| error.at(start))
+        de::from_node(Node::decode_at(d, slot)?).map(Self).map_err(|error| error.at(start))
     }
 
     fn null() -> Option<Self> {
@@ -126,21 +126,21 @@ impl Tree {
 impl Encode for Tree {
     const TYPE: Type = Type::OBJECT;
 
-    fn encode<F: WireFormat>(&self, e: &mut Encoder<'_, F>, place: Place) -> Result<()> {
-        self.0.encode(e, place)
+    fn encode_at<F: WireFormat>(&self, e: &mut Encoder<'_, F>, place: Place) -> Result<()> {
+        self.0.encode_at(e, place)
     }
 
     /// Another tree is made for writing, and a value behind a lock may change in between.
-    fn probe<F: WireFormat>(&self, e: &mut Encoder<'_, F>, declared: bool) -> Result<Probe> {
-        self.0.probe(e, declared).map(|probe| Probe { unstable: true, ..probe })
+    fn probe_type<F: WireFormat>(&self, e: &mut Encoder<'_, F>, declared: bool) -> Result<Probe> {
+        self.0.probe_type(e, declared).map(|probe| Probe { unstable: true, ..probe })
     }
 }
 
 impl<'de> Decode<'de> for Tree {
     const TYPE: Type = Type::OBJECT;
 
-    fn decode<F: WireFormat>(d: &mut Decoder<'de, '_, F>, slot: Slot) -> Result<Self> {
-        Node::decode(d, slot).map(|node| Self(node.into_owned()))
+    fn decode_at<F: WireFormat>(d: &mut Decoder<'de, '_, F>, slot: Slot) -> Result<Self> {
+        Node::decode_at(d, slot).map(|node| Self(node.into_owned()))
     }
 
     fn null() -> Option<Self> {

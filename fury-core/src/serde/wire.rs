@@ -11,9 +11,9 @@ use crate::schema::{Identity, Kind, Mode, Type};
 impl Encode for Node<'_> {
     const TYPE: Type = Type::OBJECT;
 
-    fn encode<F: WireFormat>(&self, e: &mut Encoder<'_, F>, place: Place) -> Result<()> {
+    fn encode_at<F: WireFormat>(&self, e: &mut Encoder<'_, F>, place: Place) -> Result<()> {
         let Some(kind) = self.kind() else { return e.write_null(place) };
-        e.write_head(place, |e| self.probe(e, false))?;
+        e.write_head(place, |e| self.probe_type(e, false))?;
         match self {
             Node::Bool(value) => value.encode_value(e, true),
             Node::Text(text) => str::encode_value(text, e, true),
@@ -25,11 +25,11 @@ impl Encode for Node<'_> {
             }
             Node::Record(def, values) => {
                 let ty = record_type(e, def)?;
-                e.write_fields(ty, |e, index, place| values.0[index].encode(e, place))
+                e.write_fields(ty, |e, index, place| values.0[index].encode_at(e, place))
             }
             Node::Enum(case) => e.write_enum(*case),
             Node::Union(case, value) => {
-                e.write_union(*case, |e, place| value.0[0].encode(e, place))
+                e.write_union(*case, |e, place| value.0[0].encode_at(e, place))
             }
             _ => match self.as_number() {
                 Some(number) => number.write::<F>(&mut e.out, kind),
@@ -38,7 +38,7 @@ impl Encode for Node<'_> {
         }
     }
 
-    fn probe<F: WireFormat>(&self, e: &mut Encoder<'_, F>, _: bool) -> Result<Probe> {
+    fn probe_type<F: WireFormat>(&self, e: &mut Encoder<'_, F>, _: bool) -> Result<Probe> {
         match (self, self.kind()) {
             (_, None) => return Ok(Probe::NULL),
             (Node::Record(def, _), _) => record_type(e, def),
@@ -68,7 +68,7 @@ fn record_type<F: WireFormat>(e: &mut Encoder<'_, F>, Def(def): &Def) -> Result<
 impl<'de> Decode<'de> for Node<'de> {
     const TYPE: Type = Type::OBJECT;
 
-    fn decode<F: WireFormat>(d: &mut Decoder<'de, '_, F>, slot: Slot) -> Result<Self> {
+    fn decode_at<F: WireFormat>(d: &mut Decoder<'de, '_, F>, slot: Slot) -> Result<Self> {
         match d.read_head(slot)? {
             Head::Null => Ok(Node::Null),
             Head::Untracked(ty) => Self::decode_value(d, ty),
@@ -85,7 +85,7 @@ impl<'de> Decode<'de> for Node<'de> {
             Kind::Struct => read_record(d, ty),
             Kind::Enum => d.read_case(ty, None, |_, case, _| Ok(Node::Enum(case))),
             Kind::Union => d.read_case(ty, None, |d, case, slot| {
-                Self::decode(d, slot).map(|value| Node::union(case, value))
+                Self::decode_at(d, slot).map(|value| Node::union(case, value))
             }),
             kind if kind.is_list() => d.read_vec(ty).map(|items| Node::List(kind, items.into())),
             _ => read_leaf(d, ty),
@@ -101,8 +101,9 @@ fn read_map<'de, F: WireFormat>(d: &mut Decoder<'de, '_, F>, ty: WireType) -> Re
     d.read_map(ty, |d, len| {
         let mut entries = Vec::with_capacity(2 * d.capacity_for(len, 2 * size_of::<Node>()));
         d.read_entries(ty, len, |d, index, key, value| {
-            let key = Node::decode(d, key).map_err(|error| error.in_entry(index, None))?;
-            let value = Node::decode(d, value).map_err(|e| e.in_entry(index, key.key_label()))?;
+            let key = Node::decode_at(d, key).map_err(|error| error.in_entry(index, None))?;
+            let value =
+                Node::decode_at(d, value).map_err(|e| e.in_entry(index, key.key_label()))?;
             entries.extend([key, value]);
             Ok(())
         })?;
@@ -113,7 +114,7 @@ fn read_map<'de, F: WireFormat>(d: &mut Decoder<'de, '_, F>, ty: WireType) -> Re
 fn read_record<'de, F: WireFormat>(d: &mut Decoder<'de, '_, F>, ty: WireType) -> Result<Node<'de>> {
     let (plan, mut values) = (d.plan(ty, None)?, Vec::new());
     let layout =
-        d.read_fields(plan, |d, step| Node::decode(d, step.slot).map(|node| values.push(node)))?;
+        d.read_fields(plan, |d, step| Node::decode_at(d, step.slot).map(|node| values.push(node)))?;
     Ok(Node::Record(Def(d.unknown_fields(layout)), values.into()))
 }
 

@@ -138,13 +138,13 @@ impl<T, A: Adapter<T, Repr: Encode>> Encode for Adapted<A, &T> {
     }
 
     #[inline]
-    fn encode<F: WireFormat>(&self, e: &mut Encoder<'_, F>, place: Place) -> Result<()> {
+    fn encode_at<F: WireFormat>(&self, e: &mut Encoder<'_, F>, place: Place) -> Result<()> {
         let repr = A::to_repr(self.0).map_err(Error::custom)?;
-        e.with_temporary(|e| repr.encode(e, place))
+        e.with_temporary(|e| repr.encode_at(e, place))
     }
 
-    fn probe<F: WireFormat>(&self, e: &mut Encoder<'_, F>, declared: bool) -> Result<Probe> {
-        A::to_repr(self.0).map_err(Error::custom)?.probe(e, declared)
+    fn probe_type<F: WireFormat>(&self, e: &mut Encoder<'_, F>, declared: bool) -> Result<Probe> {
+        A::to_repr(self.0).map_err(Error::custom)?.probe_type(e, declared)
     }
 }
 
@@ -152,7 +152,7 @@ impl<'de, T, A: Adapter<T, Repr: Decode<'de>>> Decode<'de> for Adapted<A, T> {
     const TYPE: Type = A::Repr::TYPE.wrapped();
 
     #[inline]
-    fn decode<F: WireFormat>(d: &mut Decoder<'de, '_, F>, slot: Slot) -> Result<Self> {
+    fn decode_at<F: WireFormat>(d: &mut Decoder<'de, '_, F>, slot: Slot) -> Result<Self> {
         let start = d.input.position();
         let value = A::from_repr(d.read_finished(slot, "a field with an adapter")?);
         value.map(Self::new).map_err(|fault| Error::custom(fault).at(start))

@@ -189,14 +189,14 @@ impl<C: ArrayItems> Encode for Array<C> {
     }
 
     #[inline]
-    fn encode<F: WireFormat>(&self, e: &mut Encoder<'_, F>, place: Place) -> Result<()> {
+    fn encode_at<F: WireFormat>(&self, e: &mut Encoder<'_, F>, place: Place) -> Result<()> {
         let Some(items) = self.0.items() else { return e.write_null(place) };
-        e.write_head(place, |e| self.probe(e, place.declared))?;
+        e.write_head(place, |e| self.probe_type(e, place.declared))?;
         e.write_buffer(&C::Item::to_bytes(items))
     }
 
     #[inline]
-    fn probe<F: WireFormat>(&self, _: &mut Encoder<'_, F>, _: bool) -> Result<Probe> {
+    fn probe_type<F: WireFormat>(&self, _: &mut Encoder<'_, F>, _: bool) -> Result<Probe> {
         Ok(self.0.items().map_or(Probe::NULL, |_| Probe::value(TypeRef::builtin(C::Item::ARRAY))))
     }
 }
@@ -204,7 +204,7 @@ impl<C: ArrayItems> Encode for Array<C> {
 impl<'de, C: FromItems<Item: Decode<'de>> + Decode<'de>> Decode<'de> for Array<C> {
     const TYPE: Type = <Self as Encode>::TYPE;
 
-    fn decode<F: WireFormat>(d: &mut Decoder<'de, '_, F>, slot: Slot) -> Result<Self> {
+    fn decode_at<F: WireFormat>(d: &mut Decoder<'de, '_, F>, slot: Slot) -> Result<Self> {
         if C::NULLABLE && d.read_null(slot) {
             return Self::null().ok_or_else(|| d.unexpected_null());
         }

@@ -52,21 +52,21 @@ impl<P: Encode> Encode for ByAddress<P> {
         P::outline()
     }
 
-    fn encode<F: WireFormat>(&self, e: &mut Encoder<'_, F>, place: Place) -> Result<()> {
-        self.0.encode(e, place)
+    fn encode_at<F: WireFormat>(&self, e: &mut Encoder<'_, F>, place: Place) -> Result<()> {
+        self.0.encode_at(e, place)
     }
 
-    fn probe<F: WireFormat>(&self, e: &mut Encoder<'_, F>, declared: bool) -> Result<Probe> {
-        self.0.probe(e, declared)
+    fn probe_type<F: WireFormat>(&self, e: &mut Encoder<'_, F>, declared: bool) -> Result<Probe> {
+        self.0.probe_type(e, declared)
     }
 }
 
 impl<'de, P: Decode<'de>> Decode<'de> for ByAddress<P> {
     const TYPE: Type = Type { by_address: true, ..P::TYPE.wrapped() };
 
-    fn decode<F: WireFormat>(d: &mut Decoder<'de, '_, F>, slot: Slot) -> Result<Self> {
+    fn decode_at<F: WireFormat>(d: &mut Decoder<'de, '_, F>, slot: Slot) -> Result<Self> {
         let unfinished = d.objects().unfinished;
-        let pointer = P::decode(d, slot)?;
+        let pointer = P::decode_at(d, slot)?;
         d.objects().unfinished = unfinished;
         Ok(Self(pointer))
     }

@@ -20,18 +20,18 @@ macro_rules! encode_cell {
             }
 
             #[inline]
-            fn encode<F: WireFormat>(&self, $e: &mut Encoder<'_, F>, place: Place) -> Result<()> {
-                let ($this, $body) = (self, |e: &mut Encoder<'_, F>, value: &T| value.encode(e, place));
+            fn encode_at<F: WireFormat>(&self, $e: &mut Encoder<'_, F>, place: Place) -> Result<()> {
+                let ($this, $body) = (self, |e: &mut Encoder<'_, F>, value: &T| value.encode_at(e, place));
                 $with
             }
 
             #[inline]
-            fn probe<F: WireFormat>(&self, $e: &mut Encoder<'_, F>, declared: bool) -> Result<Probe> {
+            fn probe_type<F: WireFormat>(&self, $e: &mut Encoder<'_, F>, declared: bool) -> Result<Probe> {
                 if !T::TYPE.nullable && !T::TYPE.varies {
                     let ty = $e.static_type(&T::TYPE, declared)?;
                     return Ok(Probe { shared: T::TYPE.shared, ..Probe::value(ty) });
                 }
-                let ($this, $body) = (self, |e: &mut Encoder<'_, F>, value: &T| value.probe(e, declared));
+                let ($this, $body) = (self, |e: &mut Encoder<'_, F>, value: &T| value.probe_type(e, declared));
                 $with.map(|probe| Probe { unstable: probe.unstable || $unstable, ..probe })
             }
         }
@@ -57,8 +57,8 @@ macro_rules! decode_cell {
             const TYPE: Type = T::TYPE.in_cell();
 
             #[inline]
-            fn decode<F: WireFormat>(d: &mut Decoder<'de, '_, F>, slot: Slot) -> Result<Self> {
-                T::decode(d, slot).map(Self::new)
+            fn decode_at<F: WireFormat>(d: &mut Decoder<'de, '_, F>, slot: Slot) -> Result<Self> {
+                T::decode_at(d, slot).map(Self::new)
             }
 
             fn null() -> Option<Self> {

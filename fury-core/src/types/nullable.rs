@@ -18,17 +18,17 @@ impl<T: Encode> Encode for Option<T> {
     }
 
     #[inline]
-    fn encode<F: WireFormat>(&self, e: &mut Encoder<'_, F>, place: Place) -> Result<()> {
+    fn encode_at<F: WireFormat>(&self, e: &mut Encoder<'_, F>, place: Place) -> Result<()> {
         match self {
             // A null inside `Some` would come back as `None`.
-            Some(value) => value.encode(e, Place { nullable: false, ..place }),
+            Some(value) => value.encode_at(e, Place { nullable: false, ..place }),
             None => e.write_null(place),
         }
     }
 
     #[inline]
-    fn probe<F: WireFormat>(&self, e: &mut Encoder<'_, F>, declared: bool) -> Result<Probe> {
-        self.as_ref().map_or(Ok(Probe::NULL), |value| value.probe(e, declared))
+    fn probe_type<F: WireFormat>(&self, e: &mut Encoder<'_, F>, declared: bool) -> Result<Probe> {
+        self.as_ref().map_or(Ok(Probe::NULL), |value| value.probe_type(e, declared))
     }
 }
 
@@ -37,8 +37,8 @@ impl<'de, T: Decode<'de>> Decode<'de> for Option<T> {
     const SCALAR: bool = T::SCALAR;
 
     #[inline]
-    fn decode<F: WireFormat>(d: &mut Decoder<'de, '_, F>, slot: Slot) -> Result<Self> {
-        if d.read_null(slot) { Ok(None) } else { T::decode(d, slot).map(Some) }
+    fn decode_at<F: WireFormat>(d: &mut Decoder<'de, '_, F>, slot: Slot) -> Result<Self> {
+        if d.read_null(slot) { Ok(None) } else { T::decode_at(d, slot).map(Some) }
     }
 
     #[inline(always)]
@@ -68,12 +68,12 @@ macro_rules! always_null {
             }
 
             #[inline]
-            fn encode<F: WireFormat>(&self, e: &mut Encoder<'_, F>, place: Place) -> Result<()> {
+            fn encode_at<F: WireFormat>(&self, e: &mut Encoder<'_, F>, place: Place) -> Result<()> {
                 e.write_null(place)
             }
 
             #[inline]
-            fn probe<F: WireFormat>(&self, _: &mut Encoder<'_, F>, _: bool) -> Result<Probe> {
+            fn probe_type<F: WireFormat>(&self, _: &mut Encoder<'_, F>, _: bool) -> Result<Probe> {
                 Ok(Probe::NULL)
             }
         }
@@ -82,7 +82,7 @@ macro_rules! always_null {
             const TYPE: Type = Type::OBJECT;
 
             #[inline]
-            fn decode<F: WireFormat>(d: &mut Decoder<'de, '_, F>, slot: Slot) -> Result<Self> {
+            fn decode_at<F: WireFormat>(d: &mut Decoder<'de, '_, F>, slot: Slot) -> Result<Self> {
                 d.read_no_data(slot).map(|()| Self::default())
             }
 

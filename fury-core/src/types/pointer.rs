@@ -21,13 +21,13 @@ macro_rules! encode_as_target {
             }
 
             #[inline]
-            fn encode<F: WireFormat>(&self, e: &mut Encoder<'_, F>, place: Place) -> Result<()> {
-                T::encode(self, e, place)
+            fn encode_at<F: WireFormat>(&self, e: &mut Encoder<'_, F>, place: Place) -> Result<()> {
+                T::encode_at(self, e, place)
             }
 
             #[inline]
-            fn probe<F: WireFormat>(&self, e: &mut Encoder<'_, F>, declared: bool) -> Result<Probe> {
-                T::probe(self, e, declared)
+            fn probe_type<F: WireFormat>(&self, e: &mut Encoder<'_, F>, declared: bool) -> Result<Probe> {
+                T::probe_type(self, e, declared)
             }
 
             fn label_as_key(&self) -> Option<String> {
@@ -66,7 +66,7 @@ macro_rules! decode_pointer {
             const TYPE: Type = T::TYPE$(.$step())+;
 
             #[inline]
-            fn decode<F: WireFormat>(d: &mut Decoder<'de, '_, F>, slot: Slot) -> Result<Self> {
+            fn decode_at<F: WireFormat>(d: &mut Decoder<'de, '_, F>, slot: Slot) -> Result<Self> {
                 T::decode_behind(d, slot)
             }
 
@@ -131,14 +131,14 @@ fn decode_unshared<'de, T: Decode<'de>, P: From<T>, F: WireFormat>(
     d: &mut Decoder<'de, '_, F>,
     slot: Slot,
 ) -> Result<P> {
-    T::decode(d, slot).map(P::from)
+    T::decode_at(d, slot).map(P::from)
 }
 
 impl<'de, T: Decode<'de> + Clone> Decode<'de> for Cow<'_, T> {
     const TYPE: Type = T::TYPE.wrapped();
 
-    fn decode<F: WireFormat>(d: &mut Decoder<'de, '_, F>, slot: Slot) -> Result<Self> {
-        T::decode(d, slot).map(Cow::Owned)
+    fn decode_at<F: WireFormat>(d: &mut Decoder<'de, '_, F>, slot: Slot) -> Result<Self> {
+        T::decode_at(d, slot).map(Cow::Owned)
     }
 
     fn null() -> Option<Self> {
@@ -182,7 +182,7 @@ fn probe_target<T: Encode + ?Sized, F: WireFormat>(
     if (T::TYPE.nullable || T::TYPE.varies) && T::TYPE.cell && e.has_seen(identity(target)) {
         return Ok(None);
     }
-    target.probe(e, declared).map(Some)
+    target.probe_type(e, declared).map(Some)
 }
 
 #[inline]
@@ -208,7 +208,12 @@ where
         hides_identity: place.declared && is_anonymous_if_declared(&T::TYPE, e.settings.mode),
         needs_identity: is_unsized::<T>() && T::TYPE.kind == Kind::Object,
     };
-    e.write_shared(pointer, place, || Box::new(strong.clone()), |e, place| target.encode(e, place))
+    e.write_shared(
+        pointer,
+        place,
+        || Box::new(strong.clone()),
+        |e, place| target.encode_at(e, place),
+    )
 }
 
 /// Reads a shared pointer `P` to a `T`. At the first sight of a tracked value `build` makes the
@@ -280,12 +285,12 @@ macro_rules! shared_pointer {
                 }
 
                 #[inline]
-                fn encode<F: WireFormat>(&self, e: &mut Encoder<'_, F>, place: Place) -> Result<()> {
+                fn encode_at<F: WireFormat>(&self, e: &mut Encoder<'_, F>, place: Place) -> Result<()> {
                     encode_shared(self, false, e, place)
                 }
 
                 #[inline]
-                fn probe<F: WireFormat>(&self, e: &mut Encoder<'_, F>, declared: bool) -> Result<Probe> {
+                fn probe_type<F: WireFormat>(&self, e: &mut Encoder<'_, F>, declared: bool) -> Result<Probe> {
                     let probe = probe_target::<T, F>(self, e, declared)?.unwrap_or(Probe::NULL);
                     Ok(Probe { shared: true, ..probe })
                 }
@@ -303,7 +308,7 @@ macro_rules! shared_pointer {
                 }
 
                 #[inline]
-                fn encode<F: WireFormat>(&self, e: &mut Encoder<'_, F>, place: Place) -> Result<()> {
+                fn encode_at<F: WireFormat>(&self, e: &mut Encoder<'_, F>, place: Place) -> Result<()> {
                     match self.upgrade() {
                         Some(strong) => encode_shared(&strong, true, e, place),
                         None => e.write_null(place),
@@ -311,8 +316,8 @@ macro_rules! shared_pointer {
                 }
 
                 #[inline]
-                fn probe<F: WireFormat>(&self, e: &mut Encoder<'_, F>, declared: bool) -> Result<Probe> {
-                    self.upgrade().probe(e, declared)
+                fn probe_type<F: WireFormat>(&self, e: &mut Encoder<'_, F>, declared: bool) -> Result<Probe> {
+                    self.upgrade().probe_type(e, declared)
                 }
             }
 

@@ -99,29 +99,29 @@ macro_rules! polymorphic {
                     $(<$member as $crate::Encode>::TYPE.cell && <dyn ::core::any::Any>::is::<$member>(self))||+
                 }
 
-                fn encode<__F: __fury::WireFormat>(
+                fn encode_at<__F: __fury::WireFormat>(
                     &self,
                     e: &mut __fury::Encoder<'_, __F>,
                     place: __fury::Place,
                 ) -> $crate::Result<()> {
                     $(if let __Some(base) = <dyn ::core::any::Any>::downcast_ref::<$base>(self) {
-                        return $crate::Encode::encode(base, e, place);
+                        return $crate::Encode::encode_at(base, e, place);
                     }
                     __fury::check_room_for_descendant(::core::stringify!($base), place)?;)?
                     $(if let __Some(member) = <dyn ::core::any::Any>::downcast_ref::<$member>(self) {
                         __fury::probe_member(member, e)?;
-                        return $crate::Encode::encode(member, e, place);
+                        return $crate::Encode::encode_at(member, e, place);
                     })+
                     __Err(__fury::unlisted_member(::core::stringify!($object)))
                 }
 
-                fn probe<__F: __fury::WireFormat>(
+                fn probe_type<__F: __fury::WireFormat>(
                     &self,
                     e: &mut __fury::Encoder<'_, __F>,
                     _: __bool,
                 ) -> $crate::Result<__fury::Probe> {
                     $(if let __Some(base) = <dyn ::core::any::Any>::downcast_ref::<$base>(self) {
-                        return $crate::Encode::probe(base, e, true);
+                        return $crate::Encode::probe_type(base, e, true);
                     })?
                     $(if let __Some(member) = <dyn ::core::any::Any>::downcast_ref::<$member>(self) {
                         return __fury::probe_member(member, e);
@@ -161,10 +161,10 @@ macro_rules! __decode_behind {
                     };
                     let registered = d.registered_as(ty);
                     $(if __fury::is_member::<$member>(ty, registered) {
-                        return __Ok(<__Pointer<$member> as $crate::Decode<'de>>::decode(d, slot)?);
+                        return __Ok(<__Pointer<$member> as $crate::Decode<'de>>::decode_at(d, slot)?);
                     })+
                     $(if ty.kind == __fury::Kind::Struct {
-                        return __Ok(<__Pointer<$base> as $crate::Decode<'de>>::decode(d, slot)?);
+                        return __Ok(<__Pointer<$base> as $crate::Decode<'de>>::decode_at(d, slot)?);
                     })?
                     __Err(__fury::no_such_member(d, ::core::stringify!($object), ty))
                 }
@@ -215,7 +215,7 @@ pub fn probe_member<T: Encode, F: WireFormat>(member: &T, e: &mut Encoder<'_, F>
         let ty = e.user_type(user)?;
         e.require_registered(ty, "call `register` or `register_named` on the builder")?;
     }
-    member.probe(e, false)
+    member.probe_type(e, false)
 }
 
 /// Fails if a reader would take what stands at `place` for the declared `base`.

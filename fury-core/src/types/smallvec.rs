@@ -34,7 +34,7 @@ impl<'de, A: Array<Item: Decode<'de>>> Decode<'de> for SmallVec<A> {
             // Not through a `Vec`: what fits inline takes no allocation.
             let mut items = Self::with_capacity(d.capacity_for(len, size_of::<A::Item>()));
             for index in 0..len {
-                items.push(A::Item::decode(d, slot).map_err(|error| error.in_item(index))?);
+                items.push(A::Item::decode_at(d, slot).map_err(|error| error.in_item(index))?);
             }
             Ok(items)
         })

@@ -75,7 +75,7 @@ macro_rules! tuple {
             #[inline]
             fn decode_value<F: WireFormat>(d: &mut Decoder<'de, '_, F>, ty: WireType) -> Result<Self> {
                 decode_tuple(d, ty, $len, |d, slot| {
-                    Ok(($($element::decode(d, slot).map_err(|error| error.in_item($index))?,)+))
+                    Ok(($($element::decode_at(d, slot).map_err(|error| error.in_item($index))?,)+))
                 })
             }
 

@@ -18,7 +18,7 @@ struct SharedValues {
 impl<'de> Decode<'de> for Value {
     const TYPE: Type = Type::OBJECT.behind_pointer();
 
-    fn decode<F: WireFormat>(d: &mut Decoder<'de, '_, F>, slot: Slot) -> Result<Self> {
+    fn decode_at<F: WireFormat>(d: &mut Decoder<'de, '_, F>, slot: Slot) -> Result<Self> {
         match d.read_head(slot)? {
             Head::Null => Ok(Value::Null),
             Head::Untracked(ty) => Self::decode_value(d, ty),
@@ -32,7 +32,9 @@ impl<'de> Decode<'de> for Value {
             Kind::Tuple => read_items(d, ty).map(Value::Tuple),
             Kind::Jagged => read_items(d, ty).map(Value::Jagged),
             Kind::Set => unique_items(d, ty, |d| read_items(d, ty)).map(Value::Set),
-            Kind::Map => read_map_with(d, ty, |d, _, slot| Self::decode(d, slot)).map(Value::Map),
+            Kind::Map => {
+                read_map_with(d, ty, |d, _, slot| Self::decode_at(d, slot)).map(Value::Map)
+            }
             Kind::Struct => Record::decode_value(d, ty).map(Value::Record),
             Kind::Enum | Kind::Union => read_case(d, ty),
             _ => read_leaf(d, ty),
@@ -59,7 +61,7 @@ impl<'de> Decode<'de> for Record {
         d.expect(Kind::Struct, ty)?;
         let (plan, mut values) = (d.plan(ty, None)?, Items::default());
         let layout =
-            d.read_fields(plan, |d, step| Value::decode(d, step.slot).map(|v| values.push(v)))?;
+            d.read_fields(plan, |d, step| Value::decode_at(d, step.slot).map(|v| values.push(v)))?;
         Ok(Record { def: d.unknown_fields(layout), values })
     }
 
@@ -157,7 +159,7 @@ pub(super) fn read_map_with<'de, 'a, F: WireFormat>(
 fn read_case<F: WireFormat>(d: &mut Decoder<'_, '_, F>, ty: WireType) -> Result<Value> {
     let identity = copy_identity(d, ty)?;
     let (case, value) =
-        d.read_case(ty, None, |d, case, slot| Ok((case, Value::decode(d, slot)?)))?;
+        d.read_case(ty, None, |d, case, slot| Ok((case, Value::decode_at(d, slot)?)))?;
     Ok(match ty.kind {
         Kind::Enum => EnumCase { identity, case }.into(),
         _ => UnionCase::new(identity, case, value).into(),

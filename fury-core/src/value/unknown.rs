@@ -125,11 +125,11 @@ pub struct UnknownCase {
 #[doc(hidden)]
 impl UnknownCase {
     pub fn read<F: WireFormat>(d: &mut Decoder<'_, '_, F>, case: u32, slot: Slot) -> Result<Self> {
-        Ok(Self { case, value: Value::decode(d, slot)? })
+        Ok(Self { case, value: Value::decode_at(d, slot)? })
     }
 
     pub fn write<F: WireFormat>(&self, e: &mut Encoder<'_, F>, place: Place) -> Result<()> {
-        self.value.encode(e, place)
+        self.value.encode_at(e, place)
     }
 }
 

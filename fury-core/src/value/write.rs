@@ -13,13 +13,15 @@ const MAX_LABELLED: usize = 256;
 impl Encode for Value {
     const TYPE: Type = Type::OBJECT.behind_pointer();
 
-    fn encode<F: WireFormat>(&self, e: &mut Encoder<'_, F>, place: Place) -> Result<()> {
+    fn encode_at<F: WireFormat>(&self, e: &mut Encoder<'_, F>, place: Place) -> Result<()> {
         write(e, self, None, place)
     }
 
-    fn probe<F: WireFormat>(&self, e: &mut Encoder<'_, F>, _: bool) -> Result<Probe> {
+    fn probe_type<F: WireFormat>(&self, e: &mut Encoder<'_, F>, _: bool) -> Result<Probe> {
         let ty = match self.resolve() {
-            Value::Record(record) => return record.probe(e, false).map(|probe| self.marked(probe)),
+            Value::Record(record) => {
+                return record.probe_type(e, false).map(|probe| self.marked(probe));
+            }
             Value::Enum(case) => Some(e.foreign_type(Kind::Enum, &case.identity)?),
             Value::Union(case) => Some(e.foreign_type(Kind::Union, &case.identity)?),
             Value::Ext(ext) => Some(e.foreign_type(Kind::Ext, &ext.identity)?),
@@ -70,7 +72,7 @@ impl Encode for Record {
         e.write_fields(ty, |e, index, place| self.write_field(e, index, place))
     }
 
-    fn probe<F: WireFormat>(&self, e: &mut Encoder<'_, F>, _: bool) -> Result<Probe> {
+    fn probe_type<F: WireFormat>(&self, e: &mut Encoder<'_, F>, _: bool) -> Result<Probe> {
         e.type_of_def(&self.def).map(Probe::value)
     }
 }
@@ -112,7 +114,7 @@ fn write<F: WireFormat>(
     if kind != found && !(kind.is_number() && found.is_number()) {
         return Err(error!(TypeMismatch, "the field is declared {kind} and cannot hold {found}"));
     }
-    e.write_head(place, |e| value.probe(e, false))?;
+    e.write_head(place, |e| value.probe_type(e, false))?;
 
     let child = |side: usize| declared.and_then(|ty| ty.children.get(side));
     match value {
@@ -122,7 +124,7 @@ fn write<F: WireFormat>(
         Value::Set(items) => write_set(e, items, child(0)),
         Value::Map(map) => write_map(e, map, [child(0), child(1)]),
         Value::Record(record) => record.encode_value(e, false),
-        Value::Union(case) => e.write_union(case.case, |e, place| case.value().encode(e, place)),
+        Value::Union(case) => e.write_union(case.case, |e, place| case.value().encode_at(e, place)),
         _ => write_leaf(e, value, kind),
     }
 }
@@ -135,7 +137,7 @@ fn survey<'v, F: WireFormat>(
 ) -> Result<(Survey, Expected)> {
     let (mut survey, mut expected) = (Survey::default(), e.expect(position, declared));
     for item in items {
-        survey.add(item.probe(e, false)?);
+        survey.add(item.probe_type(e, false)?);
         expected.settled &= !declared.is_some_and(|ty| needs_type_meta(e, item, ty));
     }
     Ok((survey, expected))
@@ -165,7 +167,7 @@ fn write_set<F: WireFormat>(
     }
     let mut items: Vec<_> = items.iter().collect();
     if e.settings.deterministic {
-        items = e.sort_by_bytes(items, |e, item| item.encode(e, Place::ANY))?;
+        items = e.sort_by_bytes(items, |e, item| item.encode_at(e, Place::ANY))?;
     }
     write_list(e, items.iter().copied(), declared)
 }
@@ -180,13 +182,13 @@ fn write_map<F: WireFormat>(
     }
     let mut entries: Vec<_> = map.iter().collect();
     if e.settings.deterministic {
-        entries = e.sort_by_bytes(entries, |e, (key, _)| key.encode(e, Place::ANY))?;
+        entries = e.sort_by_bytes(entries, |e, (key, _)| key.encode_at(e, Place::ANY))?;
     }
     e.write_collection(entries.len(), |e| {
         let mut done = 0;
         while let rest @ [_, ..] = &entries[done..] {
             let probe = |e: &mut Encoder<'_, F>, at: usize| {
-                Ok([rest[at].0.probe(e, false)?, rest[at].1.probe(e, false)?])
+                Ok([rest[at].0.probe_type(e, false)?, rest[at].1.probe_type(e, false)?])
             };
             let (first, chunk) = (done, &rest[..e.chunk_size(rest.len(), probe)?]);
             done += chunk.len();

@@ -108,5 +108,5 @@ fn the_traits_do_not_hide_a_type_s_own_methods_behind_a_pointer() {
             assert_eq!(std::rc::Rc::new(Node).$method(), stringify!($method));
         )*};
     }
-    assert_reachable!(is_cell, label, refill);
+    assert_reachable!(decode, encode, is_cell, label, probe, refill);
 }

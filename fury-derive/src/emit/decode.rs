@@ -88,7 +88,7 @@ fn methods(model: &Model, groups: &[Group<'_>]) -> TokenStream {
     let body = match model.form() {
         Form::Struct(_) => {
             let body = quote!(__fury::decode_struct_at::<Self, 0, __F>(__d, __slot));
-            let decode = method(quote!(decode), quote!(__slot: __fury::Slot), body);
+            let decode = method(quote!(decode_at), quote!(__slot: __fury::Slot), body);
             let (block, changed) = (from_block(groups[0]), from_changed_block(groups[0]));
             return quote!(#decode #block #changed);
         }
@@ -126,7 +126,7 @@ fn methods(model: &Model, groups: &[Group<'_>]) -> TokenStream {
 fn newtype_methods(group: Group<'_>, as_struct: TokenStream) -> TokenStream {
     let content = from_content(group);
     let decode = method(
-        quote!(decode),
+        quote!(decode_at),
         quote!(__slot: __fury::Slot),
         quote! {
             if __d.goes_by(__slot, <Self as __fury::DecodeFields<'de, 0>>::user())? {

@@ -12,7 +12,7 @@ pub fn wire_type(field: &Field) -> TokenStream {
     shape::wire_type(field, field.ty.to_token_stream())
 }
 
-/// An item of `Decode` for a field, such as `TYPE` or `decode`.
+/// An item of `Decode` for a field, such as `TYPE` or `decode_at`.
 pub fn item(field: &Field, item: TokenStream) -> TokenStream {
     let wire = wire_type(field);
     quote_spanned!(field.ty.span()=> <#wire as ::fury_core::Decode<'de>>::#item)
@@ -53,7 +53,7 @@ pub fn construct(group: Group<'_>, read: impl Fn(usize, &Field) -> TokenStream) 
 
 /// Reads a group of one field at `__slot`.
 pub fn from_content(group: Group<'_>) -> TokenStream {
-    let value = construct(group, |_, field| item(field, quote!(decode(__d, __slot)?)));
+    let value = construct(group, |_, field| item(field, quote!(decode_at(__d, __slot)?)));
     quote!(__Ok(#value))
 }
 
@@ -61,7 +61,7 @@ pub fn from_content(group: Group<'_>) -> TokenStream {
 pub fn from_tuple(group: Group<'_>) -> TokenStream {
     let len = group.fields.written().count();
     let value = construct(group, |index, field| {
-        item(field, quote!(decode(__d, __slot).map_err(|__error| __error.in_item(#index))?))
+        item(field, quote!(decode_at(__d, __slot).map_err(|__error| __error.in_item(#index))?))
     });
     quote!(__fury::decode_tuple(__d, __ty, #len, |__d, __slot| __Ok(#value)))
 }

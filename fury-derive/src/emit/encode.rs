@@ -63,7 +63,7 @@ fn encode_value(body: TokenStream) -> TokenStream {
 }
 
 fn probe(body: TokenStream) -> TokenStream {
-    method(quote!(probe), quote!(__declared: __bool), quote!(__fury::Probe), body)
+    method(quote!(probe_type), quote!(__declared: __bool), quote!(__fury::Probe), body)
 }
 
 /// The methods of `Encode`, and the groups of fields that they write.
@@ -75,7 +75,8 @@ fn methods(model: &Model) -> (TokenStream, Vec<Group<'_>>) {
         Form::Struct(fields) => (struct_methods(fields), own(fields)),
         Form::Newtype(fields) => {
             let body = quote!(__fury::encode_newtype(self, __e, __place));
-            let encode = method(quote!(encode), quote!(__place: __fury::Place), quote!(()), body);
+            let encode =
+                method(quote!(encode_at), quote!(__place: __fury::Place), quote!(()), body);
             let probe = probe(quote!(__fury::probe_newtype(self, __e, __declared)));
             (quote!(#encode #probe), own(fields))
         }
@@ -114,7 +115,7 @@ fn methods(model: &Model) -> (TokenStream, Vec<Group<'_>>) {
 fn struct_methods(fields: &Fields) -> TokenStream {
     let Some(field @ Field { member, .. }) = fields.unknown() else {
         let body = quote!(__fury::encode_struct_at::<Self, 0, __F>(self, __e, __place));
-        let encode = method(quote!(encode), quote!(__place: __fury::Place), quote!(()), body);
+        let encode = method(quote!(encode_at), quote!(__place: __fury::Place), quote!(()), body);
         let block = block(fields);
         let flat = quote!(
             const FLAT: __bool = <Self as __fury::EncodeFields<0>>::SHAPE.is_leaf();

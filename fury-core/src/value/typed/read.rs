@@ -16,7 +16,7 @@ use crate::value::{Items, Kind, Record, UnionCase, Value};
 impl<'de> Decode<'de> for BySchema {
     const TYPE: Type = <Value as Decode>::TYPE;
 
-    fn decode<F: WireFormat>(d: &mut Decoder<'de, '_, F>, slot: Slot) -> Result<Self> {
+    fn decode_at<F: WireFormat>(d: &mut Decoder<'de, '_, F>, slot: Slot) -> Result<Self> {
         let (model, root) = root_of(d.catalog, d.depth().current())?;
         Reading { model, defs: HashMap::new() }.read(d, root, slot).map(Self)
     }

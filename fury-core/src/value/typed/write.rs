@@ -15,7 +15,7 @@ use crate::value::{Kind, Map, Shared, Value};
 impl Encode for BySchema {
     const TYPE: Type = <Value as Encode>::TYPE;
 
-    fn encode<F: WireFormat>(&self, e: &mut Encoder<'_, F>, mut place: Place) -> Result<()> {
+    fn encode_at<F: WireFormat>(&self, e: &mut Encoder<'_, F>, mut place: Place) -> Result<()> {
         let (model, root) = root_of(e.catalog, e.depth().current())?;
         let head = model.head(root);
         let is_plain_struct = head.kind == Kind::Struct && !head.tracked && !head.nullable;
@@ -26,8 +26,8 @@ impl Encode for BySchema {
         Writing { model, copies: RefCell::default() }.write(e, root, &self.0, place)
     }
 
-    fn probe<F: WireFormat>(&self, e: &mut Encoder<'_, F>, _: bool) -> Result<Probe> {
-        self.0.probe(e, false)
+    fn probe_type<F: WireFormat>(&self, e: &mut Encoder<'_, F>, _: bool) -> Result<Probe> {
+        self.0.probe_type(e, false)
     }
 }
 
@@ -118,7 +118,7 @@ impl Writing<'_> {
                 let content = if is_itself { value } else { &values[0] };
                 return self.write(e, &ty.fields[0].ty, content, place);
             }
-            View::Leaf(leaf) => return leaf.encode(e, place),
+            View::Leaf(leaf) => return leaf.encode_at(e, place),
             _ => e.write_head(place, |e| self.probe(e, (node, value), place.declared))?,
         }
         match view {
@@ -159,7 +159,7 @@ impl Writing<'_> {
         let probe = match (own_identity(e, &view, declared)?, &view) {
             (_, View::Null) => return Ok(Probe::NULL),
             (Some(own), _) => Probe::value(own),
-            (_, View::Leaf(leaf)) => leaf.probe(e, false)?,
+            (_, View::Leaf(leaf)) => leaf.probe_type(e, false)?,
             (_, View::Member(member)) => {
                 Probe { shared: false, ..self.probe(e, (member, value), false)? }
             }
