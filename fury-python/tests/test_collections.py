@@ -169,7 +169,7 @@ def the_general_way(value):
 def test_documents_of_each_shape_give_the_bytes_of_the_general_way(format, refs):
     codec = fury.Fury(format=format, refs=refs)
     samples = [None, True, 7, -(2**40), 2**70, 0.5, "é", b"b", [], [1], [0.5], {}, {"k": 1}]
-    samples += [[0.5, 1.5], [0.5, 1.5, 2.5], [0.5, 1], [0.5, 1.5, None]]
+    samples += [[0.5, 1.5], [0.5, 1.5, 2.5], [0.5] * 4, [0.5] * 5, [0.5, 1], [0.5, 1.5, None]]
     for size in 1, 2, 32, 33:
         for pair in itertools.product(samples, repeat=2):
             items = [copy.copy(pair[index % 2]) for index in range(size)]

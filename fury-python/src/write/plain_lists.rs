@@ -166,6 +166,8 @@ impl<'py> Walker<'_, 'py> {
                         this.write_point(e, item, floats, &spot)
                     } else if let Some(floats) = point.and_then(float_array::<3>) {
                         this.write_point(e, item, floats, &spot)
+                    } else if let Some(floats) = point.and_then(float_array::<4>) {
+                        this.write_point(e, item, floats, &spot)
                     } else {
                         this.write_among(Plain::LIST, e, item, element, spot)
                     }
