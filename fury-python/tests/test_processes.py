@@ -96,8 +96,11 @@ def test_a_dask_cluster_carries_a_cyclic_graph_and_a_large_array():
         first, second = client.nthreads()
         # A Node refuses pickle, so each of these three hops is ours.
         sent = client.scatter(tasks.ring(large), workers=[first], hash=False)
-        turned = client.submit(tasks.turn, sent, workers=[second]).result()
-        assert set(client.who_has([sent])[sent.key]) == {first, second}
+        # Asked before the copy is made, since Dask drops a spare one whenever it likes.
+        assert list(client.who_has([sent])[sent.key]) == [first]
+        task = client.submit(tasks.turn, sent, workers=[second])
+        turned = task.result()
+        assert list(client.who_has([task])[task.key]) == [second]
     assert_turned(turned)
     assert np.array_equal(turned.links[0].payload, large)
     assert turned.links[0].payload.flags.writeable
