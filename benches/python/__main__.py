@@ -32,6 +32,7 @@ def parse_options() -> argparse.Namespace:
     add("--codec", metavar="NAME,...", help=f"run only these of {', '.join(CONTENDERS)}")
     add("--json", type=Path, metavar="FILE", help="also write the results to this file")
     add("--growth", action="store_true", help="report our peak memory and time at 10x instead")
+    add("--collect", type=int, choices=[0, 1], help="time a collection of this generation too")
     add("--direction", choices=["encode", "decode"], help="what --loop calls")
     add = parser.add_mutually_exclusive_group().add_argument
     add("--seconds", type=float, default=10, help="time to spend on each workload (default: 10)")
@@ -66,7 +67,7 @@ def measure(name: str, source: Source, options: argparse.Namespace) -> Table:
     codecs = [codec for codec in options.codecs if workload.is_array or codec not in ARRAYS_ONLY]
     trials = {codec: prepare(codec, workload) for codec in codecs}
     timers = {
-        codec: (Timer(trial.encode), Timer(trial.decode))
+        codec: (Timer(trial.encode), Timer(trial.decode, options.collect))
         for codec, trial in trials.items()
         if isinstance(trial, Trial)
     }

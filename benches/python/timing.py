@@ -25,12 +25,14 @@ class _Container:
     """Making one starts a collection that is due. A list might come from a free list, unnoticed."""
 
 
-def _sample_ns(call: Callable[[], object], calls: int) -> float:
+def _sample_ns(call: Callable[[], object], calls: int, generation: int | None) -> float:
     gc.collect()
     start = perf_counter_ns()
     for _ in repeat(None, calls):
         result = call()
     _run_due_collection()
+    if generation is not None:
+        gc.collect(generation)
     elapsed = perf_counter_ns() - start
     del result
     if not gc.isenabled():
@@ -54,15 +56,16 @@ def _is_short(call: Callable[[], object]) -> bool:
 
 
 class Timer:
-    """A call and its best time so far."""
+    """A call and its best time so far, with a collection of `generation` after it if given."""
 
-    def __init__(self, call: Callable[[], object]) -> None:
+    def __init__(self, call: Callable[[], object], generation: int | None = None) -> None:
         self._call = call
+        self._generation = generation
         self._calls = _BATCH_CALLS if _is_short(call) else 1
         self.best_ns = inf
 
     def sample(self) -> None:
-        self.best_ns = min(self.best_ns, _sample_ns(self._call, self._calls))
+        self.best_ns = min(self.best_ns, _sample_ns(self._call, self._calls, self._generation))
 
 
 def run_rounds(timers: list[Timer], rounds: int | None, seconds: float) -> int:
