@@ -109,20 +109,20 @@ impl Entry {
         })
     }
 
-    /// Fury reading `value` into `Later`, another version of its type.
-    pub fn changed_schema<T: Encode, Later>(value: &'static T) -> Self
-    where
-        Later: Decode<'static> + PartialEq + From<&'static T>,
-    {
-        Self::new("fury-changed", move || {
+    /// Fury reading `written` as `expected`, which is of another version of its type.
+    pub fn other_schema<T: Decode<'static> + PartialEq>(
+        name: &'static str,
+        written: &'static impl Encode,
+        expected: &'static T,
+    ) -> Self {
+        Self::new(name, move || {
             let fury = Fury::default();
-            let bytes: &[u8] = fury.encode(value)?.leak();
-            let expected = Later::from(value);
+            let bytes: &[u8] = fury.encode(written)?.leak();
             // The first read makes the plan, and the second finds it.
             for _ in 0..2 {
-                check(&fury.decode(bytes)?, &expected)?;
+                check(&fury.decode(bytes)?, expected)?;
             }
-            let decode = job(move || consume(fury.decode::<Later>(black_box(bytes))?));
+            let decode = job(move || consume(fury.decode::<T>(black_box(bytes))?));
             Ok(Trial { size: Some(bytes.len()), decode, ..Trial::default() })
         })
     }

@@ -61,14 +61,14 @@ impl<'a> From<&'a logs::Record> for Record<'a> {
 }
 
 mod later {
-    use fury_core::Decode;
+    use fury_core::{Decode, Encode};
 
-    #[derive(PartialEq, Decode)]
+    #[derive(PartialEq, Encode, Decode)]
     pub(super) struct Log<'a> {
         records: Vec<Record<'a>>,
     }
 
-    #[derive(PartialEq, Decode)]
+    #[derive(PartialEq, Encode, Decode)]
     struct Record<'a> {
         time: i64,
         status: i64,

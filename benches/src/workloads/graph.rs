@@ -87,14 +87,14 @@ impl PartialEq for Graph {
 mod later {
     use std::rc::Rc;
 
-    use fury_core::Decode;
+    use fury_core::{Decode, Encode};
 
-    #[derive(Decode)]
+    #[derive(Encode, Decode)]
     pub(super) struct Graph {
         nodes: Vec<Rc<Node>>,
     }
 
-    #[derive(Decode)]
+    #[derive(Encode, Decode)]
     struct Node {
         id: u64,
         edges: Vec<Rc<Node>>,

@@ -64,14 +64,14 @@ fn record(rng: &mut Rng) -> Record {
 }
 
 mod later {
-    use fury_core::Decode;
+    use fury_core::{Decode, Encode};
 
-    #[derive(PartialEq, Decode)]
+    #[derive(PartialEq, Encode, Decode)]
     pub(super) struct Log {
         records: Vec<Record>,
     }
 
-    #[derive(PartialEq, Decode)]
+    #[derive(PartialEq, Encode, Decode)]
     struct Record {
         time: i64,
         status: i64,

@@ -28,7 +28,7 @@ with_peer_derives! {
 }
 
 mod later {
-    #[derive(PartialEq, fury_core::Decode)]
+    #[derive(PartialEq, fury_core::Encode, fury_core::Decode)]
     pub(super) struct Tally {
         counts: super::HashMap<String, i64>,
         #[fury(default)]

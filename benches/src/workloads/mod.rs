@@ -1,7 +1,8 @@
 //! The inputs, and which codecs run on each.
 //!
-//! Every workload has a `later` module for the `fury-changed` row: its types with each narrower
-//! integer widened to 64 bits, and a field that the data lacks.
+//! Every workload has a `later` module: its types with each narrower integer widened to 64 bits,
+//! as Python writes them, and one more field. The `fury-changed` row reads into those types, and
+//! `fury-from-wider` reads what they wrote.
 
 /// Adds what the peers need to each struct.
 macro_rules! with_peer_derives {
@@ -59,12 +60,14 @@ fn keep<T>(value: T) -> &'static T {
 fn lineup<T, Later>(value: &'static T, peers: impl IntoIterator<Item = Entry>) -> Result<Vec<Entry>>
 where
     T: Clone + PartialEq + Encode + Decode<'static>,
-    Later: Decode<'static> + PartialEq + From<&'static T>,
+    Later: Encode + Decode<'static> + PartialEq + From<&'static T> + 'static,
 {
+    let later = keep(Later::from(value));
     let mut entries = vec![
         Entry::round_trip(BASELINE, Ours::new(Mode::default())?, value),
         Entry::round_trip("fury-consistent", Ours::new(Mode::Consistent)?, value),
-        Entry::changed_schema::<T, Later>(value),
+        Entry::other_schema("fury-changed", value, later),
+        Entry::other_schema("fury-from-wider", later, value),
     ];
     entries.extend(peers);
     entries.extend([Entry::memcpy(value), Entry::clone_and_drop(value)]);

@@ -85,9 +85,9 @@ fn item(rng: &mut Rng) -> Item {
 }
 
 mod later {
-    use fury_core::Decode;
+    use fury_core::{Decode, Encode};
 
-    #[derive(PartialEq, Decode)]
+    #[derive(PartialEq, Encode, Decode)]
     pub(super) struct Order {
         placed_at: i64,
         reference: String,
@@ -98,7 +98,7 @@ mod later {
         added: i64,
     }
 
-    #[derive(PartialEq, Decode)]
+    #[derive(PartialEq, Encode, Decode)]
     struct Customer {
         id: i64,
         verified: bool,
@@ -107,7 +107,7 @@ mod later {
         address: Vec<String>,
     }
 
-    #[derive(PartialEq, Decode)]
+    #[derive(PartialEq, Encode, Decode)]
     struct Item {
         code: String,
         title: String,

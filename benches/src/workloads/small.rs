@@ -40,7 +40,7 @@ with_peer_derives! {
 }
 
 mod later {
-    #[derive(PartialEq, fury_core::Decode)]
+    #[derive(PartialEq, fury_core::Encode, fury_core::Decode)]
     pub(super) struct Numbers {
         a: i64,
         b: i64,

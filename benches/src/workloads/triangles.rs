@@ -58,16 +58,16 @@ fn triangle(rng: &mut Rng) -> Triangle {
 }
 
 mod later {
-    use fury_core::Decode;
+    use fury_core::{Decode, Encode};
 
     use super::Vector;
 
-    #[derive(PartialEq, Decode)]
+    #[derive(PartialEq, Encode, Decode)]
     pub(super) struct Mesh {
         triangles: Vec<Triangle>,
     }
 
-    #[derive(PartialEq, Decode)]
+    #[derive(PartialEq, Encode, Decode)]
     struct Triangle {
         a: Vector,
         b: Vector,

@@ -26,7 +26,7 @@ with_peer_derives! {
 }
 
 mod later {
-    #[derive(PartialEq, fury_core::Decode)]
+    #[derive(PartialEq, fury_core::Encode, fury_core::Decode)]
     pub(super) struct Series {
         values: Vec<i64>,
         #[fury(default)]
