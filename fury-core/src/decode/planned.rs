@@ -5,7 +5,7 @@
 
 use super::{Decode, Decoder, Layout, Plan, Step};
 use crate::error::{Error, Result, error};
-use crate::format::{Flag, Slot, WireFormat};
+use crate::format::{Block, Flag, Slot, WireFormat};
 use crate::limits::Nesting;
 use crate::schema::{Kind, Shape};
 use crate::wire::Reader;
@@ -83,10 +83,7 @@ pub fn glance_past(input: &mut Reader<'_>, slot: Slot) -> Option<()> {
             Kind::String => input.try_str().map(drop),
             Kind::VarInt32 | Kind::VarUInt32 => input.try_uvar(true).map(drop),
             Kind::VarInt64 | Kind::VarUInt64 => input.try_uvar(false).map(drop),
-            kind if kind.is_primitive() && !kind.is_variable() => {
-                input.try_bytes(kind.width() as u64).map(drop)
-            }
-            _ => None,
+            kind => input.try_bytes(Block::number_width(kind)? as u64).map(drop),
         }?;
         Some(input)
     }
