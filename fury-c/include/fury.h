@@ -89,10 +89,11 @@ typedef struct fury_options {
     uint64_t max_type_defs;    /* Types that one message describes or names [65,536]. */
     uint64_t max_fields;       /* Fields of one struct [4,096]. */
     uint64_t max_cache_bytes;  /* What a thread keeps about the types that it has met [4 MiB]. */
+    uint64_t untrusted;        /* 1 makes each limit that is 0 one that is safe for a service. */
 } fury_options;
 
 /* The initializer of a fury_options that has every default. */
-#define FURY_OPTIONS_INIT {sizeof(fury_options), 0, 0, 0, 0, 0, 0, 0, 0, 0, 0}
+#define FURY_OPTIONS_INIT {sizeof(fury_options), 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0}
 
 /* ---- Tables: only `fury gen` writes these ---- */
 

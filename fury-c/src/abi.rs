@@ -61,6 +61,7 @@ pub struct Options {
     pub max_type_defs: u64,
     pub max_fields: u64,
     pub max_cache_bytes: u64,
+    pub untrusted: u64,
 }
 
 pub const TABLE_VERSION: u32 = 1;

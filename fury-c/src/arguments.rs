@@ -1,12 +1,15 @@
 //! Checking what the caller passes: pointers, arrays and options.
 
-use std::mem::MaybeUninit;
-use std::slice;
+use std::mem::{MaybeUninit, offset_of};
+use std::{ptr, slice};
 
-use fury_core::__private::{Settings, error};
+use fury_core::__private::{LimitOptions, Settings, error};
 use fury_core::{Format, Mode, Result};
 
 use crate::abi::{self, Buffer, Options};
+
+/// The size of the options in the first release, which programs that were built then still pass.
+const FIRST_OPTIONS_SIZE: usize = offset_of!(Options, untrusted);
 
 pub fn required<T>(argument: Option<T>, name: &str) -> Result<T> {
     argument.ok_or_else(|| error!(Config, "{name} is null"))
@@ -71,55 +74,60 @@ pub unsafe fn settings(options: *const Options) -> Result<Settings> {
     }
     // SAFETY: every version of the struct starts with its size.
     let size = unsafe { options.cast::<u64>().read() };
-    if !(size_of::<Options>() as u64..=4096).contains(&size) {
+    if !(FIRST_OPTIONS_SIZE as u64..=4096).contains(&size) {
         return Err(error!(Config, "options.size is {size}; start from FURY_OPTIONS_INIT"));
     }
     // SAFETY: the caller's promise.
     let bytes = unsafe { slice::from_raw_parts(options.cast::<u8>(), size as usize) };
-    if bytes[size_of::<Options>()..].iter().any(|byte| *byte != 0) {
+    let (known, later) = bytes.split_at(bytes.len().min(size_of::<Options>()));
+    if later.iter().any(|byte| *byte != 0) {
         return Err(error!(Config, "an option is set that this version of the library lacks"));
     }
-    // SAFETY: the caller's promise, and the size is at least that of the struct.
-    unsafe { options.read() }.settings()
+    let mut options = Options::default();
+    // SAFETY: `known` is no longer than the struct, whose fields are integers.
+    unsafe { ptr::copy_nonoverlapping(known.as_ptr(), (&raw mut options).cast(), known.len()) };
+    options.settings()
 }
 
 impl Options {
     fn settings(self) -> Result<Settings> {
-        let invalid = |name, value| Err(error!(Config, "options.{name} cannot be {value}"));
+        let invalid = |name, value: u64| Err(error!(Config, "options.{name} cannot be {value}"));
         let mut settings = Settings::of(match self.format {
             abi::FORMAT_FURY => Format::Fury,
             abi::FORMAT_FORY => Format::Fory,
-            other => return invalid("format", other),
+            other => return invalid("format", other.into()),
         });
         settings.mode = match self.mode {
             abi::MODE_META_SHARE => Mode::MetaShare,
             abi::MODE_KEY_VALUE => Mode::KeyValue,
             abi::MODE_CONSISTENT => Mode::Consistent,
-            other => return invalid("mode", other),
+            other => return invalid("mode", other.into()),
         };
         settings.tracking = match self.refs {
             abi::REFS_DEFAULT => settings.tracking,
             abi::REFS_ON => true,
             abi::REFS_OFF => false,
-            other => return invalid("refs", other),
+            other => return invalid("refs", other.into()),
         };
         settings.deterministic = match self.deterministic {
             0 | 1 => self.deterministic == 1,
-            other => return invalid("deterministic", other),
+            other => return invalid("deterministic", other.into()),
         };
-        let limits = &mut settings.limits;
-        for (limit, given) in [
-            (&mut limits.max_depth, self.max_depth),
-            (&mut limits.max_empty_items, self.max_empty_items),
-            (&mut limits.max_copied_bytes, self.max_copied_bytes),
-            (&mut limits.max_type_defs, self.max_type_defs),
-            (&mut limits.max_fields, self.max_fields),
-            (&mut limits.max_cache_bytes, self.max_cache_bytes),
-        ] {
-            if given != 0 {
-                *limit = given.try_into().unwrap_or(usize::MAX);
-            }
-        }
+        let given = |limit: u64| (limit != 0).then(|| limit.try_into().unwrap_or(usize::MAX));
+        let limits = LimitOptions {
+            untrusted: match self.untrusted {
+                0 | 1 => self.untrusted == 1,
+                other => return invalid("untrusted", other),
+            },
+            max_depth: given(self.max_depth),
+            max_empty_items: given(self.max_empty_items),
+            max_copied_bytes: given(self.max_copied_bytes),
+            max_type_defs: given(self.max_type_defs),
+            max_fields: given(self.max_fields),
+            max_cache_bytes: given(self.max_cache_bytes),
+            max_frame_bytes: None,
+        };
+        settings.limits = limits.resolve();
         settings.checked()
     }
 }

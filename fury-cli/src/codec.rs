@@ -4,7 +4,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
-use fury_core::__private::Limits;
+use fury_core::__private::{LimitOptions, Limits};
 use fury_core::{Format, Fury, Mode, Schema};
 
 use crate::failure::{Failure, Result, Status, cannot};
@@ -37,35 +37,65 @@ pub struct CodecOptions {
     buffer: Vec<PathBuf>,
 
     #[command(flatten)]
-    limits: LimitOptions,
+    limits: LimitFlags,
 }
 
 #[derive(Args)]
 #[command(next_help_heading = "Limits")]
-struct LimitOptions {
+struct LimitFlags {
+    /// Set every limit that is not given to a value that is safe for a service
+    #[arg(long)]
+    untrusted: bool,
+
     /// How many structs, unions and collections may lie inside each other
-    #[arg(long, value_name = "N", default_value_t = Limits::default().max_depth)]
-    max_depth: usize,
+    #[arg(long, value_name = "N", default_value = shown(Limits::default().max_depth))]
+    #[arg(default_value_if("untrusted", "true", None))]
+    max_depth: Option<usize>,
 
     /// How many elements of one message may take no bytes, as empty structs do
-    #[arg(long, value_name = "N", default_value_t = Limits::default().max_empty_items)]
-    max_empty_items: usize,
+    #[arg(long, value_name = "N", default_value = shown(Limits::default().max_empty_items))]
+    #[arg(default_value_if("untrusted", "true", None))]
+    max_empty_items: Option<usize>,
 
     /// How many bytes of one message may be copies of shared values
-    #[arg(long, value_name = "N", default_value_t = Limits::default().max_copied_bytes)]
-    max_copied_bytes: usize,
+    #[arg(long, value_name = "N", default_value = shown(Limits::default().max_copied_bytes))]
+    #[arg(default_value_if("untrusted", "true", None))]
+    max_copied_bytes: Option<usize>,
 
     /// How many types one message may describe or name
-    #[arg(long, value_name = "N", default_value_t = Limits::default().max_type_defs)]
-    max_type_defs: usize,
+    #[arg(long, value_name = "N", default_value = shown(Limits::default().max_type_defs))]
+    #[arg(default_value_if("untrusted", "true", None))]
+    max_type_defs: Option<usize>,
 
     /// How many fields a struct may have
-    #[arg(long, value_name = "N", default_value_t = Limits::default().max_fields)]
-    max_fields: usize,
+    #[arg(long, value_name = "N", default_value = shown(Limits::default().max_fields))]
+    #[arg(default_value_if("untrusted", "true", None))]
+    max_fields: Option<usize>,
 
     /// How long the message of one record may be, in bytes
-    #[arg(long, value_name = "N", default_value_t = Limits::default().max_frame_bytes)]
-    max_frame_bytes: usize,
+    #[arg(long, value_name = "N", default_value = shown(Limits::default().max_frame_bytes))]
+    #[arg(default_value_if("untrusted", "true", None))]
+    max_frame_bytes: Option<usize>,
+}
+
+/// A default as clap takes it.
+fn shown(limit: impl ToString) -> &'static str {
+    limit.to_string().leak()
+}
+
+impl LimitFlags {
+    fn options(&self) -> LimitOptions {
+        LimitOptions {
+            untrusted: self.untrusted,
+            max_depth: self.max_depth,
+            max_empty_items: self.max_empty_items,
+            max_copied_bytes: self.max_copied_bytes,
+            max_type_defs: self.max_type_defs,
+            max_fields: self.max_fields,
+            max_cache_bytes: None,
+            max_frame_bytes: self.max_frame_bytes,
+        }
+    }
 }
 
 #[derive(Clone, Copy, Default, ValueEnum)]
@@ -96,6 +126,7 @@ pub struct Codec {
     pub refs: Option<bool>,
     pub buffers: Vec<Vec<u8>>,
     pub limits: Limits,
+    given_limits: LimitOptions,
 }
 
 impl CodecOptions {
@@ -108,28 +139,13 @@ impl CodecOptions {
         let read = |path: &PathBuf| {
             fs::read(path).map_err(|error| cannot("read", &path.display().to_string(), error))
         };
-        let LimitOptions {
-            max_depth,
-            max_empty_items,
-            max_copied_bytes,
-            max_type_defs,
-            max_fields,
-            max_frame_bytes,
-        } = self.limits;
         Ok(Codec {
             schema: self.schema.as_ref().map(load).transpose()?,
             mode: self.mode.into(),
             refs: self.refs,
             buffers: self.buffer.iter().map(read).collect::<Result<_, _>>()?,
-            limits: Limits {
-                max_depth,
-                max_empty_items,
-                max_copied_bytes,
-                max_type_defs,
-                max_fields,
-                max_frame_bytes,
-                ..Limits::default()
-            },
+            limits: self.limits.options().resolve(),
+            given_limits: self.limits.options(),
         })
     }
 }
@@ -141,13 +157,8 @@ impl Codec {
     }
 
     pub fn build(&self, format: Format, mode: Mode, refs: bool) -> Result<Fury> {
-        let builder = (Fury::builder().format(format).mode(mode).refs(refs))
-            .max_depth(self.limits.max_depth)
-            .max_empty_items(self.limits.max_empty_items)
-            .max_copied_bytes(self.limits.max_copied_bytes)
-            .max_type_defs(self.limits.max_type_defs)
-            .max_fields(self.limits.max_fields)
-            .max_frame_bytes(self.limits.max_frame_bytes);
+        let builder =
+            Fury::builder().format(format).mode(mode).refs(refs).limit_options(self.given_limits);
         let fury = builder.build().map_err(|error| Failure::new(Status::Usage, error))?;
         Ok(self.schema.as_ref().map_or(fury.clone(), |schema| fury.with_schema(schema)))
     }

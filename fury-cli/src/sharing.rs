@@ -89,8 +89,15 @@ fn push_children<'v>(value: &'v Value, children: &mut Vec<&'v Value>) {
     }
 }
 
-/// Roughly the bytes that `root` grows by if each place gets a copy. `None` if it has a cycle.
-pub fn size_of_copies(root: &Value) -> Option<usize> {
+/// Roughly the bytes of a value, and those that it grows by if each place gets a copy.
+#[derive(Default)]
+pub struct Sizes {
+    pub own: usize,
+    pub copies: usize,
+}
+
+/// `None` if `root` has a cycle.
+pub fn size_of_copies(root: &Value) -> Option<Sizes> {
     let mut copies = Copies::default();
     copies.size(root).map(|_| copies.total)
 }
@@ -99,20 +106,22 @@ pub fn size_of_copies(root: &Value) -> Option<usize> {
 struct Copies {
     /// The size of each shared value with its own copies; `None` while that is being added up.
     sizes: HashMap<*const Value, Option<usize>>,
-    total: usize,
+    total: Sizes,
 }
 
 impl Copies {
     fn size(&mut self, value: &Value) -> Option<usize> {
         let Some(address) = address(value) else {
-            let mut children = Vec::new();
+            let (own, mut children) = (1 + own_size(value), Vec::new());
+            self.total.own += own;
             push_children(value, &mut children);
             let add =
                 |sum: usize, child| Some(sum.saturating_add(with_stack(|| self.size(child))?));
-            return children.into_iter().try_fold(1 + own_size(value), add);
+            return children.into_iter().try_fold(own, add);
         };
         if let Some(&known) = self.sizes.get(&address) {
-            self.total = self.total.saturating_add(known?);
+            self.total.own += 1;
+            self.total.copies = self.total.copies.saturating_add(known?);
             return known;
         }
         self.sizes.insert(address, None);

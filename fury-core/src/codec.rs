@@ -10,7 +10,9 @@ use crate::encode::{Encode, Encoder, Place};
 use crate::engine::{Engine, ReadRoot, WriteRoot};
 use crate::error::{Result, error};
 use crate::format::{Slot, WireFormat};
-use crate::schema::{Format, Identity, Kind, Limits, Mode, Registry, Settings, UserType};
+use crate::schema::{
+    Format, Identity, Kind, LimitOptions, Limits, Mode, Registry, Settings, UserType,
+};
 use crate::stack::with_room_to_drop;
 use crate::wire::VecSink;
 
@@ -188,7 +190,7 @@ pub struct FuryBuilder {
     mode: Mode,
     refs: Option<bool>,
     deterministic: bool,
-    limits: Limits,
+    limits: LimitOptions,
     registrations: Vec<(&'static str, Option<UserType>, Identity)>,
     #[cfg(feature = "schema")]
     outlines: Vec<fn() -> crate::schema::Outline>,
@@ -228,43 +230,83 @@ impl FuryBuilder {
         Self { deterministic, ..self }
     }
 
+    /// Sets every limit to a value that is safe for a service. A limit that is given as well wins,
+    /// whether before this or after it.
+    ///
+    /// Reading then takes at most 300 bytes of memory for each byte of the message, plus 1 MiB,
+    /// beyond what your own types and their defaults take. The allowances grow with the message,
+    /// so ordinary documents of any size still read.
+    ///
+    /// ```
+    /// use fury_core::{Encode, ErrorKind, Fury, Value};
+    ///
+    /// #[derive(Encode, Clone)]
+    /// struct Empty;
+    ///
+    /// let bytes = fury_core::to_vec(&vec![Empty; 1_000_000])?;
+    /// assert!(bytes.len() < 32);
+    /// let service = Fury::builder().untrusted().build()?;
+    /// assert_eq!(service.decode::<Value>(&bytes).unwrap_err().kind(), ErrorKind::Limit);
+    /// # Ok::<(), fury_core::Error>(())
+    /// ```
+    pub fn untrusted(self) -> Self {
+        Self { limits: LimitOptions { untrusted: true, ..self.limits }, ..self }
+    }
+
+    #[doc(hidden)]
+    pub fn limit_options(self, limits: LimitOptions) -> Self {
+        Self { limits, ..self }
+    }
+
     /// How many structs, unions and collections may lie inside each other. The default is 10,000.
     pub fn max_depth(self, max_depth: usize) -> Self {
-        Self { limits: Limits { max_depth, ..self.limits }, ..self }
+        Self { limits: LimitOptions { max_depth: Some(max_depth), ..self.limits }, ..self }
     }
 
     /// How many elements of one message may take no bytes, as empty structs do. The default is 2^20.
     pub fn max_empty_items(self, max_empty_items: usize) -> Self {
-        Self { limits: Limits { max_empty_items, ..self.limits }, ..self }
+        Self {
+            limits: LimitOptions { max_empty_items: Some(max_empty_items), ..self.limits },
+            ..self
+        }
     }
 
     /// How many bytes of one message may be read again to copy shared values into types that
     /// cannot share them. The default is 64 MiB.
     pub fn max_copied_bytes(self, max_copied_bytes: usize) -> Self {
-        Self { limits: Limits { max_copied_bytes, ..self.limits }, ..self }
+        Self {
+            limits: LimitOptions { max_copied_bytes: Some(max_copied_bytes), ..self.limits },
+            ..self
+        }
     }
 
     /// How many types one message may describe or name. The default is 65,536.
     pub fn max_type_defs(self, max_type_defs: usize) -> Self {
-        Self { limits: Limits { max_type_defs, ..self.limits }, ..self }
+        Self { limits: LimitOptions { max_type_defs: Some(max_type_defs), ..self.limits }, ..self }
     }
 
     /// How many fields a struct may have. The default is 4,096, and the most is 65,535.
     pub fn max_fields(self, max_fields: usize) -> Self {
-        Self { limits: Limits { max_fields, ..self.limits }, ..self }
+        Self { limits: LimitOptions { max_fields: Some(max_fields), ..self.limits }, ..self }
     }
 
     /// Roughly how much memory a thread may keep between messages for the type defs and plans that
     /// it has read, and for those that it has written. Past that they are dropped, and worked out
     /// again when needed. The default is 4 MiB.
     pub fn max_cache_bytes(self, max_cache_bytes: usize) -> Self {
-        Self { limits: Limits { max_cache_bytes, ..self.limits }, ..self }
+        Self {
+            limits: LimitOptions { max_cache_bytes: Some(max_cache_bytes), ..self.limits },
+            ..self
+        }
     }
 
     /// How long the message of one record may be, in a [record file](crate::records). The default
     /// is all that a frame can hold: 4 GiB less one byte.
     pub fn max_frame_bytes(self, max_frame_bytes: usize) -> Self {
-        Self { limits: Limits { max_frame_bytes, ..self.limits }, ..self }
+        Self {
+            limits: LimitOptions { max_frame_bytes: Some(max_frame_bytes), ..self.limits },
+            ..self
+        }
     }
 
     /// Registers a derived type under an id of at most [`Identity::MAX_ID`].
@@ -307,7 +349,7 @@ impl FuryBuilder {
         }
         let defaults = Settings::of(self.format);
         let tracking = self.refs.unwrap_or(defaults.tracking);
-        let Self { mode, deterministic, limits, .. } = self;
+        let (mode, deterministic, limits) = (self.mode, self.deterministic, self.limits.resolve());
         Ok(Fury::from_parts(
             Settings { mode, tracking, deterministic, limits, ..defaults }.checked()?,
             registry,

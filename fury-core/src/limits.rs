@@ -1,5 +1,7 @@
 //! The limits that writing and reading count alike, so that what writes also reads back.
 
+use std::fmt;
+
 use crate::error::{Error, Result, error};
 use crate::stack::try_with_stack;
 
@@ -101,32 +103,65 @@ fn too_deep(max: usize) -> Error {
     error!(Limit, "the value nests deeper than max_depth = {max}")
 }
 
+/// An allowance that may grow with the message.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Budget {
+    pub base: usize,
+    pub per_byte: usize,
+}
+
+impl Budget {
+    pub const fn fixed(base: usize) -> Self {
+        Self { base, per_byte: 0 }
+    }
+
+    /// The allowance of a message of `len` bytes.
+    #[inline]
+    pub fn of(self, len: usize) -> usize {
+        self.base.saturating_add(self.per_byte.saturating_mul(len))
+    }
+}
+
+impl fmt::Display for Budget {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.per_byte {
+            0 => write!(f, "{}", self.base),
+            more => write!(f, "{} (plus {more} for each byte of the message)", self.base),
+        }
+    }
+}
+
 /// Counts the elements that take no bytes, of which a short message could claim billions.
+///
+/// A writer gives as `message_len` what it has written so far, so it never allows more than a reader.
 #[derive(Clone, Copy)]
 pub struct EmptyItems {
-    left: usize,
-    max: usize,
+    used: usize,
+    max: Budget,
 }
 
 impl EmptyItems {
     #[inline]
-    pub fn new(max: usize) -> Self {
-        Self { left: max, max }
+    pub fn new(max: Budget) -> Self {
+        Self { used: 0, max }
     }
 
     /// Whether `len` elements in `bytes` bytes are within the limit.
     #[inline]
-    pub fn allows(&self, len: usize, bytes: usize) -> bool {
-        len <= bytes || len - bytes <= self.left
+    pub fn allows(&self, len: usize, bytes: usize, message_len: usize) -> bool {
+        len <= bytes || self.used.saturating_add(len - bytes) <= self.max.of(message_len)
     }
 
     /// Records a collection of `len` elements that took `bytes` bytes.
     #[inline]
-    pub fn charge(&mut self, len: usize, bytes: usize) -> Result<()> {
-        if len > bytes {
-            self.left = self.left.checked_sub(len - bytes).ok_or_else(|| self.exceeded())?;
-        }
-        Ok(())
+    pub fn charge(&mut self, len: usize, bytes: usize, message_len: usize) -> Result<()> {
+        if len > bytes { self.add(len - bytes, message_len) } else { Ok(()) }
+    }
+
+    #[inline(never)]
+    fn add(&mut self, count: usize, message_len: usize) -> Result<()> {
+        self.used = self.used.saturating_add(count);
+        if self.used > self.max.of(message_len) { Err(self.exceeded()) } else { Ok(()) }
     }
 
     #[cold]

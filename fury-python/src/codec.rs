@@ -3,7 +3,7 @@
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use fury_core::__private::{
-    Format, Identity, Limits, Mode, Registry, Settings, TypeKey, UserType, error,
+    Format, Identity, LimitOptions, Mode, Registry, Settings, TypeKey, UserType, error,
 };
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
@@ -14,7 +14,7 @@ use crate::class::{Registration, Serializer, Sort};
 use crate::cpython::{CollectorPause, Object, with_bytes};
 use crate::error::raise;
 use crate::files::PythonFile;
-use crate::key_guard::MAX_HASHED_BYTES;
+use crate::key_guard::{MAX_HASHED_BYTES, UNTRUSTED_HASHED_BYTES};
 use crate::layout::identity_object;
 use crate::read::KeyCache;
 use crate::transfer::{Channel, Incoming, Outgoing, collect};
@@ -97,21 +97,21 @@ impl Codec {
     #[new]
     #[pyo3(signature = (
         *, format = "fury", mode = "meta_share", refs = None,
-        deterministic = false, exact_time = false,
-        max_depth = Limits::default().max_depth,
-        max_empty_items = Limits::default().max_empty_items,
-        max_copied_bytes = Limits::default().max_copied_bytes,
-        max_type_defs = Limits::default().max_type_defs,
-        max_fields = Limits::default().max_fields,
-        max_cache_bytes = Limits::default().max_cache_bytes,
-        max_frame_bytes = Limits::default().max_frame_bytes,
-        max_hashed_bytes = MAX_HASHED_BYTES,
+        deterministic = false, exact_time = false, untrusted = false,
+        max_depth = None,
+        max_empty_items = None,
+        max_copied_bytes = None,
+        max_type_defs = None,
+        max_fields = None,
+        max_cache_bytes = None,
+        max_frame_bytes = None,
+        max_hashed_bytes = None,
     ))]
     // For `help`, which would show no number that is not spelled out. A test compares the two.
     #[pyo3(text_signature = "(*, format='fury', mode='meta_share', refs=None, \
-        deterministic=False, exact_time=False, max_depth=10000, max_empty_items=1048576, \
-        max_copied_bytes=67108864, max_type_defs=65536, max_fields=4096, max_cache_bytes=4194304, \
-        max_frame_bytes=4294967295, max_hashed_bytes=1073741824)")]
+        deterministic=False, exact_time=False, untrusted=False, max_depth=10000, \
+        max_empty_items=1048576, max_copied_bytes=67108864, max_type_defs=65536, max_fields=4096, \
+        max_cache_bytes=4194304, max_frame_bytes=4294967295, max_hashed_bytes=1073741824)")]
     #[expect(clippy::too_many_arguments, reason = "they are Python's keyword arguments")]
     fn new(
         format: &str,
@@ -119,34 +119,39 @@ impl Codec {
         refs: Option<bool>,
         deterministic: bool,
         exact_time: bool,
-        max_depth: usize,
-        max_empty_items: usize,
-        max_copied_bytes: usize,
-        max_type_defs: usize,
-        max_fields: usize,
-        max_cache_bytes: usize,
-        max_frame_bytes: usize,
-        max_hashed_bytes: usize,
+        untrusted: bool,
+        max_depth: Option<usize>,
+        max_empty_items: Option<usize>,
+        max_copied_bytes: Option<usize>,
+        max_type_defs: Option<usize>,
+        max_fields: Option<usize>,
+        max_cache_bytes: Option<usize>,
+        max_frame_bytes: Option<usize>,
+        max_hashed_bytes: Option<usize>,
     ) -> PyResult<Self> {
         let defaults = Settings::of(option_named("format", FORMATS, format)?);
+        let limits = LimitOptions {
+            untrusted,
+            max_depth,
+            max_empty_items,
+            max_copied_bytes,
+            max_type_defs,
+            max_fields,
+            max_cache_bytes,
+            max_frame_bytes,
+        };
         let settings = Settings {
             mode: option_named("mode", MODES, mode)?,
             tracking: refs.unwrap_or(defaults.tracking),
             deterministic,
-            limits: Limits {
-                max_depth,
-                max_empty_items,
-                max_copied_bytes,
-                max_type_defs,
-                max_fields,
-                max_cache_bytes,
-                max_frame_bytes,
-            },
+            limits: limits.resolve(),
             ..defaults
         };
         let settings =
             settings.checked().map_err(|error| PyValueError::new_err(error.to_string()))?;
         let (state, keys) = Default::default();
+        let preset = if untrusted { UNTRUSTED_HASHED_BYTES } else { MAX_HASHED_BYTES };
+        let max_hashed_bytes = max_hashed_bytes.unwrap_or(preset);
         let options = Options { exact_time, max_hashed_bytes, refuses_changes: false };
         Ok(Self { settings, options, state, keys })
     }
@@ -294,9 +299,15 @@ impl Codec {
         all.set_item("refs", tracking)?;
         all.set_item("deterministic", deterministic)?;
         all.set_item("exact_time", self.options.exact_time)?;
+        all.set_item("untrusted", limits.max_memory.is_some())?;
         all.set_item("max_depth", limits.max_depth)?;
-        all.set_item("max_empty_items", limits.max_empty_items)?;
-        all.set_item("max_copied_bytes", limits.max_copied_bytes)?;
+        // One that grows with the message is the preset's, which no number stands for.
+        for (name, budget) in [
+            ("max_empty_items", limits.max_empty_items),
+            ("max_copied_bytes", limits.max_copied_bytes),
+        ] {
+            all.set_item(name, (budget.per_byte == 0).then_some(budget.base))?;
+        }
         all.set_item("max_type_defs", limits.max_type_defs)?;
         all.set_item("max_fields", limits.max_fields)?;
         all.set_item("max_cache_bytes", limits.max_cache_bytes)?;

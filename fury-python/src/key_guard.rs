@@ -20,6 +20,8 @@ use crate::types::Context;
 
 /// The default of `max_hashed_bytes`.
 pub const MAX_HASHED_BYTES: usize = 1 << 30;
+/// Its value under `untrusted`.
+pub const UNTRUSTED_HASHED_BYTES: usize = 16 << 20;
 /// What each byte of a message adds to that.
 const PER_MESSAGE_BYTE: usize = 1024;
 

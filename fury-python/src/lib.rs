@@ -26,6 +26,8 @@ mod class;
 
 mod traverse;
 
+mod footprint;
+
 mod types;
 
 mod key_size;

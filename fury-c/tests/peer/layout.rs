@@ -29,7 +29,8 @@ pub fn assertions() -> String {
     layout!(fury_buffer = Buffer<u8>: data, capacity, size);
     layout!(fury_handles = Buffer<Handle>: data(items), capacity, size(count));
     layout!(fury_options = Options: size, format, mode, refs, deterministic, max_depth,
-        max_empty_items, max_copied_bytes, max_type_defs, max_fields, max_cache_bytes);
+        max_empty_items, max_copied_bytes, max_type_defs, max_fields, max_cache_bytes,
+        untrusted);
     layout!(fury_member = Member: name, r#type(type), offset, flags, number, wire_name,
         default_text, default_bits);
     layout!(fury_type = Type: name, kind, size, alignment, item_size, flags, number, wire_name,

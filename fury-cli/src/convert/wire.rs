@@ -10,7 +10,7 @@ use crate::failure::{Failure, Result, Status};
 use crate::input::Input;
 use crate::messages::{Messages, first_format, format_name};
 use crate::output::Output;
-use crate::sharing::{Sharing, size_of_copies};
+use crate::sharing::{Sharing, Sizes, size_of_copies};
 
 pub fn read(input: Input, job: &Job, format: Format) -> Result<Contents<'_>> {
     let found = first_format(input.head());
@@ -67,7 +67,7 @@ pub fn write(contents: Contents<'_>, output: &mut Output, job: &Job, format: For
 fn check_copies(value: &Value, job: &Job) -> Result<()> {
     let max = job.codec.limits.max_copied_bytes;
     match size_of_copies(value) {
-        Some(size) if size <= max => Ok(()),
+        Some(Sizes { own, copies }) if copies <= max.of(own) => Ok(()),
         Some(_) => {
             let message =
                 format!("copies of shared values take more than --max-copied-bytes = {max}");

@@ -184,7 +184,8 @@ impl<L: Layout> Reading<'_, '_, L> {
 
     fn end_fields(&mut self, start: usize, declared: usize, found: usize) -> Result<()> {
         L::skip(&mut self.input, found.saturating_sub(declared))?;
-        self.empty_items.charge(if self.input.position() == start { found } else { 0 }, 0)
+        let end = self.input.position();
+        self.empty_items.charge(if end == start { found } else { 0 }, 0, end)
     }
 
     /// Calls `read` for each element of a collection. It says where the element's key ends, if it
@@ -199,7 +200,8 @@ impl<L: Layout> Reading<'_, '_, L> {
             if let Some(key_end) = read(self, index)? {
                 keys.add(start..key_end);
             }
-            self.empty_items.charge(1, self.input.position() - start)?;
+            let end = self.input.position();
+            self.empty_items.charge(1, end - start, end)?;
         }
         match keys.repeated(self.input.since(0)) {
             Some((index, start)) => {

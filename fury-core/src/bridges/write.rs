@@ -109,7 +109,7 @@ impl<L: Layout> Writing<'_, L> {
         let start = self.out.len();
         L::write_field_count(&mut self.out, count)?;
         (0..count).try_for_each(|index| write(self, index))?;
-        self.empty_items.charge(if self.out.len() == start { count } else { 0 }, 0)
+        self.empty_items.charge(if self.out.len() == start { count } else { 0 }, 0, start)
     }
 
     fn tuple(&mut self, types: &[Node], items: &[Value]) -> Result<()> {
@@ -142,7 +142,7 @@ impl<L: Layout> Writing<'_, L> {
             Some((index, _)) => {
                 Err(error!(Inexact, "a set has the same element twice").in_item(index))
             }
-            None => self.empty_items.charge(items.len(), self.out.len() - start),
+            None => self.empty_items.charge(items.len(), self.out.len() - start, self.out.len()),
         }
     }
 
@@ -160,7 +160,7 @@ impl<L: Layout> Writing<'_, L> {
             Some((index, _)) => {
                 Err(error!(Inexact, "a map has the same key twice").in_entry(index, None))
             }
-            None => self.empty_items.charge(map.len(), self.out.len() - start),
+            None => self.empty_items.charge(map.len(), self.out.len() - start, self.out.len()),
         }
     }
 }

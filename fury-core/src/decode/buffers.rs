@@ -5,7 +5,7 @@ use std::mem::replace;
 use super::{Decode, Decoder};
 use crate::error::{Result, error};
 use crate::format::{Slot, WireFormat, WireType};
-use crate::schema::{Kind, Packed, SparseTensor, Tensor};
+use crate::schema::{Allocation, Kind, Packed, SparseTensor, Tensor};
 use crate::wire::Reader;
 
 impl<'de, F: WireFormat> Decoder<'de, '_, F> {
@@ -38,10 +38,12 @@ impl<'de, F: WireFormat> Decoder<'de, '_, F> {
     pub fn read_tensor(&mut self) -> Result<Tensor<Packed<'de>>> {
         let tensor =
             F::read_tensor(&mut self.input, &self.scratch.format, self.outside.as_deref_mut())?;
-        self.empty_items.charge(tensor.empty_rows(), tensor.shape.len()).map(|()| tensor)
+        self.empty_items.charge(tensor.empty_rows(), tensor.shape.len(), self.message_len)?;
+        self.charge_for(Allocation::Scalar(Kind::Tensor)).map(|()| tensor)
     }
 
     pub fn read_sparse(&mut self) -> Result<SparseTensor<Packed<'de>>> {
+        self.charge_for(Allocation::Scalar(Kind::SparseTensor))?;
         F::read_sparse(&mut self.input, &self.scratch.format, self.outside.as_deref_mut())
     }
 

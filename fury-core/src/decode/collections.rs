@@ -6,7 +6,7 @@ use super::{Decode, Decoder};
 use crate::error::{Error, Result, error};
 use crate::format::{Block, ElementTypes, Framing, MIN_BLOCKS, Slot, WireFormat, WireType};
 use crate::limits::Nesting;
-use crate::schema::Kind;
+use crate::schema::{Allocation, Kind};
 
 /// Entries of a map that stand alike.
 struct Chunk {
@@ -22,6 +22,19 @@ impl<'de, F: WireFormat> Decoder<'de, '_, F> {
     /// tensor of one dimension. `read` gets the length and where the elements stand, and reads them.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn read_list<T>(
+        &mut self,
+        ty: WireType,
+        read: impl FnOnce(&mut Self, usize, Slot) -> Result<T>,
+    ) -> Result<T> {
+        self.read_uncounted_list(ty, move |d, len, slot| {
+            d.charge_list(ty, len, slot)?;
+            read(d, len, slot)
+        })
+    }
+
+    /// [`read_list`](Self::read_list) for a `read` that counts its own memory.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn read_uncounted_list<T>(
         &mut self,
         ty: WireType,
         read: impl FnOnce(&mut Self, usize, Slot) -> Result<T>,
@@ -57,6 +70,7 @@ impl<'de, F: WireFormat> Decoder<'de, '_, F> {
     ) -> Result<T> {
         self.expect(Kind::Map, ty)?;
         let len = self.input.uvar32()? as usize;
+        self.charge_for(Allocation::Collection(Kind::Map, len))?;
         self.read_items(len, true, |d| read(d, len))
     }
 
@@ -69,6 +83,7 @@ impl<'de, F: WireFormat> Decoder<'de, '_, F> {
         let key = self.element_slot(ty, 0, keys.0, keys.1)?;
         let value = self.element_slot(ty, 1, values.0, values.1)?;
         self.check_claim(start, done..done + size, key.may_be_empty() && value.may_be_empty())?;
+        self.charge_entries([key, value], size)?;
         Ok(Chunk { entries: done..done + size, key, value })
     }
 
@@ -99,7 +114,7 @@ impl<'de, F: WireFormat> Decoder<'de, '_, F> {
         }
         // Its headers count as the collection's bytes too. Its end has the exact test.
         let (position, left) = (self.input.position(), self.input.rest().len());
-        if self.empty_items.allows(items.end, position - start + left) {
+        if self.empty_items.allows(items.end, position - start + left, self.message_len) {
             return Ok(());
         }
         Err(too_long(items.len(), left, self.empty_items.exceeded()).at(position))
@@ -115,7 +130,7 @@ impl<'de, F: WireFormat> Decoder<'de, '_, F> {
     ) -> Result<T> {
         let start = self.input.position();
         let items = self.nested_if(is_level && len != 0, read)?;
-        self.empty_items.charge(len, self.input.position() - start)?;
+        self.empty_items.charge(len, self.input.position() - start, self.message_len)?;
         Ok(items)
     }
 
@@ -157,10 +172,12 @@ impl<'de, F: WireFormat> Decoder<'de, '_, F> {
 impl<'de, F: WireFormat> Decoder<'de, '_, F> {
     #[inline]
     pub fn read_vec<T: Decode<'de>>(&mut self, ty: WireType) -> Result<Vec<T>> {
-        self.read_list(ty, |d, len, slot| {
+        self.read_uncounted_list(ty, |d, len, slot| {
             if T::TYPE.bulk && slot.is_bare(T::TYPE.kind) {
+                d.charge_memory(len.saturating_mul(size_of::<T>()))?;
                 return T::decode_bulk(&mut d.input, len);
             }
+            d.charge_list(ty, len, slot)?;
             let mut items = Vec::with_capacity(d.capacity_for(len, size_of::<T>()));
             let has_blocks = const { Block::is_among(T::FIELD_BLOCKS) };
             if has_blocks && len >= MIN_BLOCKS && slot.is_bare(Kind::Struct) {

@@ -13,6 +13,8 @@ use crate::wire::Reader;
 /// Memory that may be reserved ahead for each byte of input. Past that, collections grow as their
 /// elements arrive, so that a claimed length alone allocates nothing.
 const RESERVE_PER_INPUT_BYTE: usize = 32;
+/// Where memory is counted, the count has made room for items of up to this size: two `Value`s.
+const COUNTED_ITEM: usize = 64;
 /// So much of a shared key or a type's name is free each time, as ordinary data repeats those.
 const FREE_PER_REPEAT: usize = 256;
 
@@ -60,6 +62,10 @@ pub struct Decoder<'de, 'a, F: WireFormat> {
     reservable: usize,
     /// The bytes that count towards `max_copied_bytes`.
     copied: usize,
+    pub(super) message_len: usize,
+    /// The estimate that counts towards `max_memory`, and the weight of the defs at the start.
+    pub(super) memory: usize,
+    pub(super) defs_before: usize,
 }
 
 impl<F: WireFormat> Nesting for Decoder<'_, '_, F> {
@@ -82,6 +88,7 @@ impl<'de, 'a, F: WireFormat> Decoder<'de, 'a, F> {
             settings,
             catalog,
             mode: settings.mode,
+            defs_before: scratch.defs.weight(),
             scratch,
             empty_items: EmptyItems::new(settings.limits.max_empty_items),
             stayed_direct: false,
@@ -89,6 +96,8 @@ impl<'de, 'a, F: WireFormat> Decoder<'de, 'a, F> {
             depth: Depth::new(settings.limits.max_depth),
             reservable: message.len().saturating_mul(RESERVE_PER_INPUT_BYTE),
             copied: 0,
+            message_len: message.len(),
+            memory: 0,
         }
     }
 
@@ -182,6 +191,7 @@ impl<'de, 'a, F: WireFormat> Decoder<'de, 'a, F> {
                 self.reservable = left;
                 len
             }
+            None if self.counts_memory() && item_size <= COUNTED_ITEM => len,
             None => 0,
         }
     }
@@ -190,11 +200,8 @@ impl<'de, 'a, F: WireFormat> Decoder<'de, 'a, F> {
     pub(super) fn charge_copy(&mut self, len: usize) -> Result<()> {
         self.copied = self.copied.saturating_add(len);
         // Reading each skipped byte once is no copy, so the message's own length is free.
-        let (free, max) = (
-            self.input.position() + self.input.rest().len(),
-            self.settings.limits.max_copied_bytes,
-        );
-        if self.copied.saturating_sub(free) > max {
+        let max = self.settings.limits.max_copied_bytes;
+        if self.copied.saturating_sub(self.message_len) > max.of(self.message_len) {
             return Err(error!(
                 Limit,
                 "back-references copy or hash more than max_copied_bytes = {max}"

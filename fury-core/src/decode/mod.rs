@@ -8,6 +8,7 @@ mod convert;
 mod decoder;
 mod fields;
 mod inline_fields;
+mod memory;
 mod objects;
 mod peek;
 mod plan;

@@ -10,6 +10,7 @@ use super::objects::Objects;
 use crate::error::{Error, Result, error};
 use crate::format::{Flag, Framing, Slot, WireFormat, WireType};
 use crate::limits::worth_keeping;
+use crate::schema::{Allocation, Kind};
 
 /// What a ref flag and type meta announce.
 #[derive(Clone, Copy)]
@@ -125,6 +126,7 @@ impl<F: WireFormat> Decoder<'_, '_, F> {
             Flag::Back(id) => self.earlier(id as usize).map(Head::Tracked),
             Flag::Tracked => {
                 let ty = self.type_at(slot)?;
+                self.charge_for(Allocation::Tracked)?;
                 let refs = &mut self.scratch.refs;
                 let (id, start) = (refs.next_id, self.input.position());
                 if id == refs.extents.len() {
@@ -217,7 +219,7 @@ impl<F: WireFormat> Decoder<'_, '_, F> {
         let (resume, next_id, jumped) = (self.input.position(), refs.next_id, refs.jumped);
         self.input.seek(start);
         (refs.next_id, refs.jumped) = (value.id + 1, 0);
-        Detour { start, resume, next_id, jumped }
+        Detour { kind: value.ty.kind, start, resume, next_id, jumped }
     }
 
     #[cold]
@@ -226,7 +228,8 @@ impl<F: WireFormat> Decoder<'_, '_, F> {
         let copied = 1 + (end - detour.start).saturating_sub(refs.jumped);
         (refs.next_id, refs.jumped) = (detour.next_id, detour.jumped);
         self.input.seek(detour.resume);
-        self.charge_copy(copied)
+        self.charge_copy(copied)?;
+        self.charge_copied_value(detour.kind, copied)
     }
 
     /// Counts the cost of hashing the key at `slot`, if it is a value that has been read before.
@@ -321,6 +324,7 @@ struct Visit {
 
 /// How to go on after reading earlier bytes again.
 struct Detour {
+    kind: Kind,
     start: usize,
     resume: usize,
     next_id: usize,

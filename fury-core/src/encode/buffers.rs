@@ -52,7 +52,7 @@ impl<F: WireFormat> Encoder<'_, F> {
         write_buffer: impl FnOnce(&mut Self, &[u8]) -> Result<()>,
     ) -> Result<()> {
         tensor.check()?;
-        self.empty_items.charge(tensor.empty_rows(), tensor.shape.len())?;
+        self.empty_items.charge(tensor.empty_rows(), tensor.shape.len(), self.out.position())?;
         F::begin_tensor(&mut self.out, &tensor.shape)?;
         F::write_builtin_type(&mut self.out, tensor.items.kind())?;
         write_buffer(self, tensor.items.bytes())

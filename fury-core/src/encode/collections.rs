@@ -108,7 +108,8 @@ impl<F: WireFormat> Encoder<'_, F> {
         }
         let start = self.out.position();
         self.nested(body)?;
-        self.empty_items.charge(len, self.out.position() - start)
+        let end = self.out.position();
+        self.empty_items.charge(len, end - start, end)
     }
 
     /// [`write_collection`](Self::write_collection) for at least one item, if all are scalars.

@@ -1,6 +1,7 @@
 //! The out-of-band buffers of a message that is being read.
 
 use crate::error::{Result, error};
+use crate::limits::Budget;
 use crate::wire::Reader;
 
 /// Buffers that are fetched as the message names them.
@@ -9,10 +10,12 @@ pub struct Buffers<'de> {
     source: Box<dyn Iterator<Item = Result<&'de [u8]>> + 'de>,
     /// Where the message has asked for "the next" buffer so far.
     sites: Vec<usize>,
-    /// How many more bytes may be handed out. A few bytes of input can name a buffer any number of
+    /// The bytes of the fetched buffers.
+    bytes: usize,
+    /// How many bytes have been handed out. A few bytes of input can name a buffer any number of
     /// times, and each time it may be copied.
-    allowance: usize,
-    max_copied_bytes: usize,
+    handed_out: usize,
+    max_copied_bytes: Budget,
     /// The message, while the decoder reads the items of a buffer in its place.
     pub(crate) parked: Option<Reader<'de>>,
 }
@@ -20,16 +23,22 @@ pub struct Buffers<'de> {
 impl<'de> Buffers<'de> {
     pub fn new(
         source: impl Iterator<Item = Result<&'de [u8]>> + 'de,
-        max_copied_bytes: usize,
+        max_copied_bytes: Budget,
     ) -> Self {
         Self {
             fetched: Vec::new(),
             source: Box::new(source),
             sites: Vec::new(),
-            allowance: max_copied_bytes,
+            bytes: 0,
+            handed_out: 0,
             max_copied_bytes,
             parked: None,
         }
+    }
+
+    /// The bytes of the buffers that the message has named so far.
+    pub fn bytes(&self) -> usize {
+        self.bytes
     }
 
     /// The `slot`-th buffer, from 1.
@@ -39,14 +48,18 @@ impl<'de> Buffers<'de> {
         let this = this.ok_or_else(missing)?;
         while this.fetched.len() < slot {
             let buffer = this.source.next().ok_or_else(missing)??;
-            // A buffer that was skipped is read a second time if something refers to it.
-            this.allowance = this.allowance.saturating_add(buffer.len().saturating_mul(2));
+            this.bytes = this.bytes.saturating_add(buffer.len());
             this.fetched.push(buffer);
         }
         let (buffer, max) = (this.fetched[slot - 1], this.max_copied_bytes);
-        this.allowance = this.allowance.checked_sub(buffer.len()).ok_or_else(|| {
-            error!(Limit, "repeats of out-of-band buffers exceed max_copied_bytes = {max}")
-        })?;
+        this.handed_out = this.handed_out.saturating_add(buffer.len());
+        // A buffer that was skipped is read a second time if something refers to it.
+        if this.handed_out.saturating_sub(this.bytes.saturating_mul(2)) > max.of(this.bytes) {
+            return Err(error!(
+                Limit,
+                "repeats of out-of-band buffers exceed max_copied_bytes = {max}"
+            ));
+        }
         Ok(buffer)
     }
 

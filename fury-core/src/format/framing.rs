@@ -252,6 +252,12 @@ impl DefTable {
         self.weight += bytes;
     }
 
+    /// Roughly the memory held, in bytes.
+    #[inline]
+    pub fn weight(&self) -> usize {
+        self.weight
+    }
+
     /// Whether more memory is held than may be kept for the next message.
     #[inline]
     pub fn is_overgrown(&self) -> bool {

@@ -2,7 +2,9 @@
 
 mod bigint;
 mod def;
+mod footprint;
 mod kind;
+mod limits;
 #[cfg(feature = "schema")]
 mod model;
 mod outline;
@@ -15,13 +17,15 @@ mod tensor;
 
 pub use bigint::BigInt;
 pub use def::{FieldDef, FieldKey, FieldType, Identity, TypeDef};
+pub use footprint::Allocation;
 pub use kind::Kind;
+pub use limits::{LimitOptions, Limits};
 #[cfg(feature = "schema")]
 pub use model::{ANY, Case, Definition, Literal, Member, Model, Sort, Style};
 pub use outline::{Declaration, Fallback, Form, Node, Outline, Part, Source, Variant, flag_names};
 pub use registry::{Catalog, Registry};
 pub use scalar::{Date, Decimal, Duration, Time, Timestamp, Uuid};
-pub use settings::{Format, Limits, Mode, Settings};
+pub use settings::{Format, Mode, Settings};
 pub use shape::{Alias, Field, Key, Shape, Type, TypeKey, UserType};
 pub use short_cuts::ShortCuts;
 pub use tensor::{Packed, SparseLayout, SparseTensor, Tensor};

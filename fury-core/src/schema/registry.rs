@@ -25,6 +25,11 @@ pub trait Catalog {
         Ok(())
     }
 
+    /// How many bytes of memory this language takes for `allocation`.
+    fn size_of(&self, allocation: super::Allocation) -> usize {
+        allocation.size_in_rust()
+    }
+
     /// The schema that the types come from, if they come from one.
     #[cfg(feature = "schema")]
     fn model(&self) -> Option<&Model> {

@@ -21,10 +21,17 @@ pub struct Items(Vec<Value>);
 
 impl Drop for Items {
     fn drop(&mut self) {
-        while let Some(mut value) = self.0.pop() {
-            if let Some(children) = value.children_mut() {
-                self.0.append(children);
+        // The lists around the one that is being emptied.
+        let mut outer = Vec::new();
+        loop {
+            while let Some(mut value) = self.0.pop() {
+                if let Some(children) = value.children_mut().filter(|items| !items.is_empty()) {
+                    let rest = std::mem::replace(&mut self.0, std::mem::take(&mut children.0));
+                    outer.extend(Some(rest).filter(|rest| !rest.is_empty()));
+                }
             }
+            let Some(rest) = outer.pop() else { return };
+            self.0 = rest;
         }
     }
 }

@@ -113,7 +113,9 @@ pub(super) fn copy_identity<F: WireFormat>(
     d: &mut Decoder<'_, '_, F>,
     ty: WireType,
 ) -> Result<Identity> {
-    d.charge_repeat(d.identity(ty).name_len())?;
+    let len = d.identity(ty).name_len();
+    d.charge_repeat(len)?;
+    d.charge_memory(len)?;
     Ok(d.identity(ty).clone())
 }
 

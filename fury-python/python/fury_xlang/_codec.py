@@ -35,6 +35,9 @@ class Fury(_core.Codec):
         deterministic: Whether equal dicts and sets give equal bytes, at the cost of sorting them.
         exact_time: Whether to refuse a time with digits below a microsecond, instead of dropping
             them.
+        untrusted: Whether to set every limit that is not given to a value that is safe for a
+            service. Reading then takes at most 300 bytes of memory for each byte of the message,
+            plus 1 MiB, beyond what your own classes and their defaults take.
         max_depth: How many structs, unions and collections may lie inside each other.
         max_empty_items: How many elements of one message may take no bytes.
         max_copied_bytes: How many bytes of one message may be read again to copy shared values
@@ -215,7 +218,8 @@ class Fury(_core.Codec):
 
     def __repr__(self) -> str:
         settings = self._settings()
-        usual = Fury(format=settings["format"])._settings() | {"format": "fury"}
+        preset = Fury(format=settings["format"], untrusted=settings["untrusted"])
+        usual = preset._settings() | {"format": "fury", "untrusted": False}
         given = [f"{name}={value!r}" for name, value in settings.items() if value != usual[name]]
         return f"Fury({', '.join(given)})"
 

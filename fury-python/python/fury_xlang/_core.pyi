@@ -36,6 +36,7 @@ class Codec:
         refs: bool | None = None,
         deterministic: bool = False,
         exact_time: bool = False,
+        untrusted: bool = False,
         max_depth: int = 10000,
         max_empty_items: int = 1048576,
         max_copied_bytes: int = 67108864,

@@ -277,4 +277,8 @@ impl Catalog for Context<'_, '_> {
             self.class_by_key(user.key).ok_or_else(|| error!(Config, "the class is unknown"))?;
         Ok(self.body(class)?.def.clone())
     }
+
+    fn size_of(&self, allocation: fury_core::__private::Allocation) -> usize {
+        crate::footprint::size_of(allocation)
+    }
 }

@@ -16,13 +16,17 @@ impl<F: WireFormat> Decoder<'_, '_, F> {
         mut read: impl FnMut(&mut Self, Step) -> Result<()>,
     ) -> Result<Layout> {
         self.stayed_direct = false;
-        let Pairing { steps, root, hash, empty_fields, .. } =
+        let Pairing { steps, root, hash, empty_fields, own, .. } =
             &*self.scratch.plans.pairings[plan.pairing()];
         let (mut listed, mut layout, mut inline_left) = (steps.clone(), *root, None);
         if *empty_fields != 0 {
-            self.empty_items.charge(*empty_fields, 0)?;
+            self.empty_items.charge(*empty_fields, 0, self.message_len)?;
         }
-        if F::HAS_SCHEMA_HASH && hash.is_some() {
+        let has_hash = F::HAS_SCHEMA_HASH && hash.is_some();
+        if self.counts_memory() {
+            self.charge_fields(listed.clone(), own.is_some())?;
+        }
+        if has_hash {
             self.check_hash(plan)?;
         }
         self.nested(move |d| {
@@ -31,7 +35,7 @@ impl<F: WireFormat> Decoder<'_, '_, F> {
                     Some(index) => d.scratch.plans.steps[index],
                     None if !F::has_inline_fields(d.mode) => return Ok(layout),
                     None => match d.next_inline_field(&mut layout, &mut inline_left)? {
-                        Some(step) => step,
+                        Some(step) => d.charge_inline_field(step).map(|()| step)?,
                         None => return Ok(layout),
                     },
                 };

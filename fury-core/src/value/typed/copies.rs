@@ -39,7 +39,7 @@ impl Copies {
             self.copied = (copy.copied_before + end - copy.start).max(self.copied + 1);
         }
         match limits.max_copied_bytes {
-            max if self.copied <= max => Ok(()),
+            max if self.copied <= max.of(end.saturating_sub(self.copied)) => Ok(()),
             max => Err(error!(
                 Limit,
                 "copies of shared values take more than {max} bytes; raise `max_copied_bytes`"
