@@ -4,6 +4,7 @@ use std::io::{BufRead, BufReader, Read};
 
 use crate::failure::{Failure, Result, Status};
 use crate::input::Input;
+use crate::json::Guard;
 
 const BYTE_ORDER_MARK: char = '\u{feff}';
 const BUFFER: usize = 64 << 10;
@@ -61,13 +62,14 @@ pub struct Lines {
     number: usize,
     /// Whether that line ended in CR, so that an LF which comes next belongs to it.
     after_return: bool,
+    pub guard: Guard,
 }
 
 impl Lines {
-    pub fn new(input: Input) -> Self {
+    pub fn new(input: Input, guard: Guard) -> Self {
         let encoding = Encoding::of(input.head());
         let input = BufReader::with_capacity(BUFFER, input);
-        Self { input, encoding, number: 0, after_return: false }
+        Self { input, encoding, number: 0, after_return: false, guard }
     }
 
     pub fn number(&self) -> usize {
@@ -77,6 +79,7 @@ impl Lines {
     /// The next line, without its end.
     pub fn next(&mut self) -> Result<Option<String>> {
         let mut bytes = Vec::new();
+        self.guard.start_line();
         let mut end = self.read_to_line_end(&mut bytes)?;
         if self.after_return && bytes.is_empty() && end == Some(b'\n') {
             end = self.read_to_line_end(&mut bytes)?;
@@ -104,6 +107,7 @@ impl Lines {
     fn read_to_line_end(&mut self, bytes: &mut Vec<u8>) -> Result<Option<u8>> {
         let (encoding, width) = (self.encoding, self.encoding.width);
         let line_end = |unit: &[u8]| u8::try_from(encoding.unit(unit)).ok().filter(is_line_end);
+        let mut admitted = 0;
         loop {
             let buffer = self.input.fill_buf()?;
             let found = match width {
@@ -113,6 +117,8 @@ impl Lines {
             let len = found.unwrap_or(buffer.len() / width) * width;
             bytes.extend_from_slice(&buffer[..len]);
             self.input.consume(len);
+            self.admit(&bytes[admitted..])?;
+            admitted = bytes.len();
 
             // This is the line's end, or a unit that the buffer may have cut in two.
             let start = bytes.len();
@@ -124,6 +130,15 @@ impl Lines {
                 return Ok(Some(end));
             }
         }
+    }
+
+    fn admit(&mut self, bytes: &[u8]) -> Result<()> {
+        let encoding = self.encoding;
+        let admitted = match encoding.width {
+            1 => self.guard.admit(bytes.iter().map(|byte| u32::from(*byte))),
+            width => self.guard.admit(bytes.chunks_exact(width).map(|unit| encoding.unit(unit))),
+        };
+        admitted.map_err(|failure| failure.within(format_args!("line {}", self.number + 1)))
     }
 
     fn decode(&self, bytes: Vec<u8>) -> Result<String> {

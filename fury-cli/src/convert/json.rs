@@ -5,7 +5,7 @@ use std::iter;
 use super::{Contents, Format, Job};
 use crate::failure::{Result, Status};
 use crate::input::Input;
-use crate::json::{self, Document, JsonOptions, Reader};
+use crate::json::{self, Document, Guard, JsonOptions, Reader};
 use crate::lines::Lines;
 use crate::output::Output;
 
@@ -13,13 +13,18 @@ use crate::output::Output;
 type Line = (String, usize);
 
 pub fn read(input: Input, job: &Job) -> Result<Contents<'_>> {
-    let (mut lines, mut reader) = (Lines::new(input), Reader::new(job.json, job.codec.limits));
+    let mut lines = Lines::new(input, Guard::new(job.codec.limits));
+    let mut reader = Reader::new(job.json, job.codec.limits);
     let mut read = move |(text, number): Line| {
         reader.read(&Document::parse(&text, number)?, job.codec.guide())
     };
     let mut ahead = Vec::new();
     if job.from != Format::Jsonl {
         let (mut text, number) = next_line(&mut lines)?.unwrap_or((String::new(), 1));
+        // What follows a whole value on a line of its own can only be JSON Lines.
+        if job.from != Format::Json && lines.guard.is_outside_brackets() {
+            lines.guard.expect_json_lines();
+        }
         let Some(second) = next_line(&mut lines)? else {
             return read((text, number)).map(Contents::One);
         };
@@ -29,6 +34,7 @@ pub fn read(input: Input, job: &Job) -> Result<Contents<'_>> {
         }
         ahead = vec![Ok((text, number)), Ok(second)];
     }
+    lines.guard.expect_json_lines();
     let hint = "JSON Lines has a whole value on each line, and --from json reads one of many lines";
     let read_line = move |line: Result<Line>| {
         let line = line?;

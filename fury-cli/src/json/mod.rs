@@ -3,10 +3,12 @@
 mod compose;
 mod declared;
 mod form;
+mod guard;
 mod read;
 mod syntax;
 mod write;
 
+pub use guard::Guard;
 pub use read::Reader;
 pub use syntax::Document;
 pub use write::write;

@@ -184,7 +184,68 @@ fn json_nests_as_deep_as_a_message_may() {
         error,
         "line 1, column 10002: the value nests deeper than 10000 levels; raise --max-depth"
     );
-    folder.pipe("convert --to fury", "[".repeat(1_000_000)).error(4);
+    folder.pipe("convert --to fury", "[".repeat(1000)).error(4);
     let empty = folder.pipe("convert --to fury --max-depth 1", "[[]]").bytes();
     assert_eq!(from_slice::<Value>(&empty).unwrap().to_string(), "[[]]");
+}
+
+/// What the command says to `start` and then `piece` over and over. It must stop reading early.
+fn refusal_of_endless(arguments: &str, start: &[u8], piece: &[u8]) -> String {
+    let mut child = Folder::new().command(arguments).spawn().unwrap();
+    let (mut stdin, pieces) = (child.stdin.take().unwrap(), piece.repeat(4096));
+    stdin.write_all(start).unwrap();
+    let sent = (0..2000).take_while(|_| stdin.write_all(&pieces).is_ok()).count();
+    drop(stdin);
+    let output = child.wait_with_output().unwrap();
+    let error = String::from_utf8(output.stderr).unwrap();
+    assert!(sent < 500 && output.status.code() == Some(6), "{sent} pieces were taken: {error}");
+    error
+}
+
+#[test]
+fn depth_is_refused_while_the_text_is_read() {
+    for piece in [&b"["[..], b"[\n", b"{\"]\\\"]\":", b"[\0", b"\0\0\0["] {
+        for from in ["", "--from json"] {
+            let arguments = format!("convert --to fury --max-depth 100 {from}");
+            let error = refusal_of_endless(&arguments, b"", piece);
+            assert!(error.contains("nests deeper than 100 levels"), "{error}");
+        }
+    }
+    let error = refusal_of_endless("convert --to fury --from jsonl --untrusted", b"1\n2\n", b"[");
+    assert!(error.contains("line 3: the value nests deeper than 1000 levels"), "{error}");
+}
+
+#[test]
+fn a_long_line_is_refused_while_it_is_read() {
+    for (from, start) in [("--from jsonl", "\""), ("", "1\n\""), ("", "1\n2\n[")] {
+        let arguments = format!("convert --to fury --max-frame-bytes 1000 {from}");
+        let error = refusal_of_endless(&arguments, start.as_bytes(), b"1,");
+        assert!(error.contains("too long for a record of --max-frame-bytes = 1000"), "{error}");
+    }
+}
+
+#[test]
+fn brackets_that_are_no_levels_do_not_count() {
+    let folder = Folder::new();
+    let leaf = r#"{"$fury.id": 0, "value": {"$fury.sparse_tensor": "coo", "shape": [1],
+        "indexes": [{"$fury.array": "INT32", "items": [0]}],
+        "values": {"$fury.array": "FLOAT32", "items": [{"$fury.float": "NaN"}]}}}"#;
+    let maps = (1..=20).fold(leaf.to_owned(), |inner, id| {
+        format!(r#"{{"$fury.id": {id}, "value": {{"$fury.map": [["[[[[\"[[[[", {inner}]]}}}}"#)
+    });
+    folder.pipe("convert --to fury --max-depth 20", &maps).bytes();
+    folder.pipe("convert --to fury --max-depth 19", &maps).error(6);
+    // A document is no record, however it is cut into lines.
+    let long = format!("[\n\"{}\"]", "a".repeat(100_000));
+    folder.pipe("convert --to fury --max-frame-bytes 10", long).bytes();
+}
+
+#[test]
+fn a_limit_wins_over_untrusted_in_either_order() {
+    let (folder, deep) = (Folder::new(), message(nest(2000)));
+    folder.pipe("check", &deep).bytes();
+    assert!(folder.pipe("convert --to json --untrusted", &deep).error(6).contains("= 1000"));
+    for flags in ["--untrusted --max-depth 10000", "--max-depth 2000 --untrusted"] {
+        folder.pipe(&format!("convert --to json {flags}"), &deep).bytes();
+    }
 }

@@ -14,6 +14,7 @@ use fury_core::{Identity, Value};
 
 use super::JsonOptions;
 use super::form::Form;
+use super::guard::too_deep;
 use super::syntax::{Document, Json, Member, Shape};
 use crate::failure::{Result, Status};
 use crate::guide::Guide;
@@ -84,8 +85,7 @@ impl<'a> Reading<'a> {
     fn child(&mut self, json: Json<'a>, guide: Guide<'_>) -> Result<Value> {
         let max = self.reader.limits.max_depth;
         if self.depth == max {
-            let message = format!("the value nests deeper than {max} levels; raise --max-depth");
-            return Err(json.fault(Status::Limit, message));
+            return Err(too_deep(max).within(json.place()));
         }
         (self.depth, self.is_behind_id) = (self.depth + 1, false);
         let value = with_stack(|| self.value(json, guide));

@@ -1,5 +1,6 @@
 //! Reading the form of a struct.
 
+use std::cell::OnceCell;
 use std::collections::HashMap;
 use std::hash::BuildHasher;
 use std::sync::Arc;
@@ -49,6 +50,8 @@ impl<'a> Reading<'a> {
         let (mut def, mut values) = (TypeDef::foreign(Kind::Struct, true, identity), Vec::new());
         let own_keys = [Form::Of(Kind::Struct).keys()[0], EXTENDS, DECLARES].map(Some);
         for field in members.iter().filter(|member| !own_keys.contains(&member.name.as_str())) {
+            let counted = self.reader.limits.check_fields(values.len() + 1);
+            counted.map_err(|error| Failure::writing(error).within(name.place()))?;
             let key = field_key(field.key)?;
             let inner = match &key {
                 FieldKey::Name(name) => guide.field_named(name, values.len()),
@@ -58,8 +61,6 @@ impl<'a> Reading<'a> {
             def.fields.push(FieldDef::new(key, infer(&value)));
             values.push(value);
         }
-        let counted = self.reader.limits.check_fields(values.len());
-        counted.map_err(|error| Failure::writing(error).within(name.place()))?;
         complete(&mut def, name, members)?;
         Ok(Record::from_parts(self.reader.defs.intern(def), values).into())
     }
@@ -81,24 +82,31 @@ fn complete(def: &mut TypeDef, name: Json<'_>, members: &[Member<'_>]) -> Result
         Some(ancestors) => ancestors.items()?.collect(),
         None => Vec::new(),
     };
+    let positions = OnceCell::new();
     def.fields.iter_mut().for_each(|field| field.layer = ancestors.len());
     for (layer, ancestor) in ancestors.into_iter().enumerate() {
         let [identity, keys] = leaf::pair(ancestor, "an array of a type and its fields")?;
         def.layers.insert(layer, leaf::identity(identity)?);
         for key in keys.items()? {
-            field_of(def, key)?.layer = layer;
+            field_of(def, &positions, key)?.layer = layer;
         }
     }
     for declaration in member(members, DECLARES).map(Json::members).transpose()?.unwrap_or_default()
     {
         let ty = leaf::parsed(declaration.value, r#"a type such as "LIST<STRING?>""#, parse_type)?;
-        field_of(def, declaration.key)?.ty = ty;
+        field_of(def, &positions, declaration.key)?.ty = ty;
     }
     Ok(())
 }
 
-fn field_of<'d>(def: &'d mut TypeDef, json: Json<'_>) -> Result<&'d mut FieldDef> {
-    let key = field_key(json)?;
-    let field = def.fields.iter_mut().find(|field| field.key == key);
-    field.ok_or_else(|| json.is_not("one of the struct's fields"))
+/// `positions` is filled at the first call, as most structs never come here.
+fn field_of<'d>(
+    def: &'d mut TypeDef,
+    positions: &OnceCell<HashMap<FieldKey, usize>>,
+    json: Json<'_>,
+) -> Result<&'d mut FieldDef> {
+    let keys = || def.fields.iter().map(|field| field.key.clone()).zip(0..).collect();
+    let position = positions.get_or_init(keys).get(&field_key(json)?);
+    let position = position.ok_or_else(|| json.is_not("one of the struct's fields"))?;
+    Ok(&mut def.fields[*position])
 }
