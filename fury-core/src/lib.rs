@@ -141,7 +141,7 @@ pub mod __private {
     pub use crate::schema_file::json::{builtin_name, builtins};
     #[cfg(feature = "schema")]
     pub use crate::schema_file::readable::Readable;
-    pub use crate::stack::{with_room, with_stack};
+    pub use crate::stack::{StackRules, free_stack, with_room, with_stack};
     pub use crate::trace::{Edge, Observer, Role, Tracer};
     pub use crate::transfer::*;
     pub use crate::types::adapter::Adapted;

@@ -11,7 +11,7 @@ use pyo3::types::{PyDict, PyInt, PyType};
 use pyo3::{PyTraverseError, PyVisit};
 
 use crate::class::{Registration, Serializer, Sort};
-use crate::cpython::{CollectorPause, Object, with_bytes};
+use crate::cpython::{ExitGuard, Object, with_bytes};
 use crate::error::raise;
 use crate::files::PythonFile;
 use crate::key_guard::{MAX_HASHED_BYTES, UNTRUSTED_HASHED_BYTES};
@@ -190,6 +190,7 @@ impl Codec {
         r#type: Option<&Object<'py>>,
         buffer_callback: Option<&Object<'py>>,
     ) -> PyResult<Object<'py>> {
+        let _guard = ExitGuard::new();
         if buffer_callback.is_some() {
             return Outgoing { codec: self, obj, r#type, buffer_callback }.to_bytes(None);
         }
@@ -213,16 +214,16 @@ impl Codec {
         buffers: Option<&Object<'py>>,
         views: bool,
     ) -> PyResult<Object<'py>> {
+        let _guard = ExitGuard::new();
         if buffers.is_some() || views {
             return Incoming { data, r#type, buffers, views }.read(self, None);
         }
         let (py, types) = (data.py(), self.types(data.py())?);
         let cx = types.get().attach(py)?;
         let read = with_bytes(data, |message| {
-            let (hint, _pause) = (cx.root_hint(r#type)?, CollectorPause::new(py));
+            let hint = cx.root_hint(r#type)?;
             let root = read::Root { cx, hint, keys: &self.keys, lender: None };
-            let room = stack::for_reading(message.len());
-            stack::with_room(room, || cx.types.engine.read(message, &cx, root))
+            stack::for_reading(message.len(), || cx.types.engine.read(message, &cx, root))
         });
         read?.map_err(|error| raise(py, error, "DecodeError"))
     }
@@ -234,6 +235,7 @@ impl Codec {
         r#type: Option<&Object<'py>>,
         buffer_callback: Option<&Object<'py>>,
     ) -> PyResult<()> {
+        let _guard = ExitGuard::new();
         Outgoing { codec: self, obj, r#type, buffer_callback }.to_file(PythonFile(write))
     }
 
@@ -247,6 +249,7 @@ impl Codec {
         identity: &Object<'_>,
         serializer: Option<(Py<PyAny>, Py<PyAny>)>,
     ) -> PyResult<()> {
+        let _guard = ExitGuard::new();
         let (py, name) = (class.py(), class.name()?.to_string());
         let given = if identity.is_none() {
             None

@@ -8,8 +8,8 @@ use fury_core::{Error, ErrorKind, Result};
 use pyo3::exceptions::{PyException, PyMemoryError, PyOSError};
 use pyo3::prelude::*;
 
-use crate::cpython::Object;
-use crate::known::from_package;
+use crate::cpython::{ExitGuard, Object};
+use crate::known::{Known, from_package};
 
 /// Lets an exception travel as one of the core's errors, and so gather a path.
 pub trait Carry<T> {
@@ -48,8 +48,7 @@ fn kind_name(kind: ErrorKind) -> String {
 #[cold]
 fn carried(exception: PyErr) -> Error {
     let error = Python::attach(|py| {
-        let base = from_package(py, "_errors", "FuryError");
-        if !base.is_ok_and(|base| exception.is_instance(py, &base)) {
+        if !Known::get(py).is_ok_and(|known| exception.is_instance(py, known.fury_error.bind(py))) {
             return error!(Custom, "{exception}");
         }
         let own = exception.value(py);
@@ -63,6 +62,7 @@ fn carried(exception: PyErr) -> Error {
 /// The exception for `error`: of the class that its kind has, or else of the one called `class`.
 #[cold]
 pub fn raise(py: Python<'_>, error: Error, class: &str) -> PyErr {
+    let _guard = ExitGuard::new();
     if let Some(failure) = error.source().and_then(|source| source.downcast_ref::<io::Error>()) {
         return os_error(py, failure);
     }

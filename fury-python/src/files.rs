@@ -6,7 +6,7 @@ use std::io::{self, Read, Write};
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 
-use crate::cpython::with_bytes;
+use crate::cpython::{ExitGuard, with_bytes};
 
 /// A file may keep what it is given, so it gets a copy, of at most this length.
 const MAX_PIECE: usize = 1 << 20;
@@ -16,6 +16,7 @@ pub struct PythonFile(pub Py<PyAny>);
 
 impl Write for PythonFile {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let _guard = ExitGuard::new();
         let piece = &bytes[..bytes.len().min(MAX_PIECE)];
         let count = Python::attach(|py| self.0.call1(py, (PyBytes::new(py, piece),))?.extract(py))?;
         if count > piece.len() {
@@ -51,6 +52,7 @@ impl Write for Watched<'_> {
 
 impl Read for PythonFile {
     fn read(&mut self, room: &mut [u8]) -> io::Result<usize> {
+        let _guard = ExitGuard::new();
         Python::attach(|py| {
             let piece = self.0.bind(py).call1((room.len().min(MAX_PIECE),))?;
             with_bytes(&piece, |piece| {

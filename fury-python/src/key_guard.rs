@@ -133,7 +133,7 @@ impl<'t> KeyGuard<'t> {
         size: Size,
         is_sample: bool,
     ) -> Result<Size> {
-        let hash = size.with_stack(|| lookup.key.hash()).carry()?;
+        let hash = size.with_stack(|| lookup.key.hash().carry())?;
         if is_sample {
             self.charge_for_search(cx, lookup, hash)?;
         }

@@ -3,7 +3,7 @@
 //! The unit is a byte of a plain key, which takes under a nanosecond. A value counts each time that
 //! it is reached, since the interpreter does not notice sharing.
 
-use fury_core::__private::{error, with_stack};
+use fury_core::__private::error;
 use fury_core::Result;
 use hashbrown::HashMap;
 use pyo3::exceptions::PyAttributeError;
@@ -47,7 +47,7 @@ impl Size {
 
     /// Runs what hashes or compares the key. Nothing in the interpreter guards its stack meanwhile.
     #[inline]
-    pub fn with_stack<R>(self, body: impl FnOnce() -> R) -> R {
+    pub fn with_stack<T>(self, body: impl FnOnce() -> Result<T>) -> Result<T> {
         if self.depth < 4 { body() } else { stack::with_room(self.depth * STACK_PER_LEVEL, body) }
     }
 }
@@ -139,7 +139,7 @@ impl<'py> Walk<'_, '_, 'py> {
         match self.size.bytes > self.most {
             true => Ok(()),
             false if depth < 4 => self.add_content(value, depth),
-            false => with_stack(|| self.add_content(value, depth)),
+            false => stack::with_stack(|| self.add_content(value, depth)),
         }
     }
 
@@ -169,7 +169,7 @@ impl<'py> Walk<'_, '_, 'py> {
             if self.size.bytes > self.most {
                 break;
             }
-            let twins = counts.entry(self.size.with_stack(|| key.hash()).carry()?).or_default();
+            let twins = counts.entry(self.size.with_stack(|| key.hash().carry())?).or_default();
             self.charge((self.size.bytes - before).saturating_mul(*twins));
             *twins += 1;
         }

@@ -20,6 +20,10 @@ pub(crate) use intern;
 pub struct Known {
     /// `_bulk.py`.
     bulk: Py<PyModule>,
+    /// `sys.modules`.
+    pub modules: Py<PyAny>,
+    pub fury_error: Py<PyType>,
+    pub limit_error: Py<PyType>,
     pub array: Py<PyType>,
     pub decimal: Py<PyType>,
     pub uuid: Py<PyType>,
@@ -64,6 +68,9 @@ impl Known {
             record_identity: Attribute::new(record.bind(py), "identity"),
             holder_fields: Attribute::new(record.bind(py), "_fields"),
             holder_layout: Attribute::new(record.bind(py), "_layout"),
+            modules: py.import("sys")?.getattr("modules")?.unbind(),
+            fury_error: class("fury_xlang._errors", "FuryError")?,
+            limit_error: class("fury_xlang._errors", "LimitError")?,
             array: class("array", "array")?,
             decimal: class("decimal", "Decimal")?,
             uuid: class("uuid", "UUID")?,

@@ -10,13 +10,13 @@
 #[expect(unsafe_code, reason = "it is all in here")]
 mod cpython;
 
-mod stack;
-
 mod pulse;
 
 mod known;
 
 mod error;
+
+mod stack;
 
 mod hint;
 
@@ -69,7 +69,9 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<records::FrameReader>()?;
     module.add_class::<records::FrameWriter>()?;
     module.add_class::<bridge::Bridge>()?;
-    module.setattr("_knows_layout", cfg!(known_layout))?;
+    cpython::check_layout(module.py());
+    module.setattr("_knows_layout", cpython::knows_layout())?;
+    stack::install_rules();
     prepare_for_fork(module.py())?;
     module.add_function(wrap_pyfunction!(schema::format_schema, module)?)?;
     module.add_function(wrap_pyfunction!(schema::builtin_type_names, module)?)?;

@@ -17,7 +17,7 @@ use pyo3::types::PyBytes;
 use pyo3::{PyTraverseError, PyVisit};
 
 use crate::codec::Codec;
-use crate::cpython::{BytesSink, CollectorPause, Object, OutOfMemory, ShortOutput, with_bytes};
+use crate::cpython::{BytesSink, ExitGuard, Object, OutOfMemory, ShortOutput, with_bytes};
 use crate::error::{Carry, raise};
 use crate::files::{PythonFile, Watched};
 use crate::known::{call_bulk, intern};
@@ -59,7 +59,7 @@ impl<'py> Outgoing<'_, 'py> {
         mut how: Sending<'_>,
         is_cut_off: Option<&Cell<bool>>,
     ) -> Result<()> {
-        let py = self.obj.py();
+        let (py, _guard) = (self.obj.py(), ExitGuard::new());
         let types = self.codec.types(py).carry()?;
         let types = types.get();
         let cx = types.attach(py).carry()?;
@@ -109,7 +109,7 @@ pub struct Incoming<'a, 'py> {
 impl<'py> Incoming<'_, 'py> {
     #[inline(never)]
     pub fn read(&self, codec: &Codec, channel: Option<&mut HeldDefs>) -> PyResult<Object<'py>> {
-        let py = self.data.py();
+        let (py, _guard) = (self.data.py(), ExitGuard::new());
         let read = if self.buffers.is_none() && !self.views {
             with_bytes(self.data, |message| {
                 let how = Receiving { buffers: None, channel };
@@ -137,13 +137,12 @@ pub fn receive<'de, 'py>(
     lender: Option<&Lender>,
     how: Receiving<'de, '_>,
 ) -> Result<Object<'py>> {
+    let _guard = ExitGuard::new();
     let types = codec.types(py).carry()?;
     let cx = types.get().attach(py).carry()?;
-    let _pause = CollectorPause::new(py);
     // An annotation that fails must not keep a channel from taking in the message's defs.
     let root = cx.root_hint(r#type).map(|hint| read::Root { cx, hint, keys: &codec.keys, lender });
-    let room = stack::for_reading(message.len());
-    stack::with_room(room, || cx.types.engine.receive(message, &cx, root, how))
+    stack::for_reading(message.len(), || cx.types.engine.receive(message, &cx, root, how))
 }
 
 /// One end of a connection whose messages all arrive, in order. Each type def is sent once.

@@ -1,6 +1,8 @@
 """Objects in each of the forms that the interpreter gives them inside."""
 
 import gc
+import os
+import subprocess
 import sys
 import weakref
 from dataclasses import dataclass, field, make_dataclass
@@ -168,3 +170,29 @@ def test_values_are_owned_once_and_cycles_are_collected():
     del back
     gc.collect()
     assert watcher() is None
+
+
+@pytest.mark.parametrize(
+    "difference",
+    [
+        "sys.int_info = types.SimpleNamespace(bits_per_digit=15, sizeof_digit=2)",
+        "sys.getsizeof = lambda value: value.__sizeof__() + 48",
+        "os.environ['FURY_PORTABLE'] = '1'",
+    ],
+)
+def test_an_interpreter_with_other_layouts_gets_the_portable_path(difference):
+    program = f"""
+import dataclasses, os, sys, types
+{difference}
+import fury_xlang as fury
+Point = dataclasses.make_dataclass("Point", [("x", int), ("more", dict)])
+point = Point(-(2**40), {{"a": [1, "b"], "c": {{2: 3}}}})
+assert fury.loads(fury.dumps(point, Point), Point) == point
+assert not fury._core._knows_layout
+"""
+    subprocess.run([sys.executable, "-c", program], check=True)
+
+
+def test_the_tested_versions_pass_the_check_of_their_layouts():
+    is_tested = (3, 11) <= sys.version_info[:2] <= (3, 13) and "FURY_PORTABLE" not in os.environ
+    assert fury._core._knows_layout == is_tested

@@ -2,6 +2,8 @@
 
 use std::cell::Cell;
 use std::io;
+use std::ops::Range;
+use std::sync::OnceLock;
 
 use crate::error::{Result, error};
 
@@ -32,25 +34,61 @@ thread_local! {
     static RESERVE: Cell<usize> = const { Cell::new(0) };
 }
 
-/// Runs `body`, on another stack if this one is nearly used up.
+/// The rules of an interpreter whose code runs inside calls, and so on our stacks.
+pub struct StackRules {
+    /// Whether a walk with so many bytes left should go on where it is.
+    pub should_stay: fn(usize) -> bool,
+    /// Called on a new stack with its bounds. Runs the body, or refuses.
+    pub enter: fn(Range<usize>, &mut dyn FnMut()) -> Result<()>,
+}
+
+static RULES: OnceLock<StackRules> = OnceLock::new();
+
+impl StackRules {
+    /// Makes these the rules of this copy of the library, unless it has some.
+    pub fn install(self) {
+        RULES.get_or_init(|| self);
+    }
+}
+
+/// Runs `body`, which calls no interpreter, on another stack if this one is nearly used up.
 #[inline]
 pub fn with_stack<R>(body: impl FnOnce() -> R) -> R {
     if has_room() {
         return body();
     }
-    once(body).unwrap_or_else(|error| panic!("{error}"))
+    once(|body| on_segment(&mut |_| body()), body).unwrap_or_else(|error| panic!("{error}"))
 }
 
-/// [`with_stack`] that is compiled once, and fails if there is no memory for the stack.
+/// [`with_stack`] that is compiled once, follows the [`StackRules`], and does not panic.
 pub fn try_with_stack(body: &mut dyn FnMut()) -> Result<()> {
-    if has_room() {
+    if has_room() || RULES.get().is_some_and(|rules| (rules.should_stay)(segment::remaining())) {
         body();
         return Ok(());
     }
+    switch(body)
+}
+
+fn switch(body: &mut dyn FnMut()) -> Result<()> {
+    let mut entered = Ok(());
+    on_segment(&mut |bounds| match RULES.get() {
+        Some(rules) => entered = (rules.enter)(bounds, body),
+        None => body(),
+    })?;
+    entered
+}
+
+fn on_segment(body: &mut dyn FnMut(Range<usize>)) -> Result<()> {
     let size = segment_size(RESERVE.get());
     segment::run(size, body).map_err(|cause: io::Error| {
         error!(Limit, "a stack of {size} bytes, as max_depth calls for, cannot be had: {cause}")
     })
+}
+
+/// How many bytes of the current stack are free.
+#[inline]
+pub fn free_stack() -> usize {
+    segment::remaining()
 }
 
 #[inline]
@@ -72,19 +110,19 @@ pub fn with_room_to_drop<T>(levels: usize, read: impl FnOnce() -> Result<T>) -> 
     let is_deep = levels > SHALLOW && std::mem::needs_drop::<T>();
     let bytes = levels.saturating_mul(RESERVE_PER_LEVEL).min(MAX_RESERVE);
     let reserve = is_deep.then(|| Reserve::new(bytes));
-    if reserve.is_none() || has_room() { read() } else { once(read)? }
+    if reserve.is_none() || has_room() { read() } else { once(switch, read)? }
 }
 
 /// Runs `body` with `bytes` of stack, and keeps as much free at each of its levels.
 ///
 /// Code that may run inside a call must use this, as `stacker` does not know our stacks.
 #[inline(always)]
-pub fn with_room<R>(bytes: usize, body: impl FnOnce() -> R) -> R {
+pub fn with_room<T>(bytes: usize, body: impl FnOnce() -> Result<T>) -> Result<T> {
     if bytes <= RED_ZONE && segment::remaining() >= bytes {
         return body();
     }
     let _reserve = Reserve::new(bytes.saturating_sub(RED_ZONE));
-    once(body).unwrap_or_else(|error| panic!("{error}"))
+    once(|body| if has_room() { try_with_stack(body) } else { switch(body) }, body)?
 }
 
 /// Sets [`RESERVE`] while it lives.
@@ -108,10 +146,10 @@ impl Drop for Reserve {
     }
 }
 
-/// [`try_with_stack`] for a `body` with a result. Only this shim is compiled for each caller.
+/// Has `run` call a `body` with a result. Only this shim is compiled for each caller.
 #[inline(never)]
-fn once<R>(body: impl FnOnce() -> R) -> Result<R> {
+fn once<R>(run: fn(&mut dyn FnMut()) -> Result<()>, body: impl FnOnce() -> R) -> Result<R> {
     let (mut body, mut result) = (Some(body), None);
-    try_with_stack(&mut || result = body.take().map(|body| body()))?;
+    run(&mut || result = body.take().map(|body| body()))?;
     Ok(result.expect("the body has run"))
 }

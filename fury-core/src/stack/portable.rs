@@ -1,6 +1,7 @@
 //! Further stacks on the other platforms, where each is made anew.
 
 use std::io;
+use std::ops::Range;
 
 /// How many bytes of the current stack are free.
 pub fn remaining() -> usize {
@@ -8,8 +9,12 @@ pub fn remaining() -> usize {
 }
 
 /// Runs `body` on a stack of at least `size` bytes, where the platform can switch stacks.
-pub fn run(size: usize, body: &mut dyn FnMut()) -> io::Result<()> {
-    stacker::grow(size, body);
+pub fn run(size: usize, body: &mut dyn FnMut(Range<usize>)) -> io::Result<()> {
+    stacker::grow(size, || {
+        let top = 0_u8;
+        let top = (&raw const top).addr();
+        body(top.saturating_sub(remaining())..top);
+    });
     Ok(())
 }
 

@@ -5,8 +5,11 @@
 
 use std::cell::Cell;
 use std::io;
+use std::ops::Range;
 
 use corosensei::stack::{DefaultStack, Stack};
+
+use super::SEGMENT_UNIT;
 
 thread_local! {
     static SPARE: Cell<Option<DefaultStack>> = const { Cell::new(None) };
@@ -26,8 +29,8 @@ pub fn remaining() -> usize {
     stacker::remaining_stack().unwrap_or(0)
 }
 
-/// Runs `body` on a stack of at least `size` bytes.
-pub fn run(size: usize, body: &mut dyn FnMut()) -> io::Result<()> {
+/// Runs `body` on a stack of at least `size` bytes, and tells it the bounds.
+pub fn run(size: usize, body: &mut dyn FnMut(Range<usize>)) -> io::Result<()> {
     struct Restore((usize, usize));
 
     impl Drop for Restore {
@@ -45,7 +48,9 @@ pub fn run(size: usize, body: &mut dyn FnMut()) -> io::Result<()> {
         }
     };
     let _restore = Restore(BOUNDS.replace((stack.limit().get(), stack.base().get())));
-    corosensei::on_stack(&mut stack, body);
+    // What is over a multiple of the unit is the guard page.
+    let (top, usable) = (stack.base().get(), size_of_stack(&stack) / SEGMENT_UNIT * SEGMENT_UNIT);
+    corosensei::on_stack(&mut stack, || body(top - usable..top));
     swap_spare(Some(stack));
     Ok(())
 }

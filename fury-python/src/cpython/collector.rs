@@ -1,15 +1,22 @@
-//! Sparing the cycle collector its walks through what a decoder makes, all of which is alive.
+//! Pausing the cycle collector during a long read, all of whose objects are alive.
+//!
+//! A loop that only reads would then never start a collection. So each read first runs the one that
+//! is due, when the result of the last is most likely to be gone.
 
-use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicBool, AtomicUsize};
 
 use pyo3::ffi;
 use pyo3::prelude::*;
+use pyo3::types::PySet;
 
-use super::access::YoungTail;
+/// A shorter message starts few collections, and is read with the collector on.
+const LONG_MESSAGE: usize = 1 << 10;
+/// By default, so many new containers make a collection of the middle generation due.
+const MANY_CONTAINERS: usize = 7000;
 
-/// A shorter message seldom has the containers to make a collection due.
-const LONG_MESSAGE: usize = 4 << 10;
+/// The containers in the large cyclic messages that were read since [`catch_up`] last ran.
+static IN_CYCLES: AtomicUsize = AtomicUsize::new(0);
 
 /// Whether some thread has turned the collector off. The GIL orders all uses.
 static IS_PAUSED: AtomicBool = AtomicBool::new(false);
@@ -21,6 +28,31 @@ pub struct CollectorPause<'py> {
 }
 
 impl<'py> CollectorPause<'py> {
+    /// Before a message of `len` bytes is read. This may run Python code.
+    #[inline]
+    pub fn for_message(py: Python<'py>, len: usize) -> PyResult<Option<Self>> {
+        let is_long = len >= LONG_MESSAGE;
+        if is_long {
+            // A new container starts the collection that is due. Sets have no free list.
+            PySet::empty(py)?;
+        }
+        // Since 3.12 that collection waits for this check, which a loop in C never makes.
+        if cfg!(Py_3_12) {
+            py.check_signals()?;
+        }
+        if is_long && IN_CYCLES.load(Relaxed) != 0 {
+            catch_up(py)?;
+        }
+        Ok(is_long.then(|| Self::new(py)))
+    }
+
+    /// Notes that the message had a cycle, and so many containers.
+    pub fn has_read_cycles(&self, containers: usize) {
+        if self.was_enabled && containers >= MANY_CONTAINERS {
+            IN_CYCLES.fetch_add(containers, Relaxed);
+        }
+    }
+
     #[inline]
     pub fn new(py: Python<'py>) -> Self {
         // SAFETY: the thread is attached.
@@ -48,26 +80,20 @@ fn resume(_attached: Python<'_>) {
     unsafe { ffi::PyGC_Enable() };
 }
 
-/// The containers that are made while a message is read.
-///
-/// The collection that a pause has put off would find them all alive, and move them from the young
-/// generation to the next. Moving them unseen saves a third of the time that a document takes.
-pub struct Newcomers<'py>(Option<YoungTail<'py>>);
-
-impl<'py> Newcomers<'py> {
-    /// Before a message of `len` bytes is read.
-    #[inline]
-    pub fn of_message(py: Python<'py>, len: usize) -> Self {
-        Self((len >= LONG_MESSAGE && IS_PAUSED.load(Relaxed)).then(|| YoungTail::begin(py)))
+/// The older generations are collected after so many collections of the younger. A pause makes one
+/// of hundreds, so a hundred large results that outlived a collection could pile up. This runs as
+/// many middle collections as were skipped. All but the first find nothing to do, and leave it to
+/// the interpreter whether a full one is worth its cost.
+#[cold]
+fn catch_up(py: Python<'_>) -> PyResult<()> {
+    let (containers, gc) = (IN_CYCLES.swap(0, Relaxed), py.import("gc")?);
+    let (young, middle, old): (usize, usize, usize) =
+        gc.call_method0("get_threshold")?.extract()?;
+    if young == 0 || !gc.call_method0("isenabled")?.is_truthy()? {
+        return Ok(());
     }
-
-    /// Once it has been read.
-    #[inline]
-    pub fn promote(self) {
-        if let Some(tail) = self.0 {
-            tail.promote_if_due();
-        }
-    }
+    let skipped = containers / young.saturating_mul(middle + 1);
+    (0..skipped.min(old + 1)).try_for_each(|_| gc.call_method1("collect", (1,)).map(drop))
 }
 
 /// The child of a `fork` lacks the thread that would have ended a pause.

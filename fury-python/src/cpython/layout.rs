@@ -1,32 +1,42 @@
-//! Reaching into `int`s, `str`s, `dict`s, instances and the collector's lists by the layouts of
-//! CPython 3.11 to 3.13.
+//! Reaching into `int`s, `str`s, `dict`s and instances by the layouts of CPython 3.11 to 3.13.
 //!
 //! Each function saves the interpreter some work in the common case, and leaves the rest to its
-//! twin in `portable.rs`. `build.rs` turns this module on for the tested versions only.
+//! twin in `portable.rs`. `build.rs` turns this module on for the tested versions only, and it
+//! leaves everything to the twins until the interpreter has passed `layout_check.rs`.
 
-use std::ffi::{c_int, c_ulong};
-use std::sync::atomic::AtomicUsize;
+use std::ffi::c_ulong;
 use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicBool, AtomicUsize};
 
 use pyo3::ffi;
 use pyo3::prelude::*;
-use pyo3::types::{PyDict, PyInt, PyList, PyString};
+use pyo3::types::{PyDict, PyInt, PyString};
 
 use super::tables::steps_until;
 use super::{Object, portable};
 
+pub(super) static IS_TRUSTED: AtomicBool = AtomicBool::new(false);
+
+#[inline(always)]
+pub fn knows_layout() -> bool {
+    IS_TRUSTED.load(Relaxed)
+}
+
 #[repr(C)]
-struct Int {
+pub(super) struct Int {
     head: ffi::PyObject,
     /// Before 3.12 the number of digits, with the sign. Since then, that number above three bits
     /// of which the low two are 0 for positive, 1 for zero and 2 for negative.
     size: isize,
     /// Lowest first, 30 bits each.
-    digits: [u32; 2],
+    pub(super) digits: [u32; 2],
 }
 
 #[inline(always)]
 pub fn small_int(int: &Bound<'_, PyInt>) -> Option<i64> {
+    if !knows_layout() {
+        return portable::small_int(int);
+    }
     let raw = int.as_ptr().cast::<Int>();
     // SAFETY: the object is an `int`.
     let size = unsafe { (*raw).size };
@@ -55,7 +65,7 @@ pub fn utf8<'a>(string: &'a Bound<'_, PyString>) -> Option<&'a str> {
     let raw = string.as_ptr();
     // SAFETY: the characters of a compact ASCII string follow its header, and never change.
     unsafe {
-        if ffi::PyUnicode_IS_COMPACT_ASCII(raw) == 0 {
+        if !knows_layout() || ffi::PyUnicode_IS_COMPACT_ASCII(raw) == 0 {
             return portable::utf8(string);
         }
         let header = raw.cast::<ffi::PyASCIIObject>();
@@ -66,7 +76,7 @@ pub fn utf8<'a>(string: &'a Bound<'_, PyString>) -> Option<&'a str> {
 
 /// The table of a dict. The hash index follows it, and then the entries.
 #[repr(C)]
-struct Keys {
+pub(super) struct Keys {
     references: isize,
     log2_size: u8,
     log2_index_bytes: u8,
@@ -86,6 +96,9 @@ type Entry = [*mut ffi::PyObject; 2];
 /// keeps its values apart.
 #[inline(always)]
 fn table_of(dict: &Bound<'_, PyDict>) -> Option<(*const Entry, usize, usize)> {
+    if !knows_layout() {
+        return None;
+    }
     // SAFETY: a dict always has a table, whose entries follow its index.
     unsafe {
         let dict = &*dict.as_ptr().cast::<ffi::PyDictObject>();
@@ -129,6 +142,9 @@ pub unsafe fn entries(dict: &Bound<'_, PyDict>) -> Option<impl Iterator<Item = E
 /// A number that changes when a dict gains a key.
 #[inline(always)]
 pub fn key_stamp(dict: &Bound<'_, PyDict>) -> usize {
+    if !knows_layout() {
+        return 0;
+    }
     let raw = dict.as_ptr().cast::<ffi::PyDictObject>();
     // SAFETY: a dict always has a table. One with separate values shares that, so it tells nothing.
     unsafe {
@@ -143,6 +159,9 @@ pub fn key_stamp(dict: &Bound<'_, PyDict>) -> usize {
 
 /// How many taken slots of a dict's index lie on the way of a key with this hash.
 pub fn dict_search_length(dict: &Bound<'_, PyDict>, hash: isize) -> usize {
+    if !knows_layout() {
+        return 0;
+    }
     // SAFETY: the index follows the head of the table, and no Python code runs while it is read.
     let (index, slots) = unsafe {
         let keys = (*dict.as_ptr().cast::<ffi::PyDictObject>()).ma_keys.cast::<Keys>();
@@ -257,10 +276,11 @@ fn shared_keys(object: &Object<'_>) -> Option<*const Keys> {
     (!keys.is_null()).then_some(keys.cast_const().cast())
 }
 
+/// Every way into an instance starts here.
 #[inline(always)]
 fn has_flag(object: &Object<'_>, flag: c_ulong) -> bool {
     // SAFETY: the object keeps its class alive.
-    unsafe { (*object.get_type_ptr()).tp_flags & flag != 0 }
+    knows_layout() && unsafe { (*object.get_type_ptr()).tp_flags & flag != 0 }
 }
 
 /// The array of an instance's values. Before 3.13, its `__dict__` takes that over once it is made.
@@ -330,71 +350,4 @@ unsafe fn record_order(values: Values, index: u8) {
             *size.sub((*size).into()) = index;
         }
     }
-}
-
-/// What stands before each container: its neighbours in the ring of its generation.
-#[repr(C)]
-struct Link {
-    next: *mut Link,
-    /// With the container's own flags in the low two bits.
-    previous: *mut Link,
-}
-
-const LINK_FLAGS: usize = 3;
-
-/// One of the collector's three, which lie in a row from young to old.
-#[repr(C)]
-struct Generation {
-    ring: Link,
-    threshold: c_int,
-    count: c_int,
-}
-
-/// The young generation has about as many containers as its threshold, which is 2,000 at most
-/// unless a program sets it.
-const MOST_EARLIER: usize = 4096;
-
-/// The containers that join the young generation from some moment on.
-pub struct YoungTail<'py> {
-    /// The first of them.
-    marker: Bound<'py, PyList>,
-    young: *mut Generation,
-}
-
-impl<'py> YoungTail<'py> {
-    pub fn begin(py: Python<'py>) -> Self {
-        let marker = PyList::empty(py);
-        // SAFETY: a list has a link, and a new one is the last in the ring of the young generation.
-        Self { young: unsafe { (*link_of(&marker)).next.cast() }, marker }
-    }
-
-    /// Moves them to the end of the next generation, if a collection is due that would do so.
-    pub fn promote_if_due(self) {
-        // SAFETY: the generations last as long as the interpreter. Their rings are whole whenever
-        // Python code can run, and are whole again after the three joins.
-        unsafe {
-            if !(1..(*self.young).count).contains(&(*self.young).threshold) {
-                return;
-            }
-            let (young, older) = (self.young.cast::<Link>(), self.young.add(1).cast::<Link>());
-            let first = link_of(&self.marker);
-            // User code may have run a collection meanwhile, and so moved the marker.
-            let ring = std::iter::successors(Some((*young).next), |link| Some((**link).next));
-            if !ring.take(MOST_EARLIER).take_while(|link| *link != young).any(|link| link == first)
-            {
-                return;
-            }
-            let previous = |link: *mut Link| (*link).previous.map_addr(|at| at & !LINK_FLAGS);
-            let joins =
-                [(previous(first), young), (previous(older), first), (previous(young), older)];
-            for (left, right) in joins {
-                let flags = (*right).previous.addr() & LINK_FLAGS;
-                ((*left).next, (*right).previous) = (right, left.map_addr(|at| at | flags));
-            }
-        }
-    }
-}
-
-fn link_of(list: &Bound<'_, PyList>) -> *mut Link {
-    list.as_ptr().cast::<Link>().wrapping_sub(1)
 }

@@ -5,12 +5,16 @@ mod bytes_sink;
 mod collector;
 #[cfg(known_layout)]
 mod layout;
+#[cfg(known_layout)]
+mod layout_check;
 mod lists;
 mod plain;
 mod portable;
 mod prefetch;
+mod stacks;
 mod tables;
 mod text_entries;
+mod thread_exit;
 
 use std::ptr;
 
@@ -21,20 +25,26 @@ use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyDict, PyString, PyTuple, PyType};
 use pyo3::{PyTypeInfo, ffi};
 
-pub use self::access::{key_stamp, small_int, utf8};
+pub use self::access::{key_stamp, knows_layout, small_int, utf8};
 pub use self::attribute::Attribute;
 pub use self::bytes_sink::{BytesSink, OutOfMemory, ShortOutput};
-pub use self::collector::{CollectorPause, Newcomers, resume_collector_in_child};
+pub use self::collector::{CollectorPause, resume_collector_in_child};
 #[cfg(known_layout)]
 use self::layout as access;
+#[cfg(known_layout)]
+pub use self::layout_check::check_layout;
 use self::lists::items_of;
 pub use self::lists::{all_of_class, float_array, float_item, list_item, list_with_capacity, push};
 pub use self::plain::Plain;
 #[cfg(not(known_layout))]
 use self::portable as access;
+#[cfg(not(known_layout))]
+pub use self::portable::check_layout;
 pub use self::prefetch::{prefetch_attributes, prefetch_instances, prefetch_lists};
+pub use self::stacks::{NoPythonCode, StackBounds};
 pub use self::tables::{add_to_frozenset, search_length};
 pub use self::text_entries::{EntryRoom, TextEntries, TextEntry};
+pub use self::thread_exit::ExitGuard;
 
 pub type Object<'py> = Bound<'py, PyAny>;
 

@@ -43,6 +43,12 @@ mod stand_ins {
     use super::*;
     use crate::cpython::Object;
 
+    pub fn knows_layout() -> bool {
+        false
+    }
+
+    pub fn check_layout(_: Python<'_>) {}
+
     pub unsafe fn entries(
         dict: &Bound<'_, PyDict>,
     ) -> Option<impl Iterator<Item = [*mut ffi::PyObject; 2]>> {
@@ -75,16 +81,5 @@ mod stand_ins {
 
     pub unsafe fn attribute_values<'a>(_: &'a Object<'_>) -> &'a [*mut ffi::PyObject] {
         &[]
-    }
-
-    /// The C API cannot move a container between generations, so the collector does.
-    pub struct YoungTail<'py>(std::marker::PhantomData<Python<'py>>);
-
-    impl<'py> YoungTail<'py> {
-        pub fn begin(_: Python<'py>) -> Self {
-            Self(std::marker::PhantomData)
-        }
-
-        pub fn promote_if_due(self) {}
     }
 }

@@ -1,7 +1,7 @@
 //! Whether an object that was read by one hint can stand where another is declared.
 
 use fury_core::__private::number::Number;
-use fury_core::__private::{Kind, error, with_stack};
+use fury_core::__private::{Kind, error};
 use fury_core::Result;
 use hashbrown::HashMap;
 use pyo3::prelude::*;
@@ -15,6 +15,7 @@ use crate::class::{Class, Sort, StandIn, Storage};
 use crate::cpython::Object;
 use crate::error::Carry;
 use crate::hint::{Form, Hint, type_code};
+use crate::stack::with_stack;
 
 #[derive(Default)]
 pub(super) struct Verdicts<'t, 'py> {

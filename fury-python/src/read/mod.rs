@@ -23,7 +23,7 @@ use self::conformance::Verdicts;
 use self::cycles::Unfinished;
 use self::keys::Keys;
 use self::sharing::Objects;
-use crate::cpython::{Newcomers, Object};
+use crate::cpython::{CollectorPause, Object};
 use crate::error::{Carry, class_name};
 use crate::hint::{Form, Hint};
 use crate::key_guard::{Allowance, KeyGuard};
@@ -46,7 +46,8 @@ impl<'py> ReadRoot<'_> for Root<'_, 'py> {
     #[inline]
     fn read<F: WireFormat>(self, d: &mut Decoder<'_, '_, F>) -> Result<Object<'py>> {
         let len = d.input.position() + d.input.rest().len();
-        let newcomers = Newcomers::of_message(self.cx.py, len);
+        // As in `Pulse`, what a signal's handler raises reaches the caller as it is.
+        let pause = CollectorPause::for_message(self.cx.py, len).map_err(std::io::Error::other)?;
         let mut builder = Builder {
             cx: self.cx,
             keys: Keys::Unasked(self.keys),
@@ -64,7 +65,9 @@ impl<'py> ReadRoot<'_> for Root<'_, 'py> {
         };
         let root = builder.read(d, Slot::ANY, self.hint)?;
         builder.finish()?;
-        newcomers.promote();
+        if let Some(pause) = pause.filter(|_| builder.unfinished.has_cycle) {
+            pause.has_read_cycles(builder.objects.len());
+        }
         Ok(root)
     }
 }

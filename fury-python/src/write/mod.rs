@@ -46,7 +46,7 @@ impl WriteRoot for Root<'_, '_, '_> {
         // One reference stands for the container that a root lacks, and one is the walk's own.
         let held = [self.object.clone(), self.object.clone()];
         let mut walker = Walker::new(self.cx, self.is_cut_off);
-        stack::with_room(stack::CALL, || walker.write_apart(e, &held[0], self.hint, &Spot::ANY))
+        stack::with_stack(|| walker.write_apart(e, &held[0], self.hint, &Spot::ANY))
     }
 }
 
