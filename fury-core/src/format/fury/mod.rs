@@ -1,5 +1,6 @@
 //! The Fury format, version 1. Section numbers refer to `docs/wire-format.md`.
 
+mod case_names;
 mod channel;
 mod collections;
 mod delivery;
