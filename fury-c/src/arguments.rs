@@ -126,6 +126,7 @@ impl Options {
             max_fields: given(self.max_fields),
             max_cache_bytes: given(self.max_cache_bytes),
             max_frame_bytes: None,
+            max_block_bytes: None,
         };
         settings.limits = limits.resolve();
         settings.checked()

@@ -76,6 +76,11 @@ struct LimitFlags {
     #[arg(long, value_name = "N", default_value = shown(Limits::default().max_frame_bytes))]
     #[arg(default_value_if("untrusted", "true", None))]
     max_frame_bytes: Option<usize>,
+
+    /// How many bytes a compressed block of a record file may expand to
+    #[arg(long, value_name = "N", default_value = shown(Limits::default().max_block_bytes))]
+    #[arg(default_value_if("untrusted", "true", None))]
+    max_block_bytes: Option<usize>,
 }
 
 /// A default as clap takes it.
@@ -94,6 +99,7 @@ impl LimitFlags {
             max_fields: self.max_fields,
             max_cache_bytes: None,
             max_frame_bytes: self.max_frame_bytes,
+            max_block_bytes: self.max_block_bytes,
         }
     }
 }
@@ -102,8 +108,10 @@ impl LimitFlags {
 pub enum ModeName {
     /// Types can change, and each is described once a message. Fory calls it compatible
     #[default]
+    #[value(alias = "meta_share")]
     MetaShare,
     /// Types can change, and each field stands with its key. Only Fury has it
+    #[value(alias = "key_value")]
     KeyValue,
     /// Both sides have the same types, and fields are bare. Fory calls it same-schema
     Consistent,

@@ -1,7 +1,7 @@
 //! The messages of an input, in either wire format: a single one, or those of a record file.
 
 use fury_core::__private::frames::{HEAD, MAGIC};
-use fury_core::__private::{FrameReader, HeldDefs, Observer, Readable, Tracer, format_of};
+use fury_core::__private::{HeldDefs, Observer, RawReader, Readable, Tracer, format_of};
 use fury_core::records::Channel;
 use fury_core::{BySchema, Decode, ErrorKind, Format, Fury, Mode, RecordPosition, Value};
 
@@ -38,7 +38,7 @@ pub struct Messages<'c> {
 enum Source {
     /// With whether it is still to come.
     Single(Vec<u8>, bool),
-    Records(Box<FrameReader<Input>>),
+    Records(Box<RawReader<Input>>),
 }
 
 /// What carries over from one message to the next.
@@ -77,7 +77,7 @@ impl<'c> Messages<'c> {
         let typed_channels = [&fury, &fory].map(Channel::new);
         let codecs = [fury, fory].map(|fury| (fury.clone(), Channel::new(&fury)));
         let source = match is_record_file(input.head()) {
-            true => Source::Records(FrameReader::new(input, &codec.limits).into()),
+            true => Source::Records(RawReader::new(input, &codec.limits).into()),
             false => Source::Single(input.read_all()?, true),
         };
         let readers = Readers { codec, codecs, typed_channels, traced_defs: HeldDefs::default() };
@@ -90,15 +90,16 @@ impl<'c> Messages<'c> {
 
     /// How many bytes of a record file have been found whole, its magic included.
     pub fn whole_bytes(&self) -> u64 {
-        if let Source::Records(frames) = &self.source { frames.position().offset } else { 0 }
+        if let Source::Records(frames) = &self.source { frames.passed_bytes() } else { 0 }
     }
 
     pub fn next(&mut self) -> Result<Option<Message<'_, 'c>>> {
         let found = match &mut self.source {
             Source::Single(bytes, is_due) => std::mem::take(is_due).then_some((&bytes[..], None)),
-            Source::Records(frames) => {
-                frames.read().map_err(Failure::reading)?.map(|(bytes, at)| (bytes, Some(at)))
-            }
+            Source::Records(frames) => frames
+                .read()
+                .map_err(Failure::reading)?
+                .map(|raw| (raw.message, Some(raw.position))),
         };
         Ok(found.map(|(bytes, record)| Message { bytes, record, readers: &mut self.readers }))
     }

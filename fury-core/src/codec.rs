@@ -309,6 +309,15 @@ impl FuryBuilder {
         }
     }
 
+    /// How many bytes a compressed block of a [record file](crate::records) may expand to. A writer
+    /// stores a longer one uncompressed. The default is 1 GiB.
+    pub fn max_block_bytes(self, max_block_bytes: usize) -> Self {
+        Self {
+            limits: LimitOptions { max_block_bytes: Some(max_block_bytes), ..self.limits },
+            ..self
+        }
+    }
+
     /// Registers a derived type under an id of at most [`Identity::MAX_ID`].
     ///
     /// A type needs an identity only where the reader does not declare it: behind a trait object,

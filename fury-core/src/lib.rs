@@ -33,6 +33,7 @@
 //! | `schema` | `Schema` and `BySchema`: schema files, comparing two, and reading by one |
 //! | `serde` | `Serde` and `AsSerde`, for types that implement serde's traits |
 //! | `uniffi`, `rustbif` | The module `bridges`, for the formats of those libraries |
+//! | `zstd` | Compressed [record files](records::Compression). It builds a C library |
 //! | `arrow` | `ArrowTable`, and both traits for the `RecordBatch` of arrow 60 |
 //! | `bytes`, `jiff`, `rust_decimal`, `smallvec`, `uuid` | Both traits for the types of version 1 of that crate |
 //! | `half`, `indexmap` | The same for version 2 |
@@ -135,7 +136,9 @@ pub mod __private {
     pub use crate::error::error;
     pub use crate::format::*;
     pub use crate::limits::*;
-    pub use crate::records::frames::{FrameReader, FrameWriter};
+    pub use crate::records::raw_reader::{RawReader, RawRecord};
+    pub use crate::records::raw_writer::RawWriter;
+    pub use crate::records::scan::Version;
     pub use crate::schema::*;
     #[cfg(feature = "schema")]
     pub use crate::schema_file::json::{builtin_name, builtins};

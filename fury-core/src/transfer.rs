@@ -6,7 +6,9 @@ use crate::decode::{DecodeScratch, Decoder};
 use crate::encode::{EncodeScratch, Encoder};
 use crate::engine::{Engine, ReadRoot, WriteRoot};
 use crate::error::Result;
-use crate::format::{Buffers, Delivery, HeldDefs, SentDefs, WireFormat, format_of};
+use crate::format::{
+    Buffers, Deliveries, Delivery, FuryFormat, HeldDefs, SentDefs, WireFormat, format_of,
+};
 use crate::schema::{Catalog, Format};
 use crate::wire::Sink;
 
@@ -76,6 +78,18 @@ impl Engine {
             Format::Fury => self.receive_as(&mut scratch.fury.1, message, catalog, root, how),
             Format::Fory => self.receive_as(&mut scratch.fory.1, message, catalog, root, how),
         })
+    }
+
+    /// Takes in the defs of a channel's message whose value is not wanted. If they are at fault, the
+    /// message that needs them says so.
+    pub fn receive_defs(&self, message: &[u8], held: &mut HeldDefs) {
+        self.with_scratch(|scratch| {
+            let scratch = &mut scratch.fury.1;
+            let _ =
+                FuryFormat::begin_receiving(message, &mut scratch.format, &mut scratch.defs, held);
+            FuryFormat::end_receiving(&mut scratch.format);
+            scratch.trim();
+        });
     }
 
     fn receive_as<'de, F: WireFormat, R: ReadRoot<'de>>(

@@ -30,7 +30,9 @@ const MODES: &[(&str, Mode)] = &[
 ];
 
 fn option_named<T: Copy>(option: &str, known: &[(&str, T)], name: &str) -> PyResult<T> {
-    known.iter().find(|(known, _)| *known == name).map(|(_, value)| *value).ok_or_else(|| {
+    // The command spells these with a hyphen.
+    let spelled = name.replace('-', "_");
+    known.iter().find(|(known, _)| *known == spelled).map(|(_, value)| *value).ok_or_else(|| {
         let names: Vec<_> = known.iter().map(|(name, _)| format!("'{name}'")).collect();
         PyValueError::new_err(format!("{option} is one of {}, not '{name}'", names.join(", ")))
     })
@@ -105,13 +107,15 @@ impl Codec {
         max_fields = None,
         max_cache_bytes = None,
         max_frame_bytes = None,
+        max_block_bytes = None,
         max_hashed_bytes = None,
     ))]
     // For `help`, which would show no number that is not spelled out. A test compares the two.
     #[pyo3(text_signature = "(*, format='fury', mode='meta_share', refs=None, \
         deterministic=False, exact_time=False, untrusted=False, max_depth=10000, \
         max_empty_items=1048576, max_copied_bytes=67108864, max_type_defs=65536, max_fields=4096, \
-        max_cache_bytes=4194304, max_frame_bytes=4294967295, max_hashed_bytes=1073741824)")]
+        max_cache_bytes=4194304, max_frame_bytes=4294967295, max_block_bytes=1073741824, \
+        max_hashed_bytes=1073741824)")]
     #[expect(clippy::too_many_arguments, reason = "they are Python's keyword arguments")]
     fn new(
         format: &str,
@@ -127,6 +131,7 @@ impl Codec {
         max_fields: Option<usize>,
         max_cache_bytes: Option<usize>,
         max_frame_bytes: Option<usize>,
+        max_block_bytes: Option<usize>,
         max_hashed_bytes: Option<usize>,
     ) -> PyResult<Self> {
         let defaults = Settings::of(option_named("format", FORMATS, format)?);
@@ -139,6 +144,7 @@ impl Codec {
             max_fields,
             max_cache_bytes,
             max_frame_bytes,
+            max_block_bytes,
         };
         let settings = Settings {
             mode: option_named("mode", MODES, mode)?,
@@ -308,6 +314,7 @@ impl Codec {
         for (name, budget) in [
             ("max_empty_items", limits.max_empty_items),
             ("max_copied_bytes", limits.max_copied_bytes),
+            ("max_block_bytes", limits.max_block_bytes),
         ] {
             all.set_item(name, (budget.per_byte == 0).then_some(budget.base))?;
         }

@@ -62,7 +62,7 @@ impl Table<'_> {
         let (bytes, Some(record)) = (message.bytes, message.record) else {
             return self.message(message, guide);
         };
-        let head: [u8; HEAD] = frames::head(bytes.len(), usize::MAX).map_err(Failure::reading)?;
+        let head: [u8; HEAD] = frames::head(bytes.len() as u32);
         let (number, size) = (record.number, counted(bytes.len() as u64, "byte"));
         self.magic()?;
         self.row(&head, format_args!("record {number}: {size}, and the checksum of that length"))?;

@@ -79,6 +79,11 @@ impl Channel {
         self.fury.receive(message, Receiving { buffers: None, channel: Some(&mut self.held) })
     }
 
+    /// Takes in the defs of a message whose value is not wanted.
+    pub(super) fn take_defs(&mut self, message: &[u8]) {
+        self.fury.0.engine.receive_defs(message, &mut self.held);
+    }
+
     /// Makes the next message that is written depend on no earlier one: after one was lost, or for
     /// a new reader.
     pub fn restart(&mut self) {

@@ -15,15 +15,32 @@
 //! assert_eq!(records, ["first", "second"]);
 //! # Ok::<(), fury_core::Error>(())
 //! ```
+//!
+//! For a data set, [`RecordWriter::with_compression`] makes a file of version 2, which is small,
+//! quick to seek in, and can be [read in parallel](RecordReader::with_range).
 
 mod channel;
 mod file;
+mod input;
+mod packing;
 #[allow(missing_docs)]
-pub(crate) mod frames;
+pub(crate) mod raw_reader;
+#[allow(missing_docs)]
+pub(crate) mod raw_writer;
 mod reader;
+#[allow(missing_docs)]
+pub(crate) mod scan;
 mod writer;
+#[cfg(feature = "zstd")]
+mod zstd;
 
 pub use channel::Channel;
 pub use file::{RecordFile, TornTail};
+pub use packing::Compression;
 pub use reader::RecordReader;
 pub use writer::RecordWriter;
+
+/// How many bytes are gathered for one write, or asked for in one read.
+const BATCH: usize = 64 << 10;
+/// A buffer that a large record has stretched past this is given back.
+const MAX_IDLE_BUFFER: usize = 4 << 20;

@@ -2,11 +2,12 @@
 
 use std::fmt;
 use std::fs::File;
-use std::io::Read;
+use std::io::{Read, Seek};
+use std::ops::Range;
 use std::path::Path;
 
 use super::Channel;
-use super::frames::FrameReader;
+use super::raw_reader::{RawReader, RawRecord};
 use crate::codec::Fury;
 use crate::decode::{Decode, DecodeOwned};
 use crate::error::{ErrorKind, Result};
@@ -14,7 +15,7 @@ use crate::error::{ErrorKind, Result};
 /// Reads the records of a file, a pipe or a socket, one at a time. It does its own buffering.
 pub struct RecordReader<R> {
     channel: Channel,
-    frames: FrameReader<R>,
+    raw: RawReader<R>,
 }
 
 impl RecordReader<File> {
@@ -24,14 +25,19 @@ impl RecordReader<File> {
     ///
     /// [`Io`](ErrorKind::Io) if it cannot be opened. Nothing is read yet.
     pub fn open(fury: &Fury, path: impl AsRef<Path>) -> Result<Self> {
-        Ok(Self::new(fury, File::open(path)?))
+        let file = File::open(path)?;
+        let is_regular = file.metadata()?.is_file();
+        Ok(if is_regular { Self::seekable(fury, file) } else { Self::new(fury, file) })
     }
 }
 
 impl<R: Read> RecordReader<R> {
     /// Reads the record file that `input` stands at the start of.
+    ///
+    /// To follow a file whose writer may restart, use [`open`](Self::open) or
+    /// [`seekable`](Self::seekable).
     pub fn new(fury: &Fury, input: R) -> Self {
-        Self { channel: Channel::new(fury), frames: FrameReader::new(input, fury.limits()) }
+        Self { channel: Channel::new(fury), raw: RawReader::new(input, fury.limits()) }
     }
 
     /// The next record, which may borrow from the reader, or `None` at the end.
@@ -45,9 +51,11 @@ impl<R: Read> RecordReader<R> {
     /// | [`TornTail`](ErrorKind::TornTail) | finds the end, unless the file has grown |
     /// | [`Damaged`](ErrorKind::Damaged) | fails alike, until [`skip_damaged`](Self::skip_damaged) |
     /// | [`Io`](ErrorKind::Io) | tries the same record again |
-    /// | any other | reads the record behind the one that could not be decoded |
+    /// | any other | reads the record behind the one that could not be decoded, or behind its block |
     pub fn read<'de, T: Decode<'de>>(&'de mut self) -> Result<Option<T>> {
-        let Some((message, position)) = self.frames.read()? else { return Ok(None) };
+        let Some(RawRecord { message, position, .. }) = self.raw.read()? else {
+            return Ok(None);
+        };
         self.channel.decode(message).map(Some).map_err(|error| error.in_record(position))
     }
 
@@ -62,16 +70,81 @@ impl<R: Read> RecordReader<R> {
         })
     }
 
-    /// Moves past the damaged record that stands next, and returns how many bytes it took. That is
-    /// 0 if the next record is not damaged.
+    /// Moves past the damaged record or block that stands next, and returns how many bytes it took.
+    /// That is 0 if the next record is not damaged.
     ///
-    /// If type defs were lost with it, the records that need them fail to decode, for at most a MiB.
+    /// In version 1, type defs may be lost with it. The records that need them fail to decode, for
+    /// at most a MiB.
     ///
     /// # Errors
     ///
     /// [`Io`](ErrorKind::Io) if the input fails.
     pub fn skip_damaged(&mut self) -> Result<u64> {
-        self.frames.skip_damaged()
+        self.raw.skip_damaged()
+    }
+}
+
+impl<R: Read + Seek> RecordReader<R> {
+    /// Like [`new`](Self::new), but it goes back in `input` to read a torn tail again, since a
+    /// writer that restarts replaces that.
+    pub fn seekable(fury: &Fury, input: R) -> Self {
+        let mut reader = Self::new(fury, input);
+        reader.raw.set_seeker(R::seek);
+        reader
+    }
+
+    /// Keeps to the blocks that start within a range of the file's bytes, and goes to the first.
+    ///
+    /// Ranges that cover a file without overlap yield each record exactly once, wherever they are
+    /// cut. Records are numbered from the first of the range. A file of version 1 cannot be split:
+    /// the range that holds byte 0 gets all of it.
+    ///
+    /// ```no_run
+    /// use fury_core::{Fury, Result, records::RecordReader};
+    ///
+    /// let (fury, path) = (Fury::default(), "sales.fury");
+    /// let share = std::fs::metadata(path)?.len().div_ceil(4);
+    /// let sum = |part: u64| -> Result<u64> {
+    ///     let bytes = part * share..(part + 1) * share;
+    ///     RecordReader::open(&fury, path)?.with_range(bytes)?.iter::<u64>().sum()
+    /// };
+    /// let total: Result<u64> = std::thread::scope(|scope| {
+    ///     let threads = [0, 1, 2, 3].map(|part| scope.spawn(move || sum(part)));
+    ///     threads.into_iter().map(|thread| thread.join().unwrap()).sum()
+    /// });
+    /// # Ok::<(), fury_core::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`Io`](ErrorKind::Io) if the input fails.
+    pub fn with_range(mut self, bytes: Range<u64>) -> Result<Self> {
+        self.raw.set_seeker(R::seek);
+        self.raw.set_range(bytes).map(|()| self)
+    }
+
+    /// How many whole records the file has. The reader stays where it is.
+    ///
+    /// It reads the headers of the blocks, or in version 1 the frames, and decodes nothing.
+    ///
+    /// # Errors
+    ///
+    /// [`Io`](ErrorKind::Io) if the input fails, and [`Damaged`](ErrorKind::Damaged) if damage
+    /// hides how many records it took.
+    pub fn count(&mut self) -> Result<u64> {
+        self.raw.set_seeker(R::seek);
+        self.raw.count()
+    }
+
+    /// Makes the record with this number, from 0, the next to be read. If the file has fewer, it
+    /// goes to the end. Returns the number that it has come to.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`count`](Self::count), and those of reading the record's block.
+    pub fn seek(&mut self, number: u64) -> Result<u64> {
+        self.raw.set_seeker(R::seek);
+        self.raw.seek(number, &mut |message| self.channel.take_defs(message))
     }
 }
 

@@ -13,6 +13,8 @@ pub struct Limits {
     pub max_fields: usize,
     pub max_cache_bytes: usize,
     pub max_frame_bytes: usize,
+    /// It may grow with the length of the compressed block.
+    pub max_block_bytes: Budget,
     /// What a reader's estimate of its memory may come to. With `None` it keeps no estimate.
     pub max_memory: Option<Budget>,
 }
@@ -27,6 +29,7 @@ impl Default for Limits {
             max_fields: 4096,
             max_cache_bytes: 4 << 20,
             max_frame_bytes: u32::MAX as usize,
+            max_block_bytes: Budget::fixed(1 << 30),
             max_memory: None,
         }
     }
@@ -44,6 +47,7 @@ impl Limits {
         max_fields: 4096,
         max_cache_bytes: 1 << 20,
         max_frame_bytes: 256 << 20,
+        max_block_bytes: Budget { base: 4 << 20, per_byte: 32 },
         // The promise is 1 MiB and 300. The rest is for what the estimate leaves out: the content
         // of strings and arrays, and the path of an error.
         max_memory: Some(Budget { base: 640 << 10, per_byte: 276 }),
@@ -80,6 +84,7 @@ pub struct LimitOptions {
     pub max_fields: Option<usize>,
     pub max_cache_bytes: Option<usize>,
     pub max_frame_bytes: Option<usize>,
+    pub max_block_bytes: Option<usize>,
 }
 
 impl LimitOptions {
@@ -104,6 +109,7 @@ impl LimitOptions {
             max_fields: self.max_fields.unwrap_or(preset.max_fields),
             max_cache_bytes: self.max_cache_bytes.unwrap_or(preset.max_cache_bytes),
             max_frame_bytes: self.max_frame_bytes.unwrap_or(preset.max_frame_bytes),
+            max_block_bytes: self.max_block_bytes.map_or(preset.max_block_bytes, Budget::fixed),
             max_memory: preset.max_memory.map(widen),
         }
     }

@@ -1,10 +1,14 @@
 //! Record files (section 12).
 
-use std::io::{self, Read, Write};
+mod blocks;
+mod recovery;
+
+use std::io::{self, Cursor, Read, Write};
+use std::ops::Range;
 use std::path::PathBuf;
 use std::{fs, thread};
 
-use fury_core::records::{RecordReader, RecordWriter};
+use fury_core::records::{Compression, RecordReader, RecordWriter};
 use fury_core::{Error, ErrorKind, Fury};
 
 use crate::streams::Trickle;
@@ -24,9 +28,40 @@ fn file_of(count: u32) -> Vec<u8> {
     log.finish().unwrap()
 }
 
+/// Each way to write a file: version 1, and version 2 with each compression.
+const KINDS: &[Option<Compression>] = &[
+    None,
+    Some(Compression::None),
+    #[cfg(feature = "zstd")]
+    Some(Compression::Zstd),
+];
+
+fn writer_of<W: Write>(writer: RecordWriter<W>, kind: Option<Compression>) -> RecordWriter<W> {
+    kind.into_iter().fold(writer, RecordWriter::with_compression)
+}
+
+/// A file of these entries, flushed after every `per_block` of them.
+fn flushed(kind: Option<Compression>, numbers: Range<u32>, per_block: usize) -> Vec<u8> {
+    let mut log = writer_of(RecordWriter::new(&Fury::default(), Vec::new()), kind);
+    for (index, number) in numbers.enumerate() {
+        log.write(&entry(number)).unwrap();
+        if (index + 1) % per_block == 0 {
+            log.flush().unwrap();
+        }
+    }
+    log.finish().unwrap()
+}
+
+fn reader_of(file: &[u8]) -> RecordReader<Cursor<&[u8]>> {
+    RecordReader::seekable(&Fury::default(), Cursor::new(file))
+}
+
 /// The numbers of the entries that can be read, and the errors on the way.
 fn salvage(input: impl Read) -> (Vec<u32>, Vec<Error>) {
-    let mut log = RecordReader::new(&Fury::default(), input);
+    salvage_rest(&mut RecordReader::new(&Fury::default(), input))
+}
+
+fn salvage_rest(log: &mut RecordReader<impl Read>) -> (Vec<u32>, Vec<Error>) {
     let (mut numbers, mut errors) = (Vec::new(), Vec::new());
     while let Some(record) = log.read::<Entry>().transpose() {
         match record {
@@ -43,6 +78,14 @@ fn salvage(input: impl Read) -> (Vec<u32>, Vec<Error>) {
         }
     }
     (numbers, errors)
+}
+
+/// [`salvage`], which must come out the same whether or not the input can seek.
+fn salvaged(file: &[u8]) -> (Vec<u32>, Vec<(ErrorKind, u64, usize)>) {
+    let [piped, seekable] = [salvage(file), salvage_rest(&mut reader_of(file))]
+        .map(|(numbers, errors)| (numbers, errors.iter().map(place).collect()));
+    assert_eq!(piped, seekable);
+    piped
 }
 
 fn place(error: &Error) -> (ErrorKind, u64, usize) {

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Literal, TypeVar, final, overload
 from . import _cases, _core, _structs  # noqa: F401
 from ._errors import FuryError
 from ._files import Input, Output, Path, read_to_end, writer_of
-from ._records import RecordReader, RecordWriter
+from ._records import Compression, RecordReader, RecordWriter
 from ._schema import export
 from ._sorts import builtin_base, sort_of
 
@@ -47,6 +47,8 @@ class Fury(_core.Codec):
         max_cache_bytes: Roughly how much memory a thread may keep between messages for the type
             defs and plans that it has read, and for those that it has written.
         max_frame_bytes: How long the message of one record may be, in a record file.
+        max_block_bytes: How many bytes a compressed block of a record file may expand to. A writer
+            stores a longer one uncompressed.
         max_hashed_bytes: Roughly how many bytes of keys one message may have hashed or compared,
             beyond 1,024 for each of its own. Only keys that collide or share much come near it.
 
@@ -181,17 +183,40 @@ class Fury(_core.Codec):
 
     @overload
     def open(
-        self, file: Path | Output, mode: Literal["w"], *, type: Any = None
+        self,
+        file: Path | Output,
+        mode: Literal["w"],
+        *,
+        type: Any = None,
+        compression: Compression | None = None,
     ) -> RecordWriter: ...
 
     @overload
-    def open(self, file: Path, mode: Literal["a"], *, type: Any = None) -> RecordWriter: ...
+    def open(
+        self,
+        file: Path,
+        mode: Literal["a"],
+        *,
+        type: Any = None,
+        compression: Compression | None = None,
+    ) -> RecordWriter: ...
 
-    def open(self, file: Any, mode: str = "r", *, type: Any = None) -> RecordReader | RecordWriter:
+    def open(
+        self,
+        file: Any,
+        mode: str = "r",
+        *,
+        type: Any = None,
+        compression: Compression | None = None,
+    ) -> RecordReader | RecordWriter:
         """Open a record file to read (``"r"``), to write (``"w"``) or to append (``"a"``).
 
         ``file`` is a path, or a binary file or a socket, which then stays open afterwards. ``type``
         is an annotation that declares each record.
+
+        With ``compression="zstd"`` or ``"none"`` a new file is of version 2, which gathers records
+        into blocks and is quick to count, to seek in and to split. Release 0.1.0 reads only version
+        1, the default. Appending keeps a file's version, and its compression unless one is given.
 
         >>> import io
         >>> import fury_xlang as fury
@@ -203,9 +228,11 @@ class Fury(_core.Codec):
         ['started', {'step': 1}]
         """
         if mode == "r":
+            if compression is not None:
+                raise ValueError("compression is for writing; a reader finds it in the file")
             return RecordReader._open(self, file, type)
         if mode in ("w", "a"):
-            return RecordWriter._open(self, file, type, append=mode == "a")
+            return RecordWriter._open(self, file, type, compression, append=mode == "a")
         raise ValueError(f"mode is 'r', 'w' or 'a', not {mode!r}")
 
     def __reduce__(self) -> tuple[Any, ...]:

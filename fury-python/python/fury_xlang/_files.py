@@ -79,6 +79,20 @@ def reader_of(file: Input) -> Callable[[int], bytes]:
     return read_some
 
 
+def seeker_of(file: Any) -> Callable[[int, int], int] | None:
+    """A function that seeks and returns the new position, if the file can."""
+    # A gzip file says that it can, whatever it reads from.
+    layers = [file, inner] if (inner := getattr(file, "fileobj", None)) else [file]
+    if not all(getattr(each, "seekable", lambda: hasattr(file, "seek"))() for each in layers):
+        return None
+
+    def seek(offset: int, whence: int) -> int:
+        position = file.seek(offset, whence)
+        return file.tell() if position is None else position  # type: ignore[no-any-return]
+
+    return seek
+
+
 def read_to_end(file: Input) -> bytearray:
     read, message = reader_of(file), bytearray()
     while True:

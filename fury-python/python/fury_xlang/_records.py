@@ -1,32 +1,25 @@
-"""Record files: many messages in a row, each with a checksum."""
+"""Record files: many messages in a row, with checksums."""
 
+import io
+import operator
 import os
-import threading
+import sys
 import warnings
 import weakref
-from collections.abc import Callable
-from typing import Any, TypeVar, final
+from typing import Any, Literal, TypeAlias, TypeVar, final
 
 from . import _core
 from ._errors import TornTailWarning
-from ._files import is_path, reader_of, writer_of
+from ._files import is_path, reader_of, seeker_of, writer_of
 
-_END = object()
+Compression: TypeAlias = Literal["zstd", "none"]
+
 _Self = TypeVar("_Self", bound="_RecordFile")
 
 
 class _RecordFile:
-    _lock: "threading.RLock"
-
-    def __init__(self) -> None:
-        raise TypeError(f"a {type(self).__name__} is made by Fury.open")
-
-    @classmethod
-    def _blank(cls: type[_Self]) -> _Self:
-        file = cls.__new__(cls)
-        file._lock = threading.RLock()
-        _files.add(file)
-        return file
+    def __new__(cls, *_: object, **__: object) -> Any:
+        raise TypeError(f"a {cls.__name__} is made by Fury.open")
 
     def close(self) -> None:
         raise NotImplementedError
@@ -38,21 +31,22 @@ class _RecordFile:
         self.close()
 
 
-_files: "weakref.WeakSet[_RecordFile]" = weakref.WeakSet()
+# The readers and writers that exist, each with the files that must outlive it.
+_files: "weakref.WeakKeyDictionary[RecordReader | RecordWriter, list[object]]"
+_files = weakref.WeakKeyDictionary()
 
 
-def _renew_locks() -> None:
-    """A child lacks the threads that held them. A file that one was using raises instead."""
+def _after_fork() -> None:
     for file in _files:
-        file._lock = threading.RLock()
+        file._after_fork()
 
 
 if hasattr(os, "register_at_fork"):
-    os.register_at_fork(after_in_child=_renew_locks)
+    os.register_at_fork(after_in_child=_after_fork)
 
 
 @final
-class RecordReader(_RecordFile):
+class RecordReader(_RecordFile, _core.FrameReader):
     """Iterates over the records of a file. ``Fury.open`` makes one, and threads can share it.
 
     Iteration can go on after an error, which names its ``record`` and ``record_offset``. After a
@@ -61,83 +55,104 @@ class RecordReader(_RecordFile):
     any other error the next one.
     """
 
-    _own: Any
-    _frames: _core.FrameReader | None
-    _type: Any
+    _own: io.FileIO | None
 
     @classmethod
     def _open(cls, codec: _core.Codec, file: Any, type: Any) -> "RecordReader":
-        self = cls._blank()
-        self._own = open(file, "rb", buffering=0) if is_path(file) else None  # noqa: SIM115
-        source = file if self._own is None else self._own
-        self._frames = _core.FrameReader(codec, reader_of(source))
-        self._type = type
+        own = open(file, "rb", buffering=0) if is_path(file) else None  # noqa: SIM115
+        source = file if own is None else own
+        self = _core.FrameReader.__new__(cls, codec, type, reader_of(source), seeker_of(source))
+        self._own = own
+        _files[self] = []
         return self
-
-    def _open_frames(self) -> _core.FrameReader:
-        if self._frames is None:
-            raise ValueError("the record file is closed")
-        return self._frames
-
-    def __iter__(self) -> "RecordReader":
-        return self
-
-    def __next__(self) -> Any:
-        with self._lock:
-            record = self._open_frames().read(self._type, _END)
-        if record is _END:
-            raise StopIteration
-        return record
 
     def skip_damaged(self) -> int:
-        """Move past the damaged record that stands next, and return how many bytes it took.
+        """Move past the damaged record or block that stands next, and return its length in bytes.
 
-        If type defs were lost with it, the records that need them raise ``DecodeError``, for at
-        most a MiB.
+        In version 1, type defs may be lost with it. The records that need them raise
+        ``DecodeError``, for at most a MiB.
         """
-        with self._lock:
-            return self._open_frames().skip_damaged()
+        return self._skip_damaged()
+
+    def count(self) -> int:
+        """Return how many whole records the file has, and stay at the same record.
+
+        It reads the headers of the blocks, or in version 1 the frames, and decodes nothing.
+        """
+        return self._count()
+
+    def seek(self, number: int) -> int:
+        """Make the record with this number, from 0, the next to be read.
+
+        If the file has fewer records, go to its end. Return the number that was reached.
+        """
+        number = operator.index(number)
+        if number < 0:
+            raise ValueError(f"records are numbered from 0; use count() - {-number}")
+        return self._seek(min(number, 2**63))
 
     def close(self) -> None:
         """Close the file, if it was opened by its path."""
-        self._frames = None
+        self._close()
         if self._own is not None:
             self._own.close()
 
 
-def _open_path(
-    codec: _core.Codec, path: str, append: bool
-) -> tuple[_core.FrameWriter, tuple[int, int, int] | None]:
-    try:
-        return _core.FrameWriter.open(codec, path, append)
-    except OSError as error:
-        if error.errno is None:
-            raise
-        raise OSError(error.errno, os.strerror(error.errno), path) from None
+class _BorrowedFile:
+    """A file object that a writer was given, which stays open afterwards."""
 
+    def __init__(self, file: Any) -> None:
+        self._file = file
+        self._write = writer_of(file)
+        self._is_in_doubt = False
+        self._sync_failure: str | None = None
 
-def _never_twice(write: Callable[[bytes], int]) -> Callable[[bytes], int]:
-    """Ctrl-C can strike once the file has taken the bytes. A retry would repeat their records."""
-    is_in_doubt = False
-
-    def write_some(data: bytes) -> int:
-        nonlocal is_in_doubt
-        if is_in_doubt:
+    def write(self, data: bytes) -> int:
+        # Ctrl-C can strike once the file has taken the bytes. A retry would repeat their records.
+        if self._is_in_doubt:
             raise OSError("a write was interrupted, so the last records may not be in the file")
-        is_in_doubt = True
+        self._is_in_doubt = True
         try:
-            count = write(data)
+            count = self._write(data)
         except OSError:
-            is_in_doubt = False
+            self._is_in_doubt = False
             raise
-        is_in_doubt = False
+        self._is_in_doubt = False
         return count
 
-    return write_some
+    def flush(self) -> None:
+        flush = getattr(self._file, "flush", None)
+        if flush and not getattr(self._file, "closed", False):
+            flush()
+
+    def sync(self) -> None:
+        # The system reports a failure once, and may have dropped the data since.
+        if cause := self._sync_failure:
+            raise OSError(f"an earlier sync failed, so records may be missing from the disk: {cause}")
+        descriptor = self._file.fileno()
+        try:
+            os.fsync(descriptor)
+        except OSError as error:
+            self._sync_failure = str(error)
+            raise
+
+
+def _closed_when_collected(file: object) -> list[object]:
+    """The standard library's files among ``file`` and its attributes.
+
+    The collector finalizes the objects of a cycle in no set order, so it could close one of these
+    before the writer has flushed. Held from outside, they go only after the writer.
+    """
+    return [
+        each
+        for each in [file, *getattr(file, "__dict__", {}).values()]
+        if isinstance(each, io.IOBase)
+        and type(each).__module__.partition(".")[0] in sys.stdlib_module_names
+    ]
 
 
 @final
-class RecordWriter(_RecordFile):
+class RecordWriter(_RecordFile, _core.FrameWriter):
     """Adds records to a file. ``Fury.open`` makes one, and threads can share it.
 
     A path is locked while it is open: a second writer gets a ``BlockingIOError``.
@@ -148,25 +163,24 @@ class RecordWriter(_RecordFile):
 
     cut_bytes: int = 0
 
-    _frames: _core.FrameWriter
-    _borrowed: Any
-    _type: Any
-    _is_open = False
-
     @classmethod
-    def _open(cls, codec: _core.Codec, file: Any, type: Any, *, append: bool) -> "RecordWriter":
-        self, torn = cls._blank(), None
-        if is_path(file):
-            self._frames, torn = _open_path(codec, os.fsdecode(file), append)
-        elif append:
+    def _open(
+        cls, codec: _core.Codec, file: Any, type: Any, compression: object, *, append: bool
+    ) -> "RecordWriter":
+        check_compression(compression)
+        if append and not is_path(file):
             raise TypeError("appending needs a path, so that the file can be locked and checked")
-        else:
-            self._frames = _core.FrameWriter(codec, _never_twice(writer_of(file)))
-        self._borrowed = None if is_path(file) else file
-        self._type = type
-        self._is_open = True
-        if torn:
-            number, offset, self.cut_bytes = torn
+        target = (os.fsdecode(file), append) if is_path(file) else _BorrowedFile(file)
+        is_compressed = None if compression is None else compression == "zstd"
+        try:
+            self = _core.FrameWriter.__new__(cls, codec, type, target, is_compressed)
+        except OSError as error:
+            if error.errno is None:
+                raise
+            raise OSError(error.errno, os.strerror(error.errno), os.fsdecode(file)) from None
+        _files[self] = _closed_when_collected(file)
+        if self._torn_tail:
+            number, offset, self.cut_bytes = self._torn_tail
             place = f"record {number}, at byte {offset} of {os.fsdecode(file)}"
             message = f"{place}: cut off a torn tail of {self.cut_bytes} bytes"
             try:
@@ -177,40 +191,28 @@ class RecordWriter(_RecordFile):
                 raise
         return self
 
-    def write(self, obj: object) -> None:
-        """Add a record. On an error nothing of it is added, and the file can be used further.
-
-        The exception is a file object whose ``write`` raised anything but an ``OSError``.
-        """
-        with self._lock:
-            self._frames.write(obj, self._type)
-
     def flush(self) -> None:
-        """Hand every record so far to the system. In a file, they then outlive this process."""
-        with self._lock:
-            self._frames.flush(False)
-            self._flush_borrowed()
+        """Hand every record so far to the system. In a file, they then outlive this process.
+
+        In version 2 this ends a block, and short blocks compress badly.
+        """
+        self._flush(False)
 
     def sync(self) -> None:
-        """Flush, and wait until the records are on disk. They then outlive a loss of power."""
-        with self._lock:
-            self._frames.flush(True)
-            self._flush_borrowed()
-            if self._borrowed is not None:
-                os.fsync(self._borrowed.fileno())
+        """Flush, and wait until the records are on disk. They then outlive a loss of power.
+
+        Once the disk has failed a sync, every later one fails too, since records may be gone.
+        """
+        self._flush(True)
 
     def close(self) -> None:
         """Flush, and close the file if it was opened by its path."""
-        with self._lock:
-            was_open, self._is_open = self._is_open, False
-            self._frames.close()
-            if was_open and not getattr(self._borrowed, "closed", False):
-                self._flush_borrowed()
-
-    def _flush_borrowed(self) -> None:
-        if flush := getattr(self._borrowed, "flush", None):
-            flush()
+        self._close()
 
     def __del__(self) -> None:
-        if self._is_open:
-            self.close()
+        self._close()
+
+
+def check_compression(compression: object) -> None:
+    if compression not in (None, "zstd", "none"):
+        raise ValueError(f"compression is 'zstd' or 'none', not {compression!r}")

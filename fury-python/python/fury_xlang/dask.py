@@ -1,7 +1,7 @@
-"""A serialization family for Dask distributed.
+"""Record files as Dask bags, and a serialization family for Dask distributed.
 
-``client = Client(cluster, serializers=fury_xlang.dask.SERIALIZERS)``, and then
-``fury_xlang.dask.install(client, codec)``. ``SERIALIZERS`` has this family first, and then
+For the family, make ``client = Client(cluster, serializers=fury_xlang.dask.SERIALIZERS)``, and then
+call ``fury_xlang.dask.install(client, codec)``. ``SERIALIZERS`` has this family first, and then
 Dask's own for what the codec refuses, such as functions.
 """
 
@@ -10,10 +10,11 @@ from typing import Any
 from distributed import Client, Worker, WorkerPlugin
 from distributed.protocol.serialize import register_serialization_family
 
+from ._bags import read_records, write_records
 from ._codec import Fury, _default
 from ._errors import EncodeError, LimitError
 
-__all__ = ["SERIALIZERS", "install", "register"]
+__all__ = ["SERIALIZERS", "install", "read_records", "register", "write_records"]
 
 _FAMILY = "fury"
 

@@ -1,11 +1,19 @@
 //! The framing of record files (section 12), which hold messages of either format.
+//!
+//! This file has the frames of version 1, and its submodules the blocks of version 2.
 
-use crate::error::{Error, Result, error};
+pub mod block;
+pub mod content;
 
+use crate::error::{Error, error};
+
+/// What a file of any version starts with, and every block too.
+pub const SIGNATURE: [u8; 5] = *b"\x89FURY";
+/// The start of a file of version 1.
 pub const MAGIC: [u8; 6] = *b"\x89FURY\x01";
 /// A message's length and the checksum of that.
 pub const HEAD: usize = 8;
-/// A message's checksum.
+/// The checksum of a message, or of a block's body.
 pub const TAIL: usize = 4;
 /// A writer starts its channel again after so many bytes: half of what the format allows, so that
 /// the record that crosses the mark does not stretch the span past that.
@@ -20,12 +28,10 @@ pub fn too_long(len: usize, max: usize) -> Error {
     error!(Limit, "the record's message has {len} bytes, more than max_frame_bytes = {max}")
 }
 
-/// What stands before a message of `len` bytes, which may be at most `max`.
-pub fn head(len: usize, max: usize) -> Result<[u8; HEAD]> {
-    let fitting = u32::try_from(len).map_err(|_| error!(Limit, "a record holds at most 4 GiB"))?;
-    let len = if len <= max { fitting } else { return Err(too_long(len, max)) };
+/// What stands before a message of `len` bytes.
+pub fn head(len: u32) -> [u8; HEAD] {
     let check = crc32fast::hash(&len.to_le_bytes());
-    Ok((u64::from(check) << 32 | u64::from(len)).to_le_bytes())
+    (u64::from(check) << 32 | u64::from(len)).to_le_bytes()
 }
 
 /// The length of the whole frame that `bytes` start with, if they start with a valid head.
@@ -43,16 +49,4 @@ pub fn is_intact(frame: &[u8]) -> bool {
 /// The message in a whole frame.
 pub fn message(frame: &[u8]) -> &[u8] {
     &frame[HEAD..frame.len() - TAIL]
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_frame_ends_at_four_gibibytes_whatever_the_option_says() {
-        let longest = u32::MAX as usize;
-        assert_eq!(frame_len(&head(longest, usize::MAX).unwrap()), Some(HEAD + longest + TAIL));
-        assert!(head(longest + 1, usize::MAX).unwrap_err().message().contains("4 GiB"));
-    }
 }
