@@ -4,8 +4,9 @@ import functools
 from collections.abc import Iterable, Sequence
 from typing import Any, TypeAlias
 
-import dask
-import dask.bag
+from dask.bag.core import Bag, from_delayed
+from dask.base import compute as compute_all
+from dask.delayed import delayed
 from dask.utils import parse_bytes
 from fsspec.core import get_fs_token_paths
 from fsspec.utils import stringify_path
@@ -28,7 +29,7 @@ def read_records(
     blocksize: int | str | None = "8 MiB",
     codec: Fury | None = None,
     storage_options: dict[str, Any] | None = None,
-) -> dask.bag.Bag:
+) -> Bag:
     """Make a bag of the records in some files, each exactly once and in order.
 
     Args:
@@ -48,13 +49,14 @@ def read_records(
     for given in paths if isinstance(paths, list | tuple) else [paths]:
         fs, sizes = _find(given, storage_options)
         # Dask would take the arguments apart, and this hides them.
-        read = dask.delayed(functools.partial(_read_range, fs, codec or _default, type), pure=False)
+        read = delayed(functools.partial(_read_range, fs, codec or _default, type), pure=False)
         for path, size in sizes.items():
             starts = range(0, size or 1, step or size or 1)
             parts += [read(path, start, start + starts.step) for start in starts]
     if not parts:
         raise ValueError("no paths were given")
-    return dask.bag.from_delayed(parts)
+    bag: Bag = from_delayed(parts)
+    return bag
 
 
 def _find(given: Any, storage_options: dict[str, Any] | None) -> tuple[Any, dict[str, int]]:
@@ -79,7 +81,7 @@ def _read_range(fs: Any, codec: Fury, type: Any, path: str, start: int, end: int
 
 
 def write_records(
-    bag: dask.bag.Bag,
+    bag: Bag,
     paths: Paths,
     type: Any = None,
     *,
@@ -109,8 +111,8 @@ def write_records(
         paths = f"{paths.rstrip('/')}/{_PATTERN}"
     fs, _, targets = get_fs_token_paths(paths, "wb", count, storage_options=storage_options)
     write = functools.partial(_write_file, fs, codec or _default, type, compression)
-    written = list(map(dask.delayed(write, pure=False), targets, bag.to_delayed()))
-    return list(dask.compute(*written)) if compute else written
+    written = list(map(delayed(write, pure=False), targets, bag.to_delayed()))
+    return list(compute_all(*written)) if compute else written
 
 
 def _write_file(

@@ -128,7 +128,7 @@ class _BorrowedFile:
     def sync(self) -> None:
         # The system reports a failure once, and may have dropped the data since.
         if cause := self._sync_failure:
-            raise OSError(f"an earlier sync failed, so records may be missing from the disk: {cause}")
+            raise OSError(f"an earlier sync failed, so the disk may lack records: {cause}")
         descriptor = self._file.fileno()
         try:
             os.fsync(descriptor)
