@@ -76,6 +76,9 @@ enum {
 /* By default the Fury format keeps shared values shared, and the Fory format copies them. */
 enum { FURY_REFS_DEFAULT = 0, FURY_REFS_ON = 1, FURY_REFS_OFF = 2 };
 
+/* The library of Apache Fory at the other end, whose way is taken where they disagree. */
+enum { FURY_PEER_NONE = 0, FURY_PEER_PYFORY = 1, FURY_PEER_JAVA = 2, FURY_PEER_RUST = 3 };
+
 /* Start from FURY_OPTIONS_INIT. A field that is 0 has its default, which is given in brackets. */
 typedef struct fury_options {
     uint64_t size;             /* Of this struct, which later versions may extend. */
@@ -90,10 +93,11 @@ typedef struct fury_options {
     uint64_t max_fields;       /* Fields of one struct [4,096]. */
     uint64_t max_cache_bytes;  /* What a thread keeps about the types that it has met [4 MiB]. */
     uint64_t untrusted;        /* 1 makes each limit that is 0 one that is safe for a service. */
+    uint64_t peer;             /* A FURY_PEER_, with FURY_FORMAT_FORY. */
 } fury_options;
 
 /* The initializer of a fury_options that has every default. */
-#define FURY_OPTIONS_INIT {sizeof(fury_options), 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0}
+#define FURY_OPTIONS_INIT {sizeof(fury_options), 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0}
 
 /* ---- Tables: only `fury gen` writes these ---- */
 

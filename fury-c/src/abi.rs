@@ -38,6 +38,11 @@ pub struct Error {
 
 pub const FORMAT_FURY: u32 = 0;
 pub const FORMAT_FORY: u32 = 1;
+
+pub const PEER_NONE: u64 = 0;
+pub const PEER_PYFORY: u64 = 1;
+pub const PEER_JAVA: u64 = 2;
+pub const PEER_RUST: u64 = 3;
 pub const MODE_META_SHARE: u32 = 0;
 pub const MODE_KEY_VALUE: u32 = 1;
 pub const MODE_CONSISTENT: u32 = 2;
@@ -62,6 +67,7 @@ pub struct Options {
     pub max_fields: u64,
     pub max_cache_bytes: u64,
     pub untrusted: u64,
+    pub peer: u64,
 }
 
 pub const TABLE_VERSION: u32 = 1;

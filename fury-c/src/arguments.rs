@@ -4,7 +4,7 @@ use std::mem::{MaybeUninit, offset_of};
 use std::{ptr, slice};
 
 use fury_core::__private::{LimitOptions, Settings, error};
-use fury_core::{Format, Mode, Result};
+use fury_core::{Format, Mode, Peer, Result};
 
 use crate::abi::{self, Buffer, Options};
 
@@ -102,6 +102,13 @@ impl Options {
             abi::MODE_KEY_VALUE => Mode::KeyValue,
             abi::MODE_CONSISTENT => Mode::Consistent,
             other => return invalid("mode", other.into()),
+        };
+        settings.peer = match self.peer {
+            abi::PEER_NONE => None,
+            abi::PEER_PYFORY => Some(Peer::Pyfory),
+            abi::PEER_JAVA => Some(Peer::Java),
+            abi::PEER_RUST => Some(Peer::Rust),
+            other => return invalid("peer", other),
         };
         settings.tracking = match self.refs {
             abi::REFS_DEFAULT => settings.tracking,

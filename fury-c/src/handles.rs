@@ -4,7 +4,9 @@ use std::cell::RefCell;
 use std::os::fd::{FromRawFd, OwnedFd};
 use std::sync::Arc;
 
-use fury_core::__private::{Catalog, Kind, Registry, TypeDef, TypeKey, UserType, error};
+use fury_core::__private::{
+    Catalog, FieldType, Kind, Measure, Registry, TypeDef, TypeKey, UserType, error,
+};
 use fury_core::{Identity, Result};
 use hashbrown::hash_map::Entry;
 use hashbrown::{HashMap, HashSet};
@@ -136,6 +138,14 @@ impl Catalog for Claims<'_> {
 
     fn describe(&self, user: UserType) -> Result<Arc<TypeDef>> {
         self.registry.describe(user)
+    }
+
+    fn case_type(&self, union: UserType, case: u32) -> Result<Option<FieldType>> {
+        self.registry.case_type(union, case)
+    }
+
+    fn measure(&self, ext: UserType) -> Option<Measure<'_>> {
+        self.registry.measure(ext)
     }
 
     fn skip_handle(&self, index: u32, position: usize) -> Result<()> {

@@ -106,11 +106,12 @@ impl<'t> Loader<'t> {
     fn definition(&self, index: usize) -> Result<Definition> {
         let ty = &self.types[index];
         let has = |flag| ty.flags & flag != 0;
-        let (sort, fields) = match self.kinds[index] {
-            Kind::Struct => (Sort::Struct, self.members(index)?),
-            Kind::Enum => (Sort::Enum, &[][..]),
-            _ => (Sort::Union, &[][..]),
+        let (sort, fields, cases) = match self.kinds[index] {
+            Kind::Struct => (Sort::Struct, self.members(index)?, &[][..]),
+            Kind::Enum => (Sort::Enum, &[][..], &[][..]),
+            _ => (Sort::Union, &[][..], self.members(index)?),
         };
+        let has_data = |case: &&abi::Member| case.r#type != abi::NO_TYPE;
         Ok(Definition {
             name: self.text(ty.name)?,
             generic: None,
@@ -125,11 +126,21 @@ impl<'t> Loader<'t> {
             flexible: has(abi::TYPE_FLEXIBLE),
             bases: Vec::new(),
             fields: fields.iter().map(|field| self.field(field)).collect::<Result<_>>()?,
-            cases: Vec::new(),
+            cases: cases
+                .iter()
+                .filter(has_data)
+                .map(|case| self.case(case))
+                .collect::<Result<_>>()?,
             members: Vec::new(),
             node: Node::new(Form::Named(self.ranks[index])),
             key: TypeKey::unique(),
         })
+    }
+
+    fn case(&self, case: &abi::Member) -> Result<core::Case> {
+        let (name, number, payload) =
+            (self.text(case.name)?, case.number.into(), self.node(case, 0)?);
+        Ok(core::Case { wire_name: name.clone(), name, number, style: core::Style::Value, payload })
     }
 
     fn field(&self, field: &abi::Member) -> Result<core::Member> {

@@ -34,9 +34,7 @@ struct Root<'a>(&'a mut Writing, Object<'a>);
 impl WriteRoot for Root<'_> {
     fn write<F: WireFormat>(self, e: &mut Encoder<'_, F>) -> Result<()> {
         let Root(writing, root) = self;
-        let is_struct = root.ty.kind == Kind::Struct;
-        let shared = root.ty.is_shared || F::TRACKS_ROOT_STRUCT && is_struct;
-        writing.part(e, (&Member::root(root.ty, shared), Some(root)), Place::ANY)
+        writing.part(e, (&Member::root(root.ty, root.ty.is_shared), Some(root)), Place::ANY)
     }
 }
 
@@ -65,7 +63,7 @@ impl Writing {
         place: Place,
     ) -> Result<()> {
         let object = match object {
-            Some(object) if member.shared => object,
+            Some(object) if member.shared && F::tracks_kind(e.peer(), object.ty.kind) => object,
             Some(object) => return self.value(e, object, place),
             None if member.nullable => return e.write_null(place),
             None => return Err(error!(Malformed, "a null pointer stands where a value must")),
@@ -101,7 +99,10 @@ impl Writing {
             Content::Case(number, _, data) => {
                 e.write_union(number, |e, place| match data.count() {
                     0 => e.write_null(place),
-                    _ => self.part(e, data.get(0, 0), place),
+                    _ => {
+                        let value @ (member, _) = data.get(0, 0);
+                        self.part(e, value, e.case_place(place, member.declared.kind))
+                    }
                 })
             }
             Content::Items(rows) => {

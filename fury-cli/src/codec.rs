@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
 use fury_core::__private::{LimitOptions, Limits};
-use fury_core::{Format, Fury, Mode, Schema};
+use fury_core::{Format, Fury, FuryBuilder, Mode, Peer, Schema};
 
 use crate::failure::{Failure, Result, Status, cannot};
 use crate::guide::Guide;
@@ -26,6 +26,10 @@ pub struct CodecOptions {
     /// The mode of Fory's messages, which do not say theirs, and of what `convert` writes
     #[arg(long, value_enum, default_value_t)]
     mode: ModeName,
+
+    /// The library of Apache Fory at the other end, whose way is taken where they disagree
+    #[arg(long, value_enum)]
+    peer: Option<PeerName>,
 
     /// Whether tracking is on: when writing, and for bare fields when reading [default: on for
     /// Fury; for Fory, only to write what is shared]
@@ -127,10 +131,31 @@ impl From<ModeName> for Mode {
     }
 }
 
+#[derive(Clone, Copy, ValueEnum)]
+pub enum PeerName {
+    /// The Python package
+    Pyfory,
+    /// The Java library
+    Java,
+    /// The Rust crate
+    Rust,
+}
+
+impl From<PeerName> for Peer {
+    fn from(name: PeerName) -> Self {
+        match name {
+            PeerName::Pyfory => Peer::Pyfory,
+            PeerName::Java => Peer::Java,
+            PeerName::Rust => Peer::Rust,
+        }
+    }
+}
+
 /// The options, with the files that they name read.
 pub struct Codec {
     pub schema: Option<Schema>,
     pub mode: Mode,
+    peer: Option<Peer>,
     pub refs: Option<bool>,
     pub buffers: Vec<Vec<u8>>,
     pub limits: Limits,
@@ -150,6 +175,7 @@ impl CodecOptions {
         Ok(Codec {
             schema: self.schema.as_ref().map(load).transpose()?,
             mode: self.mode.into(),
+            peer: self.peer.map(Peer::from),
             refs: self.refs,
             buffers: self.buffer.iter().map(read).collect::<Result<_, _>>()?,
             limits: self.limits.options().resolve(),
@@ -167,6 +193,8 @@ impl Codec {
     pub fn build(&self, format: Format, mode: Mode, refs: bool) -> Result<Fury> {
         let builder =
             Fury::builder().format(format).mode(mode).refs(refs).limit_options(self.given_limits);
+        let peer = self.peer.filter(|_| format == Format::Fory);
+        let builder = peer.into_iter().fold(builder, FuryBuilder::peer);
         let fury = builder.build().map_err(|error| Failure::new(Status::Usage, error))?;
         Ok(self.schema.as_ref().map_or(fury.clone(), |schema| fury.with_schema(schema)))
     }

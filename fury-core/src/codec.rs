@@ -11,7 +11,7 @@ use crate::engine::{Engine, ReadRoot, WriteRoot};
 use crate::error::{Result, error};
 use crate::format::{Slot, WireFormat};
 use crate::schema::{
-    Format, Identity, Kind, LimitOptions, Limits, Mode, Registry, Settings, UserType,
+    Format, Identity, LimitOptions, Limits, Mode, Peer, Registry, Settings, UserType,
 };
 use crate::stack::with_room_to_drop;
 use crate::wire::VecSink;
@@ -106,6 +106,26 @@ impl Fury {
         with_room_to_drop(self.most_levels(bytes), read)
     }
 
+    /// Reads the first of the messages that `bytes` holds, and gives the bytes after it.
+    ///
+    /// ```
+    /// let fury = fury_core::Fury::default();
+    /// let bytes = [fury.encode("first")?, fury.encode(&2)?].concat();
+    /// let (first, rest) = fury.decode_prefix::<&str>(&bytes)?;
+    /// assert_eq!((first, fury.decode_prefix(rest)?), ("first", (2, &[][..])));
+    /// # Ok::<(), fury_core::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// Those of [`decode`](Self::decode). If `bytes` ends inside the message, the kind is
+    /// [`Truncated`](crate::ErrorKind::Truncated).
+    pub fn decode_prefix<'de, T: Decode<'de>>(&self, bytes: &'de [u8]) -> Result<(T, &'de [u8])> {
+        let read = || self.0.engine.read_prefix(bytes, &self.0.registry, Root(PhantomData::<T>));
+        let (value, len) = with_room_to_drop(self.most_levels(bytes), read)?;
+        Ok((value, &bytes[len..]))
+    }
+
     /// How deep the value of `message` can be.
     #[inline]
     pub(crate) fn most_levels(&self, message: &[u8]) -> usize {
@@ -118,20 +138,13 @@ pub(crate) struct Root<T>(pub(crate) T);
 impl<T: Encode + ?Sized> WriteRoot for Root<&T> {
     #[inline]
     fn write<F: WireFormat>(self, e: &mut Encoder<'_, F>) -> Result<()> {
-        let is_plain_struct = T::TYPE.kind == Kind::Struct && !T::TYPE.shared && !T::TYPE.nullable;
-        if F::TRACKS_ROOT_STRUCT && is_plain_struct && e.settings.tracking {
-            e.track_unshared()?;
-            return self.0.encode_at(e, Place::ANY.after_flag());
-        }
         self.0.encode_at(e, Place::ANY)
     }
 
     #[inline(always)]
     fn write_message<F: WireFormat>(self, e: Encoder<'_, F>) -> Result<()> {
         match T::TYPE.user {
-            Some(user) if T::FLAT && !(F::TRACKS_ROOT_STRUCT && e.settings.tracking) => {
-                e.flat_message(user(), |e| self.0.encode_value(e, false))
-            }
+            Some(user) if T::FLAT => e.flat_message(user(), |e| self.0.encode_value(e, false)),
             _ => e.message(|e| self.write(e)),
         }
     }
@@ -188,6 +201,7 @@ pub fn from_slice<'de, T: Decode<'de>>(bytes: &'de [u8]) -> Result<T> {
 pub struct FuryBuilder {
     format: Format,
     mode: Mode,
+    peer: Option<Peer>,
     refs: Option<bool>,
     deterministic: bool,
     limits: LimitOptions,
@@ -216,6 +230,13 @@ impl FuryBuilder {
     /// the other two modes are read by every codec.
     pub fn mode(self, mode: Mode) -> Self {
         Self { mode, ..self }
+    }
+
+    /// Which of Apache Fory's libraries is at the other end, for a codec of [`Format::Fory`]. Where
+    /// they disagree, the codec then writes and reads as that one does, and refuses what it would
+    /// misread. With no peer, it writes what most of them read.
+    pub fn peer(self, peer: Peer) -> Self {
+        Self { peer: Some(peer), ..self }
     }
 
     /// Whether `Rc`, `Arc` and `Weak` keep their identity when written. On by default in the Fury
@@ -318,7 +339,8 @@ impl FuryBuilder {
         }
     }
 
-    /// Registers a derived type under an id of at most [`Identity::MAX_ID`].
+    /// Registers a derived type under an id of at most [`Identity::MAX_ID`], or in the Fory format
+    /// [`Identity::MAX_FORY_ID`].
     ///
     /// A type needs an identity only where the reader does not declare it: behind a trait object,
     /// or as the root for Python's `loads` without a type. The Fory format needs one for every type.
@@ -344,10 +366,10 @@ impl FuryBuilder {
     /// # Errors
     ///
     /// [`Config`](crate::ErrorKind::Config) if two registrations clash, if one is out of range or
-    /// of a built-in type, for the Fory format in [`Mode::KeyValue`], and for a `max_fields` above
-    /// 65,535.
+    /// of a built-in type, for the Fory format in [`Mode::KeyValue`], for a peer of the Fury
+    /// format, and for a `max_fields` above 65,535.
     pub fn build(self) -> Result<Fury> {
-        let mut registry = Registry::default();
+        let mut registry = Registry::of(self.format);
         #[cfg(feature = "schema")]
         registry.outlines.extend(self.outlines);
         for (name, user, identity) in self.registrations {
@@ -360,7 +382,8 @@ impl FuryBuilder {
         let tracking = self.refs.unwrap_or(defaults.tracking);
         let (mode, deterministic, limits) = (self.mode, self.deterministic, self.limits.resolve());
         Ok(Fury::from_parts(
-            Settings { mode, tracking, deterministic, limits, ..defaults }.checked()?,
+            Settings { mode, peer: self.peer, tracking, deterministic, limits, ..defaults }
+                .checked()?,
             registry,
         ))
     }

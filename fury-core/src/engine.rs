@@ -5,7 +5,7 @@ use std::cell::{Cell, RefCell};
 use crate::decode::{DecodeScratch, Decoder};
 use crate::encode::{EncodeScratch, Encoder};
 use crate::error::Result;
-use crate::format::{ForyFormat, FuryFormat, WireFormat, format_of};
+use crate::format::{ForyFormat, FuryFormat, WireFormat, format_of, format_of_first};
 use crate::schema::{Catalog, Format, Settings, TypeKey};
 use crate::wire::Sink;
 
@@ -91,6 +91,36 @@ impl Engine {
         self.with_scratch(|scratch| match format_of(message, self.settings.format) {
             Format::Fury => self.read_as(&mut scratch.fury.1, message, catalog, root),
             Format::Fory => self.read_as(&mut scratch.fory.1, message, catalog, root),
+        })
+    }
+
+    /// Reads the first message in `bytes`, and gives its length too.
+    pub fn read_prefix<'de, R: ReadRoot<'de>>(
+        &self,
+        bytes: &'de [u8],
+        catalog: &dyn Catalog,
+        root: R,
+    ) -> Result<(R::Output, usize)> {
+        self.with_scratch(|scratch| match format_of_first(bytes, self.settings.format) {
+            Format::Fury => self.read_prefix_as(&mut scratch.fury.1, bytes, catalog, root),
+            Format::Fory => self.read_prefix_as(&mut scratch.fory.1, bytes, catalog, root),
+        })
+    }
+
+    fn read_prefix_as<'de, F: WireFormat, R: ReadRoot<'de>>(
+        &self,
+        scratch: &mut DecodeScratch<F>,
+        bytes: &'de [u8],
+        catalog: &dyn Catalog,
+        root: R,
+    ) -> Result<(R::Output, usize)> {
+        if let Some(len) = F::message_len(bytes, &mut scratch.format, &mut scratch.defs) {
+            return self.read_as(scratch, &bytes[..len], catalog, root).map(|value| (value, len));
+        }
+        Decoder::new(bytes, scratch, &self.settings, catalog).message(|d| {
+            let (value, len) = (root.read(d)?, d.input.position());
+            d.input.advance(d.input.rest().len());
+            Ok((value, len))
         })
     }
 

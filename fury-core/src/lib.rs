@@ -108,7 +108,7 @@ pub use decode::{Decode, DecodeOwned};
 pub use encode::Encode;
 pub use error::{BoxError, Error, ErrorKind, RecordPosition, Result};
 pub use fury_derive::{Decode, Encode};
-pub use schema::{Format, Identity, Mode};
+pub use schema::{ExtSize, Format, Identity, Mode, Peer};
 #[cfg(feature = "schema")]
 pub use schema_file::{Finding, Schema, Verdict};
 #[cfg(feature = "serde")]

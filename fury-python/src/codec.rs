@@ -3,7 +3,7 @@
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use fury_core::__private::{
-    Format, Identity, LimitOptions, Mode, Registry, Settings, TypeKey, UserType, error,
+    Format, Identity, LimitOptions, Mode, Peer, Registry, Settings, TypeKey, UserType, error,
 };
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
@@ -23,6 +23,8 @@ use crate::types::{Options, Types};
 use crate::{read, stack, write};
 
 const FORMATS: &[(&str, Format)] = &[("fury", Format::Fury), ("fory", Format::Fory)];
+const PEERS: &[(&str, Peer)] =
+    &[("pyfory", Peer::Pyfory), ("java", Peer::Java), ("rust", Peer::Rust)];
 const MODES: &[(&str, Mode)] = &[
     ("meta_share", Mode::MetaShare),
     ("key_value", Mode::KeyValue),
@@ -98,7 +100,7 @@ impl Codec {
 impl Codec {
     #[new]
     #[pyo3(signature = (
-        *, format = "fury", mode = "meta_share", refs = None,
+        *, format = "fury", mode = "meta_share", peer = None, refs = None,
         deterministic = false, exact_time = false, untrusted = false,
         max_depth = None,
         max_empty_items = None,
@@ -111,7 +113,7 @@ impl Codec {
         max_hashed_bytes = None,
     ))]
     // For `help`, which would show no number that is not spelled out. A test compares the two.
-    #[pyo3(text_signature = "(*, format='fury', mode='meta_share', refs=None, \
+    #[pyo3(text_signature = "(*, format='fury', mode='meta_share', peer=None, refs=None, \
         deterministic=False, exact_time=False, untrusted=False, max_depth=10000, \
         max_empty_items=1048576, max_copied_bytes=67108864, max_type_defs=65536, max_fields=4096, \
         max_cache_bytes=4194304, max_frame_bytes=4294967295, max_block_bytes=1073741824, \
@@ -120,6 +122,7 @@ impl Codec {
     fn new(
         format: &str,
         mode: &str,
+        peer: Option<&str>,
         refs: Option<bool>,
         deterministic: bool,
         exact_time: bool,
@@ -148,6 +151,7 @@ impl Codec {
         };
         let settings = Settings {
             mode: option_named("mode", MODES, mode)?,
+            peer: peer.map(|peer| option_named("peer", PEERS, peer)).transpose()?,
             tracking: refs.unwrap_or(defaults.tracking),
             deterministic,
             limits: limits.resolve(),
@@ -155,11 +159,12 @@ impl Codec {
         };
         let settings =
             settings.checked().map_err(|error| PyValueError::new_err(error.to_string()))?;
-        let (state, keys) = Default::default();
+        let state =
+            Mutex::new(State { registry: Registry::of(settings.format), ..State::default() });
         let preset = if untrusted { UNTRUSTED_HASHED_BYTES } else { MAX_HASHED_BYTES };
         let max_hashed_bytes = max_hashed_bytes.unwrap_or(preset);
         let options = Options { exact_time, max_hashed_bytes, refuses_changes: false };
-        Ok(Self { settings, options, state, keys })
+        Ok(Self { settings, options, state, keys: KeyCache::default() })
     }
 
     fn __traverse__(&self, visit: PyVisit<'_>) -> Result<(), PyTraverseError> {
@@ -177,7 +182,8 @@ impl Codec {
     ///
     /// It writes the Fury format and keeps sharing, whatever this one does.
     fn _refusing_changes(&self, py: Python<'_>) -> Self {
-        let settings = Settings { format: Format::Fury, tracking: true, ..self.settings };
+        let settings =
+            Settings { format: Format::Fury, peer: None, tracking: true, ..self.settings };
         let own = self.state();
         let (registry, registrations) = (own.registry.clone(), own.registrations(py));
         let state = Mutex::new(State { registry, registrations, types: None });
@@ -234,6 +240,26 @@ impl Codec {
         read?.map_err(|error| raise(py, error, "DecodeError"))
     }
 
+    /// Read the first of the messages that ``data`` holds. Return its value and its length.
+    ///
+    /// Slice a ``memoryview`` to go on to the next message without copying the rest.
+    #[pyo3(signature = (data, r#type = None))]
+    fn loads_prefix<'py>(
+        &self,
+        data: &Object<'py>,
+        r#type: Option<&Object<'py>>,
+    ) -> PyResult<(Object<'py>, usize)> {
+        let _guard = ExitGuard::new();
+        let (py, types) = (data.py(), self.types(data.py())?);
+        let cx = types.get().attach(py)?;
+        let read = with_bytes(data, |bytes| {
+            let root =
+                read::Root { cx, hint: cx.root_hint(r#type)?, keys: &self.keys, lender: None };
+            stack::for_reading(bytes.len(), || cx.types.engine.read_prefix(bytes, &cx, root))
+        });
+        read?.map_err(|error| raise(py, error, "DecodeError"))
+    }
+
     fn _dump<'py>(
         &self,
         obj: &Object<'py>,
@@ -261,7 +287,8 @@ impl Codec {
             None
         } else if identity.is_exact_instance_of::<PyInt>() {
             let out_of_range = || {
-                error!(Config, "the id {identity} of {name} is not within 0..={}", Identity::MAX_ID)
+                let max = self.settings.format.max_id();
+                error!(Config, "the id {identity} of {name} is not within 0..={max}")
             };
             Some(Identity::Id(
                 identity.extract().map_err(|_| raise(py, out_of_range(), "FuryError"))?,
@@ -301,10 +328,11 @@ impl Codec {
 
     /// The arguments that make a codec like this one.
     fn _settings<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
-        let (Settings { format, mode, tracking, deterministic, limits }, all) =
+        let (Settings { format, mode, peer, tracking, deterministic, limits }, all) =
             (self.settings, PyDict::new(py));
         all.set_item("format", name_of(FORMATS, format))?;
         all.set_item("mode", name_of(MODES, mode))?;
+        all.set_item("peer", peer.and_then(|peer| name_of(PEERS, peer)))?;
         all.set_item("refs", tracking)?;
         all.set_item("deterministic", deterministic)?;
         all.set_item("exact_time", self.options.exact_time)?;

@@ -30,7 +30,7 @@ pub fn assertions() -> String {
     layout!(fury_handles = Buffer<Handle>: data(items), capacity, size(count));
     layout!(fury_options = Options: size, format, mode, refs, deterministic, max_depth,
         max_empty_items, max_copied_bytes, max_type_defs, max_fields, max_cache_bytes,
-        untrusted);
+        untrusted, peer);
     layout!(fury_member = Member: name, r#type(type), offset, flags, number, wire_name,
         default_text, default_bits);
     layout!(fury_type = Type: name, kind, size, alignment, item_size, flags, number, wire_name,
@@ -53,6 +53,7 @@ pub fn assertions() -> String {
         MISSING_FIELD = MissingField, UNKNOWN = Unknown, UNREGISTERED = Unregistered,
         REFERENCE = Reference, UNSUPPORTED = Unsupported, LIMIT = Limit, INTERNAL = Internal,
         FORMAT_FURY, FORMAT_FORY, MODE_META_SHARE, MODE_KEY_VALUE, MODE_CONSISTENT,
+        PEER_NONE, PEER_PYFORY, PEER_JAVA, PEER_RUST,
         REFS_DEFAULT, REFS_ON, REFS_OFF, TABLE_VERSION, NO_TYPE,
         MEMBER_POINTER, MEMBER_NULLABLE, MEMBER_SHARED, MEMBER_WEAK, MEMBER_TAGGED, MEMBER_DEFAULT,
         MEMBER_REQUIRED, TYPE_HAS_ID, TYPE_HAS_LENGTH, TYPE_NOT_EVOLVING, TYPE_STRICT,

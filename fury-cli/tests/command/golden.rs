@@ -118,10 +118,7 @@ fn every_byte_of_every_fory_message_is_explained() {
     refused.dedup();
     let known = [
         "ext_field_named same-schema",
-        "form_tuple same-schema",
-        "tracked_marked same-schema",
         "tracked_text compatible",
-        "tracked_text same-schema",
         "union_list_named compatible",
         "union_map_named compatible",
         "union_named compatible",

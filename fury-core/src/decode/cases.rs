@@ -42,7 +42,11 @@ impl<'de, F: WireFormat> Decoder<'de, '_, F> {
         let (start, case) = (self.input.position(), self.input.uvar32()?);
         let resume = (ty.kind == Kind::Enum)
             .then(|| std::mem::replace(&mut self.input, Reader::new(Flag::NULL_VALUE)));
-        let result = self.nested_if(resume.is_none(), |d| read(d, case, Slot::ANY));
+        let slot = match F::is_at_declared_case(&self.input) {
+            true => self.case_slot(reader.or_else(|| self.registered_as(ty)), case)?,
+            false => Slot::ANY,
+        };
+        let result = self.nested_if(resume.is_none(), |d| read(d, case, slot));
         match resume {
             Some(input) => {
                 self.input = input;
@@ -65,10 +69,25 @@ impl<'de, F: WireFormat> Decoder<'de, '_, F> {
 
     /// Reads the bytes of the ext `user`.
     pub fn read_ext(&mut self, ty: WireType, user: UserType) -> Result<&'de [u8]> {
-        if ty != WireType::of(Kind::Ext) {
-            self.plan(ty, Some(user))?;
+        self.expect_ext(ty, user)?;
+        self.ext_bytes(Some(user))
+    }
+
+    /// Fails unless `ty` may be read as the ext `user`.
+    pub fn expect_ext(&mut self, ty: WireType, user: UserType) -> Result<()> {
+        if ty == WireType::of(Kind::Ext) { Ok(()) } else { self.plan(ty, Some(user)).map(drop) }
+    }
+
+    /// Reads the bytes of an ext that the reader does not declare.
+    pub fn read_foreign_ext(&mut self, ty: WireType) -> Result<&'de [u8]> {
+        self.ext_bytes(F::HAS_BARE_EXTS.then(|| self.registered_as(ty)).flatten())
+    }
+
+    fn ext_bytes(&mut self, user: Option<UserType>) -> Result<&'de [u8]> {
+        match user.filter(|_| F::HAS_BARE_EXTS).and_then(|user| self.catalog.measure(user)) {
+            Some(measure) => self.input.bytes(measure(self.input.rest())? as u64),
+            None => F::read_ext(&mut self.input),
         }
-        F::read_ext(&mut self.input)
     }
 
     /// Reads a case of `user`, an enum that goes by name.

@@ -163,7 +163,11 @@ impl<'de, 'a, F: WireFormat> Decoder<'de, 'a, F> {
     /// The type of a value at `slot` whose ref flag has been read.
     #[inline(always)]
     pub(super) fn type_at(&mut self, slot: Slot) -> Result<WireType> {
-        if slot.framing.typed { self.read_type_apart() } else { Ok(slot.ty()) }
+        if slot.framing.typed {
+            self.read_type_apart().map(|ty| slot.refine::<F>(ty))
+        } else {
+            Ok(slot.ty())
+        }
     }
 
     /// The def of a user type, unless it is an anonymous enum, union or ext.

@@ -96,7 +96,11 @@ impl<F: WireFormat> Decoder<'_, '_, F> {
         if slot.framing.flagged && !Flag::eat_untracked(&mut self.input) {
             return Ok(None);
         }
-        let ty = if INLINE && slot.framing.typed { self.read_type()? } else { self.type_at(slot)? };
+        let ty = if INLINE && slot.framing.typed {
+            slot.refine::<F>(self.read_type()?)
+        } else {
+            self.type_at(slot)?
+        };
         if F::HAS_NULL_TYPE && ty.kind == WireType::NULL.kind {
             self.input.seek(start);
             return Ok(None);

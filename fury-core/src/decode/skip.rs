@@ -40,7 +40,7 @@ impl<F: WireFormat> Decoder<'_, '_, F> {
             Kind::Timestamp => F::read_timestamp(input).map(drop),
             Kind::Date => F::read_date(input).map(drop),
             Kind::Time => F::read_time(input).map(drop),
-            Kind::Ext => F::read_ext(input).map(drop),
+            Kind::Ext => self.read_foreign_ext(ty).map(drop),
             Kind::Handle => {
                 let position = input.position();
                 self.catalog.skip_handle(input.uvar32()?, position)

@@ -1,9 +1,10 @@
 //! Writing enums, unions and bit flags.
 
 use super::{Encoder, Place};
-use crate::error::Result;
+use crate::error::{Result, error};
 use crate::format::WireFormat;
 use crate::limits::Nesting;
+use crate::schema::{Identity, Kind, Peer};
 use crate::wire::{Writer, collect_bytes};
 
 impl<F: WireFormat> Encoder<'_, F> {
@@ -23,6 +24,43 @@ impl<F: WireFormat> Encoder<'_, F> {
     ) -> Result<()> {
         self.out.uvar32(case);
         self.nested(|e| value(e, Place::ANY))
+    }
+
+    /// Where a union's value stands if its case declares it as a `kind`.
+    #[inline]
+    pub fn case_place(&self, place: Place, kind: Kind) -> Place {
+        // Java knows the element type of no set here.
+        let declared = F::DECLARES_CASES && matches!(kind, Kind::List | Kind::Tuple | Kind::Map);
+        Place { declared, tracks: F::tracks_kind(self.peer(), kind), ..place }
+    }
+
+    /// Fails if the peer would misread the value of a case that nothing declares: a list or a map
+    /// with an `element` of this kind.
+    pub fn check_undeclared_case(&self, element: Kind) -> Result<()> {
+        if self.peer() == Some(Peer::Java) && !matches!(element, Kind::Struct | Kind::Ext) {
+            return Err(error!(
+                Unsupported,
+                "Java would misread a list or map in a case of a union that is not declared here; \
+                 declare the union"
+            ));
+        }
+        Ok(())
+    }
+
+    /// Writes the bytes of an ext. One that `has_own_layout` can tell its own end.
+    #[inline]
+    pub fn write_ext(&mut self, bytes: &[u8], has_own_layout: bool) -> Result<()> {
+        if F::HAS_BARE_EXTS && has_own_layout {
+            self.out.bytes(bytes);
+            return Ok(());
+        }
+        F::write_ext(&mut self.out, bytes)
+    }
+
+    /// Writes the bytes of an ext that is known by its `identity` alone.
+    pub fn write_foreign_ext(&mut self, identity: &Identity, bytes: &[u8]) -> Result<()> {
+        let user = F::HAS_BARE_EXTS.then(|| self.catalog.find(identity)).flatten();
+        self.write_ext(bytes, user.is_some_and(|(user, _)| self.catalog.measure(user).is_some()))
     }
 
     /// Writes a case of an enum that goes by name. As an ext, it keeps the enum's identity.

@@ -8,7 +8,7 @@ use crate::format::{
     WireFormat,
 };
 use crate::limits::Nesting;
-use crate::schema::{FieldType, Kind, Type};
+use crate::schema::{FieldType, Format, Kind, Settings, Type};
 
 /// What the schema says about a list's elements, or about one side of a map.
 #[derive(Clone, Copy)]
@@ -18,17 +18,23 @@ pub struct Expected {
     /// The declaration leaves no need for type meta.
     pub settled: bool,
     pub nullable: bool,
+    /// Whether they may be tracked.
+    pub tracks: bool,
 }
 
 impl Expected {
-    pub const ANYTHING: Expected = Expected { declared: false, settled: false, nullable: true };
+    pub const ANYTHING: Expected =
+        Expected { declared: false, settled: false, nullable: true, tracks: true };
     /// That of a scalar that a field declares, and that is not nullable.
-    pub const SETTLED: Expected = Expected { declared: true, settled: true, nullable: false };
+    pub const SETTLED: Expected =
+        Expected { declared: true, settled: true, nullable: false, tracks: true };
 
     #[inline(always)]
-    fn place(self, framing: Framing, survey: Survey) -> Place {
-        let nullable = self.nullable && (framing.flagged || survey.has_null);
-        Place { framing, declared: self.declared, nullable }
+    fn place<F: WireFormat>(self, framing: Framing, elements: Elements) -> Place {
+        let nullable = self.nullable && (framing.flagged || elements.has_null);
+        // Fory's readers take a flag for no more than a mark of null unless the header says so.
+        let tracks = if F::FORMAT == Format::Fory { elements.tracked } else { self.tracks };
+        Place { framing, declared: self.declared, nullable, tracks }
     }
 }
 
@@ -74,13 +80,17 @@ impl Survey {
     }
 
     #[inline(always)]
-    fn elements(&self, expected: Expected, tracking: bool) -> Elements {
+    fn elements<F: WireFormat>(&self, expected: Expected, settings: &Settings) -> Elements {
         let types = match self.common_type(expected) {
             _ if expected.settled => ElementTypes::Declared,
             Some(_) => ElementTypes::Same,
             None => ElementTypes::Mixed,
         };
-        Elements { tracked: self.shared && tracking, has_null: self.has_null, types }
+        let tracked = self.shared
+            && settings.tracking
+            && expected.tracks
+            && self.common_type(expected).is_none_or(|ty| F::tracks_kind(settings.peer, ty.kind));
+        Elements { tracked, has_null: self.has_null, types }
     }
 }
 
@@ -89,10 +99,14 @@ impl<F: WireFormat> Encoder<'_, F> {
     /// What is expected of values that are declared as `ty`, if they are declared at all.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn expect(&self, position: Position, ty: Option<&FieldType>) -> Expected {
-        let Some(ty) = ty.filter(|ty| ty.kind != Kind::Object) else { return Expected::ANYTHING };
+        let Some(ty) = ty else { return Expected::ANYTHING };
+        if ty.kind == Kind::Object {
+            return Expected { tracks: !ty.copied, ..Expected::ANYTHING };
+        }
         let declared = Declared::of(ty, self.settings.tracking);
+        let tracks = !ty.copied && F::may_track(self.peer(), position, declared);
         let settled = !F::brings_type(self.settings.mode, position, declared);
-        Expected { declared: true, settled, nullable: ty.nullable }
+        Expected { declared: true, settled, nullable: ty.nullable, tracks }
     }
 
     /// Writes a list or map of `len` items. Unless it is empty, `body` writes headers and items.
@@ -134,12 +148,12 @@ impl<F: WireFormat> Encoder<'_, F> {
     /// Writes a list's header, and returns where its elements stand.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn write_list_header(&mut self, survey: Survey, expected: Expected) -> Result<Place> {
-        let elements = survey.elements(expected, self.settings.tracking);
+        let elements = survey.elements::<F>(expected, self.settings);
         let framing = F::write_list_header(&mut self.out, elements);
         if let Some(ty) = survey.common_type(expected) {
             self.write_type(ty)?;
         }
-        Ok(expected.place(framing, survey))
+        Ok(expected.place::<F>(framing, elements))
     }
 
     /// Writes the header of a chunk of `size` entries, and returns where keys and values stand.
@@ -149,8 +163,8 @@ impl<F: WireFormat> Encoder<'_, F> {
         size: usize,
         [(keys, key), (values, value)]: [(Survey, Expected); 2],
     ) -> Result<[Place; 2]> {
-        let tracking = self.settings.tracking;
-        let sides = [keys.elements(key, tracking), values.elements(value, tracking)];
+        let sides =
+            [keys.elements::<F>(key, self.settings), values.elements::<F>(value, self.settings)];
         let [key_framing, value_framing] = match self.is_unchunked() {
             true => F::write_unchunked_header(&mut self.out, size, sides),
             false => F::write_chunk_header(&mut self.out, size, sides),
@@ -164,7 +178,7 @@ impl<F: WireFormat> Encoder<'_, F> {
         if let Some(ty) = values.common_type(value).filter(|_| !value_framing.typed) {
             self.write_type(ty)?;
         }
-        Ok([key.place(key_framing, keys), value.place(value_framing, values)])
+        Ok([key.place::<F>(key_framing, sides[0]), value.place::<F>(value_framing, sides[1])])
     }
 
     /// Whether each map is one chunk, as in a streamed message.
@@ -214,7 +228,8 @@ impl<F: WireFormat> Encoder<'_, F> {
     fn expect_static(&mut self, position: Position, ty: &Type, declared: bool) -> Result<Expected> {
         let declared = declared && ty.kind != Kind::Object;
         let settled = declared && !self.brings_type(position, ty)?;
-        Ok(Expected { declared, settled, nullable: ty.nullable })
+        let tracks = F::tracks_kind(self.peer(), ty.kind);
+        Ok(Expected { declared, settled, nullable: ty.nullable, tracks })
     }
 
     /// Looks at the items only if their type leaves something open. With a descendant of the
@@ -257,7 +272,10 @@ impl<F: WireFormat> Encoder<'_, F> {
             let survey = e.survey(items.clone(), &mut expected)?;
             let place = e.write_list_header(survey, expected)?;
             let (mut items, mut first) = (items, 0);
-            if const { Block::element_len::<F>(T::BLOCK) != 0 } && len >= MIN_BLOCKS {
+            if const { Block::element_len::<F>(T::BLOCK) != 0 }
+                && len >= MIN_BLOCKS
+                && !(const { Block::has_odd_names(T::BLOCK) } && e.peer().is_some())
+            {
                 e.write_blocks(&mut items, place.declared)?;
                 first = LEADING_ELEMENTS;
             }

@@ -6,7 +6,7 @@ use super::{Place, Probe};
 use crate::error::{Error, Result, error};
 use crate::format::{Delivery, Flag, Framing, WireFormat};
 use crate::limits::{Depth, EmptyItems, Nesting};
-use crate::schema::{Catalog, Kind, Settings, TypeKey, UserType};
+use crate::schema::{Catalog, Format, Kind, Peer, Settings, TypeKey, UserType};
 use crate::wire::{Sink, VecSink, Writer};
 
 /// How many sets may lie inside each other's elements while they are put in order.
@@ -131,6 +131,12 @@ impl<'a, F: WireFormat> Encoder<'a, F> {
         result
     }
 
+    /// The codec's peer, which is a constant for the Fury format.
+    #[inline(always)]
+    pub fn peer(&self) -> Option<Peer> {
+        self.settings.peer.filter(|_| F::FORMAT == Format::Fory)
+    }
+
     /// Writes what stands before a value that is neither null nor tracked.
     #[inline(always)]
     pub fn write_head(
@@ -138,6 +144,9 @@ impl<'a, F: WireFormat> Encoder<'a, F> {
         place: Place,
         probe: impl FnOnce(&mut Self) -> Result<Probe>,
     ) -> Result<()> {
+        if self.may_need_id(place) {
+            return self.write_head_by_kind(place, probe);
+        }
         if place.framing.flagged {
             Flag::Untracked.write(&mut self.out);
         }
@@ -146,6 +155,29 @@ impl<'a, F: WireFormat> Encoder<'a, F> {
             self.write_type(ty)?;
         }
         Ok(())
+    }
+
+    /// Whether a value that nothing shares may have to take a ref id at `place`.
+    #[inline(always)]
+    pub(super) fn may_need_id(&self, place: Place) -> bool {
+        F::needs_id(None, Kind::Struct)
+            && place.framing.flagged
+            && place.tracks
+            && self.settings.tracking
+    }
+
+    #[inline(never)]
+    fn write_head_by_kind(
+        &mut self,
+        place: Place,
+        probe: impl FnOnce(&mut Self) -> Result<Probe>,
+    ) -> Result<()> {
+        let ty = probe(self)?.ty.ok_or_else(misplaced_null)?;
+        match F::needs_id(self.settings.peer, ty.kind) {
+            true => self.track_unshared()?,
+            false => Flag::Untracked.write(&mut self.out),
+        }
+        if place.framing.typed { self.write_type(ty) } else { Ok(()) }
     }
 
     #[inline(always)]

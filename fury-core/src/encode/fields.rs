@@ -92,7 +92,9 @@ fn write_straight<T: Encode + ?Sized, F: WireFormat>(
     let declared = Declared::of_static(ty, e.settings.tracking, false);
     let flagged = F::flags_field(described, declared);
     let framing = Framing { flagged, typed: e.brings_type(Position::Field, ty)? };
-    value.encode_at(e, Place { framing, declared: ty.kind != Kind::Object, nullable: ty.nullable })
+    let tracks = F::may_track(None, Position::Field, declared);
+    let declared = ty.kind != Kind::Object;
+    value.encode_at(e, Place { framing, declared, nullable: ty.nullable, tracks })
 }
 
 #[inline(never)]
@@ -149,7 +151,10 @@ pub fn encode_struct<T: EncodeFields<CASE> + ?Sized, const CASE: usize, F: WireF
     e: &mut Encoder<'_, F>,
 ) -> Result<()> {
     let mode = e.settings.mode;
-    if !F::is_straight(mode, T::SHAPE) {
+    // Straight-line code has the order and the flags of a codec with no peer.
+    let may_differ = const { T::SHAPE.has_odd_names() || T::SHAPE.has_shared(true) }
+        || const { T::SHAPE.has_shared(false) } && !e.settings.tracking;
+    if !F::is_straight(mode, T::SHAPE) || may_differ && e.peer().is_some() {
         return encode_by_table(value, e);
     }
     let described = F::describes(mode, T::SHAPE.evolving, false);
@@ -178,7 +183,9 @@ pub fn encode_struct_at<T: EncodeFields<CASE> + ?Sized, const CASE: usize, F: Wi
     e: &mut Encoder<'_, F>,
     place: Place,
 ) -> Result<()> {
-    if place.framing.flagged {
+    if e.may_need_id(place) {
+        e.track_unshared()?;
+    } else if place.framing.flagged {
         Flag::Untracked.write(&mut e.out);
     }
     if place.framing.typed {
@@ -254,6 +261,32 @@ pub fn encode_tuple<T: VisitFields<CASE> + ?Sized, const CASE: usize, F: WireFor
             e.write_field_at(value, index, place).map_err(|error| error.in_item(index))
         })
     })
+}
+
+/// Writes the one value of a union's case.
+struct WriteCase<'e, 'a, F: WireFormat>(&'e mut Encoder<'a, F>, Place);
+
+impl<F: WireFormat> VisitField for WriteCase<'_, '_, F> {
+    type Output = ();
+
+    #[inline]
+    fn field<T: Encode + ?Sized>(self, value: &T) -> Result<()> {
+        let Self(e, place) = self;
+        // A newtype that is registered stands as a struct here.
+        let is_alias = F::DECLARES_CASES && T::TYPE.alias.is_some();
+        let kind = if is_alias { e.static_type(&T::TYPE, false)?.kind } else { T::TYPE.kind };
+        value.encode_at(e, e.case_place(place, kind))
+    }
+}
+
+/// Writes the one field of an enum's case, with its head.
+#[inline]
+pub fn encode_case_value<T: VisitFields<CASE> + ?Sized, const CASE: usize, F: WireFormat>(
+    value: &T,
+    e: &mut Encoder<'_, F>,
+    place: Place,
+) -> Result<()> {
+    value.visit(0, WriteCase(e, place))
 }
 
 /// Writes the fields of an enum's case as a TUPLE, with its head.

@@ -15,8 +15,9 @@ pub use blocks::fill_field;
 pub use collections::{Expected, Survey};
 pub use encoder::{EncodeScratch, Encoder};
 pub use fields::{
-    EncodeFields, VisitField, VisitFields, encode_case_tuple, encode_field, encode_newtype,
-    encode_struct, encode_struct_at, encode_tuple, encode_tuple_struct, probe_newtype,
+    EncodeFields, VisitField, VisitFields, encode_case_tuple, encode_case_value, encode_field,
+    encode_newtype, encode_struct, encode_struct_at, encode_tuple, encode_tuple_struct,
+    probe_newtype,
 };
 pub use refs::Pointer;
 pub use type_cache::TypeRef;
@@ -82,7 +83,10 @@ pub trait Encode {
     #[doc(hidden)]
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn encode_value<F: WireFormat>(&self, e: &mut Encoder<'_, F>, declared: bool) -> Result<()> {
-        self.encode_at(e, Place { framing: Framing::BARE, declared, nullable: false })
+        self.encode_at(
+            e,
+            Place { framing: Framing::BARE, declared, nullable: false, tracks: false },
+        )
     }
 
     /// What this value would be written as.
@@ -133,11 +137,14 @@ pub struct Place {
     pub declared: bool,
     /// Whether a null can stand here.
     pub nullable: bool,
+    /// Whether a value may take a ref id here, if there is a flag and tracking is on.
+    pub tracks: bool,
 }
 
 impl Place {
     /// The root, or a union's value.
-    pub const ANY: Place = Place { framing: Framing::FULL, declared: false, nullable: true };
+    pub const ANY: Place =
+        Place { framing: Framing::FULL, declared: false, nullable: true, tracks: true };
 
     /// What is left once the ref flag is written.
     #[inline]

@@ -202,7 +202,7 @@ impl<F: WireFormat> Encoder<'_, F> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn sight(&mut self, pointer: Pointer, place: Place) -> Result<Option<u32>> {
         let refs = &mut self.scratch.refs;
-        let has_flag = place.framing.flagged && !pointer.target_is_null;
+        let has_flag = place.framing.flagged && place.tracks && !pointer.target_is_null;
         match refs.seen.entry(pointer.address) {
             Entry::Vacant(unseen) => {
                 let id = if has_flag { Refs::take_id(&mut refs.next_id)? } else { NO_ID };
@@ -256,7 +256,7 @@ fn sharing_lost() -> Error {
     error!(
         Reference,
         "the value would come back unshared: it is a shared null, a shared pointer directly inside \
-         another (put those in a struct), or in a record's field that is not declared as tracked"
+         another (put those in a struct), or at a place that is not declared as tracked"
     )
 }
 

@@ -111,13 +111,15 @@ impl<F: WireFormat> TypeCache<F> {
     fn add(&mut self, def: Arc<TypeDef>, settings: &Settings) -> Result<TypeRef> {
         settings.limits.check_fields(def.fields.len())?;
         def.names().try_for_each(meta_string::check_length)?;
-        let placed = F::arrange(&def, settings.mode, settings.tracking);
+        let placed = F::arrange(&def, settings);
         let mut separators = F::separators(&def, &placed, settings)?;
         let trailer = separators.pop().unwrap_or_default();
         let steps = placed.iter().zip(separators).map(|(placed, separator)| {
             let ty = &def.fields[placed.index].ty;
             let (declared, nullable) = (ty.kind != Kind::Object, ty.nullable);
-            let place = Place { framing: placed.framing, declared, nullable };
+            let tracks =
+                !ty.copied && F::may_track(settings.peer, Position::Field, Declared::of(ty, true));
+            let place = Place { framing: placed.framing, declared, nullable, tracks };
             Step { separator, field: placed.index, place }
         });
         let ty = TypeRef {

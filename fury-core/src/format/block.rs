@@ -22,11 +22,14 @@ pub struct Block {
     is_struct: bool,
     /// Whether the framing before it is never shorter than the format's `STRUCT_GAP`.
     can_nest: bool,
+    /// Whether Fory's libraries may disagree on the order of its numbers.
+    has_odd_names: bool,
 }
 
 impl Block {
     pub const fn number(width: usize) -> Option<Self> {
-        Some(Self { number_bytes: width, inner_structs: 0, is_struct: false, can_nest: true })
+        let (is_struct, can_nest, has_odd_names) = (false, true, false);
+        Some(Self { number_bytes: width, inner_structs: 0, is_struct, can_nest, has_odd_names })
     }
 
     /// The width of a `kind` of which any bits are a value.
@@ -36,6 +39,10 @@ impl Block {
 
     pub const fn can_nest(self) -> bool {
         self.can_nest
+    }
+
+    pub const fn has_odd_names(block: Option<Self>) -> bool {
+        matches!(block, Some(Self { has_odd_names: true, .. }))
     }
 
     /// Whether there is a block among a struct's `fields`.
@@ -48,17 +55,25 @@ impl Block {
 
     pub const fn of_struct(shape: &Shape, mut fields: &[Option<Block>]) -> Option<Self> {
         let (mut number_bytes, mut inner_structs) = (0, 0);
+        let mut has_odd_names = shape.has_odd_names();
         while let [field, rest @ ..] = fields {
             let Some(field @ Block { can_nest: true, .. }) = field else { return None };
             number_bytes += field.number_bytes;
             inner_structs += field.inner_structs + field.is_struct as usize;
+            has_odd_names |= field.has_odd_names;
             fields = rest;
         }
         // Tags would move the fields of a struct that is not evolving.
         if number_bytes == 0 || !shape.evolving && shape.has_tags() {
             return None;
         }
-        Some(Self { number_bytes, inner_structs, is_struct: true, can_nest: shape.evolving })
+        Some(Self {
+            number_bytes,
+            inner_structs,
+            is_struct: true,
+            can_nest: shape.evolving,
+            has_odd_names,
+        })
     }
 
     /// The bytes of a value, if each struct inside it has the shortest framing. No framing is

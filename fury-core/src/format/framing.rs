@@ -4,8 +4,8 @@ use std::borrow::Cow;
 use std::fmt;
 use std::sync::Arc;
 
-use super::Flag;
 use super::number::Number;
+use super::{Flag, WireFormat};
 use crate::schema::{Decimal, FieldType, Kind, Limits, Type, TypeDef};
 use crate::wire::{Reader, Writer};
 
@@ -50,7 +50,7 @@ impl WireType {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Slot {
     pub framing: Framing,
-    /// Of no meaning if the value brings type meta.
+    /// If the value brings type meta, it may be of another kind.
     pub kind: Kind,
     detail: u32,
 }
@@ -72,6 +72,13 @@ impl Slot {
     #[inline]
     pub const fn ty(self) -> WireType {
         WireType { kind: self.kind, detail: self.detail }
+    }
+
+    /// `ty`, which the type meta here has said, with the element types that a case declares for it.
+    #[inline(always)]
+    pub fn refine<F: WireFormat>(self, ty: WireType) -> WireType {
+        let is_declared = F::DECLARES_CASES && self.kind == ty.kind && !ty.kind.is_user();
+        if is_declared { self.ty() } else { ty }
     }
 
     /// Whether the value may take no bytes at all, as an empty struct or a null can.
@@ -111,18 +118,21 @@ pub struct Declared {
     pub tracked: bool,
     /// Whether it is a fixed struct with an id.
     pub by_id: bool,
+    /// Whether an OBJECT is spelled out to be optional.
+    pub optional: bool,
 }
 
 impl Declared {
     #[inline]
     pub fn of(ty: &FieldType, tracking: bool) -> Self {
         let (tracked, by_id) = (ty.tracked && tracking, ty.fixed_id.is_some());
-        Self { kind: ty.kind, nullable: ty.nullable, tracked, by_id }
+        Self { kind: ty.kind, nullable: ty.nullable, tracked, by_id, optional: ty.optional }
     }
 
     #[inline]
     pub fn of_static(ty: &Type, tracking: bool, by_id: bool) -> Self {
-        Self { kind: ty.kind, nullable: ty.nullable, tracked: ty.shared && tracking, by_id }
+        let tracked = ty.shared && tracking;
+        Self { kind: ty.kind, nullable: ty.nullable, tracked, by_id, optional: false }
     }
 }
 

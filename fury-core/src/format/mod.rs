@@ -19,7 +19,7 @@ pub use block::{Block, LEADING_ELEMENTS, MAX_BLOCK, MIN_BLOCKS};
 pub use buffers::Buffers;
 pub use delivery::{Deliveries, Delivery, can_stream};
 pub use explain::{Explain, Notes};
-pub use fory::ForyFormat;
+pub use fory::{ForyFormat, peer_risks};
 pub use framing::{
     Convertible, Declared, DefTable, ElementTypes, Elements, Framing, PlacedField, Position,
     Repeat, SchemaHash, Slot, WireType,
@@ -30,8 +30,9 @@ pub use refs::Flag;
 
 use crate::error::Result;
 use crate::schema::{
-    BigInt, Catalog, Date, Decimal, Duration, FieldDef, FieldKey, Format, Kind, Mode, Packed,
-    Settings, Shape, SparseLayout, SparseTensor, Tensor, Time, Timestamp, TypeDef, Uuid,
+    BigInt, Catalog, Date, Decimal, Duration, FieldDef, FieldKey, FieldType, Format, Kind, Mode,
+    Packed, Peer, Settings, Shape, SparseLayout, SparseTensor, Tensor, Time, Timestamp, TypeDef,
+    Uuid,
 };
 use crate::wire::{Reader, Writer};
 
@@ -40,7 +41,15 @@ const CHECKS_HASHES: bool = !cfg!(fuzzing);
 
 /// A whole wire format.
 pub trait WireFormat:
-    TypeMeta + Structs + Collections + Tensors + Deliveries + Explain + sealed::Sealed + 'static
+    TypeMeta
+    + Tracking
+    + Structs
+    + Collections
+    + Tensors
+    + Deliveries
+    + Explain
+    + sealed::Sealed
+    + 'static
 {
     const FORMAT: Format;
 }
@@ -53,6 +62,17 @@ pub fn format_of(message: &[u8], own: Format) -> Format {
         [first] if ForyFormat::is_header(first) && FuryFormat::is_header(first) => own,
         [first, ..] if ForyFormat::is_header(first) => Format::Fory,
         _ => Format::Fury,
+    }
+}
+
+/// The format of the first message in `bytes`. Fury's null is Fory's header, but with no flag next.
+pub fn format_of_first(bytes: &[u8], own: Format) -> Format {
+    match *bytes {
+        [first, next, ..] if ForyFormat::is_header(first) && !Flag::starts_with(next) => {
+            let is_next_message = FuryFormat::is_header(next) || ForyFormat::is_header(next);
+            format_of(&bytes[..1], if is_next_message { Format::Fury } else { own })
+        }
+        _ => format_of(bytes, own),
     }
 }
 
@@ -69,9 +89,6 @@ pub trait Envelope {
     /// Reused likewise. It refers into one [`DefTable`] and is dropped together with it.
     type ReadState: Default;
 
-    /// Whether, with tracking on, a struct at the root takes a ref id even if nothing shares it.
-    const TRACKS_ROOT_STRUCT: bool = false;
-
     /// Whether a message can start with this byte.
     fn is_header(byte: u8) -> bool;
 
@@ -87,6 +104,11 @@ pub trait Envelope {
         defs: &mut DefTable,
         own_mode: Mode,
     ) -> Result<Mode>;
+
+    /// The length of the message that `bytes` start with, if its envelope tells.
+    fn message_len(_bytes: &[u8], _state: &mut Self::ReadState, _: &mut DefTable) -> Option<usize> {
+        None
+    }
 
     /// Whether type meta means in the open message what it meant in the one before.
     #[inline(always)]
@@ -135,6 +157,27 @@ pub trait TypeMeta: Envelope {
     fn brings_type(mode: Mode, position: Position, declared: Declared) -> bool;
 }
 
+/// Which values take ref ids, with tracking on. By default, those that the writer finds shared.
+pub trait Tracking {
+    /// Whether a value of a declared type may take one.
+    #[inline(always)]
+    fn may_track(_peer: Option<Peer>, _position: Position, _declared: Declared) -> bool {
+        true
+    }
+
+    /// Whether a value of `kind` may take one at all.
+    #[inline(always)]
+    fn tracks_kind(_peer: Option<Peer>, _kind: Kind) -> bool {
+        true
+    }
+
+    /// Whether a value of `kind` takes one wherever it may, even if nothing shares it.
+    #[inline(always)]
+    fn needs_id(_peer: Option<Peer>, _kind: Kind) -> bool {
+        false
+    }
+}
+
 /// The layout of a struct's fields.
 pub trait Structs: Envelope {
     /// The fewest bytes that stand before an evolving struct in a field that is read directly.
@@ -146,6 +189,12 @@ pub trait Structs: Envelope {
     /// [`field_order`].
     fn is_straight(mode: Mode, shape: &Shape) -> bool;
 
+    /// The types that the format declares for the elements, or the keys and values, of `ty`.
+    #[inline]
+    fn children(ty: &FieldType) -> &[FieldType] {
+        &ty.children
+    }
+
     /// Whether the message says what a field is.
     fn describes(mode: Mode, evolving: bool, tagged: bool) -> bool;
 
@@ -153,7 +202,7 @@ pub trait Structs: Envelope {
     fn flags_field(described: bool, declared: Declared) -> bool;
 
     /// The fields of `def` in the order of the wire.
-    fn arrange(def: &TypeDef, mode: Mode, tracking: bool) -> Vec<PlacedField>;
+    fn arrange(def: &TypeDef, settings: &Settings) -> Vec<PlacedField>;
 
     /// The bytes that stand before each of the arranged fields, and those after the last.
     fn separators(
@@ -163,7 +212,7 @@ pub trait Structs: Envelope {
     ) -> Result<Vec<Vec<u8>>>;
 
     /// The u32 that must stand before the bare fields of `def`, if one must.
-    fn schema_hash(_def: &TypeDef, _mode: Mode, _tracking: bool) -> Result<Option<SchemaHash>> {
+    fn schema_hash(_def: &TypeDef, _settings: &Settings) -> Result<Option<SchemaHash>> {
         Ok(None)
     }
 
@@ -187,10 +236,21 @@ pub trait Collections: TypeMeta {
     /// Whether the entries of a chunk must agree in their types, and a null ends it.
     const UNIFORM_CHUNKS: bool = false;
 
+    /// Whether the elements of a tuple of one type stand as those of a list do.
+    const DECLARES_TUPLES: bool = false;
+    /// Whether the elements of a list or map that is a union's value stand as in a field.
+    const DECLARES_CASES: bool = false;
+
     /// Fails if a map's key cannot be of this type.
     #[inline]
     fn check_key(_kind: Kind) -> Result<()> {
         Ok(())
+    }
+
+    /// Whether the union's value that `input` is at may rely on a declared type.
+    #[inline(always)]
+    fn is_at_declared_case(_input: &Reader<'_>) -> bool {
+        false
     }
 
     /// If the elements are [`ElementTypes::Same`], the caller writes their type meta next.
@@ -214,6 +274,8 @@ pub trait Collections: TypeMeta {
 pub trait Scalars: Envelope {
     /// Whether a field's value may be read as another family of scalar.
     const CONVERTS_FIELDS: bool = false;
+    /// Whether an ext that can tell its own end stands with no length before it.
+    const HAS_BARE_EXTS: bool = false;
 
     /// `value` as the family that `to` is of, if that changes nothing.
     fn convert(_value: Convertible<'_>, _to: Kind) -> Option<Convertible<'static>> {

@@ -50,6 +50,11 @@ impl Flag {
         }
     }
 
+    /// Whether a flag can start with `byte`.
+    pub fn starts_with(byte: u8) -> bool {
+        matches!(byte, NULL | BACK | UNTRACKED | TRACKED)
+    }
+
     /// Consumes the next flag if it is [`Flag::Null`].
     #[inline]
     pub fn eat_null(input: &mut Reader<'_>) -> bool {

@@ -20,8 +20,10 @@ pub enum Identity {
 }
 
 impl Identity {
-    /// The largest id that a type can be registered under.
+    /// The largest id that a type can be registered under in the Fury format.
     pub const MAX_ID: u32 = 32703;
+    /// The largest id in the Fory format.
+    pub const MAX_FORY_ID: u32 = 0xffff_fffe;
 
     /// Whether this is [`Identity::Anonymous`].
     pub fn is_anonymous(&self) -> bool {
@@ -122,8 +124,18 @@ pub struct FieldType {
     pub named: bool,
     /// A list's element type, or a map's key and value types.
     pub children: Vec<FieldType>,
-    /// The struct that this program declares here, which says how to read its bare fields.
+    /// The struct or ext that this program declares here, which says how to read it if it is bare.
     pub local: Option<UserType>,
+
+    // The rest is what this program's source says, beyond what any message does.
+    /// Whether a mark keeps values from being tracked, whatever they are.
+    pub copied: bool,
+    /// Whether `tracked` is set for want of a mark.
+    pub tracked_by_default: bool,
+    /// Whether an OBJECT is spelled out to be optional.
+    pub optional: bool,
+    /// What every value of an OBJECT is.
+    pub content: Option<Box<FieldType>>,
 }
 
 impl FieldType {
@@ -150,12 +162,18 @@ impl FieldType {
             named: false,
             children,
             local: None,
+            copied: false,
+            tracked_by_default: false,
+            optional: false,
+            content: None,
         }
     }
 
     pub fn from_static(ty: &Type, catalog: &dyn Catalog) -> Self {
-        let local = ty.user.filter(|_| ty.kind == Kind::Struct).map(|user| user());
-        let is_fixed = |shape: &Shape| !shape.evolving && !shape.has_tags();
+        let local = ty.user.filter(|_| matches!(ty.kind, Kind::Struct | Kind::Ext));
+        let local = local.map(|user| user());
+        let is_fixed =
+            |shape: &Shape| shape.kind == Kind::Struct && !shape.evolving && !shape.has_tags();
         let fixed = local.filter(|user| user.shape.is_some_and(is_fixed));
         Self {
             kind: ty.kind,
@@ -170,7 +188,14 @@ impl FieldType {
             }),
             children: ty.children.iter().map(|child| Self::from_static(child, catalog)).collect(),
             local,
+            content: ty.content.map(|content| Self::from_static(content, catalog).into()),
+            ..Self::of(Kind::Bool)
         }
+    }
+
+    /// The one type of a tuple's elements, if it has one. They are declared OBJECT all the same.
+    pub fn tuple_element(&self) -> Option<&FieldType> {
+        self.children.first().filter(|_| self.kind == Kind::Tuple)?.content.as_deref()
     }
 
     /// OBJECT holds null in every format, whether or not the one that it came in says so.
@@ -192,6 +217,10 @@ impl FieldType {
     /// Whether a message describes both types with the same bytes.
     fn looks_like(&self, other: &Self) -> bool {
         self.head() == other.head()
+            && match (&self.content, &other.content) {
+                (Some(own), Some(other)) => own.looks_like(other),
+                (own, other) => own.is_none() && other.is_none(),
+            }
             && self.children.iter().zip(&other.children).all(|(own, other)| own.looks_like(other))
     }
 }
@@ -267,7 +296,8 @@ impl TypeDef {
     }
 
     pub fn from_static(key: TypeKey, shape: &Shape, catalog: &dyn Catalog) -> Self {
-        let fields = shape.fields.iter().map(|field| FieldDef {
+        let fields = if shape.kind == Kind::Struct { shape.fields } else { &[] };
+        let fields = fields.iter().map(|field| FieldDef {
             key: match field.key {
                 Key::Tag(tag) => tag.into(),
                 Key::Name(name) => name.into(),

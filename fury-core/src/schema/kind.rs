@@ -171,6 +171,12 @@ impl Kind {
         matches!(self, Kind::Struct | Kind::Enum | Kind::Union | Kind::Ext)
     }
 
+    /// Whether a value of this type may have others inside it.
+    #[inline]
+    pub const fn holds_values(self) -> bool {
+        self.is_list() || matches!(self, Kind::Map | Kind::Struct | Kind::Union | Kind::Object)
+    }
+
     /// The type of a packed array's items.
     #[inline]
     pub fn array_item(self) -> Option<Kind> {

@@ -23,9 +23,9 @@ pub use limits::{LimitOptions, Limits};
 #[cfg(feature = "schema")]
 pub use model::{ANY, Case, Definition, Literal, Member, Model, Sort, Style};
 pub use outline::{Declaration, Fallback, Form, Node, Outline, Part, Source, Variant, flag_names};
-pub use registry::{Catalog, Registry};
+pub use registry::{Catalog, Measure, Registry};
 pub use scalar::{Date, Decimal, Duration, Time, Timestamp, Uuid};
-pub use settings::{Format, Mode, Settings};
-pub use shape::{Alias, Field, Key, Shape, Type, TypeKey, UserType};
+pub use settings::{Format, Mode, Peer, Settings};
+pub use shape::{Alias, ExtSize, Field, Key, Shape, Type, TypeKey, UserType};
 pub use short_cuts::ShortCuts;
 pub use tensor::{Packed, SparseLayout, SparseTensor, Tensor};

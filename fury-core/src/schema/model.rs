@@ -271,7 +271,13 @@ impl Model {
             named: user.is_some_and(|ty| matches!(ty.identity, Identity::Name(_))),
             children: Vec::new(),
             local: local.map(Definition::user),
+            ..FieldType::of(Kind::Bool)
         }
+    }
+
+    /// The declared type of what a case of the union under `key` holds.
+    pub fn case_type(&self, key: TypeKey, case: u32) -> Option<FieldType> {
+        Some(self.declared_type(&self.types[*self.by_key.get(&key)?].case(case)?.payload))
     }
 
     fn declared_type(&self, node: &Node) -> FieldType {
@@ -279,8 +285,14 @@ impl Model {
         let children = match head.kind {
             // A tuple's elements are declared OBJECT, whatever is known of them.
             Kind::Tuple => {
-                let tracked = self.content(node).tracks_elements;
-                vec![FieldType { tracked, ..FieldType::of(Kind::Object) }]
+                let tuple = self.content(node);
+                let element = tuple.of.first().filter(|_| tuple.form == Form::Wire(Kind::Tuple));
+                let content = element.map(|element| self.declared_type(element).into());
+                vec![FieldType {
+                    tracked: tuple.tracks_elements,
+                    content,
+                    ..FieldType::of(Kind::Object)
+                }]
             }
             kind if kind.is_list() || kind == Kind::Map => {
                 self.content(node).of.iter().map(|child| self.declared_type(child)).collect()

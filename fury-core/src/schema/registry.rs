@@ -6,8 +6,11 @@ use hashbrown::HashMap;
 
 #[cfg(feature = "schema")]
 use super::Model;
-use super::{Identity, Kind, TypeDef, TypeKey, UserType};
-use crate::error::{Result, error};
+use super::{FieldType, Format, Identity, Key, Kind, TypeDef, TypeKey, UserType};
+use crate::error::{Error, Result, error};
+
+/// Given a message from the start of an ext on, says how many bytes are the ext's.
+pub type Measure<'a> = Box<dyn Fn(&[u8]) -> Result<usize> + 'a>;
 
 /// The user types of one codec. Rust's are in a [`Registry`]; other languages keep their own.
 ///
@@ -19,6 +22,12 @@ pub trait Catalog {
     fn find(&self, identity: &Identity) -> Option<(UserType, Kind)>;
 
     fn describe(&self, user: UserType) -> Result<Arc<TypeDef>>;
+
+    /// The declared type of the one value that a case of `union` holds, if it holds one.
+    fn case_type(&self, union: UserType, case: u32) -> Result<Option<FieldType>>;
+
+    /// What finds the end of `ext`, if that has a layout of its own.
+    fn measure(&self, ext: UserType) -> Option<Measure<'_>>;
 
     /// Hears of a HANDLE at `position` that a decoder skips, whose descriptor has to be closed.
     fn skip_handle(&self, _index: u32, _position: usize) -> Result<()> {
@@ -40,6 +49,8 @@ pub trait Catalog {
 /// A one-to-one map between user types and identities.
 #[derive(Clone, Debug, Default)]
 pub struct Registry {
+    /// That of the codec, which bounds the ids.
+    format: Format,
     identities: HashMap<TypeKey, Identity>,
     types: HashMap<Identity, Registered>,
     #[cfg(feature = "schema")]
@@ -57,6 +68,10 @@ struct Registered {
 }
 
 impl Registry {
+    pub fn of(format: Format) -> Self {
+        Self { format, ..Self::default() }
+    }
+
     /// The types of a schema.
     #[cfg(feature = "schema")]
     pub fn of_model(model: Arc<Model>) -> Self {
@@ -65,7 +80,7 @@ impl Registry {
             let (user, kind, name) = (ty.user(), ty.own_kind(), ty.name.clone());
             (ty.identity.clone(), Registered { user, kind, name })
         });
-        Self { identities, types: types.collect(), model: Some(model), outlines: Vec::new() }
+        Self { identities, types: types.collect(), model: Some(model), ..Self::default() }
     }
 
     /// Registers a type, which errors call `name`. Doing the same twice is harmless.
@@ -76,9 +91,9 @@ impl Registry {
         name: &str,
         identity: Identity,
     ) -> Result<()> {
+        let max = self.format.max_id();
         match &identity {
-            Identity::Id(id) if *id > Identity::MAX_ID => {
-                let max = Identity::MAX_ID;
+            Identity::Id(id) if *id > max => {
                 return Err(error!(Config, "the id {id} of {name} is not within 0..={max}"));
             }
             Identity::Name(text) if text.is_empty() => {
@@ -123,6 +138,21 @@ impl Catalog for Registry {
         }
         let shape = user.shape.ok_or_else(|| error!(Config, "the type is not one of Rust's"))?;
         Ok(Arc::new(TypeDef::from_static(user.key, shape, self)))
+    }
+
+    fn case_type(&self, union: UserType, case: u32) -> Result<Option<FieldType>> {
+        #[cfg(feature = "schema")]
+        if let Some(ty) = self.model().and_then(|model| model.case_type(union.key, case)) {
+            return Ok(Some(ty));
+        }
+        let mut cases = union.shape.iter().flat_map(|shape| shape.fields);
+        let found = cases.find(|field| matches!(field.key, Key::Tag(number) if number == case));
+        Ok(found.map(|field| FieldType::from_static(&field.ty, self)))
+    }
+
+    fn measure(&self, ext: UserType) -> Option<Measure<'_>> {
+        let size = ext.shape?.ext_size?;
+        Some(Box::new(move |rest| size(rest).map_err(Error::custom)))
     }
 
     #[cfg(feature = "schema")]

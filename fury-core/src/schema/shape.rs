@@ -9,6 +9,7 @@ use std::sync::LazyLock;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use super::Kind;
+use crate::error::BoxError;
 
 /// Tells the user types of one process apart.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -112,6 +113,8 @@ pub struct Type {
     /// The struct, enum, union or ext. A function, so that a type can contain itself.
     pub user: Option<fn() -> UserType>,
     pub alias: Option<Alias>,
+    /// What every value of an OBJECT is.
+    pub content: Option<&'static Type>,
 }
 
 /// Marks a type that is written as its content, unless it is registered and nothing declares it.
@@ -139,6 +142,7 @@ impl Type {
             children: &[],
             user: None,
             alias: None,
+            content: None,
         }
     }
 
@@ -157,6 +161,11 @@ impl Type {
         } else {
             Self::collection(Kind::List, element)
         }
+    }
+
+    /// An OBJECT that is known to hold a `content`.
+    pub const fn object_of(content: &'static Type) -> Self {
+        Self { content: Some(content), ..Self::OBJECT }
     }
 
     pub const fn user(kind: Kind, user: fn() -> UserType) -> Self {
@@ -255,6 +264,9 @@ pub struct Field {
     pub ty: Type,
 }
 
+/// Given a message from the start of an [`Ext`](crate::Ext) on, says how many bytes are the ext's.
+pub type ExtSize = fn(&[u8]) -> Result<usize, BoxError>;
+
 /// The definition of a Rust user type.
 #[derive(Debug)]
 pub struct Shape {
@@ -263,14 +275,45 @@ pub struct Shape {
     pub evolving: bool,
     /// Whether unknown fields are refused.
     pub strict: bool,
-    /// In declaration order.
+    /// In declaration order. For a union, the cases that hold one value, under their numbers.
     pub fields: &'static [Field],
+    pub ext_size: Option<ExtSize>,
 }
 
 impl Shape {
     /// An enum, union or ext.
     pub const fn fieldless(name: &'static str, kind: Kind) -> Self {
-        Self { name, kind, evolving: false, strict: false, fields: &[] }
+        Self { name, kind, evolving: false, strict: false, fields: &[], ext_size: None }
+    }
+
+    /// Whether a name has a capital or ends in an underscore, so that its snake case is open.
+    pub const fn has_odd_names(&self) -> bool {
+        let mut fields = self.fields;
+        while let [field, rest @ ..] = fields {
+            if let Key::Name(name) = field.key {
+                let mut letters = name.as_bytes();
+                while let [letter, others @ ..] = letters {
+                    if letter.is_ascii_uppercase() || matches!(letters, b"_") {
+                        return true;
+                    }
+                    letters = others;
+                }
+            }
+            fields = rest;
+        }
+        false
+    }
+
+    /// Whether a field is shared. With `leaves`, only those that hold no other values count.
+    pub const fn has_shared(&self, leaves: bool) -> bool {
+        let mut fields = self.fields;
+        while let [Field { ty, .. }, rest @ ..] = fields {
+            if ty.shared && !(leaves && ty.kind.holds_values()) {
+                return true;
+            }
+            fields = rest;
+        }
+        false
     }
 
     pub const fn has_tags(&self) -> bool {

@@ -276,8 +276,8 @@ fn identity(ty: &json::Type) -> Result<Identity> {
     let fault = match (ty.id, ty.wire_name.as_deref()) {
         (None, None) => return Ok(Identity::Anonymous),
         _ if ty.kind == TypeKind::Polymorphic => "a polymorphic type has no identity".into(),
-        (Some(id @ ..=Identity::MAX_ID), None) => return Ok(id.into()),
-        (Some(_), None) => format!("the id is not within 0..={}", Identity::MAX_ID),
+        (Some(id @ ..=Identity::MAX_FORY_ID), None) => return Ok(id.into()),
+        (Some(_), None) => format!("the id is not within 0..={}", Identity::MAX_FORY_ID),
         (None, Some("")) => "the wire name is empty".into(),
         (None, Some(name)) => return Ok(name.into()),
         (Some(_), Some(_)) => "a type has an id or a wire name, not both".into(),

@@ -2,9 +2,9 @@
 
 use crate::decode::Decoder;
 use crate::encode::Encoder;
-use crate::error::{BoxError, Error, Result};
+use crate::error::{BoxError, Error, Result, error};
 use crate::format::{WireFormat, WireType};
-use crate::schema::UserType;
+use crate::schema::{ExtSize, UserType};
 
 /// A type that turns itself into bytes. Derive `Encode` and `Decode` for it with `#[fury(ext)]`.
 ///
@@ -32,6 +32,12 @@ use crate::schema::UserType;
 /// # Ok::<(), fury_core::Error>(())
 /// ```
 pub trait Ext: Sized {
+    /// Set this if the value's bytes tell their own end. The Fory format then has no length before
+    /// them, so that they can match any serializer of a peer. The Fury format always has one.
+    ///
+    /// For a fixed width it is `Some(|_| Ok(3))`.
+    const SIZE: Option<ExtSize> = None;
+
     /// Appends the value's bytes to `out`, which starts empty.
     ///
     /// # Errors
@@ -52,7 +58,13 @@ pub trait Ext: Sized {
 pub fn encode_ext<T: Ext, F: WireFormat>(value: &T, e: &mut Encoder<'_, F>) -> Result<()> {
     let mut bytes = Vec::new();
     value.to_bytes(&mut bytes).map_err(Error::custom)?;
-    F::write_ext(&mut e.out, &bytes)
+    let (len, size) = (bytes.len(), T::SIZE.filter(|_| F::HAS_BARE_EXTS));
+    match size.map(|size| size(&bytes)).transpose().map_err(Error::custom)? {
+        Some(size) if size != len => {
+            Err(error!(Custom, "`to_bytes` gave {len} bytes, and `SIZE` takes {size} of them"))
+        }
+        size => e.write_ext(&bytes, size.is_some()),
+    }
 }
 
 pub fn decode_ext<T: Ext, F: WireFormat>(

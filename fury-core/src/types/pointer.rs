@@ -286,6 +286,11 @@ macro_rules! shared_pointer {
 
                 #[inline]
                 fn encode_at<F: WireFormat>(&self, e: &mut Encoder<'_, F>, place: Place) -> Result<()> {
+                    // The peer tracks no such value, and a copy of one that cannot change is as good.
+                    let is_leaf = const { !T::TYPE.kind.holds_values() && !T::TYPE.cell };
+                    if is_leaf && !F::tracks_kind(e.peer(), T::TYPE.kind) {
+                        return T::encode_at(self, e, place);
+                    }
                     encode_shared(self, false, e, place)
                 }
 

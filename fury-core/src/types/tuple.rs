@@ -4,7 +4,7 @@ use crate::decode::{Decode, Decoder, decode_tuple};
 use crate::encode::{Encode, Encoder, VisitField, VisitFields, encode_tuple};
 use crate::error::Result;
 use crate::format::{WireFormat, WireType};
-use crate::schema::{Form, Outline, Type};
+use crate::schema::{Form, Kind, Outline, Type};
 
 /// A tuple of any length: Python's `tuple[T, ...]`.
 ///
@@ -19,19 +19,19 @@ impl<T> Default for OpenTuple<T> {
 }
 
 impl<T: Encode> Encode for OpenTuple<T> {
-    const TYPE: Type = Type::TUPLE;
+    const TYPE: Type = Type::collection(Kind::Tuple, &[Type::object_of(&T::TYPE)]);
 
     fn outline() -> Outline {
         Outline::of_type(&Type::TUPLE, &[T::outline])
     }
 
-    fn encode_value<F: WireFormat>(&self, e: &mut Encoder<'_, F>, _: bool) -> Result<()> {
-        e.write_list(self.0.len(), self.0.iter(), false)
+    fn encode_value<F: WireFormat>(&self, e: &mut Encoder<'_, F>, declared: bool) -> Result<()> {
+        e.write_list(self.0.len(), self.0.iter(), declared && F::DECLARES_TUPLES)
     }
 }
 
 impl<'de, T: Decode<'de>> Decode<'de> for OpenTuple<T> {
-    const TYPE: Type = Type::TUPLE;
+    const TYPE: Type = Type::collection(Kind::Tuple, &[Type::object_of(&T::TYPE)]);
 
     fn decode_value<F: WireFormat>(d: &mut Decoder<'de, '_, F>, ty: WireType) -> Result<Self> {
         d.read_vec(ty).map(Self)

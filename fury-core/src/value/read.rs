@@ -197,7 +197,8 @@ fn read_leaf<F: WireFormat>(d: &mut Decoder<'_, '_, F>, ty: WireType) -> Result<
         Kind::Time => F::read_time(input)?.into(),
         Kind::Handle => Value::Handle(input.uvar32()?),
         Kind::Ext => {
-            ExtBytes { bytes: F::read_ext(input)?.into(), identity: copy_identity(d, ty)? }.into()
+            ExtBytes { bytes: d.read_foreign_ext(ty)?.into(), identity: copy_identity(d, ty)? }
+                .into()
         }
         Kind::Binary => d.read_buffer()?.into(),
         Kind::ArrowRecordBatch => Value::ArrowRecordBatch(d.read_buffer()?.into()),

@@ -4,7 +4,7 @@ use std::fmt::Debug;
 
 use super::{FieldKey, Record, Value};
 use crate::decode::{Decode, Decoder, Layout};
-use crate::encode::{Encode, EncodeFields, Encoder, Place, Probe, TypeRef, encode_struct};
+use crate::encode::{EncodeFields, Encoder, Place, Probe, TypeRef, encode_struct};
 use crate::error::{Error, Result, error};
 use crate::format::{Slot, WireFormat};
 use crate::schema::UserType;
@@ -129,7 +129,7 @@ impl UnknownCase {
     }
 
     pub fn write<F: WireFormat>(&self, e: &mut Encoder<'_, F>, place: Place) -> Result<()> {
-        self.value.encode_at(e, place)
+        super::write::write_case(e, &self.value, place)
     }
 }
 

@@ -106,6 +106,9 @@ fn write<F: WireFormat>(
     let declared = declared.filter(|ty| ty.kind != Kind::Object);
     if let Value::Shared(shared) = value {
         let (pointer, target) = (shared.pointer(), shared.get());
+        if target.kind().is_some_and(|kind| !F::tracks_kind(e.peer(), kind)) {
+            return write(e, target, declared, place);
+        }
         let keep = || Box::new(shared.clone()) as _;
         return e.write_shared(pointer, place, keep, |e, place| write(e, target, declared, place));
     }
@@ -116,7 +119,7 @@ fn write<F: WireFormat>(
     }
     e.write_head(place, |e| value.probe_type(e, false))?;
 
-    let child = |side: usize| declared.and_then(|ty| ty.children.get(side));
+    let child = |side: usize| declared.and_then(|ty| F::children(ty).get(side));
     match value {
         Value::List(items) | Value::Tuple(items) | Value::Jagged(items) => {
             write_list(e, items.iter(), child(0))
@@ -124,9 +127,26 @@ fn write<F: WireFormat>(
         Value::Set(items) => write_set(e, items, child(0)),
         Value::Map(map) => write_map(e, map, [child(0), child(1)]),
         Value::Record(record) => record.encode_value(e, false),
-        Value::Union(case) => e.write_union(case.case, |e, place| case.value().encode_at(e, place)),
+        Value::Union(case) => {
+            e.write_union(case.case, |e, place| write_case(e, case.value(), place))
+        }
         _ => write_leaf(e, value, kind),
     }
+}
+
+/// Writes the value of a case that nothing declares.
+pub(super) fn write_case<F: WireFormat>(
+    e: &mut Encoder<'_, F>,
+    value: &Value,
+    place: Place,
+) -> Result<()> {
+    if e.peer().is_some() && matches!(value.kind(), Some(Kind::List | Kind::Tuple | Kind::Map)) {
+        let mut elements = value.resolve().children().into_iter().flat_map(|items| items.iter());
+        elements.try_for_each(|item| {
+            item.kind().map_or(Ok(()), |kind| e.check_undeclared_case(kind))
+        })?;
+    }
+    write(e, value, None, place)
 }
 
 fn survey<'v, F: WireFormat>(
@@ -223,7 +243,7 @@ fn write_leaf<F: WireFormat>(e: &mut Encoder<'_, F>, value: &Value, kind: Kind) 
         Value::Time(value) => value.encode_value(e, true),
         Value::Handle(index) => index.encode_value(e, true),
         Value::Enum(case) => e.write_enum(case.case),
-        Value::Ext(ext) => F::write_ext(&mut e.out, &ext.bytes),
+        Value::Ext(ext) => e.write_foreign_ext(&ext.identity, &ext.bytes),
         Value::Array(array) => e.write_buffer(array.as_bytes()),
         Value::Bytes(bytes) | Value::ArrowRecordBatch(bytes) | Value::ArrowTable(bytes) => {
             e.write_buffer(bytes)

@@ -83,7 +83,7 @@ fn method(name: TokenStream, parameter: TokenStream, body: TokenStream) -> Token
 }
 
 fn methods(model: &Model, groups: &[Group<'_>]) -> TokenStream {
-    let (name, user) = (model.name(), shape::fieldless_user(model));
+    let (name, user) = (model.name(), shape::fieldless_user(model, type_of));
     let as_struct = quote!(__fury::decode_struct::<Self, 0, __F>);
     let body = match model.form() {
         Form::Struct(_) => {

@@ -68,7 +68,7 @@ fn probe(body: TokenStream) -> TokenStream {
 
 /// The methods of `Encode`, and the groups of fields that they write.
 fn methods(model: &Model) -> (TokenStream, Vec<Group<'_>>) {
-    let (name, user) = (model.name(), shape::fieldless_user(model));
+    let (name, user) = (model.name(), shape::fieldless_user(model, type_of));
     let as_ext = quote!(let __as_ext = __e.own_identity(#user, __declared)?.is_some(););
     let own = |fields| vec![Group::of_struct(model, fields)];
     match model.form() {
@@ -178,7 +178,7 @@ fn union_methods<'a>(model: &'a Model, cases: &Cases<'a>) -> (TokenStream, Vec<G
                 quote!(__fury::encode_struct_at::<Self, #case, __F>(self, __e, __place))
             }
             (_, 0) => quote!(__e.write_null(__place)),
-            (_, 1) => quote!(__e.write_field_at::<Self, #case>(self, 0, __place)),
+            (_, 1) => quote!(__fury::encode_case_value::<Self, #case, __F>(self, __e, __place)),
             _ => quote!(__fury::encode_case_tuple::<Self, #case, __F>(self, __e, __place)),
         };
         quote!(#path { .. } => #write,)

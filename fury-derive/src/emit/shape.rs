@@ -6,7 +6,7 @@ use syn::Type;
 use syn::spanned::Spanned;
 
 use super::Group;
-use crate::model::{Encoding, Field, Fields, Form, Key, Model};
+use crate::model::{Encoding, Field, Fields, Form, Key, Model, Style};
 
 /// The adapter that an attribute puts on a field.
 pub fn adapter(field: &Field) -> Option<TokenStream> {
@@ -56,19 +56,32 @@ pub fn shape(group: Group<'_>, type_of: impl Fn(&Field) -> TokenStream) -> Token
             evolving: #evolving,
             strict: #strict,
             fields: &[#(#fields),*],
+            ext_size: __None,
         }
     }
 }
 
 /// The `UserType` of a type that is no struct.
-pub fn fieldless_user(model: &Model) -> TokenStream {
+pub fn fieldless_user(model: &Model, type_of: impl Fn(&Field) -> TokenStream) -> TokenStream {
     let name = model.name();
-    let kind = match model.form() {
-        Form::Enum(_) => quote!(Enum),
-        Form::Union(_) => quote!(Union),
-        _ => quote!(Ext),
+    let (kind, more) = match model.form() {
+        Form::Enum(_) => (quote!(Enum), quote!()),
+        Form::Union(cases) => {
+            let values = cases.known.iter().filter_map(|(number, variant)| {
+                let (name, fields) = (variant.name(), Vec::from_iter(variant.fields.written()));
+                let [field] = fields[..] else { return None };
+                let (key, ty) = (quote!(__fury::Key::Tag(#number)), type_of(field));
+                (variant.fields.style != Style::Named)
+                    .then(|| quote!(__fury::Field { name: #name, key: #key, ty: #ty }))
+            });
+            (quote!(Union), quote!(fields: &[#(#values),*],))
+        }
+        Form::Ext => (quote!(Ext), quote!(ext_size: <Self as ::fury_core::Ext>::SIZE,)),
+        _ => (quote!(Ext), quote!()),
     };
-    quote!(__fury::UserType::of::<Self>(const { &__fury::Shape::fieldless(#name, __fury::Kind::#kind) }))
+    let shape =
+        quote!(__fury::Shape { #more ..__fury::Shape::fieldless(#name, __fury::Kind::#kind) });
+    quote!(__fury::UserType::of::<Self>(const { &#shape }))
 }
 
 /// The `Type` of the derived type. `fields_trait` is the derive's trait for a struct's fields.
@@ -77,7 +90,8 @@ pub fn own_type(
     fields_trait: TokenStream,
     type_of: impl Fn(&Field) -> TokenStream,
 ) -> TokenStream {
-    let (of_fields, fieldless) = (quote!(<Self as #fields_trait>::user), fieldless_user(model));
+    let (of_fields, fieldless) =
+        (quote!(<Self as #fields_trait>::user), fieldless_user(model, &type_of));
     let user = |kind| quote!(__fury::Type::user(__fury::Kind::#kind, || #fieldless));
     let builtin =
         |kind| quote!(__fury::Type::aliased(&__fury::Type::of(__fury::Kind::#kind), || #fieldless));

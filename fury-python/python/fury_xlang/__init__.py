@@ -23,7 +23,7 @@ A message names no Python class. Either both sides declare it, as here, or they 
 The submodules ``bridges`` and ``dask`` are imported on their own.
 """
 
-from ._codec import Fury, dump, dumps, load, loads, register
+from ._codec import Fury, dump, dumps, load, loads, loads_prefix, register
 from ._core import Channel, __version__
 from ._dynamic import EnumCase, ExtBytes, Record, UnionCase, UnknownFields
 from ._errors import (
@@ -133,6 +133,7 @@ __all__ = [
     "dumps",
     "load",
     "loads",
+    "loads_prefix",
     "options",
     "register",
 ]

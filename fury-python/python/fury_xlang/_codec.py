@@ -30,6 +30,8 @@ class Fury(_core.Codec):
         mode: ``"meta_share"`` describes each type once a message, and ``"key_value"`` each field
             where it stands; in both, schemas may change. ``"consistent"`` describes nothing, and
             only a codec in that mode reads its structs.
+        peer: Which of Fory's libraries is at the other end: ``"pyfory"``, ``"java"`` or ``"rust"``.
+            Where they disagree, the codec then writes and reads as that one does.
         refs: Whether lists, dicts, sets, tuples and instances keep their identity. ``None`` is
             the format's default: on for Fury and off for Fory. When off, a cycle is an error.
         deterministic: Whether equal dicts and sets give equal bytes, at the cost of sorting them.
@@ -271,5 +273,6 @@ _default = Fury()
 dumps = _default.dumps
 loads = _default.loads
 dump = _default.dump
+loads_prefix = _default.loads_prefix
 load = _default.load
 register = _default.register

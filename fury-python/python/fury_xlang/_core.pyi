@@ -33,6 +33,7 @@ class Codec:
         *,
         format: Literal["fury", "fory"] = "fury",
         mode: Literal["meta_share", "key_value", "consistent"] = "meta_share",
+        peer: Literal["pyfory", "java", "rust"] | None = None,
         refs: bool | None = None,
         deterministic: bool = False,
         exact_time: bool = False,
@@ -80,6 +81,15 @@ class Codec:
         buffers: Iterable[Buffer] | None = None,
         views: bool = False,
     ) -> Any: ...
+    @overload
+    def loads_prefix(self, data: Buffer, type: type[_T]) -> tuple[_T, int]:
+        """Read the first of the messages that ``data`` holds. Return its value and its length.
+
+        Slice a ``memoryview`` to go on to the next message without copying the rest.
+        """
+
+    @overload
+    def loads_prefix(self, data: Buffer, type: Any = None) -> tuple[Any, int]: ...
     def _dump(
         self,
         obj: object,

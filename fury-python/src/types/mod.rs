@@ -7,7 +7,8 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use fury_core::__private::{
-    Catalog, Engine, Identity, Kind, Settings, TypeDef, TypeKey, UserType, error,
+    Catalog, Engine, FieldType, Identity, Kind, Measure, Settings, TypeDef, TypeKey, UserType,
+    error,
 };
 use fury_core::Result;
 use hashbrown::HashMap;
@@ -276,6 +277,24 @@ impl Catalog for Context<'_, '_> {
         let class =
             self.class_by_key(user.key).ok_or_else(|| error!(Config, "the class is unknown"))?;
         Ok(self.body(class)?.def.clone())
+    }
+
+    fn case_type(&self, union: UserType, case: u32) -> Result<Option<FieldType>> {
+        let Some(union) = self.class_by_key(union.key).filter(|class| class.sort == Sort::Union)
+        else {
+            return Ok(None);
+        };
+        let Some(case) = self.body(union)?.cases.tagged(case).filter(|case| case.positional) else {
+            return Ok(None);
+        };
+        Ok(match &self.body(self.class(case.class))?.members.hints[..] {
+            [only] => Some(only.ty.clone()),
+            _ => None,
+        })
+    }
+
+    fn measure(&self, _: UserType) -> Option<Measure<'_>> {
+        None
     }
 
     fn size_of(&self, allocation: fury_core::__private::Allocation) -> usize {

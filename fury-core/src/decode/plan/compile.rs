@@ -8,7 +8,9 @@ use super::{Layout, Pairing, Plan, Step};
 use crate::decode::Decoder;
 use crate::error::{Result, error};
 use crate::format::{Declared, Framing, PlacedField, Position, Slot, WireFormat, WireType};
-use crate::schema::{FieldDef, FieldKey, FieldType, Identity, Kind, Mode, TypeDef, UserType};
+use crate::schema::{
+    FieldDef, FieldKey, FieldType, Identity, Kind, Mode, Settings, TypeDef, UserType,
+};
 
 impl<F: WireFormat> Decoder<'_, '_, F> {
     pub(super) fn compile(&mut self, ty: WireType, reader: Option<UserType>) -> Result<Plan> {
@@ -30,7 +32,8 @@ impl<F: WireFormat> Decoder<'_, '_, F> {
         let has_bare = is_struct && !F::describes(self.mode, wire.evolving, false);
         let bare = has_bare.then(|| self.source_of_bare_fields(&wire, own.as_ref())).transpose()?;
         let targets = own.as_ref().map(|own| targets::<F>(&wire, own)).unwrap_or_default();
-        let hash = bare.as_ref().map(|def| F::schema_hash(def, self.mode, self.settings.tracking));
+        let settings = Settings { mode: self.mode, ..*self.settings };
+        let hash = bare.as_ref().map(|def| F::schema_hash(def, &settings));
         let hash = hash.transpose()?.flatten();
         let has_hash = hash.is_some();
         let (index, root) = (self.scratch.plans.pairings.len(), Layout::default());
@@ -48,7 +51,8 @@ impl<F: WireFormat> Decoder<'_, '_, F> {
         let mut steps = Vec::new();
         for (def, described) in bare.iter().map(|def| (def, false)).chain([(&wire, true)]) {
             // A writer's tracking shows in the fields that it describes.
-            for placed in F::arrange(def, self.mode, described || self.settings.tracking) {
+            let tracking = described || settings.tracking;
+            for placed in F::arrange(def, &Settings { tracking, ..settings }) {
                 if placed.described == described {
                     steps.push(self.step(
                         &pairing,
@@ -114,7 +118,8 @@ impl<F: WireFormat> Decoder<'_, '_, F> {
 
     fn is_direct(&self, own: &TypeDef, steps: &[Step]) -> bool {
         // Straight-line code knows one order: that of fields which are all bare.
-        let order = F::arrange(own, Mode::Consistent, false);
+        let order =
+            F::arrange(own, &Settings { mode: Mode::Consistent, ..Settings::of(F::FORMAT) });
         let matches = |(placed, step): (&PlacedField, &Step)| {
             let ty = &own.fields[placed.index].ty;
             usize::from(step.target) == placed.index
@@ -152,14 +157,15 @@ impl<F: WireFormat> Decoder<'_, '_, F> {
     }
 
     fn slot_for(&mut self, ty: &FieldType, framing: Framing) -> Result<Slot> {
-        if ty.kind == Kind::Struct && !framing.typed {
+        let has_own_layout = |ext| F::HAS_BARE_EXTS && self.catalog.measure(ext).is_some();
+        if !framing.typed && (ty.kind == Kind::Struct || ty.local.is_some_and(has_own_layout)) {
             return Ok(Slot::new(framing, self.declared_struct(ty)?));
         }
         if ty.children.is_empty() {
             return Ok(Slot::new(framing, WireType::of(ty.kind)));
         }
         let position = if ty.kind == Kind::Map { Position::MapSide } else { Position::Element };
-        let children = ty.children.iter().map(|child| {
+        let children = F::children(ty).iter().map(|child| {
             // Where type meta is left out, an ext needs none, and in consistent mode the reader's
             // own types can stand in for it.
             let typed = F::brings_type(self.mode, position, Declared::of(child, true))
@@ -171,6 +177,21 @@ impl<F: WireFormat> Decoder<'_, '_, F> {
         let detail = self.scratch.plans.children.len() as u32;
         self.scratch.plans.children.extend(children);
         Ok(Slot::new(framing, WireType { kind: ty.kind, detail }))
+    }
+
+    /// Where the value of a case of `union` stands, whose elements may have no type meta.
+    pub fn case_slot(&mut self, union: Option<UserType>, case: u32) -> Result<Slot> {
+        let Some(union) = union else { return Ok(Slot::ANY) };
+        if let Some(slot) = self.scratch.plans.cases.get(&(union.key, case)) {
+            return Ok(*slot);
+        }
+        let ty = self.catalog.case_type(union, case)?.filter(|ty| !ty.children.is_empty());
+        let Some(ty) = ty else { return Ok(Slot::ANY) };
+        let detail = self.slot_for(&ty, Framing::FULL)?.ty().detail;
+        let kind = if matches!(ty.kind, Kind::Set | Kind::Map) { ty.kind } else { Kind::List };
+        let slot = Slot::new(Framing::FULL, WireType { kind, detail });
+        self.scratch.plans.cases.insert((union.key, case), slot);
+        Ok(slot)
     }
 
     /// A struct that brings no type meta: one that this program declares, or one known by its id.

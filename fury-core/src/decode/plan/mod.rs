@@ -101,6 +101,8 @@ pub(super) struct Plans {
     pub(super) trail: Trail,
     /// The declared element, key and value types that [`WireType::detail`] points to.
     pub(super) children: Vec<Slot>,
+    /// Where the value of each union's case stands.
+    cases: HashMap<(TypeKey, u32), Slot>,
     declared_structs: HashMap<(Result<TypeKey, u32>, Mode), WireType>,
 }
 

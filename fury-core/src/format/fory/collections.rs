@@ -1,7 +1,7 @@
 //! List headers and map chunks.
 
 use super::envelope::ReadState;
-use super::{ForyFormat, no_such_type};
+use super::{ForyFormat, ids, no_such_type};
 use crate::error::{Error, Result, error};
 use crate::format::{Collections, ElementTypes, Elements, Framing};
 use crate::schema::Kind;
@@ -26,6 +26,14 @@ pub fn check_key(kind: Kind) -> Result<()> {
 impl Collections for ForyFormat {
     const MAX_CHUNK: usize = 255;
     const UNIFORM_CHUNKS: bool = true;
+    const DECLARES_TUPLES: bool = true;
+    const DECLARES_CASES: bool = true;
+
+    #[inline]
+    fn is_at_declared_case(input: &Reader<'_>) -> bool {
+        let kind = input.rest().get(1).and_then(|id| ids::builtin_kind((*id).into()));
+        matches!(kind, Some(Kind::List | Kind::Set | Kind::Map))
+    }
 
     #[inline]
     fn check_key(kind: Kind) -> Result<()> {

@@ -32,9 +32,6 @@ impl Envelope for ForyFormat {
     type WriteState = WriteState;
     type ReadState = ReadState;
 
-    // Java's reader fills in the id of a root object whether or not it has one.
-    const TRACKS_ROOT_STRUCT: bool = true;
-
     #[inline]
     fn is_header(byte: u8) -> bool {
         byte & !OUT_OF_BAND == XLANG

@@ -1,6 +1,6 @@
 //! Field names, which Fory orders, hashes and matches in snake case.
 
-use crate::schema::{FieldKey, Key};
+use crate::schema::{FieldDef, FieldKey, Key, Peer, TypeDef};
 
 /// The bytes of a name in snake case, one at a time, so that constant code can compare names.
 /// Each capital starts a word: `userID` is `user_i_d`, which a reader can turn back into the name.
@@ -29,9 +29,51 @@ impl<'a> Snake<'a> {
     }
 }
 
-pub fn snake_case(name: &str) -> String {
-    let mut snake = Snake::new(name);
-    String::from_utf8_lossy(&std::iter::from_fn(|| snake.next()).collect::<Vec<_>>()).into_owned()
+/// The name by which `peer` orders, hashes and matches a field.
+pub fn snake_case(name: &str, peer: Option<Peer>) -> String {
+    match peer {
+        Some(Peer::Pyfory) => with_whole_acronyms(name).trim_end_matches('_').into(),
+        Some(Peer::Rust) => with_whole_acronyms(name),
+        Some(Peer::Java) if name.starts_with(|first: char| first.is_ascii_uppercase()) => {
+            format!("_{}", snake_case(name, None))
+        }
+        Some(Peer::Java) | None => {
+            let mut snake = Snake::new(name);
+            String::from_utf8_lossy(&Vec::from_iter(std::iter::from_fn(|| snake.next()))).into()
+        }
+    }
+}
+
+/// What a type def calls `field`, which goes by `name`.
+pub fn def_name(field: &FieldDef, name: &str, peer: Option<Peer>) -> String {
+    // pyfory looks for a name as it stands, and then in camel case. A name that is passed on from
+    // a message with no class at hand may be on its way back to pyfory.
+    if peer == Some(Peer::Pyfory) || peer.is_none() && field.source_name.is_none() {
+        let snake = snake_case(name, None);
+        return if camel_case(&snake) == name { snake } else { name.into() };
+    }
+    snake_case(name, peer)
+}
+
+fn camel_case(snake: &str) -> String {
+    let mut words = snake.split('_');
+    let mut camel = String::from(words.next().unwrap_or_default());
+    for mut letters in words.map(str::chars) {
+        camel.extend(letters.next().map(|first| first.to_ascii_uppercase()));
+        camel.extend(letters);
+    }
+    camel
+}
+
+/// The keys of the fields in one spelling, sorted, each with the index of its field.
+pub fn sorted(def: &TypeDef, spell: impl Fn(&str) -> String) -> Vec<(FieldKey, usize)> {
+    let key = |field: &FieldDef| match &field.key {
+        FieldKey::Name(name) => FieldKey::Name(spell(name)),
+        tag => tag.clone(),
+    };
+    let mut keys = Vec::from_iter(def.fields.iter().map(key).zip(0..));
+    keys.sort();
+    keys
 }
 
 /// Tags sort before names, and names by their snake case.
@@ -50,7 +92,7 @@ pub const fn precedes(key: Key<'_>, other: Key<'_>) -> bool {
     }
 }
 
-/// Snake case as pyfory has it: `HTTPCode` is `http_code`.
+/// Snake case as pyfory and Rust have it: `HTTPCode` is `http_code`.
 pub fn with_whole_acronyms(name: &str) -> String {
     let (bytes, mut snake) = (name.as_bytes(), String::new());
     for (at, letter) in name.char_indices() {
@@ -63,12 +105,11 @@ pub fn with_whole_acronyms(name: &str) -> String {
     snake
 }
 
-/// The names that Fory's libraries give a field. One drops underscores at the end.
+/// The names that Fory's libraries give a field.
 pub fn aliases(key: &FieldKey) -> Vec<FieldKey> {
     let FieldKey::Name(name) = key else { return Vec::new() };
-    let whole = with_whole_acronyms(name);
-    let trimmed = whole.trim_end_matches('_').into();
-    [snake_case(name), whole, trimmed].map(FieldKey::Name).into()
+    let peers = [None, Some(Peer::Rust), Some(Peer::Pyfory), Some(Peer::Java)];
+    peers.map(|peer| FieldKey::Name(snake_case(name, peer))).into()
 }
 
 #[cfg(test)]
@@ -80,7 +121,7 @@ mod tests {
         let names = ["userName", "userID", "HTTPCode", "Name", "x2Y", "a_B", "größe"];
         let split = ["user_name", "user_i_d", "h_t_t_p_code", "name", "x2_y", "a__b", "größe"];
         let whole = ["user_name", "user_id", "http_code", "name", "x2_y", "a_b", "größe"];
-        assert_eq!(names.map(snake_case), split);
+        assert_eq!(names.map(|name| snake_case(name, None)), split);
         assert_eq!(names.map(with_whole_acronyms), whole);
         assert!(precedes(Key::Name("user_age"), Key::Name("userName")));
     }

@@ -1,7 +1,7 @@
 //! The xlang format of Apache Fory 1.x.
 //!
-//! Where its libraries disagree with each other or with their specification, every form is read
-//! and the one that most of them read is written. `docs/fory.md` lists those places.
+//! Where its libraries disagree, the form of the codec's peer is written, or with no peer the one
+//! that most of them read. Each form that can be told apart is read. `docs/fory.md` lists them.
 
 mod collections;
 mod convert;
@@ -9,14 +9,18 @@ mod delivery;
 mod envelope;
 mod explain;
 mod field_names;
+mod hash;
 mod ids;
 mod names;
+mod risks;
 mod scalars;
 mod structs;
+mod tracking;
 mod type_def;
 mod type_meta;
 
 pub(super) use field_names::precedes as key_precedes;
+pub use risks::peer_risks;
 pub(super) use structs::field_class;
 
 use super::WireFormat;

@@ -5,7 +5,7 @@ use hashbrown::HashMap;
 use super::murmur;
 use crate::error::{Result, error};
 use crate::format::DefTable;
-use crate::schema::Identity;
+use crate::schema::{Identity, Peer};
 use crate::wire::meta_string::{self, Encoding};
 use crate::wire::{Reader, Writer};
 
@@ -68,11 +68,11 @@ impl Role {
     }
 
     /// Writes a name outside a type def, for the first time in its message.
-    pub fn write(self, out: &mut Writer<'_>, name: &str) {
+    pub fn write(self, out: &mut Writer<'_>, name: &str, peer: Option<Peer>) {
         let packed: Vec<_> = (self.encodings(name).into_iter())
             .map(|encoding| (encoding, meta_string::pack_as(encoding, name, self.specials())))
             .collect();
-        // Some libraries take the absolute value of the hash and others do not, and all check it.
+        // Java and Rust take the absolute value of the hash and pyfory does not, and all check it.
         let suits_all = |(_, bytes): &&(_, Vec<u8>)| bytes.len() <= SHORT || murmur(bytes) >= 0;
         let (encoding, bytes) = packed.iter().find(suits_all).unwrap_or(&packed[0]);
         let number = number_of(*encoding, &OUTSIDE);
@@ -81,7 +81,9 @@ impl Role {
             0 => {}
             1..=SHORT => out.byte(number),
             _ => {
-                out.array((murmur(bytes).wrapping_abs() & !0xff | i64::from(number)).to_le_bytes())
+                let hash = murmur(bytes);
+                let hash = if peer == Some(Peer::Pyfory) { hash } else { hash.wrapping_abs() };
+                out.array((hash & !0xff | i64::from(number)).to_le_bytes());
             }
         }
         out.bytes(bytes);

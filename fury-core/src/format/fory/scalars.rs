@@ -12,6 +12,7 @@ use crate::wire::{Reader, Writer};
 
 impl Scalars for ForyFormat {
     const CONVERTS_FIELDS: bool = true;
+    const HAS_BARE_EXTS: bool = true;
 
     fn convert(value: Convertible<'_>, to: Kind) -> Option<Convertible<'static>> {
         convert::convert(value, to)
@@ -118,7 +119,7 @@ impl Scalars for ForyFormat {
         Self::read_ext(input)
     }
 
-    /// Fory leaves an ext's bytes to its serializer. Ours put their length first, as for BINARY.
+    /// Fory leaves an ext's bytes to its serializer. By default their length comes first.
     fn write_ext(out: &mut Writer<'_>, bytes: &[u8]) -> Result<()> {
         Self::begin_buffer(out, bytes.len()).map(|()| out.bytes(bytes))
     }

@@ -2,13 +2,13 @@
 
 use hashbrown::HashMap;
 
-use super::field_names::snake_case;
+use super::field_names::def_name;
 use super::ids::{self, UserId};
 use super::names::{self, IN_DEF, Role};
-use super::{ForyFormat, murmur, structs};
+use super::{ForyFormat, murmur, structs, tracking};
 use crate::error::{Result, error};
 use crate::format::{CHECKS_HASHES, Declared, DefTable, Notes, Structs, WireType};
-use crate::schema::{FieldDef, FieldKey, FieldType, Identity, Kind, Limits, Mode, TypeDef};
+use crate::schema::{FieldDef, FieldKey, FieldType, Identity, Kind, Limits, Settings, TypeDef};
 use crate::wire::{Reader, Writer, collect_bytes, meta_string};
 
 // The u64 that starts a def.
@@ -59,9 +59,9 @@ fn header(low_bits: u64, body: &[u8]) -> u64 {
     hash.wrapping_abs() as u64 & !BELOW_HASH | low_bits
 }
 
-pub fn encode(def: &TypeDef, user: UserId, tracking: bool) -> Result<Vec<u8>> {
+pub fn encode(def: &TypeDef, user: UserId, settings: &Settings) -> Result<Vec<u8>> {
     let mut outcome = Ok(());
-    let body = collect_bytes(|out| outcome = write_body(out, def, user, tracking));
+    let body = collect_bytes(|out| outcome = write_body(out, def, user, settings));
     outcome?;
     let size = Count { value: body.len() as u32, all_set: SIZE as u8 };
     Ok(collect_bytes(|out| {
@@ -71,7 +71,12 @@ pub fn encode(def: &TypeDef, user: UserId, tracking: bool) -> Result<Vec<u8>> {
     }))
 }
 
-fn write_body(out: &mut Writer<'_>, def: &TypeDef, user: UserId, tracking: bool) -> Result<()> {
+fn write_body(
+    out: &mut Writer<'_>,
+    def: &TypeDef,
+    user: UserId,
+    settings: &Settings,
+) -> Result<()> {
     let count = Count { value: def.fields.len() as u32, all_set: FIELD_COUNT };
     match OTHER_KINDS.iter().position(|kind| *kind == def.kind) {
         Some(place) => out.byte(2 * place as u8 + u8::from(user.named)),
@@ -90,9 +95,9 @@ fn write_body(out: &mut Writer<'_>, def: &TypeDef, user: UserId, tracking: bool)
         Identity::Id(id) => out.uvar32(*id),
         Identity::Anonymous => {}
     }
-    ForyFormat::arrange(def, Mode::MetaShare, tracking).iter().try_for_each(|placed| {
+    ForyFormat::arrange(def, settings).iter().try_for_each(|placed| {
         let field = &def.fields[placed.index];
-        write_field(out, field, tracking).map_err(|error| error.in_field(&def.name, field.label()))
+        write_field(out, field, settings).map_err(|error| error.in_field(&def.name, field.label()))
     })
 }
 
@@ -110,14 +115,15 @@ fn flag_bits(is_field: bool, ty: &FieldType, tracking: bool) -> u8 {
     u8::from(declared.tracked) * TRACKED + u8::from(nullable) * NULLABLE
 }
 
-fn write_field(out: &mut Writer<'_>, field: &FieldDef, tracking: bool) -> Result<()> {
+fn write_field(out: &mut Writer<'_>, field: &FieldDef, settings: &Settings) -> Result<()> {
+    let tracking = tracking::shows_marks(settings);
     let (encoding, size, name) = match &field.key {
         FieldKey::Tag(tag) => (TAG_ENCODING, *tag, Vec::new()),
         FieldKey::Name(name) if name.is_empty() => {
             return Err(super::no_such_type(&"field with no name"));
         }
         FieldKey::Name(name) => {
-            let name = snake_case(name);
+            let name = def_name(field, name, settings.peer);
             meta_string::check_length(&name)?;
             let (encoding, bytes) = Role::Field.pack_for_def(&name);
             (encoding, bytes.len() as u32 - 1, bytes)
@@ -133,7 +139,7 @@ fn write_field(out: &mut Writer<'_>, field: &FieldDef, tracking: bool) -> Result
 }
 
 fn write_children(out: &mut Writer<'_>, ty: &FieldType, tracking: bool) -> Result<()> {
-    ty.children.iter().try_for_each(|child| {
+    ForyFormat::children(ty).iter().try_for_each(|child| {
         let flags = flag_bits(false, child, tracking);
         out.uvar32(u32::from(declared_id(child)?) << 2 | u32::from(flags));
         write_children(out, child, tracking)

@@ -9,7 +9,7 @@ use super::names::{self, Role};
 use super::{ForyFormat, type_def};
 use crate::error::{ErrorKind, Result, error};
 use crate::format::{Declared, DefTable, Flag, Position, Repeat, TypeMeta, WireType};
-use crate::schema::{Catalog, Identity, Kind, Mode, Settings, TypeDef};
+use crate::schema::{Catalog, Identity, Kind, Mode, Peer, Settings, TypeDef};
 use crate::wire::{Reader, Writer, collect_bytes};
 
 pub enum Prepared {
@@ -19,8 +19,8 @@ pub enum Prepared {
     Indexed(u8, Vec<u8>),
     /// A type id, then two names that later type meta refers to by number.
     Named(u8, Vec<u8>),
-    /// A type that can only stand where it is declared, by the name that errors call it.
-    Anonymous(String),
+    /// A type that can only stand where it is declared, with the kind of error and its message.
+    Refused(ErrorKind, String),
 }
 
 impl TypeMeta for ForyFormat {
@@ -43,9 +43,20 @@ impl TypeMeta for ForyFormat {
             compatible,
         };
         Ok(match def.identity() {
-            Identity::Anonymous => Prepared::Anonymous(def.name.clone()),
+            Identity::Anonymous => Prepared::Refused(
+                ErrorKind::Unregistered,
+                format!(
+                    "the Fory format has no anonymous types, so {} must be registered; a case with \
+                     named fields must hold a registered struct instead",
+                    def.name
+                ),
+            ),
+            _ if let Some(what) = misread_by_peer(user, settings) => Prepared::Refused(
+                ErrorKind::Unsupported,
+                format!("pyfory misreads {} in compatible mode: {what}", def.name),
+            ),
             _ if compatible || shares_defs && user.named => {
-                Prepared::Indexed(user.number(), type_def::encode(def, user, settings.tracking)?)
+                Prepared::Indexed(user.number(), type_def::encode(def, user, settings)?)
             }
             Identity::Id(id) => {
                 Prepared::Constant(Repeat::default().byte(user.number()).uvar32(*id))
@@ -53,8 +64,8 @@ impl TypeMeta for ForyFormat {
             Identity::Name(name) => {
                 let (namespace, name) = names::split(name);
                 let both = collect_bytes(|out| {
-                    Role::Namespace.write(out, namespace);
-                    Role::Type.write(out, name);
+                    Role::Namespace.write(out, namespace, settings.peer);
+                    Role::Type.write(out, name, settings.peer);
                 });
                 Prepared::Named(user.number(), both)
             }
@@ -88,11 +99,7 @@ impl TypeMeta for ForyFormat {
                 let numbers = [2 * state.introduced - 1, 2 * state.introduced].map(earlier);
                 Ok(Repeat::default().byte(*id).uvar32(numbers[0]).uvar32(numbers[1]))
             }
-            Prepared::Anonymous(name) => Err(error!(
-                Unregistered,
-                "the Fory format has no anonymous types, so {name} must be registered; a case \
-                 with named fields must hold a registered struct instead"
-            )),
+            Prepared::Refused(kind, message) => Err(refusal(*kind, message)),
         }
     }
 
@@ -137,6 +144,20 @@ impl TypeMeta for ForyFormat {
             _ => false,
         }
     }
+}
+
+/// Why the peer cannot read the type meta of `user`, and the remedy.
+fn misread_by_peer(user: UserId, settings: &Settings) -> Option<&'static str> {
+    match (settings.peer?, user.kind, user.named) {
+        _ if settings.mode == Mode::Consistent => None,
+        (Peer::Pyfory, Kind::Union, true) => Some("it is a union that goes by name; give it an id"),
+        _ => None,
+    }
+}
+
+#[cold]
+fn refusal(kind: ErrorKind, message: &str) -> crate::Error {
+    crate::Error::new(kind, format_args!("{message}"))
 }
 
 #[cold]

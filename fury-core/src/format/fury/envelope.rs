@@ -122,6 +122,20 @@ impl Envelope for FuryFormat {
         Ok(state.mode)
     }
 
+    fn message_len(bytes: &[u8], state: &mut ReadState, defs: &mut DefTable) -> Option<usize> {
+        if bytes.first() == Some(&NULL_ROOT) {
+            return Some(1);
+        }
+        let mut section = section_of(bytes)?;
+        if state.section.is_empty() || !section.eat_all(&state.section) {
+            section.uvar32().ok()?;
+            for _ in 0..read_def_count(&mut section, defs).ok()? {
+                state.known_defs.read(&mut section, defs).ok()?;
+            }
+        }
+        Some(section.position())
+    }
+
     #[inline(always)]
     fn repeats_types(state: &ReadState) -> bool {
         state.repeats_types

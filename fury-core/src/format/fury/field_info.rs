@@ -111,8 +111,7 @@ fn read_type(input: &mut Reader<'_>, bits: u8, nesting: usize) -> Result<FieldTy
         nullable,
         tracked: bits & TRACKED != 0,
         fixed_id,
-        named: false,
         children,
-        local: None,
+        ..FieldType::of(Kind::Bool)
     })
 }

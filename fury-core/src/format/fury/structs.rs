@@ -1,9 +1,9 @@
 //! Field order and field framing (section 9).
 
 use super::{FuryFormat, field_info, ids};
-use crate::error::Result;
-use crate::format::{Declared, Framing, PlacedField, Position, Structs, TypeMeta, order};
-use crate::schema::{FieldDef, Format, Kind, Mode, Settings, Shape, TypeDef};
+use crate::error::{Result, error};
+use crate::format::{Declared, Framing, PlacedField, Position, Structs, Tracking, TypeMeta, order};
+use crate::schema::{FieldDef, FieldType, Format, Identity, Kind, Mode, Settings, Shape, TypeDef};
 use crate::wire::{Reader, collect_bytes};
 
 /// Fields of a lower class come first.
@@ -19,6 +19,8 @@ pub const fn field_class(kind: Kind, nullable: bool) -> u32 {
     };
     group << 24 | ids::id_of(kind)
 }
+
+impl Tracking for FuryFormat {}
 
 impl Structs for FuryFormat {
     /// The index of a def, or in consistent mode a ref flag.
@@ -43,7 +45,8 @@ impl Structs for FuryFormat {
         declared.nullable || declared.tracked || !declared.kind.is_primitive() && !described
     }
 
-    fn arrange(def: &TypeDef, mode: Mode, tracking: bool) -> Vec<PlacedField> {
+    fn arrange(def: &TypeDef, settings: &Settings) -> Vec<PlacedField> {
+        let Settings { mode, tracking, .. } = *settings;
         let place = |index: usize| {
             let field = &def.fields[index];
             let declared = Declared::of(&field.ty, tracking);
@@ -63,6 +66,7 @@ impl Structs for FuryFormat {
         fields: &[PlacedField],
         settings: &Settings,
     ) -> Result<Vec<Vec<u8>>> {
+        check_ids(def)?;
         let bare = fields.partition_point(|field| !field.described);
         let before = |position: usize| {
             collect_bytes(|out| {
@@ -92,5 +96,20 @@ impl Structs for FuryFormat {
 
     fn read_inline_field(input: &mut Reader<'_>) -> Result<FieldDef> {
         field_info::read(input)
+    }
+}
+
+/// Fails if a base or a field of `def` has an id that only the Fory format has room for.
+fn check_ids(def: &TypeDef) -> Result<()> {
+    fn largest(ty: &FieldType) -> Option<u32> {
+        ty.children.iter().map(largest).fold(ty.fixed_id, Option::max)
+    }
+    let id_of = |layer: &Identity| if let Identity::Id(id) = layer { Some(*id) } else { None };
+    let ids = def.layers.iter().map(id_of).chain(def.fields.iter().map(|field| largest(&field.ty)));
+    match ids.max().flatten() {
+        Some(id) if id > Identity::MAX_ID => {
+            Err(error!(Unsupported, "the Fury format has no room for the type id {id}"))
+        }
+        _ => Ok(()),
     }
 }

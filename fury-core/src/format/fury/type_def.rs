@@ -5,7 +5,7 @@ use hashbrown::HashMap;
 use super::{FuryFormat, field_info, ids};
 use crate::error::{Result, error};
 use crate::format::{CHECKS_HASHES, DefTable, Notes, Structs, WireType};
-use crate::schema::{FieldDef, Kind, Limits, Mode, TypeDef};
+use crate::schema::{FieldDef, Format, Kind, Limits, Settings, TypeDef};
 use crate::wire::{Reader, collect_bytes};
 
 const EVOLVING: u8 = 0x10;
@@ -35,7 +35,7 @@ fn header(low_byte: u8, body: &[u8]) -> u64 {
 }
 
 pub fn encode(def: &TypeDef, tracking: bool) -> Vec<u8> {
-    let placed = FuryFormat::arrange(def, Mode::MetaShare, tracking);
+    let placed = FuryFormat::arrange(def, &Settings { tracking, ..Settings::of(Format::Fury) });
     let mut fields_by_layer: Vec<Vec<&FieldDef>> = vec![Vec::new(); def.layers.len()];
     for field in placed.iter().filter(|field| field.described) {
         let field = &def.fields[field.index];

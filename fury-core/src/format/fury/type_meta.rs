@@ -226,7 +226,8 @@ impl ReadState {
             None => (catalog.find(&identity).map_or(Kind::Object, |(_, kind)| kind), false),
         };
         let case = case_of_identity(kind, &identity);
-        let ty = defs.add(case.unwrap_or_else(|| TypeDef::foreign(kind, evolving, identity)).into());
+        let ty =
+            defs.add(case.unwrap_or_else(|| TypeDef::foreign(kind, evolving, identity)).into());
         self.identities.types.insert((token, flags), ty);
         Ok(ty)
     }

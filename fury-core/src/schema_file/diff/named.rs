@@ -38,7 +38,7 @@ impl<'a, F: WireFormat> Comparison<'a, F> {
 
     /// The described fields of `ty` or the bare ones, in the order of the wire.
     fn arranged(&self, model: &Model, ty: &Definition, described: bool) -> Vec<PlacedField> {
-        let mut fields = F::arrange(model.def_of(ty), self.settings.mode, self.settings.tracking);
+        let mut fields = F::arrange(model.def_of(ty), &self.settings);
         fields.retain(|field| field.described == described);
         fields
     }
@@ -122,7 +122,7 @@ impl<'a, F: WireFormat> Comparison<'a, F> {
             }
         }
         let hashes = |model: &Model, ty| {
-            let hashes = F::schema_hash(model.def_of(ty), mode, self.settings.tracking);
+            let hashes = F::schema_hash(model.def_of(ty), &self.settings);
             hashes.map_err(|error| error.to_string())
         };
         let is_explained = self.findings[before..].iter().any(|finding| finding.verdict == Never);

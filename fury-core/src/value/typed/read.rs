@@ -64,6 +64,12 @@ impl<'m> Reading<'m> {
                 let identity = copy_identity(d, ty)?;
                 d.read_case(ty, None, |d, number, slot| {
                     let case = named.and_then(|union| union.case(number));
+                    let slot = match case {
+                        Some(_) if F::DECLARES_CASES => {
+                            d.case_slot(named.map(Definition::user), number)?
+                        }
+                        _ => slot,
+                    };
                     let value = self.read(d, case.map_or(&ANY, |case| &case.payload), slot)?;
                     Ok(UnionCase::new(identity, number, value).into())
                 })

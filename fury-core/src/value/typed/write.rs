@@ -8,21 +8,16 @@ use crate::encode::{Encode, Encoder, Expected, Place, Pointer, Probe, Survey, Ty
 use crate::error::{Error, Result, error};
 use crate::format::{Position, WireFormat};
 use crate::limits::Nesting;
-use crate::schema::{ANY, Definition, Model, Node, Sort, Type};
+use crate::schema::{ANY, Definition, Form, Model, Node, Sort, Type};
 use crate::value::compare::repeated_key;
+use crate::value::write::write_case;
 use crate::value::{Kind, Map, Shared, Value};
 
 impl Encode for BySchema {
     const TYPE: Type = <Value as Encode>::TYPE;
 
-    fn encode_at<F: WireFormat>(&self, e: &mut Encoder<'_, F>, mut place: Place) -> Result<()> {
+    fn encode_at<F: WireFormat>(&self, e: &mut Encoder<'_, F>, place: Place) -> Result<()> {
         let (model, root) = root_of(e.catalog, e.depth().current())?;
-        let head = model.head(root);
-        let is_plain_struct = head.kind == Kind::Struct && !head.tracked && !head.nullable;
-        if F::TRACKS_ROOT_STRUCT && is_plain_struct && e.settings.tracking {
-            e.track_unshared()?;
-            place = place.after_flag();
-        }
         Writing { model, copies: RefCell::default() }.write(e, root, &self.0, place)
     }
 
@@ -55,7 +50,8 @@ impl Writing<'_> {
         if node.weak && !e.settings.tracking {
             return Err(error!(Reference, "a weak field cannot be written with tracking off"));
         }
-        let is_tracked = node.shared && e.settings.tracking && place.framing.flagged;
+        let is_tracked =
+            node.shared && e.settings.tracking && place.framing.flagged && place.tracks;
         let is_wrapper = matches!(view, View::Member(_))
             || matches!(view, View::Fields(ty, _) if ty.sort == Sort::Newtype);
         let target =
@@ -125,7 +121,9 @@ impl Writing<'_> {
             View::Items(Kind::Set, items) => self.set(e, node.element(0), &items, place.declared),
             View::Items(kind, items) => {
                 let items: Vec<_> = (0..).map(|at| node.element(at)).zip(&*items).collect();
-                self.list(e, &items, place.declared && kind != Kind::Tuple)
+                let is_uniform =
+                    kind != Kind::Tuple || F::DECLARES_TUPLES && node.form != Form::Tuple;
+                self.list(e, &items, place.declared && is_uniform)
             }
             View::Entries(types, map) => self.map(e, types, map, place.declared),
             View::Fields(ty, values) if ty.sort == Sort::Tuple && own.is_none() => {
@@ -207,7 +205,23 @@ impl Writing<'_> {
     ) -> Result<()> {
         match ty.sort {
             Sort::Enum => e.write_enum(number),
-            _ => e.write_union(number, |e, place| self.write(e, node, held, place)),
+            _ if ty.case(number).is_none() => {
+                e.write_union(number, |e, place| write_case(e, held, place))
+            }
+            _ => e.write_union(number, |e, place| {
+                // A newtype that is registered stands as a struct here.
+                let ty =
+                    F::DECLARES_CASES.then(|| self.probe(e, (node, held), false)).transpose()?;
+                let kind = ty
+                    .and_then(|probe| probe.ty)
+                    .filter(|_| self.model.head(node).kind != Kind::Object);
+                self.write(
+                    e,
+                    node,
+                    held,
+                    e.case_place(place, kind.map_or(Kind::Object, |ty| ty.kind)),
+                )
+            }),
         }
     }
 
