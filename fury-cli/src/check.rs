@@ -1,20 +1,21 @@
 //! `fury check`.
 
 use std::io::Write;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::Args;
 
 use crate::codec::{Codec, CodecOptions};
-use crate::failure::Result;
-use crate::input::Input;
+use crate::failure::{Failure, Result};
+use crate::input::{Input, Paths};
 use crate::messages::{Messages, format_name};
 use crate::output::Output;
-use crate::terminal::{counted, printable};
+use crate::terminal::{counted, printable, report};
 
 const EXAMPLES: &str = "\
 Examples:
   fury check log.fury
+  fury check logs/*.fury
   fury check --schema shop.json --root Order order.fury";
 
 /// Validate a message or a record file, and say where the first damage is
@@ -23,8 +24,8 @@ Examples:
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Check {
-    /// A message or a record file [default: standard input]
-    file: Option<PathBuf>,
+    /// Messages or record files [default: standard input]
+    file: Vec<PathBuf>,
 
     #[command(flatten)]
     codec: CodecOptions,
@@ -32,15 +33,26 @@ pub struct Check {
 
 impl Check {
     pub fn run(self) -> Result<()> {
-        let codec = self.codec.load(self.file.as_deref())?;
-        let mut input = Input::open(self.file.as_deref())?;
-        input.show_progress();
-        let name = input.name().to_owned();
-        let summary = summary(input, &codec).map_err(|failure| failure.within(&name))?;
-        let mut output = Output::stdout();
-        writeln!(output, "{}: ok, {summary}", printable(&name))?;
-        output.finish()
+        let paths = Paths::of(&self.file)?;
+        let codec = self.codec.load(paths.stdin_or_first())?;
+        // Every file is checked, and the first failure gives the exit code.
+        let mut status = None;
+        for failure in paths.0.iter().filter_map(|path| check(*path, &codec).err()) {
+            failure.message().inspect(|message| report(message));
+            status.get_or_insert(failure.status());
+        }
+        status.map_or(Ok(()), |status| Err(Failure::silent(status)))
     }
+}
+
+fn check(path: Option<&Path>, codec: &Codec) -> Result<()> {
+    let mut input = Input::open(path)?;
+    input.show_progress();
+    let name = input.name().to_owned();
+    let summary = summary(input, codec).map_err(|failure| failure.within(&name))?;
+    let mut output = Output::stdout();
+    writeln!(output, "{}: ok, {summary}", printable(&name))?;
+    output.finish()
 }
 
 fn summary(input: Input, codec: &Codec) -> Result<String> {

@@ -9,6 +9,8 @@ mod failure;
 
 mod terminal;
 
+mod live;
+
 mod input;
 
 mod output;

@@ -1,10 +1,13 @@
 //! The lines of a text file, whichever way it was saved.
 
+mod items;
+
 use std::io::{BufRead, BufReader, Read};
 
 use crate::failure::{Failure, Result, Status};
 use crate::input::Input;
 use crate::json::Guard;
+pub use items::{Item, Items};
 
 const BYTE_ORDER_MARK: char = '\u{feff}';
 const BUFFER: usize = 64 << 10;

@@ -1,7 +1,10 @@
 //! The messages of an input, in either wire format: a single one, or those of a record file.
 
-use fury_core::__private::frames::{HEAD, MAGIC};
-use fury_core::__private::{HeldDefs, Observer, RawReader, Readable, Tracer, format_of};
+use std::io::Seek;
+
+use fury_core::__private::frames::block::Header;
+use fury_core::__private::frames::{MAGIC, SIGNATURE};
+use fury_core::__private::{HeldDefs, Observer, RawReader, Readable, Tracer, Version, format_of};
 use fury_core::records::Channel;
 use fury_core::{BySchema, Decode, ErrorKind, Format, Fury, Mode, RecordPosition, Value};
 
@@ -14,16 +17,11 @@ use crate::lines::looks_like_json;
 const COMPRESSED: [(&[u8], &str); 3] =
     [(b"\x1f\x8b\x08", "gzip"), (b"\x28\xb5\x2f\xfd", "zstd"), (b"\xfd7zXZ", "xz")];
 
-/// An empty file is a record file with no records.
-fn is_record_file(head: &[u8]) -> bool {
-    head.first().is_none_or(|first| *first == MAGIC[0])
-}
-
-/// The format of a file's first message if it has one, given the file's start.
-pub fn first_format(head: &[u8]) -> Option<Format> {
-    let start = if is_record_file(head) { MAGIC.len() + HEAD } else { 0 };
-    let message = head.get(start..).filter(|message| !message.is_empty())?;
-    Some(format_of(message, Format::Fury))
+/// An empty file is a record file with no records, and one whose first byte is damaged is one too.
+pub fn is_record_file(head: &[u8]) -> bool {
+    let has_the_rest =
+        |rest: &[u8]| matches!(rest.strip_prefix(&SIGNATURE[1..]), Some([1 | 2, ..]));
+    head.split_first().is_none_or(|(first, rest)| *first == MAGIC[0] || has_the_rest(rest))
 }
 
 pub fn format_name(format: Format) -> &'static str {
@@ -33,6 +31,8 @@ pub fn format_name(format: Format) -> &'static str {
 pub struct Messages<'c> {
     source: Source,
     readers: Readers<'c>,
+    /// Set after damage has been reported, so that the next call moves past it.
+    is_at_damage: bool,
 }
 
 enum Source {
@@ -53,14 +53,17 @@ struct Readers<'c> {
 
 pub struct Message<'a, 'c> {
     pub bytes: &'a [u8],
-    /// Where its frame starts, if it is a record.
+    /// Where its frame or block starts, if it is a record.
     pub record: Option<RecordPosition>,
+    /// The header of its block, in a record file of version 2.
+    pub block: Option<Header>,
+    pub version: Option<Version>,
     readers: &'a mut Readers<'c>,
 }
 
 impl<'c> Messages<'c> {
     pub fn open(input: Input, codec: &'c Codec) -> Result<Self> {
-        if looks_like_json(input.head()) {
+        if looks_like_json(input.head()) && !is_record_file(input.head()) {
             let message = "this is text, not a message; `fury convert` reads JSON";
             return Err(Failure::new(Status::Damaged, message));
         }
@@ -77,11 +80,17 @@ impl<'c> Messages<'c> {
         let typed_channels = [&fury, &fory].map(Channel::new);
         let codecs = [fury, fory].map(|fury| (fury.clone(), Channel::new(&fury)));
         let source = match is_record_file(input.head()) {
-            true => Source::Records(RawReader::new(input, &codec.limits).into()),
+            true => {
+                let mut records = RawReader::new(input, &codec.limits);
+                if records.get_ref().can_seek() {
+                    records.set_seeker(Input::seek);
+                }
+                Source::Records(records.into())
+            }
             false => Source::Single(input.read_all()?, true),
         };
         let readers = Readers { codec, codecs, typed_channels, traced_defs: HeldDefs::default() };
-        Ok(Self { source, readers })
+        Ok(Self { source, readers, is_at_damage: false })
     }
 
     pub fn is_record_file(&self) -> bool {
@@ -90,18 +99,49 @@ impl<'c> Messages<'c> {
 
     /// How many bytes of a record file have been found whole, its magic included.
     pub fn whole_bytes(&self) -> u64 {
-        if let Source::Records(frames) = &self.source { frames.passed_bytes() } else { 0 }
+        if let Source::Records(records) = &self.source { records.passed_bytes() } else { 0 }
     }
 
+    pub fn version(&self) -> Option<Version> {
+        if let Source::Records(records) = &self.source { records.version() } else { None }
+    }
+
+    /// How many records the file has, if the headers of its blocks can tell.
+    pub fn count_quickly(&mut self) -> Result<Option<u64>> {
+        match (self.version(), &mut self.source) {
+            (Some(Version::Blocks(_)), Source::Records(records))
+                if records.get_ref().can_seek() =>
+            {
+                records.count().map(Some).map_err(Failure::reading)
+            }
+            _ => Ok(None),
+        }
+    }
+
+    /// After a failure it goes on with the next record that can be found.
     pub fn next(&mut self) -> Result<Option<Message<'_, 'c>>> {
-        let found = match &mut self.source {
-            Source::Single(bytes, is_due) => std::mem::take(is_due).then_some((&bytes[..], None)),
-            Source::Records(frames) => frames
-                .read()
-                .map_err(Failure::reading)?
-                .map(|raw| (raw.message, Some(raw.position))),
+        let readers = &mut self.readers;
+        let records = match &mut self.source {
+            Source::Records(records) => records,
+            Source::Single(bytes, is_due) => {
+                let message = Message { bytes, record: None, block: None, version: None, readers };
+                return Ok(std::mem::take(is_due).then_some(message));
+            }
         };
-        Ok(found.map(|(bytes, record)| Message { bytes, record, readers: &mut self.readers }))
+        if std::mem::take(&mut self.is_at_damage) {
+            records.skip_damaged().map_err(Failure::reading)?;
+        }
+        let found = records.read().map_err(|error| {
+            self.is_at_damage = error.kind() == ErrorKind::Damaged;
+            Failure::reading(error)
+        })?;
+        Ok(found.map(|raw| Message {
+            bytes: raw.message,
+            record: Some(raw.position),
+            block: raw.block,
+            version: raw.version,
+            readers,
+        }))
     }
 
     /// Each message's value, read when it is asked for.

@@ -7,6 +7,7 @@ use std::io::{self, IsTerminal, Write};
 use clap::builder::styling::{AnsiColor, Style};
 
 pub const FAULT: Style = AnsiColor::Red.on_default().bold();
+const WARNING: Style = AnsiColor::Yellow.on_default().bold();
 pub const LABEL: Style = AnsiColor::Cyan.on_default();
 pub const TYPE: Style = Style::new().bold();
 pub const SHARED: Style = AnsiColor::Magenta.on_default().bold();
@@ -56,6 +57,15 @@ pub fn counted(count: u64, noun: &str) -> String {
 
 /// Writes an error to standard error.
 pub fn report(message: &str) {
-    let label = Palette::of(&io::stderr()).paint(FAULT, "error:");
+    say(FAULT, "error:", message);
+}
+
+/// Writes to standard error about a fault that does not stop the command.
+pub fn warn(message: &str) {
+    say(WARNING, "warning:", message);
+}
+
+fn say(style: Style, label: &str, message: &str) {
+    let label = Palette::of(&io::stderr()).paint(style, label);
     let _ = io::stderr().write_all(format!("{label} {}\n", printable(message)).as_bytes());
 }

@@ -6,29 +6,40 @@ use super::{Contents, Format, Job};
 use crate::failure::{Result, Status};
 use crate::input::Input;
 use crate::json::{self, Document, Guard, JsonOptions, Reader};
-use crate::lines::Lines;
+use crate::lines::{Item, Items, Lines};
 use crate::output::Output;
 
 /// A line that is not blank, with its number.
 type Line = (String, usize);
 
-pub fn read(input: Input, job: &Job) -> Result<Contents<'_>> {
+/// Reads each item of an array as a value of its own.
+pub fn split(input: Input, job: &Job) -> Contents<'_> {
+    let mut guard = Guard::new(job.codec.limits);
+    guard.expect_json_lines();
+    let mut reader = Reader::new(job.json, job.codec.limits);
+    Contents::Many(Box::new(Items::new(Lines::new(input, guard)).map(move |item| {
+        let Item { text, start } = item?;
+        reader.read(&Document::parse_at(&text, start)?, job.codec.guide())
+    })))
+}
+
+pub fn read(input: Input, job: &Job, from: Format) -> Result<Contents<'_>> {
     let mut lines = Lines::new(input, Guard::new(job.codec.limits));
     let mut reader = Reader::new(job.json, job.codec.limits);
     let mut read = move |(text, number): Line| {
         reader.read(&Document::parse(&text, number)?, job.codec.guide())
     };
     let mut ahead = Vec::new();
-    if job.from != Format::Jsonl {
+    if from != Format::Jsonl {
         let (mut text, number) = next_line(&mut lines)?.unwrap_or((String::new(), 1));
         // What follows a whole value on a line of its own can only be JSON Lines.
-        if job.from != Format::Json && lines.guard.is_outside_brackets() {
+        if from != Format::Json && lines.guard.is_outside_brackets() {
             lines.guard.expect_json_lines();
         }
         let Some(second) = next_line(&mut lines)? else {
             return read((text, number)).map(Contents::One);
         };
-        if job.from == Format::Json || Document::parse(&text, number).is_err() {
+        if from == Format::Json || Document::parse(&text, number).is_err() {
             text.extend(iter::repeat_n("\n", second.1 - number).chain([second.0.as_str()]));
             return read((lines.rest_behind(text)?, number)).map(Contents::One);
         }
@@ -57,13 +68,18 @@ fn next_line(lines: &mut Lines) -> Result<Option<Line>> {
 }
 
 pub fn write(contents: Contents<'_>, output: &mut Output, job: &Job) -> Result<()> {
-    let (values, pretty): (Box<dyn Iterator<Item = _>>, _) = match contents {
-        Contents::One(value) => (Box::new(iter::once(Ok(value))), job.to == Format::Json),
-        Contents::Many(values) => (values, false),
-    };
-    let options = JsonOptions { pretty: pretty && job.json.pretty, ..job.json };
-    for value in values {
-        json::write(&value?, job.codec.guide(), options, job.from == Format::Fory, output)?;
+    let is_document = matches!(contents, Contents::One(_)) && job.to == Format::Json;
+    let options = JsonOptions { pretty: is_document && job.json.pretty, ..job.json };
+    for value in contents.into_many() {
+        let (value, max_copied) = (value?, job.codec.limits.max_copied_bytes);
+        json::write(
+            &value,
+            job.codec.guide(),
+            options,
+            job.is_from_fory.get(),
+            max_copied,
+            output,
+        )?;
     }
     Ok(())
 }

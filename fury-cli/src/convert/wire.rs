@@ -1,6 +1,8 @@
 //! The Fury and Fory formats: one value is a message, and many are a record file.
 
-use std::io::Write;
+use std::cell::RefCell;
+use std::io::{self, Write};
+use std::rc::Rc;
 
 use fury_core::records::RecordWriter;
 use fury_core::{BySchema, Format, Value};
@@ -8,22 +10,27 @@ use fury_core::{BySchema, Format, Value};
 use super::{Contents, Job, refuse_terminal};
 use crate::failure::{Failure, Result, Status};
 use crate::input::Input;
-use crate::messages::{Messages, first_format, format_name};
+use crate::messages::{Messages, format_name};
 use crate::output::Output;
 use crate::sharing::{Sharing, Sizes, size_of_copies};
 
-pub fn read(input: Input, job: &Job, format: Format) -> Result<Contents<'_>> {
-    let found = first_format(input.head());
-    let messages = Messages::open(input, &job.codec)?;
-    // JSON spells a big integer by the format that it came from.
-    if found.is_some_and(|found| found != format) {
-        let message = format!("this is not in the {} format of --from", format_name(format));
-        return Err(Failure::new(Status::Damaged, message));
+/// `named` is the format that `--from` gives, which the first message must have.
+pub fn read(input: Input, job: &Job, mut named: Option<Format>) -> Result<Contents<'_>> {
+    let mut messages = Messages::open(input, &job.codec)?;
+    let is_record_file = messages.is_record_file();
+    let mut next = move || {
+        let Some(mut message) = messages.next()? else { return Ok(None) };
+        if let Some(other) = named.take().filter(|named| *named != message.format()) {
+            let message = format!("this is not in the {} format of --from", format_name(other));
+            return Err(Failure::new(Status::Damaged, message));
+        }
+        job.is_from_fory.set(message.format() == Format::Fory);
+        message.value().map(Some)
+    };
+    if is_record_file {
+        return Ok(Contents::Many(Box::new(std::iter::from_fn(move || next().transpose()))));
     }
-    if messages.is_record_file() {
-        return Ok(Contents::Many(Box::new(messages.values())));
-    }
-    Ok(Contents::One(messages.values().next().transpose()?.unwrap_or_default()))
+    Ok(Contents::One(next()?.unwrap_or_default()))
 }
 
 pub fn write(contents: Contents<'_>, output: &mut Output, job: &Job, format: Format) -> Result<()> {
@@ -44,9 +51,16 @@ pub fn write(contents: Contents<'_>, output: &mut Output, job: &Job, format: For
             output.write_all(&bytes.map_err(Failure::writing)?)?;
         }
         Contents::Many(values) => {
-            let mut records = RecordWriter::new(&fury, output);
-            let mut write = |value| {
+            let records = RecordWriter::new(&fury, output.stream());
+            let records = job.compression.into_iter().fold(records, RecordWriter::with_compression);
+            let records = Rc::new(RefCell::new(records));
+            if job.live.has_flush() {
+                let records = Rc::downgrade(&records);
+                job.live.set_flush(move || records.upgrade().map_or(Ok(()), |it| flush(&it)));
+            }
+            let write = |value| {
                 check(&value)?;
+                let mut records = records.borrow_mut();
                 let written = if has_schema {
                     records.write(&BySchema(value))
                 } else {
@@ -57,10 +71,18 @@ pub fn write(contents: Contents<'_>, output: &mut Output, job: &Job, format: For
             for (number, value) in values.enumerate() {
                 write(value?).map_err(|failure| failure.within(format_args!("record {number}")))?;
             }
-            records.finish().map_err(Failure::writing)?;
+            flush(&records)?;
         }
     }
     Ok(())
+}
+
+/// A writer can only fail to flush by a failure of I/O, whose kind tells a closed pipe.
+fn flush(records: &RefCell<RecordWriter<impl Write>>) -> io::Result<()> {
+    records.borrow_mut().flush().map_err(|error| {
+        let source = std::error::Error::source(&error).and_then(|source| source.downcast_ref());
+        io::Error::new(source.map_or(io::ErrorKind::Other, io::Error::kind), error.to_string())
+    })
 }
 
 /// With tracking off each place gets a copy, and a few bytes can stand for 2^64 of those.

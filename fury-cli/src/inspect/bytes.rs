@@ -4,8 +4,9 @@ use std::fmt::{self, Display};
 use std::io::{self, Write};
 use std::ops::Range;
 
-use fury_core::__private::Role;
+use fury_core::__private::frames::block::{self, HEADER, Header};
 use fury_core::__private::frames::{self, HEAD, MAGIC};
+use fury_core::__private::{Role, Version};
 use fury_core::Value;
 use fury_core::value::Kind;
 
@@ -37,9 +38,7 @@ pub fn show(
             end => break end.map(drop),
         }
     };
-    if messages.whole_bytes() != 0 {
-        table.magic()?;
-    }
+    table.catch_up(messages.whole_bytes(), messages.version())?;
     end
 }
 
@@ -52,9 +51,19 @@ struct Table<'a> {
 }
 
 impl Table<'_> {
-    /// Writes the magic of a record file, unless that is done.
-    fn magic(&mut self) -> io::Result<()> {
-        if self.offset == 0 { self.row(&MAGIC, "a record file") } else { Ok(()) }
+    /// Writes the starts of files that stand before `offset`. The last is of this `version`.
+    fn catch_up(&mut self, offset: u64, version: Option<Version>) -> io::Result<()> {
+        let (start, meaning) = match version {
+            Some(Version::Blocks(compression)) => {
+                (&block::start(compression)[..], "a record file of version 2")
+            }
+            _ => (&MAGIC[..], "a record file"),
+        };
+        match offset.saturating_sub(self.offset) as usize {
+            0 => Ok(()),
+            gap if gap == start.len() => self.row(start, meaning),
+            gap => self.line(gap, format_args!("… {gap} bytes that hold no record")),
+        }
     }
 
     /// The frame of a record has passed its checks, so it is what a writer would make.
@@ -62,12 +71,35 @@ impl Table<'_> {
         let (bytes, Some(record)) = (message.bytes, message.record) else {
             return self.message(message, guide);
         };
-        let head: [u8; HEAD] = frames::head(bytes.len() as u32);
         let (number, size) = (record.number, counted(bytes.len() as u64, "byte"));
-        self.magic()?;
+        self.catch_up(record.offset, message.version)?;
+        if let Some(header) = message.block {
+            if self.offset == record.offset {
+                self.block(header)?;
+            }
+            // The message is put together from its block, and so has offsets of its own.
+            let behind_block = std::mem::take(&mut self.offset);
+            writeln!(self.output, "{:1$}record {number}: a message of {size}", "", HEX_WIDTH + 12)?;
+            let shown = self.message(message, guide);
+            self.offset = behind_block;
+            return shown;
+        }
+        let head: [u8; HEAD] = frames::head(bytes.len() as u32);
         self.row(&head, format_args!("record {number}: {size}, and the checksum of that length"))?;
         self.message(message, guide)?;
         Ok(self.row(&frames::checksum(bytes), format_args!("the checksum of record {number}"))?)
+    }
+
+    fn block(&mut self, header: Header) -> io::Result<()> {
+        let records = counted(header.count.into(), "record");
+        let content = counted(header.content_len.into(), "byte");
+        let how = if header.compression == block::UNCOMPRESSED { "un" } else { "" };
+        self.row(
+            &header.to_bytes(),
+            format_args!("a block of {records} in {content}, {how}compressed"),
+        )?;
+        let rest = header.block_len() as usize - HEADER;
+        self.line(rest, format_args!("… {rest} bytes of its body and checksum"))
     }
 
     fn message(&mut self, mut message: Message<'_, '_>, guide: Guide<'_>) -> Result<()> {

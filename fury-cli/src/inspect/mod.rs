@@ -7,15 +7,18 @@ mod places;
 mod sizes;
 mod tree;
 
+use std::io::Write;
 use std::path::PathBuf;
 
 use clap::Args;
 
 use crate::codec::CodecOptions;
 use crate::failure::Result;
-use crate::input::Input;
+use crate::input::{Input, Paths};
+use crate::live::Live;
 use crate::messages::Messages;
 use crate::output::Output;
+use crate::terminal::printable;
 use outline::Brevity;
 
 const EXAMPLES: &str = "\
@@ -32,8 +35,8 @@ Examples:
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Inspect {
-    /// A message or a record file [default: standard input]
-    file: Option<PathBuf>,
+    /// Messages or record files [default: standard input]
+    file: Vec<PathBuf>,
 
     /// Show each range of bytes beside its meaning, up to the fault if there is one
     #[arg(long, group = "view")]
@@ -65,12 +68,10 @@ pub struct Inspect {
 
 impl Inspect {
     pub fn run(self) -> Result<()> {
-        let codec = self.codec.load(self.file.as_deref())?;
-        let mut input = Input::open(self.file.as_deref())?;
-        let mut output = Output::stdout();
-        if self.sizes || !output.is_terminal() {
-            input.show_progress();
-        }
+        let paths = Paths::of(&self.file)?;
+        let codec = self.codec.load(paths.stdin_or_first())?;
+        let (mut output, live) = (Output::stdout(), Live::default());
+        output.go_live(&live);
         let brevity = if self.all { Brevity::NONE } else { Brevity::new(self.items, self.levels) };
         let show = match self {
             Self { bytes: true, .. } => bytes::show,
@@ -78,11 +79,22 @@ impl Inspect {
             Self { dot: true, .. } => dot::show,
             _ => tree::show,
         };
-        let name = input.name().to_owned();
-        let shown = Messages::open(input, &codec)
-            .and_then(|messages| show(messages, codec.guide(), brevity, &mut output));
+        let shown = paths.0.iter().try_for_each(|path| {
+            let mut input = Input::open_live(*path, &live)?;
+            if self.sizes || !output.is_terminal() {
+                input.show_progress();
+            }
+            let name = input.name().to_owned();
+            if paths.0.len() > 1 {
+                // Graphviz takes such a line for a comment.
+                writeln!(output, "# {}", printable(&name))?;
+            }
+            Messages::open(input, &codec)
+                .and_then(|messages| show(messages, codec.guide(), brevity, &mut output))
+                .map_err(|failure| failure.within(name))
+        });
         // What stands before a fault is shown before the error.
         let finished = output.finish();
-        shown.map_err(|failure| failure.within(name)).and(finished)
+        shown.and(finished)
     }
 }

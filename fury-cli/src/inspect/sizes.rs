@@ -7,7 +7,7 @@ use std::io::{self, Write};
 use std::iter;
 use std::ops::Range;
 
-use fury_core::__private::Role;
+use fury_core::__private::{Role, Version};
 use fury_core::Value;
 
 use super::outline::Brevity;
@@ -32,13 +32,21 @@ pub fn show(
 ) -> Result<()> {
     let mut tally = Tally::default();
     let outcome = tally.add_all(&mut messages, guide, brevity);
-    let framing =
-        messages.whole_bytes().saturating_sub(tally.rows.iter().map(|row| row.bytes).sum());
-    let row = tally.top("(record frames)");
-    tally.rows[row].bytes = framing;
+    let stored = messages.whole_bytes();
+    let has_blocks = matches!(messages.version(), Some(Version::Blocks(_)));
+    if !has_blocks {
+        let framing = stored.saturating_sub(tally.rows.iter().map(|row| row.bytes).sum());
+        let row = tally.top("(record frames)");
+        tally.rows[row].bytes = framing;
+    }
     // The progress bar goes first.
     drop(messages);
-    outcome.and(tally.print(brevity, output).map_err(Into::into))
+    let mut printed = tally.print(brevity, output);
+    if has_blocks {
+        printed =
+            printed.and_then(|()| writeln!(output, "{stored:10}{:21}as stored in blocks", ""));
+    }
+    outcome.and(printed.map_err(Into::into))
 }
 
 #[derive(Default)]

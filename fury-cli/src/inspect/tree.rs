@@ -14,6 +14,8 @@ use crate::terminal::{FAINT, LABEL, Palette, SHARED, TYPE, counted};
 
 /// The indentation starts again after so many levels, or it would grow with the square of the depth.
 const INDENTED_LEVELS: usize = 32;
+/// So many bytes of the records that are not shown are still checked and counted.
+const UNSHOWN_BYTES: usize = 1 << 20;
 
 pub fn show(
     mut messages: Messages<'_>,
@@ -21,8 +23,19 @@ pub fn show(
     brevity: Brevity,
     output: &mut Output,
 ) -> Result<()> {
-    let (palette, mut count) = (Palette::of(&io::stdout()), 0);
+    let (palette, mut count, mut unshown) = (Palette::of(&io::stdout()), 0, 0);
     while let Some(mut message) = messages.next()? {
+        if message.record.is_some() && count >= brevity.items {
+            unshown += message.bytes.len();
+        }
+        if unshown > UNSHOWN_BYTES {
+            output.flush()?;
+            let rest = match messages.count_quickly()? {
+                Some(total) => format!("… {} in all", counted(total, "record")),
+                None => "… more records, which `fury check` counts".into(),
+            };
+            return Ok(writeln!(output, "{}", palette.paint(FAINT, rest))?);
+        }
         let hint = "--bytes shows what stands before the fault";
         let value = message.value().map_err(|failure| failure.hinting(Status::Damaged, hint))?;
         count += 1;

@@ -40,6 +40,11 @@ impl Guard {
         self.depth == 0
     }
 
+    /// Whether it is outside all brackets and strings.
+    pub fn is_outside_values(&self) -> bool {
+        self.depth == 0 && matches!(self.state, State::Outside)
+    }
+
     /// From now on each line is a record.
     pub fn expect_json_lines(&mut self) {
         self.is_json_lines = true;

@@ -26,7 +26,8 @@ pub struct JsonOptions {
     #[arg(long, conflicts_with = "schema")]
     pub exact: bool,
 
-    /// Keep objects as maps, and maps as objects, even if their keys start with "$fury."
+    /// Write structs as bare objects. Keep objects as maps, and maps as objects, even if their keys
+    /// start with "$fury."
     #[arg(long)]
     pub plain: bool,
 }

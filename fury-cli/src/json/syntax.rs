@@ -24,13 +24,18 @@ struct Token {
 /// A text that holds exactly one value.
 pub struct Document<'a> {
     text: &'a str,
-    first_line: usize,
+    /// The line and the column of the text's first character.
+    start: (usize, usize),
     tokens: Vec<Token>,
 }
 
 impl<'a> Document<'a> {
     pub fn parse(text: &'a str, first_line: usize) -> Result<Self> {
-        let document = Self { text, first_line, tokens: Vec::new() };
+        Self::parse_at(text, (first_line, 1))
+    }
+
+    pub fn parse_at(text: &'a str, start: (usize, usize)) -> Result<Self> {
+        let document = Self { text, start, tokens: Vec::new() };
         let mut parser = Parser { document, at: 0, open: Vec::new() };
         while parser.start_value()? || parser.find_next_value()? {}
         Ok(parser.document)
@@ -42,8 +47,9 @@ impl<'a> Document<'a> {
 
     fn place(&self, offset: usize) -> String {
         let before = &self.text[..offset];
-        let line = self.first_line + before.matches('\n').count();
-        let column = before.chars().rev().take_while(|c| *c != '\n').count() + 1;
+        let line = self.start.0 + before.matches('\n').count();
+        let first = if line == self.start.0 { self.start.1 } else { 1 };
+        let column = before.chars().rev().take_while(|c| *c != '\n').count() + first;
         format!("line {line}, column {column}")
     }
 

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use fury_core::__private::{FieldType, Style, with_stack};
+use fury_core::__private::{Budget, FieldType, Style, with_stack};
 use fury_core::value::{Decimal, Float, Kind, Map, PackedArray, Record, UnionCase};
 use fury_core::{Identity, Value};
 
@@ -14,7 +14,7 @@ use crate::guide::Guide;
 use crate::notation::number::{self, Literal, NEGATIVE_ZERO};
 use crate::notation::{self, item_kind};
 use crate::output::Output;
-use crate::sharing::{Sharing, Sight};
+use crate::sharing::{Sharing, Sight, Sizes, size_of_copies};
 
 /// Writes `value` and ends the line. The Fory format holds a big integer as a decimal, so if the
 /// value is `from_fory`, such a decimal is written as an integer.
@@ -23,11 +23,17 @@ pub fn write(
     guide: Guide<'_>,
     options: JsonOptions,
     from_fory: bool,
+    max_copied_bytes: Budget,
     output: &mut Output,
 ) -> io::Result<()> {
     let sharing = if options.exact { Sharing::of_all_tracked(value) } else { Sharing::of(value) };
     let text = Composer::new(output, options.pretty);
-    Writer { text, sharing, options, from_fory }.value(value, guide.into())?;
+    let is_plain = options.plain && !options.exact;
+    let fits = |Sizes { own, copies }| copies <= max_copied_bytes.of(own);
+    let may_copy = is_plain && !sharing.is_empty() && size_of_copies(value).is_some_and(fits);
+    let mut writer =
+        Writer { text, sharing, options, from_fory, is_plain, may_copy, is_bare: false };
+    writer.value(value, guide.into())?;
     output.write_all(b"\n")
 }
 
@@ -57,6 +63,12 @@ struct Writer<'a> {
     sharing: Sharing,
     options: JsonOptions,
     from_fory: bool,
+    /// Whether structs are bare: they and all that they hold do without the forms that only say a type.
+    is_plain: bool,
+    /// Whether a shared value that is bare can be written out at each place.
+    may_copy: bool,
+    /// Set inside a bare struct.
+    is_bare: bool,
 }
 
 impl Writer<'_> {
@@ -81,10 +93,15 @@ impl Writer<'_> {
         place: Place<'_>,
         content: impl Fn(&mut Self) -> io::Result<()>,
     ) -> io::Result<()> {
-        match value.kind().filter(|kind| *kind != Kind::List && !place.guide.settles(value)) {
+        match value.kind().filter(|kind| *kind != Kind::List && !self.knows_type(value, place)) {
             Some(kind) => self.form(Form::Of(kind), |writer, _| content(writer)),
             None => content(self),
         }
+    }
+
+    /// Whether the JSON need not say the type of `value`.
+    fn knows_type(&self, value: &Value, place: Place<'_>) -> bool {
+        self.is_bare || place.guide.settles(value)
     }
 
     fn array<T>(
@@ -98,7 +115,10 @@ impl Writer<'_> {
     }
 
     fn value(&mut self, value: &Value, place: Place<'_>) -> io::Result<()> {
-        with_stack(|| match self.sharing.see(value) {
+        let is_copied =
+            self.may_copy && (self.is_bare || matches!(value.resolve(), Value::Record(_)));
+        let sight = if is_copied { Sight::Only } else { self.sharing.see(value) };
+        with_stack(|| match sight {
             Sight::Only => self.content(value.resolve(), place),
             Sight::Again(id) => self.form(Form::Ref, |writer, _| writer.text.literal(id)),
             Sight::First(id) => self.form(Form::Id, |writer, member| match member {
@@ -126,10 +146,11 @@ impl Writer<'_> {
     fn map(&mut self, value: &Value, map: &Map, place: Place<'_>) -> io::Result<()> {
         let [keys, values] = place.guide.of(value).sides();
         let [keys, values] = [place.inside(keys, 0), place.inside(values, 1)];
+        let has_bare_ints = self.is_bare && map.iter().all(|(key, _)| matches!(key, Value::Int(_)));
         let is_name = |key: &Value| match key.resolve() {
-            _ if self.sharing.has_number(key) => false,
+            _ if self.sharing.has_number(key) && !(self.is_bare && self.may_copy) => false,
             Value::String(_) | Value::Utf16(_) => true,
-            Value::Int(_) => keys.guide.settles(key),
+            Value::Int(_) => has_bare_ints || keys.guide.settles(key),
             _ => false,
         };
         let is_form = || Form::of_keys(map.iter().map(|(key, _)| key.as_str())).is_some();
@@ -159,7 +180,9 @@ impl Writer<'_> {
         let fields: Vec<_> = fields.collect();
         let is_usual = |name: Option<&str>| name.is_some_and(|name| spell_name(name) == name);
         self.text.open(b'{')?;
-        if !place.settles(value) || !fields.iter().all(|(name, _)| is_usual(*name)) {
+        let is_known = place.settles(value) && fields.iter().all(|(name, _)| is_usual(*name));
+        let was_bare = std::mem::replace(&mut self.is_bare, self.is_plain);
+        if !is_known && !self.is_bare {
             self.record_head(record, &fields)?;
         }
         for (((_, value), field), (name, guide)) in
@@ -168,6 +191,7 @@ impl Writer<'_> {
             self.text.key(&name.map_or_else(|| spell_key(&field.key), spell_name))?;
             self.value(value, Place { guide, declared: self.options.exact.then_some(&field.ty) })?;
         }
+        self.is_bare = was_bare;
         self.text.close(b'}')
     }
 
@@ -242,7 +266,7 @@ impl Writer<'_> {
     /// Apart from the containers, so that their stack frames stay small.
     #[inline(never)]
     fn leaf(&mut self, value: &Value, place: Place<'_>) -> io::Result<()> {
-        let is_settled = place.guide.settles(value);
+        let is_settled = self.knows_type(value, place);
         match value {
             Value::Null => self.text.literal("null"),
             Value::Bool(value) => self.text.literal(value),
@@ -272,6 +296,7 @@ impl Writer<'_> {
             }
             Value::Enum(case) => match place.guide.of(value).case(case.case).0 {
                 Some(known) if is_settled => self.text.string(&known.name),
+                None if self.is_bare => self.text.literal(case.case),
                 _ => self.form(Form::Of(Kind::Enum), |writer, member| match member {
                     0 => writer.identity(&case.identity),
                     _ => writer.text.literal(case.case),

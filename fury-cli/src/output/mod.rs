@@ -3,21 +3,37 @@
 mod draft;
 mod signals;
 
+use std::cell::RefCell;
 use std::fs::{self, File};
 use std::io::{self, BufWriter, IsTerminal, Write};
 use std::path::Path;
+use std::rc::Rc;
 
 use crate::failure::{Result, cannot};
+use crate::live::Live;
 use draft::Draft;
 
 const BUFFER: usize = 64 << 10;
 
 /// Buffered. A file is left as it was unless [`finish`](Self::finish) succeeds.
 pub struct Output {
-    name: String,
-    writer: BufWriter<Box<dyn Write>>,
+    stream: Stream,
     draft: Option<Draft>,
     is_terminal: bool,
+}
+
+/// A handle that writes to an [`Output`].
+#[derive(Clone)]
+pub struct Stream {
+    name: Rc<str>,
+    writer: Rc<RefCell<BufWriter<Box<dyn Write>>>>,
+}
+
+impl Stream {
+    fn new(name: &str, capacity: usize, target: impl Write + 'static) -> Self {
+        let writer = BufWriter::with_capacity(capacity, Box::new(target) as _);
+        Self { name: name.into(), writer: Rc::new(writer.into()) }
+    }
 }
 
 impl Output {
@@ -25,8 +41,8 @@ impl Output {
         let is_terminal = io::stdout().is_terminal();
         // A person watches the lines as they come.
         let capacity = if is_terminal { 0 } else { BUFFER };
-        let writer = BufWriter::with_capacity(capacity, Box::new(io::stdout().lock()) as _);
-        Self { name: "standard output".into(), writer, draft: None, is_terminal }
+        let stream = Stream::new("standard output", capacity, io::stdout().lock());
+        Self { stream, draft: None, is_terminal }
     }
 
     /// The file at `path`, or standard output for `-` and for no path.
@@ -40,8 +56,19 @@ impl Output {
         };
         let (file, draft) = opened.map_err(|error| cannot("write", &name, error))?;
         let is_terminal = file.is_terminal();
-        let writer = BufWriter::with_capacity(BUFFER, Box::new(file) as _);
-        Ok(Self { name, writer, draft, is_terminal })
+        Ok(Self { stream: Stream::new(&name, BUFFER, file), draft, is_terminal })
+    }
+
+    pub fn stream(&self) -> Stream {
+        self.stream.clone()
+    }
+
+    /// Has the output passed on before an input waits, unless nobody can see it before its end.
+    pub fn go_live(&self, live: &Live) {
+        if self.draft.is_none() {
+            let mut stream = self.stream();
+            live.set_flush(move || stream.flush());
+        }
     }
 
     pub fn is_terminal(&self) -> bool {
@@ -51,20 +78,37 @@ impl Output {
     pub fn finish(mut self) -> Result<()> {
         self.flush()?;
         let published = self.draft.take().map_or(Ok(()), Draft::publish);
-        Ok(published.map_err(|error| cannot("write", &self.name, error))?)
+        Ok(published.map_err(|error| cannot("write", &self.stream.name, error))?)
     }
 }
 
 impl Write for Output {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.writer.write(bytes).map_err(|error| cannot("write", &self.name, error))
+        self.stream.write(bytes)
     }
 
     fn write_all(&mut self, bytes: &[u8]) -> io::Result<()> {
-        self.writer.write_all(bytes).map_err(|error| cannot("write", &self.name, error))
+        self.stream.write_all(bytes)
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        self.writer.flush().map_err(|error| cannot("write", &self.name, error))
+        self.stream.flush()
+    }
+}
+
+impl Write for Stream {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.writer.borrow_mut().write(bytes).map_err(|error| cannot("write", &self.name, error))
+    }
+
+    fn write_all(&mut self, bytes: &[u8]) -> io::Result<()> {
+        self.writer
+            .borrow_mut()
+            .write_all(bytes)
+            .map_err(|error| cannot("write", &self.name, error))
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.writer.borrow_mut().flush().map_err(|error| cannot("write", &self.name, error))
     }
 }

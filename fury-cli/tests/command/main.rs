@@ -14,5 +14,6 @@ mod json_forms;
 mod manners;
 #[cfg(unix)]
 mod manual;
+mod records;
 mod schema;
 mod support;

@@ -37,6 +37,8 @@ pub struct RawRecord<'a> {
     /// In version 2, the offset is that of the record's block.
     pub position: RecordPosition,
     pub block: Option<Header>,
+    /// That of the latest file start before it.
+    pub version: Option<Version>,
 }
 
 impl<R: Read> RawReader<R> {
@@ -89,7 +91,12 @@ impl<R: Read> RawReader<R> {
                 Next::Frame(len) => {
                     self.scanner.pass(len, 1);
                     let message = frames::message(self.scanner.input.consumed(len));
-                    return Ok(Some(RawRecord { message, position, block: None }));
+                    return Ok(Some(RawRecord {
+                        message,
+                        position,
+                        block: None,
+                        version: self.scanner.version,
+                    }));
                 }
                 next => match self.enter(next) {
                     Ok(true) => {}
@@ -101,9 +108,12 @@ impl<R: Read> RawReader<R> {
         let (position, max) = (self.in_block, self.max_frame_bytes);
         self.in_block.number += 1;
         match self.content.next_message() {
-            Ok(message) if message.len() <= max => {
-                Ok(Some(RawRecord { message, position, block: self.header }))
-            }
+            Ok(message) if message.len() <= max => Ok(Some(RawRecord {
+                message,
+                position,
+                block: self.header,
+                version: self.scanner.version,
+            })),
             Ok(message) => Err(frames::too_long(message.len(), max).in_record(position)),
             Err(error) => Err(error.in_record(position)),
         }
