@@ -1,0 +1,107 @@
+// Structs (section 9) and unions.
+
+import { fail, shown, within } from "../errors.js";
+import type { Field, TypeDef } from "../model/defs.js";
+import { UNKNOWN_FIELDS } from "../model/marks.js";
+import { ANY, describe, mismatch, NULL, type TypeInfo } from "../model/types.js";
+import { UnionCase } from "../values.js";
+import { Id, Mode } from "../wire/constants.js";
+import { exactly } from "../wire/numbers.js";
+import { asNoted } from "./collections.js";
+import type { Encoder } from "./encoder.js";
+import { type Layout, layoutOf, Place } from "./layout.js";
+
+type Struct = Record<string, unknown> & { [UNKNOWN_FIELDS]?: Record<string, unknown> };
+
+export function writeStruct(w: Encoder, value: unknown, type: TypeInfo): void {
+  const def = type.def as TypeDef;
+  if (typeof value !== "object" || Array.isArray(value)) mismatch(type, describe(value));
+  if (
+    def.class &&
+    value instanceof def.class &&
+    Object.getPrototypeOf(value) !== def.class.prototype
+  ) {
+    const remedy = "add a t.struct that extends it to the codec's types";
+    fail("unregistered", `${describe(value)} is a subclass of ${def}: ${remedy}`);
+  }
+  const layout = layoutOf(def, w.settings);
+  if (def.foreign) checkRecord(value as object, def);
+  w.hasForeign ||= layout.isForeign;
+  w.stack.enter();
+  writeFields(w, value as Struct, layout, 0);
+}
+
+/** A record is written by the def that it came with, which has no room for a new property. */
+function checkRecord(record: object, def: TypeDef): void {
+  const names = Object.keys(record);
+  if (names.length <= def.fields().length) return;
+  const extra = names.find((name) => !def.fields().some((field) => field.name === name));
+  fail("unknown", `${def} has no field ${shown(extra ?? "")}: spread the record to write a map`);
+}
+
+function writeFields(w: Encoder, struct: Struct, layout: Layout, first: number): void {
+  const { stack } = w;
+  const { fields, bareCount } = layout;
+  const isInline = w.settings.mode === Mode.KeyValue;
+  let index = first;
+  try {
+    for (; !stack.paused; index++) {
+      if (isInline && index === bareCount) w.uvar32(fields.length - bareCount);
+      if (index === fields.length) break;
+      const { field, place, info, isInherited } = fields[index];
+      if (info) w.put(info);
+      const start = w.pos;
+      let value = field.isUnknown || isInherited ? ownValue(struct, field) : struct[field.name];
+      if (value === undefined) value = field.makeDefault?.();
+      if (field.type.foreign && !(place & Place.Declared)) {
+        value = asNoted(
+          field.isUnknown ? (struct[UNKNOWN_FIELDS] as object) : struct,
+          field.name,
+          value,
+        );
+      }
+      w.item(value, field.type, place);
+      if (w.pos === start) w.countEmpty();
+    }
+  } catch (error) {
+    throw within(error, fields[index]?.step);
+  }
+  if (!stack.paused) stack.leave();
+  else stack.defer(writeFields.bind(null, w, struct, layout, index), fields[index - 1]?.step);
+}
+
+function ownValue(struct: Struct, { name, isUnknown }: Field): unknown {
+  const holder = isUnknown ? struct[UNKNOWN_FIELDS] : struct;
+  return holder && Object.hasOwn(holder, name) ? holder[name] : undefined;
+}
+
+export function writeUnion(w: Encoder, value: unknown, type: TypeInfo): void {
+  const { def } = type;
+  w.stack.enter();
+  if (value instanceof UnionCase && (!def?.cases || def.flexible)) {
+    w.hasForeign = true;
+    w.uvar32(exactly(Id.Uint32, value.tag) as number);
+    writeData(w, asNoted(value, "value", value.value), ANY, "value");
+    return;
+  }
+  const { kind, value: data } = value as { kind?: unknown; value?: unknown };
+  if (typeof kind !== "string") mismatch(type, describe(value));
+  const known = def?.cases?.().get(kind) ?? fail("unknown", `${def} has no case "${shown(kind)}"`);
+  w.uvar32(known.tag);
+  writeData(w, data, known.type ?? NULL, kind);
+}
+
+function writeData(w: Encoder, data: unknown, type: TypeInfo, name: string): void {
+  const { stack } = w;
+  if (stack.paused) {
+    stack.defer(writeData.bind(null, w, data, type, name));
+    return;
+  }
+  const step = { owner: "", field: name };
+  try {
+    w.item(data, type, w.openPlace);
+  } catch (error) {
+    throw within(error, step);
+  }
+  stack.afterwards(stack.leave.bind(stack), step);
+}
