@@ -9,6 +9,7 @@ mod text;
 mod c;
 mod python;
 mod rust;
+mod typescript;
 
 use std::fmt::Display;
 use std::io::Write;
@@ -27,6 +28,7 @@ const EXAMPLES: &str = "\
 Examples:
   fury gen --lang rust schema.json -o src/messages.rs
   fury gen --lang python schema.json -o messages.py
+  fury gen --lang typescript schema.json -o messages.ts
   fury gen --lang c schema.json --prefix app -o app.h";
 
 /// Generate the types of a schema file in a programming language
@@ -61,6 +63,8 @@ enum Language {
     Python,
     /// One header, for libfury
     C,
+    /// One module, for the npm package fury-xlang
+    Typescript,
 }
 
 impl Generate {
@@ -88,6 +92,7 @@ impl Generate {
             }
             Language::Rust => rust::generate(check_identities(schema.model())?),
             Language::Python => python::generate(check_identities(schema.model())?),
+            Language::Typescript => typescript::generate(check_identities(schema.model())?),
         }
     }
 }

@@ -1,4 +1,5 @@
-//! `fury gen` for Rust and Python. `spec-tests` compiles and runs what it writes.
+//! `fury gen` for Rust, Python and TypeScript. `spec-tests` and `fury-js` compile and run what it
+//! writes.
 
 use crate::support::{Folder, Outcome};
 
@@ -118,6 +119,17 @@ fn what_a_language_lacks_is_an_error_that_names_the_place() {
             "python",
             holder("Base", r#""bool""#) + r#", {"name": "T", "kind": "struct", "bases": ["Base"]}"#,
             "T: a Python class cannot drop a field",
+        ),
+        ("typescript", field(r#"{"name": "array", "of": ["bool"]}"#), "T.f: TypeScript has no type for"),
+        (
+            "typescript",
+            r#"{"name": "T", "kind": "newtype", "of": [{"name": "open_tuple", "of": ["T"]}]}"#.into(),
+            "T: in TypeScript a newtype cannot contain itself",
+        ),
+        (
+            "typescript",
+            holder("Base", r#""bool""#) + r#", {"name": "T", "kind": "struct", "bases": ["Base"]}"#,
+            "T: a TypeScript struct cannot drop a field",
         ),
     ];
     for (language, types, expected) in cases {
