@@ -1,4 +1,4 @@
-# Each target sets up what it needs, in .venv and target/. Only Rust and Python must be installed.
+# Each target sets up what it needs, in .venv and target/. Most need only Rust and Python.
 
 PYTHON ?= python3
 VENV := .venv
@@ -35,6 +35,7 @@ demo: extension
 bench: extension $(VENV)/bench.stamp
 	cargo run --locked --release --package fury-benches
 	$(BIN)/python benches/python $(if $(DATA),--data $(DATA))
+	$(MAKE) js-bench
 
 extension: $(VENV)/build.stamp
 	$(BIN)/maturin develop --locked --release --quiet
@@ -55,6 +56,7 @@ $(VENV)/%.stamp: requirements/%.txt $(VENV)/build.stamp
 	@touch $@
 
 include fury-c/c.mk
+include fury-js/js.mk
 include fuzz/fuzz.mk
 include spec-tests/bridges/bridges.mk
 include spec-tests/fory/interop.mk
