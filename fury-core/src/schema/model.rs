@@ -287,6 +287,7 @@ impl Model {
             Kind::Tuple => {
                 let tuple = self.content(node);
                 let element = tuple.of.first().filter(|_| tuple.form == Form::Wire(Kind::Tuple));
+                let element = element.filter(|element| !self.may_recur(element, false));
                 let content = element.map(|element| self.declared_type(element).into());
                 vec![FieldType {
                     tracked: tuple.tracks_elements,
@@ -300,6 +301,17 @@ impl Model {
             _ => Vec::new(),
         };
         FieldType { children, ..head }
+    }
+
+    /// Whether `node` holds a newtype with an open tuple in it, through which that may contain itself.
+    fn may_recur(&self, node: &Node, in_newtype: bool) -> bool {
+        let content = self.content(node);
+        let in_newtype = in_newtype || !std::ptr::eq(content, node);
+        match content.form {
+            Form::Tuple => false,
+            Form::Wire(Kind::Tuple) if in_newtype => true,
+            _ => content.of.iter().any(|child| self.may_recur(child, in_newtype)),
+        }
     }
 
     fn describe(&self, ty: &Definition) -> TypeDef {
