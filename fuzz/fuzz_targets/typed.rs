@@ -9,7 +9,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::rc::{Rc, Weak};
 
 use fury_core::{Decode, DecodeOwned, Encode, Serde, UnknownCase, UnknownFields};
-use fury_fuzz::{Codecs, FORY, FURY, accepted, fory_types, fury_types, is_fory, written};
+use fury_fuzz::{Codecs, FORY, FURY, fory_types, fury_types, is_fory, written};
 
 /// What unknown fields can bring from the Fory format, and the Fury format cannot hold.
 const EXCUSES: &[&str] = &["the Fury format has no room for the type id"];
@@ -78,8 +78,7 @@ fn unlink_tree(root: &Link<fory_types::Node>) {
 
 /// Values are compared by their bytes, which tell every bit and all sharing.
 fn check_graph<T: Encode + DecodeOwned>(codecs: &Codecs, message: &[u8], unlink: fn(&T)) {
-    let Codecs { reader, writer } = codecs;
-    let Some(value) = accepted(reader.decode::<T>(message), message) else { return };
+    let (Some(value), writer) = (codecs.read::<T>(message), &codecs.writer) else { return };
     if let Some(bytes) = written(writer.encode(&value), EXCUSES) {
         let again: T = writer.decode(&bytes).expect("what was written can be read");
         assert_eq!(writer.encode(&again).unwrap(), bytes);
@@ -129,6 +128,6 @@ libfuzzer_sys::fuzz_target!(|message: &[u8]| {
     };
     // Neither Fory nor consistent mode could write it.
     check::<Evolved>(&FURY[0], message);
-    accepted(codecs.reader.decode::<Skipping>(message), message);
-    accepted(codecs.reader.decode::<Serde<Untagged>>(message), message);
+    codecs.read::<Skipping>(message);
+    codecs.read::<Serde<Untagged>>(message);
 });

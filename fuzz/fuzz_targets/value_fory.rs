@@ -5,7 +5,7 @@
 use std::collections::HashSet;
 
 use fury_core::Value;
-use fury_fuzz::{Codecs, FORY, accepted, assert_survives, is_fory, relayed};
+use fury_fuzz::{Codecs, FORY, assert_survives, is_fory, relayed};
 
 /// A reader is more lenient than Fory's libraries are, and a writer is not.
 const EXCUSES: &[&str] = &[
@@ -14,8 +14,6 @@ const EXCUSES: &[&str] = &[
     "the Fory format cannot hold a map whose key",
     "two fields of",
 ];
-
-const BUFFERS: [&[u8]; 2] = [&[0, 1, 0, 1, 1, 0, 0, 0], &[]];
 
 /// Whether the name of some field has a capital. The format writes it in snake case.
 fn has_capitals(root: &Value) -> bool {
@@ -39,9 +37,8 @@ fn has_capitals(root: &Value) -> bool {
 }
 
 libfuzzer_sys::fuzz_target!(|message: &[u8]| {
-    for Codecs { reader, writer } in FORY.iter().filter(|_| is_fory(message)) {
-        let read = reader.decode_out_of_band::<Value>(message, BUFFERS);
-        if let Some(value) = accepted(read, message) {
+    for codecs @ Codecs { writer, .. } in FORY.iter().filter(|_| is_fory(message)) {
+        if let Some(value) = codecs.read_value(message) {
             let value = match has_capitals(&value) {
                 true => relayed(writer, &value, EXCUSES),
                 false => Some(value),

@@ -1,4 +1,5 @@
-"""What must hold of any input: only a `FuryError` is raised, and what reads also writes back.
+"""What must hold of any input: only a `FuryError` is raised, a message is read within the bound of
+`untrusted`, and what reads also writes back.
 
 The first byte of an input picks a reader, a mode and the way that the rest arrives.
 """
@@ -7,6 +8,7 @@ import contextlib
 import io
 import itertools
 import json
+import tracemalloc
 import zlib
 from collections.abc import Callable, Iterator
 from pathlib import Path
@@ -23,8 +25,8 @@ MODES = ("meta_share", "key_value", "consistent")
 MAGIC = b"\x89FURY\x01"
 # Stands between the messages of one input.
 SEPARATOR = b"\xa5\x5a\xa5\x5a"
-# Low, so that an input which reaches a limit takes no longer than another.
-LIMITS = {"max_depth": 100, "max_empty_items": 100, "max_copied_bytes": 10_000}
+# The depth is low, so that an input which reaches it takes no longer than another.
+LIMITS = {"untrusted": True, "max_depth": 100}
 
 Arrival = Callable[[fury.Fury, Any, bytes], Iterator[tuple[bytes, object]]]
 
@@ -33,7 +35,20 @@ def alone(codec: fury.Fury, root: Any, data: bytes) -> Iterator[tuple[bytes, obj
     """A message, and its out-of-band buffers."""
     message, *buffers = data.split(SEPARATOR)
     with contextlib.suppress(fury.DecodeError, fury.LimitError):
-        yield message, codec.loads(message, root, buffers=buffers or None)
+        with _within_bound(len(data)):
+            value = codec.loads(message, root, buffers=buffers or None)
+        yield message, value
+
+
+@contextlib.contextmanager
+def _within_bound(size: int) -> Iterator[None]:
+    tracemalloc.start()
+    try:
+        yield
+    finally:
+        peak = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+        assert peak <= 300 * size + 2**20, f"reading {size} bytes took {peak}"
 
 
 def in_file(codec: fury.Fury, root: Any, data: bytes) -> Iterator[tuple[bytes, object]]:

@@ -8,14 +8,15 @@ pub mod bridge_types;
 pub mod fory_types;
 #[path = "../../spec-tests/tests/vectors/types.rs"]
 pub mod fury_types;
+mod memory;
 
 use std::sync::LazyLock;
 
-use fury_core::{Encode, Error, Format, Fury, FuryBuilder, Mode, Value};
+use fury_core::{DecodeOwned, Encode, Error, Format, Fury, FuryBuilder, Mode, Value};
 
 /// Codecs that differ in their limits alone.
 pub struct Codecs {
-    /// Its limits are low, so that short inputs reach them and stay quick.
+    /// It has the `untrusted` preset, with lower counts that short inputs can reach.
     pub reader: Fury,
     /// For writing what was read, and reading that.
     pub writer: Fury,
@@ -24,10 +25,22 @@ pub struct Codecs {
 impl Codecs {
     fn new(builder: FuryBuilder, mode: Mode) -> Self {
         let builder = builder.mode(mode).refs(true);
-        let limited = builder.clone().max_empty_items(1000).max_copied_bytes(16 << 10);
+        let limited = builder.clone().untrusted();
         let limited = limited.max_type_defs(64).max_fields(64).max_frame_bytes(1000);
         let build = |builder: FuryBuilder| builder.max_cache_bytes(256 << 10).build().unwrap();
         Self { reader: build(limited), writer: build(builder) }
+    }
+
+    /// The value of `message`, if it has one. Reading must stay within the bound on memory.
+    pub fn read<T: DecodeOwned>(&self, message: &[u8]) -> Option<T> {
+        accepted(memory::within_bound(message.len(), || self.reader.decode(message)), message)
+    }
+
+    /// [`read`](Self::read) for a message that may name two out-of-band buffers.
+    pub fn read_value(&self, message: &[u8]) -> Option<Value> {
+        const BUFFERS: [&[u8]; 2] = [&[0, 1, 0, 1, 1, 0, 0, 0], &[]];
+        let read = || self.reader.decode_out_of_band(message, BUFFERS);
+        accepted(memory::within_bound(message.len() + BUFFERS[0].len(), read), message)
     }
 }
 
@@ -49,7 +62,7 @@ pub fn is_fory(message: &[u8]) -> bool {
 }
 
 /// The value, or else checks that the error can be shown and has a place in `message`.
-pub fn accepted<T>(result: Result<T, Error>, message: &[u8]) -> Option<T> {
+fn accepted<T>(result: Result<T, Error>, message: &[u8]) -> Option<T> {
     let check = |error: &Error| {
         assert!(error.offset().is_some_and(|offset| offset <= message.len()), "{error}");
     };
