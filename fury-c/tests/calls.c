@@ -119,6 +119,45 @@ TEST(limits_are_options) {
     LIMITED(max_empty_items, 50, &names_Many_table, encode(&names_Many_table, &many, SETUPS));
 }
 
+TEST(untrusted_sets_the_limits_that_are_not_given) {
+    static names_Empty empties[5000];
+    names_Many many = {.empties = {empties, COUNT(empties)}};
+    fury_buffer message = encode(&names_Many_table, &many, SETUPS);
+    setup service = *SETUPS;
+    service.options.untrusted = 1;
+    FAILS(try_decode(&names_Many_table, message, &service), FURY_LIMIT, "max_empty_items");
+
+    /* A program of the first release has a shorter struct, and what follows that is not ours. */
+    service.options.size = offsetof(fury_options, untrusted);
+    CHECK(try_decode(&names_Many_table, message, &service) == FURY_OK);
+    service.options.size = sizeof service.options;
+    service.options.max_empty_items = COUNT(empties);
+    CHECK(try_decode(&names_Many_table, message, &service) == FURY_OK);
+    service.options.untrusted = 2;
+    INVALID(try_decode(&names_Many_table, message, &service), "options.untrusted cannot be 2");
+}
+
+TEST(untrusted_bounds_the_arena_for_copies) {
+    static fury_string texts[500];
+    static names_StringList *rows[500];
+    names_StringList shared = {texts, COUNT(texts)};
+    setup service = *SETUPS;
+    service.options.untrusted = 1;
+    int refused = 0;
+    for (size_t count = 4; count <= COUNT(rows); count *= 5) {
+        for (size_t at = 0; at < count; at++) rows[at] = &shared;
+        names_Sharing sharing = {{rows, count}};
+        fury_buffer in = encode(&names_Sharing_table, &sharing, SETUPS), arena = {NULL, 0, 0};
+        void *root;
+        fury_status status = fury_decode(&names_Copying_table, in.data, in.size, NULL, 0, &arena,
+                                         &root, &service.options, &error);
+        CHECK(status == FURY_TOO_SMALL || status == FURY_LIMIT);
+        CHECK(arena.size <= 300 * in.size + (1 << 20));
+        refused += status == FURY_LIMIT;
+    }
+    CHECK(refused >= 2 && refused < 4);
+}
+
 TEST(only_a_long_shared_key_counts_as_copied) {
     static char text[1000];
     fury_string key = {text, 100}, *keys[] = {&key};

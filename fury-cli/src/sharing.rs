@@ -1,10 +1,11 @@
 //! Which values stand in more than one place. Python tracks every container, and most stand once.
 
-use std::collections::HashMap;
-use std::ptr;
+use std::collections::{HashMap, HashSet};
+use std::{ptr, slice};
 
-use fury_core::__private::with_stack;
+use fury_core::__private::{FREE_PER_REPEAT, with_stack};
 use fury_core::Value;
+use fury_core::value::Kind;
 
 /// Numbers the repeated values of one root from 1, in the order in which they are asked for.
 pub struct Sharing {
@@ -129,6 +130,28 @@ impl Copies {
         self.sizes.insert(address, size);
         size
     }
+}
+
+/// The bytes of long shared keys that a writer hashes, once for each set or map that has them.
+pub fn size_of_shared_keys(root: &Value) -> usize {
+    let size = |key: &Value| {
+        let items = key.as_slice().filter(|_| key.kind() == Some(Kind::Tuple));
+        let parts = items.map_or(slice::from_ref(key), |items| &items[..items.len().min(64)]);
+        let shared = parts.iter().filter(|part| address(key).or(address(part)).is_some());
+        shared.map(|part| own_size(part.resolve())).sum::<usize>().saturating_sub(FREE_PER_REPEAT)
+    };
+    let (mut seen, mut pending, mut total) = (HashSet::new(), vec![root], 0usize);
+    while let Some(value) = pending.pop() {
+        if address(value).is_none_or(|address| seen.insert(address)) {
+            total = total.saturating_add(match value.resolve() {
+                Value::Set(items) if items.len() > 1 => items.iter().map(size).sum(),
+                Value::Map(map) if map.len() > 1 => map.iter().map(|(key, _)| size(key)).sum(),
+                _ => 0,
+            });
+            push_children(value.resolve(), &mut pending);
+        }
+    }
+    total
 }
 
 /// The bytes of a leaf that may be long.

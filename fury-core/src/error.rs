@@ -76,11 +76,13 @@ struct Details {
     record: Option<RecordPosition>,
     /// Innermost first: gathered while the error travels outwards.
     path: Vec<Step>,
+    /// The type that has the outermost field of the path.
+    owner: String,
     source: Option<BoxError>,
 }
 
 enum Step {
-    Field { owner: String, name: String },
+    Field(String),
     Item(String),
 }
 
@@ -142,7 +144,7 @@ impl Error {
     fn render_path(&self, shown: usize) -> String {
         let steps = &self.0.path;
         let mut text = match steps.last() {
-            Some(Step::Field { owner, .. }) => owner.clone(),
+            Some(Step::Field(_)) => self.0.owner.clone(),
             _ => String::new(),
         };
         for (position, step) in steps.iter().rev().enumerate() {
@@ -151,7 +153,7 @@ impl Error {
             let _ = match step {
                 _ if hidden && position > shown => Ok(()),
                 _ if hidden => write!(text, " ({} more) ", steps.len() - 2 * shown),
-                Step::Field { name, .. } => write!(text, ".{name}"),
+                Step::Field(name) => write!(text, ".{name}"),
                 Step::Item(label) => write!(text, "[{label}]"),
             };
         }
@@ -164,8 +166,8 @@ impl Error {
     #[cold]
     pub fn new(kind: ErrorKind, message: fmt::Arguments<'_>) -> Self {
         let message = message.to_string();
-        let path = Vec::new();
-        Self(Box::new(Details { kind, message, offset: None, record: None, path, source: None }))
+        let (offset, record, path, owner, source) = Default::default();
+        Self(Box::new(Details { kind, message, offset, record, path, owner, source }))
     }
 
     /// Wraps the failure of user code. One of our own errors passes through unchanged.
@@ -211,8 +213,14 @@ impl Error {
 
     #[cold]
     pub fn in_field(mut self, owner: &str, name: &dyn Display) -> Self {
-        let (owner, name) = (clipped(&owner, SHOWN_NAME), clipped(name, SHOWN_NAME));
-        self.0.path.push(Step::Field { owner, name });
+        self.0.owner = clipped(&owner, SHOWN_NAME);
+        let mut name = clipped(name, SHOWN_NAME);
+        // One byte of a message can add a step, so wide characters count by their bytes.
+        if name.len() > SHOWN_NAME {
+            name = format!("{}...", &name[..name.floor_char_boundary(SHOWN_NAME)]);
+        }
+        name.shrink_to_fit();
+        self.0.path.push(Step::Field(name));
         self
     }
 

@@ -1,5 +1,6 @@
 //! The limits that writing and reading count alike, so that what writes also reads back.
 
+use std::cell::Cell;
 use std::fmt;
 
 use crate::error::{Error, Result, error};
@@ -7,6 +8,14 @@ use crate::stack::try_with_stack;
 
 /// Levels between two looks at the stack.
 const CHECKPOINT_INTERVAL: usize = 16;
+
+/// The highest `max_depth` that takes effect. A WebAssembly engine keeps the calls on a stack of its
+/// own, which can be neither measured nor grown. That of Node.js holds twice as many levels.
+pub const HIGHEST_MAX_DEPTH: usize = match (cfg!(target_family = "wasm"), cfg!(debug_assertions)) {
+    (false, _) => usize::MAX,
+    (true, false) => 500,
+    (true, true) => 150,
+};
 
 /// How many structs, unions and collections lie around the current value.
 ///
@@ -100,7 +109,9 @@ fn run_past_checkpoint<N: Nesting>(owner: &mut N, body: &mut dyn FnMut(&mut N)) 
 
 #[cold]
 fn too_deep(max: usize) -> Error {
-    error!(Limit, "the value nests deeper than max_depth = {max}")
+    let cause =
+        if max == HIGHEST_MAX_DEPTH { ", the most that WebAssembly has room for" } else { "" };
+    error!(Limit, "the value nests deeper than max_depth = {max}{cause}")
 }
 
 /// An allowance that may grow with the message.
@@ -168,6 +179,41 @@ impl EmptyItems {
     pub fn exceeded(&self) -> Error {
         error!(Limit, "more than max_empty_items = {} elements take no bytes", self.max)
     }
+}
+
+/// So much of a shared key or a type's name is free each time, as ordinary data repeats those.
+pub const FREE_PER_REPEAT: usize = 256;
+
+thread_local! {
+    /// What hashing and comparing `Value`s may still cost, while a decoder puts a key into a table.
+    static KEY_FUEL: Cell<Option<usize>> = const { Cell::new(None) };
+}
+
+/// Runs `insert`, and gives what its hashing and comparing of `Value`s have cost, which is at most `fuel`.
+///
+/// A `Value` hashes only its first parts, so that keys can be made to collide. A table gives no way
+/// to see that, or to stop a comparison.
+#[inline]
+pub fn with_key_fuel<R>(fuel: usize, insert: impl FnOnce() -> R) -> (R, usize) {
+    struct Restore(Option<usize>);
+
+    impl Drop for Restore {
+        #[inline]
+        fn drop(&mut self) {
+            KEY_FUEL.set(self.0);
+        }
+    }
+
+    let _restore = Restore(KEY_FUEL.replace(Some(fuel)));
+    (insert(), fuel - KEY_FUEL.get().unwrap_or(0))
+}
+
+/// Takes `cost` from the fuel, if there is any. `false` once it has run out.
+#[inline]
+pub fn spend_key_fuel(cost: usize) -> bool {
+    let left = KEY_FUEL.get().map(|fuel| fuel.saturating_sub(cost));
+    KEY_FUEL.set(left);
+    left != Some(0)
 }
 
 /// Whether scratch space of `capacity` entries is worth keeping after a message that used `used`.

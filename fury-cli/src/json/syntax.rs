@@ -41,6 +41,10 @@ impl<'a> Document<'a> {
         Ok(parser.document)
     }
 
+    pub fn text_len(&self) -> usize {
+        self.text.len()
+    }
+
     pub fn root(&self) -> Json<'_> {
         Json { document: self, index: 0 }
     }

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use fury_core::__private::{Budget, FieldType, Style, with_stack};
+use fury_core::__private::{Budget, FieldDef, FieldType, Style, with_stack};
 use fury_core::value::{Decimal, Float, Kind, Map, PackedArray, Record, UnionCase};
 use fury_core::{Identity, Value};
 
@@ -211,15 +211,16 @@ impl Writer<'_> {
         };
         self.text.key(Form::Of(Kind::Struct).keys()[0])?;
         self.identity(record.identity())?;
-        if let [ancestors @ .., _] = &def.layers[..]
-            && !ancestors.is_empty()
-        {
+        // A def may list any number of ancestors that bring no field, which no writer keeps.
+        let is_inherited = |(_, field): &(_, &FieldDef)| field.layer + 1 < def.layers.len();
+        let mut inherited = Vec::from_iter(fields().filter(is_inherited));
+        inherited.sort_by_key(|(_, field)| field.layer);
+        if !inherited.is_empty() {
             self.text.key(EXTENDS)?;
-            self.array(ancestors.iter().enumerate(), |writer, (layer, identity)| {
+            self.array(inherited.chunk_by(|a, b| a.1.layer == b.1.layer), |writer, brought| {
                 writer.text.open(b'[')?;
-                writer.identity(identity)?;
-                let brought = fields().filter(|(_, field)| field.layer == layer);
-                writer.array(brought, |writer, (key, _)| writer.text.string(&key))?;
+                writer.identity(&def.layers[brought[0].1.layer])?;
+                writer.array(brought, |writer, (key, _)| writer.text.string(key))?;
                 writer.text.close(b']')
             })?;
         }

@@ -249,3 +249,23 @@ fn a_limit_wins_over_untrusted_in_either_order() {
         folder.pipe(&format!("convert --to json {flags}"), &deep).bytes();
     }
 }
+
+#[test]
+fn a_long_key_that_many_sets_refer_to_counts_as_copied() {
+    let sets = r#", {"$fury.set": [{"$fury.ref": 1}, 0]}"#.repeat(100);
+    let json = format!(r#"[{{"$fury.id": 1, "value": "{}"}}{sets}]"#, "a".repeat(10_000));
+    let folder = Folder::new();
+    folder.pipe("convert --to fury", &json).bytes();
+    let error = folder.pipe("convert --to fury --max-copied-bytes 100000", &json).error(6);
+    assert!(error.contains("--max-copied-bytes"), "{error}");
+}
+
+#[test]
+fn ancestors_that_bring_no_field_are_not_listed_for_each_struct() {
+    // A list of two structs, whose def has the empty layers #1 and #2 before its own.
+    let (header, layers) = (0xa5b08b32ee33de13_u64, [0, 0x41, 0, 0x42, 0, 0x43]);
+    let value = [0x16, 10, 0, 0, 0, 0xff, 0x0e, 2, 4, 0x40, 0, 1];
+    let message = [&value[..], &header.to_le_bytes(), &layers].concat();
+    let json = Folder::new().pipe("convert --to json", message).text();
+    assert_eq!(json.trim(), r#"[{"$fury.struct":3},{"$fury.struct":3}]"#);
+}

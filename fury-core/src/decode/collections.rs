@@ -5,8 +5,8 @@ use std::ops::Range;
 use super::{Decode, Decoder};
 use crate::error::{Error, Result, error};
 use crate::format::{Block, ElementTypes, Framing, MIN_BLOCKS, Slot, WireFormat, WireType};
-use crate::limits::Nesting;
-use crate::schema::{Allocation, Kind};
+use crate::limits::{Nesting, with_key_fuel};
+use crate::schema::{Allocation, Kind, Type};
 
 /// Entries of a map that stand alike.
 struct Chunk {
@@ -203,7 +203,7 @@ impl<'de, F: WireFormat> Decoder<'de, '_, F> {
             for index in 0..len {
                 let start = d.input.position();
                 let item = d.read_key(slot).map_err(|error| error.in_item(index))?;
-                if !insert(&mut set, item) {
+                if !d.insert_key(&T::TYPE, || insert(&mut set, item))? {
                     return Err(d.repeated(ty).at(start).in_item(index));
                 }
             }
@@ -226,7 +226,7 @@ impl<'de, F: WireFormat> Decoder<'de, '_, F> {
                 let key: K = d.read_key(key).map_err(|error| error.in_entry(index, None))?;
                 let value =
                     V::decode_at(d, value).map_err(|e| e.in_entry(index, key.label_as_key()))?;
-                if !insert(&mut map, key, value) {
+                if !d.insert_key(&K::TYPE, || insert(&mut map, key, value))? {
                     return Err(d.repeated(ty).at(start).in_entry(index, None));
                 }
                 Ok(())
@@ -235,13 +235,26 @@ impl<'de, F: WireFormat> Decoder<'de, '_, F> {
         })
     }
 
+    /// Runs `insert`, which puts a key of type `ty` into a table, and counts what it compares.
+    #[inline(always)]
+    pub(crate) fn insert_key(&mut self, ty: &Type, insert: impl FnOnce() -> bool) -> Result<bool> {
+        if is_scalar(ty) {
+            return Ok(insert());
+        }
+        let (is_new, cost) = with_key_fuel(self.copies_left().saturating_add(1), insert);
+        if cost == 0 { Ok(is_new) } else { self.charge_copy(cost).map(|()| is_new) }
+    }
+
     /// Reads something that is about to be hashed or compared.
     #[inline]
     fn read_key<K: Decode<'de>>(&mut self, slot: Slot) -> Result<K> {
-        if const { K::TYPE.shared && !K::TYPE.by_address && !K::TYPE.kind.is_user() } {
-            self.charge_shared_key(slot)?;
+        if const { !K::TYPE.shared && is_scalar(&K::TYPE) } {
+            return K::decode_at(self, slot);
         }
-        self.read_finished(slot, "a key or set element")
+        let outer = std::mem::replace(&mut self.objects().is_in_key, true);
+        let key = self.read_finished(slot, "a key or set element");
+        self.objects().is_in_key = outer;
+        key
     }
 
     /// Reads something that user code is about to look at, which a blank must never be.
@@ -254,6 +267,11 @@ impl<'de, F: WireFormat> Decoder<'de, '_, F> {
         }
         Ok(value)
     }
+}
+
+/// Whether a key of this type holds no other values.
+const fn is_scalar(ty: &Type) -> bool {
+    ty.kind.is_primitive() || matches!(ty.kind, Kind::String | Kind::Binary)
 }
 
 #[cold]

@@ -6,7 +6,7 @@ use super::plan::Plans;
 use super::refs::Refs;
 use crate::error::{Error, Result, error};
 use crate::format::{Buffers, DefTable, Slot, WireFormat, WireType};
-use crate::limits::{Depth, EmptyItems, Nesting};
+use crate::limits::{Depth, EmptyItems, FREE_PER_REPEAT, Nesting};
 use crate::schema::{Catalog, Identity, Kind, Limits, Mode, Settings, TypeDef, UserType};
 use crate::wire::Reader;
 
@@ -14,9 +14,7 @@ use crate::wire::Reader;
 /// elements arrive, so that a claimed length alone allocates nothing.
 const RESERVE_PER_INPUT_BYTE: usize = 32;
 /// Where memory is counted, the count has made room for items of up to this size: two `Value`s.
-const COUNTED_ITEM: usize = 64;
-/// So much of a shared key or a type's name is free each time, as ordinary data repeats those.
-const FREE_PER_REPEAT: usize = 256;
+const COUNTED_ITEM: usize = 80;
 
 /// What one thread keeps between the messages that it reads with one codec.
 pub struct DecodeScratch<F: WireFormat> {
@@ -38,6 +36,7 @@ impl<F: WireFormat> DecodeScratch<F> {
         if self.defs.is_overgrown() {
             self.evict();
         }
+        self.defs.end_message();
     }
 
     #[cold]
@@ -63,9 +62,8 @@ pub struct Decoder<'de, 'a, F: WireFormat> {
     /// The bytes that count towards `max_copied_bytes`.
     copied: usize,
     pub(super) message_len: usize,
-    /// The estimate that counts towards `max_memory`, and the weight of the defs at the start.
+    /// The estimate that counts towards `max_memory`.
     pub(super) memory: usize,
-    pub(super) defs_before: usize,
 }
 
 impl<F: WireFormat> Nesting for Decoder<'_, '_, F> {
@@ -88,7 +86,6 @@ impl<'de, 'a, F: WireFormat> Decoder<'de, 'a, F> {
             settings,
             catalog,
             mode: settings.mode,
-            defs_before: scratch.defs.weight(),
             scratch,
             empty_items: EmptyItems::new(settings.limits.max_empty_items),
             stayed_direct: false,
@@ -200,17 +197,24 @@ impl<'de, 'a, F: WireFormat> Decoder<'de, 'a, F> {
         }
     }
 
+    /// How many more bytes may be read again.
+    #[inline]
+    pub(super) fn copies_left(&self) -> usize {
+        let max = self.settings.limits.max_copied_bytes.of(self.message_len);
+        // Reading each skipped byte once is no copy, so the message's own length is free.
+        max.saturating_add(self.message_len).saturating_sub(self.copied)
+    }
+
     /// Counts `len` bytes that are read again.
     pub(super) fn charge_copy(&mut self, len: usize) -> Result<()> {
-        self.copied = self.copied.saturating_add(len);
-        // Reading each skipped byte once is no copy, so the message's own length is free.
-        let max = self.settings.limits.max_copied_bytes;
-        if self.copied.saturating_sub(self.message_len) > max.of(self.message_len) {
+        if len > self.copies_left() {
+            let max = self.settings.limits.max_copied_bytes;
             return Err(error!(
                 Limit,
-                "back-references copy or hash more than max_copied_bytes = {max}"
+                "back-references and keys copy, hash or compare more than max_copied_bytes = {max}"
             ));
         }
+        self.copied += len;
         Ok(())
     }
 

@@ -107,7 +107,7 @@ impl<F: WireFormat> Decoder<'_, '_, F> {
     #[inline(never)]
     fn add_memory(&mut self, bytes: usize) -> Result<()> {
         self.memory = self.memory.saturating_add(bytes);
-        let defs = PER_DEF_BYTE * self.scratch.defs.weight().saturating_sub(self.defs_before);
+        let defs = PER_DEF_BYTE * self.scratch.defs.new_weight();
         let len = self.message_len + self.outside.as_ref().map_or(0, |buffers| buffers.bytes());
         let budget = self.settings.limits.max_memory;
         if budget.is_none_or(|budget| self.memory.saturating_add(defs) <= budget.of(len)) {

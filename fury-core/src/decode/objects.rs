@@ -61,6 +61,8 @@ pub struct Objects {
     attachment: Option<Box<dyn Any>>,
     /// Counts strong pointers to values that are not filled in yet, outside any other pointer.
     pub unfinished: usize,
+    /// Whether a key is being read, outside any pointer in it.
+    pub is_in_key: bool,
 }
 
 impl Objects {

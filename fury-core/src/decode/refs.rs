@@ -236,9 +236,14 @@ impl<F: WireFormat> Decoder<'_, '_, F> {
         self.charge_copied_value(detour.kind, copied)
     }
 
-    /// Counts the cost of hashing the key at `slot`, if it is a value that has been read before.
-    /// What a user type hashes is unknown, and often just a name.
-    pub(super) fn charge_shared_key(&mut self, slot: Slot) -> Result<()> {
+    /// Counts the cost of hashing the value at `slot`, if it is part of a key and has been read
+    /// before. What a user type hashes is unknown, and often just a name.
+    #[inline(always)]
+    pub fn charge_if_in_key(&mut self, slot: Slot) -> Result<()> {
+        if self.scratch.refs.objects.is_in_key { self.charge_shared_key(slot) } else { Ok(()) }
+    }
+
+    fn charge_shared_key(&mut self, slot: Slot) -> Result<()> {
         let Head::Tracked(key) = self.peek_head(slot)? else { return Ok(()) };
         match self.scratch.refs.extents[key.id] {
             Extent { start, end: Some(end), .. } if !key.ty.kind.is_user() => {
@@ -310,6 +315,17 @@ impl<F: WireFormat> Decoder<'_, '_, F> {
              to, the root too, as an Rc<RefCell<_>>, Arc<Mutex<_>> or Arc<RwLock<_>>, and give \
              its fields with custom serializers a default"
         )
+    }
+
+    /// Runs `read` on what a pointer leads to, which a key around the pointer is not made of.
+    #[inline(always)]
+    pub fn behind_pointer<T>(&mut self, read: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        let objects = self.objects();
+        let outer = (objects.unfinished, std::mem::take(&mut objects.is_in_key));
+        let result = read(self);
+        let objects = self.objects();
+        (objects.unfinished, objects.is_in_key) = outer;
+        result
     }
 
     /// The Rust pointers that tracked values were read into.

@@ -41,6 +41,10 @@ impl<F: WireFormat> Encoder<'_, F> {
         if self.scratch.refs.locks.contains(&address) {
             return Err(untracked_cycle());
         }
+        if cfg!(target_family = "wasm") {
+            // There is no clock to wait by, and as a rule no other thread to wait for.
+            return Err(error!(Unsupported, "a lock in the value is held, or poisoned"));
+        }
         let start = Instant::now();
         loop {
             match try_lock() {

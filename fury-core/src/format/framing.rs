@@ -234,13 +234,20 @@ pub struct DefTable {
     defs: Vec<Arc<TypeDef>>,
     /// Roughly the memory held, in bytes.
     weight: usize,
+    /// The part of that which the present message has not brought.
+    old_weight: usize,
+    /// The bytes of the defs that the present message builds on, if it is one of a channel.
+    held_bytes: usize,
     /// Those of the codec.
     pub limits: Limits,
 }
 
 impl DefTable {
+    /// The most that one byte of a def weighs, with the plans for it.
+    const WEIGHT_PER_BYTE: usize = 256;
+
     pub fn new(limits: Limits) -> Self {
-        Self { defs: Vec::new(), weight: 0, limits }
+        Self { defs: Vec::new(), weight: 0, old_weight: 0, held_bytes: 0, limits }
     }
 
     /// Adds a def. One of kind OBJECT has an identity whose kind the reader cannot know.
@@ -262,15 +269,26 @@ impl DefTable {
         self.weight += bytes;
     }
 
-    /// Roughly the memory held, in bytes.
-    #[inline]
-    pub fn weight(&self) -> usize {
-        self.weight
+    /// Roughly the memory that the present message has added, in bytes.
+    pub fn new_weight(&self) -> usize {
+        self.weight - self.old_weight
+    }
+
+    /// Notes that the present message builds on `bytes` of defs, which the table now has. They
+    /// stay, or each short message of the channel could have them all parsed again.
+    pub fn build_on(&mut self, bytes: usize) {
+        (self.old_weight, self.held_bytes) = (self.weight, bytes);
+    }
+
+    #[inline(always)]
+    pub fn end_message(&mut self) {
+        self.build_on(0);
     }
 
     /// Whether more memory is held than may be kept for the next message.
     #[inline]
     pub fn is_overgrown(&self) -> bool {
-        self.weight > self.limits.max_cache_bytes
+        let max = self.limits.max_cache_bytes;
+        self.weight > max && self.weight - max > Self::WEIGHT_PER_BYTE * self.held_bytes
     }
 }

@@ -19,16 +19,16 @@ pub enum Allocation {
 impl Allocation {
     /// Its peak in bytes, if it is read as a `Value`.
     pub fn size_in_rust(self) -> usize {
-        const VALUE: usize = 32;
+        const VALUE: usize = 40;
         const ALLOCATOR: usize = 16;
         match self {
             Self::Collection(_, 0) | Self::Record(0) => 0,
             Self::Collection(kind, len) => {
-                // Keys are hashed to find repeats, and a shared value's children are listed once.
+                // Keys are hashed to find repeats.
                 let item = match kind {
-                    Kind::Map => 2 * (VALUE + 16) + 24,
-                    Kind::Set => VALUE + 16 + 24,
-                    _ => VALUE + 16,
+                    Kind::Map => 2 * VALUE + 32,
+                    Kind::Set => VALUE + 32,
+                    _ => VALUE + 8,
                 };
                 len.saturating_mul(item).saturating_add(ALLOCATOR)
             }
@@ -38,7 +38,7 @@ impl Allocation {
             Self::Scalar(Kind::Tensor | Kind::SparseTensor) => 256,
             Self::Scalar(_) => 96,
             // A node, and its entries in three tables that double.
-            Self::Tracked => 216,
+            Self::Tracked => 224,
         }
     }
 }

@@ -1,7 +1,7 @@
 //! The bounds on what one message may cost, and the options that they come from.
 
 use crate::error::{Result, error};
-use crate::limits::Budget;
+use crate::limits::{Budget, HIGHEST_MAX_DEPTH};
 
 /// Bounds on the work that one message can cause.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -22,7 +22,7 @@ pub struct Limits {
 impl Default for Limits {
     fn default() -> Self {
         Self {
-            max_depth: 10_000,
+            max_depth: HIGHEST_MAX_DEPTH.min(10_000),
             max_empty_items: Budget::fixed(1 << 20),
             max_copied_bytes: Budget::fixed(64 << 20),
             max_type_defs: 1 << 16,
@@ -102,7 +102,7 @@ impl LimitOptions {
             ..budget
         };
         Limits {
-            max_depth: self.max_depth.unwrap_or(preset.max_depth),
+            max_depth: self.max_depth.unwrap_or(preset.max_depth).min(HIGHEST_MAX_DEPTH),
             max_empty_items: self.max_empty_items.map_or(preset.max_empty_items, Budget::fixed),
             max_copied_bytes: self.max_copied_bytes.map_or(preset.max_copied_bytes, Budget::fixed),
             max_type_defs: self.max_type_defs.unwrap_or(preset.max_type_defs),

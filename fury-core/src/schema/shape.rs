@@ -104,8 +104,6 @@ pub struct Type {
     pub varies: bool,
     /// Other structs may stand in for this one.
     pub has_descendants: bool,
-    /// As a key it is hashed by its address, whatever it points to.
-    pub by_address: bool,
     /// Exactly a Rust primitive, so slices of it have a fast path.
     pub bulk: bool,
     /// A list's element type, or a map's key and value types.
@@ -137,7 +135,6 @@ impl Type {
             cell: false,
             varies: false,
             has_descendants: false,
-            by_address: false,
             bulk: false,
             children: &[],
             user: None,

@@ -294,7 +294,7 @@ impl<'m> Reading<'m> {
             (0..len).try_for_each(|index| {
                 let start = d.input.position();
                 let key = self.place(d, node.element(0), slot).map_err(|e| e.in_item(index))?;
-                if is_set && key.is_some_and(|key| !seen.insert(key)) {
+                if is_set && !is_new(d, &mut seen, key)? {
                     return Err(d.repeated(ty).at(start).in_item(index));
                 }
                 Ok(())
@@ -318,11 +318,20 @@ impl<'m> Reading<'m> {
                 self.place(d, values, value_slot).map_err(|error| {
                     error.in_entry(index, key.as_ref().and_then(Value::label_as_key))
                 })?;
-                if key.is_some_and(|key| !seen.insert(key)) {
+                if !is_new(d, &mut seen, key)? {
                     return Err(d.repeated(ty).at(start).in_entry(index, None));
                 }
                 Ok(())
             })
         })
     }
+}
+
+#[expect(clippy::mutable_key_type, reason = "a key holds nothing that is shared")]
+fn is_new<F: WireFormat>(
+    d: &mut Decoder<'_, '_, F>,
+    seen: &mut HashSet<Value>,
+    key: Key,
+) -> Result<bool> {
+    key.map_or(Ok(true), |key| d.insert_key(&Type::OBJECT, || seen.insert(key)))
 }

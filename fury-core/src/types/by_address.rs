@@ -46,7 +46,7 @@ impl<P: Deref> Hash for ByAddress<P> {
 }
 
 impl<P: Encode> Encode for ByAddress<P> {
-    const TYPE: Type = Type { by_address: true, ..P::TYPE.wrapped() };
+    const TYPE: Type = P::TYPE.wrapped();
 
     fn outline() -> Outline {
         P::outline()
@@ -62,13 +62,10 @@ impl<P: Encode> Encode for ByAddress<P> {
 }
 
 impl<'de, P: Decode<'de>> Decode<'de> for ByAddress<P> {
-    const TYPE: Type = Type { by_address: true, ..P::TYPE.wrapped() };
+    const TYPE: Type = P::TYPE.wrapped();
 
     fn decode_at<F: WireFormat>(d: &mut Decoder<'de, '_, F>, slot: Slot) -> Result<Self> {
-        let unfinished = d.objects().unfinished;
-        let pointer = P::decode_at(d, slot)?;
-        d.objects().unfinished = unfinished;
-        Ok(Self(pointer))
+        d.behind_pointer(|d| P::decode_at(d, slot)).map(Self)
     }
 
     fn blank(pointers: u8) -> Option<Self> {

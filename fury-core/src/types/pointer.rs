@@ -245,9 +245,7 @@ fn decode_shared<'de, 'a, T: Decode<'de>, P: From<T> + Clone + 'static, F: WireF
         let wanted = std::any::type_name::<P>();
         return Err(error!(TypeMismatch, "a shared value was read as another type than {wanted}"));
     }
-    let unfinished = d.objects().unfinished;
-    let pointer = d.read_tracked(value, |d, ty| build(d, ty, value.id))?;
-    d.objects().unfinished = unfinished;
+    let pointer = d.behind_pointer(|d| d.read_tracked(value, |d, ty| build(d, ty, value.id)))?;
     d.objects().finish(value.id);
     Ok(pointer)
 }
@@ -268,6 +266,7 @@ fn decode_shared_slice<'de, T: Decode<'de>, P: From<T> + Clone + 'static, F: Wir
     d: &mut Decoder<'de, '_, F>,
     slot: Slot,
 ) -> Result<P> {
+    d.charge_if_in_key(slot)?;
     let head = d.read_head(slot)?;
     decode_shared::<T, P, F>(d, head, build_finished::<T, P, F>)
 }
@@ -335,6 +334,9 @@ macro_rules! shared_pointer {
                 d: &mut Decoder<'de, '_, F>,
                 slot: Slot,
             ) -> Result<$strong<T>> {
+                if const { !T::TYPE.kind.is_user() } {
+                    d.charge_if_in_key(slot)?;
+                }
                 d.read_known_pointer(slot).map_or_else(|| decode_new_strong(d, slot), Ok)
             }
 

@@ -5,11 +5,15 @@ use std::collections::{HashSet, VecDeque};
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher, Hash, Hasher};
 
 use super::*;
+use crate::limits::{FREE_PER_REPEAT, spend_key_fuel};
 use crate::schema::Identity;
 use crate::stack::with_stack;
 
 /// How many values inside a value count towards its hash.
 const HASHED_VALUES: usize = 64;
+
+/// What comparing one value counts as, in bytes.
+const COST_PER_VALUE: usize = 8;
 
 /// All of a value but the values inside it.
 #[derive(PartialEq, Hash)]
@@ -79,13 +83,17 @@ impl Value {
 
     fn hash_some<H: Hasher>(&self, state: &mut H, budget: usize) {
         let value = self.resolve();
+        // A long part may be shared by any number of keys.
+        spend_key_fuel(value.scalar_len().saturating_sub(FREE_PER_REPEAT));
         value.surface().hash(state);
-        let Some(children) = value.children().filter(|items| (1..budget).contains(&items.len()))
-        else {
-            return;
+        let is_unordered = matches!(value, Value::Set(_) | Value::Map(_) | Value::Record(_));
+        let children = match value.children() {
+            Some(items) if items.len() < budget => &items[..],
+            Some(items) if !is_unordered => &items[..budget - 1],
+            _ => &[],
         };
-        let share = (budget - 1) / children.len();
-        if matches!(value, Value::Set(_) | Value::Map(_) | Value::Record(_)) {
+        let Some(share) = (budget - 1).checked_div(children.len()) else { return };
+        if is_unordered {
             // A sum does not depend on the order.
             state.write_u64(children.iter().fold(0, |sum: u64, child| {
                 let mut hasher = DefaultHasher::new();
@@ -201,6 +209,10 @@ impl Comparison {
                     continue;
                 }
                 self.history.push(addresses);
+            }
+            let parts = left.children().map_or(0, |items| items.len());
+            if !spend_key_fuel(COST_PER_VALUE * (1 + parts) + left.scalar_len()) {
+                return false;
             }
             if left.surface() != right.surface() || !self.pair_children(left, right, &mut pending) {
                 return false;

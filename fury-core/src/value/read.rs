@@ -87,9 +87,7 @@ pub(super) fn read_shared<'de, 'a, F: WireFormat>(
         known.by_id.resize(value.id + 1, None);
     }
     known.by_id[value.id] = Some(shared.clone());
-    let unfinished = d.objects().unfinished;
-    shared.set(d.read_tracked(value, read)?)?;
-    d.objects().unfinished = unfinished;
+    shared.set(d.behind_pointer(|d| d.read_tracked(value, read))?)?;
     Ok(shared)
 }
 

@@ -102,14 +102,16 @@ impl Shared {
             return Err(error!(Reference, "a shared value cannot be set to another shared value"));
         }
         let graph = self.owner();
-        let mut pending = vec![&mut value];
-        while let Some(value) = pending.pop() {
-            if let Value::Shared(shared) = value {
-                if matches!(&shared.graph, Link::Outside(other) if Arc::ptr_eq(other, &graph)) {
-                    shared.graph = Link::Inside(Arc::downgrade(&graph));
+        let mut pending = Vec::from_iter(value.children_mut());
+        while let Some(children) = pending.pop() {
+            for child in children {
+                if let Value::Shared(shared) = child {
+                    if matches!(&shared.graph, Link::Outside(other) if Arc::ptr_eq(other, &graph)) {
+                        shared.graph = Link::Inside(Arc::downgrade(&graph));
+                    }
+                } else {
+                    pending.extend(child.children_mut().filter(|items| !items.is_empty()));
                 }
-            } else if let Some(children) = value.children_mut() {
-                pending.extend(children.iter_mut());
             }
         }
         self.node().set(value).map_err(|_| error!(Reference, "the shared value is set already"))

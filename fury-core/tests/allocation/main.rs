@@ -4,6 +4,7 @@
 //! This is a binary of its own because it replaces the allocator.
 
 mod amplification;
+mod untrusted;
 
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::borrow::Cow;
@@ -18,6 +19,8 @@ use fury_core::{Array, DecodeOwned, ErrorKind, Fury, Mode, Value, from_slice};
 thread_local! {
     static REQUESTED: Cell<usize> = const { Cell::new(0) };
     static FREED: Cell<usize> = const { Cell::new(0) };
+    /// The most by which the first has been ahead of the second.
+    static PEAK: Cell<usize> = const { Cell::new(0) };
 }
 
 struct Counting;
@@ -26,6 +29,7 @@ struct Counting;
 unsafe impl GlobalAlloc for Counting {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         REQUESTED.set(REQUESTED.get().saturating_add(layout.size()));
+        PEAK.set(PEAK.get().max(REQUESTED.get().saturating_sub(FREED.get())));
         // SAFETY: the caller's promises are those that `System` needs.
         unsafe { System.alloc(layout) }
     }
@@ -39,6 +43,12 @@ unsafe impl GlobalAlloc for Counting {
 
 #[global_allocator]
 static ALLOCATOR: Counting = Counting;
+
+/// The most memory that `run` holds at once. A block that grows counts with both of its sizes.
+fn peak_of<R>(run: impl FnOnce() -> R) -> (R, usize) {
+    [&REQUESTED, &FREED, &PEAK].into_iter().for_each(|count| count.set(0));
+    (run(), PEAK.get())
+}
 
 #[track_caller]
 fn assert_fails_within<T: DecodeOwned>(budget: usize, message: &[u8]) {

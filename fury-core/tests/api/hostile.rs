@@ -239,3 +239,31 @@ fn an_adapter_is_never_handed_an_unfinished_value() {
     let chain = link(Task { rank: 1, next: vec![link(Task { rank: 2, next: vec![] })] });
     assert_eq!(from_slice::<Link<Summary>>(&to_vec(&chain).unwrap()).unwrap().borrow().next, [2]);
 }
+
+#[test]
+fn a_long_shared_part_of_a_key_counts_each_time_that_it_is_hashed() {
+    #[derive(Encode, Decode, PartialEq, Eq, Hash)]
+    struct Named(Option<Rc<str>>, u32);
+
+    let keys = |len| {
+        let name = Rc::<str>::from("a".repeat(len));
+        HashSet::<_>::from_iter((0..1000).map(|number| Named(Some(name.clone()), number)))
+    };
+    let fury = copying_little();
+    assert_eq!(copy(&fury, &keys(250)).len(), 1000);
+    assert_names(read_as::<HashSet<Named>>(&fury, &keys(1000)), "max_copied_bytes");
+    assert_names(read_as::<HashSet<Value>>(&fury, &keys(1000)), "max_copied_bytes");
+}
+
+#[test]
+fn values_that_collide_as_keys_count_each_time_that_they_are_compared() {
+    // Only the first values in a key are hashed.
+    let lists = |position| {
+        Vec::from_iter((0..300).map(|number| {
+            Vec::from_iter((0..70).map(|index| if index == position { number } else { 0 }))
+        }))
+    };
+    let fury = Fury::builder().max_copied_bytes(1 << 20).build().unwrap();
+    assert_eq!(read_as::<HashSet<Value>>(&fury, &lists(0)).unwrap().len(), 300);
+    assert_names(read_as::<HashSet<Value>>(&fury, &lists(69)), "max_copied_bytes");
+}

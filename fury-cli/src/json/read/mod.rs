@@ -16,8 +16,9 @@ use super::JsonOptions;
 use super::form::Form;
 use super::guard::too_deep;
 use super::syntax::{Document, Json, Member, Shape};
-use crate::failure::{Result, Status};
+use crate::failure::{Failure, Result, Status};
 use crate::guide::Guide;
+use crate::sharing::size_of_shared_keys;
 use record::Defs;
 
 /// Reads any number of documents.
@@ -41,8 +42,19 @@ impl Reader {
                 let message = format!("no value has the id {}; {PLAIN_HINT}", first.excerpt());
                 Err(first.fault(Status::Unconvertible, message))
             }
-            None => Ok(value),
+            None if reading.shared.is_empty() => Ok(value),
+            None => self.check_shared_keys(&value, document.text_len()).map(|()| value),
         }
+    }
+
+    /// A few bytes of text can name a long key, which a writer then hashes each time.
+    fn check_shared_keys(&self, value: &Value, text_len: usize) -> Result<()> {
+        let max = self.limits.max_copied_bytes;
+        if size_of_shared_keys(value).saturating_sub(text_len) > max.of(text_len) {
+            let message = format!("shared keys take more than --max-copied-bytes = {max} to hash");
+            return Err(Failure::new(Status::Limit, message));
+        }
+        Ok(())
     }
 }
 

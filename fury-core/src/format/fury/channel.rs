@@ -11,8 +11,8 @@ use crate::wire::{Reader, Writer};
 /// Past so many bytes of defs a writer starts again, so that neither end keeps every type of a
 /// program that makes them on the fly.
 const MAX_SENT_BYTES: usize = 256 << 10;
-/// A reader lets no message build on more than this, for writers that never start again. However
-/// short a message is, it has them all parsed once more if the thread's cache has dropped them.
+/// A reader lets no message build on more than this, for writers that never start again. The
+/// thread's cache keeps them beyond its own limit.
 const MAX_HELD_BYTES: usize = 1 << 20;
 
 /// The check of some defs, followed by `more`.
@@ -96,6 +96,7 @@ impl HeldDefs {
                 state.indexed.push(state.known_defs.read(&mut held, defs)?);
             }
         }
+        defs.build_on(end);
         if count != 0 || kept != self.marks.len() {
             self.version = TypeKey::unique();
         }

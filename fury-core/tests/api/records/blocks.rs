@@ -75,7 +75,7 @@ fn count_and_seek_agree_with_reading() {
         let file = flushed(kind, 0..30_000, 9000);
         let mut log = reader_of(&file);
         for number in [29_999, 0, 8999, 9000, 9001, 9005, 9002, 17_000, 1, 26_000, 7999, 8000] {
-            assert_eq!(log.seek(number.into()).unwrap(), number.into());
+            assert_eq!(log.seek(number.into()).unwrap(), u64::from(number));
             assert_eq!(log.read().unwrap(), Some(entry(number)));
             assert_eq!(log.count().unwrap(), 30_000);
             assert_eq!(log.read().unwrap(), (number < 29_999).then(|| entry(number + 1)));

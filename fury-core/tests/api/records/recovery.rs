@@ -55,7 +55,7 @@ fn zeros_up_to_the_end_are_a_torn_tail_wherever_they_start() {
             let whole = ends[1..].iter().filter(is_whole).count() as u32;
             let torn = (ErrorKind::TornTail, whole.into(), start);
             assert_eq!(salvaged(&padded), ((0..whole).collect(), vec![torn]), "{cut}");
-            assert_eq!(reader_of(&padded).count().unwrap(), whole.into());
+            assert_eq!(reader_of(&padded).count().unwrap(), u64::from(whole));
 
             fs::write(&path, &padded).unwrap();
             let (mut log, torn_tail) = RecordWriter::append(&Fury::default(), &path).unwrap();
