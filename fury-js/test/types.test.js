@@ -255,3 +255,17 @@ test("mistakes in a declaration are errors", () => {
   ];
   for (const mistake of mistakes) failure(mistake, "config");
 });
+
+test("members of a oneOf that a reader could not tell apart are refused", () => {
+  const [A, B] = [t.struct({ x: t.int }), t.struct({ x: t.int })];
+  failure(() => encode(B.of({ x: 1 }), t.oneOf([A, B])), "config", "an id or a name");
+  failure(() => encode("A", t.oneOf([t.enum({ A: "A" }), t.string])), "config");
+});
+
+test("any value can be given a type, and an ext may stand for one that is no object", () => {
+  const Point = t.struct({ x: t.int }, { id: 1 });
+  assert.deepEqual(encode(Point.of(Object.freeze({ x: 1 }))), encode({ x: 1 }, Point));
+  assert.deepEqual(decode(encode([t.any.of([1]), t.nullable(t.int).of(null)])), [[1], null]);
+  const Digit = t.ext({ encode: (digit) => Uint8Array.of(digit), decode: (bytes) => bytes[0] });
+  assert.equal(decode(encode(7, Digit), Digit), 7);
+});

@@ -237,3 +237,16 @@ test("cases that no type knows pass through", () => {
   const named = new Fury({ mode: "key_value" }).encode(new EnumCase(1, "$case.On"));
   assert.equal(decode(named, t.enum(["Off", "On"], { id: 1 })), "On");
 });
+
+test("an array is a tuple as a key, even if it has been written as a list", () => {
+  const pair = [1, 2];
+  const [list, set] = trip([pair, new Set([pair])]);
+  assert.deepEqual(
+    [list, ...set].map((array) => t.openTuple(t.any).is(array)),
+    [false, true],
+  );
+});
+
+test("a number takes no ref id for having a type", () => {
+  assert.equal(toHex(new Fury({ mode: "consistent" }).encode([t.int8.of(1)])), "06000e01040201");
+});

@@ -1,5 +1,6 @@
 // Shows a value as a tree whose rows are made as they are opened.
 
+import { Tensor } from "fury-xlang";
 import { type Children, count, type Description, describe } from "./describe.js";
 
 /** A longer run of rows is cut into ranges. */
@@ -36,7 +37,8 @@ function findPlaces(label: string, root: unknown): Map<unknown, Place> {
   places.set(root, { parent: undefined, holder: undefined, index: 0, label, uses: 1 });
   // The loop also comes to the entries that it adds.
   for (const [holder, parent] of places) {
-    const { children = [] } = ArrayBuffer.isView(holder) ? {} : describe(holder);
+    const { children = [] } =
+      ArrayBuffer.isView(holder) || holder instanceof Tensor ? {} : describe(holder);
     for (let index = 0; index < children.length; index++) {
       const [label = "", child] = children.at(index) ?? [];
       if (typeof child !== "object" || child === null) continue;

@@ -5,10 +5,12 @@
 // declared become source text, never those of a message.
 
 import { within } from "../errors.js";
+import { Flag, Id } from "../wire/constants.js";
+import { safeInteger } from "../wire/numbers.js";
 
-import type { Decoder } from "./decoder.js";
+import { readSequence } from "./collections.js";
+import { type Decoder, NO_REF } from "./decoder.js";
 import { type FieldPlan, type Plan, Store } from "./plan.js";
-import { isPlainText } from "./wanted.js";
 
 export type CompiledReader = (r: Decoder, target: object) => number;
 
@@ -16,17 +18,34 @@ export type CompiledReader = (r: Decoder, target: object) => number;
 export const USES_BEFORE_COMPILING = 50;
 const MAX_COMPILED_FIELDS = 256;
 
+const DIRECT_READS = new Map([
+  [Id.Bool, "r.bool()"],
+  [Id.VarInt32, "r.var32()"],
+  [Id.VarInt64, "r.var64()"],
+  [Id.Float64, "r.float64()"],
+  [Id.String, "r.string()"],
+]);
+
 let isAllowed = true;
 
+/** The source that reads the field at `index`. */
 function statement({ store, name, flagged, wire, want }: FieldPlan, index: number): string {
   const pause = `if (r.stack.paused) return ${index + 1};`;
   // A struct may take no bytes, which the loop's own step counts.
   if (store !== Store.Assign || (wire?.def && !flagged)) {
     return `at = -1; readInto(r, target, fields[${index}]); ${pause}`;
   }
-  const property = `at = ${index}; target[${JSON.stringify(name)}]`;
-  if (!flagged && isPlainText(wire, want)) return `${property} = r.string();`;
-  return `${property} = r.item(${flagged}, fields[${index}].wire, fields[${index}].want); ${pause}`;
+  const assign = `at = ${index}; target[${JSON.stringify(name)}] =`;
+  const types = `fields[${index}].wire, fields[${index}].want`;
+  const general = `r.item(${flagged}, ${types})`;
+  const id = wire?.id === want.id ? want.id : Id.Object;
+  if (id === Id.List && !flagged) return `${assign} readSequence(r, ${types}, ${NO_REF}); ${pause}`;
+  const read = !want.load || want.load === safeInteger ? DIRECT_READS.get(id) : undefined;
+  if (!read) return `${assign} ${general}; ${pause}`;
+  // Any other flag, and an integer that is too large, are read again in the general way.
+  const isPresent = flagged ? `r.byte() === ${Flag.Untracked} &&` : "";
+  const isFine = `typeof (value = ${read}) !== "${want.load ? "bigint" : "object"}"`;
+  return `start = r.pos; ${assign} ${isPresent} ${isFine} ? value : (r.pos = start, ${general});`;
 }
 
 /** `readInto` is the loop's step, for the fields that have no short cut. */
@@ -41,14 +60,15 @@ export function compilePlan(plan: Plan, readInto: unknown): void {
   const source = `"use strict"; return [
     () => ({ ${keys.map((key) => `${key}: null`)} }),
     (r, target) => {
-      let at;
+      let at, start, value;
       try { ${fields.map(statement).join("\n")} } catch (error) { throw within(error, fields[at]?.step); }
       return ${fields.length};
     }]`;
   try {
-    const [create, read] = new Function("fields, readInto, within", source)(
+    const [create, read] = new Function("fields, readInto, readSequence, within", source)(
       fields,
       readInto,
+      readSequence,
       within,
     );
     plan.compiled = read;

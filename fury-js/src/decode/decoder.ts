@@ -120,6 +120,7 @@ export class Decoder extends Input {
       return value;
     }
     if (id === Id.Struct) return readStruct(this, wire, want, ref);
+
     const type = want.id === Id.Object ? narrow(wire, want, this.settings.registry) : want;
     let value: unknown;
     if (isSequence(id)) value = readSequence(this, wire, type, ref);
@@ -139,8 +140,8 @@ export class Decoder extends Input {
     let value = convert(this, raw, wire, type);
     this.pos = end;
     this.numberId = wire.id;
-    if (type.isBoxed ? type !== want : type.id === Id.Ext && !type.def?.class)
-      value = type.of(value);
+    const isPlainExt = type.id === Id.Ext && !type.def?.class && typeof value === "object";
+    if (isPlainExt || (type !== want && type.def && !type.def.class)) value = type.of(value);
     this.keep(ref, value, type.isBoxed ? want : type);
     return value;
   }

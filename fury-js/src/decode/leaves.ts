@@ -43,10 +43,8 @@ const MAX_DATE_MILLIS = 8.64e15;
 /** Reads a value of the built-in type `id`. An enum gives its tag, and an ext its bytes. */
 export function readLeaf(r: Decoder, id: Id): unknown {
   switch (id) {
-    case Id.Bool: {
-      const byte = r.byte();
-      return byte > 1 ? fail("malformed", "a bool is 0 or 1", r.pos - 1) : byte === 1;
-    }
+    case Id.Bool:
+      return r.bool();
     case Id.Int8:
       return r.view.getInt8(r.skip(1));
     case Id.Uint8:
@@ -80,7 +78,7 @@ export function readLeaf(r: Decoder, id: Id): unknown {
     case Id.Float32:
       return r.view.getFloat32(r.skip(4), true);
     case Id.Float64:
-      return r.view.getFloat64(r.skip(8), true);
+      return r.float64();
     case Id.BigInt:
       return r.bigint();
     case Id.String:

@@ -22,7 +22,7 @@ export function narrow(wire: TypeInfo, want: TypeInfo, registry: Registry): Type
     if (identity === undefined || want === SKIPPED) return want;
     return registry.byIdentity.get(identity) ?? want;
   }
-  const { layers = [] } = wire.def ?? {};
+  const layers = wire.id === Id.Struct ? (wire.def?.layers ?? []) : [];
   const registered = registry.byIdentity.get(identity)?.def;
   const alike = members.filter(({ def }) => identity === undefined || def?.identity === undefined);
   return (

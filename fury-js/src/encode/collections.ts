@@ -1,12 +1,12 @@
 // Lists, sets, tuples and maps (sections 6 and 7).
 
 import { fail, within } from "../errors.js";
-import { notesOf, Typed } from "../model/marks.js";
+import { hasIdentity, notesOf, Typed } from "../model/marks.js";
 import { BUILTIN, checkLength, describe, mismatch, type TypeInfo } from "../model/types.js";
 import { Elements, Id, MAX_CHUNK, swapTypeBits } from "../wire/constants.js";
 import type { Encoder } from "./encoder.js";
 import { builtinOf, isOpen, OBJECT } from "./infer.js";
-import { Place } from "./layout.js";
+import { isBareText, Place } from "./layout.js";
 
 /** `value`, with its wire type if it is a number that still stands where it was read. */
 export function asNoted(holder: object, key: unknown, value: unknown): unknown {
@@ -40,15 +40,15 @@ function survey(
   const isFixed = !parts && !isOpen(element);
   let common = isFixed ? w.typeOf(undefined, element, declared) : undefined;
   let isMixed = false;
-  let hasNull = false;
+  let nulls = 0;
   // Declared elements are tracked as their field info says, and others if one is an object.
   let tracked = canTrack && (declared !== 0 || (isFixed && element.tracked));
   for (let index = start; index < end && (!isFixed || element.nullable); index++) {
     const item = items[index];
     if (item === null || item === undefined) {
-      hasNull = true;
+      nulls++;
     } else if (!isFixed) {
-      tracked ||= canTrack && typeof item === "object";
+      tracked ||= canTrack && hasIdentity(item);
       if (isMixed) continue;
       try {
         const found = w.typeOf(item, parts?.[index] ?? element, declared);
@@ -60,16 +60,14 @@ function survey(
       }
     }
   }
-  const flags = tracked ? Elements.Tracked : hasNull ? Elements.HasNull : 0;
+  const flags = tracked ? Elements.Tracked : nulls > 0 ? Elements.HasNull : 0;
   const place = declared | (flags ? Place.Flag : 0) | (tracked ? Place.Tracked : 0);
   const isSettled = element.foreign || (!isMixed && (common ?? element) === element);
   if (declared && isSettled && !element.bringsMeta(w.settings.mode)) {
     return { header: flags, place, type: isMixed ? undefined : common };
   }
   // Type meta is for the elements that are there, so nulls alone have none.
-  const isAllNull =
-    hasNull && items.slice(start, end).every((item) => item === null || item === undefined);
-  if (isMixed || isAllNull) {
+  if (isMixed || nulls === end - start) {
     const header = flags | Elements.Undeclared | Elements.Mixed;
     return { header, place: place | Place.TypeMeta, type: undefined };
   }
@@ -113,8 +111,7 @@ function writeElements(
   const { stack } = w;
   const parts = type.parts?.();
   const element = type.items[0];
-  const isText =
-    element.id === Id.String && !element.dump && !(run.place & (Place.Flag | Place.TypeMeta));
+  const isText = isBareText(element, run.place);
   let index = first;
   try {
     for (; index < length && !stack.paused; index++) {
@@ -131,6 +128,8 @@ function writeElements(
   if (!stack.paused) stack.leave();
   else stack.defer(writeElements.bind(null, w, items, index, length, type, run), index - 1);
 }
+
+const TEXT_KEYS: Run = { header: Elements.Undeclared, place: Place.Bare, type: BUILTIN[Id.String] };
 
 /** How far a map has been written. */
 interface Entries {
@@ -179,17 +178,24 @@ function writeEntries(w: Encoder, entries: Entries): void {
       const index = done >> 1;
       if (done % (2 * MAX_CHUNK) === 0) {
         const end = Math.min(index + MAX_CHUNK, keys.length);
-        entries.keyRun = survey(w, keys, index, end, type, 0, isDeclared);
+        entries.keyRun =
+          type === OBJECT ? TEXT_KEYS : survey(w, keys, index, end, type, 0, isDeclared);
         entries.valueRun = survey(w, values, index, end, type, 1, isDeclared);
         w.byte(end - index);
         w.byte(swapTypeBits(entries.keyRun.header) | (swapTypeBits(entries.valueRun.header) << 4));
         writeCommonType(w, entries.keyRun);
         writeCommonType(w, entries.valueRun);
       }
-      const run = (done & 1 ? entries.valueRun : entries.keyRun) as Run;
-      if (!(done & 1)) entries.start = w.pos;
-      w.item((done & 1 ? values : keys)[index], type.items[done & 1], run.place, run.type);
-      if (done & 1 && w.pos === entries.start) w.countEmpty();
+      if (done & 1) {
+        const run = entries.valueRun as Run;
+        w.item(values[index], type.items[1], run.place, run.type);
+        if (w.pos === entries.start) w.countEmpty();
+      } else {
+        const run = entries.keyRun as Run;
+        entries.start = w.pos;
+        if (run === TEXT_KEYS) w.string(keys[index] as string);
+        else w.item(keys[index], type.items[0], run.place, run.type);
+      }
     }
   } catch (error) {
     throw within(error, { key: keys[done >> 1] });

@@ -1,7 +1,7 @@
 import { fail, finish } from "../errors.js";
 import { checkLimit } from "../limits.js";
 import { TypeDef } from "../model/defs.js";
-import { Typed } from "../model/marks.js";
+import { hasIdentity, Typed } from "../model/marks.js";
 import { validIdentity } from "../model/meta.js";
 import type { Settings } from "../model/registry.js";
 import { BUILTIN, describe, isSubtype, mismatch, type TypeInfo } from "../model/types.js";
@@ -10,7 +10,7 @@ import type { Identity } from "../values.js";
 import { Flag, Header, Id, isSequence, Mode } from "../wire/constants.js";
 import { Output } from "../wire/output.js";
 import { writeMap, writeSequence } from "./collections.js";
-import { actualType, commonType, isOpen } from "./infer.js";
+import { actualType, commonType, isOpen, KEY } from "./infer.js";
 import { Place } from "./layout.js";
 import { writeLeaf } from "./leaves.js";
 import { Refs } from "./refs.js";
@@ -91,8 +91,10 @@ export class Encoder extends Output {
       this.byte(Flag.Null);
       return;
     }
-    const isTracked = place & Place.Tracked && typeof value === "object";
-    if (isTracked && this.backReference(value, declared)) return;
+    const isTracked =
+      place & Place.Tracked &&
+      (place & Place.Declared ? typeof value === "object" : hasIdentity(value));
+    if (isTracked && this.backReference(value as object, declared)) return;
     const type = known ?? this.typeOf(value, declared, place);
     if (type !== declared && !known && !(place & Place.TypeMeta) && !declared.foreign) {
       fail("unsupported", `${type} cannot stand for ${declared} in a field with no type meta`);
@@ -134,6 +136,7 @@ export class Encoder extends Output {
 
   private serves(written: TypeInfo, declared: TypeInfo): boolean {
     if (declared.foreign && declared.id !== Id.Object) return written.id === declared.id;
+    if (declared === KEY && written.id === Id.List) return false;
     const { def } = written;
     const isAnonymous = def?.kind === Id.Struct && def.identity === undefined && !def.foreign;
     if (isAnonymous && declared.id === Id.Object && !declared.parts) {

@@ -11,7 +11,7 @@ import { holds } from "../wire/numbers.js";
 import type { Encoder } from "./encoder.js";
 
 /** Anything, as a key or in a set. An array is a tuple there, since Python cannot hash a list. */
-const KEY = ANY.with({});
+export const KEY = ANY.with({});
 const KEY_TUPLE = BUILTIN[Id.Tuple].with({ items: [KEY] });
 const SET = BUILTIN[Id.Set].with({ items: [KEY] });
 const MAP = BUILTIN[Id.Map].with({ items: [KEY, ANY] });
@@ -50,9 +50,10 @@ function isPlain(value: object): boolean {
 export function commonType(value: unknown, any: TypeInfo): TypeInfo | undefined {
   if (typeof value !== "object") return primitiveType(value);
   if (markOf(value as object)) return undefined;
-  const prototype = Object.getPrototypeOf(value);
-  if (prototype === Array.prototype) return any === KEY ? KEY_TUPLE : BUILTIN[Id.List];
-  return prototype === Object.prototype ? OBJECT : undefined;
+  // This is a far quicker test than that of the prototype, which a subclass still needs.
+  if (Array.isArray(value) && value.constructor === Array)
+    return any === KEY ? KEY_TUPLE : BUILTIN[Id.List];
+  return Object.getPrototypeOf(value) === Object.prototype ? OBJECT : undefined;
 }
 
 function primitiveType(value: unknown): TypeInfo | undefined {

@@ -3,6 +3,7 @@ import { checkLimit } from "../limits.js";
 import { type Field, hasFlag, type TypeDef } from "../model/defs.js";
 import { defBytes, fieldInfo } from "../model/meta.js";
 import type { Settings } from "../model/registry.js";
+import type { TypeInfo } from "../model/types.js";
 import { Id, Mode } from "../wire/constants.js";
 import { fromCodeUnits } from "../wire/text.js";
 
@@ -17,11 +18,18 @@ export const enum Place {
   Declared = 8,
 }
 
+/** Whether a string in such a place is written with nothing before it, and with no check. */
+export function isBareText(type: TypeInfo, place: Place): boolean {
+  return type.id === Id.String && !type.dump && !(place & (Place.Flag | Place.TypeMeta));
+}
+
 export interface FieldLayout {
   field: Field;
   place: Place;
   /** Whether every object inherits a property of this name, which is no value of the field. */
   isInherited: boolean;
+
+  isText: boolean;
   /** In key-value mode, the field info of a described field. */
   info: Uint8Array | undefined;
   step: Step;
@@ -71,13 +79,15 @@ function makeLayout(def: TypeDef, settings: Settings): Layout {
     const { type, name } = field;
     const isAny = type.id === Id.Object;
     const tracked = refs && (type.tracked || isAny);
+    const place =
+      (isAny || hasFlag(type, tracked, isDescribed(field)) ? Place.Flag : 0) |
+      (tracked ? Place.Tracked : 0) |
+      (type.bringsMeta(mode) ? Place.TypeMeta : 0) |
+      (isAny ? 0 : Place.Declared);
     return {
       field,
-      place:
-        (isAny || hasFlag(type, tracked, isDescribed(field)) ? Place.Flag : 0) |
-        (tracked ? Place.Tracked : 0) |
-        (type.bringsMeta(mode) ? Place.TypeMeta : 0) |
-        (isAny ? 0 : Place.Declared),
+      place,
+      isText: isBareText(type, place),
       isInherited: name in Object.prototype,
       info: mode === Mode.KeyValue && isDescribed(field) ? fieldInfo(field, refs) : undefined,
       step: { owner: def.name, field: name },

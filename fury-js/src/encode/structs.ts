@@ -48,7 +48,7 @@ function writeFields(w: Encoder, struct: Struct, layout: Layout, first: number):
     for (; !stack.paused; index++) {
       if (isInline && index === bareCount) w.uvar32(fields.length - bareCount);
       if (index === fields.length) break;
-      const { field, place, info, isInherited } = fields[index];
+      const { field, place, info, isInherited, isText } = fields[index];
       if (info) w.put(info);
       const start = w.pos;
       let value = field.isUnknown || isInherited ? ownValue(struct, field) : struct[field.name];
@@ -60,7 +60,8 @@ function writeFields(w: Encoder, struct: Struct, layout: Layout, first: number):
           value,
         );
       }
-      w.item(value, field.type, place);
+      if (isText && typeof value === "string") w.string(value);
+      else w.item(value, field.type, place);
       if (w.pos === start) w.countEmpty();
     }
   } catch (error) {

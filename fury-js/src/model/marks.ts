@@ -12,8 +12,16 @@ export class Typed<T = unknown> {
   ) {}
 }
 
+/** Whether two places can share `value`, which is not null. */
+export function hasIdentity(value: unknown): value is object {
+  return typeof value === "object" && !(value instanceof Typed);
+}
+
 /** The numbers in a container that would be written as another type than they came in. */
 export type NumberNotes = Map<unknown, { id: Id; value: unknown }>;
+
+/** Not every engine adds a private field to a frozen object. */
+let frozenMarks: WeakMap<object, TypeInfo> | undefined;
 
 class Adopt {
   constructor(target: object) {
@@ -28,12 +36,14 @@ class Marks extends Adopt {
   #notes: NumberNotes | undefined;
 
   static mark<T extends object>(value: T, type: TypeInfo): T {
-    (#type in value ? (value as Marks) : new Marks(value)).#type = type;
+    if (#type in value) value.#type = type;
+    else if (Object.isExtensible(value)) new Marks(value).#type = type;
+    else frozenMarks = (frozenMarks ?? new WeakMap()).set(value, type);
     return value;
   }
 
   static markOf(value: object): TypeInfo | undefined {
-    return #type in value ? value.#type : undefined;
+    return #type in value ? value.#type : frozenMarks?.get(value);
   }
 
   static note(holder: object, key: unknown, id: Id, value: unknown): void {

@@ -71,8 +71,8 @@ export class TypeInfo {
   }
 
   of(value: unknown): unknown {
-    const isObject = typeof value === "object" && value !== null;
-    return isObject ? mark(value, this) : new Typed(this as never, value);
+    if (value === null || this.id === Id.Object) return value;
+    return typeof value === "object" ? mark(value, this) : new Typed(this as never, value);
   }
 
   is(value: unknown): boolean {

@@ -128,12 +128,13 @@ export class Scanner {
     const end = head.length + head.bodyLength;
     const isWhole = input.bytes.length >= end + CRC_BYTES || (await input.fill(end + CRC_BYTES));
     const { bytes } = input;
-    if (isSound(bytes, head.length, end)) {
+    // No sound block holds the head of another. Looking for one first keeps a search linear.
+    let next = head.block ? findSignature(bytes, 1) : -1;
+    while (next >= 0 && !isBlockHead(bytes, next)) next = findSignature(bytes, next + 1);
+    if ((next < 0 || next >= end) && isSound(bytes, head.length, end)) {
       input.pass(end + CRC_BYTES);
       return bytes.subarray(head.length, end);
     }
-    let next = head.block ? findSignature(bytes, 1) : -1;
-    while (next >= 0 && !isBlockHead(bytes, next)) next = findSignature(bytes, next + 1);
     if (isWhole ? await this.endsInZeros(end + CRC_BYTES) : next < 0) this.torn();
     // A block may have lost bytes, so the next is searched for. A frame's length is trusted.
     this.isLost = head.block !== undefined;

@@ -5,6 +5,7 @@ import { ANY, BUILTIN, lazy, NULL, TypeInfo, uniqueKey } from "../model/types.js
 import type * as values from "../values.js";
 import { packingOf } from "../wire/arrays.js";
 import { Id } from "../wire/constants.js";
+import { safeInteger } from "../wire/numbers.js";
 import { LONE_SURROGATE } from "../wire/text.js";
 import {
   type EnumType,
@@ -34,8 +35,7 @@ export const binary = builtin<Uint8Array>(Id.Binary);
 
 /** Python's `int` and Rust's `i64`, for values that a `number` holds. Reading others is an error. */
 export const int = variant<number>(BUILTIN[Id.VarInt64], {
-  load: (value: number | bigint) =>
-    typeof value === "number" ? value : fail("inexact", `${value} is no safe integer: use t.int64`),
+  load: safeInteger,
 });
 export const int8 = builtin<number>(Id.Int8);
 export const int16 = builtin<number>(Id.Int16);
@@ -150,9 +150,16 @@ export type Member<M> = M extends EnumType<infer V> ? WithType<V> : Infer<M>;
 
 /** Any one of several types, like Python's `A | B` and Rust's trait objects. */
 export function oneOf<const M extends readonly Type[]>(members: Lazy<M>): Type<Member<M[number]>> {
+  return variant(ANY, { nullable: false, parts: lazy(() => distinctMembers(force(members))) });
+}
+
+function distinctMembers(members: readonly Type[]): TypeInfo[] {
   const flat = (member: TypeInfo) => (member.id === Id.Object && member.parts?.()) || member;
-  return variant(ANY, {
-    nullable: false,
-    parts: lazy(() => force(members).map(infoOf).flatMap(flat)),
-  });
+  const all = [...new Set(members.map(infoOf).flatMap(flat))];
+  const anonymous = all.filter(({ def }) => def?.identity === undefined);
+  const twin = anonymous.find(
+    (one) => one.id === Id.Object || one !== anonymous.find(({ id }) => id === one.id),
+  );
+  if (!twin) return all;
+  fail("config", `a reader cannot tell ${twin} from other members: use an id or a name, or t.any`);
 }

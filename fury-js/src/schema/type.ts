@@ -6,7 +6,7 @@ declare const VALUE: unique symbol;
 declare const BOXED: unique symbol;
 
 /** How a value carries its type: an object by a hidden mark, and anything else in a box. */
-export type WithType<V> = V extends object ? V : Typed<V>;
+export type WithType<V> = V extends object | null ? V : Typed<V>;
 
 /** A type on the wire whose values are `T` in JavaScript. */
 export interface Type<out T = unknown> {

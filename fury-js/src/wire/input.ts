@@ -56,6 +56,15 @@ export class Input {
     return this.bytes[this.pos++];
   }
 
+  bool(): boolean {
+    const byte = this.byte();
+    return byte > 1 ? fail("malformed", "a bool is 0 or 1", this.pos - 1) : byte === 1;
+  }
+
+  float64(): number {
+    return this.view.getFloat64(this.skip(8), true);
+  }
+
   u32(): number {
     return this.view.getUint32(this.skip(4), true);
   }
@@ -182,7 +191,7 @@ export class Input {
   private moveWindow(start: number): void {
     const bytes = this.bytes.subarray(start, Math.min(start + WINDOW_BYTES, this.end));
     windowBytes.set(bytes);
-    for (let at = 0; at * 4 < bytes.length; at++) windowWords[at] &= 0x7f7f7f7f;
+    for (let at = (bytes.length - 1) >> 2; at >= 0; at--) windowWords[at] &= 0x7f7f7f7f;
     this.window = fromUtf8(windowBytes.subarray(0, bytes.length));
     this.windowStart = start;
   }

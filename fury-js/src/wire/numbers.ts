@@ -7,6 +7,12 @@ export function narrow(value: bigint): number | bigint {
   return Number.isSafeInteger(number) ? number : value;
 }
 
+export function safeInteger(value: number | bigint): number {
+  return typeof value === "number"
+    ? value
+    : fail("inexact", `${value} is no safe integer: use t.int64`);
+}
+
 const single = new Float32Array(1);
 const singleBits = new Uint32Array(single.buffer);
 

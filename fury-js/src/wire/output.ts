@@ -4,6 +4,8 @@ import { LONE_SURROGATE, utf8Encoder } from "./text.js";
 
 /** Up to this length, a loop copies ASCII sooner than the `TextEncoder` does. */
 const SHORT_TEXT = 64;
+/** Looking it up on each string is slow, since the engine has many kinds of string. */
+const { charCodeAt } = String.prototype;
 
 /** Writes the numbers and text of section 1 into a buffer that grows. */
 export class Output {
@@ -151,14 +153,15 @@ export class Output {
       this.reserve(length + 5);
       if (length < 32) this.bytes[this.pos++] = (length << 2) | 2;
       else this.uvar32((length << 2) | 2);
-      const { bytes, pos } = this;
+      const { bytes } = this;
+      let { pos } = this;
       let bits = 0;
       for (let at = 0; at < length; at++) {
-        const code = text.charCodeAt(at);
+        const code = charCodeAt.call(text, at);
         bits |= code;
-        bytes[pos + at] = code;
+        bytes[pos++] = code;
       }
-      this.pos = bits < 0x80 ? pos + length : start;
+      this.pos = bits < 0x80 ? pos : start;
       if (bits < 0x80) return;
     }
     this.anyText(text);

@@ -9,7 +9,7 @@ export function fromUtf8(bytes: Uint8Array): string {
   try {
     return utf8Decoder.decode(bytes);
   } catch (error) {
-    if (error instanceof TypeError) fail("malformed", "the text is invalid UTF-8");
+    if ((error as Error).name === "TypeError") fail("malformed", "the text is invalid UTF-8");
     fail("limit", `a string of ${bytes.length} bytes is more than this engine holds`);
   }
 }

@@ -27,12 +27,14 @@ const ACTIONS = {
 };
 
 for await (const line of createInterface({ input: process.stdin })) {
-  const { action, module, type = "Root", mode, refs, ...request } = JSON.parse(line);
+  const { action, module, type, mode, refs, ...request } = JSON.parse(line);
   const generated = module && (await import(`../../build/generated/${module}.js`));
   const fury = new Fury({ mode, refs, types: generated?.types });
   try {
     console.log(
-      JSON.stringify({ hex: await ACTIONS[action](fury, generated?.[type] ?? t.any, request) }),
+      JSON.stringify({
+        hex: await ACTIONS[action](fury, type ? (generated[type] ?? null) : t.any, request),
+      }),
     );
   } catch (error) {
     console.log(JSON.stringify({ error: error.stack }));

@@ -85,6 +85,13 @@ def test_it_stands_in_for_the_rust_types_of_the_exchange(relay, from_rust, tmp_p
     run("check", tmp_path)
 
 
+@pytest.mark.parametrize("mode", ["meta_share", "key_value"])
+def test_registered_types_are_found_inside_records(relay, mode):
+    codec = cases.codec(mode, refs=False)
+    message = codec.dumps(generated.TREES, generated.TreesType)
+    assert relay("exchange", f"fury.{mode}.untracked", message, None).hex() == message.hex()
+
+
 @pytest.mark.parametrize("name", ["everything", "order"])
 def test_rust_reads_back_what_it_wrote(relay, from_rust, name):
     messages = {each: (from_rust / f"{name}.{each}").read_bytes() for each in generated.FURY}
@@ -145,6 +152,12 @@ def test_names_that_objects_inherit_are_like_any_other(relay):
     sparse = fury.dumps(fury.Record("Map", {"constructor": fury.UnionCase(None, 1, True)}))
     back = fury.loads(relay("awkward", "fury.meta_share.tracked", sparse))
     assert (back["__proto__"], back["toString"], back["constructor"].case) == ("p", None, 1)
+
+
+def test_members_that_look_alike_on_the_wire_are_all_read(relay):
+    for value in ([True], ["text"]):
+        data = relay("awkward", "fury.meta_share.tracked", fury.dumps(value), "Lists")
+        assert fury.loads(data) == value
 
 
 @pytest.mark.parametrize("mode", ["meta_share", "key_value"])
