@@ -184,7 +184,8 @@ fn union(names: &Names<'_>, ty: &Definition) -> Result<Spelled> {
 }
 
 fn one_of(names: &Names<'_>, ty: &Definition) -> Result<Spelled> {
-    let (model, mut members) = (names.model, Vec::new());
+    let anything = || Ok(Spelled::new("unknown", "t.any"));
+    let (model, mut members, mut anonymous_kinds) = (names.model, Vec::new(), Vec::new());
     for member in &ty.members {
         let is_struct =
             |node: &&Node| model.definition(node).is_some_and(|ty| !ty.identity.is_anonymous());
@@ -195,13 +196,21 @@ fn one_of(names: &Names<'_>, ty: &Definition) -> Result<Spelled> {
                 spelled.ty = format!("fury.WithType<{}>", spelled.ty);
             }
             _ if member.form == Form::Unit => continue,
-            _ if member.form == Form::Wire(Kind::Object) => return Ok(spelled),
+            _ if member.form == Form::Wire(Kind::Object) => return anything(),
             _ => {}
+        }
+        // A reader cannot tell two such members apart, so it takes the value as it comes.
+        if model.definition(member).is_none_or(|ty| identity(model, ty).is_anonymous()) {
+            let kind = model.head(member).kind;
+            if anonymous_kinds.contains(&kind) {
+                return anything();
+            }
+            anonymous_kinds.push(kind);
         }
         members.push(spelled);
     }
     if members.is_empty() {
-        return Ok(Spelled::new("unknown", "t.any"));
+        return anything();
     }
     let Spelled { ty: choices, value } = Spelled::join(&members, " | ");
     let spelled = Spelled::new(choices, format!("t.oneOf(() => [{value}])"));
