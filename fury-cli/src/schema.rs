@@ -4,9 +4,9 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 
 use clap::{Args, Subcommand, ValueEnum};
-use fury_core::{Finding, Format, Fury, Verdict};
+use fury_core::{Finding, Format, Fury, FuryBuilder, Peer, Verdict};
 
-use crate::codec::ModeName;
+use crate::codec::{ModeName, PeerName};
 use crate::failure::{Failure, Result, Status};
 use crate::input::refuse_stdin_twice;
 use crate::output::Output;
@@ -29,13 +29,55 @@ pub struct Schema {
 #[derive(Subcommand)]
 enum Command {
     Diff(Diff),
+    Peers(Peers),
 }
 
 impl Schema {
     pub fn run(self) -> Result<()> {
-        let Command::Diff(diff) = self.command;
-        diff.run()
+        match self.command {
+            Command::Diff(diff) => diff.run(),
+            Command::Peers(peers) => peers.run(),
+        }
     }
+}
+
+/// List what a library of Apache Fory would misread unless --peer names it, and exit with 1 if any
+#[derive(Args)]
+#[command(after_help = "Examples:\n  fury schema peers shop.json --refs true")]
+struct Peers {
+    /// The schema file, or - for standard input
+    schema: PathBuf,
+
+    /// The mode of the messages
+    #[arg(long, value_enum, default_value_t)]
+    mode: ModeName,
+
+    /// Whether tracking is on [default: off]
+    #[arg(long, value_name = "BOOL")]
+    refs: Option<bool>,
+}
+
+impl Peers {
+    fn run(self) -> Result<()> {
+        let schema = schema_file::load(&self.schema, None)?;
+        let risks = schema.peer_risks(&codec(Format::Fory, self.mode, self.refs, None)?);
+        let mut output = Output::stdout();
+        let printed = risks.iter().try_for_each(|risk| writeln!(output, "{}", printable(risk)));
+        let printed = printed.map_err(Failure::from).and_then(|()| output.finish());
+        if risks.is_empty() { printed } else { Err(Failure::silent(Status::Incompatible)) }
+    }
+}
+
+fn codec(
+    format: Format,
+    mode: ModeName,
+    refs: Option<bool>,
+    peer: Option<PeerName>,
+) -> Result<Fury> {
+    let builder = Fury::builder().format(format).mode(mode.into());
+    let builder = refs.into_iter().fold(builder, FuryBuilder::refs);
+    let builder = peer.map(Peer::from).into_iter().fold(builder, FuryBuilder::peer);
+    builder.build().map_err(|error| Failure::new(Status::Usage, error))
 }
 
 /// Say whether each of two schemas can read the other's data, and exit with 1 if not
@@ -67,6 +109,10 @@ struct Diff {
     /// The mode of the messages
     #[arg(long, value_enum, default_value_t)]
     mode: ModeName,
+
+    /// The library of Apache Fory whose way the messages take
+    #[arg(long, value_enum)]
+    peer: Option<PeerName>,
 
     /// Whether tracking is on [default: on for Fury, off for Fory]
     #[arg(long, value_name = "BOOL")]
@@ -107,7 +153,8 @@ impl Diff {
         refuse_stdin_twice(&self.old, Some(&self.new))?;
         let old = schema_file::load(&self.old, self.root.as_deref())?;
         let new = schema_file::load(&self.new, self.root.as_deref())?;
-        let fury = self.codec()?;
+        let format = if self.format == FormatName::Fory { Format::Fory } else { Format::Fury };
+        let fury = codec(format, self.mode, self.refs, self.peer)?;
         let reports = [
             (Direction::NewReadsOld, "new reads old data", new.reading(&old, &fury)),
             (Direction::OldReadsNew, "old reads new data", old.reading(&new, &fury)),
@@ -128,13 +175,6 @@ impl Diff {
         };
         // A closed pipe does not change the answer.
         if reports.iter().any(fails) { Err(Failure::silent(Status::Incompatible)) } else { printed }
-    }
-
-    fn codec(&self) -> Result<Fury> {
-        let format = if self.format == FormatName::Fory { Format::Fory } else { Format::Fury };
-        let builder = Fury::builder().format(format).mode(self.mode.into());
-        let builder = self.refs.into_iter().fold(builder, |builder, refs| builder.refs(refs));
-        builder.build().map_err(|error| Failure::new(Status::Usage, error))
     }
 }
 

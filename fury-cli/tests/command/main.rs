@@ -14,6 +14,7 @@ mod json_forms;
 mod manners;
 #[cfg(unix)]
 mod manual;
+mod peers;
 mod records;
 mod schema;
 mod support;

@@ -43,7 +43,7 @@ impl<'de, F: WireFormat> Decoder<'de, '_, F> {
         let resume = (ty.kind == Kind::Enum)
             .then(|| std::mem::replace(&mut self.input, Reader::new(Flag::NULL_VALUE)));
         let slot = match F::is_at_declared_case(&self.input) {
-            true => self.case_slot(reader.or_else(|| self.registered_as(ty)), case)?,
+            true => self.case_slot(reader.or_else(|| self.known_union(ty)), case)?,
             false => Slot::ANY,
         };
         let result = self.nested_if(resume.is_none(), |d| read(d, case, slot));

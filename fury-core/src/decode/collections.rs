@@ -282,5 +282,9 @@ fn too_long(len: usize, left: usize, limit: Error) -> Error {
 
 #[cold]
 fn undeclared() -> Error {
-    error!(Malformed, "a collection's header relies on a declared type where none settles it")
+    error!(
+        Malformed,
+        "a collection's header relies on a declared type where none settles it; if it is in a \
+         union's case, read it with that union declared"
+    )
 }

@@ -124,7 +124,7 @@ pub struct FieldType {
     pub named: bool,
     /// A list's element type, or a map's key and value types.
     pub children: Vec<FieldType>,
-    /// The struct or ext that this program declares here, which says how to read it if it is bare.
+    /// The user type that this program declares here, which says what a message leaves out.
     pub local: Option<UserType>,
 
     // The rest is what this program's source says, beyond what any message does.
@@ -170,8 +170,7 @@ impl FieldType {
     }
 
     pub fn from_static(ty: &Type, catalog: &dyn Catalog) -> Self {
-        let local = ty.user.filter(|_| matches!(ty.kind, Kind::Struct | Kind::Ext));
-        let local = local.map(|user| user());
+        let local = ty.user.filter(|_| ty.kind.is_user()).map(|user| user());
         let is_fixed =
             |shape: &Shape| shape.kind == Kind::Struct && !shape.evolving && !shape.has_tags();
         let fixed = local.filter(|user| user.shape.is_some_and(is_fixed));

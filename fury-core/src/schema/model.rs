@@ -257,9 +257,9 @@ impl Model {
             },
         };
         let user = self.definition(content).filter(|_| kind.is_user());
-        let local = user.filter(|_| kind == Kind::Struct);
         let is_tagged = |field: &Member| matches!(field.key, FieldKey::Tag(_));
-        let fixed = local.filter(|ty| !ty.evolving && !ty.fields.iter().any(is_tagged));
+        let fixed = user
+            .filter(|ty| kind == Kind::Struct && !ty.evolving && !ty.fields.iter().any(is_tagged));
         FieldType {
             kind,
             nullable: kind == Kind::Object || self.unwrapping(node).any(|node| node.nullable),
@@ -270,7 +270,7 @@ impl Model {
             }),
             named: user.is_some_and(|ty| matches!(ty.identity, Identity::Name(_))),
             children: Vec::new(),
-            local: local.map(Definition::user),
+            local: user.map(Definition::user),
             ..FieldType::of(Kind::Bool)
         }
     }

@@ -15,6 +15,7 @@ pub use diff::{Finding, Verdict};
 use crate::codec::Fury;
 use crate::encode::Encode;
 use crate::error::Result;
+use crate::format::peer_risks;
 use crate::schema::{Definition, Model, Registry};
 
 /// A set of named types, and the type of a message's root if one is declared.
@@ -81,6 +82,26 @@ impl Schema {
     pub fn with_root(&self, name: &str) -> Result<Self> {
         let root = json::Use { shared: shares(&self.model, name), ..json::Use::plain(name) };
         Self::new(json::File { root: Some(root), ..(*self.file).clone() })
+    }
+
+    /// Each way in which one of Apache Fory's libraries would misread these types with no error, as
+    /// `codec` writes them. There is none if it names its [peer](crate::FuryBuilder::peer), or writes
+    /// the Fury format.
+    ///
+    /// ```
+    /// use fury_core::{Encode, Format, Fury};
+    ///
+    /// #[derive(Encode)]
+    /// struct Page { #[fury(rename = "URL")] url: String }
+    ///
+    /// let fury = Fury::builder().format(Format::Fory).register::<Page>(1).build()?;
+    /// let risks = fury.schema::<Page>()?.peer_risks(&fury);
+    /// assert_eq!(risks, ["Page.url: its name is not found by pyfory, Java, Rust"]);
+    /// # Ok::<(), fury_core::Error>(())
+    /// ```
+    pub fn peer_risks(&self, codec: &Fury) -> Vec<String> {
+        let defs = self.model.types.iter().map(|ty| self.model.def_of(ty));
+        defs.flat_map(|def| peer_risks(def, &codec.0.engine.settings)).collect()
     }
 
     #[doc(hidden)]

@@ -54,15 +54,15 @@ impl<F: WireFormat> Decoder<'_, '_, F> {
             let tracking = described || settings.tracking;
             for placed in F::arrange(def, &Settings { tracking, ..settings }) {
                 if placed.described == described {
-                    steps.push(self.step(
-                        &pairing,
-                        def.fields[placed.index].clone(),
-                        placed.framing,
-                    )?);
+                    let field = def.fields[placed.index].clone();
+                    steps.push(self.step(&pairing, field, placed.framing)?);
                 }
             }
         }
 
+        if F::DECLARES_CASES && pairing.own.is_none() {
+            self.declare_unions(&wire, &mut steps);
+        }
         let is_direct =
             pairing.own.as_ref().is_some_and(|own| !has_hash && self.is_direct(own, &steps));
         pairing.empty_fields = if has_hash { 0 } else { self.unbacked_fields(&steps) };
@@ -156,7 +156,7 @@ impl<F: WireFormat> Decoder<'_, '_, F> {
         Ok(Step { slot, target: target.unwrap_or(Step::UNKNOWN), field: fields.len() as u32 - 1 })
     }
 
-    fn slot_for(&mut self, ty: &FieldType, framing: Framing) -> Result<Slot> {
+    pub(super) fn slot_for(&mut self, ty: &FieldType, framing: Framing) -> Result<Slot> {
         let has_own_layout = |ext| F::HAS_BARE_EXTS && self.catalog.measure(ext).is_some();
         if !framing.typed && (ty.kind == Kind::Struct || ty.local.is_some_and(has_own_layout)) {
             return Ok(Slot::new(framing, self.declared_struct(ty)?));
@@ -177,21 +177,6 @@ impl<F: WireFormat> Decoder<'_, '_, F> {
         let detail = self.scratch.plans.children.len() as u32;
         self.scratch.plans.children.extend(children);
         Ok(Slot::new(framing, WireType { kind: ty.kind, detail }))
-    }
-
-    /// Where the value of a case of `union` stands, whose elements may have no type meta.
-    pub fn case_slot(&mut self, union: Option<UserType>, case: u32) -> Result<Slot> {
-        let Some(union) = union else { return Ok(Slot::ANY) };
-        if let Some(slot) = self.scratch.plans.cases.get(&(union.key, case)) {
-            return Ok(*slot);
-        }
-        let ty = self.catalog.case_type(union, case)?.filter(|ty| !ty.children.is_empty());
-        let Some(ty) = ty else { return Ok(Slot::ANY) };
-        let detail = self.slot_for(&ty, Framing::FULL)?.ty().detail;
-        let kind = if matches!(ty.kind, Kind::Set | Kind::Map) { ty.kind } else { Kind::List };
-        let slot = Slot::new(Framing::FULL, WireType { kind, detail });
-        self.scratch.plans.cases.insert((union.key, case), slot);
-        Ok(slot)
     }
 
     /// A struct that brings no type meta: one that this program declares, or one known by its id.

@@ -1,5 +1,6 @@
 //! Evolution: how a struct on the wire maps to the reader's, worked out once for each pair.
 
+mod cases;
 mod compile;
 mod follow;
 
@@ -103,6 +104,8 @@ pub(super) struct Plans {
     pub(super) children: Vec<Slot>,
     /// Where the value of each union's case stands.
     cases: HashMap<(TypeKey, u32), Slot>,
+    /// The unions that registered structs declare in their fields.
+    unions: Vec<UserType>,
     declared_structs: HashMap<(Result<TypeKey, u32>, Mode), WireType>,
 }
 

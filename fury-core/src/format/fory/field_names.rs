@@ -55,6 +55,12 @@ pub fn def_name(field: &FieldDef, name: &str, peer: Option<Peer>) -> String {
     snake_case(name, peer)
 }
 
+/// Java turns the name in a def into camel case and back, which loses some underscores. It then
+/// skips the field, and reads the others in a wrong order.
+pub fn is_lost_in_java(name: &str) -> bool {
+    name.split('_').skip(1).any(|word| !word.starts_with(|first: char| first.is_ascii_lowercase()))
+}
+
 fn camel_case(snake: &str) -> String {
     let mut words = snake.split('_');
     let mut camel = String::from(words.next().unwrap_or_default());

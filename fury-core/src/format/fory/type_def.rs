@@ -2,13 +2,15 @@
 
 use hashbrown::HashMap;
 
-use super::field_names::def_name;
+use super::field_names::{def_name, is_lost_in_java};
 use super::ids::{self, UserId};
 use super::names::{self, IN_DEF, Role};
 use super::{ForyFormat, murmur, structs, tracking};
 use crate::error::{Result, error};
 use crate::format::{CHECKS_HASHES, Declared, DefTable, Notes, Structs, WireType};
-use crate::schema::{FieldDef, FieldKey, FieldType, Identity, Kind, Limits, Settings, TypeDef};
+use crate::schema::{
+    FieldDef, FieldKey, FieldType, Identity, Kind, Limits, Peer, Settings, TypeDef,
+};
 use crate::wire::{Reader, Writer, collect_bytes, meta_string};
 
 // The u64 that starts a def.
@@ -97,7 +99,8 @@ fn write_body(
     }
     ForyFormat::arrange(def, settings).iter().try_for_each(|placed| {
         let field = &def.fields[placed.index];
-        write_field(out, field, settings).map_err(|error| error.in_field(&def.name, field.label()))
+        write_field(out, field, placed.described, settings)
+            .map_err(|error| error.in_field(&def.name, field.label()))
     })
 }
 
@@ -109,13 +112,18 @@ fn write_name(out: &mut Writer<'_>, role: Role, name: &str) {
     out.bytes(&bytes);
 }
 
-fn flag_bits(is_field: bool, ty: &FieldType, tracking: bool) -> u8 {
+fn flag_bits(described: bool, ty: &FieldType, tracking: bool) -> u8 {
     let declared = Declared::of(ty, tracking);
-    let nullable = structs::is_nullable(is_field, declared);
+    let nullable = structs::is_nullable(described, declared);
     u8::from(declared.tracked) * TRACKED + u8::from(nullable) * NULLABLE
 }
 
-fn write_field(out: &mut Writer<'_>, field: &FieldDef, settings: &Settings) -> Result<()> {
+fn write_field(
+    out: &mut Writer<'_>,
+    field: &FieldDef,
+    described: bool,
+    settings: &Settings,
+) -> Result<()> {
     let tracking = tracking::shows_marks(settings);
     let (encoding, size, name) = match &field.key {
         FieldKey::Tag(tag) => (TAG_ENCODING, *tag, Vec::new()),
@@ -123,6 +131,13 @@ fn write_field(out: &mut Writer<'_>, field: &FieldDef, settings: &Settings) -> R
             return Err(super::no_such_type(&"field with no name"));
         }
         FieldKey::Name(name) => {
+            if settings.peer == Some(Peer::Java) && is_lost_in_java(name) {
+                return Err(error!(
+                    Unsupported,
+                    "Java finds no field whose name has an underscore before anything but a small \
+                     letter; rename it, or give it a tag"
+                ));
+            }
             let name = def_name(field, name, settings.peer);
             meta_string::check_length(&name)?;
             let (encoding, bytes) = Role::Field.pack_for_def(&name);
@@ -130,7 +145,7 @@ fn write_field(out: &mut Writer<'_>, field: &FieldDef, settings: &Settings) -> R
         }
     };
     let size = Count { value: size, all_set: KEY_SIZE };
-    out.byte(encoding << 6 | size.bits() << 2 | flag_bits(true, &field.ty, tracking));
+    out.byte(encoding << 6 | size.bits() << 2 | flag_bits(described, &field.ty, tracking));
     size.write_rest(out);
     out.uvar32(declared_id(&field.ty)?.into());
     write_children(out, &field.ty, tracking)?;

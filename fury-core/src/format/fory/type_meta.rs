@@ -36,12 +36,12 @@ impl TypeMeta for ForyFormat {
 
     fn prepare_type(def: &TypeDef, settings: &Settings) -> Result<Prepared> {
         let shares_defs = settings.mode != Mode::Consistent;
-        let compatible = shares_defs && def.kind == Kind::Struct && def.evolving;
-        let user = UserId {
-            kind: def.kind,
-            named: matches!(def.identity(), Identity::Name(_)),
-            compatible,
-        };
+        let is_pyfory = settings.peer == Some(Peer::Pyfory);
+        let named = matches!(def.identity(), Identity::Name(_));
+        // Unless a field declares it, pyfory misreads a struct that comes with its id alone.
+        let has_def = def.evolving || is_pyfory && !named;
+        let compatible = shares_defs && def.kind == Kind::Struct && has_def;
+        let user = UserId { kind: def.kind, named, compatible };
         Ok(match def.identity() {
             Identity::Anonymous => Prepared::Refused(
                 ErrorKind::Unregistered,
@@ -51,9 +51,13 @@ impl TypeMeta for ForyFormat {
                     def.name
                 ),
             ),
-            _ if let Some(what) = misread_by_peer(user, settings) => Prepared::Refused(
+            _ if is_pyfory && shares_defs && named && def.kind == Kind::Union => Prepared::Refused(
                 ErrorKind::Unsupported,
-                format!("pyfory misreads {} in compatible mode: {what}", def.name),
+                format!(
+                    "in compatible mode pyfory reads a union that goes by name only in a field; \
+                     register {} by id",
+                    def.name
+                ),
             ),
             _ if compatible || shares_defs && user.named => {
                 Prepared::Indexed(user.number(), type_def::encode(def, user, settings)?)
@@ -143,15 +147,6 @@ impl TypeMeta for ForyFormat {
             Kind::Struct | Kind::Ext => mode != Mode::Consistent || position != Position::Field,
             _ => false,
         }
-    }
-}
-
-/// Why the peer cannot read the type meta of `user`, and the remedy.
-fn misread_by_peer(user: UserId, settings: &Settings) -> Option<&'static str> {
-    match (settings.peer?, user.kind, user.named) {
-        _ if settings.mode == Mode::Consistent => None,
-        (Peer::Pyfory, Kind::Union, true) => Some("it is a union that goes by name; give it an id"),
-        _ => None,
     }
 }
 
