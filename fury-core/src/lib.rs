@@ -112,7 +112,7 @@ pub use schema::{ExtSize, Format, Identity, Mode, Peer};
 #[cfg(feature = "schema")]
 pub use schema_file::{Finding, Schema, Verdict};
 #[cfg(feature = "serde")]
-pub use serde::{AsSerde, Serde};
+pub use serde::{AsSerde, AsSerdeByName, Serde, SerdeByName};
 pub use types::adapter::{Adapter, AsOwned};
 pub use types::array::Array;
 #[cfg(feature = "arrow")]

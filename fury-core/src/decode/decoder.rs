@@ -173,6 +173,12 @@ impl<'de, 'a, F: WireFormat> Decoder<'de, 'a, F> {
         self.scratch.defs.get(ty).map(|def| &**def)
     }
 
+    /// [`def`](Self::def) for a value that keeps it.
+    #[cfg(feature = "serde")]
+    pub(crate) fn shared_def(&self, ty: WireType) -> Option<&std::sync::Arc<TypeDef>> {
+        self.scratch.defs.get(ty)
+    }
+
     pub fn identity(&self, ty: WireType) -> &Identity {
         self.def(ty).map_or(&Identity::Anonymous, TypeDef::identity)
     }

@@ -16,7 +16,7 @@ const PER_DEF_BYTE: usize = 2;
 
 impl<F: WireFormat> Decoder<'_, '_, F> {
     #[inline(always)]
-    pub(super) fn counts_memory(&self) -> bool {
+    pub(crate) fn counts_memory(&self) -> bool {
         self.settings.limits.max_memory.is_some()
     }
 

@@ -160,6 +160,3 @@ pub trait Decode<'de>: Sized {
 pub trait DecodeOwned: for<'de> Decode<'de> {}
 
 impl<T: for<'de> Decode<'de>> DecodeOwned for T {}
-
-/// How many pointers deep a blank value may be.
-pub const BLANK_POINTERS: u8 = 4;

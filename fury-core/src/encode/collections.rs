@@ -1,6 +1,7 @@
 //! Writing lists, sets, tuples and maps.
 
 use super::buffers::as_bytes;
+use super::keys::{KeyTraits, is_compound};
 use super::{Encode, Encoder, Place, Probe, TypeRef};
 use crate::error::{Error, Result, error};
 use crate::format::{
@@ -334,12 +335,24 @@ impl<F: WireFormat> Encoder<'_, F> {
         items: impl Iterator<Item = &'t T> + Clone,
         declared: bool,
     ) -> Result<()> {
+        let mut traits = KeyTraits::default();
+        self.write_keys(&mut traits, |e| e.write_heap(len, items.clone(), declared))?;
+        if const { is_compound(&T::TYPE) } { self.check_distinct(items, traits) } else { Ok(()) }
+    }
+
+    /// Writes elements that have no order and that a reader compares, but that may repeat.
+    pub fn write_heap<'t, T: Encode + 't>(
+        &mut self,
+        len: usize,
+        items: impl Iterator<Item = &'t T> + Clone,
+        declared: bool,
+    ) -> Result<()> {
         if !self.settings.deterministic {
-            return self.write_list(len, items, declared);
+            return self.inspected(|e| e.write_list(len, items, declared));
         }
         let sorted =
             self.sort_by_bytes(items.collect(), |e, item| item.encode_at(e, Place::ANY))?;
-        self.write_list(len, sorted.iter().copied(), declared)
+        self.inspected(|e| e.write_list(len, sorted.iter().copied(), declared))
     }
 
     /// Writes a map. `entries` yields `len` pairs.
@@ -368,7 +381,7 @@ impl<F: WireFormat> Encoder<'_, F> {
             let key = e.expect_static(Position::MapSide, &K::TYPE, declared)?;
             let value = e.expect_static(Position::MapSide, &V::TYPE, declared)?;
             let is_plain = |ty: &Type| !ty.nullable && !ty.varies;
-            let mut done = 0;
+            let (all, mut traits, mut done) = (entries.clone(), KeyTraits::default(), 0);
             while done < len {
                 let (first, mut ahead) = (done, entries.clone());
                 let size = match is_plain(&K::TYPE) && is_plain(&V::TYPE) {
@@ -390,10 +403,18 @@ impl<F: WireFormat> Encoder<'_, F> {
                 let [key_place, value_place] =
                     e.write_chunk_header(size, [(keys, key), (values, value)])?;
                 for (index, (key, value)) in (first..first + size).zip(&mut entries) {
-                    e.write_side::<K, V>(key, key_place)
+                    let written = if const { is_compound(&K::TYPE) } {
+                        e.write_keys(&mut traits, |e| e.write_side::<K, V>(key, key_place))
+                    } else {
+                        e.write_side::<K, V>(key, key_place)
+                    };
+                    written
                         .and_then(|()| e.write_side::<V, K>(value, value_place))
                         .map_err(|error| error.in_entry(index, key.label_as_key()))?;
                 }
+            }
+            if const { is_compound(&K::TYPE) } {
+                e.check_distinct(all.map(|(key, _)| key), traits)?;
             }
             Ok(())
         })

@@ -1,5 +1,7 @@
 //! The state of one message that is being written.
 
+use std::ops::Range;
+
 use super::refs::Refs;
 use super::type_cache::TypeCache;
 use super::{Place, Probe};
@@ -198,7 +200,7 @@ impl<'a, F: WireFormat> Encoder<'a, F> {
     pub fn sort_by_bytes<T>(
         &mut self,
         items: Vec<T>,
-        mut write: impl FnMut(&mut Encoder<'_, F>, &T) -> Result<()>,
+        write: impl FnMut(&mut Encoder<'_, F>, &T) -> Result<()>,
     ) -> Result<Vec<T>> {
         if items.len() < 2 {
             return Ok(items);
@@ -210,8 +212,24 @@ impl<'a, F: WireFormat> Encoder<'a, F> {
                  own collection, or through more than {MAX_SORT_NESTING} others"
             ));
         }
+        let (bytes, mut keyed) = self.messages_of(items.into_iter(), write)?;
+        keyed.sort_by_key(|(range, _)| &bytes[range.clone()]);
+        Ok(keyed.into_iter().map(|(_, item)| item).collect())
+    }
+
+    /// Whether this is one of the [`messages_of`](Self::messages_of), which are never read.
+    pub(super) fn is_for_comparing(&self) -> bool {
+        self.sort_nesting != 0
+    }
+
+    /// Makes a message of each item, and gives their bytes and where each stands.
+    pub(super) fn messages_of<T>(
+        &mut self,
+        items: impl Iterator<Item = T>,
+        mut write: impl FnMut(&mut Encoder<'_, F>, &T) -> Result<()>,
+    ) -> Result<(Vec<u8>, Located<T>)> {
         let scratch = self.scratch.sorting.get_or_insert_default();
-        let (mut bytes, mut keyed) = (Vec::new(), Vec::with_capacity(items.len()));
+        let (mut bytes, mut keyed) = (Vec::new(), Vec::with_capacity(items.size_hint().0));
         for item in items {
             let (start, mut sink) = (bytes.len(), VecSink(&mut bytes));
             let mut inner = Encoder::new(&mut sink, scratch, self.settings, self.catalog);
@@ -219,10 +237,12 @@ impl<'a, F: WireFormat> Encoder<'a, F> {
             inner.message(|e| write(e, &item).map(|()| e.scratch.refs.forget_owners()))?;
             keyed.push((start..bytes.len(), item));
         }
-        keyed.sort_by_key(|(range, _)| &bytes[range.clone()]);
-        Ok(keyed.into_iter().map(|(_, item)| item).collect())
+        Ok((bytes, keyed))
     }
 }
+
+/// Items, each with the range of its bytes.
+type Located<T> = Vec<(Range<usize>, T)>;
 
 #[cold]
 fn misplaced_null() -> Error {

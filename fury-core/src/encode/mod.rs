@@ -7,6 +7,7 @@ mod collections;
 mod encoder;
 mod fields;
 mod foreign;
+mod keys;
 mod locks;
 mod refs;
 mod type_cache;
@@ -24,7 +25,7 @@ pub use type_cache::TypeRef;
 
 use crate::error::Result;
 use crate::format::{Block, Framing, WireFormat};
-use crate::schema::{Outline, Type};
+use crate::schema::{BLANK_POINTERS, Outline, Type};
 use crate::wire::Writer;
 
 /// A type whose values can be written.
@@ -113,6 +114,31 @@ pub trait Encode {
     #[inline]
     fn closes_cycles(&self) -> bool {
         Self::TYPE.cell
+    }
+
+    /// What `Decode::has_blank` would say, which a writer must know without that trait.
+    #[doc(hidden)]
+    #[inline]
+    fn type_has_blank(_pointers: u8) -> bool {
+        true
+    }
+
+    /// Whether a reader can make a pointer to this value before it has read the value. A trait
+    /// object asks its member.
+    #[doc(hidden)]
+    #[inline]
+    fn value_has_blank(&self) -> bool {
+        Self::type_has_blank(BLANK_POINTERS)
+    }
+
+    /// What `Decode::null` would give, where that is known.
+    #[doc(hidden)]
+    #[inline]
+    fn null_value() -> Option<Self>
+    where
+        Self: Sized,
+    {
+        None
     }
 
     /// What a schema file says of the type.

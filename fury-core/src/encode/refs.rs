@@ -5,6 +5,7 @@ use std::any::Any;
 use hashbrown::HashMap;
 use hashbrown::hash_map::Entry;
 
+use super::keys::{KeyTraits, inspected_cycle};
 use super::{Encoder, Place};
 use crate::error::{Error, Result, error};
 use crate::format::{Flag, WireFormat};
@@ -20,8 +21,8 @@ pub(super) struct Refs {
     /// By address. With tracking off, the watched values that are being written.
     seen: HashMap<usize, Seen>,
     next_id: u32,
-    /// By id: whether the value is being written and cannot be the target of a strong cycle.
-    open: Vec<bool>,
+    /// By id.
+    states: Vec<State>,
     /// How many values only weak pointers have led to.
     unowned: usize,
     /// Above zero inside a lock or a temporary, whose pointers may die before the message ends.
@@ -30,6 +31,18 @@ pub(super) struct Refs {
     kept: Vec<Box<dyn Any>>,
     /// The addresses of the locks that are held.
     pub(super) locks: Vec<usize>,
+    /// Whether a key or an adapted field is being written, outside any pointer in it.
+    pub(super) is_inspected: bool,
+    pub(super) key_traits: KeyTraits,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum State {
+    Finished,
+    /// It is being written, and a strong cycle can be closed on it.
+    OpenCell,
+    /// It is being written, and only a weak pointer may lead back to it.
+    OpenRigid,
 }
 
 struct Seen {
@@ -62,11 +75,11 @@ impl Refs {
     }
 
     fn clear(&mut self) {
-        if !worth_keeping(self.seen.capacity().max(self.open.capacity()), self.next_id as usize) {
+        if !worth_keeping(self.seen.capacity().max(self.states.capacity()), self.next_id as usize) {
             *self = Self::default();
         }
         self.seen.clear();
-        self.open.clear();
+        self.states.clear();
         self.kept = Vec::new();
         (self.next_id, self.unowned) = (0, 0);
     }
@@ -134,6 +147,15 @@ impl<F: WireFormat> Encoder<'_, F> {
             && self.scratch.refs.seen.get(&address).is_some_and(|seen| seen.id != NO_ID)
     }
 
+    /// Fails if the value at `address`, which has no blank, is being written.
+    pub fn refuse_cycle_without_blank(&self, address: usize) -> Result<()> {
+        let refs = &self.scratch.refs;
+        match refs.seen.get(&address).and_then(|seen| refs.states.get(seen.id as usize)) {
+            Some(State::OpenCell | State::OpenRigid) => Err(cycle_without_blank()),
+            _ => Ok(()),
+        }
+    }
+
     /// Runs `body`, which writes the value at `address`. If it `is_untracked` because tracking is
     /// off, fails when the value is inside itself.
     #[cfg_attr(not(debug_assertions), inline(always))]
@@ -173,6 +195,7 @@ impl<F: WireFormat> Encoder<'_, F> {
         keep: impl FnOnce() -> Box<dyn Any>,
         target: impl FnOnce(&mut Self, Place) -> Result<()>,
     ) -> Result<()> {
+        self.scratch.refs.key_traits.has_pointer = true;
         if !self.settings.tracking {
             if pointer.weak {
                 return Err(error!(Reference, "a `Weak` cannot be written with tracking off"));
@@ -184,17 +207,24 @@ impl<F: WireFormat> Encoder<'_, F> {
         if refs.transient != 0 {
             refs.kept.push(keep());
         }
-        let rigid = id != NO_ID && !pointer.closes_cycles;
-        if rigid {
-            while refs.open.len() < id as usize {
-                refs.open.push(false);
+        let was_inspected = refs.is_inspected;
+        if id != NO_ID {
+            while refs.states.len() < id as usize {
+                refs.states.push(State::Finished);
             }
-            refs.open.push(true);
+            refs.states.push(if pointer.closes_cycles {
+                State::OpenCell
+            } else {
+                State::OpenRigid
+            });
+            refs.is_inspected = false;
         }
         target(self, if id == NO_ID { place } else { place.after_flag() })?;
-        if rigid {
-            self.scratch.refs.open[id as usize] = false;
+        let refs = &mut self.scratch.refs;
+        if let Some(state) = refs.states.get_mut(id as usize) {
+            *state = State::Finished;
         }
+        refs.is_inspected = was_inspected;
         Ok(())
     }
 
@@ -222,8 +252,10 @@ impl<F: WireFormat> Encoder<'_, F> {
                     return Err(identity_lost());
                 }
                 if !pointer.weak {
-                    if refs.open.get(seen.id as usize) == Some(&true) {
-                        return Err(rigid_cycle());
+                    match refs.states.get(seen.id as usize) {
+                        Some(State::OpenRigid) => return Err(rigid_cycle()),
+                        Some(State::OpenCell) if refs.is_inspected => return Err(inspected_cycle()),
+                        _ => {}
                     }
                     if !seen.owned {
                         seen.owned = true;
@@ -275,5 +307,15 @@ fn rigid_cycle() -> Error {
         Reference,
         "this cycle could not be read back: a strong pointer may lead to a value around it only \
          if it points straight at a RefCell, Mutex or RwLock"
+    )
+}
+
+#[cold]
+fn cycle_without_blank() -> Error {
+    error!(
+        Reference,
+        "this cycle could not be read back: a reader has to make the value that it leads back to \
+         before its content, and cannot; give its `ext` and `with` fields, and any pointer that it \
+         cannot do without, a `#[fury(default)]` or `#[fury(default = path)]`, or make them optional"
     )
 }

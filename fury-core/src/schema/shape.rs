@@ -91,6 +91,9 @@ impl UserType {
     }
 }
 
+/// How many pointers deep a blank value may be. See `Decode::blank`.
+pub const BLANK_POINTERS: u8 = 4;
+
 /// The declared type of a Rust type.
 #[derive(Clone, Copy, Debug)]
 pub struct Type {

@@ -7,6 +7,7 @@ use serde::ser::{
 
 use super::node::{Node, Nodes, repeated};
 use super::ser::{Builder, Built};
+use super::variant::Variant;
 use crate::error::{Error, Result, error};
 use crate::schema::Kind;
 
@@ -14,12 +15,12 @@ use crate::schema::Kind;
 pub(super) struct Elements {
     builder: Builder,
     kind: Kind,
-    case: Option<u32>,
+    case: Option<Variant>,
     items: Vec<Node<'static>>,
 }
 
 impl Elements {
-    pub fn new(builder: Builder, kind: Kind, case: Option<u32>, len: usize) -> Self {
+    pub fn new(builder: Builder, kind: Kind, case: Option<Variant>, len: usize) -> Self {
         Self { builder, kind, case, items: Vec::with_capacity(len) }
     }
 }
@@ -42,7 +43,7 @@ macro_rules! serialize_elements {
                     Some(_) if self.items.len() < 2 => self.items.pop().unwrap_or(Node::Null),
                     _ => Node::List(self.kind, self.items.into()),
                 };
-                Ok(Built::in_case(self.case, node))
+                Built::in_case(self.case, node)
             }
         }
     )*};

@@ -8,6 +8,7 @@ use serde::{Deserialize, Deserializer};
 
 use super::node::Node;
 use super::one_more_wrapper;
+use super::variant::CaseKey;
 use super::visit::{Case, visit_entries, visit_fields, visit_list};
 use crate::error::{Error, Result, error};
 use crate::format::number::Number;
@@ -93,7 +94,7 @@ impl<'de> Deserializer<'de> for Source<'de> {
     fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
         let inside = || self.level.inside_untyped();
         // Serde's buffer has no enums, but takes a map from the case to its data for one.
-        let as_map = |case: u32, data| vec![Node::Unsigned(Kind::UInt32, case.into()), data].into();
+        let as_map = |key, data| vec![key, data].into();
         match self.node {
             Node::Null => visitor.visit_unit(),
             Node::Bool(value) => visitor.visit_bool(value),
@@ -109,10 +110,14 @@ impl<'de> Deserializer<'de> for Source<'de> {
             Node::Bytes(_) | Node::List(..) => visit_list(self.node, inside()?, visitor),
             Node::Map(entries) => visit_entries(entries, inside()?, visitor),
             Node::Record(def, values) => visit_fields(None, &def.0, values, inside()?, visitor),
-            Node::Enum(case) => visit_entries(as_map(case, Node::Null), inside()?, visitor),
-            Node::Union(case, data) => {
-                visit_entries(as_map(case, data.into_vec().remove(0)), inside()?, visitor)
+            Node::Enum(case, name) => {
+                visit_entries(as_map(name.as_key(case), Node::Null), inside()?, visitor)
             }
+            Node::Union(case, name, data) => visit_entries(
+                as_map(name.as_key(case), data.into_vec().remove(0)),
+                inside()?,
+                visitor,
+            ),
             Node::Foreign(..) | Node::Cycle(_) => Err(self.node.unreadable()),
         }
     }
@@ -218,15 +223,22 @@ impl<'de> Deserializer<'de> for Source<'de> {
         _: &[&str],
         visitor: V,
     ) -> Result<V::Value> {
-        let number = |case: u32| Node::Unsigned(Kind::UInt32, case.into());
-        let (key, data) = match self.node {
-            Node::Enum(case) => (number(case), Node::Null),
-            Node::Union(case, data) => (number(case), data.into_vec().remove(0)),
-            name @ Node::Text(_) => (name, Node::Null),
-            other => return Err(other.mismatch(&visitor)),
-        };
         let level = Level { wrappers: 0, ..self.level };
-        visitor.visit_enum(Case { owner: name, key, data: Source { node: data, level } })
+        let visit = |visitor: V, key: CaseKey<'_>, node| {
+            visitor.visit_enum(Case { owner: name, key, data: Source { node, level } })
+        };
+        match self.node {
+            Node::Enum(case, name) => visit(visitor, name.key(case), Node::Null),
+            Node::Union(case, name, data) => {
+                visit(visitor, name.key(case), data.into_vec().remove(0))
+            }
+            Node::Text(name) => visit(visitor, CaseKey::Name(&name), Node::Null),
+            Node::Map(entry) => match <[_; 2]>::try_from(entry.into_vec()) {
+                Ok([Node::Text(name), data]) => visit(visitor, CaseKey::Name(&name), data),
+                _ => Err(error!(TypeMismatch, "expected a case of {name}, found another map")),
+            },
+            other => Err(other.mismatch(&visitor)),
+        }
     }
 
     fn deserialize_ignored_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {

@@ -32,7 +32,10 @@ impl serde::de::Error for Error {
     }
 
     fn unknown_variant(name: &str, _: &'static [&'static str]) -> Self {
-        error!(Unknown, "the enum has no case {name:?}")
+        error!(
+            Unknown,
+            "the enum has no case {name:?}; a variant that was renamed needs a serde `alias`"
+        )
     }
 
     fn unknown_field(name: &str, _: &'static [&'static str]) -> Self {

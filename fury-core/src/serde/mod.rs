@@ -3,19 +3,23 @@
 //! A message names the type of a list's elements before them and orders a struct's fields by
 //! their types, while serde shows a value piece by piece. So a tree of [`Node`]s stands between.
 
+mod by_name;
 mod compound;
 mod de;
 mod errors;
 mod node;
 mod record;
 mod ser;
+mod variant;
 mod visit;
 mod wire;
 
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
+pub use self::by_name::{AsSerdeByName, SerdeByName};
 use self::node::Node;
+use self::variant::Naming;
 use crate::decode::{Decode, Decoder};
 use crate::encode::{Encode, Encoder, Place, Probe};
 use crate::error::{BoxError, Result, error};
@@ -45,8 +49,13 @@ use crate::types::adapter::Adapter;
 ///   element that a list has twice. An array is a TUPLE. A struct that flattens another is a MAP.
 /// - Times, decimals and UUIDs are what their crates make of them, mostly strings. The wire types
 ///   of those names cannot be read through serde.
-/// - Cases go by position, and serde does not count a skipped variant when it reads. Put skipped
-///   variants last, or those behind them come back as their neighbours.
+/// - A variant is written by position, with its name in the type meta. Serde reads it by that name,
+///   so one that is renamed needs an `alias`. Other readers go by the position and see no name;
+///   for those, and for new data at large, prefer [`SerdeByName`].
+/// - The name is missing in consistent mode, in data of release 0.1.0, and in what was read and
+///   written again as a `Value`. Then the variants behind a skipped one read as their neighbours,
+///   and an untagged enum takes the first enum in it that has the position.
+/// - Of the variants of an untagged enum, serde takes the first that fits, as in every format.
 /// - Serde buffers the content of `flatten`, `untagged` and `tag`. That may nest 128 deep, and
 ///   serde converts its numbers, rounding those that are read as floats.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -56,11 +65,12 @@ impl<T: Serialize> Encode for Serde<T> {
     const TYPE: Type = Type::OBJECT;
 
     fn encode_at<F: WireFormat>(&self, e: &mut Encoder<'_, F>, place: Place) -> Result<()> {
-        Tree::of(&self.0, e.settings.limits)?.encode_at(e, place)
+        e.note_lossy();
+        Tree::of(&self.0, e.settings.limits, Naming::Position)?.encode_at(e, place)
     }
 
     fn probe_type<F: WireFormat>(&self, e: &mut Encoder<'_, F>, declared: bool) -> Result<Probe> {
-        Tree::of(&self.0, e.settings.limits)?.probe_type(e, declared)
+        Tree::of(&self.0, e.settings.limits, Naming::Position)?.probe_type(e, declared)
     }
 }
 
@@ -106,20 +116,50 @@ impl<T: Serialize + DeserializeOwned> Adapter<T> for AsSerde {
     type Repr = Tree;
 
     fn to_repr(value: &T) -> Result<Tree, BoxError> {
-        Ok(Tree::of(value, Limits::default())?)
+        let tree = Tree::of(value, Limits::default(), Naming::Position)?;
+        Ok(Tree { rewrite: Some(rewrite::<T>), ..tree })
     }
 
     fn from_repr(tree: Tree) -> Result<T, BoxError> {
-        Ok(de::from_node(tree.0)?)
+        Ok(de::from_node(tree.root)?)
     }
 }
 
 /// A whole value as serde sees it, borrowing nothing.
-pub struct Tree(Node<'static>);
+pub struct Tree {
+    root: Node<'static>,
+    /// Reads a tree as the type of this one, and writes it again.
+    rewrite: Option<fn(Node<'static>) -> Result<Node<'static>>>,
+}
+
+fn rewrite<T: Serialize + DeserializeOwned>(node: Node<'static>) -> Result<Node<'static>> {
+    ser::to_node(&de::from_node::<T>(node)?, usize::MAX, Naming::Position)
+}
 
 impl Tree {
-    fn of(value: &impl Serialize, limits: Limits) -> Result<Self> {
-        ser::to_node(value, limits.max_depth).map(Self)
+    fn new(root: Node<'static>) -> Self {
+        Self { root, rewrite: None }
+    }
+
+    fn of(value: &impl Serialize, limits: Limits, naming: Naming) -> Result<Self> {
+        ser::to_node(value, limits.max_depth, naming).map(Self::new)
+    }
+
+    /// Fails if the positions of the variants alone are seen to read as other variants.
+    fn check_positions(&self) -> Result<()> {
+        let Some(rewrite) = self.rewrite else { return Ok(()) };
+        let mut nameless = self.root.clone();
+        let names = nameless.take_case_names();
+        if !names.is_empty()
+            && rewrite(nameless).is_ok_and(|mut back| back.take_case_names() != names)
+        {
+            return Err(error!(
+                Unsupported,
+                "a variant would come back as another, as this mode keeps its position alone; \
+                 use `AsSerdeByName`"
+            ));
+        }
+        Ok(())
     }
 }
 
@@ -127,12 +167,19 @@ impl Encode for Tree {
     const TYPE: Type = Type::OBJECT;
 
     fn encode_at<F: WireFormat>(&self, e: &mut Encoder<'_, F>, place: Place) -> Result<()> {
-        self.0.encode_at(e, place)
+        if !wire::holds_case_names(e) {
+            self.check_positions()?;
+        }
+        self.root.encode_at(e, place)
+    }
+
+    fn null_value() -> Option<Self> {
+        Some(Self::new(Node::Null))
     }
 
     /// Another tree is made for writing, and a value behind a lock may change in between.
     fn probe_type<F: WireFormat>(&self, e: &mut Encoder<'_, F>, declared: bool) -> Result<Probe> {
-        self.0.probe_type(e, declared).map(|probe| Probe { unstable: true, ..probe })
+        self.root.probe_type(e, declared).map(|probe| Probe { unstable: true, ..probe })
     }
 }
 
@@ -140,11 +187,11 @@ impl<'de> Decode<'de> for Tree {
     const TYPE: Type = Type::OBJECT;
 
     fn decode_at<F: WireFormat>(d: &mut Decoder<'de, '_, F>, slot: Slot) -> Result<Self> {
-        Node::decode_at(d, slot).map(|node| Self(node.into_owned()))
+        Node::decode_at(d, slot).map(|node| Self::new(node.into_owned()))
     }
 
     fn null() -> Option<Self> {
-        Some(Self(Node::Null))
+        Some(Self::new(Node::Null))
     }
 
     fn blank(_: u8) -> Option<Self> {

@@ -5,12 +5,13 @@ use std::collections::HashSet;
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
+use super::variant::CaseName;
 use crate::format::number::Number;
 use crate::schema::{BigInt, Kind, TypeDef};
 use crate::stack::with_stack;
 
 /// A value in serde's data model. Unlike a `Value` it borrows text and shares nothing.
-#[derive(PartialEq, Eq, Hash)]
+#[derive(Clone, PartialEq, Eq, Hash)]
 pub(super) enum Node<'a> {
     Null,
     Bool(bool),
@@ -26,8 +27,8 @@ pub(super) enum Node<'a> {
     Map(Nodes<'a>),
     /// A value for each field of the def.
     Record(Def, Nodes<'a>),
-    Enum(u32),
-    Union(u32, Nodes<'a>),
+    Enum(u32, CaseName),
+    Union(u32, CaseName, Nodes<'a>),
     // The last two are errors only once they are asked for: a struct may ignore them.
     /// A value of a type that serde lacks, with its position in the message.
     Foreign(Kind, usize),
@@ -47,8 +48,8 @@ impl<'a> Node<'a> {
         }
     }
 
-    pub fn union(case: u32, value: Self) -> Self {
-        Node::Union(case, vec![value].into())
+    pub fn union(case: u32, name: CaseName, value: Self) -> Self {
+        Node::Union(case, name, vec![value].into())
     }
 
     pub fn as_number(&self) -> Option<Number> {
@@ -73,7 +74,7 @@ impl<'a> Node<'a> {
             Node::Bytes(_) => Kind::Binary,
             Node::Map(_) => Kind::Map,
             Node::Record(..) => Kind::Struct,
-            Node::Enum(_) => Kind::Enum,
+            Node::Enum(..) => Kind::Enum,
             Node::Union(..) => Kind::Union,
         })
     }
@@ -84,6 +85,26 @@ impl<'a> Node<'a> {
             Node::Text(text) => Some(format!("{text:?}")),
             _ => self.as_number().map(|number| number.to_string()),
         }
+    }
+
+    /// Takes the name out of each case in the tree, and gives the names in sorted order.
+    pub fn take_case_names(&mut self) -> Vec<CaseName> {
+        let (mut pending, mut names) = (vec![self], Vec::new());
+        while let Some(node) = pending.pop() {
+            match node {
+                Node::Enum(_, name) => names.push(std::mem::take(name)),
+                Node::Union(_, name, data) => {
+                    names.push(std::mem::take(name));
+                    pending.extend(&mut data.0);
+                }
+                Node::List(_, nodes) | Node::Map(nodes) | Node::Record(_, nodes) => {
+                    pending.extend(&mut nodes.0);
+                }
+                _ => {}
+            }
+        }
+        names.sort_by(|one, other| one.get().cmp(&other.get()));
+        names
     }
 
     pub fn into_owned(self) -> Node<'static> {
@@ -102,8 +123,8 @@ impl<'a> Node<'a> {
             Node::List(kind, items) => Node::List(kind, owned(items)),
             Node::Map(entries) => Node::Map(owned(entries)),
             Node::Record(def, values) => Node::Record(def, owned(values)),
-            Node::Enum(case) => Node::Enum(case),
-            Node::Union(case, value) => Node::Union(case, owned(value)),
+            Node::Enum(case, name) => Node::Enum(case, name),
+            Node::Union(case, name, value) => Node::Union(case, name, owned(value)),
             Node::Foreign(kind, position) => Node::Foreign(kind, position),
             Node::Cycle(id) => Node::Cycle(id),
         }
@@ -148,6 +169,12 @@ impl<'a> From<Vec<Node<'a>>> for Nodes<'a> {
     }
 }
 
+impl Clone for Nodes<'_> {
+    fn clone(&self) -> Self {
+        with_stack(|| Self(self.0.clone()))
+    }
+}
+
 impl Drop for Nodes<'_> {
     fn drop(&mut self) {
         if !self.0.is_empty() {
@@ -169,6 +196,7 @@ impl Hash for Nodes<'_> {
 }
 
 /// A struct's definition. To serde, two are the same if their fields have the same keys.
+#[derive(Clone)]
 pub(super) struct Def(pub Arc<TypeDef>);
 
 impl PartialEq for Def {

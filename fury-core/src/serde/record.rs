@@ -9,15 +9,17 @@ use serde::ser::{SerializeStruct, SerializeStructVariant};
 
 use super::node::{Def, Node};
 use super::ser::{Builder, Built};
+use super::variant::Variant;
 use crate::error::{Error, Result, error};
 use crate::schema::{FieldDef, FieldType, Identity, Kind, TypeDef, TypeKey};
 
 /// A struct that skips fields at run time has a def for each choice of them, so the cache is bounded.
 const MAX_CACHED_DEFS: usize = 512;
 
-/// All that makes a def: the struct's name, and each field's name and declared type.
+/// All that makes a def: the name of a struct or a case, and each field's name and declared type.
 #[derive(PartialEq, Eq, Hash)]
 struct Outline {
+    kind: Kind,
     name: &'static str,
     fields: Vec<(&'static str, Kind)>,
 }
@@ -44,6 +46,10 @@ impl Outline {
     }
 
     fn describe(&self) -> Result<TypeDef> {
+        if self.kind != Kind::Struct {
+            let key = TypeKey::of_content(self);
+            return Ok(TypeDef { key, ..TypeDef::of_case(self.kind, self.name) });
+        }
         let field = |&(name, kind): &(&str, Kind)| FieldDef::new(name.into(), FieldType::of(kind));
         let def = TypeDef {
             key: TypeKey::of_content(self),
@@ -58,17 +64,22 @@ impl Outline {
     }
 }
 
+/// The def of an enum or a union whose values are the case `name`.
+pub(super) fn def_of_case(kind: Kind, name: &'static str) -> Result<Arc<TypeDef>> {
+    Outline { kind, name, fields: Vec::new() }.into_def()
+}
+
 /// A struct, or an enum's case with named fields.
 pub(super) struct Fields {
     builder: Builder,
-    case: Option<u32>,
+    case: Option<Variant>,
     outline: Outline,
     values: Vec<Node<'static>>,
 }
 
 impl Fields {
-    pub fn new(builder: Builder, name: &'static str, case: Option<u32>, len: usize) -> Self {
-        let outline = Outline { name, fields: Vec::with_capacity(len) };
+    pub fn new(builder: Builder, name: &'static str, case: Option<Variant>, len: usize) -> Self {
+        let outline = Outline { kind: Kind::Struct, name, fields: Vec::with_capacity(len) };
         Self { builder, case, outline, values: Vec::with_capacity(len) }
     }
 
@@ -82,7 +93,7 @@ impl Fields {
 
     pub fn finish(self) -> Result<Built> {
         let record = Node::Record(Def(self.outline.into_def()?), self.values.into());
-        Ok(Built::in_case(self.case, record))
+        Built::in_case(self.case, record)
     }
 }
 

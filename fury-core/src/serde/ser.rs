@@ -7,6 +7,7 @@ use super::compound::{Elements, Entries};
 use super::node::Node;
 use super::one_more_wrapper;
 use super::record::Fields;
+use super::variant::{Naming, Variant};
 use crate::encode::Encode;
 use crate::error::{Error, Result, error};
 use crate::format::number::Number;
@@ -14,8 +15,12 @@ use crate::schema::{BigInt, Kind};
 use crate::stack::with_stack;
 use crate::wire::float::FLOAT32;
 
-pub(super) fn to_node(value: &impl Serialize, max_depth: usize) -> Result<Node<'static>> {
-    value.serialize(Builder { depth: 0, max_depth, wrappers: 0 }).map(|built| built.node)
+pub(super) fn to_node(
+    value: &impl Serialize,
+    max_depth: usize,
+    naming: Naming,
+) -> Result<Node<'static>> {
+    value.serialize(Builder { depth: 0, max_depth, wrappers: 0, naming }).map(|built| built.node)
 }
 
 /// A node, and what a field that holds it is declared as.
@@ -32,11 +37,11 @@ impl Built {
         Self { node, declared: Kind::Object }
     }
 
-    /// `node`, inside a union if it is the data of a `case`.
-    pub fn in_case(case: Option<u32>, node: Node<'static>) -> Self {
+    /// `node`, inside `case` if it is the data of one.
+    pub fn in_case(case: Option<Variant>, node: Node<'static>) -> Result<Self> {
         match case {
-            Some(case) => Self::varying(Node::union(case, node)),
-            None => node.into(),
+            Some(case) => case.holding(Some(node)).map(Self::varying),
+            None => Ok(node.into()),
         }
     }
 }
@@ -52,9 +57,14 @@ pub(super) struct Builder {
     depth: usize,
     max_depth: usize,
     wrappers: u8,
+    naming: Naming,
 }
 
 impl Builder {
+    fn variant(self, position: u32, name: &'static str) -> Variant {
+        Variant { position, name, naming: self.naming }
+    }
+
     /// Builds an element, a field or the data of a case.
     pub fn child<T: Serialize + ?Sized>(self, value: &T) -> Result<Built> {
         if self.depth == self.max_depth {
@@ -143,8 +153,8 @@ impl Serializer for Builder {
         }
     }
 
-    fn serialize_unit_variant(self, _: &str, case: u32, _: &str) -> Result<Built> {
-        Ok(Built::varying(Node::Enum(case)))
+    fn serialize_unit_variant(self, _: &str, case: u32, name: &'static str) -> Result<Built> {
+        self.variant(case, name).holding(None).map(Built::varying)
     }
 
     fn serialize_newtype_struct<T: Serialize + ?Sized>(self, _: &str, value: &T) -> Result<Built> {
@@ -155,10 +165,10 @@ impl Serializer for Builder {
         self,
         _: &str,
         case: u32,
-        _: &str,
+        name: &'static str,
         value: &T,
     ) -> Result<Built> {
-        Ok(Built::in_case(Some(case), self.child(value)?.node))
+        Built::in_case(Some(self.variant(case, name)), self.child(value)?.node)
     }
 
     fn serialize_seq(self, len: Option<usize>) -> Result<Elements> {
@@ -190,8 +200,14 @@ impl Serializer for Builder {
         self.serialize_tuple(len)
     }
 
-    fn serialize_tuple_variant(self, _: &str, case: u32, _: &str, len: usize) -> Result<Elements> {
-        Ok(Elements::new(self, Kind::Tuple, Some(case), len))
+    fn serialize_tuple_variant(
+        self,
+        _: &str,
+        case: u32,
+        name: &'static str,
+        len: usize,
+    ) -> Result<Elements> {
+        Ok(Elements::new(self, Kind::Tuple, Some(self.variant(case, name)), len))
     }
 
     fn serialize_map(self, len: Option<usize>) -> Result<Entries> {
@@ -209,6 +225,6 @@ impl Serializer for Builder {
         name: &'static str,
         len: usize,
     ) -> Result<Fields> {
-        Ok(Fields::new(self, name, Some(case), len))
+        Ok(Fields::new(self, name, Some(self.variant(case, name)), len))
     }
 }

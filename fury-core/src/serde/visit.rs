@@ -8,8 +8,8 @@ use serde::de::{DeserializeSeed, EnumAccess, MapAccess, SeqAccess, VariantAccess
 
 use super::de::{Level, Source};
 use super::node::{Node, Nodes, repeated};
-use crate::decode::unknown_case;
-use crate::error::{Error, ErrorKind, Result, error};
+use super::variant::CaseKey;
+use crate::error::{Error, Result, error};
 use crate::schema::{FieldKey, Kind, TypeDef};
 
 /// Fails if a visitor has left `left` of `len` items, which would be lost.
@@ -177,29 +177,22 @@ impl<'de> MapAccess<'de> for Fields<'_, 'de> {
 }
 
 /// A case of the enum `owner`, by its number or its name.
-pub(super) struct Case<'de> {
+pub(super) struct Case<'a, 'de> {
     pub owner: &'static str,
-    pub key: Node<'de>,
+    pub key: CaseKey<'a>,
     pub data: Source<'de>,
 }
 
-impl<'de> EnumAccess<'de> for Case<'de> {
+impl<'de> EnumAccess<'de> for Case<'_, 'de> {
     type Error = Error;
     type Variant = Self;
 
-    fn variant_seed<S: DeserializeSeed<'de>>(mut self, seed: S) -> Result<(S::Value, Self)> {
-        let key = std::mem::replace(&mut self.key, Node::Null);
-        let number = if let Node::Unsigned(_, number) = key { Some(number) } else { None };
-        match (self.data.level.read(key, seed), number) {
-            (Err(error), Some(number)) if error.kind() == ErrorKind::Inexact => {
-                Err(unknown_case(self.owner, &number))
-            }
-            (variant, _) => Ok((variant?, self)),
-        }
+    fn variant_seed<S: DeserializeSeed<'de>>(self, seed: S) -> Result<(S::Value, Self)> {
+        Ok((self.key.identify(self.owner, seed)?, self))
     }
 }
 
-impl<'de> VariantAccess<'de> for Case<'de> {
+impl<'de> VariantAccess<'de> for Case<'_, 'de> {
     type Error = Error;
 
     fn unit_variant(self) -> Result<()> {

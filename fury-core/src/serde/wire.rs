@@ -1,12 +1,13 @@
 //! Writing a tree to a message, and reading one from it.
 
 use super::node::{Def, Node};
+use super::variant::CaseName;
 use crate::decode::{Decode, Decoder, Head};
 use crate::encode::{Encode, Encoder, Place, Probe, TypeRef};
 use crate::error::{Result, error};
 use crate::format::number::Number;
 use crate::format::{Slot, WireFormat, WireType};
-use crate::schema::{Identity, Kind, Mode, Type};
+use crate::schema::{Format, Identity, Kind, Mode, Type};
 
 impl Encode for Node<'_> {
     const TYPE: Type = Type::OBJECT;
@@ -27,8 +28,8 @@ impl Encode for Node<'_> {
                 let ty = record_type(e, def)?;
                 e.write_fields(ty, |e, index, place| values.0[index].encode_at(e, place))
             }
-            Node::Enum(case) => e.write_enum(*case),
-            Node::Union(case, value) => {
+            Node::Enum(case, _) => e.write_enum(*case),
+            Node::Union(case, _, value) => {
                 e.write_union(*case, |e, place| value.0[0].encode_at(e, place))
             }
             _ => match self.as_number() {
@@ -42,6 +43,11 @@ impl Encode for Node<'_> {
         match (self, self.kind()) {
             (_, None) => return Ok(Probe::NULL),
             (Node::Record(def, _), _) => record_type(e, def),
+            (Node::Enum(_, CaseName(Some(def))) | Node::Union(_, CaseName(Some(def)), _), _)
+                if holds_case_names(e) =>
+            {
+                e.type_of_def(def)
+            }
             (_, Some(kind)) if kind.is_user() => e.foreign_type(kind, &Identity::Anonymous),
             (_, Some(kind)) => Ok(TypeRef::builtin(kind)),
         }
@@ -51,6 +57,11 @@ impl Encode for Node<'_> {
     fn label_as_key(&self) -> Option<String> {
         self.key_label()
     }
+}
+
+/// Whether the message has room for the name of a case that goes by position.
+pub(super) fn holds_case_names<F: WireFormat>(e: &Encoder<'_, F>) -> bool {
+    F::FORMAT == Format::Fury && e.settings.mode != Mode::Consistent
 }
 
 fn record_type<F: WireFormat>(e: &mut Encoder<'_, F>, Def(def): &Def) -> Result<TypeRef> {
@@ -83,10 +94,7 @@ impl<'de> Decode<'de> for Node<'de> {
         match ty.kind {
             Kind::Map => read_map(d, ty),
             Kind::Struct => read_record(d, ty),
-            Kind::Enum => d.read_case(ty, None, |_, case, _| Ok(Node::Enum(case))),
-            Kind::Union => d.read_case(ty, None, |d, case, slot| {
-                Self::decode_at(d, slot).map(|value| Node::union(case, value))
-            }),
+            Kind::Enum | Kind::Union => read_case(d, ty),
             kind if kind.is_list() => d.read_vec(ty).map(|items| Node::List(kind, items.into())),
             _ => read_leaf(d, ty),
         }
@@ -95,6 +103,15 @@ impl<'de> Decode<'de> for Node<'de> {
     fn blank(_: u8) -> Option<Self> {
         Some(Node::Null)
     }
+}
+
+fn read_case<'de, F: WireFormat>(d: &mut Decoder<'de, '_, F>, ty: WireType) -> Result<Node<'de>> {
+    let name = CaseName(d.shared_def(ty).cloned());
+    d.charge_memory(name.get().map_or(0, str::len))?;
+    d.read_case(ty, None, |d, case, slot| match ty.kind {
+        Kind::Enum => Ok(Node::Enum(case, name)),
+        _ => Node::decode_at(d, slot).map(|value| Node::union(case, name, value)),
+    })
 }
 
 fn read_map<'de, F: WireFormat>(d: &mut Decoder<'de, '_, F>, ty: WireType) -> Result<Node<'de>> {
@@ -115,7 +132,12 @@ fn read_record<'de, F: WireFormat>(d: &mut Decoder<'de, '_, F>, ty: WireType) ->
     let (plan, mut values) = (d.plan(ty, None)?, Vec::new());
     let layout =
         d.read_fields(plan, |d, step| Node::decode_at(d, step.slot).map(|node| values.push(node)))?;
-    Ok(Node::Record(Def(d.unknown_fields(layout)), values.into()))
+    let def = d.unknown_fields(layout);
+    if d.counts_memory() {
+        // Serde's buffer has a copy of each field's name.
+        d.charge_memory(def.names().map(str::len).sum())?;
+    }
+    Ok(Node::Record(Def(def), values.into()))
 }
 
 /// Apart from the containers, so that their stack frames stay small.

@@ -133,6 +133,11 @@ impl<A, T> Adapted<A, T> {
 impl<T, A: Adapter<T, Repr: Encode>> Encode for Adapted<A, &T> {
     const TYPE: Type = A::Repr::TYPE.wrapped();
 
+    fn type_has_blank(_: u8) -> bool {
+        A::Repr::TYPE.nullable
+            && A::Repr::null_value().is_none_or(|null| A::from_repr(null).is_ok())
+    }
+
     fn outline() -> Outline {
         A::Repr::outline()
     }
@@ -140,7 +145,8 @@ impl<T, A: Adapter<T, Repr: Encode>> Encode for Adapted<A, &T> {
     #[inline]
     fn encode_at<F: WireFormat>(&self, e: &mut Encoder<'_, F>, place: Place) -> Result<()> {
         let repr = A::to_repr(self.0).map_err(Error::custom)?;
-        e.with_temporary(|e| repr.encode_at(e, place))
+        e.note_lossy();
+        e.inspected(|e| e.with_temporary(|e| repr.encode_at(e, place)))
     }
 
     fn probe_type<F: WireFormat>(&self, e: &mut Encoder<'_, F>, declared: bool) -> Result<Probe> {

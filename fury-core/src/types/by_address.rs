@@ -48,12 +48,16 @@ impl<P: Deref> Hash for ByAddress<P> {
 impl<P: Encode> Encode for ByAddress<P> {
     const TYPE: Type = P::TYPE.wrapped();
 
+    fn type_has_blank(pointers: u8) -> bool {
+        P::type_has_blank(pointers)
+    }
+
     fn outline() -> Outline {
         P::outline()
     }
 
     fn encode_at<F: WireFormat>(&self, e: &mut Encoder<'_, F>, place: Place) -> Result<()> {
-        self.0.encode_at(e, place)
+        e.by_address(|e| self.0.encode_at(e, place))
     }
 
     fn probe_type<F: WireFormat>(&self, e: &mut Encoder<'_, F>, declared: bool) -> Result<Probe> {

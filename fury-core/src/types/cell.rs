@@ -15,6 +15,10 @@ macro_rules! encode_cell {
         impl<T: Encode $(+ $bound)?> Encode for $cell<T> {
             const TYPE: Type = T::TYPE.in_cell();
 
+            fn type_has_blank(pointers: u8) -> bool {
+                T::type_has_blank(pointers)
+            }
+
             fn outline() -> Outline {
                 T::outline()
             }

@@ -58,6 +58,7 @@ pub trait Ext: Sized {
 pub fn encode_ext<T: Ext, F: WireFormat>(value: &T, e: &mut Encoder<'_, F>) -> Result<()> {
     let mut bytes = Vec::new();
     value.to_bytes(&mut bytes).map_err(Error::custom)?;
+    e.note_lossy();
     let (len, size) = (bytes.len(), T::SIZE.filter(|_| F::HAS_BARE_EXTS));
     match size.map(|size| size(&bytes)).transpose().map_err(Error::custom)? {
         Some(size) if size != len => {

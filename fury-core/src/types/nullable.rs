@@ -12,6 +12,10 @@ use crate::wire::Reader;
 impl<T: Encode> Encode for Option<T> {
     const TYPE: Type = T::TYPE.optional();
 
+    fn null_value() -> Option<Self> {
+        Some(None)
+    }
+
     fn outline() -> Outline {
         let inner = T::outline();
         Outline { nullable: true, nullable_twice: inner.nullable, ..inner }

@@ -5,11 +5,11 @@ use std::borrow::Cow;
 use std::rc::{self, Rc};
 use std::sync::{self, Arc};
 
-use crate::decode::{BLANK_POINTERS, Decode, Decoder, Head, Tracked, unowned_target};
+use crate::decode::{Decode, Decoder, Head, Tracked, unowned_target};
 use crate::encode::{Encode, Encoder, Place, Pointer, Probe};
 use crate::error::{Result, error};
 use crate::format::{Slot, WireFormat, WireType};
-use crate::schema::{Kind, Mode, Outline, Type, TypeKey};
+use crate::schema::{BLANK_POINTERS, Kind, Mode, Outline, Type, TypeKey};
 
 macro_rules! encode_as_target {
     ($([$($bound:ident)?] $ty:ty),*) => {$(
@@ -28,6 +28,10 @@ macro_rules! encode_as_target {
             #[inline]
             fn probe_type<F: WireFormat>(&self, e: &mut Encoder<'_, F>, declared: bool) -> Result<Probe> {
                 T::probe_type(self, e, declared)
+            }
+
+            fn type_has_blank(pointers: u8) -> bool {
+                pointers.checked_sub(1).is_some_and(T::type_has_blank)
             }
 
             fn label_as_key(&self) -> Option<String> {
@@ -198,6 +202,9 @@ where
     F: WireFormat,
 {
     let target: &T = strong;
+    if !target.value_has_blank() {
+        e.refuse_cycle_without_blank(identity(target))?;
+    }
     let target_is_null = T::TYPE.nullable
         && probe_target(target, e, place.declared)?.is_some_and(|probe| probe.ty.is_none());
     let pointer = Pointer {
@@ -297,6 +304,10 @@ macro_rules! shared_pointer {
                 fn probe_type<F: WireFormat>(&self, e: &mut Encoder<'_, F>, declared: bool) -> Result<Probe> {
                     let probe = probe_target::<T, F>(self, e, declared)?.unwrap_or(Probe::NULL);
                     Ok(Probe { shared: true, ..probe })
+                }
+
+                fn type_has_blank(pointers: u8) -> bool {
+                    pointers.checked_sub(1).is_some_and(T::type_has_blank)
                 }
 
                 fn label_as_key(&self) -> Option<String> {

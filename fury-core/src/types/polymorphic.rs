@@ -99,6 +99,16 @@ macro_rules! polymorphic {
                     $(<$member as $crate::Encode>::TYPE.cell && <dyn ::core::any::Any>::is::<$member>(self))||+
                 }
 
+                fn type_has_blank(pointers: __u8) -> __bool {
+                    $(<$base as $crate::Encode>::type_has_blank(pointers) ||)?
+                    $(<$member as $crate::Encode>::type_has_blank(pointers))||+
+                }
+
+                fn value_has_blank(&self) -> __bool {
+                    $(<dyn ::core::any::Any>::downcast_ref::<$base>(self).is_some_and($crate::Encode::value_has_blank) ||)?
+                    $(<dyn ::core::any::Any>::downcast_ref::<$member>(self).is_some_and($crate::Encode::value_has_blank))||+
+                }
+
                 fn encode_at<__F: __fury::WireFormat>(
                     &self,
                     e: &mut __fury::Encoder<'_, __F>,

@@ -15,6 +15,11 @@ macro_rules! encode_as_slice {
         impl<T: Encode, $($generics)*> Encode for $ty {
             const TYPE: Type = Type::sequence(&[T::TYPE]);
 
+            fn type_has_blank(pointers: u8) -> bool {
+                let length: Option<usize> = $length;
+                length.is_none() || T::type_has_blank(pointers)
+            }
+
             fn outline() -> Outline {
                 Outline { length: $length, ..Outline::of_type(&Self::TYPE, &[T::outline]) }
             }
@@ -129,7 +134,7 @@ list! {
     VecDeque => write_list, |d, ty| d.read_vec(ty);
     LinkedList => write_list, |d, ty| d.read_vec(ty);
     // A heap compares its elements as a set does, but may have one twice.
-    BinaryHeap: Ord => write_set, |d, ty| d.read_set(ty, Vec::with_capacity, |items, item| {
+    BinaryHeap: Ord => write_heap, |d, ty| d.read_set(ty, Vec::with_capacity, |items, item| {
         items.push(item);
         true
     });

@@ -59,6 +59,10 @@ macro_rules! tuple {
         impl<$($element: Encode),+> Encode for ($($element,)+) {
             const TYPE: Type = Type::TUPLE;
 
+            fn type_has_blank(pointers: u8) -> bool {
+                $($element::type_has_blank(pointers))&&+
+            }
+
             fn outline() -> Outline {
                 Outline::holding(Form::Tuple, [$($element::outline()),+])
             }

@@ -1,5 +1,7 @@
 //! Sharing, cycles and borrowing.
 
+mod reads_back;
+
 use std::borrow::Cow;
 use std::cell::{Cell, RefCell};
 use std::collections::{BTreeMap, BTreeSet};

@@ -12,6 +12,7 @@ pub fn encode(model: &Model) -> TokenStream {
     let (methods, groups) = methods(model);
     let ty = shape::own_type(model, quote!(__fury::EncodeFields<0>), type_of);
     let outline = outline::outline(model);
+    let has_blank = type_has_blank(model);
     let field_impls = groups.into_iter().map(field_impls);
     let own_impl = implement(
         model,
@@ -19,10 +20,44 @@ pub fn encode(model: &Model) -> TokenStream {
         quote! {
             const TYPE: __fury::Type = #ty;
             #methods
+            #has_blank
             #outline
         },
     );
     in_private_scope(quote!(#own_impl #(#field_impls)*))
+}
+
+/// What the derived `Decode::has_blank` says: some group has a blank for each field with no default.
+fn type_has_blank(model: &Model) -> TokenStream {
+    let all_have_one = |fields: &Fields| {
+        let required = fields.written().filter(|field| field.attrs.default.is_none());
+        let types = required.map(shape::written_type);
+        quote!((true #(&& <#types as ::fury_core::Encode>::type_has_blank(__pointers))*))
+    };
+    let tests: Vec<_> = match model.form() {
+        Form::Flags | Form::Enum(_) | Form::EnumByName(_) => return TokenStream::new(),
+        Form::Ext => Vec::new(),
+        Form::Union(cases) => {
+            cases.known.iter().map(|(_, variant)| all_have_one(&variant.fields)).collect()
+        }
+        Form::Struct(fields) | Form::Newtype(fields) | Form::Tuple(fields) => {
+            vec![all_have_one(fields)]
+        }
+    };
+    quote! {
+        #[inline]
+        fn type_has_blank(__pointers: __u8) -> __bool {
+            false #(|| #tests)*
+        }
+    }
+}
+
+/// Tells the encoder if values may differ in a skipped field that reads back the same for all.
+fn note_lossy(fields: &Fields) -> Option<TokenStream> {
+    let is_lost = |Field { attrs, .. }: &Field| {
+        attrs.skip.is_some() && !matches!(attrs.default, Some((_, Some(_))))
+    };
+    fields.all.iter().any(is_lost).then(|| quote!(__e.note_lossy();))
 }
 
 fn implement(model: &Model, name: TokenStream, items: TokenStream) -> TokenStream {
@@ -74,14 +109,17 @@ fn methods(model: &Model) -> (TokenStream, Vec<Group<'_>>) {
     match model.form() {
         Form::Struct(fields) => (struct_methods(fields), own(fields)),
         Form::Newtype(fields) => {
-            let body = quote!(__fury::encode_newtype(self, __e, __place));
+            let lossy = note_lossy(fields);
+            let body = quote!(#lossy __fury::encode_newtype(self, __e, __place));
             let encode =
                 method(quote!(encode_at), quote!(__place: __fury::Place), quote!(()), body);
             let probe = probe(quote!(__fury::probe_newtype(self, __e, __declared)));
             (quote!(#encode #probe), own(fields))
         }
         Form::Tuple(fields) => {
-            (encode_value(quote!(__fury::encode_tuple_struct(self, __e, __declared))), own(fields))
+            let lossy = note_lossy(fields);
+            let body = quote!(#lossy __fury::encode_tuple_struct(self, __e, __declared));
+            (encode_value(body), own(fields))
         }
         Form::Enum(cases) => {
             let case = select(&name, &cases, |number, _| quote!(#number), quote!(*__case));
@@ -113,8 +151,9 @@ fn methods(model: &Model) -> (TokenStream, Vec<Group<'_>>) {
 }
 
 fn struct_methods(fields: &Fields) -> TokenStream {
+    let lossy = note_lossy(fields);
     let Some(field @ Field { member, .. }) = fields.unknown() else {
-        let body = quote!(__fury::encode_struct_at::<Self, 0, __F>(self, __e, __place));
+        let body = quote!(#lossy __fury::encode_struct_at::<Self, 0, __F>(self, __e, __place));
         let encode = method(quote!(encode_at), quote!(__place: __fury::Place), quote!(()), body);
         let block = block(fields);
         let flat = quote!(
@@ -124,7 +163,7 @@ fn struct_methods(fields: &Fields) -> TokenStream {
     };
     let kept = quote_spanned!(span_of(field)=> &self.#member);
     let user = quote!(<Self as __fury::EncodeFields<0>>::user());
-    let encode = encode_value(quote!(__fury::encode_with_unknown(self, #kept, __e)));
+    let encode = encode_value(quote!(#lossy __fury::encode_with_unknown(self, #kept, __e)));
     let probe = probe(quote!(__fury::probe_with_unknown(#kept, #user, __e)));
     quote!(#encode #probe)
 }
@@ -181,7 +220,8 @@ fn union_methods<'a>(model: &'a Model, cases: &Cases<'a>) -> (TokenStream, Vec<G
             (_, 1) => quote!(__fury::encode_case_value::<Self, #case, __F>(self, __e, __place)),
             _ => quote!(__fury::encode_case_tuple::<Self, #case, __F>(self, __e, __place)),
         };
-        quote!(#path { .. } => #write,)
+        let lossy = note_lossy(group.fields);
+        quote!(#path { .. } => { #lossy #write })
     });
     let unknown = cases.unknown.map(|Variant { ident, .. }| {
         quote!(Self::#ident(__case) => ::fury_core::UnknownCase::write(__case, __e, __place),)

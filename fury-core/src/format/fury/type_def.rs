@@ -42,7 +42,9 @@ pub fn encode(def: &TypeDef, tracking: bool) -> Vec<u8> {
         fields_by_layer[field.layer].push(field);
     }
     let layers: Vec<_> = (def.layers.iter().zip(fields_by_layer).enumerate())
-        .filter(|(index, (_, fields))| !fields.is_empty() || index + 1 == def.layers.len())
+        .filter(|(index, (_, fields))| {
+            !fields.is_empty() || index + 1 == def.layers.len() || def.case_name().is_some()
+        })
         .map(|(_, layer)| layer)
         .collect();
 

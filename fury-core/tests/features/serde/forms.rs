@@ -112,8 +112,10 @@ fn roots_are_written_as_the_derive_writes_them() {
     assert_written_as(Serde(all.pair.clone()), all.pair);
     assert_written_as(Serde(Unit), Unit);
     assert_written_as(Serde(all.options.clone()), all.options);
-    for contact in &all.contacts[1..] {
-        assert_written_as(Serde(contact.clone()), contact);
+    // The other modes add the name of the case.
+    let consistent = codec(Mode::Consistent);
+    for contact in all.contacts[1..].iter().filter(|it| !matches!(it, Contact::Post { .. })) {
+        assert_wire(Serde(contact.clone()), &to_hex(&consistent.encode(contact).unwrap()));
     }
 }
 
@@ -142,7 +144,7 @@ fn options_and_enums_do_not_multiply_defs() {
     for bytes in [to_vec(&Serde(&rows)).unwrap(), to_vec(&each).unwrap()] {
         let section = u32::from_le_bytes(bytes[1..5].try_into().unwrap()) as usize;
         // The first index, then the count of defs.
-        assert_eq!(bytes[section..section + 2], [0, 1]);
+        assert_eq!(bytes[section..section + 2], [0, 3], "the struct and its two cases");
         assert_eq!(from_slice::<Vec<Row>>(&bytes).unwrap(), rows);
     }
 }

@@ -1,6 +1,7 @@
 mod attributes;
 mod errors;
 mod forms;
+mod variants;
 
 use std::fmt::Debug;
 
