@@ -1,5 +1,6 @@
 //! The plan of one class: how its instances are taken apart and put together.
 
+use std::sync::atomic::{AtomicU32, AtomicUsize};
 use std::sync::{Arc, OnceLock};
 
 use fury_core::__private::{Identity, Kind, TypeDef, TypeKey, UserType, error};
@@ -83,6 +84,21 @@ pub struct Class {
     pub body: OnceLock<Body>,
     /// The attributes that hashing or comparing an instance is known to visit.
     pub hashed: OnceLock<Vec<Attribute>>,
+    /// For a subclass of a built-in: refuses an instance with state that the built-in lacks.
+    pub base_check: OnceLock<Option<Py<PyAny>>>,
+    /// By the index of a class that has been declared in its place and found to hold it, that of
+    /// the class which it then counts as.
+    pub under: boxcar::Vec<(usize, usize)>,
+    /// The version of the class, and the call, in which its body was last found up to date.
+    pub version: AtomicU32,
+    pub checked_in: AtomicUsize,
+}
+
+impl Class {
+    /// See [`under`](Self::under).
+    pub fn known_under(&self, declared: &Class) -> Option<usize> {
+        self.under.iter().find_map(|(_, (own, found))| (*own == declared.index).then_some(*found))
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -132,6 +148,12 @@ pub struct Members {
     pub keeper: Option<usize>,
     pub before_writing: Option<Py<PyAny>>,
     pub after_reading: Option<Py<PyAny>>,
+    /// Whether setting a member may run user code.
+    pub has_setters: bool,
+    /// Whether two places may declare different things for one instance.
+    pub has_variants: bool,
+    /// Tells whether the class is still defined as it was.
+    pub definition: Option<Py<PyAny>>,
 }
 
 impl Members {
@@ -151,6 +173,26 @@ impl Members {
             Storage::Dict => object.get_item(&attribute.name),
         }
         .carry()
+    }
+
+    /// [`get`](Self::get) for a writer. A value that may have another owner comes with a second
+    /// reference, so that its count does not make it look unshared.
+    #[inline(always)]
+    pub fn get_to_write<'py>(
+        &self,
+        object: &Object<'py>,
+        index: usize,
+    ) -> Result<(Object<'py>, Option<Object<'py>>)> {
+        if self.storage != Storage::Attributes {
+            return Ok((self.get(object, index)?, None));
+        }
+        let attribute = &self.all[index].attribute;
+        match attribute.get_own(object) {
+            Some(value) => Ok((value, None)),
+            None => {
+                object.getattr(&attribute.name).carry().map(|value| (value.clone(), Some(value)))
+            }
+        }
     }
 
     /// [`get`](Self::get) for an instance that may lack the member.

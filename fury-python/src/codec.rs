@@ -19,7 +19,7 @@ use crate::layout::identity_object;
 use crate::read::KeyCache;
 use crate::transfer::{Channel, Incoming, Outgoing, collect};
 use crate::traverse::each;
-use crate::types::{Options, Types};
+use crate::types::{Context, Options, Types};
 use crate::{read, stack, write};
 
 const FORMATS: &[(&str, Format)] = &[("fury", Format::Fury), ("fory", Format::Fory)];
@@ -78,7 +78,24 @@ impl Codec {
     #[inline]
     pub fn types<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, Types>> {
         let current = self.state().types.as_ref().map(|types| types.bind(py).clone());
-        current.filter(|types| !types.get().is_overgrown()).map_or_else(|| self.renew_types(py), Ok)
+        current.filter(|types| !types.get().is_spent()).map_or_else(|| self.renew_types(py), Ok)
+    }
+
+    /// Runs a call that can be repeated, as it must be if it finds that a class has changed.
+    #[inline(always)]
+    fn with_types<'py, T>(
+        &self,
+        py: Python<'py>,
+        mut call: impl FnMut(Context<'_, 'py>) -> PyResult<T>,
+    ) -> PyResult<T> {
+        let mut may_repeat = true;
+        loop {
+            let types = self.types(py)?;
+            let outcome = call(types.get().attach(py)?);
+            if outcome.is_ok() || !types.get().is_outdated() || !std::mem::take(&mut may_repeat) {
+                return outcome;
+            }
+        }
     }
 
     #[cold]
@@ -206,11 +223,11 @@ impl Codec {
         if buffer_callback.is_some() {
             return Outgoing { codec: self, obj, r#type, buffer_callback }.to_bytes(None);
         }
-        let (py, types) = (obj.py(), self.types(obj.py())?);
-        let cx = types.get().attach(py)?;
-        collect(py, |sink| {
-            let (hint, is_cut_off) = (cx.root_hint(r#type)?, None);
-            cx.types.engine.write(sink, &cx, write::Root { cx, object: obj, hint, is_cut_off })
+        self.with_types(obj.py(), |cx| {
+            collect(cx.py, |sink| {
+                let (hint, is_cut_off) = (cx.root_hint(r#type)?, None);
+                cx.types.engine.write(sink, &cx, write::Root { cx, object: obj, hint, is_cut_off })
+            })
         })
     }
 
@@ -230,14 +247,14 @@ impl Codec {
         if buffers.is_some() || views {
             return Incoming { data, r#type, buffers, views }.read(self, None);
         }
-        let (py, types) = (data.py(), self.types(data.py())?);
-        let cx = types.get().attach(py)?;
-        let read = with_bytes(data, |message| {
-            let hint = cx.root_hint(r#type)?;
-            let root = read::Root { cx, hint, keys: &self.keys, lender: None };
-            stack::for_reading(message.len(), || cx.types.engine.read(message, &cx, root))
-        });
-        read?.map_err(|error| raise(py, error, "DecodeError"))
+        self.with_types(data.py(), |cx| {
+            let read = with_bytes(data, |message| {
+                let hint = cx.root_hint(r#type)?;
+                let root = read::Root { cx, hint, keys: &self.keys, lender: None };
+                stack::for_reading(message.len(), || cx.types.engine.read(message, &cx, root))
+            });
+            read?.map_err(|error| raise(cx.py, error, "DecodeError"))
+        })
     }
 
     /// Read the first of the messages that ``data`` holds. Return its value and its length.
@@ -250,14 +267,14 @@ impl Codec {
         r#type: Option<&Object<'py>>,
     ) -> PyResult<(Object<'py>, usize)> {
         let _guard = ExitGuard::new();
-        let (py, types) = (data.py(), self.types(data.py())?);
-        let cx = types.get().attach(py)?;
-        let read = with_bytes(data, |bytes| {
-            let root =
-                read::Root { cx, hint: cx.root_hint(r#type)?, keys: &self.keys, lender: None };
-            stack::for_reading(bytes.len(), || cx.types.engine.read_prefix(bytes, &cx, root))
-        });
-        read?.map_err(|error| raise(py, error, "DecodeError"))
+        self.with_types(data.py(), |cx| {
+            let read = with_bytes(data, |bytes| {
+                let root =
+                    read::Root { cx, hint: cx.root_hint(r#type)?, keys: &self.keys, lender: None };
+                stack::for_reading(bytes.len(), || cx.types.engine.read_prefix(bytes, &cx, root))
+            });
+            read?.map_err(|error| raise(cx.py, error, "DecodeError"))
+        })
     }
 
     fn _dump<'py>(

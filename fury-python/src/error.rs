@@ -125,3 +125,10 @@ pub fn key_label(key: &Object<'_>) -> Option<String> {
     let label = is_short.then(|| key.repr().ok())??.to_string();
     (label.len() <= 80).then_some(label)
 }
+
+/// Whether `error` carries an exception of the class `T`.
+#[cold]
+pub fn cause_is<T: pyo3::PyTypeInfo>(error: &Error) -> bool {
+    let cause = error.source().and_then(|source| source.downcast_ref::<PyErr>());
+    cause.is_some_and(|cause| Python::attach(|py| cause.is_instance_of::<T>(py)))
+}

@@ -1,6 +1,6 @@
 //! Hints: what an annotation says about a value, in the form that the walks branch on.
 
-use std::sync::LazyLock;
+use std::sync::{LazyLock, OnceLock};
 
 use fury_core::__private::{FieldType, Kind, SparseLayout, error};
 use fury_core::Result;
@@ -20,6 +20,9 @@ pub enum Form {
     InstanceOf(usize),
     /// The class with this index in its [`Types`](crate::types::Types).
     Class(usize),
+    /// A hint that is compiled at first use, as one that holds itself must be. On the wire it is
+    /// OBJECT. The number is the address of the Python object that describes it.
+    Deferred(usize),
     /// The one arg, through the hint's conversion.
     Adapter,
     None,
@@ -83,6 +86,13 @@ pub struct Hint {
     pub ty: FieldType,
     pub args: Vec<Hint>,
     pub conversion: Option<Box<Conversion>>,
+    pub deferred: Option<Box<Deferred>>,
+}
+
+pub struct Deferred {
+    pub description: Py<PyAny>,
+    /// Where the codec keeps the compiled hint.
+    pub index: OnceLock<usize>,
 }
 
 #[derive(FromPyObject)]
@@ -92,6 +102,11 @@ pub struct Conversion {
     pub from_repr: Py<PyAny>,
     /// What errors call it, if not by its class.
     pub name: Option<String>,
+    /// Gives what `from_repr` has made the entries that its argument got later. An adapter that has
+    /// this copies nothing deeper.
+    pub refill: Option<Py<PyAny>>,
+    /// Whether the user wrote it, so that a value may come back as another.
+    pub is_custom: bool,
 }
 
 /// The forms whose name, as `_hints.py` spells it, says all about them but their args.
@@ -147,7 +162,7 @@ impl Hint {
         };
         let takes_none = matches!(form, Form::Any | Form::AnyKey | Form::None);
         let plain = plain_classes(form, kind);
-        Self { form, takes_none, is_repr: false, plain, ty, args, conversion: None }
+        Self { form, takes_none, is_repr: false, plain, ty, args, conversion: None, deferred: None }
     }
 
     pub fn named(name: &str, args: Vec<Hint>) -> Result<Self> {
@@ -166,7 +181,31 @@ impl Hint {
             ty,
             args: vec![Self { is_repr: true, ..repr }],
             conversion,
+            deferred: None,
         }
+    }
+
+    pub fn deferred(description: Py<PyAny>) -> Self {
+        let hint = Self::new(Form::Deferred(description.as_ptr().addr()), Kind::Object, Vec::new());
+        Self { deferred: Some(Box::new(Deferred { description, index: OnceLock::new() })), ..hint }
+    }
+
+    /// Whether this takes every value that `made` does, null apart.
+    pub fn covers(&self, made: &Hint) -> bool {
+        let covers_arg = |(own, made): (&Hint, &Hint)| {
+            own.form == Form::Any || (own.takes_none || !made.takes_none) && own.covers(made)
+        };
+        (self.form, self.ty.kind, self.args.len()) == (made.form, made.ty.kind, made.args.len())
+            && (self.form != Form::Adapter || self.converts_like(made))
+            && self.args.iter().zip(&made.args).all(covers_arg)
+    }
+
+    /// Whether both are the same adapter.
+    pub fn converts_like(&self, other: &Hint) -> bool {
+        matches!(
+            (&self.conversion, &other.conversion),
+            (Some(own), Some(other)) if own.from_repr.is(&other.from_repr)
+        )
     }
 
     pub fn or_none(mut self, nullable: bool) -> Self {
@@ -200,6 +239,7 @@ impl Hint {
             ty: ty.clone(),
             args,
             conversion: None,
+            deferred: None,
         }
         .or_none(ty.nullable)
     }

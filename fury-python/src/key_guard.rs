@@ -31,6 +31,8 @@ const LIGHT: usize = 1024;
 /// The jumps through a table that chance explains, and the cost of each further one.
 const FREE_JUMPS: usize = 64;
 const JUMP: usize = 8;
+/// What a hash costs that may raise an exception.
+const TRIAL: usize = 1024;
 
 /// All that the keys of a message may cost, in the unit of [`Size`].
 #[derive(Clone, Copy)]
@@ -156,6 +158,11 @@ impl<'t> KeyGuard<'t> {
     ) -> Result<()> {
         let jumps = search_length(lookup.collection, hash).saturating_sub(FREE_JUMPS);
         self.charge(cx, jumps.saturating_mul(JUMP * SAMPLE_GAP), lookup.allowance)
+    }
+
+    /// Charges for trying whether a key has a hash.
+    pub fn charge_for_trial(&mut self, cx: Context<'_, '_>, allowance: Allowance) -> Result<()> {
+        self.charge(cx, TRIAL, allowance)
     }
 
     #[inline]

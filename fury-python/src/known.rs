@@ -20,6 +20,8 @@ pub(crate) use intern;
 pub struct Known {
     /// `_bulk.py`.
     bulk: Py<PyModule>,
+    /// `_subclasses.py`.
+    pub subclasses: Py<PyModule>,
     /// `sys.modules`.
     pub modules: Py<PyAny>,
     pub fury_error: Py<PyType>,
@@ -65,6 +67,7 @@ impl Known {
         let record = class("fury_xlang._dynamic", "Record")?;
         Ok(Self {
             bulk: py.import("fury_xlang._bulk")?.unbind(),
+            subclasses: py.import("fury_xlang._subclasses")?.unbind(),
             record_identity: Attribute::new(record.bind(py), "identity"),
             holder_fields: Attribute::new(record.bind(py), "_fields"),
             holder_layout: Attribute::new(record.bind(py), "_layout"),
@@ -94,8 +97,15 @@ pub fn call_bulk<'py>(
     function: &Bound<'py, PyString>,
     args: impl PyCallArgs<'py>,
 ) -> PyResult<Bound<'py, PyAny>> {
-    let py = function.py();
-    Known::get(py)?.bulk.bind(py).call_method1(function, args)
+    call_in(&Known::get(function.py())?.bulk, function, args)
+}
+
+pub fn call_in<'py>(
+    module: &Py<PyModule>,
+    function: &Bound<'py, PyString>,
+    args: impl PyCallArgs<'py>,
+) -> PyResult<Bound<'py, PyAny>> {
+    module.bind(function.py()).call_method1(function, args)
 }
 
 /// Something from one of the package's private modules.

@@ -26,8 +26,7 @@ struct Source {
 }
 
 impl Source {
-    fn of(object: &Object<'_>) -> PyResult<Self> {
-        let view = call_bulk(intern!(object.py(), "flat_view"), (object,))?;
+    fn of(view: Object<'_>) -> PyResult<Self> {
         Ok(Self { export: Export::of(&view)?, view: view.unbind() })
     }
 
@@ -42,7 +41,8 @@ impl Source {
 impl Lender {
     pub fn new(message: &Object<'_>, views: bool) -> PyResult<Self> {
         let (buffers, by_range) = Default::default();
-        Ok(Self { message: Source::of(message)?, buffers, by_range, views })
+        let message = Source::of(call_bulk(intern!(message.py(), "flat_view"), (message,))?)?;
+        Ok(Self { message, buffers, by_range, views })
     }
 
     pub fn message(&self) -> &[u8] {
@@ -50,7 +50,8 @@ impl Lender {
     }
 
     pub fn add_buffer(&self, buffer: &Object<'_>) -> PyResult<&[u8]> {
-        let index = self.buffers.push(Source::of(buffer)?);
+        let view = call_bulk(intern!(buffer.py(), "memory_of"), (buffer,))?;
+        let index = self.buffers.push(Source::of(view)?);
         let bytes = self.buffers[index].export.bytes();
         self.by_range.borrow_mut().insert(bytes.as_ptr_range(), index);
         Ok(bytes)

@@ -41,6 +41,7 @@ impl Traverse for Class {
         visit.call(&self.target)?;
         visit.call(&self.class)?;
         each(&self.serializer, visit)?;
+        visit.call(self.base_check.get().and_then(Option::as_ref))?;
         self.hashed.get().into_iter().flatten().try_for_each(|each| visit.call(each.class()))?;
         each(self.body.get(), visit)
     }
@@ -54,6 +55,7 @@ impl Traverse for Body {
         }
         visit.call(&self.members.before_writing)?;
         visit.call(&self.members.after_reading)?;
+        visit.call(&self.members.definition)?;
         each(&self.members.hints, visit)?;
         self.cases.all().iter().try_for_each(|case| visit.call(&case.value))
     }
@@ -65,7 +67,9 @@ impl Traverse for Hint {
             visit.call(&conversion.cls)?;
             visit.call(&conversion.to_repr)?;
             visit.call(&conversion.from_repr)?;
+            visit.call(&conversion.refill)?;
         }
+        visit.call(self.deferred.as_ref().map(|deferred| &deferred.description))?;
         each(&self.args, visit)
     }
 }

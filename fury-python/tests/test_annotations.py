@@ -204,3 +204,14 @@ def test_a_builtin_stands_under_an_abstract_base_only_if_it_reads_back_so(codec)
     assert_survives(codec, 1.5, numbers.Real)
     with pytest.raises(fury.EncodeError, match="no Shape"):
         codec.dumps(Named("a"), Shape)
+
+
+def test_an_adapter_takes_a_value_of_another_class_only_if_it_comes_back_equal(codec):
+    assert (
+        round_trip(
+            codec, 2, Annotated[Fraction, fury.Adapter(str, to_repr=str, from_repr=Fraction)]
+        )
+        == 2
+    )
+    with pytest.raises(fury.EncodeError, match="expected PurePosixPath, found str"):
+        codec.dumps("/a", Path)

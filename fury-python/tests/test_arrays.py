@@ -235,3 +235,18 @@ fury.loads({fury.dumps(MATRIX)!r})
 assert loaded() == ["numpy"]
 """
     subprocess.run([sys.executable, "-c", script], check=True)
+
+
+@pytest.mark.parametrize(
+    "column",
+    [
+        pa.array([1_700_000_000_000], pa.date64()),
+        pa.array([[100_000]], pa.list_(pa.int32())).cast(pa.list_(pa.time32("s"))),
+        pa.array([b"\xff"]).view(pa.string()),
+    ],
+    ids=lambda column: str(column.type),
+)
+def test_arrow_data_that_a_reader_would_refuse_is_not_written(column):
+    for value in (pa.table({"d": column}), pa.record_batch({"d": column})):
+        with pytest.raises(fury.EncodeError, match="cast that column"):
+            fury.dumps(value)

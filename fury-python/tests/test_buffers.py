@@ -106,3 +106,10 @@ def test_sorting_offers_no_buffer_twice():
     message, buffers = split(codec, value)
     assert [bytes(buffer) for buffer in buffers] == [b"a", b"b"]
     assert codec.loads(message, buffers=buffers) == value
+
+
+def test_a_buffer_may_be_handed_back_as_a_column_major_array():
+    array, buffers = np.arange(6.0).reshape(2, 3), []
+    message = fury.dumps(array, buffer_callback=buffers.append)
+    handed = np.frombuffer(buffers[0], "u1").reshape((6, 8), order="F")
+    assert (fury.loads(message, buffers=[handed]) == array).all()

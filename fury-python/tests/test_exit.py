@@ -89,8 +89,9 @@ def test_a_daemon_thread_that_writes_arrays():
     setup = """
 import numpy
 def work():
+    arrays = [numpy.ones(4) for _ in range(100)]
     while True:
-        codec.dumps([numpy.ones(4) for _ in range(100)])
+        codec.dumps(arrays)
         inside.set()
 """
     run(PROGRAM.format(setup=setup, call="work()"))

@@ -202,7 +202,7 @@ def test_a_tuple_that_contains_itself_is_not_read_again_without_end():
     message = message[: message.rindex(b"\x00\x0e")] + b"\xfe\x00"
     tracemalloc.start()
     try:
-        with pytest.raises(fury.LimitError, match="max_copied_bytes"):
+        with pytest.raises(fury.DecodeError, match="tuples alone"):
             codec.loads(message)
         assert tracemalloc.get_traced_memory()[1] < 50 << 20
     finally:

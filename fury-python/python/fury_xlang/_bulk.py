@@ -44,6 +44,14 @@ def flat_view(source: Any) -> memoryview:
     return PickleBuffer(view).raw() if view.c_contiguous else memoryview(view.tobytes())
 
 
+def memory_of(source: Any) -> memoryview:
+    """The bytes of a buffer that is read. Those of a column-major array stay in their order."""
+    from pickle import PickleBuffer
+
+    view = memoryview(source)
+    return PickleBuffer(view).raw() if view.contiguous else flat_view(view)
+
+
 def offer(callback: Callable[[Any], object], owner: Any) -> bool:
     """Whether a ``buffer_callback`` takes the memory of ``owner`` out of band."""
     from pickle import PickleBuffer
@@ -135,6 +143,10 @@ def array_over(name: str, shape: Sequence[int], memory: memoryview) -> Any:
 
 def sparse_parts(sparse: Any) -> tuple[str, list[Any]]:
     """The format, and the index arrays and values if the wire has that format."""
+    if not type(sparse).__module__.startswith("scipy."):
+        raise refusal(
+            "unsupported", f"a {type(sparse).__name__} would come back as a class of scipy"
+        )
     if sparse.format == "coo":
         return "coo", [*sparse.coords, sparse.data]
     if sparse.format not in ("csr", "csc"):
@@ -177,6 +189,14 @@ def sparse_converters(cls: type) -> tuple[_Converter, _Converter]:
 def arrow_stream(value: Any) -> Any:
     """A record batch or a table as an IPC stream."""
     import pyarrow
+
+    try:
+        value.validate(full=True)
+    except pyarrow.ArrowInvalid as error:
+        remedy = "cast that column to a type which holds its values"
+        raise refusal(
+            "inexact", f"a reader would refuse this Arrow data ({error}); {remedy}"
+        ) from error
 
     def write_to(sink: Any) -> None:
         with pyarrow.ipc.new_stream(sink, value.schema) as writer:

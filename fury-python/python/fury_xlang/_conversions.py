@@ -6,7 +6,7 @@ import sys
 import uuid
 import weakref
 from array import array
-from collections import OrderedDict, defaultdict, deque
+from collections import OrderedDict, UserDict, defaultdict, deque
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -14,6 +14,7 @@ from typing import Any
 from ._errors import refusal
 from ._sorts import native_base
 from ._state import attribute_check
+from ._subclasses import plain_value, require_plain
 
 _Converter = Callable[[Any], Any]
 
@@ -27,6 +28,24 @@ def _unchanged(value: object) -> object:
     return value
 
 
+def _plain(value: object) -> object:
+    require_plain(value)
+    return value
+
+
+def _refill(value: Any, entries: Any) -> None:
+    """It passes by the class's own methods. A sequence or a proxy never lacks anything."""
+    if isinstance(value, UserDict):
+        value.data = dict(entries)
+    elif isinstance(value, set):
+        set.__init__(value, entries)
+    elif isinstance(value, dict):
+        base: Any = OrderedDict if isinstance(value, OrderedDict) else dict
+        base.clear(value)
+        for key, item in entries.items():
+            base.__setitem__(value, key, item)
+
+
 @dataclass(frozen=True)
 class Conversion:
     """The functions of an adapter, and the class of its values as far as that is known."""
@@ -36,6 +55,9 @@ class Conversion:
     to_repr: _Converter = _unchanged
     name: str | None = None
     """What errors call it, if not by its class."""
+    refill: Callable[[Any, Any], None] | None = None
+    """Gives a value the entries that a cycle has kept from the set or dict it was made of."""
+    is_custom: bool = False
 
 
 _in_use: "weakref.WeakValueDictionary[object, _Converter]" = weakref.WeakValueDictionary()
@@ -66,42 +88,74 @@ def of_literal(cls: type, values: Sequence[object]) -> Conversion:
     def check(value: object) -> object:
         if value not in values:
             raise refusal("type_mismatch", f"{value!r} is not one of {shown}")
-        return value
+        return value if type(value) is cls else _plain(value)
 
     return Conversion(cls, check, check, f"Literal[{shown}]")
 
 
 def of_deque() -> Conversion:
-    return Conversion(deque, deque, _deque_items)
+    return Conversion(deque, deque, _deque_items, refill=_refill)
+
+
+def of_mapping(cls: type) -> Conversion:
+    return Conversion(cls, cls, _plain, refill=_refill)
 
 
 def _deque_items(items: deque[object]) -> list[object]:
     if items.maxlen is not None:
         raise refusal("inexact", "the maxlen of a deque would be lost")
+    require_plain(items)
     return list(items)
 
 
 def of_defaultdict(factory: object) -> Conversion:
     """The wire has no room for a factory, so it must be the declared type of the values."""
-    return Conversion(defaultdict, _bound(defaultdict, factory), _bound(_check_factory, factory))
+    from_repr, to_repr = _bound(defaultdict, factory), _bound(_check_factory, factory)
+    return Conversion(defaultdict, from_repr, to_repr, refill=_refill)
 
 
 def _check_factory(factory: object, mapping: defaultdict[object, object]) -> object:
     if mapping.default_factory is not factory:
         raise refusal("inexact", "a defaultdict's factory must be the declared type of its values")
-    return mapping
+    return _plain(mapping)
 
 
 def of_subclass(cls: type, base: type) -> Conversion:
     """A declared subclass of a built-in is written as its base."""
     # Only its own constructor can set up what an extension's class adds to its base.
-    is_foreign = native_base(cls) not in (base, None, OrderedDict)
-    build = cls if is_foreign else _bound(_build, cls, base)
-    return Conversion(cls, build, _bound(_checked, cls, attribute_check(cls, base=base)))
+    if native_base(cls) not in (base, None, OrderedDict):
+        return Conversion(
+            cls, cls, _bound(_foreign_content, cls, base, attribute_check(cls, base=base))
+        )
+    to_repr = _bound(_content, cls, base, attribute_check(cls, base=base))
+    return Conversion(
+        cls, _bound(_build, cls, base), to_repr, refill=None if base is frozenset else _refill
+    )
 
 
-def _checked(_cls: type, check: Callable[[object], None], value: object) -> object:
+def _content(cls: type, base: type, check: Callable[[object], None], value: Any) -> object:
+    """What the instance stores, which is what `_build` puts back, however it presents that."""
+    if type(value) is not cls:
+        if not isinstance(value, cls):
+            return _plain(value)
+        check = attribute_check(type(value), base=base)
+        if native_base(type(value)) is not native_base(cls):
+            require_plain(value)
     check(value)
+    return plain_value(base, value) if base in (list, tuple, set, frozenset, dict) else value
+
+
+def _foreign_content(cls: Any, base: type, check: Callable[[object], None], value: Any) -> object:
+    if type(value) is not cls:
+        return _plain(value)
+    check(value)
+    plain = plain_value(base, value)
+    if plain == plain and not cls(plain) == value:
+        raise refusal(
+            "inexact",
+            f"this {cls.__name__} holds more than the {base.__name__} that it is written as; "
+            f"register {cls.__name__} with to_bytes and from_bytes",
+        )
     return value
 
 
@@ -118,6 +172,8 @@ def _build(cls: Any, base: Any, value: Any) -> object:
     if issubclass(cls, OrderedDict):
         base = OrderedDict
     instance = base.__new__(cls, value)
-    if base in (list, set, dict, OrderedDict, bytearray):
+    if base in (list, bytearray):
         base.__init__(instance, value)
+    elif base in (set, dict, OrderedDict):
+        _refill(instance, value)
     return instance

@@ -6,6 +6,7 @@ import inspect
 import sys
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from enum import Enum
 from typing import Any
 
 from ._sorts import is_named_tuple, is_pydantic, is_typed_dict
@@ -46,9 +47,11 @@ def defaults_of(cls: Any) -> dict[str, Default | None]:
         defaults = {field.name: _dataclass_default(field) for field in dataclasses.fields(cls)}
     elif hasattr(cls, "__attrs_attrs__"):
         defaults = {field.name: _attrs_default(field) for field in cls.__attrs_attrs__}
+    elif hasattr(cls, "__struct_defaults__"):
+        defaults = _msgspec_defaults(cls)
     for base in _plain_classes(cls):
         for name in inspect.get_annotations(base):
-            defaults.setdefault(name, _class_default(cls, name))
+            defaults.setdefault(name, _class_default(cls, name) or _argument_default(cls, name))
     return defaults
 
 
@@ -63,6 +66,28 @@ def _plain_classes(cls: type) -> Iterator[type]:
 def _class_default(cls: type, name: str) -> Default | None:
     value = inspect.getattr_static(cls, name, property())
     return None if hasattr(value, "__get__") else Default(lambda _: copy.copy(value), value)
+
+
+def _argument_default(cls: type, name: str) -> Default | None:
+    """The default of the argument of that name, as a class with slots must give it.
+
+    ``None`` is left out, as ``__init__`` often makes something else of it.
+    """
+    init = inspect.getattr_static(cls, "__init__")
+    argument = inspect.signature(init).parameters.get(name) if inspect.isfunction(init) else None
+    is_simple = argument and isinstance(argument.default, int | float | str | bytes | Enum)
+    return constant(argument.default) if argument and is_simple else None
+
+
+def _msgspec_defaults(cls: Any) -> dict[str, Default | None]:
+    msgspec, given = sys.modules["msgspec"], cls.__struct_defaults__
+    defaults: dict[str, Default | None] = dict.fromkeys(cls.__struct_fields__)
+    for name, value in zip(reversed(cls.__struct_fields__), reversed(given), strict=False):
+        if isinstance(value, msgspec._core.Factory):
+            defaults[name] = _factory(value.factory)
+        elif value is not msgspec.NODEFAULT:
+            defaults[name] = constant(value)
+    return defaults
 
 
 def _dataclass_default(field: dataclasses.Field[object]) -> Default | None:

@@ -1,10 +1,13 @@
 """From annotations to the hints that the extension writes and reads by."""
 
 import collections
+import enum
+import functools
+import numbers
 import types
 import typing
 from collections import abc
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Annotated, Any, ForwardRef, Literal, TypeVar, get_args, get_origin
 
@@ -14,7 +17,7 @@ from ._dynamic import EnumCase, UnionCase
 from ._errors import FuryError
 from ._markers import Adapter, Field, Wire
 from ._options import option
-from ._scope import Scope
+from ._scope import Scope, class_scopes
 from ._sorts import SCALARS, builtin_base, numpy_wire_type
 
 
@@ -26,11 +29,46 @@ class Hint:
     args: tuple["Hint", ...] = ()
     nullable: bool = False
     detail: Any = None
-    """A wire type's name, a class, or a `Conversion`."""
+    """A wire type's name, a class, a `Conversion` or a `Deferred`."""
 
 
 ANY = Hint("any", nullable=True)
 NONE = Hint("none", nullable=True)
+
+
+class Deferred:
+    """A type that is worked out at its first use, as one that holds itself must be.
+
+    In an annotation it is a marker on ``Any``. The wire declares nothing for such a place.
+    """
+
+    def __init__(self, parts: Callable[[], Sequence[Hint]], *, nullable: bool = False) -> None:
+        self._parts = functools.cache(parts)
+        self._as_key: Deferred | None = None
+        self.nullable = nullable
+
+    def hint(self) -> Hint:
+        return Hint("deferred", nullable=self.nullable, detail=self)
+
+    def unfold(self) -> Hint:
+        """The union of its parts, none of which is deferred itself."""
+        hints, seen = [], [self]
+        for each in seen:
+            for part in each._parts():
+                if part.form != "deferred":
+                    hints.append(part)
+                    continue
+                hints += [NONE] * part.nullable
+                if part.detail not in seen:
+                    seen.append(part.detail)
+        return _one_of(hints)
+
+    def as_key(self) -> "Deferred":
+        if self._as_key is None:
+            self._as_key = Deferred(lambda: [_as_key(self.unfold())], nullable=self.nullable)
+            self._as_key._as_key = self._as_key
+        return self._as_key
+
 
 # The concrete collections that may stand for each annotation.
 _SEQUENCES = {
@@ -71,12 +109,12 @@ def unwrap(annotation: Any, scope: Scope) -> tuple[Any, list[object], Scope]:
         if isinstance(annotation, str | ForwardRef):
             source = annotation if isinstance(annotation, str) else annotation.__forward_arg__
             if source in scope.expanding:
-                return Any, markers, scope
+                return Any, [*markers, _recursion(annotation, scope)], scope
             module = getattr(annotation, "__forward_module__", None)
             annotation, scope = scope.evaluate(source, module), scope.inside(source)
         elif type(alias).__name__ == "TypeAliasType":
             if alias in scope.expanding:
-                return Any, markers, scope
+                return Any, [*markers, _recursion(annotation, scope)], scope
             annotation = alias.__value__
             scope = scope.binding(alias.__type_params__, args).inside(alias)
             scope = replace(scope, module=alias.__module__)
@@ -87,11 +125,88 @@ def unwrap(annotation: Any, scope: Scope) -> tuple[Any, list[object], Scope]:
             markers.append(special_name(annotation))
             annotation = args[0] if args else Any
         elif isinstance(annotation, TypeVar):
-            annotation, scope = scope.arguments.get(annotation, (Any, scope))
+            if annotation not in scope.arguments:
+                return Any, [*markers, *_upper_bound(annotation, scope)], scope
+            annotation, scope = scope.arguments[annotation]
+        elif special_name(annotation) == "Self" and scope.self_type:
+            annotation, scope = scope.self_type, replace(scope, arguments={})
         elif hasattr(annotation, "__supertype__"):
             annotation = annotation.__supertype__
         else:
             return annotation, markers, scope
+
+
+def deferred(annotation: Any) -> Any:
+    """An annotation that holds, though the wire does not declare it. It needs no scope.
+
+    That keeps the bytes of the places whose type 0.1.0 took for ``Any``.
+    """
+    if get_origin(annotation) is Annotated and isinstance(get_args(annotation)[-1], Deferred):
+        return annotation
+    return Annotated[Any, Deferred(lambda: [hint_of(annotation, Scope(()))])]
+
+
+def _recursion(annotation: Any, scope: Scope) -> Deferred:
+    """One for each alias and its arguments, so that the hints of a deep value are few."""
+    if isinstance(annotation, str | ForwardRef):
+        given = [(name, resolved(*meaning)) for name, meaning in scope.arguments.items()]
+        key: object = (annotation, scope.module, scope.owner, *given)
+    else:
+        alias, args = get_origin(annotation) or annotation, get_args(annotation)
+        key = (alias, *(resolved(arg, scope) for arg in args))
+        # These mean the same anywhere, so no chain of scopes builds up.
+        annotation = alias[key[1:]] if args else alias
+    afresh = replace(scope, expanding=frozenset())
+    marker: Deferred = scope.deferred.setdefault(
+        key, Deferred(lambda: [hint_of(annotation, afresh)])
+    )
+    return marker
+
+
+def _upper_bound(variable: Any, scope: Scope) -> list[Deferred]:
+    """What is known of a type variable that has no argument."""
+    home = replace(scope, arguments={}, expanding=frozenset(), module=variable.__module__)
+
+    def parts() -> list[Hint]:
+        try:
+            if getattr(variable, "has_default", bool)():
+                return [hint_of(variable.__default__, home)]
+            return [
+                _subtypes_of(each, home)
+                for each in variable.__constraints__ or [variable.__bound__]
+            ]
+        except (FuryError, NameError):
+            # Such a bound serves a type checker alone.
+            return [ANY]
+
+    try:
+        is_open = not (
+            variable.__bound__
+            or variable.__constraints__
+            or getattr(variable, "has_default", bool)()
+        )
+    except NameError:
+        is_open = True
+    return [] if is_open else [scope.deferred.setdefault(variable, Deferred(parts, nullable=True))]
+
+
+def _subtypes_of(bound: Any, scope: Scope) -> Hint:
+    """A bound takes subclasses that its own hint would refuse or convert, such as a ``bool``."""
+    hint, (cls, markers, _) = hint_of(bound, scope), unwrap(bound, scope)
+    if markers or get_args(cls) or not isinstance(cls := get_origin(cls) or cls, type):
+        return hint
+    has_no_members = issubclass(cls, enum.Enum) and not cls.__members__
+    if not has_no_members and hint.form in (
+        "any",
+        "any_key",
+        "class",
+        "adapter",
+        "frozenset",
+        "bytearray",
+        "memoryview",
+    ):
+        return hint
+    return Hint("instance_of", detail={int: numbers.Integral, float: numbers.Real}.get(cls, cls))
 
 
 def hint_of(annotation: object, scope: Scope) -> Hint:
@@ -111,6 +226,8 @@ def marked_hint(annotation: Any, markers: Sequence[object], scope: Scope) -> Hin
     for marker in markers:
         if isinstance(marker, Adapter):
             return _adapted(annotation, marker, scope)
+        if isinstance(marker, Deferred):
+            return marker.hint()
         if isinstance(marker, Wire):
             return _pinned(marker.name)
         if any(isinstance(inner, Wire) for inner in get_args(marker)):
@@ -125,8 +242,6 @@ def marked_hint(annotation: Any, markers: Sequence[object], scope: Scope) -> Hin
         return _as_key(ANY)
     if origin in (typing.Union, types.UnionType, Literal):
         return _union(annotation, scope)
-    if special_name(annotation) == "Self" and scope.owner:
-        return Hint("class", detail=scope.owner)
     if special_name(annotation) == "LiteralString":
         return Hint("str")
     if not isinstance(origin, type) or origin in (type, abc.Callable):
@@ -150,7 +265,7 @@ def _adapted(annotation: object, adapter: Adapter, scope: Scope) -> Hint:
     classes = [get_origin(each) or each for each, _, _ in members if each is not types.NoneType]
     is_one_class = len(classes) == 1 and isinstance(classes[0], type) and classes[0] is not Any
     conversion = Conversion(
-        classes[0] if is_one_class else object, adapter.from_repr, adapter.to_repr
+        classes[0] if is_one_class else object, adapter.from_repr, adapter.to_repr, is_custom=True
     )
     nullable = len(classes) < len(members)
     return Hint("adapter", (hint_of(adapter.repr, scope),), nullable, conversion)
@@ -164,6 +279,8 @@ def _as_key(hint: Hint) -> Hint:
     """Where nothing more is declared, keys and set elements are read as hashable types."""
     if hint.form == "any":
         return replace(hint, form="any_key")
+    if hint.form == "deferred":
+        return replace(hint, detail=hint.detail.as_key())
     if hint.form in ("tuple", "open_tuple", "one_of"):
         return replace(hint, args=tuple(map(_as_key, hint.args)))
     return replace(hint, form="frozenset") if hint.form == "set" else hint
@@ -194,9 +311,9 @@ def _collection(origin: type, args: Sequence[object], scope: Scope) -> Hint | No
     if origin in _MAPPINGS:
         return mapping(argument(1))
     if origin in (collections.OrderedDict, collections.UserDict, types.MappingProxyType):
-        return _converted(mapping(argument(1)), Conversion(origin, origin))
+        return _converted(mapping(argument(1)), _conversions.of_mapping(origin))
     if origin is collections.Counter:
-        return _converted(mapping(Hint("int")), Conversion(origin, origin))
+        return _converted(mapping(Hint("int")), _conversions.of_mapping(origin))
     if origin is collections.deque:
         return _converted(sequence("list"), _conversions.of_deque())
     if origin is collections.defaultdict:
@@ -212,14 +329,31 @@ def _class(annotation: object, cls: type, scope: Scope) -> Hint:
     if cls not in scope.registered and (form := _bulk.bulk_form(cls)):
         return _bulk_hint(form, cls, get_args(annotation), scope)
     if cls not in scope.registered and (base := builtin_base(cls)):
-        declared = [b for b in getattr(cls, "__orig_bases__", ()) if get_origin(b) is base]
-        wire = hint_of(declared[0] if declared else base, scope)
-        return _converted(wire, _conversions.of_subclass(cls, base))
+        return _converted(
+            _base_hint(annotation, cls, base, scope), _conversions.of_subclass(cls, base)
+        )
     if cls not in scope.registered and (name := numpy_wire_type(cls)):
         return _converted(Hint("bool") if name == "BOOL" else _pinned(name), Conversion(cls, cls))
     if not get_args(annotation):
         return Hint("class", detail=cls)
-    return Hint("class", detail=_resolved(annotation, scope))
+    return Hint("class", detail=resolved(annotation, scope))
+
+
+def _base_hint(annotation: Any, cls: type, base: Any, scope: Scope) -> Hint:
+    """The hint of the built-in that a class derives from, with the arguments that it passes up."""
+    target = resolved(annotation, scope)
+    nearest = getattr(cls, "__orig_bases__", ())
+    for owner, inner in class_scopes(target, scope.registered).items():
+        inner = replace(inner, deferred=scope.deferred, expanding=scope.expanding)
+        for parent in vars(owner).get("__orig_bases__", ()):
+            origin, args = get_origin(parent), get_args(parent)
+            if origin is base and parent in nearest and not parent.__parameters__:
+                return hint_of(parent, inner)
+            if origin is base or (origin and origin.__module__ == "collections"):
+                args += (int,) * (origin is collections.Counter)
+                later = [arg if arg is ... else deferred(resolved(arg, inner)) for arg in args]
+                return hint_of(base[tuple(later)], inner)
+    return hint_of(base, scope)
 
 
 def _bulk_hint(form: str, cls: type, args: Sequence[object], scope: Scope) -> Hint:
@@ -236,12 +370,12 @@ def _bulk_hint(form: str, cls: type, args: Sequence[object], scope: Scope) -> Hi
     return _converted(Hint(form, detail=name), Conversion(cls, *_bulk.dtype_converters(name)))
 
 
-def _resolved(annotation: Any, scope: Scope) -> Any:
+def resolved(annotation: Any, scope: Scope) -> Any:
     """A generic class with arguments that mean the same in any scope."""
     annotation, markers, scope = unwrap(annotation, scope)
     origin, args = get_origin(annotation), get_args(annotation)
     if args and origin is not Literal:
-        arguments = tuple(_resolved(arg, scope) for arg in args)
+        arguments = tuple(resolved(arg, scope) for arg in args)
         annotation = (typing.Union if origin is types.UnionType else origin)[arguments]
     return Annotated[(annotation, *reversed(markers))] if markers else annotation
 
@@ -292,6 +426,8 @@ def _one_of(hints: Sequence[Hint]) -> Hint:
     forms = {each.form for each in options}
     if "any" in forms or ("any_key" in forms and len(options) > 1):
         return ANY
+    if "deferred" in forms and len(options) > 1:
+        return Hint("deferred", nullable=nullable, detail=Deferred(lambda: hints))
     if len(options) > 1:
         return Hint("one_of", tuple(options), nullable)
     return replace(options[0], nullable=nullable) if options else NONE

@@ -23,6 +23,7 @@ _MAX_ARGUMENTS = 32
 # The forms of hints whose type has another name in a schema.
 _NAMES = {
     "any_key": "any",
+    "deferred": "any",
     "any_array": "any",
     "none": "unit",
     "int": "var_int64",

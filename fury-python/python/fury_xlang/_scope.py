@@ -21,6 +21,10 @@ class Scope:
     """The aliases and quoted annotations around this one, by which recursion shows."""
     module: str | None = None
     """The module of the alias that holds the annotation, if one does."""
+    self_type: Any = None
+    """What ``Self`` stands for: the class that is being described, with its arguments."""
+    deferred: dict[object, Any] = field(default_factory=dict, compare=False)
+    """The annotations that were put off. All scopes of one class or root share this."""
 
     def evaluate(self, source: str, module: str | None = None) -> object:
         """The value of a quoted annotation."""
@@ -74,10 +78,17 @@ def class_scopes(target: Any, registered: Sequence[type]) -> dict[type, Scope]:
         cls = get_origin(target) or target
         if not isinstance(cls, type) or cls in scopes:
             return
-        parameters: Sequence[TypeVar] = getattr(cls, "__parameters__", ())
-        scopes[cls] = replace(outer.binding(parameters, get_args(target)), owner=cls)
+        scopes[cls] = replace(outer.binding(_parameters(cls), get_args(target)), owner=cls)
         for base in (*vars(cls).get("__orig_bases__", ()), *cls.__bases__):
             visit(base, scopes[cls])
 
-    visit(target, Scope(registered))
+    visit(target, Scope(registered, self_type=target))
     return scopes
+
+
+def _parameters(cls: type) -> Sequence[TypeVar]:
+    """A class such as ``Stack(list[T])`` is generic without deriving from ``Generic``."""
+    bases = vars(cls).get("__orig_bases__", ())
+    inherited = [each for base in bases for each in getattr(base, "__parameters__", ())]
+    own: Sequence[TypeVar] = vars(cls).get("__parameters__", list(dict.fromkeys(inherited)))
+    return own

@@ -34,7 +34,7 @@ SCALARS: dict[type, str] = {
     datetime.time: "time",
 }
 # Each with the hint that its undeclared values take.
-_BUILTINS = SCALARS | {
+BUILTINS = SCALARS | {
     bytearray: "bytes",
     memoryview: "bytes",
     list: "list",
@@ -113,7 +113,7 @@ def builtin_base(cls: type) -> type | None:
     """The built-in type that ``cls`` is merely a subclass of."""
     if sort_of(cls) != "opaque" or has_field_list(cls):
         return None
-    return next((base for base in _BUILTINS if issubclass(cls, base)), None)
+    return next((base for base in BUILTINS if issubclass(cls, base)), None)
 
 
 def numpy_wire_type(cls: type) -> str | None:
@@ -127,7 +127,7 @@ def numpy_wire_type(cls: type) -> str | None:
 def reads_back_as(cls: type, declared: type) -> bool:
     """Whether the built-in that an instance of ``cls`` is written as is still a ``declared``."""
     form = natural_form(cls)
-    plain = next((base for base, each in (_BUILTINS | _DYNAMIC).items() if each == form), cls)
+    plain = next((base for base, each in (BUILTINS | _DYNAMIC).items() if each == form), cls)
     return issubclass(plain, declared)
 
 
@@ -138,7 +138,7 @@ def natural_form(cls: type) -> str | None:
     if bulk := bulk_form(cls):
         return bulk
     if base := builtin_base(cls):
-        return _BUILTINS[base]
+        return BUILTINS[base]
     if numpy := sys.modules.get("numpy"):
         for name, form in _NUMPY_SCALARS.items():
             if issubclass(cls, getattr(numpy, name)) and not issubclass(cls, numpy.timedelta64):

@@ -1,35 +1,80 @@
 """Checks for state that no field holds, and that writing would therefore lose."""
 
-import functools
+import datetime
 import inspect
+import numbers
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 from ._errors import refusal
 from ._finishing import finisher_of
 from ._sorts import is_named_tuple, is_pydantic, is_typed_dict
+from ._subclasses import attribute_getter
+
+_PLAIN = (str, bytes, numbers.Number, datetime.date, datetime.timedelta)
 
 
 def _refuse_extra(cls: type, extra: Sequence[str]) -> None:
     if extra:
-        raise refusal("inexact", f"{cls.__name__} has no field for {extra}, which would be lost")
+        remedy = "make them fields, or register it with to_bytes and from_bytes"
+        raise refusal(
+            "inexact", f"{cls.__name__} has no field for {extra}, which would be lost; {remedy}"
+        )
 
 
 def attribute_check(
     cls: type, fields: Iterable[str] = (), base: type = object
 ) -> Callable[[object], None]:
     """Refuses an instance with attributes beyond ``fields`` and those that ``base`` provides."""
-    owners = [owner for owner in cls.__mro__ if owner not in base.__mro__]
-    attributes = {name: value for owner in owners for name, value in vars(owner).items()}
-    slots = [name for name, value in attributes.items() if inspect.ismemberdescriptor(value)]
-    cached = [n for n, value in attributes.items() if isinstance(value, functools.cached_property)]
-    known = {*fields, *cached, "__orig_class__"}
+    attributes, known = attribute_getter(cls, base), {*fields}
 
     def check(instance: object) -> None:
-        held = [*getattr(instance, "__dict__", ()), *(s for s in slots if hasattr(instance, s))]
-        _refuse_extra(cls, [name for name in held if name not in known])
+        _refuse_extra(cls, [name for name in attributes(instance) if name not in known])
 
     return check
+
+
+def setter_check(cls: type, fields: Sequence[str]) -> Callable[[Any], None] | None:
+    """A check that the descriptors of a class work on an instance that ``__init__`` has not made.
+
+    One instance is tried, as far as its values are too simple for a setter to change.
+    """
+    held_by = {name: inspect.getattr_static(cls, name, None) for name in fields}
+    guarded = [
+        n for n, d in held_by.items() if hasattr(d, "__set__") and not inspect.ismemberdescriptor(d)
+    ]
+    if not guarded or is_named_tuple(cls) or hasattr(cls, "__del__"):
+        return None
+    untried = [cls]
+
+    def check(instance: object) -> None:
+        if not untried:
+            return
+        blank = object.__new__(type(instance))
+        for name in fields:
+            value = getattr(instance, name)
+            if name in guarded and not isinstance(value, int | float | str | bytes | None):
+                break
+            try:
+                object.__setattr__(blank, name, value)
+            except AttributeError as error:
+                raise refusal("unsupported", _needs_init(cls)) from error
+        untried.clear()
+
+    return check
+
+
+def refuse_mapped(cls: type) -> None:
+    if hasattr(cls, "_sa_class_manager"):
+        raise refusal("unsupported", _needs_init(cls))
+
+
+def _needs_init(cls: type) -> str:
+    return (
+        f"the fields of {cls.__name__} can be set only once its __init__ has run, as with the "
+        "mapped classes of an ORM, so it could not be read; copy them into a plain class, or "
+        "register it with to_bytes and from_bytes"
+    )
 
 
 def loss_check(cls: type, fields: Sequence[str]) -> Callable[[Any], None] | None:
@@ -75,3 +120,30 @@ def _reading_repeats_init(cls: type) -> bool:
     # A generated `__init__` comes from no file.
     code = getattr(vars(owner)["__init__"], "__code__", None)
     return code is not None and code.co_filename.startswith("<")
+
+
+def check_derived(instance: object, hook: Callable[[Any], object], fields: Sequence[str]) -> None:
+    """Refuses what a hook has made from one of ``fields``, after changing that a second time.
+
+    One more run shows which attributes depend on the change. Only plain values are compared.
+    """
+    attributes = attribute_getter(type(instance), object)
+    derived = {
+        name: value
+        for name, value in attributes(instance).items()
+        if name not in fields and isinstance(value, _PLAIN) and value == value
+    }
+    if not derived:
+        return
+    try:
+        hook(instance)
+    except Exception:
+        return
+    if moved := [
+        name for name, value in derived.items() if getattr(instance, name, value) != value
+    ]:
+        raise refusal(
+            "inexact",
+            f"the hook of {type(instance).__name__} changes a field again and makes {moved} from "
+            "that; make those fields, or write and read with Fury(exact=True)",
+        )

@@ -2,6 +2,8 @@
 
 import dataclasses
 import inspect
+import operator
+import sys
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Annotated, Any, get_origin
@@ -10,7 +12,7 @@ from ._defaults import Default, constant, defaults_of
 from ._dynamic import UnknownFields
 from ._errors import FuryError
 from ._finishing import finisher_of
-from ._hints import Hint, marked_hint, special_name, unwrap
+from ._hints import Hint, deferred, marked_hint, resolved, special_name, unwrap
 from ._markers import Adapter, Field
 from ._options import TaggedUnion, option
 from ._scope import Scope, class_scopes
@@ -22,7 +24,13 @@ from ._sorts import (
     is_typed_dict,
     native_base,
 )
-from ._state import full_loss_check, loss_check
+from ._state import full_loss_check, loss_check, refuse_mapped, setter_check
+from ._subclasses import all_of
+
+_DEFINING = (
+    *("__dataclass_fields__", "__attrs_attrs__", "__pydantic_fields__", "__annotate_func__"),
+    *("__post_init__", "__attrs_post_init__", "__getattribute__", "__getattr__"),
+)
 
 
 @dataclass(frozen=True)
@@ -51,6 +59,10 @@ class Struct:
     members: Sequence[Member]
     before_writing: Callable[[Any], None] | None
     after_reading: Callable[[Any], object] | None
+    has_variants: bool
+    """Whether two places may write one instance differently."""
+    is_current: Callable[[], bool]
+    """Whether the class is still defined as it was."""
 
 
 def describe_struct(
@@ -58,7 +70,8 @@ def describe_struct(
 ) -> Struct:
     """Describe a class, or a generic one with its arguments."""
     cls: type = get_origin(target) or target
-    scopes = class_scopes(target, registered)
+    refuse_mapped(cls)
+    scopes, definition = class_scopes(target, registered), _definition(cls)
     layers = [base for base in reversed(cls.__mro__) if base is cls or _annotations(base)]
 
     members = []
@@ -66,6 +79,8 @@ def describe_struct(
         owners = [base for base in layers if name in _annotations(base)] or [cls]
         annotation = _annotations(owners[-1]).get(name, Any)
         try:
+            if is_typed_dict(cls):
+                annotation = _inherited_key(name, annotation, scopes)
             member = _member(cls, name, default, annotation, scopes[owners[-1]])
         except FuryError as error:
             raise FuryError(f"{cls.__name__}.{name}: {error}") from error
@@ -75,17 +90,57 @@ def describe_struct(
         members.append(Member("_attrs_cached_hash", constant(None)))
 
     names = [member.name for member in members]
+    storage = "tuple" if is_named_tuple(cls) else "dict" if is_typed_dict(cls) else "attributes"
+    loss = (full_loss_check if refuses_changes else loss_check)(cls, names)
     struct = Struct(
-        storage="tuple" if is_named_tuple(cls) else "dict" if is_typed_dict(cls) else "attributes",
+        storage=storage,
         evolving=option(cls, "evolving", True),
         strict=option(cls, "strict", False),
         layers=layers,
         members=members,
-        before_writing=(full_loss_check if refuses_changes else loss_check)(cls, names),
+        before_writing=all_of(loss, setter_check(cls, names) if storage == "attributes" else None),
         after_reading=finisher_of(cls),
+        has_variants=storage != "attributes" or bool(getattr(cls, "__parameters__", ())),
+        is_current=lambda: _is_same(_definition(cls), definition),
     )
     _check(cls, struct)
     return struct
+
+
+def _definition(cls: type) -> list[object]:
+    """The objects that a plan is made from. A reloader replaces them and keeps the class."""
+    names = [name for base in cls.__mro__ for name in inspect.get_annotations(base)]
+    parts: list[object] = [*map(sys.intern, names)]
+    for base in cls.__mro__[:-1]:
+        body = vars(base)
+        parts += [body.get(name) for name in _DEFINING]
+        parts += (
+            [*body.get("__annotations__", {}).values()]
+            if type(body.get("__annotations__")) is dict
+            else []
+        )
+        parts += [body[name] for name in names if hasattr(body.get(name), "__get__")]
+    return parts
+
+
+def _is_same(first: Sequence[object], second: Sequence[object]) -> bool:
+    return len(first) == len(second) and all(map(operator.is_, first, second))
+
+
+def _inherited_key(name: str, annotation: Any, scopes: dict[type, Scope]) -> Any:
+    """A ``TypedDict`` copies the keys of its bases, without their type arguments."""
+    owners = [
+        base
+        for base in scopes
+        if is_typed_dict(base) and base.__annotations__.get(name) is annotation
+    ]
+    if len(owners) < 2 or not (scope := scopes[owners[-1]]).arguments:
+        return annotation
+    later = {
+        variable: (deferred(resolved(*meaning)), scope)
+        for variable, meaning in scope.arguments.items()
+    }
+    return resolved(annotation, dataclasses.replace(scope, arguments=later))
 
 
 def is_fixed(target: Any, registered: Sequence[type]) -> bool:

@@ -20,6 +20,8 @@ enum Home {
     Slot(isize),
     /// In its dict, with no descriptor or hook in the way.
     Dict(SharedKey),
+    /// Behind a property or another descriptor.
+    Descriptor,
     Unknown,
 }
 
@@ -30,7 +32,7 @@ impl Attribute {
         let home = match bases.find_map(|base| base.getattr("__dict__").ok()?.get_item(&name).ok())
         {
             Some(member) if is_descriptor(&member) => {
-                slot_offset(class, &member).map_or(Home::Unknown, Home::Slot)
+                slot_offset(class, &member).map_or(Home::Descriptor, Home::Slot)
             }
             _ if has_plain_lookup(class) => Home::Dict(SharedKey::default()),
             _ => Home::Unknown,
@@ -47,9 +49,21 @@ impl Attribute {
         (class_address(object) == self.class.as_ptr().addr()).then_some(&self.home)
     }
 
+    /// Whether setting it may run user code.
+    pub fn has_setter(&self) -> bool {
+        matches!(self.home, Home::Descriptor)
+    }
+
     #[inline(always)]
     pub fn get<'py>(&self, object: &Object<'py>) -> PyResult<Object<'py>> {
-        let value = match self.home_in(object) {
+        self.get_own(object).map_or_else(|| object.getattr(&self.name), Ok)
+    }
+
+    /// The value, if it stands in room that is the instance's alone: not in its class, and not in a
+    /// `__dict__` that something else holds.
+    #[inline(always)]
+    pub fn get_own<'py>(&self, object: &Object<'py>) -> Option<Object<'py>> {
+        match self.home_in(object) {
             // SAFETY: the slot lies in an instance of the class that it was found for.
             Some(Home::Slot(offset)) => unsafe {
                 Bound::from_borrowed_ptr_or_opt(object.py(), *slot(object, *offset))
@@ -57,8 +71,7 @@ impl Attribute {
             // SAFETY: the key is this attribute's own, and the object is of its class.
             Some(Home::Dict(key)) => unsafe { key.get(object, &self.name) },
             _ => None,
-        };
-        value.map_or_else(|| object.getattr(&self.name), Ok)
+        }
     }
 
     /// `object.__setattr__`, which a frozen class does not hinder.

@@ -283,17 +283,22 @@ fn has_flag(object: &Object<'_>, flag: c_ulong) -> bool {
     knows_layout() && unsafe { (*object.get_type_ptr()).tp_flags & flag != 0 }
 }
 
-/// The array of an instance's values. Before 3.13, its `__dict__` takes that over once it is made.
+/// The array of an instance's values, unless something else holds its `__dict__`. Before 3.13, that
+/// takes the array over once it is made.
 #[inline(always)]
 fn readable_values(object: &Object<'_>) -> Option<Values> {
     let own = own_values(object);
-    if own.is_some() || cfg!(Py_3_13) {
+    if own.is_some() && !shares_values_with_dict(object) {
         return own;
     }
     let keys = shared_keys(object)?;
     // SAFETY: the dict is managed, so this word before the object is that or null.
-    let dict =
-        unsafe { object.as_ptr().cast::<*const ffi::PyDictObject>().sub(3).read().as_ref()? };
+    let dict = unsafe { object.as_ptr().cast::<*mut ffi::PyDictObject>().sub(3).read() };
+    // SAFETY: the instance keeps its dict alive.
+    let dict = unsafe { dict.as_ref().filter(|_| ffi::Py_REFCNT(dict.cast()) == 1)? };
+    if cfg!(Py_3_13) {
+        return own;
+    }
     (dict.ma_keys.addr() == keys.addr() && !dict.ma_values.is_null()).then(|| dict.ma_values.cast())
 }
 

@@ -15,6 +15,7 @@ mod stacks;
 mod tables;
 mod text_entries;
 mod thread_exit;
+mod tuples;
 
 use std::ptr;
 
@@ -42,9 +43,10 @@ use self::portable as access;
 pub use self::portable::check_layout;
 pub use self::prefetch::{prefetch_attributes, prefetch_instances, prefetch_lists};
 pub use self::stacks::{NoPythonCode, StackBounds};
-pub use self::tables::{add_to_frozenset, search_length};
+pub use self::tables::{hashes_by_address, search_length, set_frozen};
 pub use self::text_entries::{EntryRoom, TextEntries, TextEntry};
 pub use self::thread_exit::ExitGuard;
+pub use self::tuples::replace_items;
 
 pub type Object<'py> = Bound<'py, PyAny>;
 
@@ -183,4 +185,11 @@ impl Export {
 /// Runs a copy of `len` bytes. Other threads run meanwhile if that is worth the wait for the GIL.
 pub fn run_copy(py: Python<'_>, len: usize, copy: &mut (dyn FnMut() + Send)) {
     if len >= 1 << 20 { py.detach(copy) } else { copy() }
+}
+
+/// A number that changes when a class or one of its bases does. It is 0 while there is none.
+#[inline(always)]
+pub fn class_version(class: &Py<PyType>) -> u32 {
+    // SAFETY: the class is alive.
+    unsafe { (*class.as_ptr().cast::<ffi::PyTypeObject>()).tp_version_tag }
 }

@@ -20,6 +20,8 @@ impl Plain {
     pub const DICT: Plain = Plain(32);
     pub const NONE: Plain = Plain(64);
     pub const OTHER: Plain = Plain(128);
+    /// All that may hold other values.
+    pub const CONTAINERS: Plain = Plain::LIST.with(Plain::DICT).with(Plain::OTHER);
     pub const EMPTY: Plain = Plain(0);
     pub const ALL_BUT_OTHER: Plain = Plain(127);
 

@@ -9,13 +9,28 @@ use super::{Object, access};
 /// A set looks at so many slots in a row before it jumps.
 const SET_ROW: usize = 10;
 
-/// Fills a new frozenset. That fails once anything else refers to it.
-pub fn add_to_frozenset(set: &Bound<'_, PyFrozenSet>, element: &Object<'_>) -> PyResult<()> {
-    // SAFETY: both objects are alive.
-    match unsafe { ffi::PySet_Add(set.as_ptr(), element.as_ptr()) } {
-        0 => Ok(()),
-        _ => Err(PyErr::fetch(set.py())),
+/// Turns a `set` into a `frozenset` in place, or back. Returns whether it was frozen. Any other
+/// object is left as it is.
+pub fn set_frozen(set: &Object<'_>, frozen: bool) -> bool {
+    let was_frozen = set.is_exact_instance_of::<PyFrozenSet>();
+    if was_frozen || set.is_exact_instance_of::<PySet>() {
+        // SAFETY: the two classes are static and share one struct, whose hash is -1 until known.
+        unsafe {
+            let class =
+                if frozen { &raw mut ffi::PyFrozenSet_Type } else { &raw mut ffi::PySet_Type };
+            (*set.as_ptr()).ob_type = class;
+            (*set.as_ptr().cast::<ffi::PySetObject>()).hash = -1;
+        }
     }
+    was_frozen
+}
+
+/// Whether the hash of an object is its address, and so can depend on nothing in it.
+#[inline]
+pub fn hashes_by_address(object: &Object<'_>) -> bool {
+    // SAFETY: both classes are alive.
+    let hashes = unsafe { [(*object.get_type_ptr()).tp_hash, ffi::PyBaseObject_Type.tp_hash] };
+    matches!(hashes, [Some(own), Some(plain)] if std::ptr::fn_addr_eq(own, plain))
 }
 
 /// How many jumps a set or dict takes to find a free slot for a key with this hash.

@@ -1,16 +1,20 @@
 //! Reading lists, tuples, sets and dicts.
 
 use fury_core::__private::{Decoder, Kind, Slot, WireFormat, WireType, decode_tuple};
-use fury_core::Result;
+use fury_core::{Error, Result};
 use pyo3::prelude::*;
-use pyo3::types::{PyDict, PyFrozenSet, PyList, PySet, PyTuple};
+use pyo3::types::{PyDict, PyList, PySet, PyTuple};
 
-use super::cycles::Insertion;
+use super::waiting::{Entry, take_entries};
 use super::{Builder, Id};
-use crate::cpython::{Object, Plain, add_to_frozenset, list_with_capacity, push};
+use crate::cpython::{Object, Plain, list_with_capacity, push, set_frozen};
 use crate::error::{Carry, key_label};
 use crate::hint::{Form, Hint};
 use crate::key_guard::Table;
+
+/// The memory that it takes to keep a collection for later, and each of its entries.
+const WAITING: usize = 256;
+const WAITING_ENTRY: usize = 32;
 
 impl<'t, 'py> Builder<'t, 'py> {
     /// Reads any sequence into a list. `hint` has the elements' hint as its arg.
@@ -22,15 +26,25 @@ impl<'t, 'py> Builder<'t, 'py> {
         hint: &'t Hint,
         id: Id,
     ) -> Result<Bound<'py, PyList>> {
-        d.read_list(ty, move |d, len, slot| {
-            let list =
-                list_with_capacity(self.cx.py, d.capacity_for(len, size_of::<usize>())).carry()?;
-            self.remember(id, &list, hint);
-            if len != 0 {
-                self.read_into(d, (&list, len), slot, &hint.args[0])?;
-            }
-            Ok(list)
-        })
+        d.read_list(ty, move |d, len, slot| self.read_elements(d, len, slot, hint, id))
+    }
+
+    #[inline(always)]
+    fn read_elements<F: WireFormat>(
+        &mut self,
+        d: &mut Decoder<'_, '_, F>,
+        len: usize,
+        slot: Slot,
+        hint: &'t Hint,
+        id: Id,
+    ) -> Result<Bound<'py, PyList>> {
+        let list =
+            list_with_capacity(self.cx.py, d.capacity_for(len, size_of::<usize>())).carry()?;
+        self.remember(id, &list, hint);
+        if len != 0 {
+            self.read_into(d, (&list, len), slot, &hint.args[0])?;
+        }
+        Ok(list)
     }
 
     /// Reads `len` elements. Floats, integers and strings that stand bare have a loop each.
@@ -74,10 +88,15 @@ impl<'t, 'py> Builder<'t, 'py> {
         d: &mut Decoder<'_, '_, F>,
         ty: WireType,
         hint: &'t Hint,
+        id: Id,
     ) -> Result<Object<'py>> {
         if hint.form == Form::OpenTuple {
-            return Ok(self.read_list(d, ty, hint, None)?.to_tuple().into_any());
+            return d.read_list(ty, move |d, len, slot| {
+                self.reserve_tuple(id, hint, len);
+                Ok(self.read_elements(d, len, slot, hint, None)?.to_tuple().into_any())
+            });
         }
+        self.reserve_tuple(id, hint, hint.args.len());
         let items = self.read_one_of_each(d, ty, &hint.args)?;
         PyTuple::new(self.cx.py, items).map(Bound::into_any).carry()
     }
@@ -96,6 +115,7 @@ impl<'t, 'py> Builder<'t, 'py> {
         })
     }
 
+    /// Reads a set or a frozenset.
     #[inline(never)]
     pub(super) fn read_set<F: WireFormat>(
         &mut self,
@@ -104,7 +124,7 @@ impl<'t, 'py> Builder<'t, 'py> {
         hint: &'t Hint,
         id: Id,
     ) -> Result<Object<'py>> {
-        let set = PySet::empty(self.cx.py).carry()?;
+        let (set, mut later) = (PySet::empty(self.cx.py).carry()?.into_any(), Vec::new());
         self.remember(id, &set, hint);
         d.read_list(ty, |d, len, slot| {
             self.pulse.count(len)?;
@@ -112,43 +132,27 @@ impl<'t, 'py> Builder<'t, 'py> {
             for index in 0..len {
                 self.pulse.at(index)?;
                 let start = d.input.position();
-                let inserted = self.read(d, slot, &hint.args[0]).and_then(|element| {
-                    let must_wait = self.must_wait(&element);
-                    self.insert(d, ty, (table, Insertion::Element(set.clone(), element)), must_wait)
-                });
-                inserted.map_err(|error| error.at(start).in_item(index))?;
+                let locate = |error: Error| error.at(start).in_item(index);
+                let element = self.read(d, slot, &hint.args[0]).map_err(locate)?;
+                if !self.add(d, (&set, table), (&element, None), &mut later).map_err(locate)? {
+                    let twice = d.repeated(ty);
+                    return Err(if hint.form == Form::Set {
+                        locate(twice)
+                    } else {
+                        twice.at(start)
+                    });
+                }
             }
             Ok(())
         })?;
-        Ok(set.into_any())
-    }
-
-    #[inline(never)]
-    pub(super) fn read_frozenset<F: WireFormat>(
-        &mut self,
-        d: &mut Decoder<'_, '_, F>,
-        ty: WireType,
-        hint: &'t Hint,
-    ) -> Result<Object<'py>> {
-        let (start, mark) = (d.input.position(), self.unfinished.mark());
-        let elements = self.read_list(d, ty, hint, None)?;
-        self.fill_now(mark)?;
-        let (set, table) =
-            (PyFrozenSet::empty(self.cx.py).carry()?, self.guard.table(elements.len()));
-        for (index, element) in elements.iter().enumerate() {
-            self.pulse.at(index)?;
-            self.guarded(table, &set, &element, || add_to_frozenset(&set, &element).carry())
-                .map_err(|error| error.at(start).in_item(index))?;
+        let waiting = &mut self.unfinished.waiting;
+        let is_frozen = waiting.remove_partial_set(&set) || hint.form == Form::FrozenSet;
+        if later.is_empty() {
+            set_frozen(&set, is_frozen);
+        } else {
+            waiting.add(&set, later, is_frozen);
         }
-        if set.len() != elements.len() {
-            return Err(d.repeated(ty).at(start));
-        }
-        for element in elements {
-            if self.must_wait(&element) {
-                self.check_later(&set, element);
-            }
-        }
-        Ok(set.into_any())
+        Ok(set)
     }
 
     #[inline(never)]
@@ -159,10 +163,9 @@ impl<'t, 'py> Builder<'t, 'py> {
         hint: &'t Hint,
         id: Id,
     ) -> Result<Object<'py>> {
-        let (dict, key_hint, value_hint) = (PyDict::new(self.cx.py), &hint.args[0], &hint.args[1]);
+        let (dict, mut later) = (PyDict::new(self.cx.py).into_any(), Vec::new());
+        let (key_hint, value_hint) = (&hint.args[0], &hint.args[1]);
         self.remember(id, &dict, hint);
-        // Once one entry waits all later ones do, to keep their order.
-        let mut must_wait = false;
         d.read_map(ty, |d, len| {
             self.pulse.count(len)?;
             let table = self.guard.table(len);
@@ -171,30 +174,50 @@ impl<'t, 'py> Builder<'t, 'py> {
                 let start = d.input.position();
                 let key =
                     self.read_key(d, key, key_hint).map_err(|error| error.in_entry(index, None))?;
-                let inserted = self.read(d, value, value_hint).and_then(|value| {
-                    must_wait |= self.must_wait(&key);
-                    let entry = Insertion::Entry(dict.clone(), key.clone(), value);
-                    self.insert(d, ty, (table, entry), must_wait).map_err(|error| error.at(start))
+                let added = self.read(d, value, value_hint).and_then(|value| {
+                    let is_new = self.add(d, (&dict, table), (&key, Some(&value)), &mut later);
+                    is_new
+                        .and_then(|is_new| if is_new { Ok(()) } else { Err(d.repeated(ty)) })
+                        .map_err(|error| error.at(start))
                 });
-                inserted.map_err(|error| error.in_entry(index, key_label(&key)))
+                added.map_err(|error| error.in_entry(index, key_label(&key)))
             })
         })?;
-        Ok(dict.into_any())
+        if !later.is_empty() {
+            self.unfinished.waiting.add(&dict, later, false);
+        }
+        Ok(dict)
     }
 
+    /// Adds an entry to a set or dict, or keeps it for `later`. Returns whether it is new, if known.
     #[inline(always)]
-    fn insert<F: WireFormat>(
+    fn add<F: WireFormat>(
         &mut self,
-        d: &Decoder<'_, '_, F>,
-        collection: WireType,
-        (table, insertion): (Table, Insertion<'py>),
-        must_wait: bool,
-    ) -> Result<()> {
-        if must_wait {
-            self.insert_later(table, insertion);
-        } else if !self.apply(table, &insertion)? {
-            return Err(d.repeated(collection));
+        d: &mut Decoder<'_, '_, F>,
+        (collection, table): (&Object<'py>, Table),
+        (key, value): (&Object<'py>, Option<&Object<'py>>),
+        later: &mut Vec<Entry<'py>>,
+    ) -> Result<bool> {
+        if !later.is_empty() || self.must_wait(key) {
+            return keep_for_later(d, collection, (key.clone(), value.cloned()), later)
+                .map(|()| true);
         }
-        Ok(())
+        self.insert(collection, table, key, value)
     }
+}
+
+/// Once one entry waits all do, so that the collection can be filled in order, and more than once.
+#[inline(never)]
+fn keep_for_later<'py, F: WireFormat>(
+    d: &mut Decoder<'_, '_, F>,
+    collection: &Object<'py>,
+    entry: Entry<'py>,
+    later: &mut Vec<Entry<'py>>,
+) -> Result<()> {
+    if later.is_empty() {
+        *later = take_entries(collection)?;
+        d.charge_memory(WAITING + later.len() * WAITING_ENTRY)?;
+    }
+    later.push(entry);
+    d.charge_memory(WAITING_ENTRY)
 }

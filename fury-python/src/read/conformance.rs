@@ -49,11 +49,12 @@ impl<'t, 'py> Builder<'t, 'py> {
         read_by: &Hint,
         hint: &'t Hint,
     ) -> Result<bool> {
-        if covers(hint, read_by) {
+        if hint.covers(read_by) {
             return Ok(true);
         }
+        let hint = self.cx.unfold(hint)?;
         if hint.form == Form::Adapter {
-            return Ok(converts_alike(hint, read_by) && self.holds_repr(object, hint)?);
+            return Ok(hint.converts_like(read_by) && self.holds_repr(object, hint)?);
         }
         let known = self.verdicts.known.len();
         let fits = self.conforms(object, hint)?;
@@ -79,8 +80,9 @@ impl<'t, 'py> Builder<'t, 'py> {
     /// Whether reading by `hint` could have given `object`.
     fn conforms(&mut self, object: &Object<'py>, hint: &'t Hint) -> Result<bool> {
         if object.is_none() {
-            return Ok(hint.takes_none);
+            return self.cx.takes_none(hint);
         }
+        let hint = self.cx.unfold(hint)?;
         let declares_content = match hint.form {
             Form::Class(index) => self.has_variants(index)?,
             // A tuple that was read as no key holds a set where a key would hold a frozenset.
@@ -99,6 +101,9 @@ impl<'t, 'py> Builder<'t, 'py> {
         }
         // A cycle that leads back here holds if all else does.
         self.verdicts.known.insert(key, (object.clone(), true));
+        if hint.form != Form::OneOf && self.unfinished.tuples.is_unfilled(object) {
+            return Ok(true);
+        }
         self.pulse.count(1)?;
         let verdict = with_stack(|| self.has_content(object, hint))?;
         self.verdicts.known.insert(key, (object.clone(), verdict));
@@ -116,9 +121,14 @@ impl<'t, 'py> Builder<'t, 'py> {
     /// The part of [`conforms`](Self::conforms) that looks at no other object.
     fn is_of_class(&self, object: &Object<'py>, hint: &Hint) -> Result<bool> {
         let (py, known) = (self.cx.py, self.cx.known);
+        let is_frozen = || {
+            object.is_instance_of::<PyFrozenSet>()
+                || self.unfinished.waiting.partial_set(object) == Some(true)
+        };
+        let is_set = || object.is_instance_of::<PySet>() && !is_frozen();
         Ok(match hint.form {
             Form::Any | Form::OneOf => true,
-            Form::AnyKey => !object.is_instance_of::<PyList>() && !object.is_instance_of::<PySet>(),
+            Form::AnyKey => !object.is_instance_of::<PyList>() && !is_set(),
             Form::Class(index) => self.cx.is_instance(object, self.cx.class(index))?,
             Form::InstanceOf(index) => {
                 object.is_instance(self.cx.class(index).class.bind(py)).carry()?
@@ -139,8 +149,8 @@ impl<'t, 'py> Builder<'t, 'py> {
                 None => object.is_instance_of::<PyList>(),
             },
             Form::List => object.is_instance_of::<PyList>(),
-            Form::Set => object.is_instance_of::<PySet>(),
-            Form::FrozenSet => object.is_instance_of::<PyFrozenSet>(),
+            Form::Set => is_set(),
+            Form::FrozenSet => is_frozen(),
             Form::OpenTuple => object.is_instance_of::<PyTuple>(),
             Form::Tuple => object.cast::<PyTuple>().is_ok_and(|all| all.len() == hint.args.len()),
             Form::Dict => object.is_instance_of::<PyDict>(),
@@ -216,23 +226,6 @@ impl<'t, 'py> Builder<'t, 'py> {
         };
         Ok(!is_alike || self.verdict_on_content(object, repr)?)
     }
-}
-
-/// Whether `wanted` takes every value that `made` does, null apart.
-fn covers(wanted: &Hint, made: &Hint) -> bool {
-    let covers_arg = |(wanted, made): (&Hint, &Hint)| {
-        wanted.form == Form::Any || (wanted.takes_none || !made.takes_none) && covers(wanted, made)
-    };
-    (wanted.form, wanted.ty.kind, wanted.args.len()) == (made.form, made.ty.kind, made.args.len())
-        && (wanted.form != Form::Adapter || converts_alike(wanted, made))
-        && wanted.args.iter().zip(&made.args).all(covers_arg)
-}
-
-fn converts_alike(first: &Hint, second: &Hint) -> bool {
-    matches!(
-        (&first.conversion, &second.conversion),
-        (Some(first), Some(second)) if first.from_repr.is(&second.from_repr)
-    )
 }
 
 fn is_number(object: &Object<'_>, kind: Kind) -> bool {

@@ -1,12 +1,16 @@
 //! Running a class's `__post_init__`, or its like, on an instance that has been read.
 
-use fury_core::Result;
+use std::error::Error as _;
+
+use fury_core::__private::error;
+use fury_core::{Error, ErrorKind, Result};
 use pyo3::prelude::*;
 use smallvec::SmallVec;
 
-use crate::class::Members;
+use crate::class::{Member, Members};
 use crate::cpython::Object;
 use crate::error::Carry;
+use crate::known::from_package;
 
 /// An instance whose hook is still to run.
 pub(super) struct Finishing<'t, 'py> {
@@ -21,16 +25,40 @@ impl Finishing<'_, '_> {
     /// a new id, would change the value, so what the message had is put back afterwards.
     pub(super) fn run(&self) -> Result<()> {
         let Self { members, instance, read } = self;
-        if let Some(hook) = &members.after_reading {
-            hook.bind(instance.py()).call1((instance,)).carry()?;
+        let hook = members.after_reading.as_ref().map(|hook| hook.bind(instance.py()));
+        hook.map(|hook| hook.call1((instance,))).transpose().carry().map_err(with_remedy)?;
+
+        let fields =
+            || members.all.iter().zip(read).filter_map(|(m, value)| Some((m, value.as_ref()?)));
+        let differs = |(member, value): (&Member, &Object<'_>)| {
+            !member
+                .attribute
+                .get(instance)
+                .is_ok_and(|now| now.is(value) || now.eq(value).unwrap_or(false))
+        };
+        if let Some(hook) = hook.filter(|_| fields().any(differs)) {
+            let names: Vec<_> = fields().map(|(member, _)| &member.attribute.name).collect();
+            let check = from_package(hook.py(), "_state", "check_derived");
+            check.and_then(|check| check.call1((instance, hook, names))).carry()?;
         }
-        for (member, value) in members.all.iter().zip(read) {
-            if let Some(value) = value
-                && !member.attribute.get(instance).is_ok_and(|now| now.is(value))
-            {
+        for (member, value) in fields() {
+            if !member.attribute.get(instance).is_ok_and(|now| now.is(value)) {
                 member.attribute.set(instance, value.clone()).carry()?;
             }
         }
         Ok(())
+    }
+}
+
+#[cold]
+fn with_remedy(fault: Error) -> Error {
+    if fault.kind() != ErrorKind::Custom {
+        return fault;
+    }
+    let remedy = "if the hook cannot run twice on one value, write and read with Fury(exact=True)";
+    let cause = fault.source().and_then(|cause| cause.downcast_ref::<PyErr>());
+    match cause.map(|cause| Python::attach(|py| cause.clone_ref(py))) {
+        Some(cause) => error!(Custom, "{}; {remedy}", fault.message()).caused_by(cause.into()),
+        None => fault,
     }
 }

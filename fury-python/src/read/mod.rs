@@ -6,11 +6,14 @@ mod collections;
 mod conformance;
 mod cycles;
 mod finishing;
+mod freezing;
 mod keys;
+mod open_tuples;
 mod resolve;
 mod scalars;
 mod sharing;
 mod structs;
+mod waiting;
 
 pub use keys::KeyCache;
 
@@ -150,12 +153,13 @@ impl<'t, 'py> Builder<'t, 'py> {
 
     /// What null is read as, if `hint` has a value for it.
     #[inline]
-    fn null(&self, hint: &Hint) -> Result<Option<Object<'py>>> {
+    fn null(&self, hint: &'t Hint) -> Result<Option<Object<'py>>> {
         match &hint.conversion {
             _ if hint.takes_none => Ok(Some(self.cx.py.None().into_bound(self.cx.py))),
             Some(conversion) => (self.null(&hint.args[0])?)
                 .map(|repr| conversion.from_repr.bind(self.cx.py).call1((repr,)).carry())
                 .transpose(),
+            None if hint.deferred.is_some() => self.null(self.cx.unfold(hint)?),
             None => Ok(None),
         }
     }
@@ -173,9 +177,8 @@ impl<'t, 'py> Builder<'t, 'py> {
             Form::Class(index) => self.read_instance(d, ty, self.cx.class(index), id),
             Form::List => self.read_list(d, ty, hint, id).map(Bound::into_any),
             Form::Dict => self.read_dict(d, ty, hint, id),
-            Form::Set => self.read_set(d, ty, hint, id),
-            Form::FrozenSet => self.read_frozenset(d, ty, hint),
-            Form::Tuple | Form::OpenTuple => self.read_tuple(d, ty, hint),
+            Form::Set | Form::FrozenSet => self.read_set(d, ty, hint, id),
+            Form::Tuple | Form::OpenTuple => self.read_tuple(d, ty, hint, id),
             Form::Record => self.read_record(d, ty, hint, id),
             Form::EnumCase | Form::UnionCase => self.read_loose_case(d, ty, id),
             Form::Adapter => self.read_adapted(d, ty, hint),
@@ -206,17 +209,19 @@ impl<'t, 'py> Builder<'t, 'py> {
         ty: WireType,
         hint: &'t Hint,
     ) -> Result<Object<'py>> {
-        let (start, mark) = (d.input.position(), self.unfinished.mark());
+        let (start, mark) = (d.input.position(), self.unfinished.waiting.mark());
         let repr = self.read_value(d, ty, &hint.args[0], None)?;
         let Some(conversion) = &hint.conversion else { return Ok(repr) };
-        // The adapter may copy a set or dict, so none in `repr` can wait for its content.
-        self.fill_now(mark)?;
-        conversion
-            .from_repr
-            .bind(self.cx.py)
-            .call1((repr,))
-            .carry()
-            .map_err(|error| error.at(start))
+        // The adapter may copy any set or dict in `repr`, so none can wait for its content.
+        if conversion.refill.is_none() && hint.ty.tracked {
+            self.fill_now(mark).map_err(|error| error.at(start))?;
+        }
+        let value = conversion.from_repr.bind(self.cx.py).call1((&repr,));
+        let value = value.carry().map_err(|error| error.at(start))?;
+        if let Some(refill) = &conversion.refill {
+            self.unfinished.waiting.add_copy(&repr, &value, refill);
+        }
+        Ok(value)
     }
 
     /// Reads what an abstract base, or another class with no fields, is declared for.

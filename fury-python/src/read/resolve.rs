@@ -25,13 +25,20 @@ impl<'t> Builder<'t, '_> {
                 Ok(&self.cx.natural.key_tuple)
             }
             Form::AnyKey => self.natural_hint(d, ty),
-            Form::OneOf => self.choose_option(d, ty, hint),
+            Form::OneOf => self.choose_option(d, ty, hint, false),
+            Form::Deferred(_) => match self.cx.unfold(hint)? {
+                union if union.form == Form::OneOf => self.choose_option(d, ty, union, true),
+                other => self.resolve(d, ty, other),
+            },
             Form::Class(index) if ty.kind == Kind::Struct => {
                 let declared = self.cx.class(index);
                 if *d.identity(ty) == declared.identity {
                     return Ok(hint);
                 }
-                Ok(self.descendant(d, ty, declared)?.map_or(hint, |class| &class.hint))
+                match self.descendant(d, ty, declared)? {
+                    Some(class) => Ok(&self.cx.specialized(class, declared)?.hint),
+                    None => Ok(hint),
+                }
             }
             _ => Ok(hint),
         }
@@ -91,25 +98,42 @@ impl<'t> Builder<'t, '_> {
         Ok(class.sort == Sort::Struct && self.cx.body(class)?.members.storage != Storage::Dict)
     }
 
+    /// Where a union `is_deferred`, 0.1.0 wrote its named tuples and typed dicts as built-ins.
     fn choose_option<F: WireFormat>(
         &self,
         d: &Decoder<'_, '_, F>,
         ty: WireType,
         union: &'t Hint,
+        is_deferred: bool,
     ) -> Result<&'t Hint> {
         let (mut best, mut is_tied) = ((0, union), false);
         for option in &union.args {
-            let rank = self.rank(d, ty, option)?;
+            let is_plain_form = is_deferred && self.plain_kind(option)? == Some(ty.kind);
+            let rank = if is_plain_form { 4 } else { self.rank(d, ty, option)? };
             if rank > best.0 {
                 (best, is_tied) = ((rank, option), false);
             } else if rank == best.0 {
                 is_tied |= matches!(option.form, Form::Class(_));
             }
         }
-        if best.0 == 0 || is_tied && ty.kind.is_user() && d.identity(ty).is_anonymous() {
+        let names_no_class = match ty.kind {
+            Kind::Tuple | Kind::Map => true,
+            kind => kind.is_user() && d.identity(ty).is_anonymous(),
+        };
+        if best.0 == 0 || is_tied && names_no_class {
             return Err(d.mismatch(&self.cx.name_of(union), ty));
         }
         self.resolve(d, ty, best.1)
+    }
+
+    /// What a named tuple or a typed dict is written as where nothing declares it.
+    fn plain_kind(&self, option: &Hint) -> Result<Option<Kind>> {
+        let Form::Class(index) = option.form else { return Ok(None) };
+        Ok(match self.cx.body(self.cx.class(index))?.members.storage {
+            Storage::Attributes => None,
+            Storage::Tuple => Some(Kind::Tuple),
+            Storage::Dict => Some(Kind::Map),
+        })
     }
 
     /// How well an option of a union suits a `ty`: 0 is not at all.

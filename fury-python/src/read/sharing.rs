@@ -1,17 +1,18 @@
 //! Back-references: giving out the object that a tracked value was read into, if it fits.
 
-use fury_core::__private::{Decoder, Tracked, WireFormat, error};
+use fury_core::__private::{Decoder, Kind, Tracked, WireFormat, error};
 use fury_core::Result;
 use pyo3::prelude::*;
-use pyo3::types::PyType;
+use pyo3::types::{PyTuple, PyType};
 
 use super::{Builder, Id};
+use crate::class::Storage;
 use crate::cpython::{Object, allocate};
 use crate::error::Carry;
 use crate::hint::{Form, Hint};
 
-/// By ref id, each with the hint that it was read by. An instance that is being read has the hint
-/// alone until something needs it, so that only a cycle makes one exist without its fields.
+/// By ref id, each with the hint that it was read by. An instance or a tuple that is being read
+/// has the hint alone until something needs it, so that only a cycle makes one exist without its fields.
 pub(super) type Objects<'t, 'py> = Vec<Option<(Option<Object<'py>>, &'t Hint)>>;
 
 impl<'t, 'py> Builder<'t, 'py> {
@@ -27,6 +28,15 @@ impl<'t, 'py> Builder<'t, 'py> {
     #[inline(always)]
     pub(super) fn reserve(&mut self, id: usize, hint: &'t Hint) {
         self.remember_as(id, None, hint);
+    }
+
+    /// Records that a tuple of `len` items is about to be read.
+    #[inline(always)]
+    pub(super) fn reserve_tuple(&mut self, id: Id, hint: &'t Hint, len: usize) {
+        if let Some(id) = id {
+            self.reserve(id, hint);
+            self.unfinished.tuples.set_len(id, len);
+        }
     }
 
     fn remember_as(&mut self, id: usize, object: Option<Object<'py>>, hint: &'t Hint) {
@@ -58,16 +68,29 @@ impl<'t, 'py> Builder<'t, 'py> {
     }
 
     /// A reference has led back to the value `id`, which is still being read.
-    fn close_cycle(&mut self, id: usize) -> Result<()> {
+    fn close_cycle<F: WireFormat>(&mut self, d: &Decoder<'_, '_, F>, id: usize) -> Result<()> {
         self.unfinished.has_cycle = true;
-        let class = match self.objects.get(id) {
-            Some(Some((None, Hint { form: Form::Class(index), .. }))) => {
-                &self.cx.class(*index).class
+        let Some(Some((made, hint))) = self.objects.get(id) else { return Ok(()) };
+        let (py, hint) = (self.cx.py, *hint);
+        let class = match (made, hint.form) {
+            (Some(set), Form::Set | Form::FrozenSet) => {
+                self.unfinished.waiting.add_partial_set(set, hint.form == Form::FrozenSet);
+                return Ok(());
             }
-            Some(Some((None, _))) => &self.cx.known.record,
-            _ => return Ok(()),
+            (Some(_), _) => return Ok(()),
+            (None, Form::Tuple | Form::OpenTuple) => py.get_type::<PyTuple>(),
+            (None, Form::Class(index)) => {
+                let class = self.cx.class(index);
+                if self.cx.body(class)?.members.storage != Storage::Tuple {
+                    return self.instance(Some(id), &class.class).map(drop);
+                }
+                class.class.bind(py).clone()
+            }
+            (None, _) => return self.instance(Some(id), &self.cx.known.record).map(drop),
         };
-        self.instance(Some(id), class).map(drop)
+        let tuple = self.unfilled_tuple(id, &class, d.input.position() + d.input.rest().len())?;
+        self.remember(Some(id), &tuple, hint);
+        Ok(())
     }
 
     #[inline]
@@ -79,11 +102,14 @@ impl<'t, 'py> Builder<'t, 'py> {
     ) -> Result<Object<'py>> {
         let is_open = d.is_open(value);
         if is_open {
-            self.close_cycle(value.id)?;
+            self.close_cycle(d, value.id)?;
         }
         let Some((object, read_by)) = self.remembered(value.id) else {
             return self.read_first_sight(d, value, hint, is_open);
         };
+        if is_open && self.unfinished.waiting.partial_set(&object).is_some() {
+            self.freeze_if_wanted(&object, read_by, hint)?;
+        }
         if self.fits(&object, read_by, hint)? {
             return d.pass(value).map(|()| object);
         }
@@ -92,6 +118,25 @@ impl<'t, 'py> Builder<'t, 'py> {
             return Err(error!(Reference, "a cycle leads back to a value that is no {expected}"));
         }
         self.read_converted(d, value, hint)
+    }
+
+    /// An undeclared set that is still being read cannot be copied, but it can become a frozenset.
+    #[cold]
+    fn freeze_if_wanted(
+        &mut self,
+        set: &Object<'py>,
+        read_by: &Hint,
+        hint: &'t Hint,
+    ) -> Result<()> {
+        let (hint, natural) = (self.cx.unfold(hint)?, self.cx.natural.of_kind(Kind::Set));
+        let options =
+            if hint.form == Form::OneOf { &hint.args[..] } else { std::slice::from_ref(hint) };
+        if natural.is_some_and(|natural| std::ptr::eq(natural, read_by))
+            && options.iter().any(|option| matches!(option.form, Form::FrozenSet | Form::AnyKey))
+        {
+            self.unfinished.waiting.add_partial_set(set, true);
+        }
+        Ok(())
     }
 
     /// Reads a value again: as a copy of another type, or to find the error and its place.
@@ -111,9 +156,7 @@ impl<'t, 'py> Builder<'t, 'py> {
         Ok(copy)
     }
 
-    /// A tuple or frozenset cannot exist before its content. A reference to one that is open reads
-    /// it once more, which ends at the mutable objects on the way back to it, and then both
-    /// readings give the object that the inner one made.
+    /// A value that is open here is being converted. It is read once more, as `hint` has it.
     #[inline]
     fn read_first_sight<F: WireFormat>(
         &mut self,
@@ -138,6 +181,9 @@ impl<'t, 'py> Builder<'t, 'py> {
         })?;
         match self.remembered(value.id) {
             Some((known, _)) if known.is(&object) => Ok(object),
+            Some((tuple, _)) if self.unfinished.tuples.is_unfilled(&tuple) => {
+                self.fill_tuple(d, &tuple, &object).map(|()| tuple)
+            }
             Some((inner, read_by)) if self.fits(&inner, read_by, hint)? => Ok(inner),
             _ => {
                 self.remember(Some(value.id), &object, hint);

@@ -55,6 +55,8 @@ impl<'t, 'py> Builder<'t, 'py> {
         if let Some(id) = watched {
             self.reserve(id, &class.hint);
             self.unfinished.instances.push((id, class, first));
+        } else if members.storage == Storage::Tuple {
+            self.reserve_tuple(id, &class.hint, members.all.len());
         }
 
         read(self, members, first)?;
@@ -69,7 +71,9 @@ impl<'t, 'py> Builder<'t, 'py> {
             Storage::Attributes => self.instance(id, &class.class)?,
             _ => dict.unwrap_or_else(|| py.None().into_bound(py)),
         };
-        if members.after_reading.is_some() {
+        // A setter that copies a set which is still empty must be given it again.
+        let sets_again = members.has_setters && self.unfinished.waiting.mark() != 0;
+        if members.after_reading.is_some() || sets_again {
             return self.assemble_and_finish(instance, class, members, first);
         }
         self.assemble(instance, class, members, first)

@@ -36,6 +36,8 @@ struct StructSpec<'py> {
     members: Vec<MemberSpec<'py>>,
     before_writing: Option<Py<PyAny>>,
     after_reading: Option<Py<PyAny>>,
+    has_variants: bool,
+    is_current: Py<PyAny>,
 }
 
 #[derive(FromPyObject)]
@@ -93,6 +95,10 @@ impl<'t, 'py> Context<'t, 'py> {
                 Hint::new(Form::Bulk(Bulk::Dense), kind, args)
             }
             "class" => self.class_hint(self.class_with_arguments(&detail)?)?,
+            "instance_of" => {
+                Hint::new(Form::InstanceOf(self.class_of(&detail)?.index), Kind::Object, args)
+            }
+            "deferred" => Hint::deferred(detail.clone().unbind()),
             "adapter" => Hint::adapter(args.remove(0), detail.extract().carry()?),
             name => Hint::named(name, args)?,
         };
@@ -140,27 +146,6 @@ impl<'t, 'py> Context<'t, 'py> {
         Ok(hint)
     }
 
-    fn class_with_arguments(self, target: &Object<'py>) -> Result<&'t Class> {
-        // Python 3.10 takes a subscripted built-in for an instance of `type`; this check does not.
-        if target.is_instance_of::<PyType>() {
-            return self.class_of(target);
-        }
-        let generic = self.class_of(&target.getattr("__origin__").carry()?)?;
-        if generic.sort != Sort::Struct
-            || generic.stand_in.is_some_and(|s| matches!(s, StandIn::Class(_)))
-        {
-            return Ok(generic);
-        }
-        let index = self.types.generic_index.bind(self.py);
-        if let Some(known) = index.get_item(target).carry()? {
-            return Ok(self.class(known.extract().carry()?));
-        }
-        let class =
-            self.push_class(target, generic.class.bind(self.py), TypeKey::unique(), Sort::Struct)?;
-        index.set_item(target, class.index).carry()?;
-        Ok(class)
-    }
-
     #[cold]
     pub(super) fn add_class(self, target: &Object<'py>) -> Result<&'t Class> {
         let class = target.cast::<PyType>().carry()?;
@@ -181,7 +166,7 @@ impl<'t, 'py> Context<'t, 'py> {
         self.types.registrations.iter().find(|known| known.class.is(class))
     }
 
-    fn push_class(
+    pub(super) fn push_class(
         self,
         target: &Object<'py>,
         class: &Bound<'py, PyType>,
@@ -204,6 +189,10 @@ impl<'t, 'py> Context<'t, 'py> {
             serializer: registration.and_then(|known| known.clone_ref(self.py).serializer),
             body: OnceLock::new(),
             hashed: OnceLock::new(),
+            base_check: OnceLock::new(),
+            under: boxcar::Vec::new(),
+            version: 0.into(),
+            checked_in: 0.into(),
         });
         self.types.index().by_key.insert(key, index);
         Ok(self.class(index))
@@ -260,6 +249,8 @@ impl<'t, 'py> Context<'t, 'py> {
             keeper: spec.members.iter().position(|member| member.keeps_unknown),
             before_writing: spec.before_writing,
             after_reading: spec.after_reading,
+            has_variants: spec.has_variants,
+            definition: Some(spec.is_current),
             ..Members::default()
         };
         for member in spec.members {
@@ -284,6 +275,7 @@ impl<'t, 'py> Context<'t, 'py> {
             members.written.push(members.all.len() - 1);
             members.hints.push(hint);
         }
+        members.has_setters = members.all.iter().any(|member| member.attribute.has_setter());
         self.types.engine.settings.limits.check_fields(def.fields.len()).map(|()| members)
     }
 
@@ -291,7 +283,10 @@ impl<'t, 'py> Context<'t, 'py> {
         let spec: CasesSpec = self.ask("_cases", describe, (&class.class,))?.extract().carry()?;
         let cases = spec.cases.into_iter().map(|CaseSpec { value, tag, name, positional }| {
             let is_union = class.sort == Sort::Union;
-            let class = if is_union { self.class_of(value.bind(self.py))? } else { class };
+            let class = match is_union {
+                true => self.specialized(self.class_of(value.bind(self.py))?, class)?,
+                false => class,
+            };
             Ok(Case { value, tag, name, positional, class: class.index })
         });
         Ok(Cases::new(cases.collect::<Result<_>>()?, spec.flexible))

@@ -1,9 +1,11 @@
 //! The classes and hints of one codec.
 
+mod changes;
 mod compile;
+mod generics;
 
-use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicBool, AtomicUsize};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use fury_core::__private::{
@@ -54,12 +56,16 @@ pub struct Types {
     recent_class: AtomicUsize,
     /// From a generic class with its arguments to an index into `classes`.
     generic_index: Py<PyDict>,
-    /// Each `type=` argument with its hint.
+    /// Each `type=` argument and each deferred hint, with what it was compiled to.
     roots: boxcar::Vec<(Py<PyAny>, Hint)>,
     /// The index of the root that was found last.
     recent_root: AtomicUsize,
     /// From a `type=` argument to an index into `roots`.
     root_index: Py<PyDict>,
+    /// How many calls have begun.
+    calls: AtomicUsize,
+    /// Whether a class has changed since its plan was made.
+    is_outdated: AtomicBool,
 }
 
 #[derive(Default)]
@@ -111,6 +117,8 @@ impl Types {
             roots: boxcar::Vec::new(),
             recent_root: AtomicUsize::new(usize::MAX),
             root_index: PyDict::new(py).unbind(),
+            calls: AtomicUsize::new(0),
+            is_outdated: AtomicBool::new(false),
         };
         let cx = types.attach(py).carry()?;
         let entry = |registration: &Registration| {
@@ -122,12 +130,25 @@ impl Types {
 
     #[inline]
     pub fn attach<'py>(&self, py: Python<'py>) -> PyResult<Context<'_, 'py>> {
+        self.calls.store(self.calls.load(Relaxed).wrapping_add(1), Relaxed);
         Ok(Context { py, types: self, known: Known::get(py)?, natural: Natural::get() })
     }
 
     #[inline]
-    pub fn is_overgrown(&self) -> bool {
-        self.classes.count() + self.roots.count() > self.registrations.len() + MAX_PLANS
+    pub fn is_outdated(&self) -> bool {
+        self.is_outdated.load(Relaxed)
+    }
+
+    #[inline]
+    pub fn has_registrations(&self) -> bool {
+        !self.registrations.is_empty()
+    }
+
+    /// Whether the next call should start afresh.
+    #[inline]
+    pub fn is_spent(&self) -> bool {
+        self.is_outdated()
+            || self.classes.count() + self.roots.count() > self.registrations.len() + MAX_PLANS
     }
 
     #[inline]
@@ -167,7 +188,7 @@ impl<'t, 'py> Context<'t, 'py> {
     #[inline]
     pub fn body(self, class: &'t Class) -> Result<&'t Body> {
         match class.body.get() {
-            Some(body) => Ok(body),
+            Some(body) => self.check_unchanged(class, body).map(|()| body),
             None => self.compile_body(class).map(|body| class.body.get_or_init(|| body)),
         }
     }
@@ -235,9 +256,10 @@ impl<'t, 'py> Context<'t, 'py> {
     }
 
     /// What errors call the values of `hint`.
-    pub fn name_of(self, hint: &Hint) -> String {
+    pub fn name_of(self, hint: &'t Hint) -> String {
         match (hint.form, &hint.conversion) {
             (Form::Class(index) | Form::InstanceOf(index), _) => self.class(index).name.clone(),
+            (Form::Deferred(_), _) if let Ok(hint) = self.unfold(hint) => self.name_of(hint),
             (Form::OneOf, _) => {
                 hint.args.iter().map(|option| self.name_of(option)).collect::<Vec<_>>().join(" | ")
             }

@@ -43,6 +43,9 @@ impl<'t, 'py> Walker<'t, 'py> {
         let (py, body) = (self.cx.py, self.cx.body(class)?);
         if let Some(serializer) = &class.serializer {
             let bytes = serializer.to_bytes.bind(py).call1((object,)).carry()?;
+            if class_address(object) != class.class.as_ptr().addr() {
+                self.check_serialized(object, (class, serializer), &bytes)?;
+            }
             return with_bytes(&bytes, |bytes| F::write_ext(&mut e.out, bytes)).carry()?;
         }
         if class.sort == Sort::Flags {
@@ -100,7 +103,7 @@ impl<'t, 'py> Walker<'t, 'py> {
         &mut self,
         e: &mut Encoder<'_, F>,
         values: Vec<Object<'py>>,
-        hints: &[Hint],
+        hints: &'t [Hint],
         place: Place,
     ) -> Result<()> {
         match (&values[..], hints) {

@@ -11,13 +11,13 @@ use crate::cpython::{Object, Plain, key_stamp, next_entry};
 use crate::error::{Carry, key_label};
 use crate::hint::Hint;
 
-impl<'py> Walker<'_, 'py> {
+impl<'t, 'py> Walker<'t, 'py> {
     /// Writes any mapping.
     pub(super) fn write_dict<F: WireFormat>(
         &mut self,
         e: &mut Encoder<'_, F>,
         object: &Object<'py>,
-        hint: &Hint,
+        hint: &'t Hint,
         declared: bool,
     ) -> Result<()> {
         let dict = object.cast_exact::<PyDict>().cloned().or_else(|_| plain_dict(object))?;
@@ -29,7 +29,7 @@ impl<'py> Walker<'_, 'py> {
         &mut self,
         e: &mut Encoder<'_, F>,
         dict: &Bound<'py, PyDict>,
-        hint: &Hint,
+        hint: &'t Hint,
         declared: bool,
     ) -> Result<()> {
         if e.settings.deterministic {
@@ -59,7 +59,8 @@ impl<'py> Walker<'_, 'py> {
                 }
                 (done, keys) = (done + run.size, keys.with(run.classes[0]));
             }
-            if keys == Plain::STR { Ok(()) } else { self.check_keys(e, dict, keys) }
+            let is_text = keys == Plain::STR && hint.args[0].plain.has_all(keys);
+            if is_text { Ok(()) } else { self.check_keys(e, dict, &hint.args[0], keys) }
         })
     }
 
@@ -68,7 +69,7 @@ impl<'py> Walker<'_, 'py> {
         &mut self,
         e: &mut Encoder<'_, F>,
         dict: &Bound<'py, PyDict>,
-        hint: &Hint,
+        hint: &'t Hint,
         declared: bool,
     ) -> Result<()> {
         let mut position = 0;
@@ -78,7 +79,7 @@ impl<'py> Walker<'_, 'py> {
         if dict.len() != sorted.len() {
             return Err(changed());
         }
-        self.check_keys(e, dict, Plain::OTHER)
+        self.check_keys(e, dict, &hint.args[0], Plain::OTHER)
     }
 
     /// Writes the entries from position `first` on, in as few chunks as the format allows.
@@ -88,7 +89,7 @@ impl<'py> Walker<'_, 'py> {
         e: &mut Encoder<'_, F>,
         mut entries: &[[Object<'py>; 2]],
         mut first: usize,
-        hint: &Hint,
+        hint: &'t Hint,
         declared: bool,
     ) -> Result<()> {
         let [key_declared, value_declared] =
@@ -115,7 +116,7 @@ impl<'py> Walker<'_, 'py> {
         e: &mut Encoder<'_, F>,
         entries: &[[Object<'py>; 2]],
         first: usize,
-        hint: &Hint,
+        hint: &'t Hint,
         declared: bool,
     ) -> Result<()> {
         let locate = |error: Error, index: usize| {
@@ -147,7 +148,7 @@ impl<'py> Walker<'_, 'py> {
 }
 
 /// A subclass of `dict`, or another mapping, as its own `items` presents it.
-fn plain_dict<'py>(mapping: &Object<'py>) -> Result<Bound<'py, PyDict>> {
+pub(super) fn plain_dict<'py>(mapping: &Object<'py>) -> Result<Bound<'py, PyDict>> {
     let items = mapping.call_method0("items").carry()?;
     let items = mapping.py().get_type::<PyList>().call1((items,)).carry()?;
     let dict = PyDict::from_sequence(&items).carry()?;

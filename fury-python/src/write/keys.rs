@@ -1,4 +1,4 @@
-//! Refusing the keys that a reader would refuse for their cost.
+//! Refusing the keys that a reader would refuse for their cost, or for what they turn into.
 
 use fury_core::__private::{Encoder, WireFormat};
 use fury_core::Result;
@@ -8,19 +8,25 @@ use pyo3::types::{PyDict, PyList};
 use super::Walker;
 use crate::cpython::{Object, Plain, list_item, next_entry};
 use crate::error::Carry;
+use crate::hint::Hint;
 use crate::key_guard::{Allowance, Lookup, SAMPLE_GAP};
 
-impl<'py> Walker<'_, 'py> {
+impl<'t, 'py> Walker<'t, 'py> {
     /// For a dict that has just been written, and whose keys are of these `classes`.
     #[inline(never)]
     pub(super) fn check_keys<F: WireFormat>(
         &mut self,
         e: &Encoder<'_, F>,
         dict: &Bound<'py, PyDict>,
+        hint: &'t Hint,
         classes: Plain,
     ) -> Result<()> {
         let next = |position: &mut isize| next_entry(dict, position).map(|[key, _]| key);
-        self.check_table(e.out.position(), dict, dict.len(), classes, next)
+        self.check_table(e.out.position(), dict, dict.len(), classes, next)?;
+        if hint.plain.has_all(classes) {
+            return Ok(());
+        }
+        self.check_read_back::<F>(&dict.keys(), hint)
     }
 
     /// For a set that has just been written.
@@ -30,12 +36,18 @@ impl<'py> Walker<'_, 'py> {
         e: &Encoder<'_, F>,
         set: &Object<'py>,
         elements: &Bound<'py, PyList>,
+        hint: &'t Hint,
     ) -> Result<()> {
         let next = |position: &mut isize| {
             *position += 1;
             list_item(elements, *position as usize - 1)
         };
-        self.check_table(e.out.position(), set, elements.len(), Plain::of_items(elements), next)
+        let classes = Plain::of_items(elements);
+        self.check_table(e.out.position(), set, elements.len(), classes, next)?;
+        if hint.plain.has_all(classes) {
+            return Ok(());
+        }
+        self.check_read_back::<F>(elements, hint)
     }
 
     /// `next` gives the key at or after a position, which it moves on.

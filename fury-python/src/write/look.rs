@@ -30,14 +30,14 @@ impl Look {
     }
 }
 
-impl<'py> Walker<'_, 'py> {
+impl<'t, 'py> Walker<'t, 'py> {
     /// Looks at elements of one hint, if that leaves anything open.
     #[inline]
     pub(super) fn look<F: WireFormat>(
         &mut self,
         e: &mut Encoder<'_, F>,
         items: impl Iterator<Item = impl Borrow<Object<'py>>>,
-        hint: &Hint,
+        hint: &'t Hint,
         mut expected: Expected,
         locate: impl Fn(Error, usize) -> Error,
     ) -> Result<Look> {
@@ -49,7 +49,7 @@ impl<'py> Walker<'_, 'py> {
         }
 
         // A run of elements of one class needs one look. For `int` that holds of the small ones.
-        let (mut settled_class, mut seen_small_int) = (0, false);
+        let (mut settled_class, mut seen_small_int, unfolded) = (0, false, self.cx.unfold(hint)?);
         for (index, item) in items.enumerate() {
             let item = item.borrow();
             self.pulse.at(index)?;
@@ -65,7 +65,7 @@ impl<'py> Walker<'_, 'py> {
                 .map_err(|error| locate(error, index))?;
             survey.add(probe);
             seen_small_int |=
-                is_small_int && hint.form != Form::Adapter && !goes_by_content(item, hint);
+                is_small_int && unfolded.form != Form::Adapter && !goes_by_content(item, unfolded);
             if !is_small_int && self.class_settles_type(item, hint)? {
                 settled_class = class_address(item);
             }
@@ -84,12 +84,17 @@ impl<'py> Walker<'_, 'py> {
         &mut self,
         e: &mut Encoder<'_, F>,
         items: Vec<T>,
-        hint: &Hint,
+        hint: &'t Hint,
         key: impl Fn(&T) -> &Object<'py>,
     ) -> Result<Vec<T>> {
         e.sort_by_bytes(items, |e, item| {
             self.pulse.count(SLOW_VALUE)?;
-            Walker::new(self.cx, None).write_apart(e, key(item), hint, &Spot::ANY)
+            Walker::new(self.cx, self.layouts, hint, None).write_apart(
+                e,
+                key(item),
+                hint,
+                &Spot::ANY,
+            )
         })
     }
 }

@@ -1,5 +1,6 @@
 //! Walking Python objects into an encoder.
 
+mod agreement;
 mod bulk;
 mod cases;
 mod dicts;
@@ -8,25 +9,32 @@ mod look;
 mod plain;
 mod plain_dicts;
 mod plain_lists;
+mod read_back;
 mod resolve;
 mod scalars;
 mod sequences;
+mod sharing;
 mod structs;
+mod subclasses;
 mod unchanged;
 mod wire_type;
 
-use std::cell::Cell;
+use std::cell::{Cell, OnceCell};
 
 use fury_core::__private::{Encoder, Place, Probe, TypeRef, WireFormat, WriteRoot, error};
 use fury_core::{Error, Result};
 use pyo3::prelude::*;
 use pyo3::types::PyTuple;
 
-use crate::class::Class;
+use self::agreement::Verdicts;
+use self::sharing::Seen;
+use self::subclasses::is_exactly_builtin;
+use crate::class::{Class, Sort};
 use crate::cpython::{Object, Plain, reference_count};
 use crate::error::{Carry, class_name};
 use crate::hint::{Form, Hint};
 use crate::key_guard::KeyGuard;
+use crate::layout::Layout;
 use crate::pulse::{Pulse, SLOW_VALUE};
 use crate::stack;
 use crate::types::Context;
@@ -45,7 +53,8 @@ impl WriteRoot for Root<'_, '_, '_> {
     fn write<F: WireFormat>(self, e: &mut Encoder<'_, F>) -> Result<()> {
         // One reference stands for the container that a root lacks, and one is the walk's own.
         let held = [self.object.clone(), self.object.clone()];
-        let mut walker = Walker::new(self.cx, self.is_cut_off);
+        let layouts = Layouts::new();
+        let mut walker = Walker::new(self.cx, &layouts, self.hint, self.is_cut_off);
         stack::with_stack(|| walker.write_apart(e, &held[0], self.hint, &Spot::ANY))
     }
 }
@@ -62,10 +71,18 @@ impl Spot {
     const ANY: Spot = Spot { place: Place::ANY, announced: None };
 }
 
+/// Keeps the layouts of a message's records, and so the hints in them, until it ends.
+type Layouts = OnceCell<Box<boxcar::Vec<Py<Layout>>>>;
+
 struct Walker<'t, 'py> {
     cx: Context<'t, 'py>,
-    /// The objects in the ref table. If one died, another could take its address.
-    tracked: Vec<Object<'py>>,
+    seen: Seen<'t, 'py>,
+    verdicts: Verdicts<'py>,
+    layouts: &'t Layouts,
+    /// The layout that was added to those last.
+    recent_layout: Option<&'t Layout>,
+    /// Whether any class is registered or declared.
+    may_meet_instances: bool,
     /// The adapted values that are being written, which a reader cannot close a cycle on.
     converting: Vec<usize>,
     /// The class that was looked up last, be it for an earlier message.
@@ -78,11 +95,20 @@ struct Walker<'t, 'py> {
 
 impl<'t, 'py> Walker<'t, 'py> {
     #[inline]
-    fn new(cx: Context<'t, 'py>, is_cut_off: Option<&'t Cell<bool>>) -> Self {
+    fn new(
+        cx: Context<'t, 'py>,
+        layouts: &'t Layouts,
+        root: &Hint,
+        is_cut_off: Option<&'t Cell<bool>>,
+    ) -> Self {
         let (pulse, guard) = (Pulse::new(cx.py, is_cut_off), KeyGuard::default());
         Self {
             cx,
-            tracked: Vec::new(),
+            seen: Seen::default(),
+            verdicts: Verdicts::default(),
+            layouts,
+            recent_layout: None,
+            may_meet_instances: root.form != Form::Any || cx.types.has_registrations(),
             converting: Vec::new(),
             recent: cx.recent_class(),
             is_streamed: is_cut_off.is_some(),
@@ -97,20 +123,23 @@ impl<'t, 'py> Walker<'t, 'py> {
         &mut self,
         e: &mut Encoder<'_, F>,
         object: &Object<'py>,
-        declared: &Hint,
+        declared: &'t Hint,
         spot: &Spot,
     ) -> Result<()> {
         if let Some(plain) = self.plain_struct(object, declared)? {
             let ty = e.user_type(plain.class.user)?;
             return self.write_plain_struct(e, object, plain, ty, spot);
         }
-        if object.is_none() && declared.takes_none {
+        if object.is_none() && self.cx.takes_none(declared)? {
             return e.write_null(spot.place);
         }
         self.pulse.count(SLOW_VALUE)?;
         let hint = self.resolve(object, declared)?;
         if hint.form == Form::Adapter {
-            return self.write_adapted(e, object, hint, declared.takes_none, spot);
+            return self.write_adapted(e, object, hint, self.cx.takes_none(declared)?, spot);
+        }
+        if !declared.is_repr && !is_exactly_builtin(self.cx.known, object, hint.form) {
+            self.check_subclass(object)?;
         }
         if self.cx.types.options.refuses_changes && !declared.is_repr {
             self.require_unchanged(object, hint)?;
@@ -120,13 +149,23 @@ impl<'t, 'py> Walker<'t, 'py> {
             return Err(self.mismatch(object, declared));
         }
 
-        let declared = spot.place.declared;
+        let varies = match hint.form {
+            Form::Class(index) => {
+                let class = self.cx.class(index);
+                class.sort == Sort::Struct && self.cx.body(class)?.members.has_variants
+            }
+            form => {
+                !hint.args.is_empty()
+                    || matches!(form, Form::Array | Form::AnyArray | Form::ByteArray)
+            }
+        };
+        let (shared_as, declared) = (varies.then_some(declared), spot.place.declared);
         // Python has one empty tuple. Another language would make all its holders share it.
         if !hint.ty.tracked || object.cast_exact::<PyTuple>().is_ok_and(|tuple| tuple.is_empty()) {
             Self::write_head(e, object, ty, spot)?;
             return self.write_value(e, object, hint, ty, declared);
         }
-        if !self.begin_shared(e, object, ty, spot)? {
+        if !self.begin_shared(e, object, (ty, shared_as), spot)? {
             return Ok(());
         }
         self.unless_inside_itself(e, object, |this, e| {
@@ -141,12 +180,12 @@ impl<'t, 'py> Walker<'t, 'py> {
         &mut self,
         e: &mut Encoder<'_, F>,
         object: &Object<'py>,
-        ty: TypeRef,
+        (ty, declared): (TypeRef, Option<&'t Hint>),
         spot: &Spot,
     ) -> Result<bool> {
         let mut spot = *spot;
         if spot.place.framing.flagged && e.settings.tracking {
-            if !self.track(e, object, object.as_ptr().addr())? {
+            if !self.track(e, object, object.as_ptr().addr(), declared)? {
                 return Ok(false);
             }
             spot.place = spot.place.after_flag();
@@ -162,36 +201,10 @@ impl<'t, 'py> Walker<'t, 'py> {
         object: &Object<'py>,
         write: impl FnOnce(&mut Self, &mut Encoder<'_, F>) -> Result<()>,
     ) -> Result<()> {
-        e.refusing_cycles_if(!e.settings.tracking, object.as_ptr().addr(), |e| write(self, e))
-    }
-
-    /// Writes the ref flag. Returns whether this is the first sight of the object.
-    #[inline(always)]
-    fn track<F: WireFormat>(
-        &mut self,
-        e: &mut Encoder<'_, F>,
-        object: &Object<'py>,
-        key: usize,
-    ) -> Result<bool> {
-        // Only its container and the walk hold it, so it cannot come up again.
-        if reference_count(object) <= 2 {
-            return e.track_unshared().map(|()| true);
-        }
-        self.track_shared(e, object, key)
-    }
-
-    #[inline(never)]
-    fn track_shared<F: WireFormat>(
-        &mut self,
-        e: &mut Encoder<'_, F>,
-        object: &Object<'py>,
-        key: usize,
-    ) -> Result<bool> {
-        let is_new = e.track(key)?;
-        if is_new {
-            self.tracked.push(object.clone());
-        }
-        Ok(is_new)
+        let opened = self.seen.open(object);
+        e.refusing_cycles_if(!e.settings.tracking, object.as_ptr().addr(), |e| write(self, e))?;
+        self.seen.close(opened);
+        Ok(())
     }
 
     #[inline(always)]
@@ -212,7 +225,7 @@ impl<'t, 'py> Walker<'t, 'py> {
         &mut self,
         e: &mut Encoder<'_, F>,
         object: &Object<'py>,
-        hint: &Hint,
+        hint: &'t Hint,
         ty: TypeRef,
         declared: bool,
     ) -> Result<()> {
@@ -232,7 +245,16 @@ impl<'t, 'py> Walker<'t, 'py> {
     /// What an adapter makes of `object`.
     fn convert(&self, object: &Object<'py>, hint: &Hint) -> Result<Object<'py>> {
         let conversion = hint.conversion.as_ref().ok_or_else(|| self.mismatch(object, hint))?;
-        conversion.to_repr.bind(self.cx.py).call1((object,)).carry()
+        let py = self.cx.py;
+        let repr = conversion.to_repr.bind(py).call1((object,)).carry()?;
+        // A value of another class than the annotation's may stand if it comes back equal.
+        if conversion.is_custom && !object.is_instance(conversion.cls.bind(py)).unwrap_or(true) {
+            let back = conversion.from_repr.bind(py).call1((&repr,));
+            if !back.and_then(|back| back.eq(object)).unwrap_or(false) {
+                return Err(self.mismatch(object, hint));
+            }
+        }
+        Ok(repr)
     }
 
     /// The identity that is kept is that of `object`, not of what it is converted to.
@@ -240,7 +262,7 @@ impl<'t, 'py> Walker<'t, 'py> {
         &mut self,
         e: &mut Encoder<'_, F>,
         object: &Object<'py>,
-        hint: &Hint,
+        hint: &'t Hint,
         is_optional: bool,
         spot: &Spot,
     ) -> Result<()> {
@@ -253,13 +275,17 @@ impl<'t, 'py> Walker<'t, 'py> {
             hint.conversion.as_ref().map_or(0, |conversion| conversion.from_repr.as_ptr().addr());
         let key = object.as_ptr().addr() ^ adapter.rotate_left(usize::BITS / 2);
         let has_identity = hint.ty.tracked && !repr.is_none();
+        // It may be a part of `object`, which another place writes too.
+        if has_identity && e.settings.tracking && reference_count(&repr) > 1 {
+            self.seen.hold_items(&repr);
+        }
         if !(has_identity && e.settings.tracking && spot.place.framing.flagged) {
             let is_watched = has_identity && !e.settings.tracking;
             return e.refusing_cycles_if(is_watched, key, |e| {
                 self.write_apart(e, &repr, repr_hint, spot)
             });
         }
-        if !self.track(e, object, key)? {
+        if !self.track(e, object, key, None)? {
             if self.converting.contains(&key) {
                 let name = class_name(object);
                 return Err(error!(

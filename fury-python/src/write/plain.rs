@@ -44,14 +44,14 @@ impl Header {
     }
 }
 
-impl<'py> Walker<'_, 'py> {
+impl<'t, 'py> Walker<'t, 'py> {
     /// Writes `object`. The caller holds a reference to it of its own, beside its container's.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn write<F: WireFormat>(
         &mut self,
         e: &mut Encoder<'_, F>,
         object: &Object<'py>,
-        hint: &Hint,
+        hint: &'t Hint,
         spot: &Spot,
     ) -> Result<()> {
         self.write_among(hint.plain, e, object, hint, *spot)
@@ -64,7 +64,7 @@ impl<'py> Walker<'_, 'py> {
         classes: Plain,
         e: &mut Encoder<'_, F>,
         object: &Object<'py>,
-        hint: &Hint,
+        hint: &'t Hint,
         spot: Spot,
     ) -> Result<()> {
         let takes = |class| classes.has_any(class);
@@ -118,7 +118,7 @@ impl<'py> Walker<'_, 'py> {
         &mut self,
         e: &mut Encoder<'_, F>,
         object: &Object<'py>,
-        hint: &Hint,
+        hint: &'t Hint,
         spot: &Spot,
     ) -> Result<()> {
         self.write(e, object, hint, spot)

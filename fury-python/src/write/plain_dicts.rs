@@ -49,16 +49,16 @@ impl Run {
     }
 }
 
-impl<'py> Walker<'_, 'py> {
+impl<'t, 'py> Walker<'t, 'py> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn write_plain_dict<F: WireFormat>(
         &mut self,
         e: &mut Encoder<'_, F>,
         dict: &Bound<'py, PyDict>,
-        hint: &Hint,
+        hint: &'t Hint,
         spot: &Spot,
     ) -> Result<()> {
-        if !self.begin_shared(e, dict, TypeRef::builtin(Kind::Map), spot)? {
+        if !self.begin_shared(e, dict, (TypeRef::builtin(Kind::Map), Some(hint)), spot)? {
             return Ok(());
         }
         if hint.form == Form::Any && !e.settings.deterministic {
@@ -153,7 +153,7 @@ impl<'py> Walker<'_, 'py> {
         &mut self,
         e: &mut Encoder<'_, F>,
         dict: &Bound<'py, PyDict>,
-        hint: &Hint,
+        hint: &'t Hint,
         declared: bool,
     ) -> Result<()> {
         let hint = if hint.form == Form::Dict { hint } else { &self.cx.natural.dict };
@@ -167,7 +167,7 @@ impl<'py> Walker<'_, 'py> {
         e: &mut Encoder<'_, F>,
         (dict, position): (&Bound<'py, PyDict>, &mut isize),
         (first, run): (usize, &Run),
-        hint: &Hint,
+        hint: &'t Hint,
         declared: bool,
     ) -> Result<()> {
         let (key_hint, value_hint) = (&hint.args[0], &hint.args[1]);

@@ -15,16 +15,16 @@ use crate::hint::{Form, Hint};
 
 const LIST: TypeRef = TypeRef::builtin(Kind::List);
 
-impl<'py> Walker<'_, 'py> {
+impl<'t, 'py> Walker<'t, 'py> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn write_plain_list<F: WireFormat>(
         &mut self,
         e: &mut Encoder<'_, F>,
         list: &Bound<'py, PyList>,
-        hint: &Hint,
+        hint: &'t Hint,
         spot: &Spot,
     ) -> Result<()> {
-        if !self.begin_shared(e, list, LIST, spot)? {
+        if !self.begin_shared(e, list, (LIST, Some(hint)), spot)? {
             return Ok(());
         }
         match spot.place.declared {
@@ -39,7 +39,7 @@ impl<'py> Walker<'_, 'py> {
         &mut self,
         e: &mut Encoder<'_, F>,
         list: &Bound<'py, PyList>,
-        hint: &Hint,
+        hint: &'t Hint,
     ) -> Result<()> {
         let hint = self.list_hint(hint);
         let element = &hint.args[0];
@@ -61,7 +61,7 @@ impl<'py> Walker<'_, 'py> {
         &mut self,
         e: &mut Encoder<'_, F>,
         list: &Bound<'py, PyList>,
-        hint: &Hint,
+        hint: &'t Hint,
     ) -> Result<()> {
         let hint = self.list_hint(hint);
         let (element, any) = (&hint.args[0], Expected::ANYTHING);
@@ -83,7 +83,7 @@ impl<'py> Walker<'_, 'py> {
         &mut self,
         e: &mut Encoder<'_, F>,
         list: &Bound<'py, PyList>,
-        hint: &Hint,
+        hint: &'t Hint,
         classes: Plain,
     ) -> Result<()> {
         let (len, element) = (list.len(), &hint.args[0]);
@@ -107,7 +107,7 @@ impl<'py> Walker<'_, 'py> {
         &mut self,
         e: &mut Encoder<'_, F>,
         list: &Bound<'py, PyList>,
-        (class, element): (Plain, &Hint),
+        (class, element): (Plain, &'t Hint),
         expected: Expected,
     ) -> Result<()> {
         let (len, header) = (list.len(), Header::new(class, expected));
@@ -132,7 +132,7 @@ impl<'py> Walker<'_, 'py> {
         &mut self,
         e: &mut Encoder<'_, F>,
         list: &Bound<'py, PyList>,
-        element: &Hint,
+        element: &'t Hint,
     ) -> Result<()> {
         let len = list.len();
         self.unless_inside_itself(e, list, |this, e| {
@@ -152,7 +152,7 @@ impl<'py> Walker<'_, 'py> {
         &mut self,
         e: &mut Encoder<'_, F>,
         list: &Bound<'py, PyList>,
-        element: &Hint,
+        element: &'t Hint,
     ) -> Result<()> {
         let len = list.len();
         let takes_floats = self.list_hint(element).args[0].plain.has_any(Plain::FLOAT);
@@ -163,11 +163,11 @@ impl<'py> Walker<'_, 'py> {
                     prefetch_lists(list, index);
                     let point = exactly::<PyList>(item).filter(|_| takes_floats);
                     if let Some(floats) = point.and_then(float_array::<2>) {
-                        this.write_point(e, item, floats, &spot)
+                        this.write_point(e, (item, element), floats, &spot)
                     } else if let Some(floats) = point.and_then(float_array::<3>) {
-                        this.write_point(e, item, floats, &spot)
+                        this.write_point(e, (item, element), floats, &spot)
                     } else if let Some(floats) = point.and_then(float_array::<4>) {
-                        this.write_point(e, item, floats, &spot)
+                        this.write_point(e, (item, element), floats, &spot)
                     } else {
                         this.write_among(Plain::LIST, e, item, element, spot)
                     }
@@ -181,11 +181,11 @@ impl<'py> Walker<'_, 'py> {
     fn write_point<F: WireFormat, const N: usize>(
         &mut self,
         e: &mut Encoder<'_, F>,
-        list: &Object<'py>,
+        (list, hint): (&Object<'py>, &'t Hint),
         floats: [f64; N],
         spot: &Spot,
     ) -> Result<()> {
-        if !self.begin_shared(e, list, LIST, spot)? {
+        if !self.begin_shared(e, list, (LIST, Some(hint)), spot)? {
             return Ok(());
         }
         // One look at the room then does for the length, the header and the floats.
@@ -219,7 +219,7 @@ impl<'py> Walker<'_, 'py> {
 
     /// What a list is written by, where `hint` takes it.
     #[inline(always)]
-    fn list_hint<'h>(&self, hint: &'h Hint) -> &'h Hint {
+    fn list_hint(&self, hint: &'t Hint) -> &'t Hint {
         if hint.form == Form::List { hint } else { &self.cx.natural.list }
     }
 }

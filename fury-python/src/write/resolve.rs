@@ -19,14 +19,17 @@ use crate::hint::{Form, Hint, type_code};
 impl<'t, 'py> Walker<'t, 'py> {
     /// The hint that `object` is written by: `hint` if it fits, or a narrower one.
     #[inline]
-    pub(super) fn resolve<'h>(&mut self, object: &Object<'py>, hint: &'h Hint) -> Result<&'h Hint>
-    where
-        't: 'h,
-    {
+    pub(super) fn resolve(&mut self, object: &Object<'py>, hint: &'t Hint) -> Result<&'t Hint> {
         match hint.form {
-            Form::Any | Form::AnyKey | Form::ForeignUser => self.natural_hint(object),
+            Form::Any | Form::ForeignUser => self.natural_hint(object),
+            Form::AnyKey => self.natural_hint(object).map(|natural| match natural.form {
+                Form::Set => &self.cx.natural.key_set,
+                Form::OpenTuple => &self.cx.natural.key_tuple,
+                _ => natural,
+            }),
             Form::Class(index) if is_exactly(object, self.cx.class(index)) => Ok(hint),
             Form::Class(_) | Form::InstanceOf(_) | Form::OneOf => self.narrow(object, hint),
+            Form::Deferred(_) => self.resolve(object, self.cx.unfold(hint)?),
             Form::Adapter if !object.is_none() || hint.args[0].takes_none => Ok(hint),
             _ if self.accepts(object, hint)? => Ok(hint),
             _ => Err(self.mismatch(object, hint)),
@@ -67,7 +70,7 @@ impl<'t, 'py> Walker<'t, 'py> {
     }
 
     #[inline]
-    fn class_of(&mut self, object: &Object<'py>) -> Result<&'t Class> {
+    pub(super) fn class_of(&mut self, object: &Object<'py>) -> Result<&'t Class> {
         match self.recent {
             Some(class) if is_exactly(object, class) => Ok(class),
             _ => {
@@ -79,10 +82,7 @@ impl<'t, 'py> Walker<'t, 'py> {
     }
 
     /// Resolves a hint that admits several classes.
-    fn narrow<'h>(&mut self, object: &Object<'py>, hint: &'h Hint) -> Result<&'h Hint>
-    where
-        't: 'h,
-    {
+    fn narrow(&mut self, object: &Object<'py>, hint: &'t Hint) -> Result<&'t Hint> {
         if hint.form == Form::OneOf {
             return self.choose_option(object, hint);
         }
@@ -102,14 +102,18 @@ impl<'t, 'py> Walker<'t, 'py> {
                 if class.sort != Sort::Struct || class.stand_in.is_some() {
                     return Err(self.mismatch(object, hint));
                 }
-                require_registered(class).map(|()| &class.hint)
+                require_registered(class)?;
+                Ok(&self.cx.specialized(class, declared)?.hint)
             }
             Form::InstanceOf(index) => {
                 let (class, declared) = (self.class_of(object)?, self.cx.class(index));
                 if let Some(StandIn::Builtin(plain)) = class.stand_in
-                    && !self.cx.reads_back_as(class, declared)?
+                    && class.known_under(declared).is_none()
                 {
-                    return Err(loses_class(class, plain, declared));
+                    if !self.cx.reads_back_as(class, declared)? {
+                        return Err(loses_class(class, plain, declared));
+                    }
+                    class.under.push((declared.index, class.index));
                 }
                 self.natural_hint(object)
             }
@@ -117,10 +121,7 @@ impl<'t, 'py> Walker<'t, 'py> {
         }
     }
 
-    fn choose_option<'h>(&mut self, object: &Object<'py>, union: &'h Hint) -> Result<&'h Hint>
-    where
-        't: 'h,
-    {
+    fn choose_option(&mut self, object: &Object<'py>, union: &'t Hint) -> Result<&'t Hint> {
         let mut best = None;
         for option in &union.args {
             let rank = self.rank(object, option)?;

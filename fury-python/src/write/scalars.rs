@@ -17,7 +17,7 @@ use super::bulk::{write_bulk, write_bytes};
 use crate::cpython::{Object, small_int, utf8, with_bytes};
 use crate::error::{Carry, class_name};
 use crate::hint::{Form, Hint};
-use crate::known::intern;
+use crate::known::{Known, intern};
 
 const SECONDS_PER_DAY: i64 = 86_400;
 /// From the first moment of the year 1 to the last second of 9999, counted from 1970.
@@ -181,7 +181,8 @@ pub(super) fn number_of(object: &Object<'_>) -> Result<Number> {
 }
 
 fn decimal_of(object: &Object<'_>) -> Result<Decimal> {
-    let parts = object.call_method0(intern!(object.py(), "as_tuple")).carry()?;
+    let class = Known::get(object.py()).carry()?.decimal.bind(object.py());
+    let parts = class.call_method1(intern!(object.py(), "as_tuple"), (object,)).carry()?;
     let (sign, digits, exponent): (u8, Vec<u8>, Object<'_>) = parts.extract().carry()?;
     if exponent.is_instance_of::<PyString>() {
         return Err(error!(Inexact, "a Decimal that is NaN or infinite cannot be written"));

@@ -55,7 +55,7 @@ impl<'t, 'py> Walker<'t, 'py> {
         &mut self,
         e: &mut Encoder<'_, F>,
         object: &Object<'py>,
-        hint: &Hint,
+        hint: &'t Hint,
         declared: bool,
     ) -> Result<()> {
         let (mut items, element) = (Sequence::of(object)?, &hint.args[0]);
@@ -72,7 +72,7 @@ impl<'t, 'py> Walker<'t, 'py> {
         }
         match items {
             Sequence::List(elements) if hint.ty.kind == Kind::Set => {
-                self.check_elements(e, object, &elements)
+                self.check_elements(e, object, &elements, element)
             }
             _ => Ok(()),
         }
@@ -83,7 +83,7 @@ impl<'t, 'py> Walker<'t, 'py> {
         &mut self,
         e: &mut Encoder<'_, F>,
         items: &Sequence<'py>,
-        element: &Hint,
+        element: &'t Hint,
         expected: Expected,
     ) -> Result<()> {
         let len = items.len();
@@ -108,7 +108,7 @@ impl<'t, 'py> Walker<'t, 'py> {
     fn all_of_one_struct(
         &mut self,
         list: &Bound<'py, PyList>,
-        hint: &Hint,
+        hint: &'t Hint,
     ) -> Result<Option<PlainStruct<'t>>> {
         let Some(first) = list_item(list, 0) else { return Ok(None) };
         if hint.form == Form::Any && !first.is_none() {
@@ -147,7 +147,7 @@ impl<'t, 'py> Walker<'t, 'py> {
         &mut self,
         e: &mut Encoder<'_, F>,
         object: &Object<'py>,
-        hints: &[Hint],
+        hints: &'t [Hint],
     ) -> Result<()> {
         let items = Sequence::of(object)?;
         if items.len() != hints.len() {

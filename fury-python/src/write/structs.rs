@@ -32,7 +32,7 @@ impl<'t, 'py> Walker<'t, 'py> {
     pub(super) fn plain_struct(
         &self,
         object: &Object<'py>,
-        hint: &Hint,
+        hint: &'t Hint,
     ) -> Result<Option<PlainStruct<'t>>> {
         let class = match (hint.form, self.recent) {
             (Form::Class(index), _) => self.cx.class(index),
@@ -60,7 +60,8 @@ impl<'t, 'py> Walker<'t, 'py> {
         ty: TypeRef,
         spot: &Spot,
     ) -> Result<()> {
-        if !self.begin_shared(e, object, ty, spot)? {
+        let declared = plain.members.has_variants.then_some(&plain.class.hint);
+        if !self.begin_shared(e, object, (ty, declared), spot)? {
             return Ok(());
         }
         self.unless_inside_itself(e, object, |this, e| {
@@ -73,14 +74,14 @@ impl<'t, 'py> Walker<'t, 'py> {
         &mut self,
         e: &mut Encoder<'_, F>,
         object: &Object<'py>,
-        members: &Members,
+        members: &'t Members,
         ty: TypeRef,
     ) -> Result<()> {
         self.pulse.count(members.hints.len() + 1)?;
         prefetch_attributes(object);
         e.write_fields(ty, move |e, index, place| {
-            let (value, hint) =
-                (members.get(object, members.written[index])?, &members.hints[index]);
+            let (value, _second) = members.get_to_write(object, members.written[index])?;
+            let hint = &members.hints[index];
             if hint.ty.kind == Kind::Struct {
                 let announced = self.declared_struct(e, hint, !place.framing.typed)?;
                 return self.write_other(e, &value, hint, &Spot { place, announced });
@@ -149,7 +150,7 @@ impl<'t, 'py> Walker<'t, 'py> {
     pub(super) fn declared_struct<F: WireFormat>(
         &self,
         e: &mut Encoder<'_, F>,
-        hint: &Hint,
+        hint: &'t Hint,
         is_untyped: bool,
     ) -> Result<Option<TypeRef>> {
         if hint.ty.kind != Kind::Struct || !is_untyped {
@@ -168,7 +169,7 @@ impl<'t, 'py> Walker<'t, 'py> {
         &mut self,
         e: &mut Encoder<'_, F>,
         value: &Object<'py>,
-        hint: &Hint,
+        hint: &'t Hint,
         place: Place,
     ) -> Result<()> {
         let announced = self.declared_struct(e, hint, !place.framing.typed)?;
@@ -186,6 +187,9 @@ impl<'t, 'py> Walker<'t, 'py> {
     ) -> Result<()> {
         let members = &self.cx.body(class)?.members;
         members.check(object)?;
+        if members.storage == Storage::Dict && !object.is_exact_instance_of::<PyDict>() {
+            self.check_subclass(object)?;
+        }
         if members.vary() {
             return self.write_varying_struct(e, object, class, ty);
         }
@@ -206,7 +210,7 @@ impl<'t, 'py> Walker<'t, 'py> {
             let index = present.as_ref().map_or(Some(index), |present| present.get(index).copied());
             let index = index.ok_or_else(changed)?;
             let Some(index) = index.checked_sub(members.written.len()) else {
-                let value = members.get(object, members.written[index])?;
+                let (value, _second) = members.get_to_write(object, members.written[index])?;
                 return self.write_field(e, &value, &members.hints[index], place);
             };
             self.write_kept_field(e, kept.as_ref().ok_or_else(changed)?, index, place)
@@ -223,7 +227,18 @@ impl<'t, 'py> Walker<'t, 'py> {
     ) -> Result<()> {
         let key = layout.get().keys.get(index).ok_or_else(changed)?;
         let value = fields.get_item(key).carry()?.ok_or_else(changed)?;
-        self.write_field(e, &value, &layout.get().hints()[index], place)
+        let hint = &self.keep(layout).hints()[index];
+        self.write_field(e, &value, hint, place)
+    }
+
+    fn keep(&mut self, layout: &Bound<'py, Layout>) -> &'t Layout {
+        if let Some(recent) =
+            self.recent_layout.filter(|recent| std::ptr::eq(*recent, layout.get()))
+        {
+            return recent;
+        }
+        let kept = self.layouts.get_or_init(Box::default);
+        self.recent_layout.insert(kept[kept.push(layout.clone().unbind())].get())
     }
 
     pub(super) fn write_record<F: WireFormat>(

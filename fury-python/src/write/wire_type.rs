@@ -22,7 +22,7 @@ impl<'t, 'py> Walker<'t, 'py> {
         &mut self,
         e: &mut Encoder<'_, F>,
         object: &Object<'py>,
-        hint: &Hint,
+        hint: &'t Hint,
         declared: bool,
     ) -> Result<TypeRef> {
         match hint.form {
@@ -77,10 +77,10 @@ impl<'t, 'py> Walker<'t, 'py> {
         &mut self,
         e: &mut Encoder<'_, F>,
         object: &Object<'py>,
-        hint: &Hint,
+        hint: &'t Hint,
         declared: bool,
     ) -> Result<Probe> {
-        if object.is_none() && hint.takes_none {
+        if object.is_none() && self.cx.takes_none(hint)? {
             return Ok(Probe::NULL);
         }
         let hint = self.resolve(object, hint)?;
@@ -94,10 +94,15 @@ impl<'t, 'py> Walker<'t, 'py> {
     }
 
     /// Whether all instances of the class of `object` are written as the same type under `hint`.
-    pub(super) fn class_settles_type(&mut self, object: &Object<'py>, hint: &Hint) -> Result<bool> {
+    pub(super) fn class_settles_type(
+        &mut self,
+        object: &Object<'py>,
+        hint: &'t Hint,
+    ) -> Result<bool> {
         if object.is_none() {
-            return Ok(hint.takes_none);
+            return self.cx.takes_none(hint);
         }
+        let hint = self.cx.unfold(hint)?;
         if goes_by_content(object, hint) {
             return Ok(false);
         }

@@ -1,0 +1,142 @@
+//! Putting keys into sets and dicts.
+//!
+//! The wire has one kind of set. Where nothing says that one is frozen it is read as a `set`, which
+//! a key may then turn out to need for its hash. The writer's must have been frozen, so ours is too.
+
+use fury_core::Result;
+use pyo3::exceptions::PyTypeError;
+use pyo3::prelude::*;
+use pyo3::types::{PyDict, PySet, PyTuple};
+
+use super::Builder;
+use crate::class::{Sort, Storage};
+use crate::cpython::{Object, Plain, hashes_by_address, set_frozen};
+use crate::error::{Carry, cause_is};
+use crate::key_guard::{Lookup, Table};
+use crate::stack::with_stack;
+
+/// How many classes with a `__hash__` of their own may lie around such a set.
+const MAX_GUESSES: usize = 4;
+
+impl<'py> Builder<'_, 'py> {
+    /// Runs `look_up`, which hashes `key` and looks for it in `collection`, if that is affordable.
+    #[inline(always)]
+    pub(super) fn guarded<R>(
+        &mut self,
+        table: Table,
+        collection: &Object<'py>,
+        key: &Object<'py>,
+        look_up: impl FnOnce() -> Result<R>,
+    ) -> Result<R> {
+        let lookup = Lookup { table, collection, key, allowance: self.allowance };
+        self.guard.admit(self.cx, lookup, look_up)
+    }
+
+    /// Adds an entry to a dict, or with no `value` an element to a set. Returns whether it is new.
+    #[inline(always)]
+    pub(super) fn insert(
+        &mut self,
+        collection: &Object<'py>,
+        table: Table,
+        key: &Object<'py>,
+        value: Option<&Object<'py>>,
+    ) -> Result<bool> {
+        let add = || match value {
+            Some(value) => {
+                let dict = collection.cast::<PyDict>().carry()?;
+                let len = dict.len();
+                dict.set_item(key, value).carry().map(|()| dict.len() > len)
+            }
+            None => {
+                let set = collection.cast::<PySet>().carry()?;
+                let len = set.len();
+                set.add(key).carry().map(|()| set.len() > len)
+            }
+        };
+        match self.guarded(table, collection, key, add) {
+            Err(fault) if cause_is::<PyTypeError>(&fault) && self.make_hashable(key)? => {
+                self.guarded(table, collection, key, add)
+            }
+            outcome => outcome,
+        }
+    }
+
+    #[cold]
+    fn make_hashable(&mut self, key: &Object<'py>) -> Result<bool> {
+        self.try_freezing(key, std::slice::from_ref(key), &mut Vec::new(), 0)
+    }
+
+    /// Freezes the sets that hashing `parts` needs, and keeps them so if `whole` then has a hash.
+    fn try_freezing(
+        &mut self,
+        whole: &Object<'py>,
+        parts: &[Object<'py>],
+        frozen: &mut Vec<Object<'py>>,
+        guesses: usize,
+    ) -> Result<bool> {
+        let before = frozen.len();
+        parts.iter().try_for_each(|part| self.freeze(part, frozen, guesses))?;
+        let is_hashable = frozen.len() > before && self.is_hashable(whole)?;
+        if !is_hashable {
+            frozen.drain(before..).for_each(|set| _ = set_frozen(&set, false));
+        }
+        Ok(is_hashable)
+    }
+
+    /// The guard has weighed what this visits, and charges for each hash that it tries.
+    fn freeze(
+        &mut self,
+        value: &Object<'py>,
+        frozen: &mut Vec<Object<'py>>,
+        guesses: usize,
+    ) -> Result<()> {
+        self.pulse.count(1)?;
+        if value.is_exact_instance_of::<PySet>() {
+            if self.unfinished.waiting.partial_set(value).is_none() {
+                set_frozen(value, true);
+                frozen.push(value.clone());
+            }
+            return Ok(());
+        }
+        if let Ok(tuple) = value.cast::<PyTuple>() {
+            return with_stack(|| {
+                tuple.iter().try_for_each(|item| self.freeze(&item, frozen, guesses))
+            });
+        }
+        if Plain::of(value) != Plain::OTHER || hashes_by_address(value) {
+            return Ok(());
+        }
+        let class = self.cx.class_of(&value.get_type())?;
+        let hashed = self.cx.hashed(class)?;
+        if !hashed.is_empty() {
+            let mut parts = hashed.iter().filter_map(|attribute| attribute.get(value).ok());
+            return with_stack(|| parts.try_for_each(|part| self.freeze(&part, frozen, guesses)));
+        }
+        if !matches!(class.sort, Sort::Struct | Sort::Case(_)) || guesses == MAX_GUESSES {
+            return Ok(());
+        }
+        let members = &self.cx.body(class)?.members;
+        if members.storage != Storage::Attributes || self.is_hashable(value)? {
+            return Ok(());
+        }
+
+        // Its author wrote the hash, so nothing tells which fields it looks at.
+        let mut suspects = Vec::new();
+        for field in members.all.iter().filter_map(|member| member.attribute.get(value).ok()) {
+            suspects.extend((!self.is_hashable(&field)?).then_some(field));
+        }
+        for parts in suspects.chunks(1).chain([&suspects[..]]) {
+            if self.try_freezing(value, parts, frozen, guesses + 1)? {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    fn is_hashable(&mut self, value: &Object<'py>) -> Result<bool> {
+        self.guard.charge_for_trial(self.cx, self.allowance)?;
+        let alone = self.guard.table(1);
+        let hashed = self.guarded(alone, value, value, || value.hash().carry().map(drop));
+        Ok(super::waiting::tolerated(hashed)?.is_none())
+    }
+}
