@@ -85,8 +85,9 @@ for (const [name, make] of Object.entries(workloads(folder))) {
   );
   for (let round = 0; round < ROUNDS; round++) {
     for (const { actions = [], best } of entries) {
-      for (const [side, action] of actions.entries())
+      for (const [side, action] of actions.entries()) {
         best[side] = Math.min(best[side] ?? Infinity, time(action));
+      }
     }
   }
   const [ours, ...others] = entries;

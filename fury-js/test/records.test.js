@@ -47,8 +47,9 @@ test("the file of the vectors is read from every kind of source", async () => {
 for (const name of ["none", "zstd", "columns", "joined"]) {
   test(`the frozen file ${name} is read`, async () => {
     const asJson = (record) => {
-      if (record instanceof Uint8Array)
+      if (record instanceof Uint8Array) {
         return { "$fury.bytes": Buffer.from(record).toString("base64") };
+      }
       return record?.user ? { "$fury.struct": identityOf(record), ...record } : record;
     };
     for (const size of [3, 1 << 16]) {
@@ -64,6 +65,22 @@ test("zstd comes from the platform, or the error asks for it", async () => {
   const reading = all(golden("frozen/records/zstd.fury"));
   if (zlib.zstdDecompressSync) assert.equal((await reading).length, 565);
   else await assert.rejects(reading, { kind: "unsupported", message: /decompress/ });
+});
+
+test("a browser's zstd is used where there is one", async ({ mock }) => {
+  if (process.getBuiltinModule) mock.method(process, "getBuiltinModule", () => undefined);
+  const original = Object.getOwnPropertyDescriptor(globalThis, "DecompressionStream");
+  globalThis.DecompressionStream = class extends TransformStream {
+    constructor(format) {
+      assert.equal(format, "zstd");
+      super({ transform: (frame, output) => output.enqueue(decompress(frame)) });
+    }
+  };
+  try {
+    assert.equal((await all(golden("frozen/records/zstd.fury"))).length, 565);
+  } finally {
+    Object.defineProperty(globalThis, "DecompressionStream", original);
+  }
 });
 
 test("a decompressor that fails, or gives another length, is an error", async () => {

@@ -166,7 +166,7 @@ test("a plain descendant carries its type, and is refused once it has lost that"
       [circle, Circle.is(circle), Shape.is(circle)],
       [{ id: 1, radius: 2 }, true, true],
     );
-    failure(() => fury.encode([{ ...circle }], Shapes), "unregistered", "of()");
+    failure(() => fury.encode([{ ...circle }], Shapes), "unknown", "of()");
     const write = () => fury.encode({ shape: circle }, Holder);
     if (mode === "consistent") failure(write, "unsupported", "no type meta");
     else assert.deepEqual(fury.decode(write(), Holder), { shape: circle });
@@ -268,4 +268,19 @@ test("any value can be given a type, and an ext may stand for one that is no obj
   assert.deepEqual(decode(encode([t.any.of([1]), t.nullable(t.int).of(null)])), [[1], null]);
   const Digit = t.ext({ encode: (digit) => Uint8Array.of(digit), decode: (bytes) => bytes[0] });
   assert.equal(decode(encode(7, Digit), Digit), 7);
+});
+
+test("a property is not dropped for a type that the caller has not declared", () => {
+  const Point = t.struct({ x: t.nullable(t.int) }, { id: 1 });
+  const point = Object.assign(decode(encode({ x: 1 }, Point), Point), { label: "new" });
+  assert.deepEqual(decode(encode(point, Point), Point), { x: 1 });
+  failure(() => encode([point]), "unknown", "label");
+  const record = Object.assign(decode(encode({ x: 1 }, Point)), { y: 1 });
+  delete record.x;
+  failure(() => encode(record), "unknown", "no field y");
+});
+
+test("an array is a tuple where any key is declared", () => {
+  const [[key]] = decode(encode(new Map([[[1], 2]]), t.map(t.any, t.int)));
+  assert.ok(t.openTuple(t.any).is(key));
 });

@@ -22,7 +22,7 @@ import {
   Uuid,
 } from "fury-xlang";
 import { randomGraph } from "./random.js";
-import { assertSameGraph, failure, fromHex, MODES, toHex } from "./support.js";
+import { assertSameGraph, failure, fromHex, golden, MODES, rows, toHex } from "./support.js";
 
 const trip = (value, type) => decode(encode(value, type), type);
 const plain = new Fury({ mode: "consistent", refs: false });
@@ -192,8 +192,9 @@ test("bytes that are read are a copy, and buffers that travel beside are views",
 });
 
 test("a time is a Date only where that is exact", () => {
-  for (const date of [new Date(-1), new Date(8.64e15), new Date(-8.64e15)])
+  for (const date of [new Date(-1), new Date(8.64e15), new Date(-8.64e15)]) {
     assert.deepEqual(trip(date), date);
+  }
   for (const time of [new Timestamp(1, 1), new Timestamp(1, 0, true), new Timestamp(2n ** 62n)]) {
     assert.deepEqual(trip(time), time);
   }
@@ -249,4 +250,13 @@ test("an array is a tuple as a key, even if it has been written as a list", () =
 
 test("a number takes no ref id for having a type", () => {
   assert.equal(toHex(new Fury({ mode: "consistent" }).encode([t.int8.of(1)])), "06000e01040201");
+});
+
+test("the error for other data says what that is", () => {
+  failure(() => decode(golden("vectors/points.fury")), "malformed", "readRecords");
+  for (const { hex } of rows("fory/golden/python.jsonl")
+    .filter(({ hex }) => hex)
+    .slice(0, 20)) {
+    failure(() => decode(fromHex(hex)), "malformed", "Apache Fory");
+  }
 });

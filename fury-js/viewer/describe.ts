@@ -31,6 +31,7 @@ export interface Description {
 
 const SHOWN_CHARACTERS = 200;
 const SHOWN_ITEMS = 12;
+const NUMBERS = new Intl.NumberFormat("en");
 const TUPLE = t.openTuple(t.any);
 /** The items that a typed array's class does not tell. */
 const MARKED: Dtype[] = ["bool", "uint8", "float16", "bfloat16"];
@@ -42,7 +43,7 @@ export function quoted(text: string): string {
 }
 
 export function count(number: number, noun: string, plural = `${noun}s`): string {
-  return `${number.toLocaleString("en")} ${number === 1 ? noun : plural}`;
+  return `${NUMBERS.format(number)} ${number === 1 ? noun : plural}`;
 }
 
 const name = (text: string) => (/^[\p{L}\p{N}_#$.-]+$/u.test(text) ? text : quoted(text));
@@ -122,14 +123,16 @@ export function describe(value: unknown): Description {
       value instanceof Tensor ? indexed(items) : named({ indexes: value.indexes, items });
     return { type, note: `${value.dtype}, shape [${value.shape.join(", ")}]`, children };
   }
-  if (value instanceof EnumCase)
+  if (value instanceof EnumCase) {
     return { type: typeName(value.identity, "enum"), text: `case ${value.tag}` };
+  }
   if (value instanceof UnionCase) {
     const children = value.value === null ? undefined : named({ value: value.value });
     return { type: typeName(value.identity, "union"), text: `case ${value.tag}`, children };
   }
-  if (value instanceof ExtBytes)
+  if (value instanceof ExtBytes) {
     return { ...array(value.bytes), type: typeName(value.identity, "ext") };
+  }
   if (value instanceof Arrow) return { ...array(value.bytes), type: `arrow ${value.kind}` };
   if (value instanceof Handle) return { type: "handle", text: String(value.index) };
   return { text: value instanceof Date ? value.toISOString() : String(value) };

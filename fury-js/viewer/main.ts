@@ -17,8 +17,9 @@ async function open(file: File): Promise<void> {
   find("main").replaceWith(main);
   more.hidden = true;
   const report = (text: string) => {
-    if (main.isConnected)
+    if (main.isConnected) {
       status.textContent = `${quoted(file.name)}: ${count(file.size, "byte")}, ${text}`;
+    }
   };
   const onError = (error: unknown) => {
     main.append(

@@ -74,8 +74,9 @@ export class Tree {
     if (place && !isFirstPlace && place.uses > 1) {
       return element("div", "row", ...line, this.link(place));
     }
-    if (place && place.uses > 1)
+    if (place && place.uses > 1) {
       line.push(element("span", "note", `shared by ${count(place.uses, "place")}`));
+    }
     if (!children?.length) return Object.assign(element("div", "row", ...line), { tabIndex: -1 });
     return this.folder(line, value, children, 0, children.length);
   }

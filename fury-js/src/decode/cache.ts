@@ -97,8 +97,9 @@ export function readSection(
 ): TypeInfo[] {
   const first = input.uvar32();
   if (held) held.keep(first, input);
-  else if (first > 0)
+  else if (first > 0) {
     fail("malformed", "the message needs type defs from earlier ones of a channel");
+  }
   const count = input.uvar32();
   checkLimit(limits, "maxTypeDefs", count);
   const types = held?.types ?? [];

@@ -94,8 +94,9 @@ function readElements(
     throw within(error, index);
   }
   if (!stack.paused) stack.leave();
-  else
+  else {
     stack.defer(readElements.bind(null, r, target, index, length, header, wire, want), index - 1);
+  }
 }
 
 const PRIMITIVE = ANY.with({

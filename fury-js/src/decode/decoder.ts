@@ -164,8 +164,9 @@ export class Decoder extends Input {
     if (id < BUILTIN.length && id !== Id.Object && !isIdentity) return BUILTIN[id];
     if (id === Id.Object) fail("malformed", "OBJECT cannot stand as type meta", start);
     if (this.mode === Mode.MetaShare) {
-      if (isIdentity)
+      if (isIdentity) {
         fail("malformed", "an identity cannot stand as type meta in meta share", start);
+      }
       const index = id < Id.FirstUser ? userId(id) : id - Id.FirstUser;
       const type = this.message.types[index];
       return type ?? fail("malformed", `the meta section has no type def ${index}`, start);

@@ -191,8 +191,9 @@ export function convert(r: Decoder, raw: unknown, wire: TypeInfo, type: TypeInfo
     return convertArray(r, raw as TypedArray | Tensor, wire, type);
   }
   const isNumeric = isNumber(id) && isNumber(type.id);
-  if (id !== type.id && !isNumeric && !(id === Id.Union && type.id === Id.Enum))
+  if (id !== type.id && !isNumeric && !(id === Id.Union && type.id === Id.Enum)) {
     mismatch(type, wire);
+  }
   const value = isNumeric && id !== type.id ? exactly(type.id, raw as number) : raw;
   return type.load ? type.load(value as never) : value;
 }
@@ -221,8 +222,9 @@ function convertArray(
   const isFlat = !isTensor || (wire.id === Id.Tensor && raw.shape.length === 1);
   const to = packingIn(type) ?? from;
   const fits = isSequence(type.id) || type.id === Id.Tensor || packingIn(type) !== undefined;
-  if (wire.id !== type.id && (!isFlat || !fits || type.id === Id.SparseTensor))
+  if (wire.id !== type.id && (!isFlat || !fits || type.id === Id.SparseTensor)) {
     mismatch(type, wire);
+  }
   if (isSequence(type.id)) return toSequence(r, items, BUILTIN[from.item], type);
 
   if ((from.item === Id.Bool) !== (to.item === Id.Bool)) mismatch(BUILTIN[to.item], from.dtype);

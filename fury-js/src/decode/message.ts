@@ -8,12 +8,15 @@ import { Rereader } from "./rereader.js";
 
 function checkHeader(header: number): void {
   const refuse = (why: string) => fail("malformed", why, 0);
-  if (header === 0x89)
+  if (header === 0x89) {
     refuse("this looks like a record file, and not one message: use readRecords");
-  if (header & Header.Reserved)
+  }
+  if (header & Header.Reserved) {
     refuse("a reserved bit is set in the header: this is no Fury message");
-  if (!(header & Header.Xlang))
+  }
+  if (!(header & Header.Xlang)) {
     refuse("the header is of the Java-only format, or of Apache Fory's");
+  }
   if (!(header & Header.LittleEndian)) refuse("the message is big endian");
   if (header & Header.MetaShare) {
     if (header & Header.KeyValue) refuse("the header says both meta share and key-value");
@@ -43,7 +46,7 @@ export function readMessage(
   let decoder = new Decoder(message);
   try {
     const header = decoder.byte();
-    if (header !== Header.Null) checkHeader(header);
+    if (header !== Header.Null || bytes.length > 1) checkHeader(header);
     if (header & Header.Null) {
       decoder.expectEnd();
       return want.nullable ? null : mismatch(want, "null", 0);

@@ -179,8 +179,9 @@ function structType(r: Decoder, wire: TypeDef, want: TypeInfo): TypeInfo {
   const { byIdentity } = r.settings.registry;
   // Even a field that is dropped can be passed only by the type that knows its bare fields.
   const isBare = r.mode === Mode.Consistent || !wire.evolving;
-  if (want === SKIPPED && isBare)
+  if (want === SKIPPED && isBare) {
     return wire.foreign ? (byIdentity.get(wire.identity) ?? want) : wire.type;
+  }
   const type = want.id === Id.Object ? narrow(wire.type, want, r.settings.registry) : want;
   const { def } = type;
   if (type.id === Id.Object) return type;

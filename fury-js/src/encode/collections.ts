@@ -80,15 +80,17 @@ function writeCommonType(w: Encoder, run: Run): void {
 
 export function writeSequence(w: Encoder, value: unknown, type: TypeInfo, isDeclared: Place): void {
   const isSet = type.id === Id.Set;
-  if (isSet ? builtinOf(value)?.id !== Id.Set : !Array.isArray(value))
+  if (isSet ? builtinOf(value)?.id !== Id.Set : !Array.isArray(value)) {
     mismatch(type, describe(value));
+  }
   let items = isSet ? [...(value as Set<unknown>)] : (value as unknown[]);
   const { length } = items;
   checkLength(type, length);
   w.uvar32(length);
   if (length === 0) return;
-  if (w.hasForeign && type.items[0].id === Id.Object && notesOf(value as object))
+  if (w.hasForeign && type.items[0].id === Id.Object && notesOf(value as object)) {
     items = withNotes(value as object, items);
+  }
   w.stack.enter();
   const run = survey(w, items, 0, length, type, 0, isDeclared);
   w.byte(run.header);

@@ -4,13 +4,13 @@ import { TypeDef } from "../model/defs.js";
 import { hasIdentity, Typed } from "../model/marks.js";
 import { validIdentity } from "../model/meta.js";
 import type { Settings } from "../model/registry.js";
-import { BUILTIN, describe, isSubtype, mismatch, type TypeInfo } from "../model/types.js";
+import { BUILTIN, describe, isSubtype, KEY, mismatch, type TypeInfo } from "../model/types.js";
 import { Stack } from "../stack.js";
 import type { Identity } from "../values.js";
 import { Flag, Header, Id, isSequence, Mode } from "../wire/constants.js";
 import { Output } from "../wire/output.js";
 import { writeMap, writeSequence } from "./collections.js";
-import { actualType, commonType, isOpen, KEY } from "./infer.js";
+import { actualType, commonType, isOpen } from "./infer.js";
 import { Place } from "./layout.js";
 import { writeLeaf } from "./leaves.js";
 import { Refs } from "./refs.js";
@@ -51,8 +51,9 @@ export class Encoder extends Output {
     this.pos = this.slots = this.emptyItems = 0;
     this.hasForeign = false;
     try {
-      if ((value === null || value === undefined) && type.nullable)
+      if ((value === null || value === undefined) && type.nullable) {
         return Uint8Array.of(Header.Null);
+      }
       this.byte(Header.LittleEndian | Header.Xlang | mode | (takeBuffer ? Header.OutOfBand : 0));
       if (mode === Mode.MetaShare) this.skip(4);
       this.item(value, type, this.openPlace);
@@ -110,7 +111,7 @@ export class Encoder extends Output {
         : value;
     if (id === Id.String && typeof content === "string" && !type.dump) this.string(content);
     else if (id === Id.Float64 && typeof content === "number" && !type.dump) this.float64(content);
-    else if (id === Id.Struct) writeStruct(this, content, type);
+    else if (id === Id.Struct) writeStruct(this, content, type, declared);
     else if (isSequence(id)) writeSequence(this, content, type, place & Place.Declared);
     else if (id === Id.Map) writeMap(this, content, type, place & Place.Declared);
     else if (id === Id.Union) writeUnion(this, content, type);

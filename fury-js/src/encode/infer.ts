@@ -1,17 +1,15 @@
 // Which type a value is written as, where the declared one leaves that open.
 
 import { fail } from "../errors.js";
-import type { TypeDef } from "../model/defs.js";
+
 import { markOf, Typed, UNKNOWN_FIELDS } from "../model/marks.js";
-import { ANY, BUILTIN, describe, isSubtype, mismatch, type TypeInfo } from "../model/types.js";
+import { ANY, BUILTIN, describe, isSubtype, KEY, mismatch, type TypeInfo } from "../model/types.js";
 import * as values from "../values.js";
 import { packingOf } from "../wire/arrays.js";
 import { Id, isNumber, isSequence } from "../wire/constants.js";
 import { holds } from "../wire/numbers.js";
 import type { Encoder } from "./encoder.js";
 
-/** Anything, as a key or in a set. An array is a tuple there, since Python cannot hash a list. */
-export const KEY = ANY.with({});
 const KEY_TUPLE = BUILTIN[Id.Tuple].with({ items: [KEY] });
 const SET = BUILTIN[Id.Set].with({ items: [KEY] });
 const MAP = BUILTIN[Id.Map].with({ items: [KEY, ANY] });
@@ -51,8 +49,9 @@ export function commonType(value: unknown, any: TypeInfo): TypeInfo | undefined 
   if (typeof value !== "object") return primitiveType(value);
   if (markOf(value as object)) return undefined;
   // This is a far quicker test than that of the prototype, which a subclass still needs.
-  if (Array.isArray(value) && value.constructor === Array)
+  if (Array.isArray(value) && value.constructor === Array) {
     return any === KEY ? KEY_TUPLE : BUILTIN[Id.List];
+  }
   return Object.getPrototypeOf(value) === Object.prototype ? OBJECT : undefined;
 }
 
@@ -115,7 +114,6 @@ export function actualType(w: Encoder, value: unknown, declared: TypeInfo): Type
     }
   } else {
     type = given && given.key !== declared.key && isSubtype(given, declared) ? given : declared;
-    if (!given) checkNoDescendant(value, declared);
   }
   const unknown = type.def?.flexible && (value as { [UNKNOWN_FIELDS]?: object })[UNKNOWN_FIELDS];
   const extended = unknown ? markOf(unknown) : undefined;
@@ -126,18 +124,6 @@ function refuse(value: unknown): never {
   if (typeof value !== "object") fail("unsupported", `${describe(value)} cannot be written`);
   const remedy = "add a t.struct or a t.ext with that class to the codec's types";
   fail("unregistered", `nothing declares ${describe(value)} here: ${remedy}`);
-}
-
-/** An object that has lost its mark, as by spreading, must not lose its own fields too. */
-function checkNoDescendant(value: unknown, declared: TypeInfo): void {
-  const def = declared.def as TypeDef;
-  if (!def.hasDescendants || typeof value !== "object") return;
-  const extra = Object.keys(value as object).find(
-    (name) => !def.fields().some((f) => f.name === name),
-  );
-  if (extra === undefined) return;
-  const remedy = "give it the descendant's type with of(), or register its class";
-  fail("unregistered", `${def} has no field ${extra}: ${remedy}`);
 }
 
 /** Whether a plain object has the looks of a struct or a union. */

@@ -41,6 +41,8 @@ export interface Layout {
   /** In the order of the wire. */
   fields: FieldLayout[];
   bareCount: number;
+  /** The properties that hold fields. */
+  names: Set<string>;
   /** In meta share, the def, as bytes and as a key for them. */
   bytes: Uint8Array;
   key: string;
@@ -95,5 +97,6 @@ function makeLayout(def: TypeDef, settings: Settings): Layout {
   });
   const bytes = mode === Mode.MetaShare ? defBytes(def, refs) : new Uint8Array();
   const key = fromCodeUnits(bytes);
-  return { settings, fields, bareCount: bare.length, bytes, key, isForeign };
+  const names = new Set(sorted.filter((field) => !field.isUnknown).map(({ name }) => name));
+  return { settings, fields, bareCount: bare.length, names, bytes, key, isForeign };
 }

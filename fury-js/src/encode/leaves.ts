@@ -170,8 +170,9 @@ function writeObject(w: Encoder, value: unknown, type: TypeInfo): void {
 
 function packed(value: unknown, packing: Packing, type: TypeInfo): Uint8Array {
   const tag = ArrayBuffer.isView(value) ? (value as TypedArray)[Symbol.toStringTag] : undefined;
-  if (String(tag) === "Float16Array" && packing.dtype === "float16")
+  if (String(tag) === "Float16Array" && packing.dtype === "float16") {
     return toBytes(value as TypedArray);
+  }
   if (tag?.replace("Clamped", "") !== packing.holder.name) {
     mismatch(type, `${describe(value)} where ${packing.dtype} takes a ${packing.holder.name}`);
   }

@@ -13,30 +13,26 @@ import { type Layout, layoutOf, Place } from "./layout.js";
 
 type Struct = Record<string, unknown> & { [UNKNOWN_FIELDS]?: Record<string, unknown> };
 
-export function writeStruct(w: Encoder, value: unknown, type: TypeInfo): void {
+export function writeStruct(w: Encoder, value: unknown, type: TypeInfo, declared: TypeInfo): void {
   const def = type.def as TypeDef;
   if (typeof value !== "object" || Array.isArray(value)) mismatch(type, describe(value));
-  if (
-    def.class &&
-    value instanceof def.class &&
-    Object.getPrototypeOf(value) !== def.class.prototype
-  ) {
-    const remedy = "add a t.struct that extends it to the codec's types";
-    fail("unregistered", `${describe(value)} is a subclass of ${def}: ${remedy}`);
-  }
   const layout = layoutOf(def, w.settings);
-  if (def.foreign) checkRecord(value as object, def);
+  if (def.class && value instanceof def.class) {
+    if (Object.getPrototypeOf(value) !== def.class.prototype) {
+      const remedy = "add a t.struct that extends it to the codec's types";
+      fail("unregistered", `${describe(value)} is a subclass of ${def}: ${remedy}`);
+    }
+  } else if (type !== declared || def.hasDescendants) {
+    // Only a type that the caller has declared, and that nothing extends, may leave properties out.
+    const extra = Object.keys(value as object).find((name) => !layout.names.has(name));
+    if (extra !== undefined) {
+      const remedy = "give the object another type with of(), or spread it to write a map";
+      fail("unknown", `${def} has no field ${shown(extra)}: ${remedy}`);
+    }
+  }
   w.hasForeign ||= layout.isForeign;
   w.stack.enter();
   writeFields(w, value as Struct, layout, 0);
-}
-
-/** A record is written by the def that it came with, which has no room for a new property. */
-function checkRecord(record: object, def: TypeDef): void {
-  const names = Object.keys(record);
-  if (names.length <= def.fields().length) return;
-  const extra = names.find((name) => !def.fields().some((field) => field.name === name));
-  fail("unknown", `${def} has no field ${shown(extra ?? "")}: spread the record to write a map`);
 }
 
 function writeFields(w: Encoder, struct: Struct, layout: Layout, first: number): void {

@@ -12,8 +12,9 @@ export class Registry {
   constructor(types: readonly TypeInfo[]) {
     for (const type of new Set(types)) {
       const { def } = type;
-      if (def?.identity === undefined)
+      if (def?.identity === undefined) {
         fail("config", `give ${type} an id or a name to register it`);
+      }
       if (this.byIdentity.has(def.identity) || this.byPrototype.has(def.class?.prototype)) {
         fail("config", `two types have the identity or the class of ${def}`);
       }

@@ -100,6 +100,9 @@ export function isSubtype(type: TypeInfo, wanted: TypeInfo): boolean {
 
 export const ANY = new TypeInfo(Id.Object);
 
+/** Anything, as a key or in a set. An array is a tuple there, since Python cannot hash a list. */
+export const KEY = ANY.with({});
+
 /** What a union's case holds if it has no data: a `oneOf` with no members. */
 export const NULL = ANY.with({ key: uniqueKey(), parts: () => [] });
 

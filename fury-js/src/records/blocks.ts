@@ -47,8 +47,9 @@ interface NodeGlobals {
 export function platformDecompressor(): Decompress {
   const zlib = (globalThis as NodeGlobals).process?.getBuiltinModule?.("node:zlib");
   const { zstdDecompressSync } = zlib ?? {};
-  if (zstdDecompressSync)
+  if (zstdDecompressSync) {
     return (frame, maxOutputLength) => zstdDecompressSync(frame, { maxOutputLength });
+  }
   const open = () => new DecompressionStream("zstd" as CompressionFormat);
   try {
     open();
@@ -81,13 +82,15 @@ export function* messagesOf(content: Uint8Array, count: number): Generator<Uint8
   for (let index = 0; index < count; index++) {
     const head = heads.size();
     const [length, isShort] = [Math.floor(head / 2), head % 2 === 1];
-    if (isShort && !section)
+    if (isShort && !section) {
       fail("malformed", "a short record has no whole message to complete it");
+    }
     const start = isShort ? 5 : 0;
     const message = new Uint8Array(start + length + (isShort ? (section?.length ?? 0) : 0));
     const inColumns = Math.min(width, length);
-    for (let at = 0; at < inColumns; at++)
+    for (let at = 0; at < inColumns; at++) {
       message[start + at] = content[columns + at * count + index];
+    }
     message.set(content.subarray(rest, rest + length - inColumns), start + inColumns);
     rest += length - inColumns;
     if (isShort && section) {

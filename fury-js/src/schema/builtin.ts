@@ -1,7 +1,7 @@
 // The built-in types of the schema builder.
 
 import { fail, shown } from "../errors.js";
-import { ANY, BUILTIN, lazy, NULL, TypeInfo, uniqueKey } from "../model/types.js";
+import { ANY, BUILTIN, KEY, lazy, NULL, TypeInfo, uniqueKey } from "../model/types.js";
 import type * as values from "../values.js";
 import { packingOf } from "../wire/arrays.js";
 import { Id } from "../wire/constants.js";
@@ -98,15 +98,17 @@ export function list<T>(element: Type<T>): Type<T[]> {
   return publish(new TypeInfo(Id.List, [infoOf(element)]));
 }
 
+const keyInfo = (type: Type) => (type === any ? KEY : infoOf(type));
+
 export function set<T>(element: Type<T>): Type<Set<T>> {
-  return publish(new TypeInfo(Id.Set, [infoOf(element)]));
+  return publish(new TypeInfo(Id.Set, [keyInfo(element)]));
 }
 
 /** What holds a map: a plain object if its keys are any strings, and else a `Map`. */
 export type MapOf<K, V> = [K, string] extends [string, K] ? { [key: string]: V } : Map<K, V>;
 
 export function map<K, V>(key: Type<K>, value: Type<V>): Type<MapOf<K, V>> {
-  const keys = infoOf(key);
+  const keys = keyInfo(key);
   const asObject = keys.id === Id.String && !keys.nullable && !keys.def && !keys.choices;
   return publish(new TypeInfo(Id.Map, [keys, infoOf(value)]).with({ asObject }));
 }
@@ -130,8 +132,9 @@ export function array<D extends values.Dtype>(dtype: D): Type<values.ArrayOf[D]>
 /** A list, bytes or a packed array of only this length. */
 export function sized<T>(type: Type<T>, length: number): Type<T> {
   const info = infoOf(type);
-  if (info.id !== Id.List && info.id !== Id.Binary && !info.packing)
+  if (info.id !== Id.List && info.id !== Id.Binary && !info.packing) {
     fail("config", `${info} has no length`);
+  }
   return variant(info, { length });
 }
 

@@ -23,8 +23,9 @@ function define(kind: Id, options: TypeOptions): TypeDef {
 }
 
 function identityOf({ id, name }: TypeOptions) {
-  if (id !== undefined && name !== undefined)
+  if (id !== undefined && name !== undefined) {
     fail("config", "a type has an id or a name, not both");
+  }
   return validIdentity(id ?? name);
 }
 
@@ -97,8 +98,9 @@ export function struct(
   options: StructOptions<Bases> & { class?: Class } = {},
 ): Type {
   const { evolving = true, strict = false, flexible = false } = options;
-  if (flexible && (strict || !evolving))
+  if (flexible && (strict || !evolving)) {
     fail("config", "a flexible struct is evolving and not strict");
+  }
   const bases = [options.extends ?? []].flat().map((base) => {
     const { id, def } = infoOf(base);
     return def && id === Id.Struct ? def : fail("config", "a struct can extend only structs");
@@ -110,8 +112,9 @@ export function struct(
     const all = new Map<string, Field>();
     const add = (field: Field, layer: number) =>
       all.set(field.name, { ...field, layer: all.get(field.name)?.layer ?? layer });
-    for (const [layer, base] of ancestors.entries())
+    for (const [layer, base] of ancestors.entries()) {
       for (const field of base.fields()) add(field, layer);
+    }
     for (const entry of Object.entries(force(fields))) add(ownField(...entry), ancestors.length);
     return [...all.values()];
   });

@@ -56,8 +56,9 @@ function checkBools(bytes: Uint8Array): void {
 /** A plain view of the same memory. A subclass will not do: a `Buffer`'s `slice` makes no copy. */
 export function toBytes(data: ArrayBufferView | ArrayBufferLike): Uint8Array {
   if (data?.constructor === Uint8Array) return data as Uint8Array;
-  if (ArrayBuffer.isView(data))
+  if (ArrayBuffer.isView(data)) {
     return new Uint8Array(data.buffer, data.byteOffset, data.byteLength);
+  }
   if (typeof data?.byteLength === "number") return new Uint8Array(data);
   fail("type_mismatch", `expected bytes, found ${data === null ? "null" : typeof data}`);
 }

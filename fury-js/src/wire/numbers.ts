@@ -20,8 +20,9 @@ const singleBits = new Uint32Array(single.buffer);
 export function widen(half: number, id: Id): number {
   if (id === Id.Bfloat16) return half << 16;
   const [sign, exponent, fraction] = [(half & 0x8000) << 16, (half >> 10) & 31, half & 0x3ff];
-  if (exponent > 0)
+  if (exponent > 0) {
     return sign | ((exponent === 31 ? 255 : exponent + 112) << 23) | (fraction << 13);
+  }
   single[0] = fraction * 2 ** -24;
   return sign | singleBits[0];
 }

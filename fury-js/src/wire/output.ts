@@ -98,9 +98,9 @@ export class Output {
 
   uvar64(value: number | bigint): void {
     if (typeof value === "number" && value < 2 ** 32) this.uvar32(value);
-    else if (typeof value === "number")
+    else if (typeof value === "number") {
       this.longVarint(value % 2 ** 28, Math.floor(value / 2 ** 28));
-    else if (value < 2 ** 32) this.uvar32(Number(value));
+    } else if (value < 2 ** 32) this.uvar32(Number(value));
     else this.longVarint(Number(value & 0xfffffffn), Number(value >> 28n));
   }
 
