@@ -96,6 +96,7 @@ impl<'t> Loader<'t> {
             kind => Node::new(Form::Wire(kind)),
         };
         Ok(Node {
+            values: Vec::new(),
             nullable: has(abi::MEMBER_NULLABLE),
             shared: has(abi::MEMBER_SHARED),
             tracks_elements: self.types[index].flags & abi::TYPE_TRACKS_ELEMENTS != 0,
@@ -113,6 +114,7 @@ impl<'t> Loader<'t> {
         };
         let has_data = |case: &&abi::Member| case.r#type != abi::NO_TYPE;
         Ok(Definition {
+            acts_as: None,
             name: self.text(ty.name)?,
             generic: None,
             identity: match self.text(ty.wire_name)? {
@@ -140,7 +142,14 @@ impl<'t> Loader<'t> {
     fn case(&self, case: &abi::Member) -> Result<core::Case> {
         let (name, number, payload) =
             (self.text(case.name)?, case.number.into(), self.node(case, 0)?);
-        Ok(core::Case { wire_name: name.clone(), name, number, style: core::Style::Value, payload })
+        Ok(core::Case {
+            wire_name: name.clone(),
+            name,
+            number,
+            value: None,
+            style: core::Style::Value,
+            payload,
+        })
     }
 
     fn field(&self, field: &abi::Member) -> Result<core::Member> {

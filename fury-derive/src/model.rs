@@ -34,6 +34,7 @@ pub enum Body {
 pub struct Variant {
     pub ident: Ident,
     pub fields: Fields,
+    pub discriminant: Option<syn::Expr>,
     pub tag: Attr<u32>,
     pub rename: Attr<String>,
     pub unknown: Attr,

@@ -54,7 +54,9 @@ fn variant(syntax: syn::Variant, errors: &mut Errors) -> Variant {
         "unknown" => set(&mut unknown, meta, ()),
         _ => Err(meta.error("a variant takes `tag`, `rename` and `unknown`")),
     });
-    Variant { ident: syntax.ident, fields: fields(syntax.fields, errors), tag, rename, unknown }
+    let (fields, discriminant) = (fields(syntax.fields, errors), syntax.discriminant);
+    let discriminant = discriminant.map(|(_, expression)| expression);
+    Variant { ident: syntax.ident, fields, discriminant, tag, rename, unknown }
 }
 
 fn fields(syntax: syn::Fields, errors: &mut Errors) -> Fields {

@@ -8,7 +8,7 @@ use crate::error::raise;
 #[pyfunction]
 pub fn format_schema(py: Python<'_>, json: &str) -> PyResult<String> {
     let schema = Schema::from_json(json).map_err(|error| raise(py, error, "FuryError"))?;
-    Ok(schema.to_json())
+    Ok(schema.in_earliest_version().to_json())
 }
 
 #[pyfunction]

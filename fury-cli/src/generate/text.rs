@@ -2,6 +2,8 @@
 
 use std::fmt::Write;
 
+use fury_core::__private::Literal;
+
 use crate::terminal::is_unprintable;
 
 /// The first comment of a generated file. Editors and review tools look for `@generated`.
@@ -14,6 +16,19 @@ pub const UNKNOWN_DEFAULT: &str = "The original has a default, which the schema 
 pub fn origin(name: &str, identifier: &str) -> Option<String> {
     let letters = |text: &str| text.replace(['_', '.'], "").to_ascii_lowercase();
     (letters(name) != letters(identifier)).then(|| format!("`{}` in the schema.", comment(name)))
+}
+
+/// A constant of the schema, for a comment.
+pub fn shown(constant: &Literal) -> String {
+    match constant {
+        Literal::Null => "null".into(),
+        Literal::Bool(value) => value.to_string(),
+        Literal::Int(value) => value.to_string(),
+        Literal::Float(value) => format!("{value:?}"),
+        Literal::Text(text) => format!("`\"{}\"`", comment(text)),
+        Literal::Empty => "()".into(),
+        Literal::List(items) => format!("({})", Vec::from_iter(items.iter().map(shown)).join(", ")),
+    }
 }
 
 /// `text` between double quotes. `escape` spells each character that is not printable ASCII.

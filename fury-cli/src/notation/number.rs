@@ -2,11 +2,10 @@
 
 use std::fmt::{self, Display};
 
+use fury_core::__private::notation::MAX_DIGITS;
 use fury_core::Value;
 use fury_core::value::{BigInt, Decimal, Float, Int, Kind};
 
-/// More than the largest integer of either format has. Converting digits takes quadratic time.
-const MAX_DIGITS: usize = 25_000;
 /// A decimal with more zeros than this behind the point is written with an exponent.
 const MAX_LEADING_ZEROS: usize = 6;
 const STANDARD_NAN: u64 = 0x7ff8 << 48;

@@ -7,6 +7,8 @@ mod kind;
 mod limits;
 #[cfg(feature = "schema")]
 mod model;
+#[cfg(feature = "schema")]
+pub mod notation;
 mod outline;
 mod registry;
 mod scalar;
@@ -21,8 +23,10 @@ pub use footprint::Allocation;
 pub use kind::Kind;
 pub use limits::{LimitOptions, Limits};
 #[cfg(feature = "schema")]
-pub use model::{ANY, Case, Definition, Literal, Member, Model, Sort, Style};
-pub use outline::{Declaration, Fallback, Form, Node, Outline, Part, Source, Variant, flag_names};
+pub use model::{ANY, ActsAs, Case, Definition, Member, Model, Sort, Style};
+pub use outline::{
+    Declaration, Fallback, Form, Literal, Node, Outline, Part, Source, Variant, flag_names,
+};
 pub use registry::{Catalog, Measure, Registry};
 pub use scalar::{Date, Decimal, Duration, Time, Timestamp, Uuid};
 pub use settings::{Format, Mode, Peer, Settings};

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use hashbrown::HashMap;
 
 use super::{
-    FieldDef, FieldKey, FieldType, Form, Identity, Kind, Node, TypeDef, TypeKey, UserType,
+    FieldDef, FieldKey, FieldType, Form, Identity, Kind, Literal, Node, TypeDef, TypeKey, UserType,
 };
 
 /// The types of one schema. A [`Form::Named`] is an index into `types`.
@@ -52,6 +52,7 @@ pub struct Definition {
     pub strict: bool,
     /// Whether unknown fields, cases or bits are kept.
     pub flexible: bool,
+    pub acts_as: Option<ActsAs>,
     /// Root ancestor first.
     pub bases: Vec<usize>,
     /// In declaration order, with the inherited ones. Unnamed fields have their position as a tag.
@@ -78,16 +79,12 @@ pub struct Member {
     pub default: Option<Literal>,
 }
 
-#[derive(Clone, Debug, PartialEq)]
-pub enum Literal {
-    Null,
-    Bool(bool),
-    Int(i128),
-    Float(f64),
-    /// A string, or the name of an enum's case.
-    Text(String),
-    /// A collection, a packed array or bytes with nothing in it.
-    Empty,
+/// The built-in type that the members of an enum also are in the source, as an `IntEnum`'s are.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum ActsAs {
+    Int,
+    String,
 }
 
 #[derive(Debug)]
@@ -97,6 +94,8 @@ pub struct Case {
     pub wire_name: String,
     /// The ordinal or tag, which fits a `u32`; or the bits of a flag.
     pub number: u64,
+    /// What the case stands for in the source, if that is not what it goes by. No message has it.
+    pub value: Option<Literal>,
     pub style: Style,
     /// What a union holds: a unit, the value, a tuple, or a [`Sort::CaseFields`].
     pub payload: Node,
@@ -121,12 +120,18 @@ pub static ANY: Node = Node {
     shared: true,
     weak: false,
     tracks_elements: false,
+    values: Vec::new(),
 };
 
 impl Node {
     /// Whether two places hold one type, however each points to it.
     pub fn holds_alike(&self, other: &Node) -> bool {
         (self.form, &self.of, self.length) == (other.form, &other.of, other.length)
+    }
+
+    /// Whether it, or a type inside it, lists its values.
+    pub fn lists_values(&self) -> bool {
+        !self.values.is_empty() || self.of.iter().any(Self::lists_values)
     }
 
     /// The type of a sequence's element at `index`.

@@ -21,7 +21,28 @@ pub struct Node<R = usize> {
     pub weak: bool,
     /// Whether a tuple declares its elements as tracked, which Python's do.
     pub tracks_elements: bool,
+    /// The only values that it may have, apart from null. Empty if it may have all of its type.
+    pub values: Vec<Literal>,
 }
+
+/// A constant in a schema file. What it means depends on the type of its place.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Literal {
+    Null,
+    Bool(bool),
+    /// A number, or the bits of flags.
+    Int(i128),
+    Float(f64),
+    /// A string, the name of an enum's case, or the text of a scalar that JSON lacks.
+    Text(String),
+    /// A collection, a packed array or bytes with nothing in it.
+    Empty,
+    /// A list, a set, a tuple or bytes with something in it.
+    List(Vec<Literal>),
+}
+
+/// JSON has no NaN.
+impl Eq for Literal {}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Form<R = usize> {
@@ -48,6 +69,7 @@ impl<R> Node<R> {
             shared: false,
             weak: false,
             tracks_elements: false,
+            values: Vec::new(),
         }
     }
 
@@ -120,6 +142,8 @@ pub struct Variant {
     pub name: &'static str,
     pub wire_name: &'static str,
     pub number: u32,
+    /// Its discriminant, if the source gives those of the enum as plain numbers.
+    pub value: Option<i64>,
     pub parts: &'static [Part],
     /// The struct of its fields, if they have names.
     pub shape: Option<&'static super::Shape>,

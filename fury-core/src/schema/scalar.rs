@@ -99,6 +99,13 @@ pub struct Decimal {
     pub scale: i32,
 }
 
+impl Decimal {
+    /// The number `unscaled` × 10^-`scale`.
+    pub fn new(unscaled: impl Into<BigInt>, scale: i32) -> Self {
+        Self { unscaled: unscaled.into(), scale }
+    }
+}
+
 impl fmt::Display for Decimal {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}E{}", self.unscaled, -i64::from(self.scale))

@@ -4,8 +4,7 @@ use hashbrown::HashMap;
 
 use super::resolve::mistake;
 use crate::error::Result;
-use crate::format::number::Number;
-use crate::schema::{Definition, FieldType, Form, Kind, Literal, Member, Model, Node, Sort};
+use crate::schema::{Definition, FieldType, Form, Kind, Node, Sort};
 
 /// How many types one declaration may name once its newtypes are spelled out.
 const MAX_DECLARED: usize = 4096;
@@ -94,46 +93,5 @@ fn endless(types: &[Definition]) -> Option<&Definition> {
             return open.first().map(|index| &types[*index]);
         }
         open.reverse();
-    }
-}
-
-/// Fails if the default of a field is no value of its type.
-pub fn defaults(model: &Model) -> Result<()> {
-    for ty in &model.types {
-        for Member { name, ty: node, default, .. } in &ty.fields {
-            if default.as_ref().is_some_and(|literal| !fits(model, literal, node)) {
-                let place = format!("{}.{name}", ty.name);
-                return Err(mistake(&place, "the default is no value of the field's type"));
-            }
-        }
-    }
-    Ok(())
-}
-
-fn fits(model: &Model, literal: &Literal, node: &Node) -> bool {
-    let (kind, content) = (model.head(node).kind, model.content(node));
-    match (literal, content.form) {
-        (Literal::Null, _) => model.takes_null(node),
-        (_, Form::Wire(Kind::Object)) => true,
-        (Literal::Bool(_), _) => kind == Kind::Bool,
-        (Literal::Int(value), Form::UInt128) => *value >= 0,
-        // Flags are written as a number, and are none in the source.
-        (Literal::Int(_), Form::Named(_)) => false,
-        (Literal::Int(value), _) => kind.is_number() && Number::Int(*value).as_kind(kind).is_some(),
-        (Literal::Float(value), _) => {
-            kind.is_float() && Number::Float(*value).as_kind(kind).is_some()
-        }
-        (Literal::Text(text), Form::Named(index)) => {
-            let ty = &model.types[index];
-            matches!(ty.sort, Sort::Enum | Sort::EnumByName)
-                && ty.cases.iter().any(|case| case.name == *text)
-        }
-        (Literal::Text(text), Form::Char) => text.chars().count() == 1,
-        (Literal::Text(_), _) => kind == Kind::String,
-        (Literal::Empty, Form::Wire(_)) => {
-            let is_bytes = kind == Kind::Binary || kind.array_item().is_some();
-            (kind.is_list() || kind == Kind::Map || is_bytes) && content.length.unwrap_or(0) == 0
-        }
-        (Literal::Empty, _) => false,
     }
 }

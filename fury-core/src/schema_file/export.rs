@@ -15,7 +15,7 @@ pub fn export(root: Outline, registered: &[fn() -> Outline], catalog: &dyn Catal
     let mut types: Vec<_> = sources.iter().map(|source| exporter.definition(source)).collect();
     types.sort_by(|a, b| a.name.cmp(&b.name));
     let root = (!matches!(root.form, Form::Wire(Kind::Object))).then(|| exporter.use_of(&root));
-    File { fury_schema: json::VERSION, root, types }
+    File { fury_schema: json::LATEST_VERSION, root, types }
 }
 
 fn reachable(roots: impl Iterator<Item = Outline>) -> Vec<Source> {
@@ -91,7 +91,17 @@ impl Exporter<'_> {
             builtin => builtin_name(builtin).unwrap_or_default(),
         };
         let of = outline.of.iter().map(|child| self.use_of(child)).collect();
-        Use { name, of, length, nullable, nullable_twice, shared, weak, tracks_elements }
+        Use {
+            name,
+            of,
+            length,
+            values: Vec::new(),
+            nullable,
+            nullable_twice,
+            shared,
+            weak,
+            tracks_elements,
+        }
     }
 
     fn uses(&self, parts: &[Part]) -> Vec<Use> {
@@ -109,7 +119,13 @@ impl Exporter<'_> {
             _ => {}
         }
         let cases = |variants: &[Variant], by_name| {
-            variants.iter().map(|variant| self.case(variant, by_name)).collect()
+            let is_number = |variant: &Variant| variant.value == Some(variant.number.into());
+            let has_values = by_name || !variants.iter().all(is_number);
+            let case = |variant: &Variant| json::Case {
+                value: variant.value.filter(|_| has_values).map(Json::from),
+                ..self.case(variant, by_name)
+            };
+            variants.iter().map(case).collect()
         };
         match *source.declaration {
             Declaration::Struct { parts, flexible } => json::Type {
@@ -173,11 +189,12 @@ impl Exporter<'_> {
     }
 
     fn case(&self, variant: &Variant, by_name: bool) -> json::Case {
-        let Variant { name, wire_name, number, parts, shape } = *variant;
+        let Variant { name, wire_name, number, parts, shape, .. } = *variant;
         json::Case {
             name: name.into(),
             number: (!by_name).then_some(number.into()),
             wire_name: (wire_name != name).then(|| wire_name.into()),
+            value: None,
             strict: shape.is_some_and(|shape| shape.strict),
             of: if shape.is_none() { self.uses(parts) } else { Vec::new() },
             fields: shape.map(|shape| self.fields(shape, parts)),

@@ -7,9 +7,10 @@ use serde::de::{MapAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize, Serializer, forward_to_deserialize_any};
 
 use crate::error::{Result, error};
-use crate::schema::{Form, Kind};
+use crate::schema::{ActsAs, Form, Kind};
 
-pub const VERSION: u32 = 1;
+pub const FIRST_VERSION: u32 = 1;
+pub const LATEST_VERSION: u32 = 2;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields, remote = "Self", expecting = "a schema")]
@@ -54,6 +55,8 @@ pub struct Type {
     pub flexible: bool,
     #[serde(default, skip_serializing_if = "is_false")]
     pub by_name: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub acts_as: Option<ActsAs>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub bases: Vec<String>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
@@ -90,6 +93,8 @@ pub struct Case {
     pub number: Option<u64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub wire_name: Option<String>,
+    #[serde(default, deserialize_with = "even_null", skip_serializing_if = "Option::is_none")]
+    pub value: Option<serde_json::Value>,
     #[serde(default, skip_serializing_if = "is_false")]
     pub strict: bool,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
@@ -107,6 +112,8 @@ pub struct Use {
     pub of: Vec<Use>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub length: Option<usize>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub values: Vec<serde_json::Value>,
     #[serde(default, skip_serializing_if = "is_false")]
     pub nullable: bool,
     #[serde(default, skip_serializing_if = "is_false")]
@@ -238,10 +245,10 @@ pub fn parse(text: &str) -> Result<File> {
     };
     let header = Header::deserialize(AsObject(&mut serde_json::Deserializer::from_str(text)));
     match header.map_err(invalid)?.fury_schema {
-        Some(VERSION) => serde_json::from_str(text).map_err(invalid),
+        Some(FIRST_VERSION..=LATEST_VERSION) => serde_json::from_str(text).map_err(invalid),
         Some(other) => Err(error!(
             Unsupported,
-            "the schema file is of version {other}, and this release reads version {VERSION}"
+            "the schema file is of version {other}, and this release reads versions {FIRST_VERSION} to {LATEST_VERSION}"
         )),
         None => Err(error!(Malformed, "this is no schema file: it lacks the key \"fury_schema\"")),
     }

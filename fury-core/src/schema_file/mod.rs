@@ -1,6 +1,7 @@
 //! Types as a JSON file, which tools and other languages can read (`docs/schema.md`).
 
 mod check;
+mod constants;
 mod diff;
 mod export;
 pub(crate) mod json;
@@ -14,7 +15,7 @@ pub use diff::{Finding, Verdict};
 
 use crate::codec::Fury;
 use crate::encode::Encode;
-use crate::error::Result;
+use crate::error::{Result, error};
 use crate::format::peer_risks;
 use crate::schema::{Definition, Model, Registry};
 
@@ -65,7 +66,14 @@ impl Schema {
     ///
     /// Fails on text that is no valid schema file, and says where the mistake is.
     pub fn from_json(text: &str) -> Result<Self> {
-        Self::new(json::parse(text)?)
+        let schema = Self::new(json::parse(text)?)?;
+        match constants::version_needed(&schema.model) {
+            needed if needed > schema.file.fury_schema => Err(error!(
+                Malformed,
+                "the schema is invalid: it has values or defaults that need \"fury_schema\": {needed}"
+            )),
+            _ => Ok(schema),
+        }
     }
 
     /// The schema file, with a line for each field and case.
@@ -109,6 +117,13 @@ impl Schema {
         &self.model
     }
 
+    /// The same in the earliest version that can say it, which the most releases can read.
+    #[doc(hidden)]
+    pub fn in_earliest_version(mut self) -> Self {
+        Arc::make_mut(&mut self.file).fury_schema = constants::version_needed(&self.model);
+        self
+    }
+
     fn new(file: json::File) -> Result<Self> {
         Ok(Self { model: resolve::resolve(&file)?.into(), file: file.into() })
     }
@@ -138,7 +153,8 @@ impl Fury {
     ///
     /// Fails if the types break a rule of schema files, such as the limit on nesting.
     pub fn schema<T: Encode + ?Sized>(&self) -> Result<Schema> {
-        Schema::new(export::export(T::outline(), &self.0.registry.outlines, &self.0.registry))
+        let file = export::export(T::outline(), &self.0.registry.outlines, &self.0.registry);
+        Schema::new(file).map(Schema::in_earliest_version)
     }
 
     /// A codec with these settings, and the types of `schema` in place of the registered ones.

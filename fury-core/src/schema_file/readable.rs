@@ -10,10 +10,10 @@ use crate::decode::{Decode, Decoder, Head, Tracked, decode_tuple, unknown_case, 
 use crate::error::{Result, error};
 use crate::format::number::Number;
 use crate::format::{Slot, WireFormat, WireType};
-use crate::schema::{ANY, Definition, Form, Kind, Model, Node, Sort, Type};
-use crate::value::Value;
+use crate::schema::{ANY, Definition, Form, Identity, Kind, Model, Node, Sort, Type};
 use crate::value::typed::View;
 use crate::value::typed::leaf::check_length;
+use crate::value::{EnumCase, Value};
 
 /// A whole message that the root type of the codec's schema can read.
 #[derive(Debug)]
@@ -95,7 +95,11 @@ impl<'m> Reading<'m> {
             if is_declared && !shared.declared.get_or_insert(own).holds_alike(own) {
                 return Err(error!(TypeMismatch, "a shared value stands under two types"));
             }
-            if shared.read_as.iter().any(|known| known.holds_alike(own)) {
+            if shared
+                .read_as
+                .iter()
+                .any(|known| known.holds_alike(own) && known.values == own.values)
+            {
                 return d.pass(value).map(|()| None);
             }
             shared.read_as.push(own);
@@ -150,6 +154,7 @@ impl<'m> Reading<'m> {
     ) -> Result<Key> {
         let kind = if node.form == ANY.form { ty.kind } else { self.model.head(node).kind };
         match (self.model.definition(node), kind) {
+            (Some(_), _) if !node.values.is_empty() => return self.listed_case(d, node, ty),
             (Some(named), _) => return self.named(d, named, ty),
             _ if node.form == Form::Unit => Err(d.mismatch(&"no data", ty)),
             _ if node.form == Form::Tuple => self.tuple(d, node.of.iter(), ty),
@@ -194,6 +199,24 @@ impl<'m> Reading<'m> {
             View::Leaf(converted) => Ok(converted.into_owned()),
             _ => unreachable!("the type is a leaf, and the value is not null"),
         }
+    }
+
+    /// Reads an enum of which `node` allows only some cases.
+    fn listed_case<F: WireFormat>(
+        &self,
+        d: &mut Decoder<'_, '_, F>,
+        node: &Node,
+        ty: WireType,
+    ) -> Result<Key> {
+        let (start, named) =
+            (d.input.position(), self.model.definition(node).expect("it is an enum"));
+        let case = match named.sort {
+            Sort::EnumByName => d.read_case_name(ty, named.user())?.into_owned().into(),
+            _ => EnumCase { identity: Identity::Anonymous, case: d.read_enum(ty, named.user())? }
+                .into(),
+        };
+        self.model.view(node, &case).map_err(|error| error.at(start))?;
+        Ok(Some(case))
     }
 
     fn named<F: WireFormat>(

@@ -6,8 +6,8 @@ use std::hash::Hash;
 use hashbrown::{HashMap, HashSet};
 use serde_json::Value as Json;
 
-use super::check;
 use super::json::{self, File, TypeKind, Use};
+use super::{check, constants};
 use crate::error::{Error, Result, error};
 use crate::schema::{
     Case, Definition, FieldKey, FieldType, Form, Identity, Kind, Limits, Literal, Member, Model,
@@ -56,7 +56,7 @@ pub fn resolve(file: &File) -> Result<Model> {
         types[index].members = flat_members(&types, index);
     }
     let model = Model::new(root, types);
-    check::defaults(&model).map(|()| model)
+    constants::check(&model).map(|()| model)
 }
 
 /// All that the type at `index` may hold, with each polymorphic member replaced by what that holds.
@@ -117,7 +117,18 @@ impl Resolver {
         ensure(is_tuple || !ty.tracks_elements, place, "only a tuple has \"tracks_elements\"")?;
         let Use { length, nullable, nullable_twice, shared, weak, tracks_elements, .. } = *ty;
         let (nullable, shared) = (nullable || nullable_twice || weak, shared || weak);
-        Ok(Node { form, of, length, nullable, nullable_twice, shared, weak, tracks_elements })
+        let values = ty.values.iter().map(|json| literal(json, place)).collect::<Result<_>>()?;
+        Ok(Node {
+            form,
+            of,
+            length,
+            nullable,
+            nullable_twice,
+            shared,
+            weak,
+            tracks_elements,
+            values,
+        })
     }
 
     fn nodes(&self, types: &[Use], place: &str, nesting: usize) -> Result<Vec<Node>> {
@@ -149,6 +160,7 @@ impl Resolver {
             evolving: ty.evolving.unwrap_or(true),
             strict: ty.strict,
             flexible: ty.flexible,
+            acts_as: ty.acts_as,
             bases,
             fields,
             cases: self.cases(ty, sort)?,
@@ -195,6 +207,10 @@ impl Resolver {
         distinct(&owner.name, "name", cases.iter().map(|case| (&case.name, &case.name)))?;
         distinct(&owner.name, "wire name", cases.iter().map(|case| (&case.name, &case.wire_name)))?;
         distinct(&owner.name, "number", cases.iter().map(|case| (&case.name, case.number)))?;
+        let values = owner.cases.iter().filter_map(|case| Some((&case.name, case.value.as_ref()?)));
+        let is_partial = (1..cases.len()).contains(&values.clone().count());
+        ensure(!is_partial, &owner.name, "each case has a value, or none has")?;
+        distinct(&owner.name, "value", values)?;
         Ok(cases)
     }
 
@@ -231,7 +247,10 @@ impl Resolver {
             }
         };
         let wire_name = case.wire_name.as_ref().unwrap_or(&case.name).clone();
-        Ok(Case { name: case.name.clone(), wire_name, number, style, payload })
+        let is_enum = matches!(sort, Sort::Enum | Sort::EnumByName);
+        ensure(is_enum || case.value.is_none(), place, "only an enum's case has a value")?;
+        let value = case.value.as_ref().map(|json| literal(json, place)).transpose()?;
+        Ok(Case { name: case.name.clone(), wire_name, number, value, style, payload })
     }
 }
 
@@ -246,8 +265,10 @@ fn sort_of(ty: &json::Type) -> Result<Sort> {
         TypeKind::Struct => (Sort::Struct, &["evolving", "strict", "flexible", "bases", "fields"]),
         TypeKind::Newtype => (Sort::Newtype, &["of"]),
         TypeKind::Tuple => (Sort::Tuple, &["of"]),
-        TypeKind::Enum if ty.by_name => (Sort::EnumByName, &["by_name", "flexible", "cases"]),
-        TypeKind::Enum => (Sort::Enum, &["flexible", "cases"]),
+        TypeKind::Enum if ty.by_name => {
+            (Sort::EnumByName, &["by_name", "acts_as", "flexible", "cases"])
+        }
+        TypeKind::Enum => (Sort::Enum, &["acts_as", "flexible", "cases"]),
         TypeKind::Union => (Sort::Union, &["flexible", "cases"]),
         TypeKind::Flags => (Sort::Flags, &["flexible", "cases"]),
         TypeKind::Ext => (Sort::Ext, &[]),
@@ -258,6 +279,7 @@ fn sort_of(ty: &json::Type) -> Result<Sort> {
         ("strict", ty.strict),
         ("flexible", ty.flexible),
         ("by_name", ty.by_name),
+        ("acts_as", ty.acts_as.is_some()),
         ("bases", !ty.bases.is_empty()),
         ("fields", !ty.fields.is_empty()),
         ("cases", !ty.cases.is_empty()),
@@ -291,8 +313,13 @@ fn literal(json: &Json, place: &str) -> Result<Literal> {
         Json::Bool(value) => Some(Literal::Bool(*value)),
         Json::Number(n) => n.as_i128().map(Literal::Int).or(n.as_f64().map(Literal::Float)),
         Json::String(text) => Some(Literal::Text(text.clone())),
-        Json::Array(items) => items.is_empty().then_some(Literal::Empty),
+        Json::Array(items) if items.is_empty() => Some(Literal::Empty),
+        Json::Array(items) => Some(Literal::List(
+            items.iter().map(|item| literal(item, place)).collect::<Result<_>>()?,
+        )),
         Json::Object(_) => None,
     };
-    literal.ok_or_else(|| mistake(place, "a default is null, a boolean, a number, a string or []"))
+    literal.ok_or_else(|| {
+        mistake(place, "a default or a value is null, a boolean, a number, a string or an array")
+    })
 }

@@ -4,6 +4,7 @@ use proc_macro2::TokenStream;
 use quote::{quote, quote_spanned};
 use syn::ext::IdentExt;
 use syn::spanned::Spanned;
+use syn::{Expr, ExprLit, ExprUnary, Lit, UnOp};
 
 use super::shape;
 use crate::model::{Cases, Encoding, Field, Fields, Form, Model, Style};
@@ -69,7 +70,31 @@ pub fn parts(fields: &Fields) -> TokenStream {
     quote!(&[#(#parts),*])
 }
 
+/// The discriminants of an enum with no data, if some are given and all of those are plain numbers.
+fn discriminants(cases: &Cases<'_>) -> Option<Vec<i64>> {
+    fn number(expression: &Expr) -> Option<i64> {
+        match expression {
+            Expr::Lit(ExprLit { lit: Lit::Int(int), .. }) => int.base10_parse().ok(),
+            Expr::Unary(ExprUnary { op: UnOp::Neg(_), expr, .. }) => number(expr)?.checked_neg(),
+            _ => None,
+        }
+    }
+    let variants = || cases.known.iter().map(|(_, variant)| variant);
+    let has_data = cases.unknown.is_some() || variants().any(|it| it.fields.style != Style::Unit);
+    if has_data || variants().all(|variant| variant.discriminant.is_none()) {
+        return None;
+    }
+    let mut next = Some(0);
+    let values = variants().map(|variant| {
+        let value: i64 = variant.discriminant.as_ref().map_or(next, number)?;
+        next = value.checked_add(1);
+        Some(value)
+    });
+    values.collect()
+}
+
 fn variants(cases: &Cases<'_>) -> TokenStream {
+    let values = discriminants(cases);
     let variants = cases.known.iter().enumerate().map(|(case, (number, variant))| {
         let (name, wire_name) = (variant.ident.unraw().to_string(), variant.name());
         let parts = match variant.fields.style {
@@ -80,8 +105,10 @@ fn variants(cases: &Cases<'_>) -> TokenStream {
             Style::Named => quote!(__Some(<Self as __fury::EncodeFields<#case>>::SHAPE)),
             _ => quote!(__None),
         };
+        let value = values.as_ref().map(|values| values[case]);
+        let value = value.map_or(quote!(__None), |value| quote!(__Some(#value)));
         quote! {
-            __fury::Variant { name: #name, wire_name: #wire_name, number: #number, parts: #parts, shape: #shape }
+            __fury::Variant { name: #name, wire_name: #wire_name, number: #number, value: #value, parts: #parts, shape: #shape }
         }
     });
     quote!(&[#(#variants),*])

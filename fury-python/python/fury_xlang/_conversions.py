@@ -55,6 +55,8 @@ class Conversion:
     to_repr: _Converter = _unchanged
     name: str | None = None
     """What errors call it, if not by its class."""
+    values: tuple[object, ...] = ()
+    """The only values that it takes, if it stands for a `Literal`."""
     refill: Callable[[Any, Any], None] | None = None
     """Gives a value the entries that a cycle has kept from the set or dict it was made of."""
     is_custom: bool = False
@@ -90,7 +92,7 @@ def of_literal(cls: type, values: Sequence[object]) -> Conversion:
             raise refusal("type_mismatch", f"{value!r} is not one of {shown}")
         return value if type(value) is cls else _plain(value)
 
-    return Conversion(cls, check, check, f"Literal[{shown}]")
+    return Conversion(cls, check, check, f"Literal[{shown}]", tuple(values))
 
 
 def of_deque() -> Conversion:

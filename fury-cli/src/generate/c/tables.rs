@@ -104,7 +104,9 @@ fn member_row(
     let place = place.unwrap_or_default();
     let literal = field.and_then(|field| field.default.as_ref());
     let default = literal.and_then(|literal| default(literal, &types[place.ty]));
-    let is_unknown = literal.is_none() && field.is_some_and(|field| field.has_default);
+    let is_unknown = default.is_none()
+        && literal != Some(&Literal::Null)
+        && field.is_some_and(|field| field.has_default);
     let flags = flags(
         "MEMBER",
         [
@@ -124,14 +126,15 @@ fn member_row(
     writeln!(out, "     {flags}, {number}u, {wire_name}, {default_text}, {bits}u}},")
 }
 
-/// The text or the bits of a default, unless it is null. The schema has checked that it fits `ty`.
+/// The text or the bits of a default, unless it is null or has elements. The schema has checked that it fits `ty`.
 fn default<'a>(literal: &'a Literal, ty: &Type<'_>) -> Option<(&'a str, u64)> {
     let float = |value: f64| match ty.kind {
         Kind::Float32 => (value as f32).to_bits().into(),
         _ => value.to_bits(),
     };
     let bits = match (literal, ty.definition) {
-        (Literal::Null, _) => return None,
+        (Literal::Null | Literal::List(_), _) => return None,
+        (Literal::Text(text), None) if ty.kind.is_float() => float(text.parse().ok()?),
         (Literal::Text(text), None) => return Some((text, 0)),
         (Literal::Text(name), Some(ty)) => ty.cases.iter().find(|case| case.name == *name)?.number,
         (Literal::Bool(value), _) => (*value).into(),

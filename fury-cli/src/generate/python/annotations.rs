@@ -4,6 +4,7 @@ use std::collections::HashMap;
 
 use fury_core::__private::{Definition, Form, Kind, Model, Node, Sort, builtin_name};
 
+use super::constants::Constants;
 use super::hashing::is_unhashable;
 use super::layout::{Imports, comment, statement};
 use crate::failure::{Failure, Result};
@@ -49,7 +50,12 @@ pub struct Annotator<'m> {
 
 impl<'m> Annotator<'m> {
     pub fn new(model: &'m Model) -> Self {
-        let mut scope = Scope::new(&[RESERVED]);
+        let lists_values = model
+            .root
+            .iter()
+            .chain(model.types.iter().flat_map(Definition::nodes))
+            .any(Node::lists_values);
+        let mut scope = Scope::new(&[RESERVED, if lists_values { "Literal" } else { "" }]);
         let names = scope.claim_all(model.types.iter().map(|ty| &ty.name), Casing::Camel, "type");
         let (imports, aliases, place, known, open) = Default::default();
         Self { model, scope, names, imports, aliases, place, known, open }
@@ -57,6 +63,9 @@ impl<'m> Annotator<'m> {
 
     pub fn annotation(&mut self, node: &Node, context: Context) -> Result<Code> {
         let plain = match node.form {
+            _ if let Some(values) = self.listed(node) => {
+                subscript(self.imports.of("Literal"), values)
+            }
             Form::Unit => return Ok("None".into()),
             Form::Wire(Kind::Object) => return Ok(self.anything(context)),
             Form::Char => "str".into(),
@@ -69,6 +78,19 @@ impl<'m> Annotator<'m> {
         };
         let is_none = self.model.content(node).form == Form::Unit && context.is_declared;
         Ok(if node.nullable && !is_none { choice([plain, "None".into()]) } else { plain })
+    }
+
+    pub fn constants(&mut self) -> Constants<'_> {
+        Constants { model: self.model, names: &self.names, imports: &mut self.imports }
+    }
+
+    /// The values that `node` lists, if a `Literal` of them has the same wire type.
+    fn listed(&mut self, node: &Node) -> Option<Vec<Code>> {
+        let kind = self.model.head(node).kind;
+        if node.values.is_empty() || kind.is_number() && kind != Kind::VarInt64 {
+            return None;
+        }
+        node.values.iter().map(|value| self.constants().expression(value, node, true)).collect()
     }
 
     pub fn anything(&mut self, context: Context) -> Code {

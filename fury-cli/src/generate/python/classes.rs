@@ -2,11 +2,10 @@
 
 use std::collections::{HashMap, HashSet};
 
-use fury_core::__private::{
-    Case, Definition, FieldKey, Form, Kind, Literal, Member, Model, Sort, Style,
-};
+use fury_core::__private::{Case, Definition, FieldKey, Form, Member, Model, Sort, Style};
 
 use super::annotations::{Annotator, Context, subscript};
+use super::constants::{Constants, boolean};
 use super::enums;
 use super::hashing::{self, Hashing};
 use super::layout::{self, class, comment, options, statement, string};
@@ -17,7 +16,7 @@ use crate::generate::names::{Casing, Scope};
 use crate::generate::text::{UNKNOWN_DEFAULT, origin};
 use crate::generate::{inexpressible, is_numbered_by_position};
 
-const KEYWORDS: &str = "and as assert async await break class continue def del elif else except \
+pub const KEYWORDS: &str = "and as assert async await break class continue def del elif else except \
     finally for from global if import in is lambda nonlocal not or pass raise return try while \
     with yield";
 /// A field would hide these from the lines after it. `dataclass` takes a class's `mro` for a
@@ -216,54 +215,19 @@ impl<'m> Classes<'m> {
                 subscript(self.annotator.imports.of("Annotated"), vec![annotation, marker]);
         }
         let default = match field.default.as_ref().filter(|_| self.has_default(field)) {
-            Some(Literal::Empty) => Some(self.empty(head.kind, context)),
-            Some(literal) => Some(self.constant(field, literal).into()),
+            Some(literal) => self.annotator.constants().default(literal, &field.ty, context.is_key),
             // It would inherit the default of the base's field.
             None => overrides.then(|| Code::call(self.annotator.imports.of("field"), Vec::new())),
         };
         Ok(layout::attribute(attribute, &annotation, default))
     }
 
-    /// Nothing says which collection an empty `any` is.
+    /// Whether the field has a default that Python can hold.
     fn has_default(&self, field: &Member) -> bool {
-        let is_any = self.model.content(&field.ty).form == Form::Wire(Kind::Object);
-        field.default.as_ref().is_some_and(|literal| !is_any || *literal != Literal::Empty)
-    }
-
-    fn constant(&self, field: &Member, literal: &Literal) -> String {
-        let (content, kind) = (self.model.content(&field.ty), self.model.head(&field.ty).kind);
-        match (literal, content.form) {
-            (Literal::Null, _) => "None".into(),
-            (Literal::Empty, _) => unreachable!("each instance gets a collection of its own"),
-            (Literal::Bool(value), _) => boolean(*value).into(),
-            (Literal::Int(value), _) if kind.is_float() => format!("{value}.0"),
-            (Literal::Int(value), _) => value.to_string(),
-            (Literal::Float(value), _) => format!("{value:?}"),
-            (Literal::Text(case), Form::Named(index)) => {
-                let ty = &self.model.types[index];
-                let mut members = ty.cases.iter().zip(enums::member_names(ty));
-                let (_, member) = members
-                    .find(|(each, _)| each.name == *case)
-                    .expect("the schema has checked it");
-                format!("{}.{member}", self.annotator.names[index])
-            }
-            (Literal::Text(text), _) => string(text),
-        }
-    }
-
-    fn empty(&mut self, kind: Kind, context: Context) -> Code {
-        let imports = &mut self.annotator.imports;
-        let factory = match (kind, type_code(kind)) {
-            (Kind::Binary, _) => return "b\"\"".into(),
-            (Kind::Tuple, _) => return "()".into(),
-            (Kind::List, _) if context.is_key => return "()".into(),
-            (Kind::Set, _) if context.is_key => return "frozenset()".into(),
-            (Kind::Set, _) => "set".into(),
-            (Kind::Map, _) => "dict".into(),
-            (_, Some(code)) => format!("lambda: {}(\"{code}\")", imports.of("array.array")),
-            (_, None) => "list".into(),
-        };
-        Code::call(imports.of("field"), vec![format!("default_factory={factory}").into()])
+        let (model, names, imports) = (self.model, &self.annotator.names, &mut Default::default());
+        let expression =
+            |literal| Constants { model, names, imports }.expression(literal, &field.ty, false);
+        field.default.as_ref().and_then(expression).is_some()
     }
 
     fn union(&mut self, index: usize) -> Result<Vec<String>> {
@@ -350,25 +314,4 @@ fn ignoring_override(lines: &str) -> String {
         Some(code) => format!("{code}{}  # fmt: skip\n", OVERRIDE.trim_end()),
         None => format!("{first}{OVERRIDE}{rest}"),
     }
-}
-
-fn boolean(value: bool) -> &'static str {
-    if value { "True" } else { "False" }
-}
-
-/// What `array.array` calls the items of a packed array, if it has them.
-fn type_code(kind: Kind) -> Option<char> {
-    Some(match kind.array_item()? {
-        Kind::Int8 => 'b',
-        Kind::Int16 => 'h',
-        Kind::Int32 => 'i',
-        Kind::Int64 => 'q',
-        Kind::UInt8 => 'B',
-        Kind::UInt16 => 'H',
-        Kind::UInt32 => 'I',
-        Kind::UInt64 => 'Q',
-        Kind::Float32 => 'f',
-        Kind::Float64 => 'd',
-        _ => return None,
-    })
 }

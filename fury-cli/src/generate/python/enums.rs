@@ -1,28 +1,50 @@
 //! Enums and flags.
 
-use fury_core::__private::{Definition, Sort};
+use fury_core::__private::{ActsAs, Definition, Sort};
 
+use super::classes::KEYWORDS;
+use super::constants::untyped;
 use super::layout::{Imports, class, comment, options, statement, string};
+use crate::generate::code::Code;
 use crate::generate::is_numbered_by_position;
 use crate::generate::names::{Casing, Scope};
 use crate::generate::text::origin;
 
+/// Whether the members can have the values of the source. Their value is then not what they go by,
+/// so that has to be their position or their name.
+fn keeps_values(ty: &Definition) -> bool {
+    let is_member_name = |name: &str| {
+        name.starts_with(|c: char| c.is_ascii_alphabetic())
+            && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
+            && !KEYWORDS.split(' ').chain(["False", "None", "True", "mro"]).any(|word| word == name)
+    };
+    ty.cases.iter().any(|case| case.value.is_some())
+        && match ty.sort {
+            Sort::EnumByName => ty.cases.iter().all(|case| is_member_name(&case.wire_name)),
+            _ => is_numbered_by_position(ty),
+        }
+}
+
 /// What each case is called in its class.
 pub fn member_names(ty: &Definition) -> Vec<String> {
+    if ty.sort == Sort::EnumByName && keeps_values(ty) {
+        return ty.cases.iter().map(|case| case.wire_name.clone()).collect();
+    }
     let noun = if ty.sort == Sort::Flags { "flag" } else { "case" };
     Scope::new(&["I O"]).claim_all(ty.cases.iter().map(|case| &case.name), Casing::Shouting, noun)
 }
 
 pub fn definition(ty: &Definition, name: &str, imports: &mut Imports) -> String {
-    let mut body = String::new();
+    let (mut body, keeps_values) = (String::new(), keeps_values(ty));
     for (case, member) in ty.cases.iter().zip(member_names(ty)) {
-        let value = match ty.sort {
-            Sort::EnumByName => string(&case.wire_name),
-            Sort::Flags => format!("0x{:X}", case.number),
-            _ => case.number.to_string(),
+        let value: Code = match (ty.sort, case.value.as_ref().filter(|_| keeps_values)) {
+            (_, Some(value)) => untyped(value),
+            (Sort::EnumByName, _) => string(&case.wire_name).into(),
+            (Sort::Flags, _) => format!("0x{:X}", case.number).into(),
+            _ => case.number.to_string().into(),
         };
         body += &comment(4, origin(&case.name, &member));
-        body += &statement(4, &format!("{member} = "), &value.into(), "");
+        body += &statement(4, &format!("{member} = "), &value, "");
     }
 
     let single_bits = ty.cases.iter().map(|flag| flag.number).filter(|bits| bits.is_power_of_two());
@@ -33,10 +55,17 @@ pub fn definition(ty: &Definition, name: &str, imports: &mut Imports) -> String 
             ("enum.IntFlag", Some("strict=True"))
         }
         Sort::Flags => ("enum.Flag", None),
+        Sort::EnumByName if keeps_values => ("enum.Enum", Some("by=\"name\"")),
         Sort::EnumByName => ("enum.Enum", Some("by=\"value\"")),
         _ => ("enum.Enum", (!is_numbered_by_position(ty)).then_some("by=\"tag\"")),
     };
     let unknown = (ty.flexible && ty.sort != Sort::Flags).then_some("unknown=True");
+    let has_own_values = keeps_values || ty.cases.iter().all(|case| case.value.is_none());
+    let bases = match ty.acts_as.filter(|_| has_own_values) {
+        Some(ActsAs::Int) => vec![imports.of("enum.IntEnum").into()],
+        Some(ActsAs::String) => vec!["str".into(), imports.of(base).into()],
+        None => vec![imports.of(base).into()],
+    };
     options(option.into_iter().chain(unknown).map(String::from).collect())
-        + &class(name, vec![imports.of(base).into()], &body)
+        + &class(name, bases, &body)
 }

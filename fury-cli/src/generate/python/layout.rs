@@ -90,7 +90,7 @@ impl Imports {
     pub fn of(&mut self, name: &'static str) -> &'static str {
         let mut from = |module| self.names.entry(module).or_default().insert(name);
         match name.split('.').next().unwrap_or(name) {
-            "Annotated" | "Any" | "TypeAlias" => from("typing"),
+            "Annotated" | "Any" | "Literal" | "TypeAlias" => from("typing"),
             "Decimal" => from("decimal"),
             "Hashable" => from("collections.abc"),
             "UUID" => from("uuid"),

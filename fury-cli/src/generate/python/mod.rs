@@ -8,6 +8,7 @@ mod layout;
 mod hashing;
 
 mod annotations;
+mod constants;
 
 mod classes;
 mod enums;

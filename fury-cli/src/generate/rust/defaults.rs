@@ -1,6 +1,8 @@
 //! The default of a field as a Rust expression.
 
-use fury_core::__private::Literal;
+use fury_core::__private::{Kind, Literal, scalar_of_text};
+use fury_core::Value;
+use fury_core::value::Duration;
 
 use super::item::{Head, ItemSort, Type, VALUE};
 use super::layout::{Names, string};
@@ -22,13 +24,27 @@ pub fn is_standard(ty: &Type, literal: &Literal) -> bool {
 pub fn can_express(ty: &Type, literal: &Literal, names: &Names<'_>) -> bool {
     match ty.head {
         Head::Path(VALUE) => *literal != Literal::Empty,
-        Head::Weak => false,
+        Head::Path(path) if let Some(Value::Decimal(decimal)) = spelled(path, literal) => {
+            decimal.unscaled.to_i128().is_some()
+        }
+        Head::Weak | Head::ByBytes | Head::ByAddress => false,
         Head::Option | Head::Rc | Head::RefCell | Head::Box => {
             can_express(&ty.of[0], literal, names)
         }
         Head::Item(index) => {
             let item = &names.items[index];
-            item.sort == ItemSort::Enum || item.types().all(|ty| can_express(ty, literal, names))
+            match item.sort {
+                ItemSort::Enum | ItemSort::Flags(..) => true,
+                ItemSort::Trait { .. } => false,
+                _ => item.types().all(|ty| can_express(ty, literal, names)),
+            }
+        }
+        _ if let Literal::List(items) = literal => {
+            let is_null = |item| item == &Literal::Null;
+            items
+                .iter()
+                .zip(ty.of.iter().cycle())
+                .all(|(item, ty)| is_null(item) || can_express(ty, item, names))
         }
         _ => true,
     }
@@ -40,6 +56,7 @@ pub fn expression(ty: &Type, literal: &Literal, names: &mut Names<'_>) -> Code {
     let mut around =
         |function: &str, content| Code::call(function, vec![expression(content, literal, names)]);
     match (ty.head, literal) {
+        (Head::Option, Literal::Null) => "None".into(),
         (Head::Option, _) => around("Some", &ty.of[0]),
         (Head::Rc | Head::RefCell | Head::Box, _) => around(&format!("{name}::new"), &ty.of[0]),
         (Head::Fixed | Head::Sli, _) => around(name, &ty.of[0]),
@@ -47,9 +64,66 @@ pub fn expression(ty: &Type, literal: &Literal, names: &mut Names<'_>) -> Code {
             let variant = items[index].variants.iter().find(|variant| variant.name == *case);
             format!("{name}::{}", variant.expect("the schema has checked it").identifier).into()
         }
+        (Head::Item(index), Literal::Int(bits))
+            if matches!(items[index].sort, ItemSort::Flags(..)) =>
+        {
+            Code::call(&format!("{name}::from_bits_retain"), vec![format!("{bits:#x}").into()])
+        }
         (Head::Item(index), _) => around(name, &items[index].variants[0].fields[0].ty),
         (_, Literal::Null | Literal::Empty) => "Default::default()".into(),
+        (head, Literal::List(items)) => {
+            let element = |(item, ty)| expression(ty, item, names);
+            let parts = items.iter().zip(ty.of.iter().cycle()).map(element).collect();
+            match head {
+                Head::Vec => Code::group("vec![", parts, "]"),
+                Head::Array(_) => Code::group("[", parts, "]"),
+                Head::Tuple => Code::group("(", parts, if items.len() == 1 { ",)" } else { ")" }),
+                Head::OpenTuple => Code::call(name, vec![Code::group("vec![", parts, "]")]),
+                _ => Code::call(&format!("{name}::from"), vec![Code::group("[", parts, "]")]),
+            }
+        }
+        (Head::Path(path), _) if let Some(value) = spelled(path, literal) => {
+            of_spelled(&value, name, names)
+        }
         (head, literal) => scalar(head, name, literal),
+    }
+}
+
+/// The scalar that `literal` spells, if the type at `path` is one that JSON lacks.
+fn spelled(path: &str, literal: &Literal) -> Option<Value> {
+    let Literal::Text(text) = literal else { return None };
+    let kind = match path.rsplit("::").next()? {
+        "f16" | "bf16" | "f32" | "f64" => Kind::Float64,
+        name => *Kind::ALL.iter().find(|kind| kind.name().eq_ignore_ascii_case(name))?,
+    };
+    scalar_of_text(kind, text)
+}
+
+/// What [`spelled`] has given, as the type called `name`.
+fn of_spelled(value: &Value, name: &str, names: &mut Names<'_>) -> Code {
+    let mut duration = |span: Duration| {
+        let (name, seconds) = (names.of("fury_core::value::Duration"), span.seconds());
+        format!("{name}::new({seconds}, {}).unwrap_or_default()", span.subsec_nanos())
+    };
+    match value {
+        Value::Decimal(it) => format!("{name}::new({}_i128, {})", it.unscaled, it.scale).into(),
+        Value::Uuid(uuid) => {
+            format!("{name}({:#034x}_u128.to_be_bytes())", u128::from_be_bytes(uuid.0)).into()
+        }
+        Value::Date(date) => format!("{name}({})", date.0).into(),
+        Value::Time(time) => {
+            format!("{name}::from_nanos({}).unwrap_or_default()", time.as_nanos()).into()
+        }
+        Value::Duration(span) => duration(*span).into(),
+        Value::Timestamp(moment) => {
+            let function = format!("{name}::{}", if moment.is_naive() { "naive" } else { "utc" });
+            Code::call(&function, vec![duration(moment.since_epoch()).into()])
+        }
+        float => match float.as_f64() {
+            Some(f64::INFINITY) => format!("{name}::INFINITY").into(),
+            Some(f64::NEG_INFINITY) => format!("{name}::NEG_INFINITY").into(),
+            _ => format!("{name}::NAN").into(),
+        },
     }
 }
 

@@ -42,6 +42,9 @@ pub struct Variant {
     pub name: String,
     pub identifier: String,
     pub options: Vec<String>,
+    pub discriminant: Option<i32>,
+    /// What the case stands for in the source, where no discriminant can say it.
+    pub value: Option<String>,
     pub brackets: Brackets,
     pub fields: Vec<Field>,
 }

@@ -3,7 +3,8 @@
 use std::collections::HashMap;
 
 use fury_core::__private::{
-    Case, Definition, FieldKey, Form, Kind, Literal, Member, Model, Node, Sort, Style, builtin_name,
+    ActsAs, Case, Definition, FieldKey, Form, Kind, Literal, Member, Model, Node, Sort, Style,
+    builtin_name,
 };
 use fury_core::Identity;
 
@@ -13,7 +14,7 @@ use super::item::{
 use super::layout::string;
 use crate::failure::Result;
 use crate::generate::names::{Casing, Scope};
-use crate::generate::text::{UNKNOWN_DEFAULT, origin};
+use crate::generate::text::{UNKNOWN_DEFAULT, origin, shown};
 use crate::generate::{identity, inexpressible, is_numbered_by_position};
 
 const KEYWORDS: &str = "abstract as async await become box break const continue crate do dyn else \
@@ -233,6 +234,10 @@ impl<'m> Lowering<'m> {
         if member.has_default && member.default.is_none() {
             field.notes.push(UNKNOWN_DEFAULT.into());
         }
+        if let values @ [_, ..] = &member.ty.values[..] {
+            let values = Vec::from_iter(values.iter().map(shown)).join(", ");
+            field.notes.push(format!("The original takes only {values}."));
+        }
         Ok(field)
     }
 
@@ -240,6 +245,7 @@ impl<'m> Lowering<'m> {
         let mut scope = Scope::new(&["Self"]);
         let names = ty.cases.iter().map(|case| &case.name);
         let (mut variants, is_tagged) = (Vec::new(), !is_numbered_by_position(ty));
+        let discriminants = discriminants(ty);
         for (case, identifier) in ty.cases.iter().zip(scope.claim_all(names, Casing::Camel, "case"))
         {
             self.place = format!("{}.{}", ty.name, case.name);
@@ -250,7 +256,10 @@ impl<'m> Lowering<'m> {
             if ty.sort == Sort::EnumByName && case.wire_name != identifier {
                 options.push(format!("rename = {}", string(&case.wire_name)));
             }
+            let value = case.value.as_ref().filter(|_| discriminants.is_none());
             variants.push(Variant {
+                discriminant: discriminants.as_ref().map(|all| all[variants.len()]),
+                value: value.map(|value| format!("Its value is {}.", shown(value))),
                 name: case.name.clone(),
                 identifier,
                 options,
@@ -372,6 +381,17 @@ fn optional(ty: Type, node: &Node) -> Type {
     // A weak pointer is null by itself.
     let options = [node.nullable && !node.weak, node.nullable_twice];
     options.into_iter().filter(|is_due| *is_due).fold(ty, |ty, _| Head::Option.of([ty]))
+}
+
+/// The values of an enum's cases, if Rust can give them to its variants on every platform.
+fn discriminants(ty: &Definition) -> Option<Vec<i32>> {
+    let of_case = |case: &Case| match (&case.value, ty.acts_as) {
+        _ if ty.flexible => None,
+        (Some(Literal::Int(value)), _) => (*value).try_into().ok(),
+        (None, Some(ActsAs::Int)) => case.number.try_into().ok(),
+        _ => None,
+    };
+    ty.cases.iter().map(of_case).collect()
 }
 
 fn flags(ty: &Definition) -> ItemSort {

@@ -159,7 +159,13 @@ impl<'a> Printer<'a> {
         let mut variants = Vec::new();
         for variant in &item.variants {
             let (fields, line) = match variant.brackets {
-                Brackets::None => (Vec::new(), Some(Code::from(&variant.identifier))),
+                Brackets::None => {
+                    let value = variant.discriminant.map(|value| format!(" = {value}"));
+                    (
+                        Vec::new(),
+                        Some((variant.identifier.clone() + &value.unwrap_or_default()).into()),
+                    )
+                }
                 Brackets::Round => {
                     (Vec::new(), Some(self.unnamed_fields(&variant.identifier, "", variant)))
                 }
@@ -171,6 +177,7 @@ impl<'a> Printer<'a> {
             };
             let is_known = !variant.name.is_empty();
             let note = origin(&variant.name, &variant.identifier).filter(|_| is_known);
+            let note = note.into_iter().chain(variant.value.clone()).reduce(|a, b| a + " " + &b);
             variants.push((variant, note, fields, line));
         }
         // If some variants take one line and some more, rustfmt spreads all that have braces.

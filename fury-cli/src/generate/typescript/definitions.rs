@@ -2,11 +2,12 @@
 
 use std::fmt::Display;
 
-use fury_core::__private::{Definition, Form, Kind, Literal, Member, Node, Sort, Style};
+use fury_core::__private::{Definition, Form, Kind, Member, Node, Sort, Style};
 use fury_core::Identity;
 use fury_core::value::FieldKey;
 
-use super::uses::{Context, Names, Spelled, array_class};
+use super::constants::default;
+use super::uses::{Context, Names, Spelled};
 use crate::failure::Result;
 use crate::generate::graph::bases;
 use crate::generate::text::{self, UNKNOWN_DEFAULT, origin};
@@ -119,29 +120,6 @@ fn field(names: &Names<'_>, member: &Member, place: &str) -> Result<Spelled> {
         spelled.value = call("field", [spelled.value, options]);
     }
     Ok(spelled)
-}
-
-fn default(names: &Names<'_>, value: &Literal, node: &Node) -> String {
-    let (kind, content) = (names.model.head(node).kind, names.model.content(node));
-    match value {
-        Literal::Null => "null".into(),
-        Literal::Bool(value) => value.to_string(),
-        Literal::Int(value) if kind == Kind::BigInt => format!("{value}n"),
-        Literal::Int(value) if kind.is_float() => value.to_string(),
-        Literal::Int(value) => integer(*value),
-        Literal::Float(value) => format!("{value:?}"),
-        Literal::Text(text) => string(text),
-        Literal::Empty => match (kind, kind.array_item()) {
-            (Kind::Map, _) if names.has_text_keys(content, Context::Declared) => {
-                "() => ({})".into()
-            }
-            (Kind::Map, _) => "() => new Map()".into(),
-            (Kind::Set, _) => "() => new Set()".into(),
-            (Kind::Binary, _) => "() => new Uint8Array()".into(),
-            (_, Some(item)) => format!("() => new {}()", array_class(item)),
-            _ => "() => []".into(),
-        },
-    }
 }
 
 fn enumeration(names: &Names<'_>, ty: &Definition) -> Spelled {
@@ -274,11 +252,11 @@ fn property(name: &str) -> String {
     }
 }
 
-fn string(text: &str) -> String {
+pub fn string(text: &str) -> String {
     text::literal(text, |c| format!("\\u{{{:x}}}", u32::from(c)))
 }
 
-fn integer(value: i128) -> String {
+pub fn integer(value: i128) -> String {
     if value.unsigned_abs() <= MAX_SAFE_INTEGER { value.to_string() } else { format!("{value}n") }
 }
 

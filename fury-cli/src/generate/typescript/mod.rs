@@ -5,6 +5,7 @@
 
 mod uses;
 
+mod constants;
 mod definitions;
 
 use fury_core::__private::{Form, Model, Node, Sort};

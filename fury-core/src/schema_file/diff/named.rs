@@ -4,12 +4,30 @@ use super::Verdict::{IfValuesFit, Never};
 use super::{Comparison, Standing};
 use crate::decode::targets;
 use crate::format::{PlacedField, WireFormat};
-use crate::schema::{Case, Definition, Form, Kind, Member, Mode, Model, Sort, Style};
+use crate::schema::{
+    ActsAs, Case, Definition, Form, Kind, Literal, Member, Mode, Model, Sort, Style,
+};
 
 /// Each language has its own casing.
 fn are_namesakes(one: &str, other: &str) -> bool {
     let plain = |name: &str| name.replace('_', "").to_lowercase();
     plain(one) == plain(other)
+}
+
+/// Whether a case is read as one that stands for another value in the source.
+fn changes_value((ty, case): (&Definition, &Case), (own, read): (&Definition, &Case)) -> bool {
+    // Values that count from 1 mean nothing, unless the members are used as numbers.
+    let are_automatic = |ty: &Definition| {
+        let mut cases = ty.cases.iter().zip(1..);
+        ty.acts_as.is_none() && cases.all(|(case, next)| case.value == Some(Literal::Int(next)))
+    };
+    let value = |ty: &Definition, case: &Case| match (&case.value, ty.acts_as) {
+        (None, Some(ActsAs::Int)) => Some(Literal::Int(case.number.into())),
+        (None, Some(ActsAs::String)) => Some(Literal::Text(case.wire_name.clone())),
+        (given, _) => given.clone(),
+    };
+    value(ty, case).zip(value(own, read)).is_some_and(|(old, new)| old != new)
+        && !(are_automatic(ty) && are_automatic(own))
 }
 
 /// Whether the field at `index` brings its type meta, as an `any` and a shared primitive do.
@@ -177,6 +195,8 @@ impl<'a, F: WireFormat> Comparison<'a, F> {
                     let has_moved = names(own, &case.name) || names(ty, &read.name);
                     if has_moved && !are_namesakes(&case.name, &read.name) {
                         self.note(Never, &path, format_args!("it is read as {}", read.name));
+                    } else if changes_value((ty, case), (own, read)) {
+                        self.note(Never, &path, "it is read as a case that has another value");
                     } else {
                         self.place(&case.payload, &read.payload, &path, Standing::Typed);
                     }

@@ -80,12 +80,43 @@ impl<F: WireFormat> Comparison<'_, F> {
                 with_stack(|| self.polymorphic(written, read, path));
             }
             _ if !self.identities_match(written, read, path, standing) => {}
+            _ if let Some(verdict) = self.listed_values(content, own) => {
+                // A null is read all the same.
+                let verdict =
+                    if may_be_null && takes_null { verdict.min(IfValuesFit) } else { verdict };
+                if verdict != Always {
+                    self.note(verdict, path, "the reader does not take all of the writer's values");
+                }
+            }
             _ => match with_stack(|| self.contents(content, own, path, standing)) {
                 Always => {}
                 IfValuesFit => self.note(IfValuesFit, path, names),
                 Never => self.note(Never, path, names),
             },
         }
+    }
+
+    /// The verdict on two types of which one lists its values, unless their types alone decide it.
+    fn listed_values(&mut self, written: &Node, read: &Node) -> Option<Verdict> {
+        if written.values.is_empty() && read.values.is_empty() {
+            return None;
+        }
+        let (writer, reader) = (self.writer, self.reader);
+        let (from, to) = (writer.head(written).kind, reader.head(read).kind);
+        if from != to && !(from.is_number() && to.is_number()) {
+            return None;
+        }
+        // Cases that have moved are found between the two enums.
+        if let Some((ty, own)) = writer.definition(written).zip(reader.definition(read)) {
+            self.later(ty, Some(own));
+        }
+        let Some(values) = scalars::all_values(writer, written) else { return Some(IfValuesFit) };
+        let taken = values.iter().filter(|value| reader.view(read, value).is_ok()).count();
+        Some(match taken {
+            _ if taken == values.len() => Always,
+            0 => Never,
+            _ => IfValuesFit,
+        })
     }
 
     /// Whether these two places of the models meet for the first time.

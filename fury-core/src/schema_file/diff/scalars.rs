@@ -1,8 +1,8 @@
 //! Whether one scalar type holds the values of another.
 
 use super::Verdict;
-use crate::schema::{BigInt, Form, Kind, Model, Node, Sort};
-use crate::value::Value;
+use crate::schema::{BigInt, Case, Form, Identity, Kind, Literal, Model, Node, Sort};
+use crate::value::{EnumCase, Value};
 
 /// `written` and `read` are no newtypes. `None` if no value of one is a value of the other.
 pub fn verdict(writer: &Model, written: &Node, reader: &Model, read: &Node) -> Option<Verdict> {
@@ -12,6 +12,28 @@ pub fn verdict(writer: &Model, written: &Node, reader: &Model, read: &Node) -> O
     }
     let holds_all = extremes(writer, written).iter().all(|value| reader.view(read, value).is_ok());
     Some(if holds_all { Verdict::Always } else { Verdict::IfValuesFit })
+}
+
+/// Every value of `node`, if they are few enough to be named in the schema.
+pub fn all_values(model: &Model, node: &Node) -> Option<Vec<Value>> {
+    match model.definition(node) {
+        Some(ty) if matches!(ty.sort, Sort::Enum | Sort::EnumByName) => {
+            let is_listed = |case: &&Case| {
+                node.values.is_empty() || node.values.contains(&Literal::Text(case.name.clone()))
+            };
+            let written = |case: &Case| match ty.sort {
+                Sort::Enum => {
+                    EnumCase { identity: Identity::Anonymous, case: case.number as u32 }.into()
+                }
+                _ => case.wire_name.as_str().into(),
+            };
+            Some(ty.cases.iter().filter(is_listed).map(written).collect())
+        }
+        _ if node.values.is_empty() => {
+            (node.form == Form::Wire(Kind::Bool)).then(|| vec![false.into(), true.into()])
+        }
+        _ => Some(node.values.iter().map(|value| model.value_of(value, node)).collect()),
+    }
 }
 
 /// Values of `node`, such that a type which holds them holds all the others.

@@ -2,6 +2,7 @@
 
 mod copies;
 pub(crate) mod leaf;
+pub(crate) mod literal;
 mod read;
 mod view;
 mod write;

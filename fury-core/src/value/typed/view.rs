@@ -68,6 +68,25 @@ impl Model {
         if value.is_null() && (node.nullable || node.form == Form::Unit) {
             return Ok(View::Null);
         }
+        let view = self.view_unlisted(node, value)?;
+        match &view {
+            _ if node.values.is_empty() => {}
+            View::Leaf(found) => self.check_listed(node, found, |listed| {
+                let listed = self.value_of(listed, node);
+                leaf(node, self.head(node).kind, &listed).is_ok_and(|listed| listed == *found)
+            })?,
+            View::Case(_, case, _) => self.check_listed(
+                node,
+                &case.name,
+                |listed| matches!(listed, Literal::Text(name) if *name == case.name),
+            )?,
+            _ => self.check_listed(node, value, |_| false)?,
+        }
+        Ok(view)
+    }
+
+    /// [`view`](Self::view) of what is not null, whatever values `node` lists.
+    fn view_unlisted<'a>(&'a self, node: &'a Node, value: &'a Value) -> Result<View<'a>> {
         match node.form {
             Form::Named(index) => self.view_named(&self.types[index], value),
             Form::Wire(Kind::Object) => Ok(self.view_any(value)),
@@ -205,21 +224,9 @@ fn fields<'a>(model: &Model, ty: &'a Definition, value: &'a Value) -> Result<Vie
 
 /// The value of a field that is not given.
 fn absent(model: &Model, owner: &Definition, field: &Member) -> Result<Value> {
-    let (name, kind) = (&field.name, model.head(&field.ty).kind);
+    let name = &field.name;
     let lack = match &field.default {
-        Some(Literal::Null) => return Ok(Value::Null),
-        Some(Literal::Bool(value)) => return Ok((*value).into()),
-        Some(Literal::Int(value)) => {
-            return Ok(i64::try_from(*value).map_or_else(|_| (*value).into(), Value::from));
-        }
-        Some(Literal::Float(value)) => return Ok((*value).into()),
-        Some(Literal::Text(text)) => {
-            let cases = model.definition(model.content(&field.ty)).map_or(&[][..], |ty| &ty.cases);
-            let case = cases.iter().find(|case| case.name == *text);
-            return Ok(case.map_or(text, |case| &case.wire_name).as_str().into());
-        }
-        Some(Literal::Empty) if kind == Kind::Map => return Ok(Map::new().into()),
-        Some(Literal::Empty) => return Ok(Value::List(Default::default())),
+        Some(literal) => return Ok(model.value_of(literal, &field.ty)),
         None if field.has_default => "the schema does not say what its default is",
         None if model.takes_null(&field.ty) => return Ok(Value::Null),
         None => "it has no default",

@@ -76,11 +76,11 @@ fn each_mistake_is_reported_with_its_place() {
 
 #[test]
 fn a_later_version_is_refused_for_its_number() {
-    let error = Schema::from_json(r#"{"new_key": 0, "fury_schema": 2}"#).unwrap_err();
+    let error = Schema::from_json(r#"{"new_key": 0, "fury_schema": 3}"#).unwrap_err();
     assert_eq!(error.kind(), ErrorKind::Unsupported);
     assert_eq!(
         error.message(),
-        "the schema file is of version 2, and this release reads version 1"
+        "the schema file is of version 3, and this release reads versions 1 to 2"
     );
 }
 

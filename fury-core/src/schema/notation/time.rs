@@ -3,7 +3,7 @@
 
 use std::fmt::{self, Display};
 
-use fury_core::value::{Date, Duration, Time, Timestamp};
+use crate::schema::{Date, Duration, Time, Timestamp};
 
 const SECOND: i128 = 1_000_000_000;
 const DAY: i128 = 86_400 * SECOND;

@@ -1,0 +1,199 @@
+//! The constants of a schema as Python expressions.
+
+use fury_core::__private::notation::{self, time};
+use fury_core::__private::{Form, Kind, Literal, Model, Node, Sort, scalar_of_text};
+use fury_core::Value;
+
+use super::enums;
+use super::layout::{Imports, string};
+use crate::generate::code::Code;
+use crate::notation::number;
+
+pub struct Constants<'a> {
+    pub model: &'a Model,
+    /// What each type of the model is called.
+    pub names: &'a [String],
+    pub imports: &'a mut Imports,
+}
+
+impl Constants<'_> {
+    /// What stands behind the `=` of a field, unless Python cannot hold `literal`.
+    pub fn default(&mut self, literal: &Literal, node: &Node, is_key: bool) -> Option<Code> {
+        let (kind, code) = (self.model.head(node).kind, self.expression(literal, node, is_key)?);
+        let argument = match literal {
+            Literal::Null => return Some(code),
+            _ if !self.is_mutable(literal, node, is_key) => {
+                // Linters object to a call there, unless they know what it makes.
+                let is_known = !matches!(kind, Kind::Uuid | Kind::Time)
+                    && (matches!(literal, Literal::Text(_) | Literal::Empty)
+                        || !code.to_string().contains('('));
+                if is_known {
+                    return Some(code);
+                }
+                prefixed("default=", code)
+            }
+            Literal::Empty if kind == Kind::Set => "default_factory=set".into(),
+            Literal::Empty if kind == Kind::Map => "default_factory=dict".into(),
+            Literal::Empty if type_code(kind).is_none() => "default_factory=list".into(),
+            _ => prefixed("default_factory=lambda: ", code),
+        };
+        Some(Code::call(self.imports.of("field"), vec![argument]))
+    }
+
+    fn is_mutable(&self, literal: &Literal, node: &Node, is_key: bool) -> bool {
+        let content = self.model.content(node);
+        match (literal, self.model.head(node).kind) {
+            (Literal::List(items), Kind::Tuple) => (items.iter().enumerate())
+                .any(|(index, item)| self.is_mutable(item, content.element(index), is_key)),
+            (_, Kind::Tuple | Kind::Binary) => false,
+            (_, Kind::List | Kind::Set) if is_key => false,
+            _ => matches!(literal, Literal::Empty | Literal::List(_)),
+        }
+    }
+
+    /// `literal`, which the schema has checked to be a value of `node`.
+    pub fn expression(&mut self, literal: &Literal, node: &Node, is_key: bool) -> Option<Code> {
+        let (content, kind) = (self.model.content(node), self.model.head(node).kind);
+        Some(match (literal, content.form) {
+            (Literal::Empty, _) => return self.collection(&[], content, kind, is_key),
+            (Literal::List(items), _) => return self.collection(items, content, kind, is_key),
+            (Literal::Int(value), _) if kind.is_float() => format!("{value}.0").into(),
+            (Literal::Int(bits), Form::Named(index))
+                if self.model.types[index].sort == Sort::Flags =>
+            {
+                format!("{}(0x{bits:X})", self.names[index]).into()
+            }
+            (Literal::Text(case), Form::Named(index)) if kind != Kind::Object => {
+                let ty = &self.model.types[index];
+                let position = ty.cases.iter().position(|each| each.name == *case)?;
+                format!("{}.{}", self.names[index], enums::member_names(ty)[position]).into()
+            }
+            (Literal::Text(text), _) if let Some(scalar) = scalar_of_text(kind, text) => {
+                return self.scalar(&scalar);
+            }
+            _ => untyped(literal),
+        })
+    }
+
+    fn collection(
+        &mut self,
+        items: &[Literal],
+        node: &Node,
+        kind: Kind,
+        is_key: bool,
+    ) -> Option<Code> {
+        if kind == Kind::Binary {
+            let byte = |item: &Literal| {
+                if let Literal::Int(byte) = item { *byte as u8 as char } else { '\0' }
+            };
+            return Some(format!("b{}", string(&String::from_iter(items.iter().map(byte)))).into());
+        }
+        let element =
+            |(index, item)| self.expression(item, node.element(index), is_key || kind == Kind::Set);
+        let parts = items.iter().enumerate().map(element).collect::<Option<Vec<_>>>()?;
+        Some(match (kind, type_code(kind)) {
+            // Nothing says which collection an empty `any` is.
+            (Kind::Object, _) => return None,
+            (Kind::Tuple, _) => tuple(parts),
+            (Kind::List, _) if is_key => tuple(parts),
+            (Kind::Set, _) if parts.is_empty() => {
+                if is_key { "frozenset()" } else { "set()" }.into()
+            }
+            (Kind::Set, _) if is_key => Code::group("frozenset({", parts, "})"),
+            (Kind::Set, _) => Code::group("{", parts, "}"),
+            (Kind::Map, _) => "{}".into(),
+            (_, Some(code)) => format!("{}(\"{code}\")", self.imports.of("array.array")).into(),
+            (_, None) => Code::group("[", parts, "]"),
+        })
+    }
+
+    fn scalar(&mut self, value: &Value) -> Option<Code> {
+        let (class, arguments) = match value {
+            Value::Decimal(decimal) => ("Decimal", vec![string(&number::decimal(decimal))]),
+            Value::Uuid(uuid) => ("UUID", vec![string(&notation::uuid(*uuid).to_string())]),
+            Value::Float(float) => ("float", vec![string(&float.get().to_string().to_lowercase())]),
+            Value::Date(date) => ("dt.date", calendar(&time::date(*date).to_string(), true)?),
+            Value::Time(clock) => ("dt.time", calendar(&time::time(*clock).to_string(), false)?),
+            Value::Timestamp(moment) => {
+                let mut parts = calendar(&time::timestamp(*moment).to_string(), true)?;
+                parts.extend((!moment.is_naive()).then(|| "tzinfo=dt.timezone.utc".into()));
+                ("dt.datetime", parts)
+            }
+            Value::Duration(span) => {
+                const MAX_SECONDS: u64 = 999_999_999 * 86_400;
+                let micros = microseconds(span.subsec_nanos())
+                    .filter(|_| span.seconds().unsigned_abs() < MAX_SECONDS)?;
+                let mut parts = vec![format!("seconds={}", span.seconds())];
+                parts.extend((micros != 0).then(|| format!("microseconds={micros}")));
+                ("dt.timedelta", parts)
+            }
+            _ => return None,
+        };
+        Some(Code::call(self.imports.of(class), arguments.into_iter().map(Code::from).collect()))
+    }
+}
+
+/// `literal` where no type says more about it. An array is a tuple.
+pub fn untyped(literal: &Literal) -> Code {
+    match literal {
+        Literal::Null => "None".into(),
+        Literal::Bool(value) => boolean(*value).into(),
+        Literal::Int(value) => value.to_string().into(),
+        Literal::Float(value) => format!("{value:?}").into(),
+        Literal::Text(text) => string(text).into(),
+        Literal::Empty => "()".into(),
+        Literal::List(items) => tuple(items.iter().map(untyped).collect()),
+    }
+}
+
+pub fn boolean(value: bool) -> &'static str {
+    if value { "True" } else { "False" }
+}
+
+fn tuple(parts: Vec<Code>) -> Code {
+    match &parts[..] {
+        [only] => format!("({only},)").into(),
+        _ => Code::group("(", parts, ")"),
+    }
+}
+
+fn prefixed(prefix: &str, code: Code) -> Code {
+    match code {
+        Code::Group { open, parts, close } => Code::group(format!("{prefix}{open}"), parts, close),
+        atom => format!("{prefix}{atom}").into(),
+    }
+}
+
+fn microseconds(nanos: u32) -> Option<u32> {
+    nanos.is_multiple_of(1000).then_some(nanos / 1000)
+}
+
+/// The numbers in the text of a date, a time or both, if Python's classes hold them.
+fn calendar(text: &str, has_year: bool) -> Option<Vec<String>> {
+    let text = text.trim_end_matches('Z');
+    let (whole, fraction) = text.split_once('.').unwrap_or((text, ""));
+    let numbers = whole.split(['-', 'T', ':']).map(|part| part.parse().ok());
+    let mut numbers = numbers.collect::<Option<Vec<u32>>>()?;
+    if !fraction.is_empty() {
+        numbers.push(microseconds(format!("{fraction:0<9}").parse().ok()?)?);
+    }
+    let is_held = !has_year || (1..=9999).contains(&numbers[0]);
+    is_held.then(|| numbers.iter().map(u32::to_string).collect())
+}
+
+/// What `array.array` calls the items of a packed array, if it has them.
+fn type_code(kind: Kind) -> Option<char> {
+    Some(match kind.array_item()? {
+        Kind::Int8 => 'b',
+        Kind::Int16 => 'h',
+        Kind::Int32 => 'i',
+        Kind::Int64 => 'q',
+        Kind::UInt8 => 'B',
+        Kind::UInt16 => 'H',
+        Kind::UInt32 => 'I',
+        Kind::UInt64 => 'Q',
+        Kind::Float32 => 'f',
+        Kind::Float64 => 'd',
+        _ => return None,
+    })
+}

@@ -1,0 +1,114 @@
+//! Checking the constants of a schema: defaults, the values of a type and those of an enum's cases.
+
+use std::collections::HashSet;
+
+use super::json::{FIRST_VERSION, LATEST_VERSION};
+use super::resolve::mistake;
+use crate::error::Result;
+use crate::schema::{ActsAs, Case, Definition, Form, Kind, Literal, Member, Model, Node, Sort};
+
+/// Fails if a constant is no value of its type.
+pub fn check(model: &Model) -> Result<()> {
+    model.root.iter().try_for_each(|root| check_values(model, root, "root"))?;
+    for ty in &model.types {
+        ty.nodes().try_for_each(|node| check_values(model, node, &ty.name))?;
+        let place = |name| format!("{}.{name}", ty.name);
+        for Member { name, ty: node, default, .. } in &ty.fields {
+            if default.as_ref().is_some_and(|literal| !fits(model, literal, node)) {
+                return Err(mistake(&place(name), "the default is no value of the field's type"));
+            }
+        }
+        if let Some(case) = ty.cases.iter().find(|case| !acts_as_declared(ty, case)) {
+            return Err(mistake(&place(&case.name), "its value is not what the enum acts as"));
+        }
+    }
+    Ok(())
+}
+
+fn check_values(model: &Model, node: &Node, place: &str) -> Result<()> {
+    let can_list = match node.form {
+        Form::Wire(kind) => {
+            kind.is_number() || matches!(kind, Kind::Bool | Kind::String | Kind::Binary)
+        }
+        Form::Named(index) => matches!(model.types[index].sort, Sort::Enum | Sort::EnumByName),
+        _ => false,
+    };
+    if !can_list && !node.values.is_empty() {
+        return Err(mistake(
+            place,
+            "only a boolean, number, string, binary or enum has \"values\"",
+        ));
+    }
+    let any = Node { length: node.length, ..Node::new(node.form) };
+    if !node.values.iter().all(|value| fits(model, value, &any)) {
+        return Err(mistake(place, "one of the \"values\" is no value of the type"));
+    }
+    node.of.iter().try_for_each(|child| check_values(model, child, place))
+}
+
+fn acts_as_declared(ty: &Definition, case: &Case) -> bool {
+    matches!(
+        (ty.acts_as, &case.value, ty.sort),
+        (None, ..)
+            | (Some(ActsAs::Int), Some(Literal::Int(_)), _)
+            | (Some(ActsAs::Int), None, Sort::Enum)
+            | (Some(ActsAs::String), Some(Literal::Text(_)), _)
+            | (Some(ActsAs::String), None, Sort::EnumByName)
+    )
+}
+
+#[expect(clippy::mutable_key_type, reason = "a constant holds nothing that is shared")]
+fn fits(model: &Model, literal: &Literal, node: &Node) -> bool {
+    let (kind, content) = (model.head(node).kind, model.content(node));
+    let named = model.definition(content);
+    let is_spelled_right = match (literal, named.map(|ty| ty.sort)) {
+        (Literal::Null, _) => return model.takes_null(node),
+        (Literal::List(_), _) if kind == Kind::Object => false,
+        (_, None) if content.form == Form::Wire(Kind::Object) => return true,
+        (_, Some(Sort::Polymorphic)) => {
+            return model.member_for(literal, content).is_some_and(|it| fits(model, literal, it));
+        }
+        (Literal::Int(_), Some(Sort::Flags)) | (Literal::Bool(_) | Literal::Int(_), None) => true,
+        (Literal::Text(text), Some(Sort::Enum | Sort::EnumByName)) => {
+            named.is_some_and(|ty| ty.cases.iter().any(|case| case.name == *text))
+        }
+        (_, Some(_)) => false,
+        (Literal::Float(_), None) => kind.is_float(),
+        (Literal::Text(_), None) => true,
+        (Literal::Empty, None) => !matches!(kind, Kind::Tensor | Kind::SparseTensor),
+        (Literal::List(items), None) if kind == Kind::Binary => {
+            items.iter().all(|item| matches!(item, Literal::Int(_)))
+        }
+        (Literal::List(items), None) => {
+            let (mut seen, elements) = (HashSet::new(), (0..).map(|at| content.element(at)));
+            kind.is_list()
+                && items.iter().zip(elements).all(|(item, element)| {
+                    fits(model, item, element)
+                        && (kind != Kind::Set || seen.insert(model.value_of(item, element)))
+                })
+        }
+    };
+    is_spelled_right && model.view(content, &model.value_of(literal, node)).is_ok()
+}
+
+/// The earliest version of the file that can say all that `model` does.
+pub fn version_needed(model: &Model) -> u32 {
+    let is_new = |ty: &Definition| {
+        ty.acts_as.is_some()
+            || ty.cases.iter().any(|case| case.value.is_some())
+            || ty.nodes().any(Node::lists_values)
+            || ty.fields.iter().any(|field| has_new_default(model, field))
+    };
+    let needs_latest = model.root.iter().any(Node::lists_values) || model.types.iter().any(is_new);
+    if needs_latest { LATEST_VERSION } else { FIRST_VERSION }
+}
+
+fn has_new_default(model: &Model, field: &Member) -> bool {
+    let (kind, content) = (model.head(&field.ty).kind, model.content(&field.ty));
+    match (&field.default, model.definition(content).map(|ty| ty.sort)) {
+        (None | Some(Literal::Null), _) => false,
+        (Some(Literal::List(_)), _) | (_, Some(Sort::Polymorphic | Sort::Flags)) => true,
+        (Some(Literal::Text(_)), _) => !matches!(kind, Kind::String | Kind::Enum | Kind::Object),
+        (Some(_), _) => content.form == Form::Tuple,
+    }
+}
