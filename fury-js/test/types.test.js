@@ -284,3 +284,50 @@ test("an array is a tuple where any key is declared", () => {
   const [[key]] = decode(encode(new Map([[[1], 2]]), t.map(t.any, t.int)));
   assert.ok(t.openTuple(t.any).is(key));
 });
+
+test("a struct gives the same bytes and errors once its code has been compiled", () => {
+  const types = {
+    flag: t.bool,
+    small: t.int32,
+    large: t.int,
+    real: t.float64,
+    text: t.string,
+    letter: t.char,
+  };
+  const good = { flag: true, small: -5, large: 2 ** 40, real: 0.5, text: "é", letter: "x" };
+  const bad = { flag: 1, small: 2 ** 31, large: 0.5, real: "1", text: 1, letter: "xy" };
+  for (const mode of MODES) {
+    for (const wrap of [(type) => type, t.nullable]) {
+      const fields = Object.entries(types).map(([name, type]) => [name, wrap(type)]);
+      const [fury, All] = [
+        new Fury({ mode }),
+        t.struct(Object.fromEntries(fields), { evolving: false }),
+      ];
+      const attempt = (action) => {
+        try {
+          return action();
+        } catch ({ message }) {
+          return message;
+        }
+      };
+      const changes = Object.keys(good).flatMap((name) => [
+        { [name]: bad[name] },
+        { [name]: null },
+      ]);
+      const values = [{}, { large: 2n ** 60n }, ...changes].map((change) => ({
+        ...good,
+        ...change,
+      }));
+      const outcomes = (round) => {
+        const value = values[round % values.length];
+        return [
+          attempt(() => fury.encode(value, All)),
+          attempt(() => fury.decode(fury.encode(value, All), All)),
+        ];
+      };
+      const all = Array.from({ length: 60 * values.length }, (_, round) => outcomes(round));
+      assert.deepEqual(all[0][1], good);
+      assert.deepEqual(all.slice(-values.length), all.slice(0, values.length));
+    }
+  }
+});

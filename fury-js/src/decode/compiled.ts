@@ -1,9 +1,4 @@
-// A short cut for the structs that are read often.
-//
-// Code that names each property outright is about twice as fast as a loop over the names. Where the
-// platform forbids making code, the loop does all the work. Only the names that the program has
-// declared become source text, never those of a message.
-
+import { compile, MAX_COMPILED_FIELDS } from "../compile.js";
 import { within } from "../errors.js";
 import { Flag, Id } from "../wire/constants.js";
 import { safeInteger } from "../wire/numbers.js";
@@ -12,11 +7,8 @@ import { readSequence } from "./collections.js";
 import { type Decoder, NO_REF } from "./decoder.js";
 import { type FieldPlan, type Plan, Store } from "./plan.js";
 
+/** Reads fields until the stack pauses, and returns how many it has read. */
 export type CompiledReader = (r: Decoder, target: object) => number;
-
-/** How often a struct is read before compiling for it pays. */
-export const USES_BEFORE_COMPILING = 50;
-const MAX_COMPILED_FIELDS = 256;
 
 const DIRECT_READS = new Map([
   [Id.Bool, "r.bool()"],
@@ -25,8 +17,6 @@ const DIRECT_READS = new Map([
   [Id.Float64, "r.float64()"],
   [Id.String, "r.string()"],
 ]);
-
-let isAllowed = true;
 
 /** The source that reads the field at `index`. */
 function statement({ store, name, flagged, wire, want }: FieldPlan, index: number): string {
@@ -52,28 +42,17 @@ function statement({ store, name, flagged, wire, want }: FieldPlan, index: numbe
 export function compilePlan(plan: Plan, readInto: unknown): void {
   const { fields } = plan;
   const { def } = plan.type;
-  if (!isAllowed || !def || fields.length > MAX_COMPILED_FIELDS) return;
+  if (!def || fields.length > MAX_COMPILED_FIELDS) return;
   // In a literal, only a computed `__proto__` is a property like any other.
   const keys = def
     .fields()
     .map(({ name }) => JSON.stringify(name).replace(/^"__proto__"$/, "[$&]"));
-  const source = `"use strict"; return [
-    () => ({ ${keys.map((key) => `${key}: null`)} }),
-    (r, target) => {
-      let at, start, value;
-      try { ${fields.map(statement).join("\n")} } catch (error) { throw within(error, fields[at]?.step); }
-      return ${fields.length};
-    }]`;
-  try {
-    const [create, read] = new Function("fields, readInto, readSequence, within", source)(
-      fields,
-      readInto,
-      readSequence,
-      within,
-    );
-    plan.compiled = read;
-    if (!def.class) plan.create = create;
-  } catch {
-    isAllowed = false;
-  }
+  const read = `(r, target) => {
+    let at, start, value;
+    try { ${fields.map(statement).join("\n")} } catch (error) { throw within(error, fields[at]?.step); }
+    return ${fields.length};
+  }`;
+  plan.compiled = compile(read, { fields, readInto, readSequence, within });
+  if (def.class) return;
+  plan.create = compile(`() => ({ ${keys.map((key) => `${key}: null`)} })`, {}) ?? plan.create;
 }

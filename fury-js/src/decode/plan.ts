@@ -50,7 +50,7 @@ export class Plan {
   /** The type that the struct is read as. For a record, the kind of `any` that is wanted. */
   readonly type: TypeInfo;
   create: () => object;
-  /** Reads the fields until the stack pauses, and returns how many it has read. */
+
   compiled: CompiledReader | undefined;
   uses = 0;
   /** In key-value mode, only the bare ones. */

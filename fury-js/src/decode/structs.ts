@@ -1,5 +1,6 @@
 // Structs (section 9).
 
+import { USES_BEFORE_COMPILING } from "../compile.js";
 import { within } from "../errors.js";
 import { checkLimit } from "../limits.js";
 import type { TypeDef } from "../model/defs.js";
@@ -10,7 +11,7 @@ import { FuryRecord } from "../values.js";
 import { fromCodeUnits } from "../wire/text.js";
 import { WEIGHT_PER_BYTE } from "./cache.js";
 import { define } from "./collections.js";
-import { compilePlan, USES_BEFORE_COMPILING } from "./compiled.js";
+import { compilePlan } from "./compiled.js";
 import type { Decoder } from "./decoder.js";
 import {
   type Completion,

@@ -6,7 +6,7 @@ import { BUILTIN, checkLength, describe, mismatch, type TypeInfo } from "../mode
 import { Elements, Id, MAX_CHUNK, swapTypeBits } from "../wire/constants.js";
 import type { Encoder } from "./encoder.js";
 import { builtinOf, isOpen, OBJECT } from "./infer.js";
-import { isBareText, Place } from "./layout.js";
+import { Place } from "./layout.js";
 
 /** `value`, with its wire type if it is a number that still stands where it was read. */
 export function asNoted(holder: object, key: unknown, value: unknown): unknown {
@@ -23,6 +23,9 @@ interface Run {
   type: TypeInfo | undefined;
 }
 
+/** Declared strings or primitives, with no flags. */
+const PLAIN_RUN: Run = { header: 0, place: Place.Declared, type: undefined };
+
 /** Looks at `items` from `start` to `end`, which stand in a collection of this `type`. */
 function survey(
   w: Encoder,
@@ -36,6 +39,8 @@ function survey(
   const parts = type.parts?.();
   const element = type.items[side];
   const declared = element.id === Id.Object || type.id === Id.Tuple ? Place.Bare : isDeclared;
+  if (declared && element.id <= Id.String && !element.nullable && !element.tracked)
+    return PLAIN_RUN;
   const canTrack = w.settings.refs && (element.tracked || !declared);
   const isFixed = !parts && !isOpen(element);
   let common = isFixed ? w.typeOf(undefined, element, declared) : undefined;
@@ -113,7 +118,8 @@ function writeElements(
   const { stack } = w;
   const parts = type.parts?.();
   const element = type.items[0];
-  const isText = isBareText(element, run.place);
+  const isText =
+    element.id === Id.String && !element.dump && !(run.place & (Place.Flag | Place.TypeMeta));
   let index = first;
   try {
     for (; index < length && !stack.paused; index++) {

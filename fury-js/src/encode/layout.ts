@@ -3,9 +3,9 @@ import { checkLimit } from "../limits.js";
 import { type Field, hasFlag, type TypeDef } from "../model/defs.js";
 import { defBytes, fieldInfo } from "../model/meta.js";
 import type { Settings } from "../model/registry.js";
-import type { TypeInfo } from "../model/types.js";
 import { Id, Mode } from "../wire/constants.js";
 import { fromCodeUnits } from "../wire/text.js";
+import type { CompiledWriter } from "./compiled.js";
 
 /** What stands before a value, and what the reader knows of it. */
 export const enum Place {
@@ -18,18 +18,12 @@ export const enum Place {
   Declared = 8,
 }
 
-/** Whether a string in such a place is written with nothing before it, and with no check. */
-export function isBareText(type: TypeInfo, place: Place): boolean {
-  return type.id === Id.String && !type.dump && !(place & (Place.Flag | Place.TypeMeta));
-}
-
 export interface FieldLayout {
   field: Field;
   place: Place;
   /** Whether every object inherits a property of this name, which is no value of the field. */
   isInherited: boolean;
 
-  isText: boolean;
   /** In key-value mode, the field info of a described field. */
   info: Uint8Array | undefined;
   step: Step;
@@ -48,6 +42,8 @@ export interface Layout {
   key: string;
   /** Whether some of the fields came with a message. */
   isForeign: boolean;
+  uses: number;
+  compiled: CompiledWriter | undefined;
 }
 
 export function layoutOf(def: TypeDef, settings: Settings): Layout {
@@ -89,7 +85,7 @@ function makeLayout(def: TypeDef, settings: Settings): Layout {
     return {
       field,
       place,
-      isText: isBareText(type, place),
+
       isInherited: name in Object.prototype,
       info: mode === Mode.KeyValue && isDescribed(field) ? fieldInfo(field, refs) : undefined,
       step: { owner: def.name, field: name },
@@ -98,5 +94,15 @@ function makeLayout(def: TypeDef, settings: Settings): Layout {
   const bytes = mode === Mode.MetaShare ? defBytes(def, refs) : new Uint8Array();
   const key = fromCodeUnits(bytes);
   const names = new Set(sorted.filter((field) => !field.isUnknown).map(({ name }) => name));
-  return { settings, fields, bareCount: bare.length, names, bytes, key, isForeign };
+  return {
+    settings,
+    fields,
+    bareCount: bare.length,
+    names,
+    bytes,
+    key,
+    isForeign,
+    uses: 0,
+    compiled: undefined,
+  };
 }

@@ -1,5 +1,6 @@
 // Structs (section 9) and unions.
 
+import { USES_BEFORE_COMPILING } from "../compile.js";
 import { fail, shown, within } from "../errors.js";
 import type { Field, TypeDef } from "../model/defs.js";
 import { UNKNOWN_FIELDS } from "../model/marks.js";
@@ -8,8 +9,9 @@ import { UnionCase } from "../values.js";
 import { Id, Mode } from "../wire/constants.js";
 import { exactly } from "../wire/numbers.js";
 import { asNoted } from "./collections.js";
+import { compileWriter } from "./compiled.js";
 import type { Encoder } from "./encoder.js";
-import { type Layout, layoutOf, Place } from "./layout.js";
+import { type FieldLayout, type Layout, layoutOf } from "./layout.js";
 
 type Struct = Record<string, unknown> & { [UNKNOWN_FIELDS]?: Record<string, unknown> };
 
@@ -31,8 +33,15 @@ export function writeStruct(w: Encoder, value: unknown, type: TypeInfo, declared
     }
   }
   w.hasForeign ||= layout.isForeign;
+  if (++layout.uses === USES_BEFORE_COMPILING) layout.compiled = compileWriter(layout, writeField);
   w.stack.enter();
-  writeFields(w, value as Struct, layout, 0);
+  const { compiled } = layout;
+  writeFields(
+    w,
+    value as Struct,
+    layout,
+    compiled && !w.stack.paused ? compiled(w, value as Struct) : 0,
+  );
 }
 
 function writeFields(w: Encoder, struct: Struct, layout: Layout, first: number): void {
@@ -40,36 +49,35 @@ function writeFields(w: Encoder, struct: Struct, layout: Layout, first: number):
   const { fields, bareCount } = layout;
   const isInline = w.settings.mode === Mode.KeyValue;
   let index = first;
-  try {
-    for (; !stack.paused; index++) {
-      if (isInline && index === bareCount) w.uvar32(fields.length - bareCount);
-      if (index === fields.length) break;
-      const { field, place, info, isInherited, isText } = fields[index];
-      if (info) w.put(info);
-      const start = w.pos;
-      let value = field.isUnknown || isInherited ? ownValue(struct, field) : struct[field.name];
-      if (value === undefined) value = field.makeDefault?.();
-      if (field.type.foreign && !(place & Place.Declared)) {
-        value = asNoted(
-          field.isUnknown ? (struct[UNKNOWN_FIELDS] as object) : struct,
-          field.name,
-          value,
-        );
-      }
-      if (isText && typeof value === "string") w.string(value);
-      else w.item(value, field.type, place);
-      if (w.pos === start) w.countEmpty();
-    }
-  } catch (error) {
-    throw within(error, fields[index]?.step);
+  for (; !stack.paused; index++) {
+    if (isInline && index === bareCount) w.uvar32(fields.length - bareCount);
+    if (index === fields.length) break;
+    const { field, info, isInherited } = fields[index];
+    if (info) w.put(info);
+    writeField(
+      w,
+      fields[index],
+      field.type.foreign || isInherited ? ownValue(struct, field) : struct[field.name],
+    );
   }
   if (!stack.paused) stack.leave();
   else stack.defer(writeFields.bind(null, w, struct, layout, index), fields[index - 1]?.step);
 }
 
-function ownValue(struct: Struct, { name, isUnknown }: Field): unknown {
+function writeField(w: Encoder, { field, place, step }: FieldLayout, value: unknown): void {
+  try {
+    const start = w.pos;
+    w.item(value === undefined ? field.makeDefault?.() : value, field.type, place);
+    if (w.pos === start) w.countEmpty();
+  } catch (error) {
+    throw within(error, step);
+  }
+}
+
+function ownValue(struct: Struct, { name, type, isUnknown }: Field): unknown {
   const holder = isUnknown ? struct[UNKNOWN_FIELDS] : struct;
-  return holder && Object.hasOwn(holder, name) ? holder[name] : undefined;
+  if (!holder || !Object.hasOwn(holder, name)) return undefined;
+  return type.id === Id.Object ? asNoted(holder, name, holder[name]) : holder[name];
 }
 
 export function writeUnion(w: Encoder, value: unknown, type: TypeInfo): void {
