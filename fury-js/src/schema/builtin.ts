@@ -4,7 +4,7 @@ import { fail, shown } from "../errors.js";
 import { ANY, BUILTIN, KEY, lazy, NULL, TypeInfo, uniqueKey } from "../model/types.js";
 import type * as values from "../values.js";
 import { packingOf } from "../wire/arrays.js";
-import { Id } from "../wire/constants.js";
+import { Id, isNumber } from "../wire/constants.js";
 import { safeInteger } from "../wire/numbers.js";
 import { LONE_SURROGATE } from "../wire/text.js";
 import {
@@ -75,19 +75,32 @@ function oneCharacter(text: unknown): unknown {
 /** Rust's `char`: a string of one code point. */
 export const char = variant<string>(BUILTIN[Id.String], { load: oneCharacter, dump: oneCharacter });
 
+/** An enum, for only these cases. */
+export function literal<T, const V extends T[]>(
+  type: EnumType<T>,
+  ...choices: V
+): EnumType<V[number]>;
 /** `type`, for only these values. */
-export function literal<T, const V extends T[]>(type: Type<T>, ...choices: V): Type<V[number]> {
+export function literal<T, const V extends T[]>(type: Type<T>, ...choices: V): Type<V[number]>;
+export function literal(type: Type, ...choices: unknown[]): Type {
   const info = infoOf(type);
-  if (info.id < Id.Bool || info.id > Id.Enum) fail("config", `${info} has no literals`);
-  const check = (value: T) =>
+  const { id } = info;
+  if (!(isNumber(id) || id === Id.Bool || id === Id.String || id === Id.Enum)) {
+    fail("config", `${info} has no literals`);
+  }
+  const check = (value: unknown) =>
     choices.includes(value)
       ? value
       : fail("unknown", `${shown(String(value))} is not one of ${shown(choices.join(", "))}`);
-  return variant(info, {
-    choices,
-    load: (raw) => check((info.load ? info.load(raw) : raw) as T),
-    dump: (value) => (info.dump ? info.dump(check(value) as never) : check(value)),
-  });
+  const restrict = (form: TypeInfo): TypeInfo =>
+    form.with({
+      key: uniqueKey(),
+      choices,
+      asExt: form.asExt && restrict(form.asExt),
+      load: (raw) => check(form.load ? form.load(raw) : raw),
+      dump: (value) => (form.dump ? form.dump(check(value) as never) : check(value)),
+    });
+  return publish(restrict(info));
 }
 
 export function nullable<T>(type: Type<T>): Type<T | null> {

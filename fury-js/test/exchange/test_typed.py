@@ -154,6 +154,22 @@ def test_names_that_objects_inherit_are_like_any_other(relay):
     assert (back["__proto__"], back["toString"], back["constructor"].case) == ("p", None, 1)
 
 
+def test_listed_values_are_enforced(relay):
+    def read(**fields):
+        data = fury.dumps(fury.Record(None, fields))
+        return fury.loads(relay("awkward", "fury.meta_share.tracked", data, "Listed"))
+
+    assert (read().text, read(text="web").text, read(big=-2).big) == ("app", "web", -2)
+    for fields in [{"text": "fax"}, {"big": 2}, {"keys": {"x": True}}, {"either": False}]:
+        with pytest.raises(AssertionError, match="is not one of"):
+            read(**fields)
+
+
+def test_the_values_of_an_enum_are_kept(modules):
+    table = "export const SideValues = {\n  Left: 200,\n} as const;"
+    assert table in (modules / "awkward.ts").read_text("utf-8")
+
+
 def test_members_that_look_alike_on_the_wire_are_all_read(relay):
     for value in ([True], ["text"]):
         data = relay("awkward", "fury.meta_share.tracked", fury.dumps(value), "Lists")

@@ -1,4 +1,4 @@
-//! The defaults of fields as TypeScript expressions.
+//! The constants of a schema as TypeScript expressions.
 
 use fury_core::__private::{Kind, Literal, Node, notation, scalar_of_text};
 use fury_core::Value;
@@ -18,7 +18,16 @@ pub fn default(names: &Names<'_>, value: &Literal, node: &Node) -> String {
     }
 }
 
-fn expression(names: &Names<'_>, value: &Literal, node: &Node) -> String {
+/// The values that `node` lists, if TypeScript has a literal type for each.
+pub fn literals(names: &Names<'_>, node: &Node) -> Option<Vec<String>> {
+    let all = Vec::from_iter(node.values.iter().map(|value| expression(names, value, node)));
+    let is_literal = |text: &String| {
+        !text.starts_with("new ") && !matches!(&**text, "NaN" | "Infinity" | "-Infinity")
+    };
+    (!all.is_empty() && all.iter().all(is_literal)).then_some(all)
+}
+
+pub fn expression(names: &Names<'_>, value: &Literal, node: &Node) -> String {
     let (kind, content) = (names.model.head(node).kind, names.model.content(node));
     let items = match value {
         Literal::Null => return "null".into(),
@@ -57,9 +66,20 @@ fn scalar(value: &Value, text: &str) -> String {
         Value::Date(date) => format!("new fury.LocalDate({})", integer(date.0.into())),
         Value::Time(time) => format!("new fury.LocalTime({})", time.as_nanos()),
         Value::Duration(duration) => format!("new fury.Duration({})", span(*duration)),
+        Value::Timestamp(it) if !it.is_naive() && is_date(it.since_epoch()) => {
+            let span = it.since_epoch();
+            let millis = span.seconds() * 1000 + i64::from(span.subsec_nanos() / 1_000_000);
+            format!("new Date({millis})")
+        }
         Value::Timestamp(it) => {
             format!("new fury.Timestamp({}, {})", span(it.since_epoch()), it.is_naive())
         }
         _ => text.into(),
     }
+}
+
+/// Whether a `Date` holds this time since 1970 exactly.
+fn is_date(span: Duration) -> bool {
+    span.subsec_nanos().is_multiple_of(1_000_000)
+        && span.seconds().unsigned_abs() < 8_640_000_000_000
 }

@@ -6,7 +6,7 @@ use fury_core::__private::{Definition, Form, Kind, Member, Node, Sort, Style};
 use fury_core::Identity;
 use fury_core::value::FieldKey;
 
-use super::constants::default;
+use super::constants::{default, expression};
 use super::uses::{Context, Names, Spelled};
 use crate::failure::Result;
 use crate::generate::graph::bases;
@@ -22,16 +22,25 @@ pub fn of(names: &Names<'_>, index: usize) -> Result<Vec<String>> {
     let mut blocks = Vec::new();
     let spelled = match ty.sort {
         Sort::Struct | Sort::CaseFields => return Ok(vec![structure(names, ty, name, doc)?]),
-        Sort::Enum | Sort::EnumByName => enumeration(names, ty),
+        Sort::Enum | Sort::EnumByName => {
+            let values = ty.cases.iter().filter_map(|case| {
+                Some(entry(
+                    &case.name,
+                    expression(names, case.value.as_ref()?, &Node::new(Form::Wire(Kind::Object))),
+                ))
+            });
+            blocks.extend(names.tables[index].as_ref().map(|name| table(name, values)));
+            enumeration(names, ty)
+        }
         Sort::Union => union(names, ty)?,
         Sort::Polymorphic => one_of(names, ty)?,
         Sort::Newtype => names.spell(&ty.fields[0].ty, Context::Declared, &ty.name)?,
         Sort::Tuple => names.tuple(ty.nodes(), &ty.name)?,
         Sort::Ext => Spelled::new("fury.ExtBytes", call("ext", [options(names, ty, [])])),
         Sort::Flags => {
-            let bits = names.bits[index].clone().expect("flags have a name for their bits");
+            let bits = names.tables[index].clone().expect("flags have a name for their bits");
             let flags = ty.cases.iter().map(|flag| entry(&flag.name, integer(flag.number.into())));
-            blocks.push(format!("export const {bits} = {{{}}} as const;\n", indented(flags)));
+            blocks.push(table(&bits, flags));
             Spelled::new("number | bigint", call("flags", [bits, options(names, ty, [])]))
         }
     };
@@ -58,6 +67,10 @@ pub fn alias(name: &str, doc: Option<String>, Spelled { ty, value }: &Spelled) -
     format!(
         "{doc}export type {name} ={gap}{ty};\nexport const {name}: fury.{sort}<{name}> = {value};\n"
     )
+}
+
+fn table(name: &str, entries: impl IntoIterator<Item = String>) -> String {
+    format!("export const {name} = {{{}}} as const;\n", indented(entries))
 }
 
 fn structure(

@@ -35,7 +35,8 @@ pub fn generate(model: &Model) -> Result<String> {
     ));
     let code = blocks.join("\n");
     let builder = if code.contains("= t.") { "import { t } from \"fury-xlang\";\n" } else { "" };
-    Ok(format!("// {NOTICE}\n\nimport type * as fury from \"fury-xlang\";\n{builder}\n{code}"))
+    let only = if code.contains("new fury.") { "" } else { "type " };
+    Ok(format!("// {NOTICE}\n\nimport {only}* as fury from \"fury-xlang\";\n{builder}\n{code}"))
 }
 
 /// The indexes of the types, each after those that its definition needs at once.

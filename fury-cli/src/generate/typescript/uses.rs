@@ -2,6 +2,7 @@
 
 use fury_core::__private::{Form, Kind, Model, Node, Sort};
 
+use super::constants::literals;
 use crate::failure::Result;
 use crate::generate::names::{Casing, Scope};
 use crate::generate::{identity, inexpressible};
@@ -52,8 +53,8 @@ pub struct Names<'m> {
     declared: Vec<String>,
     /// For the types that are written in another way where nothing declares them.
     undeclared: Vec<Option<String>>,
-    /// For flags: the constant that holds their bits.
-    pub bits: Vec<Option<String>>,
+    /// For flags, and enums whose cases have values: the constant that holds those.
+    pub tables: Vec<Option<String>>,
 }
 
 impl<'m> Names<'m> {
@@ -61,14 +62,17 @@ impl<'m> Names<'m> {
         let mut scope = Scope::new(&[RESERVED]);
         let declared =
             scope.claim_all(model.types.iter().map(|ty| &ty.name), Casing::Camel, "type");
-        let (mut undeclared, mut bits) = (Vec::new(), Vec::new());
+        let (mut undeclared, mut tables) = (Vec::new(), Vec::new());
         for (ty, name) in model.types.iter().zip(&declared) {
             let mut claim =
                 |suffix| scope.claim(&format!("{name} {suffix}"), Casing::Camel, "type");
             undeclared.push(depends_on_context(model, &ty.node).then(|| claim("undeclared")));
-            bits.push((ty.sort == Sort::Flags).then(|| claim("bits")));
+            let has_values = ty.cases.iter().any(|case| case.value.is_some());
+            let table =
+                if ty.sort == Sort::Flags { Some("bits") } else { has_values.then_some("values") };
+            tables.push(table.map(claim));
         }
-        Self { model, declared, undeclared, bits }
+        Self { model, declared, undeclared, tables }
     }
 
     pub fn of(&self, index: usize, context: Context) -> &str {
@@ -92,6 +96,10 @@ impl<'m> Names<'m> {
             Form::Tuple => self.tuple(&node.of, place)?,
             Form::Wire(kind) => self.builtin(kind, node, context, place)?,
         };
+        if let Some(values) = literals(self, node) {
+            let value = format!("t.literal({}, {})", spelled.value, values.join(", "));
+            spelled = Spelled::new(values.join(" | "), value);
+        }
         if let Some(length) = node.length {
             spelled.value = format!("t.sized({}, {length})", spelled.value);
         }
@@ -160,7 +168,8 @@ impl<'m> Names<'m> {
         let key = &node.of[0];
         let is_struct = context == Context::Undeclared && depends_on_context(self.model, key);
         let is_text = matches!(self.model.content(key).form, Form::Wire(Kind::String) | Form::Char);
-        is_text && !is_struct && !self.model.takes_null(key)
+        let is_listed = literals(self, self.model.content(key)).is_some();
+        is_text && !is_struct && !is_listed && !self.model.takes_null(key)
     }
 }
 
