@@ -1,9 +1,9 @@
 //! The plan of one class: how its instances are taken apart and put together.
 
-use std::sync::atomic::{AtomicU32, AtomicUsize};
+use std::sync::atomic::{AtomicBool, AtomicU32, AtomicUsize};
 use std::sync::{Arc, OnceLock};
 
-use fury_core::__private::{Identity, Kind, TypeDef, TypeKey, UserType, error};
+use fury_core::__private::{Format, Identity, Kind, TypeDef, TypeKey, UserType, error};
 use fury_core::Result;
 use hashbrown::HashMap;
 use pyo3::prelude::*;
@@ -11,7 +11,9 @@ use pyo3::types::{PyDict, PyTuple, PyType};
 
 use crate::cpython::{Attribute, Object};
 use crate::error::Carry;
+use crate::ext_file::read_value;
 use crate::hint::Hint;
+use crate::known::intern;
 
 /// What a class is on the wire.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -110,11 +112,19 @@ pub enum StandIn {
 pub struct Serializer {
     pub to_bytes: Py<PyAny>,
     pub from_bytes: Py<PyAny>,
+    /// Whether `from_bytes` is a `FromFile`, which can tell where a value ends.
+    pub has_own_layout: bool,
 }
 
 impl Serializer {
     pub fn clone_ref(&self, py: Python<'_>) -> Self {
-        Self { to_bytes: self.to_bytes.clone_ref(py), from_bytes: self.from_bytes.clone_ref(py) }
+        let (to_bytes, from_bytes) = (self.to_bytes.clone_ref(py), self.from_bytes.clone_ref(py));
+        Self { to_bytes, from_bytes, ..*self }
+    }
+
+    /// Reads a value with a layout of its own from the start of `bytes`, and gives its length too.
+    pub fn read_prefix<'py>(&self, py: Python<'py>, bytes: &[u8]) -> Result<(Object<'py>, usize)> {
+        read_value(&self.from_bytes.bind(py).getattr(intern!(py, "from_file")).carry()?, bytes)
     }
 }
 
@@ -124,6 +134,9 @@ pub struct Body {
     pub cases: Cases,
     /// The bits that flags may hold.
     pub allowed_bits: u64,
+    /// How libraries of Apache Fory would misread the class, for want of a peer.
+    pub risks: Vec<String>,
+    pub has_warned: AtomicBool,
 }
 
 /// Where an instance keeps its members.
@@ -222,6 +235,8 @@ pub struct Cases {
     by_tag: HashMap<u32, usize>,
     by_name: HashMap<String, usize>,
     pub flexible: bool,
+    /// Whether the tags are the peer's, so that the Fury format has positions in their place.
+    is_renumbered: bool,
 }
 
 pub struct Case {
@@ -234,7 +249,7 @@ pub struct Case {
 }
 
 impl Cases {
-    pub fn new(all: Vec<Case>, flexible: bool) -> Self {
+    pub fn new(all: Vec<Case>, flexible: bool, is_renumbered: bool) -> Self {
         let indexed = || all.iter().zip(0..);
         Self {
             by_address: indexed().map(|(case, at)| (case.value.as_ptr().addr(), at)).collect(),
@@ -242,6 +257,7 @@ impl Cases {
             by_name: indexed().map(|(case, at)| (case.name.clone(), at)).collect(),
             all,
             flexible,
+            is_renumbered,
         }
     }
 
@@ -259,6 +275,13 @@ impl Cases {
     pub fn tagged(&self, tag: u32) -> Option<&Case> {
         let by_ordinal = self.all.get(tag as usize).filter(|case| case.tag == tag);
         by_ordinal.or_else(|| self.by_tag.get(&tag).map(|at| &self.all[*at]))
+    }
+
+    /// The member of an enum that a message of `format` means by `number`.
+    #[inline]
+    pub fn numbered(&self, format: Format, number: u32) -> Option<&Case> {
+        let is_position = self.is_renumbered && format == Format::Fury;
+        if is_position { self.all.get(number as usize) } else { self.tagged(number) }
     }
 
     pub fn named(&self, name: &str) -> Option<&Case> {

@@ -15,6 +15,7 @@ use crate::cpython::{ExitGuard, Object, with_bytes};
 use crate::error::raise;
 use crate::files::PythonFile;
 use crate::key_guard::{MAX_HASHED_BYTES, UNTRUSTED_HASHED_BYTES};
+use crate::known::from_package;
 use crate::layout::identity_object;
 use crate::read::KeyCache;
 use crate::transfer::{Channel, Incoming, Outgoing, collect};
@@ -23,7 +24,7 @@ use crate::types::{Context, Options, Types};
 use crate::{read, stack, write};
 
 const FORMATS: &[(&str, Format)] = &[("fury", Format::Fury), ("fory", Format::Fory)];
-const PEERS: &[(&str, Peer)] =
+pub const PEERS: &[(&str, Peer)] =
     &[("pyfory", Peer::Pyfory), ("java", Peer::Java), ("rust", Peer::Rust)];
 const MODES: &[(&str, Mode)] = &[
     ("meta_share", Mode::MetaShare),
@@ -40,7 +41,7 @@ fn option_named<T: Copy>(option: &str, known: &[(&str, T)], name: &str) -> PyRes
     })
 }
 
-fn name_of<T: PartialEq>(known: &[(&'static str, T)], value: T) -> Option<&'static str> {
+pub fn name_of<T: PartialEq>(known: &[(&'static str, T)], value: T) -> Option<&'static str> {
     known.iter().find(|(_, known)| *known == value).map(|(name, _)| *name)
 }
 
@@ -300,6 +301,11 @@ impl Codec {
     ) -> PyResult<()> {
         let _guard = ExitGuard::new();
         let (py, name) = (class.py(), class.name()?.to_string());
+        let from_file = from_package(py, "_codec", "FromFile")?;
+        let serializer = serializer.map(|(to_bytes, from_bytes)| {
+            let has_own_layout = from_bytes.bind(py).get_type().is(&from_file);
+            Serializer { to_bytes, from_bytes, has_own_layout }
+        });
         let given = if identity.is_none() {
             None
         } else if identity.is_exact_instance_of::<PyInt>() {
@@ -328,8 +334,6 @@ impl Codec {
         }
         let mut outdated = None;
         if outcome.is_ok() && is_repeat.is_none() {
-            let serializer =
-                serializer.map(|(to_bytes, from_bytes)| Serializer { to_bytes, from_bytes });
             state.registrations.push(Registration {
                 class: class.unbind(),
                 key,

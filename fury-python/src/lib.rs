@@ -20,6 +20,10 @@ mod stack;
 
 mod hint;
 
+mod wire_types;
+
+mod ext_file;
+
 mod lender;
 
 mod class;
@@ -75,6 +79,7 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     prepare_for_fork(module.py())?;
     module.add_function(wrap_pyfunction!(schema::format_schema, module)?)?;
     module.add_function(wrap_pyfunction!(schema::builtin_type_names, module)?)?;
+    module.add_function(wrap_pyfunction!(ext_file::read_ext, module)?)?;
     module.add_function(wrap_pyfunction!(command::run_command, module)?)?;
     module.add("__version__", env!("CARGO_PKG_VERSION"))
 }
@@ -83,6 +88,7 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
 fn prepare_for_fork(py: Python<'_>) -> PyResult<()> {
     known::Known::get(py)?;
     py.get_type::<types::Types>();
+    py.get_type::<ext_file::ExtFile>();
     py.get_type::<PanicException>();
     if let Some(register) = py.import("os")?.getattr_opt("register_at_fork")? {
         let resume = wrap_pyfunction!(cpython::resume_collector_in_child, py)?;

@@ -44,6 +44,7 @@ impl RecordDefs {
         let ty = &model.types[index];
         let field = |member: &Member| FieldDef {
             source_name: Some(member.name.clone()),
+            is_spelled: false,
             ..FieldDef::new(member.key.clone(), FieldType::of(Kind::Object))
         };
         let describe = || {

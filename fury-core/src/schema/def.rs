@@ -233,11 +233,13 @@ pub struct FieldDef {
     pub layer: usize,
     /// The name in the source, if the field is one of this program's.
     pub source_name: Option<String>,
+    /// Whether a message has spelled the name, in a format that respells those of a program.
+    pub is_spelled: bool,
 }
 
 impl FieldDef {
     pub fn new(key: FieldKey, ty: FieldType) -> Self {
-        Self { key, ty, layer: 0, source_name: None }
+        Self { key, ty, layer: 0, source_name: None, is_spelled: false }
     }
 
     /// What errors call the field.
@@ -304,6 +306,7 @@ impl TypeDef {
             ty: FieldType::from_static(&field.ty, catalog),
             layer: 0,
             source_name: Some(field.name.into()),
+            is_spelled: false,
         });
         Self {
             key,

@@ -329,6 +329,7 @@ impl Model {
             },
             layer: member.layer,
             source_name: Some(member.name.clone()),
+            is_spelled: false,
         };
         let layers = ty.bases.iter().map(|base| &self.types[*base]).chain([ty]);
         TypeDef {

@@ -32,6 +32,7 @@ from ._errors import (
     EncodeError,
     FuryError,
     LimitError,
+    PeerWarning,
     TornTailError,
     TornTailWarning,
 )
@@ -109,6 +110,7 @@ __all__ = [
     "Int64Array",
     "Int128",
     "LimitError",
+    "PeerWarning",
     "Record",
     "RecordReader",
     "RecordWriter",

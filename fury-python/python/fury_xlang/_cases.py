@@ -10,6 +10,7 @@ from typing import Any
 from ._errors import FuryError
 from ._markers import check_tag
 from ._options import TaggedUnion, option
+from ._peers import pyfory_numbers
 
 
 @dataclass(frozen=True)
@@ -28,12 +29,18 @@ class Cases:
 
     cases: Sequence[Case]
     flexible: bool
+    is_renumbered: bool = False
+    """Whether the tags are the peer's, so that the Fury format has positions in their place."""
+    risk: str | None = None
+    """How a library of Apache Fory would misread the tags."""
 
 
-def describe_enum(cls: type[Enum]) -> Cases:
-    by, cases = option(cls, "by", "ordinal"), []
+def describe_enum(cls: type[Enum], peer: str | None = None) -> Cases:
+    by, cases, numbers = option(cls, "by", None), [], pyfory_numbers(cls)
+    is_open = by is None and numbers != list(range(len(numbers)))
+    is_renumbered = is_open and peer == "pyfory"
     for ordinal, member in enumerate(cls):
-        tag = member.value if by == "tag" else ordinal
+        tag = member.value if by == "tag" else numbers[ordinal] if is_renumbered else ordinal
         name = member.value if by == "value" else member.name
         try:
             check_tag(tag)
@@ -42,7 +49,9 @@ def describe_enum(cls: type[Enum]) -> Cases:
         except ValueError as error:
             raise FuryError(f"{cls.__name__}.{member.name}: {error}") from None
         cases.append(Case(member, tag, name))
-    return Cases(cases, option(cls, "unknown", False))
+    risk = f"{cls.__name__}: pyfory numbers its members by value, and the others by position"
+    flexible = option(cls, "unknown", False)
+    return Cases(cases, flexible, is_renumbered, risk if is_open and not peer else None)
 
 
 def describe_union(cls: type[TaggedUnion]) -> Cases:

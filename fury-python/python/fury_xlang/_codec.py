@@ -2,11 +2,12 @@
 
 import functools
 from collections.abc import Callable, Iterable
+from dataclasses import dataclass
 from types import NoneType
 from typing import TYPE_CHECKING, Any, Literal, TypeVar, final, overload
 
-# The extension imports `_cases` and `_structs` when it needs them, which a `fork` could cut short.
-from . import _cases, _core, _structs  # noqa: F401
+# The extension imports these when it needs them, which a `fork` could cut short.
+from . import _cases, _core, _peers, _structs  # noqa: F401
 from ._errors import FuryError
 from ._files import Input, Output, Path, read_to_end, writer_of
 from ._records import Compression, RecordReader, RecordWriter
@@ -18,6 +19,16 @@ if TYPE_CHECKING:
 
 _T = TypeVar("_T")
 _Class = TypeVar("_Class", bound=type)
+
+
+@dataclass(frozen=True)
+class FromFile:
+    """The ``from_bytes`` of a serializer that has a ``from_file``. Stored pickles refer to it."""
+
+    from_file: Callable[[Any], Any]
+
+    def __call__(self, data: bytes) -> Any:
+        return _core.read_ext(self.from_file, data)
 
 
 @final
@@ -80,6 +91,7 @@ class Fury(_core.Codec):
         name: str | None = None,
         to_bytes: Callable[[Any], bytes] | None = None,
         from_bytes: Callable[[bytes], Any] | None = None,
+        from_file: Callable[[Any], Any] | None = None,
     ) -> _Class: ...
 
     @overload
@@ -91,6 +103,7 @@ class Fury(_core.Codec):
         name: str | None = None,
         to_bytes: Callable[[Any], bytes] | None = None,
         from_bytes: Callable[[bytes], Any] | None = None,
+        from_file: Callable[[Any], Any] | None = None,
     ) -> Callable[[_Class], _Class]: ...
 
     def register(
@@ -102,6 +115,7 @@ class Fury(_core.Codec):
         name: str | None = None,
         to_bytes: Callable[[Any], bytes] | None = None,
         from_bytes: Callable[[bytes], Any] | None = None,
+        from_file: Callable[[Any], Any] | None = None,
     ) -> Any:
         """Give a class an id or a name, and return it. Without a class, make a decorator.
 
@@ -111,7 +125,14 @@ class Fury(_core.Codec):
         goes above ``@dataclass``, which may make a new class.
 
         ``to_bytes`` and ``from_bytes`` make a custom serializer, for a class of any kind.
+        ``from_file`` takes the place of ``from_bytes`` if the bytes tell their own end. It is given
+        an object whose ``read(size)`` returns exactly so many bytes. The Fory format then has no
+        length before the value, so that it can match any serializer of a peer.
         """
+        if from_file is not None:
+            if from_bytes is not None or not callable(from_file):
+                raise TypeError("give a function for from_bytes or for from_file, not both")
+            from_bytes = FromFile(from_file)
         if id is not None and name is not None:
             raise TypeError("give an id or a name, not both")
         if not (type(id) in (int, NoneType) and isinstance(name, str | None)):

@@ -145,10 +145,18 @@ class EnumCase:
     case: int | str
 
 
+class _KeepsWireType:
+    """A slot that is no field of the dataclass. It is empty unless the extension has set it."""
+
+    __slots__ = ("_wire_type",)
+
+
 @final
 @dataclass(slots=True, unsafe_hash=True)
-class UnionCase:
+class UnionCase(_KeepsWireType):
     """A case of a union with no class, or one that a flexible ``TaggedUnion`` lacks.
+
+    One that was read in the Fory format writes its numbers back with the types that they came with.
 
     Attributes:
         identity: The id or name that the union is registered under; ``None`` if it has neither.
@@ -162,7 +170,10 @@ class UnionCase:
 
     def __reduce__(self) -> tuple[Any, ...]:
         # The value comes afterwards, since it may lead back here.
-        return UnionCase, (self.identity, self.case), (None, {"value": self.value})
+        state = {
+            name: getattr(self, name) for name in ("value", "_wire_type") if hasattr(self, name)
+        }
+        return UnionCase, (self.identity, self.case), (None, state)
 
 
 @final

@@ -65,6 +65,10 @@ class TornTailWarning(UserWarning):
     """Opening a record file to append has cut a torn tail off."""
 
 
+class PeerWarning(UserWarning):
+    """One of Apache Fory's libraries would misread a class, and the codec names no ``peer``."""
+
+
 def refusal(kind: str, message: str) -> FuryError:
     """For a value at fault. The extension adds its place, and picks the class by the direction."""
     error = FuryError(message)

@@ -8,7 +8,7 @@ import types
 import typing
 from collections import abc
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Annotated, Any, ForwardRef, Literal, TypeVar, get_args, get_origin
 
 from . import _bulk, _conversions
@@ -29,7 +29,11 @@ class Hint:
     args: tuple["Hint", ...] = ()
     nullable: bool = False
     detail: Any = None
-    """A wire type's name, a class, a `Conversion` or a `Deferred`."""
+    """A wire type's name, a class, a `Conversion`, a `Deferred`, or a word for `_peers`."""
+    ref: bool | None = field(default=None, compare=False)
+    """The mark of ``Field(ref=...)``."""
+    optional: bool = field(default=False, compare=False)
+    """Whether the annotation spells out that it takes ``None``."""
 
 
 ANY = Hint("any", nullable=True)
@@ -78,7 +82,6 @@ _SEQUENCES = {
     abc.MutableSet: ["set"],
     abc.Set: ["set"],
     frozenset: ["frozenset"],
-    abc.Sequence: ["list", "open_tuple"],
     abc.Collection: ["list", "open_tuple", "set"],
     abc.Iterable: ["list", "open_tuple", "set"],
 }
@@ -86,11 +89,6 @@ _MAPPINGS = (dict, abc.Mapping, abc.MutableMapping)
 
 # By name, as `typing_extensions` has its own of each.
 _QUALIFIERS = ("Final", "Required", "NotRequired", "ReadOnly")
-
-
-def root_hint(annotation: object, registered: Sequence[type]) -> Hint:
-    """The hint of a ``type=`` argument."""
-    return hint_of(annotation, Scope(registered))
 
 
 def special_name(annotation: object) -> str | None:
@@ -217,12 +215,18 @@ def hint_of(annotation: object, scope: Scope) -> Hint:
 
 
 def _refuse_field(markers: Sequence[object]) -> None:
-    if any(isinstance(marker, Field) for marker in markers):
+    if any(isinstance(each, Field) and each != Field(ref=each.ref) for each in markers):
         raise FuryError("Field(...) must be outermost: write Annotated[T | None, Field(...)]")
 
 
 def marked_hint(annotation: Any, markers: Sequence[object], scope: Scope) -> Hint:
     """The hint of what `unwrap` returned. The outermost marker counts."""
+    hint = _unmarked_hint(annotation, markers, scope)
+    marks = [each.ref for each in markers if isinstance(each, Field) and each.ref is not None]
+    return replace(hint, ref=marks[0]) if marks else hint
+
+
+def _unmarked_hint(annotation: Any, markers: Sequence[object], scope: Scope) -> Hint:
     for marker in markers:
         if isinstance(marker, Adapter):
             return _adapted(annotation, marker, scope)
@@ -289,7 +293,7 @@ def _as_key(hint: Hint) -> Hint:
 def _tuple(annotation: object, scope: Scope) -> Hint:
     args = get_args(annotation)
     if annotation in (tuple, typing.Tuple):  # noqa: UP006
-        return Hint("open_tuple", (ANY,))
+        return Hint("open_tuple", (ANY,), detail="bare")
     if args[1:] == (...,):
         return Hint("open_tuple", (hint_of(args[0], scope),))
     # Python 3.10 spells the arguments of the empty tuple `((),)`.
@@ -306,6 +310,10 @@ def _collection(origin: type, args: Sequence[object], scope: Scope) -> Hint | No
     def mapping(value: Hint) -> Hint:
         return Hint("dict", (_as_key(argument(0)), value))
 
+    if origin in (list, set, dict) and not args:
+        return replace(mapping(ANY) if origin is dict else sequence(origin.__name__), detail="bare")
+    if origin is abc.Sequence:
+        return Hint("one_of", (sequence("list"), sequence("open_tuple")), detail="sequence")
     if origin in _SEQUENCES:
         return _one_of([sequence(form) for form in _SEQUENCES[origin]])
     if origin in _MAPPINGS:
@@ -408,7 +416,10 @@ def _union(annotation: object, scope: Scope) -> Hint:
             hints.append(NONE)
         elif cls not in classes:
             hints.append(_converted(hint_of(cls, scope), _conversions.of_literal(cls, values)))
-    return _one_of(hints)
+    others = [hint for hint in hints if hint != NONE]
+    # A type beside `None` alone stays what it is to a peer.
+    joined = replace(others[0], nullable=True) if len(others) == 1 < len(hints) else _one_of(hints)
+    return replace(joined, optional=len(others) < len(hints))
 
 
 def _one_of(hints: Sequence[Hint]) -> Hint:

@@ -17,12 +17,18 @@ def check_tag(tag: object) -> None:
 @final
 @dataclass(frozen=True, kw_only=True)
 class Field:
-    """Options of one field, which stand in its annotation. Give at most one.
+    """Options of one field, which stand in its annotation.
+
+    Give at most one of ``tag``, ``rename`` and ``skip``.
 
     Attributes:
         tag: The field goes by this number, so its name is free to change.
         rename: The field goes by this name.
         skip: The field is not written, and is read as its default.
+        ref: Whether the value keeps its identity, in a codec with ``refs`` on. It is what Apache
+            Fory's libraries call a tracking mark. Alone, it may also stand on the elements of a
+            collection. With ``None`` a container or an instance does, unless the codec's peer
+            needs a mark there.
 
     >>> from dataclasses import dataclass
     >>> from typing import Annotated
@@ -38,10 +44,13 @@ class Field:
     tag: int | None = None
     rename: str | None = None
     skip: bool = False
+    ref: bool | None = None
 
     def __post_init__(self) -> None:
         if sum([self.tag is not None, self.rename is not None, self.skip]) > 1:
             raise ValueError("a field takes only one of tag, rename and skip")
+        if self.ref is not None and type(self.ref) is not bool:
+            raise ValueError(f"ref is True, False or None, not {self.ref!r}")
         if self.tag is not None:
             check_tag(self.tag)
         if self.rename is not None and not (isinstance(self.rename, str) and self.rename):

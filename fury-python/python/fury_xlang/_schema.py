@@ -4,14 +4,15 @@ import json
 import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, get_args, get_origin
 
 from . import _core
 from ._cases import Case, allowed_bits, describe_enum, describe_union, union_of
 from ._errors import FuryError
-from ._hints import Hint, root_hint
+from ._hints import Hint
 from ._literals import literal_default
+from ._peers import root_hint
 from ._sorts import sort_of
 from ._structs import Member, Struct, describe_struct
 
@@ -59,7 +60,8 @@ class _Named:
 def export(codec: _core.Codec, annotation: object) -> str:
     """The schema of a codec's registered classes, with ``annotation`` as the root if given."""
     exporter = _Exporter(codec)
-    root = exporter.use(root_hint(Any if annotation is None else annotation, exporter.registered))
+    annotation = Any if annotation is None else annotation
+    root = exporter.use(root_hint(annotation, exporter.registered, exporter.peer))
     for cls in exporter.registered:
         exporter.named(cls)
     while exporter.pending:
@@ -107,6 +109,8 @@ class _Exporter:
         self.identities = {cls: identity for cls, identity, _ in registrations}
         self.custom = {cls for cls, _, serializer in registrations if serializer}
         self.tracks: bool = settings["refs"]
+        self.peer: str | None = settings["peer"]
+        self.is_consistent = settings["mode"] == "consistent"
         self.has_tensors = settings["format"] != "fory"
         # By class, by generic class with its arguments, or by the options of a union.
         self.types: dict[Any, _Named] = {}
@@ -114,7 +118,11 @@ class _Exporter:
 
     def sort(self, target: Any) -> str:
         cls = get_origin(target) or target
-        return "ext" if self.custom.intersection(cls.__mro__) else sort_of(cls)
+        sort = "ext" if self.custom.intersection(cls.__mro__) else sort_of(cls)
+        return "enum" if sort == "flags" and self.peer == "pyfory" else sort
+
+    def describe(self, target: Any) -> Struct:
+        return describe_struct(target, self.registered, False, self.peer, self.is_consistent)
 
     def written_as(self, target: Any) -> Any:
         """The class that the wire has for an instance of ``target``."""
@@ -135,8 +143,12 @@ class _Exporter:
         return self.types[target]
 
     def use(self, hint: Hint) -> _Json:
-        if hint.form == "adapter":
-            inner = self.use(hint.args[0])
+        if hint.form == "tuple" and hint.detail == "uniform" and hint.args:
+            return self.use(replace(hint, form="open_tuple", args=hint.args[:1]))
+        if hint.form == "adapter" or hint.detail == "as first":
+            inner = self.use(
+                replace(hint.args[0], ref=hint.args[0].ref if hint.ref is None else hint.ref)
+            )
             return {**inner, "nullable": inner["nullable"] or hint.nullable}
         name: str | _Named = _NAMES.get(hint.form, hint.form)
         of: list[Any] = []
@@ -158,7 +170,7 @@ class _Exporter:
             "name": name,
             "of": of,
             "nullable": hint.nullable and name not in ("any", "unit"),
-            "shared": is_tracked and self.tracks,
+            "shared": is_tracked and self.tracks if hint.ref is None else hint.ref,
             "tracks_elements": name in ("tuple", "open_tuple") and self.tracks,
         }
 
@@ -182,7 +194,7 @@ class _Exporter:
         return {"kind": "polymorphic", "of": [{**self.use(o), "shared": False} for o in options]}
 
     def struct(self, target: Any) -> _Json:
-        cls, struct = get_origin(target) or target, describe_struct(target, self.registered)
+        cls, struct = get_origin(target) or target, self.describe(target)
         generic = self.named(cls) if cls in self.identities else cls.__name__
         bases = [self.base(layer) for layer in struct.layers[:-1]]
         return {
@@ -198,7 +210,7 @@ class _Exporter:
     def base(self, cls: type) -> _Named:
         """A base may be no struct on its own, as when it has only class variables."""
         try:
-            describe_struct(cls, self.registered)
+            self.describe(cls)
         except FuryError:
             definition = {"kind": "polymorphic"}
             return self.types.setdefault(cls, _Named(cls.__name__, cls.__module__, definition))
@@ -220,7 +232,7 @@ class _Exporter:
         return [describe(member, member.hint) for member in struct.members if member.hint]
 
     def cases(self, cls: Any, sort: str) -> _Json:
-        described = describe_union(cls) if sort == "union" else describe_enum(cls)
+        described = describe_union(cls) if sort == "union" else describe_enum(cls, self.peer)
         by_name = sort == "named_enum"
         cases = [
             {
@@ -234,7 +246,7 @@ class _Exporter:
         return {"kind": kind, "by_name": by_name, "flexible": described.flexible, "cases": cases}
 
     def payload(self, case: Case) -> _Json:
-        struct = describe_struct(case.value, self.registered)
+        struct = self.describe(case.value)
         fields = self.fields(struct, [])
         if case.positional or not fields:
             return {"of": [each["type"] for each in fields]}

@@ -15,6 +15,7 @@ from ._finishing import finisher_of
 from ._hints import Hint, deferred, marked_hint, resolved, special_name, unwrap
 from ._markers import Adapter, Field
 from ._options import TaggedUnion, option
+from ._peers import Place, for_peer
 from ._scope import Scope, class_scopes
 from ._sorts import (
     caches_hash,
@@ -66,13 +67,21 @@ class Struct:
 
 
 def describe_struct(
-    target: Any, registered: Sequence[type], refuses_changes: bool = False
+    target: Any,
+    registered: Sequence[type],
+    refuses_changes: bool = False,
+    peer: str | None = None,
+    is_consistent: bool = False,
 ) -> Struct:
     """Describe a class, or a generic one with its arguments."""
     cls: type = get_origin(target) or target
     refuse_mapped(cls)
     scopes, definition = class_scopes(target, registered), _definition(cls)
     layers = [base for base in reversed(cls.__mro__) if base is cls or _annotations(base)]
+
+    is_described = option(cls, "evolving", True) and not is_consistent
+    place: Place = "field" if is_described else "bare field"
+    place = "element" if issubclass(cls, TaggedUnion) else place
 
     members = []
     for name, default in defaults_of(cls).items():
@@ -85,7 +94,8 @@ def describe_struct(
         except FuryError as error:
             raise FuryError(f"{cls.__name__}.{name}: {error}") from error
         if member:
-            members.append(dataclasses.replace(member, layer=layers.index(owners[0])))
+            hint = member.hint and for_peer(member.hint, peer, place)
+            members.append(dataclasses.replace(member, hint=hint, layer=layers.index(owners[0])))
     if caches_hash(cls):
         members.append(Member("_attrs_cached_hash", constant(None)))
 
@@ -189,7 +199,8 @@ def _member(
     if default and isinstance(default.value, Field | Adapter):
         marker = type(default.value).__name__
         raise FuryError(f"{marker}(...) is no default: write Annotated[T, {marker}(...)]")
-    field = next((each for each in markers if isinstance(each, Field)), Field())
+    fields = [each for each in markers if isinstance(each, Field) and each != Field(ref=each.ref)]
+    field = fields[0] if fields else Field()
     if field.skip:
         if default is None:
             raise FuryError("a skipped field needs a default")

@@ -7,6 +7,7 @@ mod collector;
 mod layout;
 #[cfg(known_layout)]
 mod layout_check;
+mod lent_bytes;
 mod lists;
 mod plain;
 mod portable;
@@ -34,6 +35,7 @@ pub use self::collector::{CollectorPause, resume_collector_in_child};
 use self::layout as access;
 #[cfg(known_layout)]
 pub use self::layout_check::check_layout;
+pub use self::lent_bytes::LentBytes;
 use self::lists::items_of;
 pub use self::lists::{all_of_class, float_array, float_item, list_item, list_with_capacity, push};
 pub use self::plain::Plain;

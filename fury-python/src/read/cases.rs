@@ -1,7 +1,7 @@
 //! Reading instances of any class: enums, flags, unions and exts here, structs by handing on.
 
 use fury_core::__private::{
-    Decoder, Head, Kind, Slot, WireFormat, WireType, error, unknown_case, unknown_flags,
+    Decoder, Format, Head, Kind, Slot, WireFormat, WireType, error, unknown_case, unknown_flags,
 };
 use fury_core::Result;
 use pyo3::IntoPyObjectExt;
@@ -14,6 +14,7 @@ use crate::cpython::Object;
 use crate::error::Carry;
 use crate::known::intern;
 use crate::layout::identity_object;
+use crate::wire_types;
 
 impl<'t, 'py> Builder<'t, 'py> {
     #[inline]
@@ -44,6 +45,12 @@ impl<'t, 'py> Builder<'t, 'py> {
     ) -> Result<Object<'py>> {
         let (py, body) = (self.cx.py, self.cx.body(class)?);
         if let Some(serializer) = &class.serializer {
+            if F::HAS_BARE_EXTS && serializer.has_own_layout {
+                d.expect_ext(ty, class.user)?;
+                let (value, len) = serializer.read_prefix(py, d.input.rest())?;
+                d.input.advance(len);
+                return Ok(value);
+            }
             return serializer
                 .from_bytes
                 .bind(py)
@@ -70,9 +77,12 @@ impl<'t, 'py> Builder<'t, 'py> {
                     .map_or_else(|| unknown((&*name).into_bound_py_any(py), &name), member)
             }
             _ => {
+                if F::FORMAT == Format::Fory {
+                    self.cx.warn_of_risks(body)?;
+                }
                 let tag = d.read_enum(ty, class.user)?;
                 body.cases
-                    .tagged(tag)
+                    .numbered(F::FORMAT, tag)
                     .map_or_else(|| unknown(tag.into_bound_py_any(py), &tag), member)
             }
         }
@@ -151,6 +161,10 @@ impl<'t, 'py> Builder<'t, 'py> {
     ) -> Result<Object<'py>> {
         let case = self.cx.known.union_case.bind(self.cx.py).call1((identity, tag)).carry()?;
         self.remember(id, &case, &self.cx.natural.any);
+        let kinds = F::DECLARES_CASES.then(|| d.peek_case()).flatten();
+        if let Some(wire_type) = kinds.and_then(|(kind, sides)| wire_types::describe(kind, sides)) {
+            case.setattr(intern!(self.cx.py, "_wire_type"), wire_type).carry()?;
+        }
         case.setattr(intern!(self.cx.py, "value"), self.read_undeclared(d, slot)?).carry()?;
         Ok(case)
     }

@@ -175,7 +175,7 @@ impl<'t, 'py> Builder<'t, 'py> {
                 PyTime::new(py, hour, minute, second, micros, None).map(Bound::into_any).carry()
             }
             Kind::Ext => {
-                let data = PyBytes::new(py, F::read_ext(input)?);
+                let data = PyBytes::new(py, d.read_foreign_ext(ty)?);
                 known.ext_bytes.bind(py).call1((self.identity(d, ty)?, data)).carry()
             }
             _ => Err(d.mismatch(&"None", ty)),

@@ -3,7 +3,8 @@
 use std::sync::OnceLock;
 
 use fury_core::__private::{
-    FieldDef, FieldKey, FieldType, Format, Identity, Kind, TypeDef, TypeKey, UserType, error,
+    FieldDef, FieldKey, FieldType, Format, Identity, Kind, Mode, Peer, TypeDef, TypeKey, UserType,
+    error, peer_risks,
 };
 use fury_core::Result;
 use pyo3::prelude::*;
@@ -25,6 +26,9 @@ struct HintSpec<'py> {
     args: Vec<Object<'py>>,
     nullable: bool,
     detail: Object<'py>,
+    #[pyo3(attribute("ref"))]
+    mark: Option<bool>,
+    optional: bool,
 }
 
 #[derive(FromPyObject)]
@@ -66,6 +70,8 @@ enum KeySpec {
 struct CasesSpec {
     cases: Vec<CaseSpec>,
     flexible: bool,
+    is_renumbered: bool,
+    risk: Option<String>,
 }
 
 #[derive(FromPyObject)]
@@ -83,11 +89,12 @@ impl<'t, 'py> Context<'t, 'py> {
 
     fn compile_nested(self, description: &Object<'py>, nesting: usize) -> Result<Hint> {
         FieldType::check_nesting(nesting)?;
-        let HintSpec { form, args, nullable, detail } = description.extract().carry()?;
+        let HintSpec { form, args, nullable, detail, mark, optional } =
+            description.extract().carry()?;
         let args = args.iter().map(|arg| self.compile_nested(arg, nesting + 1));
         let mut args = args.collect::<Result<Vec<_>>>()?;
         let pinned = || kind_named(detail.extract().carry()?);
-        let hint = match form.as_str() {
+        let mut hint = match form.as_str() {
             "number" => Hint::new(Form::Number, pinned()?, args),
             "array" => Hint::new(Form::Array, pinned()?, args),
             "ndarray" if self.types.engine.settings.format == Format::Fory => {
@@ -105,6 +112,9 @@ impl<'t, 'py> Context<'t, 'py> {
         if hint.form == Form::OneOf {
             self.check_options(&hint.args)?;
         }
+        self.declare_for_fory(&mut hint, detail.extract().unwrap_or_default());
+        self.mark(&mut hint, mark, nesting == 0)?;
+        hint.ty.optional = optional && self.peer().is_some();
         Ok(hint.or_none(nullable))
     }
 
@@ -153,6 +163,7 @@ impl<'t, 'py> Context<'t, 'py> {
         let sort = match self.ask("_sorts", "sort_of", (class,))?.extract::<&str>().carry()? {
             _ if registration.is_some_and(|known| known.serializer.is_some()) => Sort::Ext,
             "case" => Sort::Case(self.class_of(&self.ask("_cases", "union_of", (class,))?)?.index),
+            "flags" if self.peer() == Some(Peer::Pyfory) => Sort::Enum,
             name => Sort::named(name)?,
         };
         let key = registration.map_or_else(TypeKey::unique, |known| known.key);
@@ -214,22 +225,39 @@ impl<'t, 'py> Context<'t, 'py> {
         let mut def = TypeDef::foreign(class.sort.own_kind(), false, class.identity.clone());
         (def.key, def.name, def.complete) = (class.user.key, class.name.clone(), true);
         let (mut members, mut cases, mut allowed_bits) = Default::default();
+        let mut risk = None;
         match class.sort {
             Sort::Struct | Sort::Case(_) => members = self.compile_members(class, &mut def)?,
-            Sort::Enum | Sort::NamedEnum => cases = self.compile_cases(class, "describe_enum")?,
-            Sort::Union => cases = self.compile_cases(class, "describe_union")?,
+            Sort::Enum | Sort::NamedEnum | Sort::Union => {
+                (cases, risk) = self.compile_cases(class)?
+            }
             Sort::Flags => {
                 allowed_bits =
                     self.ask("_cases", "allowed_bits", (&class.class,))?.extract().carry()?;
             }
             Sort::Ext | Sort::Opaque => {}
         }
-        Ok(Body { def: def.into(), members, cases, allowed_bits })
+        let settings = &self.types.engine.settings;
+        let risks = peer_risks(&def, settings).into_iter().chain(risk).collect();
+        let body =
+            Body { def: def.into(), members, cases, allowed_bits, risks, has_warned: false.into() };
+        if settings.format == Format::Fory {
+            self.warn_of_risks(&body)?;
+        }
+        Ok(body)
     }
 
     /// Also fills in the fields and layers of `def`.
     fn compile_members(self, class: &'t Class, def: &mut TypeDef) -> Result<Members> {
-        let args = (&class.target, &self.types.registered, self.types.options.refuses_changes);
+        let (types, is_consistent) =
+            (self.types, self.types.engine.settings.mode == Mode::Consistent);
+        let args = (
+            &class.target,
+            &types.registered,
+            types.options.refuses_changes,
+            self.peer_name(),
+            is_consistent,
+        );
         let spec = self.ask("_structs", "describe_struct", args)?;
         let spec: StructSpec<'py> = spec.extract().carry()?;
         let is_case = class.sort != Sort::Struct;
@@ -271,6 +299,7 @@ impl<'t, 'py> Context<'t, 'py> {
                 ty: hint.ty.clone(),
                 layer: if is_case { 0 } else { member.layer },
                 source_name: Some(member.name),
+                is_spelled: false,
             });
             members.written.push(members.all.len() - 1);
             members.hints.push(hint);
@@ -279,23 +308,31 @@ impl<'t, 'py> Context<'t, 'py> {
         self.types.engine.settings.limits.check_fields(def.fields.len()).map(|()| members)
     }
 
-    fn compile_cases(self, class: &'t Class, describe: &str) -> Result<Cases> {
-        let spec: CasesSpec = self.ask("_cases", describe, (&class.class,))?.extract().carry()?;
+    /// Also gives how a library of Apache Fory would misread them, if one would.
+    fn compile_cases(self, class: &'t Class) -> Result<(Cases, Option<String>)> {
+        let is_union = class.sort == Sort::Union;
+        let spec = match is_union {
+            true => self.ask("_cases", "describe_union", (&class.class,))?,
+            false => self.ask("_cases", "describe_enum", (&class.class, self.peer_name()))?,
+        };
+        let spec: CasesSpec = spec.extract().carry()?;
         let cases = spec.cases.into_iter().map(|CaseSpec { value, tag, name, positional }| {
-            let is_union = class.sort == Sort::Union;
             let class = match is_union {
                 true => self.specialized(self.class_of(value.bind(self.py))?, class)?,
                 false => class,
             };
             Ok(Case { value, tag, name, positional, class: class.index })
         });
-        Ok(Cases::new(cases.collect::<Result<_>>()?, spec.flexible))
+        Ok((
+            Cases::new(cases.collect::<Result<_>>()?, spec.flexible, spec.is_renumbered),
+            spec.risk,
+        ))
     }
 }
 
 fn own_hint(index: usize, sort: Sort, user: UserType) -> Hint {
     let form = if sort == Sort::Opaque { Form::InstanceOf(index) } else { Form::Class(index) };
     let mut hint = Hint::new(form, sort.declared_kind(), Vec::new());
-    hint.ty.local = (sort == Sort::Struct).then_some(user);
+    hint.ty.local = matches!(sort, Sort::Struct | Sort::Union | Sort::Ext).then_some(user);
     hint
 }

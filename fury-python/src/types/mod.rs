@@ -3,6 +3,7 @@
 mod changes;
 mod compile;
 mod generics;
+mod peers;
 
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicUsize};
@@ -223,7 +224,8 @@ impl<'t, 'py> Context<'t, 'py> {
             self.types.recent_root.store(known, Relaxed);
             return Ok(&roots[known].1);
         }
-        let description = self.ask("_hints", "root_hint", (annotation, &self.types.registered))?;
+        let arguments = (annotation, &self.types.registered, self.peer_name());
+        let description = self.ask("_peers", "root_hint", arguments)?;
         let added = roots.push((annotation.clone().unbind(), self.compile_hint(&description)?));
         index.set_item(annotation, added).ok();
         Ok(&roots[added].1)
@@ -315,8 +317,10 @@ impl Catalog for Context<'_, '_> {
         })
     }
 
-    fn measure(&self, _: UserType) -> Option<Measure<'_>> {
-        None
+    fn measure(&self, ext: UserType) -> Option<Measure<'_>> {
+        let serializer = self.class_by_key(ext.key)?.serializer.as_ref()?;
+        let measure = |rest: &[u8]| Ok(serializer.read_prefix(self.py, rest)?.1);
+        serializer.has_own_layout.then(|| Box::new(measure) as _)
     }
 
     fn size_of(&self, allocation: fury_core::__private::Allocation) -> usize {

@@ -7,7 +7,7 @@ use fury_core::Result;
 use pyo3::prelude::*;
 use pyo3::types::{PyString, PyTuple};
 
-use super::{Spot, Walker};
+use super::Walker;
 use crate::class::{Class, Sort};
 use crate::cpython::{Object, class_address, with_bytes};
 use crate::error::{Carry, class_name};
@@ -46,7 +46,8 @@ impl<'t, 'py> Walker<'t, 'py> {
             if class_address(object) != class.class.as_ptr().addr() {
                 self.check_serialized(object, (class, serializer), &bytes)?;
             }
-            return with_bytes(&bytes, |bytes| F::write_ext(&mut e.out, bytes)).carry()?;
+            return with_bytes(&bytes, |bytes| e.write_ext(bytes, serializer.has_own_layout))
+                .carry()?;
         }
         if class.sort == Sort::Flags {
             let bits = object.getattr(intern!(py, "_value_")).carry()?.extract::<u64>();
@@ -108,7 +109,7 @@ impl<'t, 'py> Walker<'t, 'py> {
     ) -> Result<()> {
         match (&values[..], hints) {
             ([], _) => e.write_null(place),
-            ([value], [hint]) => self.write_apart(e, value, hint, &Spot { place, announced: None }),
+            ([value], [hint]) => self.write_apart(e, value, hint, &Self::case_spot(e, place, hint)),
             _ => {
                 e.write_head(place, |_| Ok(Probe::value(TypeRef::builtin(Kind::Tuple))))?;
                 self.write_tuple(e, PyTuple::new(self.cx.py, values).carry()?.as_any(), hints)
@@ -146,9 +147,7 @@ impl<'t, 'py> Walker<'t, 'py> {
         if !is_union {
             return e.write_enum(tag);
         }
-        let (value, any) = (object.getattr(intern!(py, "value")).carry()?, &self.cx.natural.any);
-        e.write_union(tag, |e, place| {
-            self.write_apart(e, &value, any, &Spot { place, announced: None })
-        })
+        let value = object.getattr(intern!(py, "value")).carry()?;
+        e.write_union(tag, |e, place| self.write_loose_value(e, (object, &value), place))
     }
 }

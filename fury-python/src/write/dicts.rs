@@ -5,6 +5,7 @@ use fury_core::{Error, Result};
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyList};
 
+use super::peers::with_marks;
 use super::plain_dicts::Run;
 use super::{Walker, changed};
 use crate::cpython::{Object, Plain, key_stamp, next_entry};
@@ -129,7 +130,7 @@ impl<'t, 'py> Walker<'t, 'py> {
                 e,
                 entries.iter().map(|entry| &entry[side]),
                 &hint.args[side],
-                expected,
+                with_marks::<F>(expected, &hint.args[side]),
                 locate,
             )
         };

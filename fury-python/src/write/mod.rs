@@ -6,6 +6,7 @@ mod cases;
 mod dicts;
 mod keys;
 mod look;
+mod peers;
 mod plain;
 mod plain_dicts;
 mod plain_lists;
@@ -55,7 +56,10 @@ impl WriteRoot for Root<'_, '_, '_> {
         let held = [self.object.clone(), self.object.clone()];
         let layouts = Layouts::new();
         let mut walker = Walker::new(self.cx, &layouts, self.hint, self.is_cut_off);
-        stack::with_stack(|| walker.write_apart(e, &held[0], self.hint, &Spot::ANY))
+        stack::with_stack(|| {
+            let spot = walker.root_spot(e, &held[0], self.hint)?;
+            walker.write_apart(e, &held[0], self.hint, &spot)
+        })
     }
 }
 
@@ -184,7 +188,7 @@ impl<'t, 'py> Walker<'t, 'py> {
         spot: &Spot,
     ) -> Result<bool> {
         let mut spot = *spot;
-        if spot.place.framing.flagged && e.settings.tracking {
+        if spot.place.framing.flagged && spot.place.tracks && e.settings.tracking {
             if !self.track(e, object, object.as_ptr().addr(), declared)? {
                 return Ok(false);
             }
@@ -279,7 +283,8 @@ impl<'t, 'py> Walker<'t, 'py> {
         if has_identity && e.settings.tracking && reference_count(&repr) > 1 {
             self.seen.hold_items(&repr);
         }
-        if !(has_identity && e.settings.tracking && spot.place.framing.flagged) {
+        if !(has_identity && e.settings.tracking && spot.place.framing.flagged && spot.place.tracks)
+        {
             let is_watched = has_identity && !e.settings.tracking;
             return e.refusing_cycles_if(is_watched, key, |e| {
                 self.write_apart(e, &repr, repr_hint, spot)

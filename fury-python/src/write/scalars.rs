@@ -18,6 +18,7 @@ use crate::cpython::{Object, small_int, utf8, with_bytes};
 use crate::error::{Carry, class_name};
 use crate::hint::{Form, Hint};
 use crate::known::{Known, intern};
+use crate::layout::identity_of;
 
 const SECONDS_PER_DAY: i64 = 86_400;
 /// From the first moment of the year 1 to the last second of 9999, counted from 1970.
@@ -66,7 +67,8 @@ impl<'py> Walker<'_, 'py> {
             Form::Bulk(bulk) => write_bulk(e, object, bulk, kind),
             Form::ExtBytes => {
                 let data = object.getattr(intern!(py, "bytes")).carry()?;
-                with_bytes(&data, |bytes| F::write_ext(out, bytes)).carry()?
+                let identity = identity_of(object)?;
+                with_bytes(&data, |bytes| e.write_foreign_ext(&identity, bytes)).carry()?
             }
             _ => Err(self.mismatch(object, hint)),
         }

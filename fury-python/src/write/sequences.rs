@@ -5,6 +5,7 @@ use fury_core::Result;
 use pyo3::prelude::*;
 use pyo3::types::{PyList, PyTuple};
 
+use super::peers::with_marks;
 use super::structs::PlainStruct;
 use super::{Spot, Walker, changed};
 use crate::cpython::{Object, all_of_class, class_address, list_item, prefetch_instances};
@@ -63,7 +64,8 @@ impl<'t, 'py> Walker<'t, 'py> {
             let sorted = self.sort(e, items.iter().collect(), element, |item| item)?;
             items = Sequence::List(PyList::new(self.cx.py, sorted).carry()?);
         }
-        let expected = e.expect(Position::Element, hint.ty.children.first().filter(|_| declared));
+        let declared = F::children(&hint.ty).first().filter(|_| declared);
+        let expected = with_marks::<F>(e.expect(Position::Element, declared), element);
         match &items {
             Sequence::List(list) if let Some(plain) = self.all_of_one_struct(list, element)? => {
                 self.write_plain_structs(e, list, plain, expected)?;

@@ -47,8 +47,8 @@ pub fn snake_case(name: &str, peer: Option<Peer>) -> String {
 /// What a type def calls `field`, which goes by `name`.
 pub fn def_name(field: &FieldDef, name: &str, peer: Option<Peer>) -> String {
     // pyfory looks for a name as it stands, and then in camel case. A name that is passed on from
-    // a message with no class at hand may be on its way back to pyfory.
-    if peer == Some(Peer::Pyfory) || peer.is_none() && field.source_name.is_none() {
+    // a message may be on its way back to pyfory.
+    if peer == Some(Peer::Pyfory) || peer.is_none() && field.is_spelled {
         let snake = snake_case(name, None);
         return if camel_case(&snake) == name { snake } else { name.into() };
     }

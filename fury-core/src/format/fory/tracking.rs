@@ -17,7 +17,7 @@ impl Tracking for ForyFormat {
     fn tracks_kind(peer: Option<Peer>, kind: Kind) -> bool {
         let is_value = kind.is_number() || matches!(kind, Kind::Bool | Kind::String | Kind::Enum);
         match peer {
-            Some(Peer::Pyfory) => !is_value && kind != Kind::Decimal,
+            Some(Peer::Pyfory) => !is_value && kind != Kind::Decimal && kind.array_item().is_none(),
             Some(Peer::Java) => {
                 !is_value && !matches!(kind, Kind::Date | Kind::Timestamp | Kind::Duration)
             }

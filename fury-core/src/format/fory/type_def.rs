@@ -320,7 +320,7 @@ fn read_field(input: &mut Reader<'_>) -> Result<FieldDef> {
             Role::Field.unpack(IN_DEF[usize::from(encoding)], input.bytes(size + 1)?)?,
         ),
     };
-    Ok(FieldDef::new(key, ty))
+    Ok(FieldDef { is_spelled: true, ..FieldDef::new(key, ty) })
 }
 
 fn read_type(input: &mut Reader<'_>, id: u32, bits: u8, nesting: usize) -> Result<FieldType> {
