@@ -12,6 +12,8 @@ FILE = ["file"]
 
 # (writer, reader, case, mode): (result, name)
 KNOWN = {}
+# The same, for codecs that name their peer.
+WITH_PEER = {}
 
 
 def known(name, result, writers, readers, modes, cases):
@@ -65,7 +67,6 @@ known("Idle marks", "error", OURS, PYTHON + RUST, S, "untracked_fields")
 
 name = "Rust's hashes"
 known(name, "error", OURS, RUST, S, "form_tuple tracked_marked tracked_text")
-known(name, "error", RUST, OURS, S, "form_tuple tracked_marked tracked_text")
 
 name, cases = (
     "Python tracks every field",
@@ -101,15 +102,14 @@ relayed(name, "error", PEERS, OUR_PYTHON, "fixed fixed_fields")
 relayed(name, "error", PYTHON + RUST, OURS, "fixed_named fixed_fields_named", only_by_peer=True)
 
 
-def surprises(rows):
+def surprises(rows, listed=KNOWN):
     """Each result that is not the listed one, and each listed one that these rows lack."""
     found = {row[:4]: row for row in rows}
     ways = {key[:2] for key in found}
-    faults = [
-        f"{key} is listed, and was not run" for key in KNOWN.keys() - found if key[:2] in ways
-    ]
+    absent = listed.keys() - found
+    faults = [f"{key} is listed, and was not run" for key in absent if key[:2] in ways]
     for key, row in found.items():
-        expected, _ = KNOWN.get(key, ("ok", None))
+        expected, _ = listed.get(key, ("ok", None))
         if row.result != expected:
             faults.append(f"{row}, expected {expected}")
     return faults

@@ -10,17 +10,12 @@ from typing import NamedTuple
 HERE = Path(__file__).resolve().parent
 ROOT = HERE.parents[1]
 TARGET = ROOT / "target"
+WORK = TARGET / "interop"
 
-PEERS = ["python", "rust", "java"]
+# Each peer's driver, with the name by which our codecs know it.
+PEER_NAMES = {"python": "pyfory", "rust": "rust", "java": "java"}
+PEERS = list(PEER_NAMES)
 OURS = ["our-python", "our-rust"]
-COMMANDS = {
-    "python": [TARGET / "interop/python/bin/python", HERE / "python/driver.py"],
-    "rust": [TARGET / "debug/fory-peer"],
-    "java": ["java", "-cp", f"{TARGET}/interop/java/classes:{TARGET}/interop/java/lib/*", "Peer"],
-    "our-python": [sys.executable, HERE / "python/driver.py"],
-    "our-rust": [TARGET / "debug/fury-fory-driver"],
-}
-LIBRARIES = {"python": HERE / "peers/python", "our-python": HERE / "ours/python"}
 
 
 class Row(NamedTuple):
@@ -38,11 +33,31 @@ class Row(NamedTuple):
         return f"{way}: {self.case} {self.mode}: {self.result}: {self.detail[:300]!r}"
 
 
-def run(driver, action, folder, *arguments):
+def folder_of(suite):
+    return WORK / suite.replace(":", "-")
+
+
+def command_of(driver, action, folder, suite):
+    match driver:
+        case "python" | "our-python":
+            python = WORK / "python/bin/python" if driver == "python" else sys.executable
+            return [python, HERE / "python/driver.py", action, folder, *[suite] * bool(suite)]
+        case "java":
+            path = f"{WORK}/java/classes:{WORK}/java/lib/*:{folder_of(suite or 'java')}"
+            cases = "Idl" if suite == "idl" else "Drawn" if suite else "Catalog"
+            return ["java", "-XX:TieredStopAtLevel=1", "-cp", path, "Peer", action, folder, cases]
+    catalog = TARGET / "debug" / ("fory-peer" if driver == "rust" else "fury-fory-driver")
+    return [folder_of(suite) / driver if suite else catalog, action, folder]
+
+
+def run(driver, action, folder, suite=None, peer=None):
     """Returns the driver's line for each case. A driver that is missing or dies raises."""
-    command = [*COMMANDS[driver], action, folder, *arguments]
-    paths = [LIBRARIES.get(driver), os.environ.get("PYTHONPATH")]
-    env = os.environ | {"PYTHONPATH": os.pathsep.join(str(path) for path in paths if path)}
+    command = command_of(driver, action, folder, suite)
+    own = [HERE / "peers/python", folder_of("idl") / "peers/python"]
+    paths = [*(own if driver == "python" else [HERE / "ours/python"]), HERE]
+    paths += filter(None, [os.environ.get("PYTHONPATH")])
+    env = {"PYTHONPATH": os.pathsep.join(map(str, paths)), "FORY_PEER": PEER_NAMES.get(peer, "")}
+    env = os.environ | env
     done = subprocess.run(command, check=True, stdout=subprocess.PIPE, env=env)
     lines = [json.loads(line) for line in done.stdout.splitlines()]
     if action != "write":
@@ -60,11 +75,11 @@ def check(writer, reader, folder, *arguments):
     return [Row(writer, reader, **line) for line in run(reader, "check", folder, *arguments)]
 
 
-def relay(peer, ours, reader, folder):
+def relay(peer, ours, reader, folder, named=None):
     """Has `ours` write the peer's bytes back with no types at hand, for `reader` to check."""
     unpack([line for line in golden(peer) if line["mode"] == "compatible"], folder)
     way = f"{peer} via {ours}"
-    lines = run(ours, "relay", folder)
+    lines = run(ours, "relay", folder, None, named)
     failed = {line["case"]: Row(way, reader, **line) for line in lines if line["result"] != "ok"}
     return [failed.get(row.case, row) for row in check(way, reader, folder)]
 

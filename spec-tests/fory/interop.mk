@@ -7,6 +7,7 @@ PEERS := target/interop
 
 interop: extension interop-peers
 	cargo build --locked --package fury-fory-driver --target-dir target
+	cargo build --locked --package fury-cli --package fury-c --target-dir target
 	$(BIN)/python $(FORY)/interop.py
 
 interop-peers: $(PEERS)/python.stamp $(PEERS)/java.stamp rust-peer

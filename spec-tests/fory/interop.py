@@ -1,14 +1,14 @@
-"""Exchanges the catalog and random cases with the live peers, and checks the docs against that."""
+"""Exchanges the catalog and the suites with the live peers, and checks the docs against that."""
 
 import re
 import sys
 from tempfile import TemporaryDirectory
 
 import drivers
-from differences import KNOWN, surprises
+import suites
+from differences import KNOWN, WITH_PEER, surprises
 from drivers import OURS, PEERS
 
-RANDOM_CASES = 1500
 DOCS = drivers.ROOT / "docs/fory.md"
 
 # A case belongs to the first feature whose pattern matches the start of its name.
@@ -30,38 +30,21 @@ FEATURES = {
 }
 
 
-def exchange(writer, readers, *arguments):
-    with TemporaryDirectory() as folder:
-        rows = drivers.write(writer, folder, *arguments)
-        for reader in readers:
-            rows += drivers.check(writer, reader, folder, *arguments)
-    return rows
-
-
-def catalog_rows():
-    rows = [row for peer in PEERS for row in exchange(peer, OURS)]
-    return rows + [row for ours in OURS for row in exchange(ours, PEERS)]
-
-
-def relay_rows():
-    rows = []
+def catalog_rows(is_named):
+    """Each case from each peer to ours, from ours to the peer, and back through a relay."""
+    direct, relayed = [], []
     for peer in PEERS:
-        for ours in OURS:
-            with TemporaryDirectory() as folder:
-                rows += drivers.relay(peer, ours, peer, folder)
-    return rows
-
-
-def random_rows():
-    """All but those that "Named fields" may touch, which depends on the value."""
-    rows = exchange("python", ["our-python"], str(RANDOM_CASES))
-    rows += exchange("our-python", ["python"], str(RANDOM_CASES))
-    return [
-        row
-        for row in rows
-        if (row.reader, row.mode) != ("python", "same-schema")
-        or not row.case.endswith("_struct_field_named")
-    ]
+        named = peer if is_named else None
+        with TemporaryDirectory() as theirs:
+            direct += drivers.write(peer, theirs)
+            for ours in OURS:
+                direct += drivers.check(peer, ours, theirs, None, named)
+                with TemporaryDirectory() as own, TemporaryDirectory() as passed:
+                    failed = [r for r in drivers.write(ours, own, None, named) if r.result != "ok"]
+                    direct += [row._replace(reader=peer) for row in failed]
+                    direct += drivers.check(ours, peer, own)
+                    relayed += drivers.relay(peer, ours, peer, passed, named)
+    return direct, relayed
 
 
 def table(rows):
@@ -71,7 +54,7 @@ def table(rows):
         return next(name for name, pattern in FEATURES.items() if re.match(pattern, row.case))
 
     def cell(rows):
-        names = sorted({KNOWN[row[:4]][1] for row in rows if row.result != "ok"})
+        names = sorted({WITH_PEER[row[:4]][1] for row in rows if row.result != "ok"})
         count = f"{sum(row.result == 'ok' for row in rows)}/{len(rows)}"
         return f"{count} ({', '.join(names)})" if names else count if rows else "none"
 
@@ -85,21 +68,23 @@ def table(rows):
 
 
 def main():
-    catalog, relayed, random = catalog_rows(), relay_rows(), random_rows()
-    faults = surprises(catalog + relayed) + [str(row) for row in random if row.result != "ok"]
+    catalog, relayed = catalog_rows(is_named=True)
+    faults = [f"with the peer named: {each}" for each in surprises(catalog + relayed, WITH_PEER)]
+    faults += surprises([row for rows in catalog_rows(is_named=False) for row in rows])
+    faults += suites.faults(suites.SUITES)
     if faults:
         sys.exit("\n".join(faults))
 
     docs = DOCS.read_text("utf-8")
     if missing := {
         name
-        for _, name in KNOWN.values()
+        for _, name in [*KNOWN.values(), *WITH_PEER.values()]
         if f"\n| {name} |" not in docs.partition("## Known differences")[2]
     }:
         sys.exit(f"{DOCS.name} does not explain: {', '.join(sorted(missing))}")
     if f"\n\n{table(catalog)}\n\n" not in docs:
         sys.exit(f"{DOCS.name} must have this table:\n\n{table(catalog)}")
-    for name, rows in {"catalog": catalog, "relayed": relayed, "random": random}.items():
+    for name, rows in {"catalog": catalog, "relayed": relayed}.items():
         results = [row.result for row in rows if row.reader != "file"]
         print(f"{name}: {results.count('ok')} of {len(results)} ok, the rest as listed")
 

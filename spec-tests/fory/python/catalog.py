@@ -1,6 +1,5 @@
 """The catalog's values. README.md describes them."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta, timezone
 from decimal import Decimal
@@ -18,7 +17,14 @@ class Case:
     out_of_band: bool = False
     evolved: object = None
     hint: object = None
-    types: Callable = s.types
+    keys: dict | None = None
+    """The id or name of each class, if they are not the catalog's."""
+
+    def registrations(self, reading):
+        if self.keys:
+            return self.keys
+        numbered = enumerate(s.types(reading), 1)
+        return {c: f"{self.namespace}.{c.__name__}" if self.namespace else n for n, c in numbered}
 
 
 CASES = {}

@@ -1,17 +1,18 @@
-"""Runs `write`, `check`, `relay` or `damage` on a folder, with the `library` on the path.
+"""Runs an action on a folder, with the `library` on the path. README.md has the protocol.
 
-A third argument takes that many random cases instead of the catalog.
+A third argument names a suite of drawn cases, or `idl`, to take instead of the catalog.
 """
 
 import dataclasses
+import importlib
 import json
 import sys
+import warnings
 from pathlib import Path
 
+import drawn_cases
 import library
-import random_cases
 from catalog import CASES
-from schema import Blob
 
 LONGEST_IN_BAND = 4
 
@@ -31,7 +32,7 @@ def describe(value, seen):
         parts = sorted(f"{describe(k, seen)}: {describe(v, seen)}" for k, v in value.items())
     elif isinstance(value, set):
         parts = sorted(describe(item, seen) for item in value)
-    elif isinstance(value, list) or type(value).__name__.endswith("Array"):
+    elif isinstance(value, list | tuple) or type(value).__name__.endswith("Array"):
         parts = [describe(item, seen) for item in value]
     else:
         return repr(value)
@@ -40,9 +41,8 @@ def describe(value, seen):
 
 def codec_for(case, mode, reading):
     codec = library.Codec(compatible=mode == "compatible", refs=case.tracked)
-    for type_id, cls in enumerate(case.types(reading), 1):
-        key = f"{case.namespace}.{cls.__name__}" if case.namespace else type_id
-        codec.register(cls, key, is_ext=cls is Blob)
+    for cls, key in case.registrations(reading).items():
+        codec.register(cls, key)
     return codec
 
 
@@ -56,10 +56,15 @@ def buffer_callback(case, path):
     return keep_in_band if case.out_of_band else None
 
 
+def store(codec, value, hint, case, path):
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        path.write_bytes(codec.write(value, hint, buffer_callback(case, path)))
+    return "ok", "; ".join(str(each.message) for each in caught)
+
+
 def write(case, mode, path):
-    callback = buffer_callback(case, path)
-    path.write_bytes(codec_for(case, mode, reading=False).write(case.value, case.hint, callback))
-    return "ok", ""
+    return store(codec_for(case, mode, reading=False), case.value, case.hint, case, path)
 
 
 def read(codec, case, path):
@@ -75,10 +80,29 @@ def check(case, mode, path):
     return ("ok", "") if found == expected else ("wrong", f"{found}, expected {expected}")
 
 
+def echo(case, mode, path):
+    """Reads the file into its classes, and writes that in its place."""
+    codec = codec_for(case, mode, reading=True)
+    return store(codec, read(codec, case, path), case.hint, case, path)
+
+
 def relay(case, mode, path):
-    """Reads the file with no class at hand, and writes that in its place."""
+    """Likewise with no class at hand."""
     codec = library.Codec(compatible=mode == "compatible", refs=case.tracked)
-    path.write_bytes(codec.write(read(codec, case, path), None, buffer_callback(case, path)))
+    return store(codec, read(codec, case, path), None, case, path)
+
+
+def keep(case, mode, path):
+    """Likewise with a class for the root that lacks every field, and keeps them."""
+    codec = library.Codec(compatible=mode == "compatible", refs=case.tracked)
+    codec.register(library.Rest, case.registrations(True)[type(case.value)])
+    return store(codec, read(codec, case, path), None, case, path)
+
+
+def schema(case, mode, path):
+    """Writes the case's schema file beside the message."""
+    text = codec_for(case, mode, reading=True).fury.schema(type(case.value))
+    path.with_suffix(".json").write_text(text, "utf-8")
     return "ok", ""
 
 
@@ -101,7 +125,7 @@ def damage(case, mode, path):
     return "ok", ""
 
 
-ACTIONS = {action.__name__: action for action in (write, check, relay, damage)}
+ACTIONS = {each.__name__: each for each in (write, check, echo, relay, keep, schema, damage)}
 
 
 def run(action, cases, name, mode, path):
@@ -114,8 +138,12 @@ def run(action, cases, name, mode, path):
     print(json.dumps({"case": name, "mode": mode, "result": result, "detail": detail}), flush=True)
 
 
-def main(action, folder, count=None):
-    cases = random_cases.draw(int(count)) if count else CASES
+def main(action, folder, suite=None):
+    warnings.simplefilter("ignore")
+    if suite == "idl":
+        cases = importlib.import_module("idl_cases").CASES
+    else:
+        cases = drawn_cases.cases(suite) if suite else CASES
     if action == "write":
         Path(folder).mkdir(parents=True, exist_ok=True)
         for name, case in cases.items():

@@ -22,12 +22,19 @@ def struct(name, /, **fields):
 Int32, Int64 = n("Int32"), n("Int64")
 Point = struct("Point", x=Int32, y=Int32)
 Color = enum.Enum("Color", {"RED": 0, "GREEN": 1, "BLUE": 2})
-Shape, shape = f.union("Shape", [str, int, Point])
+Shape, shape = f.union("Shape", {0: str, 1: int, 2: Point})
 
 
 @dataclass
 class Blob:
     data: bytes
+
+
+@dataclass
+class Word:
+    """An ext with no length before it: its letters, and then a zero."""
+
+    text: str
 
 
 Empty = struct("Empty")
@@ -63,10 +70,10 @@ Optionals = struct(
 )
 Tagged = struct(
     "Tagged",
-    name=f.tagged(str, 1),
-    count=f.tagged(Int32, 2),
-    note=f.tagged(str, 20),
-    title=f.tagged(str, 300),
+    name=f.field(str, 1),
+    count=f.field(Int32, 2),
+    note=f.field(str, 20),
+    title=f.field(str, 300),
 )
 Snake = struct("Snake", user_name=str, item_count=Int32)
 Camel = struct("Camel", userName=str, itemCount=Int32)
@@ -83,8 +90,8 @@ StructHoles = struct(
 
 @dataclass
 class Pair:
-    left: Optional[Point] = f.tracked(nullable=True)
-    right: Optional[Point] = f.tracked(nullable=True)
+    left: f.Tracked[Optional[Point]] = f.tracked(nullable=True)
+    right: f.Tracked[Optional[Point]] = f.tracked(nullable=True)
 
 
 Group = struct("Group", items=list[f.Ref[Point]], values=dict[str, f.Ref[Point]])
@@ -94,7 +101,7 @@ Group = struct("Group", items=list[f.Ref[Point]], values=dict[str, f.Ref[Point]]
 class Node:
     label: str
     children: "list[f.Ref[Node]]"
-    parent: "Optional[Node]" = f.tracked(nullable=True, default=None)
+    parent: "f.Tracked[Optional[Node]]" = f.tracked(nullable=True, default=None)
 
 
 KINDS = {"Struct": Point, "Enum": Color, "Union": Shape, "Ext": Blob}
@@ -119,8 +126,8 @@ FixedHolder = struct("FixedHolder", value=FixedPoint, items=list[FixedPoint])
 Choices = struct("Choices", level=f.Level, access=f.Access)
 Big = struct("Big", amount=f.BigInt)
 Couple = struct("Couple", pair=f.Couple)
-Marked = struct("Marked", words=(list[str], f.tracked()), home=(Point, f.tracked()))
-Label = struct("Label", text=(str, f.tracked()))
+Marked = struct("Marked", words=f.field(list[str], ref=True), home=f.field(Point, ref=True))
+Label = struct("Label", text=f.field(str, ref=True))
 
 
 def types(reading):

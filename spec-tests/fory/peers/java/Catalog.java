@@ -8,13 +8,6 @@ import org.apache.fory.type.unsigned.*;
 
 /** The catalog's values. README.md describes them. */
 class Catalog extends Schema {
-  static final class Case {
-    Object value, expected;
-    String namespace, cannotWrite;
-    boolean tracked, outOfBand;
-  }
-
-  static final Map<String, Case> CASES = new LinkedHashMap<>();
   static final String ONLY_IN_FIELDS = "this element type needs an annotation on a field";
   static final Point P = new Point(1, -2), Q = new Point(3, 4);
 
@@ -70,7 +63,7 @@ class Catalog extends Schema {
     add("duration", times.span());
     add("times", times);
     var decimals =
-        list("0", "-12.345", "5E+3", "123456789012345678901234567890.12", "-9223372036854775808");
+        List.of("0", "-12.345", "5E+3", "123456789012345678901234567890.12", "-9223372036854775808");
     add("decimals", new ArrayList<>(decimals.stream().map(BigDecimal::new).toList()));
     add("binary", new byte[] {0, 1, -1});
     add("receipt", new Receipt(new BigDecimal("-12.345"), new byte[] {0, 1, -1}));
@@ -188,33 +181,8 @@ class Catalog extends Schema {
     return node;
   }
 
-  static Case add(String name, Object value) {
-    Case added = new Case();
-    added.value = added.expected = value;
-    CASES.put(name, added);
-    return added;
-  }
-
   static void byIdAndName(String name, Object value) {
     add(name, value);
     add(name + "_named", value).namespace = "demo";
-  }
-
-  @SafeVarargs
-  static <T> List<T> list(T... items) {
-    return new ArrayList<>(java.util.Arrays.asList(items));
-  }
-
-  @SafeVarargs
-  static <T> Set<T> set(T... items) {
-    return new LinkedHashSet<>(list(items));
-  }
-
-  /** Takes keys and values in turn; unlike {@code Map.of}, it keeps their order and allows null. */
-  @SuppressWarnings("unchecked")
-  static <K, V> Map<K, V> map(Object... items) {
-    Map<K, V> map = new LinkedHashMap<>();
-    for (int i = 0; i < items.length; i += 2) map.put((K) items[i], (V) items[i + 1]);
-    return map;
   }
 }

@@ -10,7 +10,7 @@ import org.apache.fory.type.*;
 import org.apache.fory.type.union.Union;
 
 /** The catalog's types, as Fory's Java library declares them. */
-public class Schema {
+public class Schema extends Peer {
   public record Point(int x, int y) {}
   public enum Color { RED, GREEN, BLUE }
   public static final class Shape extends Union {
@@ -27,6 +27,22 @@ public class Schema {
 
     @Override public Blob read(ReadContext context) {
       return new Blob(context.getBuffer().readBytes(context.getBuffer().readVarUInt32()));
+    }
+  }
+
+  /** An ext with no length before it: its letters, and then a zero. */
+  public record Word(String text) {}
+  public static final class WordSerializer extends Serializer<Word> {
+    WordSerializer(Config config) { super(config, Word.class); }
+
+    @Override public void write(WriteContext context, Word word) {
+      context.getBuffer().writeBytes((word.text + "\0").getBytes());
+    }
+
+    @Override public Word read(ReadContext context) {
+      var text = new StringBuilder();
+      for (byte next; (next = context.getBuffer().readByte()) != 0; ) text.append((char) next);
+      return new Word(text.toString());
     }
   }
 
@@ -77,7 +93,7 @@ public class Schema {
       @Nullable Point maybe, List<@Nullable Point> items, Map<String, @Nullable Point> values) {}
   public record Pair(@Nullable @Ref Point left, @Nullable @Ref Point right) {}
   public record Group(List<@Ref Point> items, Map<String, @Ref Point> values) {}
-  public static final class Node {
+  public static final class Node implements Peer.Struct {
     public String label;
     public List<@Ref Node> children = new ArrayList<>();
     public @Nullable @Ref Node parent;

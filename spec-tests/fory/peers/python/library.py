@@ -1,13 +1,22 @@
 """What the Python driver needs of a library, from pyfory."""
 
-from dataclasses import make_dataclass
+import dataclasses
+import sys
 from decimal import Decimal
-from typing import Any
+from typing import Any, Dict, List, get_args, get_origin  # noqa: UP035
 
 import pyfory
 from pyfory.union import Union, UnionSerializer
 
 Ref = pyfory.Ref
+
+
+class Tracked:
+    """A field's mark stands in its default."""
+
+    def __class_getitem__(cls, hint):
+        return hint
+
 
 # What pyfory declares for the types that only fury_xlang has, each with a value.
 Level, HIGH = str, "HIGH"
@@ -28,8 +37,11 @@ def array(element, items):
     return getattr(pyfory, f"{element}Array")(items)
 
 
-def tagged(hint, tag):
-    return hint, pyfory.field(tag, nullable=type(None) in getattr(hint, "__args__", ())[1:2])
+def field(hint, tag=None, ref=False):
+    if tag is None and not ref:
+        return hint, dataclasses.field()
+    nullable = type(None) in get_args(hint)
+    return hint, pyfory.field(*[tag] * (tag is not None), nullable=nullable, ref=ref)
 
 
 def tracked(**options):
@@ -38,13 +50,20 @@ def tracked(**options):
 
 def not_evolving(cls):
     return pyfory.dataclass(evolving=False)(
-        make_dataclass(cls.__name__, cls.__annotations__.items())
+        dataclasses.make_dataclass(cls.__name__, cls.__annotations__.items())
     )
+
+
+def case_type(hint):
+    """A union's serializer knows a list or a map only as Fory's compiler spells it."""
+    alias = {list: List, dict: Dict}.get(get_origin(hint))  # noqa: UP006
+    return alias[get_args(hint)] if alias else hint
 
 
 def union(name, cases):
     """The class of a union, and a function that makes a value from a case and its content."""
-    members = {"cases": cases, "_from_case_id": classmethod(lambda cls, *parts: cls(*parts))}
+    types = {case: case_type(hint) for case, hint in cases.items()}
+    members = {"cases": types, "_from_case_id": classmethod(lambda cls, *parts: cls(*parts))}
     cls = type(name, (Union,), members)
     return cls, cls
 
@@ -62,18 +81,30 @@ class BytesSerializer(pyfory.Serializer):
         return self.type_(context.read_bytes(context.read_var_uint32()))
 
 
+class WordSerializer(pyfory.Serializer):
+    def write(self, context, value):
+        context.write_bytes(value.text.encode() + b"\0")
+
+    def read(self, context):
+        return self.type_(bytes(iter(context.read_uint8, 0)).decode())
+
+
+SERIALIZERS = {"Blob": BytesSerializer, "Word": WordSerializer}
+
+
 class Codec:
     def __init__(self, compatible, refs):
         self.fory = pyfory.Fory(compatible=compatible, ref=refs)
 
-    def register(self, cls, key, is_ext):
+    def register(self, cls, key):
         key = {"name" if isinstance(key, str) else "type_id": key}
         resolver = self.fory.type_resolver
         if issubclass(cls, Union):
-            cases = UnionSerializer(resolver, cls, dict(enumerate(cls.cases)))
+            generated = getattr(sys.modules[cls.__module__], f"{cls.__name__}Serializer", None)
+            cases = generated(resolver) if generated else UnionSerializer(resolver, cls, cls.cases)
             self.fory.register_union(cls, serializer=cases, **key)
-        elif is_ext:
-            self.fory.register_type(cls, serializer=BytesSerializer(resolver, cls), **key)
+        elif serializer := SERIALIZERS.get(cls.__name__):
+            self.fory.register_type(cls, serializer=serializer(resolver, cls), **key)
         else:
             self.fory.register_type(cls, **key)
 

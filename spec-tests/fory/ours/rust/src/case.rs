@@ -1,10 +1,11 @@
 //! A case with its Rust type erased, so that one table holds them all.
 
 use std::collections::BTreeMap;
+use std::env;
 
-use fury_core::{DecodeOwned, Encode, Format, Fury, Mode, Result, Value};
-
-use crate::schema;
+use fury_core::{
+    DecodeOwned, Encode, Format, Fury, FuryBuilder, Identity, Mode, Peer, Result, Value,
+};
 
 pub trait Data: Encode + DecodeOwned + 'static {}
 impl<T: Encode + DecodeOwned + 'static> Data for T {}
@@ -12,13 +13,18 @@ impl<T: Encode + DecodeOwned + 'static> Data for T {}
 type Write = Box<dyn Fn(&Fury) -> Result<Vec<u8>>>;
 /// A message, and its out-of-band buffer if it has one.
 type Input<'a> = (&'a [u8], Option<&'a [u8]>);
+/// Reads with the first codec, and writes that with the second.
+pub type Transcode = fn(&Fury, Input, &Fury) -> Result<Vec<u8>>;
 
 pub struct Case {
     pub write: Write,
     /// Writes the value that a reader must find.
     pub expected: Option<Write>,
-    /// Reads with the first codec, and writes that with the second.
-    pub transcode: fn(&Fury, Input, &Fury) -> Result<Vec<u8>>,
+    pub transcode: Transcode,
+    /// Takes the namespace, and whether the codec is to read.
+    pub register: fn(FuryBuilder, Option<&str>, bool) -> FuryBuilder,
+    /// What the root goes by, in a case that is not the catalog's.
+    pub root: Option<Identity>,
     pub namespace: Option<&'static str>,
     pub tracked: bool,
     pub out_of_band: bool,
@@ -31,16 +37,30 @@ impl Case {
         self.transcode = transcode::<T>;
     }
 
-    pub fn codec(&self, mode: &str, reading: bool) -> Result<Fury> {
+    pub fn builder(&self, mode: &str) -> FuryBuilder {
         let mode = if mode == "compatible" { Mode::MetaShare } else { Mode::Consistent };
         let builder = Fury::builder().format(Format::Fory).mode(mode);
         let builder = if self.tracked { builder.refs(true) } else { builder };
-        schema::register(builder, self.namespace, reading).build()
+        match env::var("FORY_PEER").as_deref() {
+            Ok("pyfory") => builder.peer(Peer::Pyfory),
+            Ok("java") => builder.peer(Peer::Java),
+            Ok("rust") => builder.peer(Peer::Rust),
+            _ => builder,
+        }
+    }
+
+    pub fn codec(&self, mode: &str, reading: bool) -> Result<Fury> {
+        (self.register)(self.builder(mode), self.namespace, reading).build()
     }
 
     /// Values compare by their bytes in the Fury format, which tell every bit and all sharing.
+    /// Only the catalog has types that must be registered for that.
     pub fn judge(&self) -> Result<Fury> {
-        schema::register(Fury::builder().refs(self.tracked), self.namespace, true).build()
+        let builder = Fury::builder().refs(self.tracked);
+        match self.root {
+            Some(_) => builder.build(),
+            None => (self.register)(builder, self.namespace, true).build(),
+        }
     }
 }
 
@@ -64,6 +84,8 @@ impl Cases {
             write: Box::new(move |fury| fury.encode(&value)),
             expected: None,
             transcode: transcode::<T>,
+            register: |builder, _, _| builder,
+            root: None,
             namespace: None,
             tracked: false,
             out_of_band: false,

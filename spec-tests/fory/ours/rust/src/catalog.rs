@@ -8,8 +8,8 @@ use fury_core::value::{Date, Decimal, Duration, Graph, Timestamp};
 use fury_core::{Array, Value};
 use half::{bf16, f16};
 
-use crate::case::{Cases, Data};
 use crate::schema::*;
+use fury_fory_driver::{Cases, Data};
 
 const P: Point = Point::new(1, -2);
 const Q: Point = Point::new(3, 4);

@@ -2,11 +2,13 @@
 
 use std::collections::BTreeMap;
 use std::fmt::Debug;
+use std::rc::Rc;
 
 use fory::{Error, Fory, Serializer};
 
 type Write = Box<dyn Fn(&Fory) -> Result<Vec<u8>, Error>>;
 type Read = Box<dyn Fn(&Fory, &[u8]) -> Result<String, Error>>;
+type Expect = Box<dyn Fn(&Fory) -> Result<String, Error>>;
 
 pub trait Value: Serializer<Target = Self> + Debug + Sized + 'static {}
 impl<T: Serializer<Target = T> + Debug + 'static> Value for T {}
@@ -15,16 +17,18 @@ impl<T: Serializer<Target = T> + Debug + 'static> Value for T {}
 pub struct Case {
     pub write: Result<Write, &'static str>,
     /// Describes what it reads, and comes with the description to expect.
-    pub read: Result<(Read, String), &'static str>,
+    pub read: Result<(Read, Expect), &'static str>,
     pub modes: &'static [&'static str],
     pub namespace: Option<&'static str>,
     pub tracked: bool,
+    /// Takes the namespace, and whether the library is to read.
+    pub register: fn(&mut Fory, Option<&str>, bool) -> Result<(), Error>,
 }
 
 impl Case {
     /// Makes this an evolution: the reader expects another type, which only one mode allows.
     pub fn evolves_to<T: Value>(&mut self, expected: T) {
-        self.read = Ok(reader(&expected, debug));
+        self.read = Ok(reader(expected.into(), debug));
         self.modes = &["compatible"];
     }
 }
@@ -44,9 +48,9 @@ impl Cases {
 
     /// For values whose `Debug` leaves something out: identity, or what is in an `Any`.
     pub fn described<T: Value>(&mut self, name: &str, value: T, by: fn(&T) -> String) -> &mut Case {
-        let case = self.unsupported(name, "");
-        case.read = Ok(reader(&value, by));
-        case.write = Ok(Box::new(move |fory| fory.serialize(&value)));
+        let (case, value) = (self.unsupported(name, ""), Rc::new(value));
+        case.read = Ok(reader(value.clone(), by));
+        case.write = Ok(Box::new(move |fory| fory.serialize(&*value)));
         case
     }
 
@@ -57,13 +61,21 @@ impl Cases {
             modes: &["compatible", "same-schema"],
             namespace: None,
             tracked: false,
+            register: |_, _, _| Ok(()),
         };
         self.0.entry(name.into()).insert_entry(case).into_mut()
     }
 }
 
-fn reader<T: Value>(expected: &T, describe: fn(&T) -> String) -> (Read, String) {
-    (Box::new(move |fory, bytes| Ok(describe(&fory.deserialize(bytes)?))), describe(expected))
+/// The size of the value's own message tells how much of it is shared.
+fn reader<T: Value>(expected: Rc<T>, by: fn(&T) -> String) -> (Read, Expect) {
+    let describe = move |fory: &Fory, value: &T| {
+        Ok(format!("{} in {} bytes", by(value), fory.serialize(value)?.len()))
+    };
+    (
+        Box::new(move |fory, bytes| describe(fory, &fory.deserialize(bytes)?)),
+        Box::new(move |fory| describe(fory, &expected)),
+    )
 }
 
 fn debug<T: Debug>(value: &T) -> String {

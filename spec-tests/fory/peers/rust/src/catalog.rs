@@ -8,8 +8,8 @@ use std::rc::Rc;
 use fory::{BFloat16, Date, Decimal, Duration, Float16, RcWeak, Timestamp};
 use num_bigint::BigInt;
 
-use crate::case::{Cases, Value};
 use crate::schema::*;
+use fory_peer::{Cases, Value};
 
 const P: Point = Point { x: 1, y: -2 };
 const Q: Point = Point { x: 3, y: 4 };

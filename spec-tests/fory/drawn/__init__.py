@@ -1,0 +1,1 @@
+"""Random schemas with a value each, and their source in each language."""
