@@ -35,6 +35,7 @@ demo: extension
 bench: extension $(VENV)/bench.stamp
 	cargo run --locked --release --package fury-benches
 	$(BIN)/python benches/python $(if $(DATA),--data $(DATA))
+	$(BIN)/python benches/python/records.py $(if $(DATA),--data $(DATA))
 	$(MAKE) js-bench
 
 extension: $(VENV)/build.stamp

@@ -16,6 +16,7 @@ SEEDS.value_fury := fury
 SEEDS.value_fory := fory
 SEEDS.typed := fury fory
 SEEDS.records := records
+SEEDS.blocks := blocks
 
 # What libFuzzer is given, for the fuzzer $(1).
 libfuzzer_arguments = $(FUZZ)/corpus/$(1) $(addprefix $(FUZZ)/seeds/,$(SEEDS.$(1))) $(2) \

@@ -24,6 +24,16 @@ def record_file(records):
     return b"\x89FURY\x01" + b"".join(frames)
 
 
+def block_seeds():
+    """The frozen files, and each of their blocks as the target takes one to add its checksums."""
+    for path in sorted(SPEC_TESTS.glob("frozen/records/*.fury")):
+        file = path.read_bytes()
+        yield file
+        for block in file.split(b"\x89FURYB")[1:]:
+            compression, count, size, body_size = struct.unpack_from("<BIII", block)
+            yield struct.pack("<BHH", compression, count, size) + block[17 : 17 + body_size]
+
+
 def main(folder):
     fury = messages("vectors/messages.jsonl", "vectors/rejected.jsonl")
     fory = messages("fory/golden/*.jsonl")
@@ -32,7 +42,8 @@ def main(folder):
         record_file(messages("vectors/channel.jsonl")),
         *(record_file(pair) for pair in zip(fury, fory, strict=False)),
     ]
-    for kind, seeds in {"fury": fury, "fory": fory, "records": records}.items():
+    kinds = {"fury": fury, "fory": fory, "records": records, "blocks": block_seeds()}
+    for kind, seeds in kinds.items():
         (folder / kind).mkdir(parents=True, exist_ok=True)
         for seed in seeds:
             (folder / kind / hashlib.sha256(seed).hexdigest()[:16]).write_bytes(seed)

@@ -17,6 +17,7 @@ ROOT = Path(__file__).parents[2]
         "docs/types.md",
         "docs/evolution.md",
         "docs/bulk-data.md",
+        "docs/record-files.md",
         "docs/schema.md",
         "docs/bridges.md",
     ],

@@ -17,5 +17,8 @@ struct Schemas;
 #[doc = include_str!("../../docs/bulk-data.md")]
 struct BulkData;
 
+#[doc = include_str!("../../docs/record-files.md")]
+struct RecordFiles;
+
 #[doc = include_str!("../../docs/bridges.md")]
 struct Bridges;

@@ -62,7 +62,7 @@ impl RecordFile {
                     return Err(io::Error::from(io::ErrorKind::OutOfMemory).into());
                 }
                 Next::End => break None,
-                Next::Torn(end) => break Some(end),
+                Next::Torn(end) | Next::Zeros(end) => break Some(end),
                 Next::Damaged(damage) => {
                     return Err(damage.error().in_record(scanner.cursor.position));
                 }

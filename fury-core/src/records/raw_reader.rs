@@ -133,11 +133,10 @@ impl<R: Read> RawReader<R> {
             Next::Frame(_) => return Ok(true),
             Next::Block(header) => return self.load(header).map(|()| true),
             Next::End => return Ok(false),
-            Next::Torn(end) if self.torn.replace(start..end) == Some(start..end) => {
-                return Ok(false);
-            }
-            Next::Torn(end) => {
-                return Err(error!(TornTail, "the file has a torn tail of {} bytes", end - start));
+            Next::Torn(end) => return self.report_torn(start..end, ""),
+            Next::Zeros(end) => {
+                return self
+                    .report_torn(start..end, " that ends in zeros, as after a loss of power");
             }
             Next::Damaged(damage) => return Err(damage.error()),
             Next::LongFrame(extent) => {
@@ -149,8 +148,16 @@ impl<R: Read> RawReader<R> {
             return Err(too_long);
         }
         match self.scanner.drop_next(extent)? {
-            Some(end) => self.enter(Next::Torn(end)),
+            Some(end) => self.report_torn(start..end, ""),
             None => Ok(true),
+        }
+    }
+
+    fn report_torn(&mut self, tail: Range<u64>, detail: &str) -> Result<bool> {
+        let len = tail.end - tail.start;
+        match self.torn.replace(tail) == self.torn {
+            true => Ok(false),
+            false => Err(error!(TornTail, "the file has a torn tail of {len} bytes{detail}")),
         }
     }
 
@@ -220,7 +227,7 @@ impl<R: Read> RawReader<R> {
             if self.scanner.cursor.position.number < number {
                 // The record is in the next block, or the file ends before it.
                 match self.scanner.look(self.bounds())? {
-                    Next::End | Next::Torn(_) => {}
+                    Next::End | Next::Torn(_) | Next::Zeros(_) => {}
                     next => {
                         let position = self.scanner.cursor.position;
                         self.enter(next).map_err(|error| error.in_record(position))?;

@@ -99,19 +99,25 @@ impl<R: Read + Seek> RecordReader<R> {
     /// cut. Records are numbered from the first of the range. A file of version 1 cannot be split:
     /// the range that holds byte 0 gets all of it.
     ///
-    /// ```no_run
-    /// use fury_core::{Fury, Result, records::RecordReader};
+    /// ```
+    /// use fury_core::records::{Compression, RecordReader, RecordWriter};
     ///
-    /// let (fury, path) = (Fury::default(), "sales.fury");
-    /// let share = std::fs::metadata(path)?.len().div_ceil(4);
-    /// let sum = |part: u64| -> Result<u64> {
-    ///     let bytes = part * share..(part + 1) * share;
-    ///     RecordReader::open(&fury, path)?.with_range(bytes)?.iter::<u64>().sum()
+    /// let fury = fury_core::Fury::default();
+    /// let mut log = RecordWriter::new(&fury, Vec::new()).with_compression(Compression::None);
+    /// (1..=100_000u64).try_for_each(|number| log.write(&number))?;
+    /// let file = log.finish()?;
+    ///
+    /// let sum = |bytes| -> fury_core::Result<u64> {
+    ///     let input = std::io::Cursor::new(&file);
+    ///     RecordReader::new(&fury, input).with_range(bytes)?.iter::<u64>().sum()
     /// };
-    /// let total: Result<u64> = std::thread::scope(|scope| {
-    ///     let threads = [0, 1, 2, 3].map(|part| scope.spawn(move || sum(part)));
-    ///     threads.into_iter().map(|thread| thread.join().unwrap()).sum()
+    /// let middle = file.len() as u64 / 2;
+    /// let (front, back) = std::thread::scope(|scope| {
+    ///     let front = scope.spawn(|| sum(0..middle));
+    ///     let back = sum(middle..u64::MAX);
+    ///     (front.join().unwrap(), back)
     /// });
+    /// assert_eq!(front? + back?, 5_000_050_000);
     /// # Ok::<(), fury_core::Error>(())
     /// ```
     ///

@@ -45,6 +45,8 @@ pub(super) enum Next {
     End,
     /// The input ends at this offset.
     Torn(u64),
+    /// Likewise, after zeros where a record or its end should be.
+    Zeros(u64),
     Damaged(Damage),
 }
 
@@ -128,7 +130,7 @@ impl<R: Read> Scanner<R> {
     pub(super) fn look(&mut self, bounds: Bounds) -> Result<Next> {
         let next = self.look_once(bounds).and_then(|next| match next {
             // The buffer may hold a torn tail that a new writer has since replaced.
-            Next::Torn(_) | Next::Damaged(_) if self.input.seeker.is_some() => {
+            Next::Torn(_) | Next::Zeros(_) | Next::Damaged(_) if self.input.seeker.is_some() => {
                 self.input.seek(self.cursor.position.offset)?;
                 self.cursor.dropping = None;
                 self.look_once(bounds)
@@ -209,16 +211,22 @@ impl<R: Read> Scanner<R> {
         let Some(len) = len.filter(|_| header.body_len as usize <= longest) else {
             return Ok(Next::LongBlock(header));
         };
-        let is_whole = self.input.fill(len)?;
-        let bytes = self.input.unread();
-        if is_whole && block::is_intact(&bytes[..len]) {
-            Ok(Next::Block(header))
-        } else if block::holds_header(&bytes[1..]) {
-            Ok(Next::Damaged(Damage::Body(header.count)))
-        } else if is_whole {
-            self.failed(Damage::Body(header.count), len)
-        } else {
-            Ok(Next::Torn(self.input.arrived()))
+        // Reading on in steps finds the next header soon, however long a body this one claims.
+        let (mut searched, mut has_more) = (1, true);
+        loop {
+            let bytes = self.input.unread();
+            let arrived = bytes.len().min(len);
+            if block::holds_header(&bytes[searched..arrived]) {
+                return Ok(Next::Damaged(Damage::Body(header.count)));
+            } else if arrived == len && block::is_intact(&bytes[..len]) {
+                return Ok(Next::Block(header));
+            } else if arrived == len {
+                return self.failed(Damage::Body(header.count), len);
+            } else if !has_more {
+                return Ok(Next::Torn(self.input.arrived()));
+            }
+            searched = arrived - (HEADER - 1);
+            has_more = self.input.fill(len.min(arrived.saturating_mul(4)))?;
         }
     }
 
@@ -238,7 +246,7 @@ impl<R: Read> Scanner<R> {
         let first_zero = self.input.offset() + (len - zeros) as u64;
         let end = if zeros == 0 { None } else { self.input.end_of_zeros(len)? };
         Ok(match end {
-            Some(end) if end - first_zero >= MIN_ZEROS => Next::Torn(end),
+            Some(end) if end - first_zero >= MIN_ZEROS => Next::Zeros(end),
             _ => Next::Damaged(damage),
         })
     }

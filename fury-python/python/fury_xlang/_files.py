@@ -83,12 +83,15 @@ def seeker_of(file: Any) -> Callable[[int, int], int] | None:
     """A function that seeks and returns the new position, if the file can."""
     # A gzip file says that it can, whatever it reads from.
     layers = [file, inner] if (inner := getattr(file, "fileobj", None)) else [file]
-    if not all(getattr(each, "seekable", lambda: hasattr(file, "seek"))() for each in layers):
+    try:
+        if not all(each.seekable() for each in layers):
+            return None
+    except (AttributeError, OSError):
         return None
 
     def seek(offset: int, whence: int) -> int:
-        position = file.seek(offset, whence)
-        return file.tell() if position is None else position  # type: ignore[no-any-return]
+        file.seek(offset, whence)
+        return int(file.tell())
 
     return seek
 

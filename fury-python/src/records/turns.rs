@@ -7,6 +7,8 @@ use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
 use pyo3::sync::MutexExt;
 
+use crate::cpython::ExitGuard;
+
 /// A mutex that raises where waiting could never end.
 pub struct Turns<T> {
     value: Mutex<T>,
@@ -36,6 +38,7 @@ impl<T> Turns<T> {
         py: Python<'_>,
         use_it: impl FnOnce(&mut T) -> PyResult<R>,
     ) -> PyResult<R> {
+        let _guard = ExitGuard::new();
         let mut value = self.if_free().map_or_else(|| self.wait(py), Ok)?;
         self.holder.store(this_thread(), Relaxed);
         let outcome = use_it(&mut value);

@@ -15,6 +15,21 @@ fn block(compression: u8, count: u32, content_len: usize, body: &[u8]) -> Vec<u8
     [checked(&header), checked(body)].concat()
 }
 
+/// Counts the bytes that are read.
+struct Metered<'a>(Cursor<Vec<u8>>, &'a Cell<usize>);
+
+impl Read for Metered<'_> {
+    fn read(&mut self, room: &mut [u8]) -> io::Result<usize> {
+        self.0.read(room).inspect(|len| self.1.set(self.1.get() + len))
+    }
+}
+
+impl Seek for Metered<'_> {
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        self.0.seek(to)
+    }
+}
+
 #[test]
 fn records_of_every_mode_and_size_come_back() {
     let long = Entry { number: 1, text: "long".repeat(400_000) };
@@ -104,20 +119,6 @@ fn a_seek_takes_in_the_defs_of_the_records_that_it_passes() {
 
 #[test]
 fn count_and_seek_read_little_but_headers() {
-    struct Metered<'a>(Cursor<Vec<u8>>, &'a Cell<usize>);
-
-    impl Read for Metered<'_> {
-        fn read(&mut self, room: &mut [u8]) -> io::Result<usize> {
-            self.0.read(room).inspect(|len| self.1.set(self.1.get() + len))
-        }
-    }
-
-    impl Seek for Metered<'_> {
-        fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
-            self.0.seek(to)
-        }
-    }
-
     let (fury, read) = (Fury::default(), Cell::new(0));
     let mut log = RecordWriter::new(&fury, Vec::new()).with_compression(Compression::None);
     (0..100).for_each(|n| log.write(&vec![n as u8; 50_000]).and_then(|()| log.flush()).unwrap());
@@ -127,6 +128,15 @@ fn count_and_seek_read_little_but_headers() {
     log.seek(77).unwrap();
     assert_eq!(log.read::<&[u8]>().unwrap().unwrap()[0], 77);
     assert!(read.get() < 60_000);
+}
+
+#[test]
+fn headers_that_claim_long_bodies_do_not_have_the_file_read_again_and_again() {
+    let (claim, read) = (block(0, 1, 0, &[0; 200_000]), Cell::new(0));
+    let file = Metered(Cursor::new(claim[..23].repeat(20_000)), &read);
+    let (_, errors) = salvage_rest(&mut RecordReader::seekable(&Fury::default(), file));
+    assert_eq!(errors.len(), 20_000);
+    assert!(read.get() < 50 * 23 * 20_000);
 }
 
 #[test]
