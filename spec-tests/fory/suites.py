@@ -32,13 +32,15 @@ class Suite:
             "java": (["java"], ["our-python"]),
         }.get(name.partition(":")[0], (PEERS, OURS))
         if name == "idl":
-            self.needs_types, self.untracked, self.lost = {"collections"}, set(), set()
+            self.needs_types = {"collections"}
+            self.untracked = self.lost = self.has_bare_structs = set()
             programs.build_idl()
         else:
             cases = model.cases(name)
             self.needs_types = {case.name for case in cases if case.kinds & NEEDS_TYPES}
             self.untracked = {case.name for case in cases if not case.tracked}
             self.lost = {case.name for case in cases if "name that Java loses" in case.kinds}
+            self.has_bare_structs = {c.name for c in cases if "union of map of struct" in c.kinds}
             programs.build_drawn(name, self.peers + self.ours)
 
     def rows(self):
@@ -75,7 +77,16 @@ class Exchange:
 
     def run(self, ours, action, folder, named):
         lines = drivers.run(ours, action, folder, self.suite.name, named)
-        return [line for line in lines if (line["case"], line["mode"]) in self.usable]
+        lines = [line for line in lines if (line["case"], line["mode"]) in self.usable]
+        refused = {(line["case"], line["mode"]) for line in lines if self.lacks_def(line)}
+        if action != "check":
+            self.prune(folder, lambda *key: key not in refused)
+        return [line for line in lines if (line["case"], line["mode"]) not in refused]
+
+    def lacks_def(self, line):
+        """pyfory sends no def for the structs in a case's map, so we refuse them."""
+        is_due = self.peer == "python" and line["case"] in self.suite.has_bare_structs
+        return is_due and line["mode"] == "compatible" and "declared type" in line["detail"]
 
     def checked(self, way, folder, lines):
         """The peer's verdict on what `lines` say was written, and the failures of the rest."""

@@ -153,6 +153,7 @@ pub fn encode_struct<T: EncodeFields<CASE> + ?Sized, const CASE: usize, F: WireF
     let mode = e.settings.mode;
     // Straight-line code has the order and the flags of a codec with no peer.
     let may_differ = const { T::SHAPE.has_odd_names() || T::SHAPE.has_shared(true) }
+        || const { T::SHAPE.has_object() }
         || const { T::SHAPE.has_shared(false) } && !e.settings.tracking;
     if !F::is_straight(mode, T::SHAPE) || may_differ && e.peer().is_some() {
         return encode_by_table(value, e);

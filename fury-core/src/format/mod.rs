@@ -19,7 +19,7 @@ pub use block::{Block, LEADING_ELEMENTS, MAX_BLOCK, MIN_BLOCKS};
 pub use buffers::Buffers;
 pub use delivery::{Deliveries, Delivery, can_stream};
 pub use explain::{Explain, Notes};
-pub use fory::{ForyFormat, peer_risks};
+pub use fory::{ForyFormat, case_risk, peer_risks};
 pub use framing::{
     Convertible, Declared, DefTable, ElementTypes, Elements, Framing, PlacedField, Position,
     Repeat, SchemaHash, Slot, WireType,

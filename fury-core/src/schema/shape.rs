@@ -316,6 +316,18 @@ impl Shape {
         false
     }
 
+    /// Whether a field may hold a value of any type.
+    pub const fn has_object(&self) -> bool {
+        let mut fields = self.fields;
+        while let [field, rest @ ..] = fields {
+            if field.ty.kind.is(Kind::Object) {
+                return true;
+            }
+            fields = rest;
+        }
+        false
+    }
+
     pub const fn has_tags(&self) -> bool {
         let mut fields = self.fields;
         while let [field, rest @ ..] = fields {

@@ -80,8 +80,11 @@ def describe_struct(
     layers = [base for base in reversed(cls.__mro__) if base is cls or _annotations(base)]
 
     is_described = option(cls, "evolving", True) and not is_consistent
-    place: Place = "field" if is_described else "bare field"
-    place = "element" if issubclass(cls, TaggedUnion) else place
+    place: Place = "field"
+    if issubclass(cls, TaggedUnion):
+        place = "element"
+    elif not is_described or (peer == "pyfory" and _is_case_value(cls, registered)):
+        place = "bare field"
 
     members = []
     for name, default in defaults_of(cls).items():
@@ -115,6 +118,14 @@ def describe_struct(
     )
     _check(cls, struct)
     return struct
+
+
+def _is_case_value(cls: type, registered: Sequence[type]) -> bool:
+    """pyfory ignores the def of a struct that is the value of a union's case."""
+    unions: list[Any] = [each for each in registered if TaggedUnion in each.__bases__]
+    cases = [case for union in unions for case in union.__fury_cases__.values()]
+    members = (member for case in cases for member in describe_struct(case, registered).members)
+    return any(member.hint and member.hint.detail is cls for member in members)
 
 
 def _definition(cls: type) -> list[object]:

@@ -227,7 +227,11 @@ impl<'t, 'py> Context<'t, 'py> {
         let (mut members, mut cases, mut allowed_bits) = Default::default();
         let mut risk = None;
         match class.sort {
-            Sort::Struct | Sort::Case(_) => members = self.compile_members(class, &mut def)?,
+            Sort::Struct => members = self.compile_members(class, &mut def)?,
+            Sort::Case(_) => {
+                members = self.compile_members(class, &mut def)?;
+                risk = self.case_risk(&members.hints)?;
+            }
             Sort::Enum | Sort::NamedEnum | Sort::Union => {
                 (cases, risk) = self.compile_cases(class)?
             }

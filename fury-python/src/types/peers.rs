@@ -2,11 +2,11 @@
 
 use std::sync::atomic::Ordering::Relaxed;
 
-use fury_core::__private::{Format, Kind, Peer, error};
+use fury_core::__private::{Format, Kind, Peer, case_risk, error};
 use fury_core::Result;
 
 use super::Context;
-use crate::class::Body;
+use crate::class::{Body, Sort};
 use crate::codec::{PEERS, name_of};
 use crate::cpython::Plain;
 use crate::hint::{Form, Hint};
@@ -53,6 +53,17 @@ impl Context<'_, '_> {
             hint.plain = hint.plain.without(Plain::LIST.with(Plain::DICT));
         }
         Ok(())
+    }
+
+    /// How pyfory would misread the struct that a case with these `values` holds.
+    pub(super) fn case_risk(self, values: &[Hint]) -> Result<Option<String>> {
+        let settings = &self.types.engine.settings;
+        let [Hint { form: Form::Class(index), .. }] = values else { return Ok(None) };
+        let class = self.class(*index);
+        if settings.format != Format::Fory || class.sort != Sort::Struct {
+            return Ok(None);
+        }
+        Ok(case_risk(&self.body(class)?.def, settings))
     }
 
     /// Warns, once, if some peer would misread the class and the codec names none.

@@ -198,6 +198,7 @@ class Case:
             case "union":
                 case, payload = self.random.choice(list(of.definition.members.items()))
                 self.kinds.add(f"union of {payload.kind}")
+                self.kinds.update(f"union of {payload.kind} of {each.kind}" for each in payload.of)
                 return case, self.draw(payload)
             case "list" | "tuple" | "array":
                 return self.some(lambda: self.draw(of.of[0]))

@@ -20,7 +20,7 @@ mod type_def;
 mod type_meta;
 
 pub(super) use field_names::precedes as key_precedes;
-pub use risks::peer_risks;
+pub use risks::{case_risk, peer_risks};
 pub(super) use structs::field_class;
 
 use super::WireFormat;

@@ -1,6 +1,8 @@
 //! What one of Fory's libraries would misread, with no error, unless it is named as the peer.
 
+use super::ForyFormat;
 use super::field_names::{def_name, is_lost_in_java, snake_case};
+use crate::format::Tracking;
 use crate::schema::{
     FieldDef, FieldKey, FieldType, Format, Identity, Kind, Mode, Peer, Settings, TypeDef,
 };
@@ -25,14 +27,26 @@ pub fn peer_risks(def: &TypeDef, settings: &Settings) -> Vec<String> {
         if !is_compatible && ty.named && matches!(ty.kind, Kind::Struct | Kind::Ext) {
             note("its type goes by name, which pyfory expects before the value");
         }
-        if settings.tracking && tracks_strings(ty) {
-            note("it tracks a string, and pyfory expects no ref flag before one");
+        for peer in Peer::ALL.into_iter().filter(|_| settings.tracking) {
+            if let Some(kind) = uncounted(peer, ty) {
+                note(&format!("it tracks a {kind}, which {} does not", peer.title()));
+            }
         }
         if settings.tracking && tracks_unmarked(&ty.children) {
             note("its elements are tracked with no mark, which Rust misreads outside an Rc");
         }
     }
     risks
+}
+
+/// How pyfory would misread `def` as the value of a union's case, for which it ignores the def.
+pub fn case_risk(def: &TypeDef, settings: &Settings) -> Option<String> {
+    let has_own_flag = |FieldDef { ty, .. }: &&FieldDef| {
+        ty.kind == Kind::Object || settings.tracking && ty.tracked_by_default
+    };
+    let is_open = settings.format == Format::Fory && settings.peer.is_none();
+    let field = def.fields.iter().find(has_own_flag).filter(|_| is_open)?.label();
+    Some(format!("{}.{field}: in a union's case, pyfory expects no flag before it", def.name))
 }
 
 /// Whether `peer` would not find `field`: by its name if the def is read, else by its place.
@@ -52,8 +66,10 @@ fn misses(peer: Peer, def: &TypeDef, field: &FieldDef) -> bool {
     }
 }
 
-fn tracks_strings(ty: &FieldType) -> bool {
-    ty.tracked && ty.kind == Kind::String || ty.children.iter().any(tracks_strings)
+/// A kind in `ty` that is tracked, and to which `peer` gives no ref id.
+fn uncounted(peer: Peer, ty: &FieldType) -> Option<Kind> {
+    let own = (ty.tracked && !ForyFormat::tracks_kind(Some(peer), ty.kind)).then_some(ty.kind);
+    own.or_else(|| ty.children.iter().find_map(|child| uncounted(peer, child)))
 }
 
 fn tracks_unmarked(elements: &[FieldType]) -> bool {

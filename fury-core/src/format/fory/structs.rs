@@ -23,6 +23,12 @@ pub fn is_nullable(described: bool, declared: Declared) -> bool {
     declared.nullable && (described || declared.kind != Kind::Object || declared.optional)
 }
 
+/// Whether a field that a def has `described` is free of the defaults. pyfory reads the struct in
+/// a union's case as it would write it, whatever the def says.
+pub fn is_free(described: bool, peer: Option<Peer>) -> bool {
+    described && peer != Some(Peer::Pyfory)
+}
+
 impl Structs for ForyFormat {
     /// A type id and the index of a def.
     const STRUCT_GAP: usize = 2;
@@ -56,7 +62,7 @@ impl Structs for ForyFormat {
                 tracking::shows_marks(settings) && !tracking::ignores_mark(peer, ty.kind);
             let declared = Declared::of(ty, is_marked);
             let described = Self::describes(mode, def.evolving, false);
-            let flagged = Self::flags_field(described, declared);
+            let flagged = Self::flags_field(is_free(described, peer), declared);
             // pyfory leaves out the type meta of a struct or an ext only if that goes by id.
             let is_named = ty.named && matches!(ty.kind, Kind::Struct | Kind::Ext);
             let typed = Self::brings_type(mode, Position::Field, declared)

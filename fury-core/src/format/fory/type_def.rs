@@ -99,7 +99,7 @@ fn write_body(
     }
     ForyFormat::arrange(def, settings).iter().try_for_each(|placed| {
         let field = &def.fields[placed.index];
-        write_field(out, field, placed.described, settings)
+        write_field(out, field, structs::is_free(placed.described, settings.peer), settings)
             .map_err(|error| error.in_field(&def.name, field.label()))
     })
 }
@@ -320,6 +320,7 @@ fn read_field(input: &mut Reader<'_>) -> Result<FieldDef> {
             Role::Field.unpack(IN_DEF[usize::from(encoding)], input.bytes(size + 1)?)?,
         ),
     };
+    let ty = FieldType { optional: ty.nullable, ..ty };
     Ok(FieldDef { is_spelled: true, ..FieldDef::new(key, ty) })
 }
 
