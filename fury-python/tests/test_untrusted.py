@@ -8,6 +8,7 @@ import tracemalloc
 from dataclasses import dataclass
 
 import numpy as np
+import pyarrow as pa
 import pytest
 
 import fury_xlang as fury
@@ -114,6 +115,28 @@ def test_the_path_of_a_deep_error_is_within_the_bound():
     assert "max_depth" in str(read(fury.Fury(refs=False).dumps(value)))
 
 
+@pytest.mark.parametrize("options", [{}, {"compression": "zstd"}, {"emit_dictionary_deltas": True}])
+def test_arrow_data_that_would_expand_is_refused(options):
+    batches = [
+        pa.record_batch({"c": pa.DictionaryArray.from_arrays([0], words)})
+        for words in (["a"], ["a", "b"])
+    ]
+    sink = pa.BufferOutputStream()
+    with pa.ipc.new_stream(
+        sink, batches[0].schema, options=pa.ipc.IpcWriteOptions(**options)
+    ) as out:
+        for batch in batches:
+            out.write(batch)
+    # An ARROW_TABLE whose stream is the first out-of-band buffer.
+    message, buffers = bytes.fromhex("0eff2101"), [sink.getvalue()]
+    assert fury.loads(message, buffers=buffers).num_rows == 2
+    if options:
+        with pytest.raises(fury.LimitError, match="Arrow"):
+            fury.Fury(untrusted=True).loads(message, buffers=buffers)
+    else:
+        assert fury.Fury(untrusted=True).loads(message, buffers=buffers).num_rows == 2
+
+
 def test_a_limit_wins_over_the_preset_also_in_a_pickle():
     deep = []
     for _ in range(2000):
@@ -125,4 +148,5 @@ def test_a_limit_wins_over_the_preset_also_in_a_pickle():
         if "max_depth" in text:
             assert isinstance(codec.loads(message), list)
         else:
-            pytest.raises(fury.LimitError, codec.loads, message)
+            with pytest.raises(fury.LimitError):
+                codec.loads(message)

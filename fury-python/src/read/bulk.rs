@@ -4,7 +4,7 @@ use fury_core::__private::{Decoder, Kind, Packed, SparseTensor, Tensor, WireForm
 use fury_core::Result;
 use pyo3::prelude::*;
 
-use super::Builder;
+use super::{Builder, arrow_stream};
 use crate::cpython::{Export, Object};
 use crate::error::Carry;
 use crate::hint::{Bulk, Hint, SPARSE_LAYOUTS};
@@ -36,7 +36,11 @@ impl<'py> Builder<'_, 'py> {
             }
             (Bulk::Sparse, Kind::SparseTensor) => self.sparse(d.read_sparse()?),
             (Bulk::RecordBatch | Bulk::Table, Kind::ArrowRecordBatch | Kind::ArrowTable) => {
-                self.arrow(d.read_buffer()?, bulk == Bulk::Table)
+                let stream = d.read_buffer()?;
+                if d.settings.limits.max_memory.is_some() {
+                    arrow_stream::check(stream)?;
+                }
+                self.arrow(stream, bulk == Bulk::Table)
             }
             _ => Err(d.mismatch(&hint.ty.kind, ty)),
         }

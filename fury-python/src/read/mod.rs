@@ -1,5 +1,6 @@
 //! Building Python objects from a decoder.
 
+mod arrow_stream;
 mod bulk;
 mod cases;
 mod collections;
