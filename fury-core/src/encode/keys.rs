@@ -23,7 +23,7 @@ pub(super) struct KeyTraits {
 /// Whether a key of this type can hold a pointer or lose data.
 pub(super) const fn is_compound(ty: &Type) -> bool {
     let is_scalar = ty.kind.is_primitive() || matches!(ty.kind, Kind::String | Kind::Binary);
-    !is_scalar || ty.alias.is_some() || ty.shared && ty.kind.is_primitive()
+    !is_scalar || ty.alias.is_some()
 }
 
 impl<F: WireFormat> Encoder<'_, F> {
@@ -36,7 +36,9 @@ impl<F: WireFormat> Encoder<'_, F> {
     /// Runs `body`, which writes something that a reader looks at at once.
     #[inline]
     pub(crate) fn inspected<R>(&mut self, body: impl FnOnce(&mut Self) -> R) -> R {
-        let outer = replace(&mut self.scratch.refs.is_inspected, true);
+        // A message that is only compared enters cycles elsewhere than the real one does.
+        let is_read = !self.is_for_comparing();
+        let outer = replace(&mut self.scratch.refs.is_inspected, is_read);
         let result = body(self);
         self.scratch.refs.is_inspected = outer;
         result
@@ -79,7 +81,9 @@ impl<F: WireFormat> Encoder<'_, F> {
         if !traits.is_lossy || traits.has_pointer || self.is_for_comparing() {
             return Ok(());
         }
-        let (bytes, keyed) = self.messages_of(keys, |e, key| key.encode_at(e, Place::ANY))?;
+        // A key that can stand only where it is declared makes no message of its own.
+        let messages = self.messages_of(keys, |e, key| key.encode_at(e, Place::ANY));
+        let Ok((bytes, keyed)) = messages else { return Ok(()) };
         let mut seen = HashSet::with_capacity(keyed.len());
         match keyed.into_iter().position(|(range, _)| !seen.insert(&bytes[range])) {
             Some(index) => Err(merging_keys().in_item(index)),

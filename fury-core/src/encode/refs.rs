@@ -151,7 +151,9 @@ impl<F: WireFormat> Encoder<'_, F> {
     pub fn refuse_cycle_without_blank(&self, address: usize) -> Result<()> {
         let refs = &self.scratch.refs;
         match refs.seen.get(&address).and_then(|seen| refs.states.get(seen.id as usize)) {
-            Some(State::OpenCell | State::OpenRigid) => Err(cycle_without_blank()),
+            Some(State::OpenCell | State::OpenRigid) if !self.is_for_comparing() => {
+                Err(cycle_without_blank())
+            }
             _ => Ok(()),
         }
     }

@@ -258,3 +258,14 @@ fn keys_that_would_merge_are_refused() {
     let twins = HashSet::from([0, 1].map(|hits| ByAddress(Rc::new(cached(1, hits)))));
     assert_eq!(copy(&Fury::default(), &twins).len(), 2);
 }
+
+#[test]
+fn sorting_keys_refuses_no_cycle_that_the_message_enters_elsewhere() {
+    let (plain, sealed) =
+        (link(Edges::default()), link(Sealed { seal: Tens(0), edges: Edges::default() }));
+    plain.borrow_mut().list.push(To::Ext(sealed.clone()));
+    sealed.borrow_mut().edges.list.push(To::Plain(plain.clone()));
+    let keys = BTreeSet::from([0, 1].map(|number| Key(number, To::Ext(sealed.clone()))));
+    let fury = Fury::builder().deterministic(true).build().unwrap();
+    assert_eq!(copy(&fury, &(plain, keys)).1.len(), 2);
+}
