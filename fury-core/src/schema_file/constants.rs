@@ -7,20 +7,27 @@ use super::resolve::mistake;
 use crate::error::Result;
 use crate::schema::{ActsAs, Case, Definition, Form, Kind, Literal, Member, Model, Node, Sort};
 
-/// Fails if a constant is no value of its type.
-pub fn check(model: &Model) -> Result<()> {
+/// Fails if a constant is no value of its type, or has no place in a file of this `version`.
+pub fn check(model: &Model, version: u32) -> Result<()> {
     model.root.iter().try_for_each(|root| check_values(model, root, "root"))?;
     for ty in &model.types {
         ty.nodes().try_for_each(|node| check_values(model, node, &ty.name))?;
         let place = |name| format!("{}.{name}", ty.name);
-        for Member { name, ty: node, default, .. } in &ty.fields {
+        for field @ Member { name, ty: node, default, .. } in &ty.fields {
             if default.as_ref().is_some_and(|literal| !fits(model, literal, node)) {
                 return Err(mistake(&place(name), "the default is no value of the field's type"));
+            }
+            if version < LATEST_VERSION && has_new_default(model, field) {
+                let what = "only from version 2 on is this default a value of the field's type";
+                return Err(mistake(&place(name), what));
             }
         }
         if let Some(case) = ty.cases.iter().find(|case| !acts_as_declared(ty, case)) {
             return Err(mistake(&place(&case.name), "its value is not what the enum acts as"));
         }
+    }
+    if version < version_needed(model) {
+        return Err(mistake("fury_schema", "\"values\", \"value\" and \"acts_as\" need version 2"));
     }
     Ok(())
 }

@@ -15,7 +15,7 @@ pub use diff::{Finding, Verdict};
 
 use crate::codec::Fury;
 use crate::encode::Encode;
-use crate::error::{Result, error};
+use crate::error::Result;
 use crate::format::peer_risks;
 use crate::schema::{Definition, Model, Registry};
 
@@ -66,14 +66,7 @@ impl Schema {
     ///
     /// Fails on text that is no valid schema file, and says where the mistake is.
     pub fn from_json(text: &str) -> Result<Self> {
-        let schema = Self::new(json::parse(text)?)?;
-        match constants::version_needed(&schema.model) {
-            needed if needed > schema.file.fury_schema => Err(error!(
-                Malformed,
-                "the schema is invalid: it has values or defaults that need \"fury_schema\": {needed}"
-            )),
-            _ => Ok(schema),
-        }
+        Self::new(json::parse(text)?)
     }
 
     /// The schema file, with a line for each field and case.

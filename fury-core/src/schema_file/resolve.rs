@@ -56,7 +56,7 @@ pub fn resolve(file: &File) -> Result<Model> {
         types[index].members = flat_members(&types, index);
     }
     let model = Model::new(root, types);
-    constants::check(&model).map(|()| model)
+    constants::check(&model, file.fury_schema).map(|()| model)
 }
 
 /// All that the type at `index` may hold, with each polymorphic member replaced by what that holds.

@@ -11,7 +11,7 @@ from . import _core
 from ._cases import Case, allowed_bits, describe_enum, describe_union, union_of
 from ._errors import FuryError
 from ._hints import Hint
-from ._literals import literal_default
+from ._literals import listed_values, literal_default, member_values
 from ._peers import root_hint
 from ._sorts import sort_of
 from ._structs import Member, Struct, describe_struct
@@ -71,7 +71,8 @@ def export(codec: _core.Codec, annotation: object) -> str:
     types = list(exporter.types.values())
     _settle_names(types)
     file = {
-        "fury_schema": 1,
+        # The core lowers it to the earliest version that can say the rest.
+        "fury_schema": 2,
         "root": None if root["name"] == "any" else root,
         "types": [{"name": t.name, **t.definition} for t in sorted(types, key=lambda t: t.name)],
     }
@@ -149,7 +150,8 @@ class _Exporter:
             inner = self.use(
                 replace(hint.args[0], ref=hint.args[0].ref if hint.ref is None else hint.ref)
             )
-            return {**inner, "nullable": inner["nullable"] or hint.nullable}
+            values = listed_values(hint) or inner["values"]
+            return {**inner, "nullable": inner["nullable"] or hint.nullable, "values": values}
         name: str | _Named = _NAMES.get(hint.form, hint.form)
         of: list[Any] = []
         is_tracked = hint.form in _TRACKED
@@ -169,6 +171,7 @@ class _Exporter:
         return {
             "name": name,
             "of": of,
+            "values": [],
             "nullable": hint.nullable and name not in ("any", "unit"),
             "shared": is_tracked and self.tracks if hint.ref is None else hint.ref,
             "tracks_elements": name in ("tuple", "open_tuple") and self.tracks,
@@ -242,8 +245,14 @@ class _Exporter:
             }
             for case in described.cases
         ]
-        kind = "union" if sort == "union" else "enum"
-        return {"kind": kind, "by_name": by_name, "flexible": described.flexible, "cases": cases}
+        head = {"kind": "union", "flexible": described.flexible}
+        if sort == "union":
+            return {**head, "cases": cases}
+        for case, value in zip(cases, _values(cls, described.cases, by_name), strict=False):
+            case["value"] = value
+        has_values = member_values(list(cls)) is not None
+        acts_as = _acts_as(cls) if has_values else None
+        return {**head, "kind": "enum", "by_name": by_name, "acts_as": acts_as, "cases": cases}
 
     def payload(self, case: Case) -> _Json:
         struct = self.describe(case.value)
@@ -257,6 +266,22 @@ def _names(case: Case) -> _Json:
     """An enum's member that goes by its value has two names."""
     member: Any = case.value
     return {} if member.name == case.name else {"name": member.name, "wire_name": case.name}
+
+
+def _acts_as(cls: Any) -> str | None:
+    for base, name in ((int, "int"), (str, "string")):
+        if issubclass(cls, base) and all(type(member.value) is base for member in cls):
+            return name
+    return None
+
+
+def _values(cls: Any, cases: Sequence[Case], by_name: bool) -> list[object]:
+    """The values of an enum's members, unless they say nothing more than what the members go by."""
+    values, keys = member_values(list(cls)), [case.name if by_name else case.tag for case in cases]
+    counts_from_one = values == list(range(1, len(keys) + 1))
+    if repr(values) == repr(keys) or (by_name and counts_from_one and not _acts_as(cls)):
+        return []
+    return values or []
 
 
 def _flags(cls: Any) -> _Json:
