@@ -3,9 +3,13 @@
 from __future__ import annotations
 
 import abc
+import datetime as dt
 import enum
+import math
 from dataclasses import dataclass, field
-from typing import Annotated, Any
+from decimal import Decimal
+from typing import Annotated, Any, Literal
+from uuid import UUID
 
 import fury_xlang as fury
 
@@ -114,6 +118,16 @@ class Mood(enum.Enum):
     NOT_AMUSED = enum.auto()
 
 
+class Status(enum.IntEnum):
+    OK = 200
+    NOT_FOUND = 404
+
+
+class Access(enum.Flag):
+    READ = 1
+    WRITE = 2
+
+
 class Signal(fury.TaggedUnion):
     """No case has data, and yet it is no enum."""
 
@@ -143,6 +157,21 @@ class Settings:
     paths: list[str] = field(default_factory=list)
     aliases: dict[str, str] | None = field(default_factory=dict)
     salt: bytes = b""
+    magic: bytes = b"\x89A"
+    price: Decimal = Decimal("-1.50")
+    since: dt.date = dt.date(2024, 2, 29)
+    opens: dt.time = dt.time(9, 30, 0, 500)
+    start: dt.datetime = dt.datetime(1969, 12, 31, 23, 59, 59, 250_000, dt.timezone.utc)
+    local: dt.datetime | None = dt.datetime(2024, 3, 1, 9, 30)
+    patience: dt.timedelta = dt.timedelta(seconds=-1.5)
+    owner: UUID = field(default=UUID(int=2**127 + 1))
+    ceiling: float = math.inf
+    status: Status = Status.NOT_FOUND
+    access: Access = Access.READ | Access.WRITE
+    channel: Literal["web", "app"] = "app"
+    origin: tuple[int, str | None] = (1, None)
+    ports: tuple[int, ...] = (80, 443)
+    roles: frozenset[str] = frozenset({"admin", "guest"})
 
 
 @dataclass

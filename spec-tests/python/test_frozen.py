@@ -2,6 +2,8 @@
 
 import hashlib
 import importlib.util
+import json
+import subprocess
 import sys
 from decimal import Decimal
 from pathlib import Path
@@ -50,3 +52,15 @@ def test_generated_classes_read_and_write_their_messages(generated, mode):
         assert sample.pets == [generated.Pet("Tom"), generated.Dog("Rex", 3)]
         assert sample.blob == generated.Blob(b"\x01")
         assert sample.tree.children[0].parent is sample.tree
+
+
+def test_a_schema_file_of_version_2_keeps_its_defaults_and_values():
+    def run(*arguments, data):
+        command = [sys.executable, "-m", "fury_xlang", "convert", *arguments]
+        schema = ["--schema", FROZEN / "version-2.json"]
+        return subprocess.run([*command, *schema], input=data, capture_output=True)
+
+    settings = json.loads(run("--to", "json", data=run("--to", "fury", data=b"{}").stdout).stdout)
+    shown = [settings[name] for name in ("price", "start", "status", "access", "ports")]
+    assert shown == [-1.5, "1969-12-31T23:59:59.25Z", "NOT_FOUND", 3, [80, 443]]
+    assert b"is not one of" in run("--to", "fury", data=b'{"channel": "fax"}').stderr

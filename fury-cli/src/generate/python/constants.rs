@@ -24,9 +24,11 @@ impl Constants<'_> {
             Literal::Null => return Some(code),
             _ if !self.is_mutable(literal, node, is_key) => {
                 // Linters object to a call there, unless they know what it makes.
-                let is_known = !matches!(kind, Kind::Uuid | Kind::Time)
-                    && (matches!(literal, Literal::Text(_) | Literal::Empty)
-                        || !code.to_string().contains('('));
+                let is_known = match literal {
+                    Literal::List(_) => !code.to_string().trim_start_matches('(').contains('('),
+                    Literal::Int(_) => !code.to_string().contains('('),
+                    _ => !matches!(kind, Kind::Uuid | Kind::Time),
+                };
                 if is_known {
                     return Some(code);
                 }
@@ -116,7 +118,9 @@ impl Constants<'_> {
             Value::Time(clock) => ("dt.time", calendar(&time::time(*clock).to_string(), false)?),
             Value::Timestamp(moment) => {
                 let mut parts = calendar(&time::timestamp(*moment).to_string(), true)?;
-                parts.extend((!moment.is_naive()).then(|| "tzinfo=dt.timezone.utc".into()));
+                // Linters want `dt.UTC` for `dt.timezone.utc`, and Python 3.10 lacks that.
+                let utc = "tzinfo=dt.timezone(dt.timedelta())";
+                parts.extend((!moment.is_naive()).then(|| utc.into()));
                 ("dt.datetime", parts)
             }
             Value::Duration(span) => {
