@@ -213,6 +213,8 @@ fn check_lengths(content: &[u8], count: usize) -> Option<(usize, usize)> {
 
 #[cfg(test)]
 mod tests {
+    use std::io::Write;
+
     use super::*;
 
     const MESSAGES: [&[u8]; 3] = [
@@ -224,7 +226,7 @@ mod tests {
     fn arranged(width: u8) -> Vec<u8> {
         let (mut gathered, mut out) = (Gathered::default(), Vec::new());
         for message in MESSAGES {
-            gathered.add(|bytes| Ok(std::io::Write::write_all(bytes, message)?)).unwrap();
+            gathered.add(|bytes| Ok(bytes.write_all(message)?)).unwrap();
         }
         gathered.arrange(0..3, width, &mut out);
         out
@@ -240,7 +242,7 @@ mod tests {
     fn every_width_gives_the_messages_back() {
         let mut content = Content::default();
         for width in 0..=u8::MAX {
-            content.load(3, 0, |bytes| Ok(bytes.append(&mut arranged(width)))).unwrap();
+            content.load(3, 0, |bytes| Ok(bytes.write_all(&arranged(width))?)).unwrap();
             for message in MESSAGES {
                 assert_eq!(content.next_message().unwrap(), message);
             }
