@@ -29,7 +29,8 @@ impl<F: WireFormat> Decoder<'_, '_, F> {
         (2 * steps.iter().filter(is_empty).count()).saturating_sub(steps.len())
     }
 
-    pub(super) fn skip_value(&mut self, ty: WireType) -> Result<()> {
+    /// Skips a value whose ref flag and type meta have been read.
+    pub fn skip_value(&mut self, ty: WireType) -> Result<()> {
         let input = &mut self.input;
         match ty.kind {
             Kind::Bool => input.bool().map(drop),

@@ -182,7 +182,7 @@ pub(super) fn number_of(object: &Object<'_>) -> Result<Number> {
     Ok(BigInt::from_magnitude(negative, magnitude.as_bytes()).into())
 }
 
-fn decimal_of(object: &Object<'_>) -> Result<Decimal> {
+pub(super) fn decimal_of(object: &Object<'_>) -> Result<Decimal> {
     let class = Known::get(object.py()).carry()?.decimal.bind(object.py());
     let parts = class.call_method1(intern!(object.py(), "as_tuple"), (object,)).carry()?;
     let (sign, digits, exponent): (u8, Vec<u8>, Object<'_>) = parts.extract().carry()?;
