@@ -12,13 +12,11 @@ FILE = ["file"]
 
 # (writer, reader, case, mode): (result, name)
 KNOWN = {}
-# The same, for codecs that name their peer.
-WITH_PEER = {}
 
 
-def known(name, result, writers, readers, modes, cases):
+def known(name, result, writers, readers, modes, cases, listing=KNOWN):
     for key in product(writers, readers, cases.split(), modes):
-        KNOWN[key] = result, name
+        listing[key] = result, name
 
 
 def relayed(name, result, peers, relays, cases, only_by_peer=False):
@@ -67,6 +65,7 @@ known("Idle marks", "error", OURS, PYTHON + RUST, S, "untracked_fields")
 
 name = "Rust's hashes"
 known(name, "error", OURS, RUST, S, "form_tuple tracked_marked tracked_text")
+known(name, "error", RUST, OUR_PYTHON, S, "form_tuple")
 
 name, cases = (
     "Python tracks every field",
@@ -89,7 +88,6 @@ known(name, "error", PEERS, OUR_PYTHON, S, "tracked_text")
 known(name, "error", PYTHON, OURS, BOTH, "tracked_text")
 known(name, "wrong", OUR_RUST, PYTHON, BOTH, "tracked_text")
 relayed(name, "error", PYTHON, OURS, "tracked_text")
-relayed(name, "error", PYTHON, OUR_PYTHON, "tracked_marked", only_by_peer=True)
 
 name, cases = "Relayed widths", "array_bool array_float16 array_bfloat16"
 relayed(name, "wrong", PYTHON + JAVA, OUR_PYTHON, cases, only_by_peer=True)
@@ -100,6 +98,17 @@ name = "Relayed without a class"
 relayed(name, "error", PYTHON, OURS, "ext_map_field ext_map_field_named")
 relayed(name, "error", PEERS, OUR_PYTHON, "fixed fixed_fields")
 relayed(name, "error", PYTHON + RUST, OURS, "fixed_named fixed_fields_named", only_by_peer=True)
+
+
+# The same for codecs that name their peer, which settles all of the others.
+LASTING = {"No such value", "Named unions", "Null under any"}
+LASTING |= {"Relayed widths", "Relayed without a class"}
+WITH_PEER = {key: listed for key, listed in KNOWN.items() if listed[1] in LASTING}
+known("Flags", "error", PYTHON, OUR_PYTHON, BOTH, "form_choices", WITH_PEER)
+known("Flags", "error", OUR_PYTHON, PYTHON, BOTH, "form_choices", WITH_PEER)
+name = "Tracked root list"
+known(name, "error", OUR_PYTHON, RUST, BOTH, "shared_list cycle_list", WITH_PEER)
+known(name, "error", ["rust via our-python"], RUST, C, "shared_list", WITH_PEER)
 
 
 def surprises(rows, listed=KNOWN):

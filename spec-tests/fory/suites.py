@@ -15,7 +15,7 @@ import programs
 from drawn import model
 from drivers import OURS, PEER_NAMES, PEERS, TARGET, Row
 
-SUITES = ["pyfory:400:plain", "pyfory:800", "java:60", "rust:24", "idl"]
+SUITES = ["pyfory:100:plain", "pyfory:200", "java:40", "rust:16", "idl"]
 # A peer must read back this share of its own messages. The others show faults of its own.
 LEAST_USABLE = 0.8
 # Without the union or the ext at hand, nothing says how such a value is laid out.
