@@ -160,6 +160,7 @@ def test_listed_values_are_enforced(relay):
         return fury.loads(relay("awkward", "fury.meta_share.tracked", data, "Listed"))
 
     assert (read().text, read(text="web").text, read(big=-2).big) == ("app", "web", -2)
+    assert str(read().pairs) == "[(Decimal('1.50'), 'a')]"
     for fields in [{"text": "fax"}, {"big": 2}, {"keys": {"x": True}}, {"either": False}]:
         with pytest.raises(AssertionError, match="is not one of"):
             read(**fields)

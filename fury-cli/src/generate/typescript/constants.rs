@@ -7,9 +7,11 @@ use fury_core::value::Duration;
 use super::definitions::{integer, string};
 use super::uses::{Context, Names, array_class};
 
-/// `value`, or for an object a function that makes it anew.
-pub fn default(names: &Names<'_>, value: &Literal, node: &Node) -> String {
+/// `value`, or for an object a function that makes it anew. `ty` is the static type of `node`.
+pub fn default(names: &Names<'_>, value: &Literal, node: &Node, ty: &str) -> String {
     match expression(names, value, node) {
+        // The compiler would infer neither a tuple nor the cases of an enum.
+        list if matches!(value, Literal::List(_)) => format!("(): {ty} => {list}"),
         object if object.starts_with('{') => format!("() => ({object})"),
         object if object.starts_with('[') || object.starts_with("new ") => {
             format!("() => {object}")

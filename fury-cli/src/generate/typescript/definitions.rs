@@ -127,7 +127,8 @@ fn field(names: &Names<'_>, member: &Member, place: &str) -> Result<Spelled> {
         FieldKey::Name(name) if *name != member.name => Some(format!("rename: {}", string(name))),
         _ => None,
     };
-    let default = member.default.as_ref().map(|value| default(names, value, &member.ty));
+    let default =
+        member.default.as_ref().map(|value| default(names, value, &member.ty, &spelled.ty));
     let options = object([key, default.map(|value| format!("default: {value}"))]);
     if !options.is_empty() {
         spelled.value = call("field", [spelled.value, options]);
