@@ -5,7 +5,7 @@ import * as cbor from "cbor-x";
 import { Fury } from "fury-xlang";
 import * as msgpackr from "msgpackr";
 import { assertSameGraph } from "../test/support.js";
-import { packageSize } from "./size.js";
+import { sizeOf } from "./size.js";
 import { workloads } from "./workloads.js";
 
 const ROUNDS = 9;
@@ -36,15 +36,16 @@ function contenders({ type, isGraph = false }) {
   };
 }
 
-/** Milliseconds for one call. */
+/** Milliseconds of processor time for one call, with those of the collector's threads. */
 function time(action) {
-  const start = performance.now();
+  const [start, before] = [performance.now(), process.cpuUsage()];
   let calls = 0;
   for (let batch = 1; performance.now() - start < ROUND_MS; batch = Math.ceil(calls / 4)) {
     for (let call = 0; call < batch; call++) action();
     calls += batch;
   }
-  return (performance.now() - start) / calls;
+  const { user, system } = process.cpuUsage(before);
+  return (user + system) / 1000 / calls;
 }
 
 /** A codec whose round trip has been checked, or why it has none. */
@@ -102,4 +103,8 @@ for (const [name, make] of Object.entries(workloads(folder))) {
 }
 const isNative = msgpackr.isNativeAccelerationEnabled && cbor.isNativeAccelerationEnabled;
 console.log(`\nNode ${process.version}. The peers' native helpers are ${isNative ? "on" : "off"}.`);
-console.log(`The package is ${packageSize().toLocaleString("en")} bytes, minified and gzipped.`);
+for (const names of ["{ encode, decode, Fury }", "{ encode, decode, Fury, t }", "*"]) {
+  console.log(
+    `Importing ${names} takes ${sizeOf(names).toLocaleString("en")} bytes, minified and gzipped.`,
+  );
+}

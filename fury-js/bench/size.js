@@ -1,10 +1,15 @@
-import { fileURLToPath } from "node:url";
 import { gzipSync } from "node:zlib";
 import { buildSync } from "esbuild";
 
-/** The bytes of the whole package, bundled, minified and gzipped. */
-export function packageSize() {
-  const entryPoints = [fileURLToPath(import.meta.resolve("fury-xlang"))];
-  const options = { entryPoints, bundle: true, minify: true, format: "esm", write: false };
-  return gzipSync(buildSync(options).outputFiles[0].contents).length;
+/** The bytes of what `names` import from the package: bundled, minified and gzipped. */
+export function sizeOf(names) {
+  const stdin = { contents: `export ${names} from "fury-xlang";`, resolveDir: import.meta.dirname };
+  const { outputFiles } = buildSync({
+    stdin,
+    bundle: true,
+    minify: true,
+    format: "esm",
+    write: false,
+  });
+  return gzipSync(outputFiles[0].contents, { level: 9 }).length;
 }
