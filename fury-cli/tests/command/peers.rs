@@ -34,3 +34,12 @@ fn what_a_peer_would_misread_is_listed() {
     assert_eq!(listed, "Page.user: its name is not found by Rust\n");
     assert_eq!(folder().run("schema peers page.json --mode consistent").text(), "");
 }
+
+#[test]
+fn an_enum_that_pyfory_numbers_by_value_is_listed() {
+    let folder = Folder::new();
+    let low = r#"{"name": "low", "number": 0, "value": 1}"#;
+    let level = format!(r#"{{"name": "Level", "kind": "enum", "cases": [{low}]}}"#);
+    folder.write("level.json", format!(r#"{{"fury_schema": 2, "types": [{level}]}}"#));
+    assert!(folder.run("schema peers level.json").text_before(1).starts_with("Level: pyfory"));
+}

@@ -15,6 +15,15 @@ impl<'de, F: WireFormat> Decoder<'de, '_, F> {
         F::read_buffer(&mut self.input, &self.scratch.format, self.outside.as_deref_mut())
     }
 
+    /// Reads the bytes of a BINARY or of a packed array, as `kind` says.
+    #[inline]
+    pub(crate) fn read_bytes_of(&mut self, kind: Kind) -> Result<&'de [u8]> {
+        match kind == Kind::Binary || F::places_arrays(self.settings.peer) {
+            true => self.read_buffer(),
+            false => F::read_ext(&mut self.input),
+        }
+    }
+
     /// Reads a packed array, or bytes or a tensor of one dimension as one.
     /// `None`, having read nothing, if `ty` is something else.
     pub fn read_packed(&mut self, ty: WireType) -> Result<Option<Packed<'de>>> {
@@ -29,7 +38,7 @@ impl<'de, F: WireFormat> Decoder<'de, '_, F> {
                     tensor.shape.len()
                 )),
             },
-            kind if kind.array_item().is_some() => Packed::new(kind, self.read_buffer()?),
+            kind if kind.array_item().is_some() => Packed::new(kind, self.read_bytes_of(kind)?),
             _ => return Ok(None),
         };
         packed.map(Some).map_err(|error| error.at(start))

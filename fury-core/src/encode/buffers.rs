@@ -16,13 +16,22 @@ pub(super) fn as_bytes<T>(items: &[T]) -> Option<&[u8]> {
 }
 
 impl<F: WireFormat> Encoder<'_, F> {
-    /// Writes a BINARY, a packed array or an Arrow value.
+    /// Writes a BINARY or an Arrow value.
     #[inline]
     pub fn write_buffer(&mut self, bytes: &[u8]) -> Result<()> {
         if self.begin_buffer(bytes, &())? {
             self.out.bytes(bytes);
         }
         Ok(())
+    }
+
+    /// Writes a packed array.
+    #[inline]
+    pub fn write_packed(&mut self, bytes: &[u8]) -> Result<()> {
+        match F::places_arrays(self.peer()) {
+            true => self.write_buffer(bytes),
+            false => F::write_ext(&mut self.out, bytes),
+        }
     }
 
     /// Starts a buffer, and returns whether the caller must write its bytes next. If not, the sink

@@ -2,7 +2,7 @@
 
 use super::{Collections, DefTable, Elements, Framing, HeldDefs, SentDefs};
 use crate::error::Result;
-use crate::schema::{Format, Mode, Settings};
+use crate::schema::{Format, Mode, Peer, Settings};
 use crate::wire::Writer;
 
 /// What a message's header says about how it travels.
@@ -25,6 +25,12 @@ pub trait Deliveries: Collections {
 
     /// The bits that `delivery` adds to a message's first byte.
     fn header_bits(delivery: Delivery) -> u8;
+
+    /// Whether a packed array may leave the message, and so says where it is.
+    #[inline]
+    fn places_arrays(_peer: Option<Peer>) -> bool {
+        true
+    }
 
     /// Says that a buffer follows, or that it is the `slot`-th out of band, from 1.
     fn write_buffer_place(out: &mut Writer<'_>, slot: Option<u32>);

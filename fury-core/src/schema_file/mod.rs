@@ -17,7 +17,7 @@ use crate::codec::Fury;
 use crate::encode::Encode;
 use crate::error::Result;
 use crate::format::peer_risks;
-use crate::schema::{Definition, Model, Registry};
+use crate::schema::{Case, Definition, Format, Literal, Model, Peer, Registry, Settings, Sort};
 
 /// A set of named types, and the type of a message's root if one is declared.
 ///
@@ -101,8 +101,11 @@ impl Schema {
     /// # Ok::<(), fury_core::Error>(())
     /// ```
     pub fn peer_risks(&self, codec: &Fury) -> Vec<String> {
-        let defs = self.model.types.iter().map(|ty| self.model.def_of(ty));
-        defs.flat_map(|def| peer_risks(def, &codec.0.engine.settings)).collect()
+        let settings = &codec.0.engine.settings;
+        let risks = |ty| {
+            peer_risks(self.model.def_of(ty), settings).into_iter().chain(enum_risk(ty, settings))
+        };
+        self.model.types.iter().flat_map(risks).collect()
     }
 
     #[doc(hidden)]
@@ -155,4 +158,15 @@ impl Fury {
     pub fn with_schema(&self, schema: &Schema) -> Self {
         Self::from_parts(self.0.engine.settings, Registry::of_model(schema.model.clone()))
     }
+}
+
+/// How pyfory would misread an enum whose members have values in the source. A schema fixes the
+/// numbers, so naming that peer does not change them.
+fn enum_risk(ty: &Definition, settings: &Settings) -> Option<String> {
+    let is_other = |case: &Case| case.value != Some(Literal::Int(case.number.into()));
+    let by_value = ty.cases.iter().all(|case| matches!(case.value, Some(Literal::Int(0..))));
+    let is_open =
+        settings.format == Format::Fory && matches!(settings.peer, None | Some(Peer::Pyfory));
+    (is_open && ty.sort == Sort::Enum && by_value && ty.cases.iter().any(is_other))
+        .then(|| format!("{}: pyfory numbers its members by value, unlike this schema", ty.name))
 }

@@ -150,7 +150,9 @@ fn read_leaf<'de, F: WireFormat>(d: &mut Decoder<'de, '_, F>, ty: WireType) -> R
     let is_packed = match ty.kind {
         Kind::Bool => return d.input.bool().map(Node::Bool),
         Kind::String => return d.input.str().map(Node::Text),
-        Kind::Binary | Kind::UInt8Array => return Ok(Node::Bytes(d.read_buffer()?.into())),
+        Kind::Binary | Kind::UInt8Array => {
+            return Ok(Node::Bytes(d.read_bytes_of(ty.kind)?.into()));
+        }
         Kind::Tensor => d.read_tensor()?.shape.len() == 1,
         kind => kind.array_item().is_some(),
     };

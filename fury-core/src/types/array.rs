@@ -192,7 +192,7 @@ impl<C: ArrayItems> Encode for Array<C> {
     fn encode_at<F: WireFormat>(&self, e: &mut Encoder<'_, F>, place: Place) -> Result<()> {
         let Some(items) = self.0.items() else { return e.write_null(place) };
         e.write_head(place, |e| self.probe_type(e, place.declared))?;
-        e.write_buffer(&C::Item::to_bytes(items))
+        e.write_packed(&C::Item::to_bytes(items))
     }
 
     #[inline]

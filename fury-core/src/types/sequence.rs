@@ -75,7 +75,9 @@ impl<'de: 'a, 'a, T: Decode<'de> + Clone> Decode<'de> for Cow<'a, [T]> {
 
     fn decode_value<F: WireFormat>(d: &mut Decoder<'de, '_, F>, ty: WireType) -> Result<Self> {
         if Self::TYPE.kind == Kind::Binary && matches!(ty.kind, Kind::Binary | Kind::UInt8Array) {
-            return Ok(Cow::Borrowed(T::borrow_bulk(d.read_buffer()?).unwrap_or_default()));
+            return Ok(Cow::Borrowed(
+                T::borrow_bulk(d.read_bytes_of(ty.kind)?).unwrap_or_default(),
+            ));
         }
         d.read_vec(ty).map(Cow::Owned)
     }
@@ -93,7 +95,7 @@ impl<'de: 'a, 'a> Decode<'de> for &'a [u8] {
         if ty.kind != Kind::UInt8Array {
             d.expect(Kind::Binary, ty)?;
         }
-        d.read_buffer()
+        d.read_bytes_of(ty.kind)
     }
 
     fn blank(_: u8) -> Option<Self> {

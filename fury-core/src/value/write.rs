@@ -244,7 +244,7 @@ fn write_leaf<F: WireFormat>(e: &mut Encoder<'_, F>, value: &Value, kind: Kind) 
         Value::Handle(index) => index.encode_value(e, true),
         Value::Enum(case) => e.write_enum(case.case),
         Value::Ext(ext) => e.write_foreign_ext(&ext.identity, &ext.bytes),
-        Value::Array(array) => e.write_buffer(array.as_bytes()),
+        Value::Array(array) => e.write_packed(array.as_bytes()),
         Value::Bytes(bytes) | Value::ArrowRecordBatch(bytes) | Value::ArrowTable(bytes) => {
             e.write_buffer(bytes)
         }

@@ -4,8 +4,8 @@ use std::rc::Rc;
 
 use fury_core::value::{Record, UnionCase};
 use fury_core::{
-    BoxError, Decode, Encode, ErrorKind, Ext, ExtSize, Format, Fury, FuryBuilder, Identity, Mode,
-    OpenTuple, Peer, Value,
+    Array, BoxError, Decode, Encode, ErrorKind, Ext, ExtSize, Format, Fury, FuryBuilder, Identity,
+    Mode, OpenTuple, Peer, Value,
 };
 
 use crate::support::*;
@@ -181,4 +181,12 @@ fn a_struct_that_does_not_evolve_is_read_by_the_def_that_it_came_with() {
     {
         assert_eq!(copy(&builder.build().unwrap(), &fixed), fixed);
     }
+}
+
+#[test]
+fn an_array_stays_in_band_for_pyfory() {
+    let fury = fory().peer(Peer::Pyfory).build().unwrap();
+    let bytes = fury.encode_out_of_band(&Array(vec![7i8]), |_| true).unwrap();
+    assert_eq!(bytes, hex("03 ff 2c 01 07"));
+    assert_eq!(fury.decode_out_of_band::<Vec<i8>>(&bytes, []).unwrap(), [7]);
 }

@@ -61,7 +61,10 @@ impl<'py> Items<'py> {
 
     /// numpy copies without the GIL too, so it never guarded an array.
     fn write<F: WireFormat>(&self, e: &mut Encoder<'_, F>) -> Result<()> {
-        write_buffer(e, self.export.bytes(), &self.owner, true)
+        match F::places_arrays(e.peer()) {
+            true => write_buffer(e, self.export.bytes(), &self.owner, true),
+            false => e.write_packed(self.export.bytes()),
+        }
     }
 }
 

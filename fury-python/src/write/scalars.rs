@@ -96,7 +96,10 @@ impl<'py> Walker<'_, 'py> {
     ) -> Result<()> {
         let is_array = object.is_instance(self.cx.known.array.bind(self.cx.py)).carry()?;
         if is_array && self.array_kind(object)? == kind && cfg!(target_endian = "little") {
-            return write_bytes(e, object);
+            return match F::places_arrays(e.peer()) {
+                true => write_bytes(e, object),
+                false => with_bytes(object, |bytes| e.write_packed(bytes)).carry()?,
+            };
         }
         let item = kind.array_item().unwrap_or(kind);
         let items: Vec<_> = object.try_iter().and_then(Iterator::collect).carry()?;
@@ -120,7 +123,7 @@ impl<'py> Walker<'_, 'py> {
                 write_item(out, value).map_err(|error| error.in_item(index))
             });
         });
-        written.and_then(|()| e.write_buffer(&bytes))
+        written.and_then(|()| e.write_packed(&bytes))
     }
 }
 

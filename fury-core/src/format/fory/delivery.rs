@@ -3,6 +3,7 @@
 use super::ForyFormat;
 use super::envelope::OUT_OF_BAND;
 use crate::format::{Deliveries, Delivery};
+use crate::schema::Peer;
 use crate::wire::{Reader, Writer};
 
 const OUTSIDE: u8 = 0;
@@ -13,7 +14,12 @@ impl Deliveries for ForyFormat {
         if delivery.out_of_band { OUT_OF_BAND } else { 0 }
     }
 
-    /// Arrays get the marker too, as in Java. Without it they could not leave the message.
+    /// Java has the marker before an array, and pyfory does not.
+    #[inline]
+    fn places_arrays(peer: Option<Peer>) -> bool {
+        peer != Some(Peer::Pyfory)
+    }
+
     fn write_buffer_place(out: &mut Writer<'_>, slot: Option<u32>) {
         out.byte(if slot.is_some() { OUTSIDE } else { IN_BAND });
     }
