@@ -131,7 +131,7 @@ impl Writing {
                 ty.check_length(bytes.len())?;
                 e.write_buffer(&bytes)?;
             }
-            (Leaf::Bytes(bytes), _) => e.out.str(str::from_utf8(&bytes).map_err(|fault| {
+            (Leaf::Bytes(bytes), _) => e.write_str(str::from_utf8(&bytes).map_err(|fault| {
                 error!(Malformed, "a string is not UTF-8 from its byte {}", fault.valid_up_to())
             })?),
             (Leaf::Bits(bits @ 2..), Kind::Bool) => {

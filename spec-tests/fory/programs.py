@@ -75,7 +75,7 @@ def build_idl():
 
 def build_c(schema):
     folder = folder_of("idl")
-    call(TARGET / "debug/fury", "gen", "--lang", "c", schema, "-o", folder / "shop.h")
+    call(TARGET / "debug/fury", "gen", "--lang=c", "--prefix=shop", schema, "-o", folder / "shop.h")
     includes = [f"-I{ROOT}/fury-c/include", f"-I{folder}"]
     sources = [HERE / "idl/echo.c", TARGET / "debug/libfury_c.a", "-lm", "-lpthread", "-ldl"]
     call("cc", "-std=c11", "-Wall", "-Werror", *includes, *sources, "-o", folder / "our-c")

@@ -127,7 +127,8 @@ class Exchange:
         lines = self.run("our-python", "write", folder, None)
         warned = {(line["case"], line["mode"]) for line in lines if "peer=" in line["detail"]}
         for row in self.checked("our-python with no peer", folder, lines):
-            if row.result == "ok" or (row.result == "wrong" and row[2:4] not in warned):
+            is_listed = row[2:4] in warned or (self.peer == "java" and is_mixed_text(row.detail))
+            if row.result == "ok" or (row.result == "wrong" and not is_listed):
                 yield row
 
     def by_schema(self):
@@ -164,6 +165,12 @@ class Exchange:
                 {"case": case, "mode": mode, "result": result, "detail": done.stderr.decode()}
             )
         return self.checked(way, folder, lines)
+
+
+def is_mixed_text(detail):
+    """Whether a value differs from the expected one only by the high bytes of its characters."""
+    found, _, expected = detail.partition(", expected ")
+    return [ord(each) & 0xFF for each in found] == [ord(each) & 0xFF for each in expected]
 
 
 def is_ext(schema):

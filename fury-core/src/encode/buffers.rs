@@ -1,4 +1,4 @@
-//! Writing buffers, in band or out of it, and the tensors that are made of them.
+//! Writing strings, buffers, in band or out of it, and the tensors that are made of them.
 
 use std::any::{Any, TypeId};
 
@@ -16,6 +16,12 @@ pub(super) fn as_bytes<T>(items: &[T]) -> Option<&[u8]> {
 }
 
 impl<F: WireFormat> Encoder<'_, F> {
+    #[inline(always)]
+    pub fn write_str(&mut self, text: &str) {
+        let peer = self.peer();
+        F::write_str(&mut self.out, text, peer);
+    }
+
     /// Writes a BINARY or an Arrow value.
     #[inline]
     pub fn write_buffer(&mut self, bytes: &[u8]) -> Result<()> {

@@ -65,7 +65,8 @@ impl<F: WireFormat> Encoder<'_, F> {
 
     /// Writes a case of an enum that goes by name. As an ext, it keeps the enum's identity.
     pub fn write_case_name(&mut self, name: &str, as_ext: bool) -> Result<()> {
-        self.plain_or_ext(as_ext, |out| out.str(name))
+        let peer = self.peer();
+        self.plain_or_ext(as_ext, |out| F::write_str(out, name, peer))
     }
 
     /// Writes bit flags. As an ext, they keep the identity of their type.

@@ -311,6 +311,11 @@ pub trait Scalars: Envelope {
         outside: Option<&mut Buffers<'de>>,
     ) -> Result<&'de [u8]>;
 
+    #[inline(always)]
+    fn write_str(out: &mut Writer<'_>, text: &str, _peer: Option<Peer>) {
+        out.str(text);
+    }
+
     fn write_ext(out: &mut Writer<'_>, bytes: &[u8]) -> Result<()>;
     fn read_ext<'de>(input: &mut Reader<'de>) -> Result<&'de [u8]>;
 }

@@ -23,7 +23,7 @@ macro_rules! encode_text {
             #[cfg_attr(not(debug_assertions), inline(always))]
             fn encode_value<F: WireFormat>(&self, e: &mut Encoder<'_, F>, _: bool) -> Result<()> {
                 let $value = self;
-                e.out.str($text);
+                e.write_str($text);
                 Ok(())
             }
 

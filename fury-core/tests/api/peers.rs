@@ -190,3 +190,10 @@ fn an_array_stays_in_band_for_pyfory() {
     assert_eq!(bytes, hex("03 ff 2c 01 07"));
     assert_eq!(fury.decode_out_of_band::<Vec<i8>>(&bytes, []).unwrap(), [7]);
 }
+
+#[test]
+fn text_that_is_not_ascii_is_utf16_for_java() {
+    let fury = fory().peer(Peer::Java).build().unwrap();
+    assert_eq!(fury.encode("a\u{6f22}").unwrap(), hex("01 ff 15 11 61 00 22 6f"));
+    assert_eq!(fury.encode("a").unwrap(), hex("01 ff 15 06 61"));
+}

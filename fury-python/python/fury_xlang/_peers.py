@@ -33,6 +33,8 @@ def for_peer(hint: Hint, peer: str | None, place: Place) -> Hint:
     # pyfory and Java follow a def or a header that says what is tracked. Rust follows its marks.
     if hint.ref is None and (peer == "rust" or place == "bare field"):
         hint = replace(hint, ref=False)
+    if peer == "java" and place == "field":
+        hint = _with_marked_elements(hint)
     if hint.form == "one_of" and hint.detail == "sequence":
         return replace(hint, detail="as first")
     if peer == "pyfory" and hint.form == "tuple" and all(arg == hint.args[0] for arg in hint.args):
@@ -41,6 +43,17 @@ def for_peer(hint: Hint, peer: str | None, place: Place) -> Hint:
         content = replace(hint, nullable=False, ref=None)
         return replace(hint, form="one_of", args=(content,), detail="content")
     return hint
+
+
+def _with_marked_elements(hint: Hint) -> Hint:
+    """Java refuses a field whose nested collections have other marks than its own."""
+    args = [_with_marked_elements(arg) for arg in hint.args]
+    if hint.form not in ("adapter", "one_of"):
+        args = [
+            replace(arg, ref=False) if arg.ref is None and arg.form not in ("class", "any") else arg
+            for arg in args
+        ]
+    return replace(hint, args=tuple(args))
 
 
 def pyfory_numbers(cls: type[Enum]) -> list[int]:

@@ -72,7 +72,7 @@ impl<'t, 'py> Walker<'t, 'py> {
             && let Some(text) = exactly::<PyString>(object)
         {
             Self::write_head(e, object, TypeRef::builtin(Kind::String), &spot)?;
-            return write_string(&mut e.out, text);
+            return write_string(e, text);
         }
         if takes(Plain::INT)
             && let Some(value) = exactly::<PyInt>(object).and_then(small_int)

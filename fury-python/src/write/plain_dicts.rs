@@ -142,7 +142,7 @@ impl<'t, 'py> Walker<'t, 'py> {
         for (index, (key, value)) in (first..).zip(entries) {
             let locate = |error: Error| error.in_entry(index, key_label(key));
             Self::write_head(e, key, TypeRef::builtin(Kind::String), &key_spot)?;
-            write_string(&mut e.out, key).map_err(locate)?;
+            write_string(e, key).map_err(locate)?;
             self.write_among(Plain::ALL_BUT_OTHER, e, value, any, spot).map_err(locate)?;
         }
         Ok(())
@@ -191,7 +191,7 @@ impl<'t, 'py> Walker<'t, 'py> {
             self.pulse.at(index)?;
             let [key, value] = next_entry(dict, position).ok_or_else(changed)?;
             let written = match exactly::<PyString>(&key) {
-                Some(text) if has_text_keys => write_string(&mut e.out, text),
+                Some(text) if has_text_keys => write_string(e, text),
                 _ => self.write_apart(e, &key, key_hint, &key_spot),
             };
             let locate = |error: Error| error.in_entry(index, key_label(&key));

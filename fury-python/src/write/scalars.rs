@@ -48,7 +48,7 @@ impl<'py> Walker<'_, 'py> {
                 }
             }),
             Form::Number => number_of(object)?.write::<F>(out, kind),
-            Form::Str => write_string(out, object.cast().carry()?),
+            Form::Str => write_string(e, object.cast().carry()?),
             Form::Bytes | Form::ByteArray | Form::MemoryView => write_bytes(e, object),
             Form::Decimal => F::write_decimal(out, &decimal_of(object)?),
             Form::Uuid => {
@@ -128,9 +128,12 @@ impl<'py> Walker<'_, 'py> {
 }
 
 #[inline(always)]
-pub(super) fn write_string(out: &mut Writer<'_>, text: &Bound<'_, PyString>) -> Result<()> {
-    let Some(text) = utf8(text) else { return write_with_surrogates(out, text) };
-    out.str(text);
+pub(super) fn write_string<F: WireFormat>(
+    e: &mut Encoder<'_, F>,
+    text: &Bound<'_, PyString>,
+) -> Result<()> {
+    let Some(text) = utf8(text) else { return write_with_surrogates(&mut e.out, text) };
+    e.write_str(text);
     Ok(())
 }
 

@@ -5,7 +5,7 @@ use super::{ForyFormat, convert, delivery, no_such_type};
 use crate::error::{Result, error};
 use crate::format::{Buffers, Convertible, FuryFormat, Scalars, Tensors};
 use crate::schema::{
-    BigInt, Date, Decimal, Duration, Kind, Packed, SparseLayout, SparseTensor, Tensor, Time,
+    BigInt, Date, Decimal, Duration, Kind, Packed, Peer, SparseLayout, SparseTensor, Tensor, Time,
     Timestamp, Uuid,
 };
 use crate::wire::{Reader, Writer};
@@ -119,6 +119,15 @@ impl Scalars for ForyFormat {
         Self::read_ext(input)
     }
 
+    /// Java can garble a run of ASCII in UTF-8 that also has characters beyond Latin-1.
+    #[inline(always)]
+    fn write_str(out: &mut Writer<'_>, text: &str, peer: Option<Peer>) {
+        if peer == Some(Peer::Java) && !text.is_ascii() {
+            return write_as_utf16(out, text);
+        }
+        out.str(text);
+    }
+
     /// Fory leaves an ext's bytes to its serializer. By default their length comes first.
     fn write_ext(out: &mut Writer<'_>, bytes: &[u8]) -> Result<()> {
         Self::begin_buffer(out, bytes.len()).map(|()| out.bytes(bytes))
@@ -155,4 +164,9 @@ impl Tensors for ForyFormat {
     ) -> Result<SparseTensor<Packed<'de>>> {
         Err(no_such_type(&Kind::SparseTensor))
     }
+}
+
+#[inline(never)]
+fn write_as_utf16(out: &mut Writer<'_>, text: &str) {
+    out.utf16(&Vec::from_iter(text.encode_utf16()));
 }
