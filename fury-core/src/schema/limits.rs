@@ -19,10 +19,15 @@ pub struct Limits {
     pub max_memory: Option<Budget>,
 }
 
+#[allow(clippy::unnecessary_min_or_max, reason = "only WebAssembly has a highest depth")]
+fn attainable(depth: usize) -> usize {
+    depth.min(HIGHEST_MAX_DEPTH)
+}
+
 impl Default for Limits {
     fn default() -> Self {
         Self {
-            max_depth: HIGHEST_MAX_DEPTH.min(10_000),
+            max_depth: attainable(10_000),
             max_empty_items: Budget::fixed(1 << 20),
             max_copied_bytes: Budget::fixed(64 << 20),
             max_type_defs: 1 << 16,
@@ -102,7 +107,7 @@ impl LimitOptions {
             ..budget
         };
         Limits {
-            max_depth: self.max_depth.unwrap_or(preset.max_depth).min(HIGHEST_MAX_DEPTH),
+            max_depth: attainable(self.max_depth.unwrap_or(preset.max_depth)),
             max_empty_items: self.max_empty_items.map_or(preset.max_empty_items, Budget::fixed),
             max_copied_bytes: self.max_copied_bytes.map_or(preset.max_copied_bytes, Budget::fixed),
             max_type_defs: self.max_type_defs.unwrap_or(preset.max_type_defs),

@@ -64,7 +64,6 @@ fn acts_as_declared(ty: &Definition, case: &Case) -> bool {
     )
 }
 
-#[expect(clippy::mutable_key_type, reason = "a constant holds nothing that is shared")]
 fn fits(model: &Model, literal: &Literal, node: &Node) -> bool {
     let (kind, content) = (model.head(node).kind, model.content(node));
     let named = model.definition(content);

@@ -176,10 +176,14 @@ fn copies_are_refused_within_the_bound() {
     let diamond =
         |inner: Option<_>, _| Some(Rc::new(Diamond { left: inner.clone(), right: inner }));
     refused::<Tree>((0..40).fold(None, diamond));
-    refused::<Vec<String>>(vec![Rc::new("a".repeat(5000)); 5000]);
-    refused::<Vec<Vec<String>>>(vec![Rc::new(vec![""; 1000]); 1000]);
-    refused::<Vec<Vec<u64>>>(vec![Rc::new(vec![0u64; 2000]); 2000]);
-    refused::<Vec<Vec<HashMap<u8, u8>>>>(vec![Rc::new(vec![HashMap::<u8, u8>::new(); 1000]); 1000]);
+    refused::<Vec<String>>(shared("a".repeat(5000), 5000));
+    refused::<Vec<Vec<String>>>(shared(vec![""; 1000], 1000));
+    refused::<Vec<Vec<u64>>>(shared(vec![0u64; 2000], 2000));
+    refused::<Vec<Vec<HashMap<u8, u8>>>>(shared(vec![HashMap::<u8, u8>::new(); 1000], 1000));
+}
+
+fn shared<T>(value: T, times: usize) -> Vec<Rc<T>> {
+    std::iter::repeat_n(Rc::new(value), times).collect()
 }
 
 #[test]
@@ -201,8 +205,9 @@ fn a_large_document_has_allowances_to_match() {
 #[test]
 fn a_limit_wins_over_the_preset_in_either_order() {
     let empties = fury_core::to_vec(&vec![Empty; 100_000]).unwrap();
-    let copies = fury_core::to_vec(&vec![Rc::new(vec![""; 300]); 1000]).unwrap();
-    let options: [(fn(FuryBuilder) -> FuryBuilder, _); 2] =
+    let copies = fury_core::to_vec(&shared(vec![""; 300], 1000)).unwrap();
+    type SetLimit = fn(FuryBuilder) -> FuryBuilder;
+    let options: [(SetLimit, _); 2] =
         [(|b| b.max_empty_items(100_000), &empties), (|b| b.max_copied_bytes(400_000), &copies)];
     let reads = |builder: FuryBuilder, message| {
         let fury = builder.build().unwrap();

@@ -260,6 +260,7 @@ fn keys_that_would_merge_are_refused() {
 }
 
 #[test]
+#[expect(clippy::mutable_key_type, reason = "a key is ordered by its number alone")]
 fn sorting_keys_refuses_no_cycle_that_the_message_enters_elsewhere() {
     let (plain, sealed) =
         (link(Edges::default()), link(Sealed { seal: Tens(0), edges: Edges::default() }));
