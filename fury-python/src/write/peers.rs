@@ -67,8 +67,11 @@ impl<'t, 'py> Walker<'t, 'py> {
             let kept = kept.and_then(|kept| wire_types::hint_of(kept.extract().ok()?));
             hint = kept.filter(|kept| self.resolve(value, kept).is_ok()).unwrap_or(hint);
         }
+        let ty = if e.peer().is_some() { self.probe(e, value, hint, false)?.ty } else { None };
+        let kind = ty.map(|ty| ty.kind);
+        place.tracks &= kind.is_none_or(|kind| F::tracks_kind(e.peer(), kind));
         if e.peer() == Some(Peer::Java)
-            && self.probe(e, value, hint, false)?.ty.is_some_and(|ty| ty.kind != Kind::Set)
+            && kind.is_some_and(|kind| kind != Kind::Set)
             && let Some(kind) = self.any_element(e, value, |kind| kind != Kind::Struct)?
         {
             e.check_undeclared_case(kind)?;
