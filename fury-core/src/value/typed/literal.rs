@@ -9,7 +9,7 @@ use crate::value::{Kind, Map, Value};
 const SHOWN: usize = 200;
 
 impl Model {
-    /// What `literal` stands for at `node`, in a form that [`view`](Self::view) takes.
+    /// What `literal` stands for at `node`, in a form that `view` takes.
     pub fn value_of(&self, literal: &Literal, node: &Node) -> Value {
         let (kind, content) = (self.head(node).kind, self.content(node));
         match literal {
