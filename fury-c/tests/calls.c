@@ -139,8 +139,8 @@ TEST(untrusted_sets_the_limits_that_are_not_given) {
 
 TEST(untrusted_bounds_the_arena_for_copies) {
     static fury_string texts[500];
-    static names_StringList *rows[500];
-    names_StringList shared = {texts, COUNT(texts)};
+    static names_StringList2 *rows[500];
+    names_StringList2 shared = {texts, COUNT(texts)};
     setup service = *SETUPS;
     service.options.untrusted = 1;
     int refused = 0;
