@@ -77,21 +77,18 @@ class Exchange:
 
     def run(self, ours, action, folder, named):
         lines = drivers.run(ours, action, folder, self.suite.name, named)
-        lines = [line for line in lines if (line["case"], line["mode"]) in self.usable]
-        refused = {(line["case"], line["mode"]) for line in lines if self.lacks_def(line)}
-        if action != "check":
-            self.prune(folder, lambda *key: key not in refused)
-        return [line for line in lines if (line["case"], line["mode"]) not in refused]
+        return [line for line in lines if (line["case"], line["mode"]) in self.usable]
 
-    def lacks_def(self, line):
+    def lacks_def(self, row):
         """pyfory sends no def for the structs in a case's map, so we refuse them."""
-        is_due = self.peer == "python" and line["case"] in self.suite.has_bare_structs
-        return is_due and line["mode"] == "compatible" and "declared type" in line["detail"]
+        is_due = self.peer == "python" and row.case in self.suite.has_bare_structs
+        return is_due and row.mode == "compatible" and "declared type" in row.detail
 
     def checked(self, way, folder, lines):
         """The peer's verdict on what `lines` say was written, and the failures of the rest."""
         failed = [Row(way, "file", **line) for line in lines if line["result"] != "ok"]
         self.prune(folder, lambda *key: key not in {row[2:4] for row in failed})
+        failed = [row for row in failed if not self.lacks_def(row)]
         if self.peer == "java":
             is_right = [r.case in self.suite.lost and "Java finds no" in r.detail for r in failed]
             failed = [row for row, right in zip(failed, is_right, strict=True) if not right]
@@ -99,8 +96,9 @@ class Exchange:
 
     def rows(self):
         for ours in self.suite.ours:
-            for line in self.run(ours, "check", self.written, self.named):
-                yield Row(self.peer, ours, **line)
+            lines = self.run(ours, "check", self.written, self.named)
+            rows = (Row(self.peer, ours, **line) for line in lines)
+            yield from (row for row in rows if not self.lacks_def(row))
             for action in ("write", "echo"):
                 folder = self.fresh()
                 lines = self.run(ours, action, folder, self.named)

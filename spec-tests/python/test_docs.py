@@ -20,6 +20,7 @@ ROOT = Path(__file__).parents[2]
         "docs/record-files.md",
         "docs/schema.md",
         "docs/bridges.md",
+        "docs/fory.md",
     ],
 )
 def test_examples_run(page, tmp_path):
