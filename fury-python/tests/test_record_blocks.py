@@ -9,7 +9,9 @@ import pickle
 import tarfile
 import types
 import weakref
+from dataclasses import dataclass
 
+import cloudpickle
 import pytest
 from test_records import CODEC, Entry, entries, pipe, read
 
@@ -202,6 +204,21 @@ def test_a_file_or_a_type_that_holds_its_own_reader_is_collected():
     del owner, Owner
     gc.collect()
     assert watched() is None
+
+
+def test_a_class_that_is_unpickled_again_costs_no_record(path):
+    @dataclass
+    class Local:
+        number: int
+
+    with CODEC.open(path, "w", type=Local) as log:
+        for number in range(3):
+            log.write(Local(number))
+            cloudpickle.loads(cloudpickle.dumps(Local))
+    with CODEC.open(path, type=Local) as log:
+        for number in range(3):
+            assert next(log) == Local(number)
+            cloudpickle.loads(cloudpickle.dumps(Local))
 
 
 def test_a_call_from_inside_a_call_is_an_error():

@@ -6,6 +6,7 @@ mod reader;
 mod turns;
 mod writer;
 
+use fury_core::{ErrorKind, Result};
 use pyo3::PyErr;
 use pyo3::exceptions::PyValueError;
 
@@ -14,4 +15,17 @@ pub use writer::FrameWriter;
 
 fn closed() -> PyErr {
     PyValueError::new_err("the record file is closed")
+}
+
+/// A class that was set up anew fails the next call once, so that its plan is made again. Dask does
+/// that to a notebook's classes with each task that a worker receives, and a reader cannot go back.
+#[inline]
+fn with_current_plans<T>(mut record: impl FnMut() -> Result<T>) -> Result<T> {
+    let mut retries = 3;
+    loop {
+        match record() {
+            Err(error) if error.kind() == ErrorKind::Config && retries != 0 => retries -= 1,
+            outcome => return outcome,
+        }
+    }
 }

@@ -9,8 +9,8 @@ use fury_core::Result;
 use pyo3::prelude::*;
 use pyo3::{PyTraverseError, PyVisit};
 
-use super::closed;
 use super::turns::Turns;
+use super::{closed, with_current_plans};
 use crate::codec::Codec;
 use crate::cpython::Object;
 use crate::error::{Carry, raise};
@@ -101,8 +101,10 @@ impl FrameReader {
         self.with(py, |State { raw, held }| {
             let Some(RawRecord { message, position, .. }) = raw.read()? else { return Ok(None) };
             let r#type = self.r#type.as_ref().map(|r#type| r#type.bind(py));
-            let how = Receiving { buffers: None, channel: Some(held) };
-            let record = receive(py, self.codec.get(), message, r#type, None, how);
+            let record = with_current_plans(|| {
+                let how = Receiving { buffers: None, channel: Some(&mut *held) };
+                receive(py, self.codec.get(), message, r#type, None, how)
+            });
             record.map(Some).map_err(|error| error.in_record(position))
         })
     }

@@ -10,8 +10,8 @@ use fury_core::records::{Compression, RecordFile};
 use pyo3::prelude::*;
 use pyo3::{PyTraverseError, PyVisit};
 
-use super::closed;
 use super::turns::Turns;
+use super::{closed, with_current_plans};
 use crate::codec::Codec;
 use crate::cpython::Object;
 use crate::error::raise;
@@ -138,7 +138,7 @@ impl FrameWriter {
             if raw.is_block_full() {
                 py.detach(|| raw.end_block());
             }
-            raw.write(|sink, how| outgoing.send(sink, how))
+            with_current_plans(|| raw.write(|sink, how| outgoing.send(sink, how)))
         })
     }
 
