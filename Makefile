@@ -7,7 +7,7 @@ BIN := $(VENV)/bin
 export VIRTUAL_ENV := $(abspath $(VENV))
 export PYO3_PYTHON := $(abspath $(BIN)/python)
 
-.PHONY: test lint demo bench extension toolchain
+.PHONY: test lint demo corpus bench extension toolchain
 
 CARGO_TEST := cargo test --locked --all-features --workspace \
 	--exclude fury-python --exclude fury-benches --exclude fory-peer --exclude fury-fory-driver
@@ -30,6 +30,10 @@ lint: $(VENV)/dev.stamp
 demo: extension
 	cargo build --locked --release --package fury-demo
 	$(BIN)/python demo/demo.py target/release/fury-demo $(or $(DATA),Cargo.lock)
+
+# Objects that other libraries make, through an exact codec. BESIDE="pickle pyfory" adds peers.
+corpus: extension $(VENV)/corpus.stamp
+	$(BIN)/python spec-tests/corpus/run.py $(BESIDE)
 
 # DATA=folder takes the real inputs, instead of generated ones of the same shape.
 bench: extension $(VENV)/bench.stamp

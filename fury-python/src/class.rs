@@ -12,6 +12,7 @@ use pyo3::types::{PyDict, PyTuple, PyType};
 use crate::cpython::{Attribute, Object};
 use crate::error::Carry;
 use crate::ext_file::read_value;
+use crate::form::FormPlan;
 use crate::hint::Hint;
 use crate::known::intern;
 
@@ -26,6 +27,8 @@ pub enum Sort {
     /// A case of the union with this index.
     Case(usize),
     Ext,
+    /// A struct that stands for instances with no fields of their own. See `form.rs`.
+    Form,
     /// It has no fields to write.
     Opaque,
 }
@@ -47,7 +50,7 @@ impl Sort {
     /// The kind that the type has where it goes by its identity.
     pub fn own_kind(self) -> Kind {
         match self {
-            Sort::Struct | Sort::Case(_) => Kind::Struct,
+            Sort::Struct | Sort::Case(_) | Sort::Form => Kind::Struct,
             Sort::Enum => Kind::Enum,
             Sort::Union => Kind::Union,
             Sort::NamedEnum | Sort::Flags | Sort::Ext => Kind::Ext,
@@ -82,6 +85,10 @@ pub struct Class {
     /// custom serializer.
     pub stand_in: Option<StandIn>,
     pub serializer: Option<Serializer>,
+    /// The form that its instances take, or a function that picks one for each.
+    pub choice: Option<Py<PyAny>>,
+    /// Whether the codec refuses to write its instances as their built-in base.
+    pub loses_class: bool,
     /// Made at first use, so that annotations can name classes that are defined later.
     pub body: OnceLock<Body>,
     /// The attributes that hashing or comparing an instance is known to visit.
@@ -132,6 +139,7 @@ pub struct Body {
     pub def: Arc<TypeDef>,
     pub members: Members,
     pub cases: Cases,
+    pub form: Option<FormPlan>,
     /// The bits that flags may hold.
     pub allowed_bits: u64,
     /// How libraries of Apache Fory would misread the class, for want of a peer.
@@ -161,6 +169,8 @@ pub struct Members {
     pub keeper: Option<usize>,
     pub before_writing: Option<Py<PyAny>>,
     pub after_reading: Option<Py<PyAny>>,
+    /// For the last member, if that holds the state which is in no field.
+    pub state: Option<KeptState>,
     /// Whether setting a member may run user code.
     pub has_setters: bool,
     /// Whether two places may declare different things for one instance.
@@ -173,7 +183,7 @@ impl Members {
     /// Whether instances may differ in the fields that they write.
     #[inline]
     pub fn vary(&self) -> bool {
-        self.keeper.is_some() || self.storage == Storage::Dict
+        self.keeper.is_some() || self.storage == Storage::Dict || self.state.is_some()
     }
 
     /// The value of the member at `index` of `all`.
@@ -217,6 +227,14 @@ impl Members {
             Storage::Dict => object.cast::<PyDict>().carry()?.get_item(name).carry(),
         }
     }
+}
+
+/// Mirrors the dataclass of `_kept_state.py`.
+#[derive(FromPyObject)]
+pub struct KeptState {
+    pub get: Py<PyAny>,
+    pub set: Py<PyAny>,
+    pub is_alone: bool,
 }
 
 pub struct Member {
@@ -293,6 +311,8 @@ impl Cases {
 pub struct Registration {
     pub class: Py<PyType>,
     pub key: TypeKey,
+    /// Its key in the codec's registry, which it shares with its earlier definitions.
+    pub entry: TypeKey,
     pub identity: Identity,
     pub serializer: Option<Serializer>,
 }
@@ -302,6 +322,7 @@ impl Registration {
         Self {
             class: self.class.clone_ref(py),
             key: self.key,
+            entry: self.entry,
             identity: self.identity.clone(),
             serializer: self.serializer.as_ref().map(|serializer| serializer.clone_ref(py)),
         }

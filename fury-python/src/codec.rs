@@ -3,11 +3,12 @@
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use fury_core::__private::{
-    Format, Identity, LimitOptions, Mode, Peer, Registry, Settings, TypeKey, UserType, error,
+    Buffers, Format, Identity, LimitOptions, Mode, Peer, Receiving, Registry, Settings, TypeKey,
+    UserType, error,
 };
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
-use pyo3::types::{PyDict, PyInt, PyType};
+use pyo3::types::{PyBytes, PyDict, PyInt, PyType};
 use pyo3::{PyTraverseError, PyVisit};
 
 use crate::class::{Registration, Serializer, Sort};
@@ -17,6 +18,7 @@ use crate::files::PythonFile;
 use crate::key_guard::{MAX_HASHED_BYTES, UNTRUSTED_HASHED_BYTES};
 use crate::known::from_package;
 use crate::layout::identity_object;
+use crate::missing::{self, Found, Names, explain_reading, explain_writing};
 use crate::read::KeyCache;
 use crate::transfer::{Channel, Incoming, Outgoing, collect};
 use crate::traverse::each;
@@ -58,6 +60,8 @@ struct State {
     /// For its checks alone.
     registry: Registry,
     registrations: Vec<Registration>,
+    /// What has been allowed, and the converters, each as a `Right` of `_table.py`.
+    rights: Vec<Py<PyAny>>,
     /// Made at the first call after a registration. Calls that are under way keep theirs.
     types: Option<Py<Types>>,
 }
@@ -65,6 +69,10 @@ struct State {
 impl State {
     fn registrations(&self, py: Python<'_>) -> Vec<Registration> {
         self.registrations.iter().map(|known| known.clone_ref(py)).collect()
+    }
+
+    fn rights(&self, py: Python<'_>) -> Vec<Py<PyAny>> {
+        self.rights.iter().map(|right| right.clone_ref(py)).collect()
     }
 }
 
@@ -101,12 +109,21 @@ impl Codec {
 
     #[cold]
     fn renew_types<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, Types>> {
-        let registrations = self.state().registrations(py);
-        let count = registrations.len();
-        let types = Types::new(py, self.settings, self.options, registrations);
+        let state = self.state();
+        let (registrations, rights) = (state.registrations(py), state.rights(py));
+        drop(state);
+        let count = registrations.len() + rights.len();
+        // A codec that only refuses changes leaves the standard values to whatever comes after it.
+        let Options { exact, refuses_changes, .. } = self.options;
+        let table = from_package(py, "_table", "Table")?.call1((
+            rights,
+            exact,
+            exact || !refuses_changes,
+        ))?;
+        let types = Types::new(py, self.settings, self.options, registrations, table);
         let types = Bound::new(py, types.map_err(|error| raise(py, error, "FuryError"))?)?;
         let mut state = self.state();
-        let outdated = (state.registrations.len() == count)
+        let outdated = (state.registrations.len() + state.rights.len() == count)
             .then(|| state.types.replace(types.clone().unbind()));
         drop(state);
         drop(outdated);
@@ -119,7 +136,7 @@ impl Codec {
     #[new]
     #[pyo3(signature = (
         *, format = "fury", mode = "meta_share", peer = None, refs = None,
-        deterministic = false, exact_time = false, untrusted = false,
+        deterministic = false, exact = false, exact_time = false, untrusted = false,
         max_depth = None,
         max_empty_items = None,
         max_copied_bytes = None,
@@ -132,7 +149,7 @@ impl Codec {
     ))]
     // For `help`, which would show no number that is not spelled out. A test compares the two.
     #[pyo3(text_signature = "(*, format='fury', mode='meta_share', peer=None, refs=None, \
-        deterministic=False, exact_time=False, untrusted=False, max_depth=10000, \
+        deterministic=False, exact=False, exact_time=False, untrusted=False, max_depth=10000, \
         max_empty_items=1048576, max_copied_bytes=67108864, max_type_defs=65536, max_fields=4096, \
         max_cache_bytes=4194304, max_frame_bytes=4294967295, max_block_bytes=1073741824, \
         max_hashed_bytes=1073741824)")]
@@ -143,6 +160,7 @@ impl Codec {
         peer: Option<&str>,
         refs: Option<bool>,
         deterministic: bool,
+        exact: bool,
         exact_time: bool,
         untrusted: bool,
         max_depth: Option<usize>,
@@ -177,17 +195,23 @@ impl Codec {
         };
         let settings =
             settings.checked().map_err(|error| PyValueError::new_err(error.to_string()))?;
+        if exact && settings.format != Format::Fury {
+            return Err(PyValueError::new_err(
+                "exact=True needs the Fury format: the other has no tuples, for one",
+            ));
+        }
         let state =
             Mutex::new(State { registry: Registry::of(settings.format), ..State::default() });
         let preset = if untrusted { UNTRUSTED_HASHED_BYTES } else { MAX_HASHED_BYTES };
         let max_hashed_bytes = max_hashed_bytes.unwrap_or(preset);
-        let options = Options { exact_time, max_hashed_bytes, refuses_changes: false };
+        let options = Options { exact_time, max_hashed_bytes, refuses_changes: exact, exact };
         Ok(Self { settings, options, state, keys: KeyCache::default() })
     }
 
     fn __traverse__(&self, visit: PyVisit<'_>) -> Result<(), PyTraverseError> {
         let Ok(state) = self.state.try_lock() else { return Ok(()) };
         visit.call(&state.types)?;
+        state.rights.iter().try_for_each(|right| visit.call(right))?;
         each(&state.registrations, &visit)
     }
 
@@ -204,7 +228,8 @@ impl Codec {
             Settings { format: Format::Fury, peer: None, tracking: true, ..self.settings };
         let own = self.state();
         let (registry, registrations) = (own.registry.clone(), own.registrations(py));
-        let state = Mutex::new(State { registry, registrations, types: None });
+        let state =
+            Mutex::new(State { registry, registrations, rights: own.rights(py), types: None });
         let options = Options { refuses_changes: true, ..self.options };
         Self { settings, options, state, keys: KeyCache::default() }
     }
@@ -227,7 +252,10 @@ impl Codec {
         self.with_types(obj.py(), |cx| {
             collect(cx.py, |sink| {
                 let (hint, is_cut_off) = (cx.root_hint(r#type)?, None);
-                cx.types.engine.write(sink, &cx, write::Root { cx, object: obj, hint, is_cut_off })
+                cx.types
+                    .engine
+                    .write(sink, &cx, write::Root { cx, object: obj, hint, is_cut_off })
+                    .map_err(|error| explain_writing(cx, error, obj, r#type))
             })
         })
     }
@@ -253,6 +281,11 @@ impl Codec {
                 let hint = cx.root_hint(r#type)?;
                 let root = read::Root { cx, hint, keys: &self.keys, lender: None };
                 stack::for_reading(message.len(), || cx.types.engine.read(message, &cx, root))
+                    .map_err(|error| {
+                        explain_reading(cx, message, error, |names| {
+                            cx.types.engine.read(message, &cx, names)
+                        })
+                    })
             });
             read?.map_err(|error| raise(cx.py, error, "DecodeError"))
         })
@@ -273,6 +306,11 @@ impl Codec {
                 let root =
                     read::Root { cx, hint: cx.root_hint(r#type)?, keys: &self.keys, lender: None };
                 stack::for_reading(bytes.len(), || cx.types.engine.read_prefix(bytes, &cx, root))
+                    .map_err(|error| {
+                        explain_reading(cx, bytes, error, |names| {
+                            cx.types.engine.read_prefix(bytes, &cx, names).map(drop)
+                        })
+                    })
             });
             read?.map_err(|error| raise(cx.py, error, "DecodeError"))
         })
@@ -289,6 +327,51 @@ impl Codec {
         Outgoing { codec: self, obj, r#type, buffer_callback }.to_file(PythonFile(write))
     }
 
+    fn _allow(&self, right: Py<PyAny>) {
+        let _guard = ExitGuard::new();
+        let mut state = self.state();
+        state.rights.push(right);
+        let outdated = state.types.take();
+        drop(state);
+        drop(outdated);
+    }
+
+    fn _rights(&self, py: Python<'_>) -> Vec<Py<PyAny>> {
+        self.state().rights(py)
+    }
+
+    fn _missing<'py>(
+        &self,
+        obj: &Object<'py>,
+        r#type: Option<&Object<'py>>,
+    ) -> PyResult<Object<'py>> {
+        let _guard = ExitGuard::new();
+        self.with_types(obj.py(), |cx| {
+            missing::for_writing(cx, obj, r#type)
+                .map_err(|error| raise(cx.py, error, "EncodeError"))
+        })
+    }
+
+    fn _missing_in<'py>(
+        &self,
+        data: &Object<'py>,
+        buffers: Vec<Bound<'py, PyBytes>>,
+    ) -> PyResult<Object<'py>> {
+        let _guard = ExitGuard::new();
+        self.with_types(data.py(), |cx| {
+            let (mut found, max) = (Found::default(), self.settings.limits.max_copied_bytes);
+            let read = with_bytes(data, |message| {
+                let mut buffers =
+                    Buffers::new(buffers.iter().map(|buffer| Ok(buffer.as_bytes())), max);
+                let how = Receiving { buffers: Some(&mut buffers), channel: None };
+                stack::with_stack(|| cx.types.engine.receive(message, &cx, Names(&mut found), how))
+            });
+            read?
+                .and_then(|()| found.lacking(cx))
+                .map_err(|error| raise(cx.py, error, "DecodeError"))
+        })
+    }
+
     fn _channel(this: Py<Self>) -> Channel {
         Channel::new(this)
     }
@@ -298,6 +381,7 @@ impl Codec {
         class: Bound<'_, PyType>,
         identity: &Object<'_>,
         serializer: Option<(Py<PyAny>, Py<PyAny>)>,
+        replaces: Option<Bound<'_, PyType>>,
     ) -> PyResult<()> {
         let _guard = ExitGuard::new();
         let (py, name) = (class.py(), class.name()?.to_string());
@@ -323,10 +407,14 @@ impl Codec {
         let mut state = self.state();
         let earlier = state.registrations.iter().find(|known| known.class.is(&class));
         let key = earlier.map_or_else(TypeKey::unique, |known| known.key);
+        // The registry takes a class that is defined anew for the one before it.
+        let replaced =
+            replaces.and_then(|old| state.registrations.iter().find(|known| known.class.is(&old)));
+        let entry = replaced.or(earlier).map_or(key, |known| known.entry);
         let identity = given.or_else(|| earlier.map(|known| known.identity.clone()));
         let identity = identity.unwrap_or_else(|| Identity::Id(state.registry.free_id()));
         let is_repeat = earlier.map(|known| known.serializer.is_none() && serializer.is_none());
-        let user = UserType { key, shape: None };
+        let user = UserType { key: entry, shape: None };
         let mut outcome =
             state.registry.insert(user, Sort::Opaque.own_kind(), &name, identity.clone());
         if is_repeat == Some(false) {
@@ -337,6 +425,7 @@ impl Codec {
             state.registrations.push(Registration {
                 class: class.unbind(),
                 key,
+                entry,
                 identity,
                 serializer,
             });
@@ -356,6 +445,7 @@ impl Codec {
         all.set_item("peer", peer.and_then(|peer| name_of(PEERS, peer)))?;
         all.set_item("refs", tracking)?;
         all.set_item("deterministic", deterministic)?;
+        all.set_item("exact", self.options.exact)?;
         all.set_item("exact_time", self.options.exact_time)?;
         all.set_item("untrusted", limits.max_memory.is_some())?;
         all.set_item("max_depth", limits.max_depth)?;

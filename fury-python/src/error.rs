@@ -23,9 +23,29 @@ impl<T, E: Into<PyErr>> Carry<T> for Result<T, E> {
     }
 }
 
+/// Advice that ends the text of an exception, after the place. It travels as an error's cause, and
+/// is empty while it is still to be worked out.
+#[derive(Debug)]
+pub struct Remedy(pub String);
+
+impl Remedy {
+    pub fn of(error: &Error) -> Option<&Self> {
+        error.source()?.downcast_ref()
+    }
+}
+
+impl std::fmt::Display for Remedy {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(&self.0)
+    }
+}
+
+impl std::error::Error for Remedy {}
+
 /// The kinds that an exception of the package keeps as it passes through a call. The others would
 /// misplace the fault: they speak of the input or the file, and this one came from other bytes.
-const KEPT_KINDS: [ErrorKind; 5] = [
+const KEPT_KINDS: [ErrorKind; 6] = [
+    ErrorKind::Unregistered,
     ErrorKind::TypeMismatch,
     ErrorKind::Inexact,
     ErrorKind::Unsupported,
@@ -80,7 +100,8 @@ pub fn raise(py: Python<'_>, error: Error, class: &str) -> PyErr {
         _ => class,
     };
     let build = || {
-        let exception = from_package(py, "_errors", class)?.call1((error.to_string(),))?;
+        let text = format!("{error}{}", Remedy::of(&error).map_or("", |remedy| &remedy.0));
+        let exception = from_package(py, "_errors", class)?.call1((text,))?;
         exception.setattr("kind", kind_name(error.kind()))?;
         exception.setattr("offset", error.offset())?;
         exception.setattr("path", error.path())?;

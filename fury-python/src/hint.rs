@@ -200,6 +200,16 @@ impl Hint {
             && self.args.iter().zip(&made.args).all(covers_arg)
     }
 
+    /// The options of a union. Any other hint is its own one.
+    pub fn options(&self) -> &[Hint] {
+        if self.form == Form::OneOf { &self.args } else { std::slice::from_ref(self) }
+    }
+
+    /// Whether it is an adapter that only checks its values, as that of a `Literal` does.
+    pub fn is_check(&self) -> bool {
+        self.conversion.as_ref().is_some_and(|own| !own.is_custom && own.name.is_some())
+    }
+
     /// Whether both are the same adapter.
     pub fn converts_like(&self, other: &Hint) -> bool {
         matches!(

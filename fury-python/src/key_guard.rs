@@ -11,9 +11,10 @@ use fury_core::__private::error;
 use fury_core::Result;
 use hashbrown::HashMap;
 use pyo3::prelude::*;
-use pyo3::types::PyString;
+use pyo3::types::{PyDict, PyString};
 
-use crate::cpython::{Object, Plain, search_length};
+use crate::cpython::{Object, Plain, knows_layout, search_length};
+use crate::crowding::{Crowding, FREE_JUMPS, SMALL_DICT};
 use crate::error::Carry;
 use crate::key_size::{Scale, Size, Task};
 use crate::types::Context;
@@ -28,8 +29,7 @@ const PER_MESSAGE_BYTE: usize = 1024;
 /// One in about so many light keys is sampled. In a table that has no more, none is.
 pub const SAMPLE_GAP: usize = 32;
 const LIGHT: usize = 1024;
-/// The jumps through a table that chance explains, and the cost of each further one.
-const FREE_JUMPS: usize = 64;
+/// The cost of each jump through a table that chance does not explain.
 const JUMP: usize = 8;
 /// What a hash costs that may raise an exception.
 const TRIAL: usize = 1024;
@@ -75,6 +75,8 @@ pub struct KeyGuard<'t> {
     /// How many of the keys that were counted have each table and hash.
     counts: Option<HashMap<(usize, isize), usize>>,
     has_collision: bool,
+    /// The large dicts that are being filled, by their tables' numbers, if they must be modelled.
+    models: Option<HashMap<usize, Crowding>>,
 }
 
 impl<'t> KeyGuard<'t> {
@@ -116,7 +118,47 @@ impl<'t> KeyGuard<'t> {
         if is_sample || is_large && self.has_collision || is_heavy && lookup.table.len > 1 {
             size = self.count(cx, lookup, size, is_sample)?;
         }
+        if !knows_layout() && lookup.table.len > SMALL_DICT {
+            self.model(cx, lookup, size)?;
+        }
         size.with_stack(look_up)
+    }
+
+    /// Charges a key that is about to be put into a dict for its way through a model of that.
+    #[inline(never)]
+    fn model(&mut self, cx: Context<'_, '_>, lookup: Lookup<'_, '_>, size: Size) -> Result<()> {
+        let Ok(dict) = lookup.collection.cast::<PyDict>() else { return Ok(()) };
+        if dict.len() >= lookup.table.len {
+            return Ok(());
+        }
+        let (hash, most) =
+            (size.with_stack(|| lookup.key.hash().carry())?, self.jumps_left(lookup.allowance));
+        let models = self.models.get_or_insert_default();
+        let model = models.entry(lookup.table.number).or_default();
+        // Strings pass by the guard. Their hashes are secret, so any that are well spread will do.
+        let mut jumps = 0;
+        while model.len() < dict.len() {
+            jumps += model.add(RandomState::new().hash_one(()) as isize, most);
+        }
+        jumps += model.add(hash, most);
+        if model.len() == lookup.table.len {
+            models.remove(&lookup.table.number);
+        }
+        self.charge_for_jumps(cx, jumps, lookup.allowance)
+    }
+
+    pub fn jumps_left(&self, allowance: Allowance) -> usize {
+        allowance.0.saturating_sub(self.spent) / JUMP
+    }
+
+    #[inline]
+    pub fn charge_for_jumps(
+        &mut self,
+        cx: Context<'_, '_>,
+        jumps: usize,
+        allowance: Allowance,
+    ) -> Result<()> {
+        if jumps == 0 { Ok(()) } else { self.charge(cx, jumps.saturating_mul(JUMP), allowance) }
     }
 
     #[inline(always)]
@@ -157,7 +199,7 @@ impl<'t> KeyGuard<'t> {
         hash: isize,
     ) -> Result<()> {
         let jumps = search_length(lookup.collection, hash).saturating_sub(FREE_JUMPS);
-        self.charge(cx, jumps.saturating_mul(JUMP * SAMPLE_GAP), lookup.allowance)
+        self.charge_for_jumps(cx, jumps.saturating_mul(SAMPLE_GAP), lookup.allowance)
     }
 
     /// Charges for trying whether a key has a hash.

@@ -26,6 +26,8 @@ mod ext_file;
 
 mod lender;
 
+mod form;
+
 mod class;
 
 mod traverse;
@@ -36,6 +38,8 @@ mod types;
 
 mod key_size;
 
+mod crowding;
+
 mod key_guard;
 
 mod pickled_def;
@@ -45,6 +49,8 @@ mod layout;
 mod write;
 
 mod read;
+
+mod missing;
 
 mod files;
 

@@ -22,6 +22,7 @@ use crate::error::{Carry, raise};
 use crate::files::{PythonFile, Watched};
 use crate::known::{call_bulk, intern};
 use crate::lender::Lender;
+use crate::missing::{explain_reading, explain_writing};
 use crate::{read, stack, write};
 
 /// The message that `write` writes, as `bytes`.
@@ -65,8 +66,9 @@ impl<'py> Outgoing<'_, 'py> {
         let cx = types.attach(py).carry()?;
         let root =
             write::Root { cx, object: self.obj, hint: cx.root_hint(self.r#type)?, is_cut_off };
+        let explain = |error| explain_writing(cx, error, self.obj, self.r#type);
         let Some(callback) = self.buffer_callback else {
-            return types.engine.send(sink, &cx, root, how);
+            return types.engine.send(sink, &cx, root, how).map_err(explain);
         };
         let take = |bytes: &[u8], owner: &dyn Any| {
             let owner = match owner.downcast_ref::<Py<PyAny>>() {
@@ -76,7 +78,7 @@ impl<'py> Outgoing<'_, 'py> {
             call_bulk(intern!(py, "offer"), (callback, owner)).and_then(|t| t.is_truthy()).carry()
         };
         how.delivery.out_of_band = true;
-        types.engine.send(&mut Offering { sink, take }, &cx, root, how)
+        types.engine.send(&mut Offering { sink, take }, &cx, root, how).map_err(explain)
     }
 
     #[inline(never)]
@@ -142,7 +144,12 @@ pub fn receive<'de, 'py>(
     let cx = types.get().attach(py).carry()?;
     // An annotation that fails must not keep a channel from taking in the message's defs.
     let root = cx.root_hint(r#type).map(|hint| read::Root { cx, hint, keys: &codec.keys, lender });
-    stack::for_reading(message.len(), || cx.types.engine.receive(message, &cx, root, how))
+    let (engine, Receiving { mut buffers, mut channel }) = (&cx.types.engine, how);
+    let how = Receiving { buffers: buffers.as_deref_mut(), channel: channel.as_deref_mut() };
+    stack::for_reading(message.len(), || engine.receive(message, &cx, root, how)).map_err(|error| {
+        let how = Receiving { buffers, channel };
+        explain_reading(cx, message, error, |names| engine.receive(message, &cx, names, how))
+    })
 }
 
 /// One end of a connection whose messages all arrive, in order. Each type def is sent once.

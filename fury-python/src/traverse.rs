@@ -41,6 +41,7 @@ impl Traverse for Class {
         visit.call(&self.target)?;
         visit.call(&self.class)?;
         each(&self.serializer, visit)?;
+        visit.call(&self.choice)?;
         visit.call(self.base_check.get().and_then(Option::as_ref))?;
         self.hashed.get().into_iter().flatten().try_for_each(|each| visit.call(each.class()))?;
         each(self.body.get(), visit)
@@ -56,6 +57,15 @@ impl Traverse for Body {
         visit.call(&self.members.before_writing)?;
         visit.call(&self.members.after_reading)?;
         visit.call(&self.members.definition)?;
+        if let Some(state) = &self.members.state {
+            visit.call(&state.get)?;
+            visit.call(&state.set)?;
+        }
+        if let Some(form) = &self.form {
+            [Some(&form.take), Some(&form.make), form.fill.as_ref(), form.order.as_ref()]
+                .into_iter()
+                .try_for_each(|function| visit.call(function))?;
+        }
         each(&self.members.hints, visit)?;
         self.cases.all().iter().try_for_each(|case| visit.call(&case.value))
     }

@@ -129,11 +129,13 @@ def test_a_literal_is_checked_both_ways(codec):
         codec.loads(codec.dumps("c"), Literal["a", "b"])
 
 
-def test_two_classes_in_a_union_need_identities(codec):
-    twin = struct_of(side=int)
+def test_two_classes_of_one_name_in_a_union_need_identities(codec):
+    first, twin = struct_of(side=int), struct_of(side=int)
     with pytest.raises(fury.EncodeError, match="register"):
-        codec.dumps(twin(1), Square | twin)
-    assert_survives(registering(codec, Square, twin), [twin(1), Square(1)], list[Square | twin])
+        codec.dumps(twin(1), first | twin)
+    codec.register(first, name="first")
+    codec.register(twin, name="twin")
+    assert_survives(codec, [twin(1), first(1)], list[first | twin])
 
 
 @pytest.mark.parametrize("base", [Shape, HasArea, object, typing.Any])

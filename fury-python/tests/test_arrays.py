@@ -66,9 +66,9 @@ def test_a_list_of_arrays_keeps_its_sharing(codec):
 
 
 @pytest.mark.parametrize("dtype", ["c16", "O", "U2", "S2", "M8[s]", "m8[s]", "i4,i4"])
-def test_another_dtype_is_refused_by_name(dtype):
+def test_another_dtype_is_refused_by_name_where_a_tensor_is_declared(dtype):
     with pytest.raises(fury.EncodeError) as caught:
-        fury.dumps({"k": np.zeros(2, dtype)})
+        fury.dumps({"k": np.zeros(2, dtype)}, dict[str, np.ndarray])
     assert f"the dtype {np.dtype(dtype)} " in str(caught.value)
     assert caught.value.path == "['k']"
 
@@ -85,9 +85,10 @@ def test_a_shape_that_numpy_cannot_hold_is_an_error():
 
 def test_a_mask_is_never_dropped(codec):
     masked = np.ma.array([1, 2], mask=[True, False])
-    for annotation in (None, np.ndarray, np.ma.MaskedArray):
-        with pytest.raises(fury.FuryError, match="MaskedArray would come back"):
-            codec.dumps(masked, annotation)
+    for annotation in (None, np.ma.MaskedArray):
+        assert round_trip(codec, masked, annotation).tolist() == [None, 2]
+    with pytest.raises(fury.FuryError, match="MaskedArray would come back"):
+        codec.dumps(masked, np.ndarray)
 
 
 def test_a_declared_dtype_is_checked_when_writing(codec):

@@ -63,7 +63,7 @@ def test_an_enum_survives(codec, by):
 def test_an_enum_that_mixes_in_a_builtin_stays_an_enum(codec):
     level, word = IntEnum("Level", "LOW HIGH"), Enum("Word", {"A": "a"}, type=str)
     with pytest.raises(fury.EncodeError, match="register"):
-        codec.dumps(level.LOW)
+        codec.dumps([level.LOW])
     value = [level.HIGH, 2, word.A, "a"]
     assert_same(round_trip(registering(codec, level, word), value), value)
 

@@ -321,8 +321,7 @@ def test_pydantic_extras_are_not_dropped(codec):
         known: Any
 
     assert_survives(codec, Open(known=1), Open)
-    with pytest.raises(fury.EncodeError, match="other"):
-        codec.dumps(Open(known=1, other=2), Open)
+    assert round_trip(codec, Open(known=1, other=2), Open).model_extra == {"other": 2}
 
 
 def test_state_that_reading_cannot_rebuild_is_not_dropped(codec):

@@ -28,7 +28,7 @@ def test_a_reader_takes_the_mode_from_the_message(codec, evolving):
 
 def test_register_is_also_a_decorator(codec):
     with pytest.raises(fury.EncodeError, match=r"register\(Item\)"):
-        codec.dumps(Item(1))
+        codec.dumps([Item(1)])
     assert codec.register(name="shop.Item")(Item) is Item
     assert round_trip(codec, Item(1)) == Item(1)
 

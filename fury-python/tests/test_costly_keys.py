@@ -13,7 +13,7 @@ import numpy as np
 import pydantic
 import pytest
 from isolated import in_own_process, on_small_stack
-from support import needs_dict_layout, registering, round_trip
+from support import registering, round_trip
 
 import fury_xlang as fury
 
@@ -158,9 +158,16 @@ def crowding(bits):
     return [*taken, *itertools.islice(filter(is_led, itertools.count(mask + 1)), mask // 32)]
 
 
-@needs_dict_layout
 def test_keys_with_distinct_hashes_that_crowd_a_dict_are_refused():
     codec, keys = fury.Fury(max_hashed_bytes=0), crowding(17)
+    with too_costly:
+        codec.loads(as_dict(codec, keys))
+    with too_costly:
+        codec.dumps(dict.fromkeys(keys))
+
+
+def test_a_dict_that_was_crowded_only_while_it_grew_is_refused_by_the_writer_too():
+    codec, keys = fury.Fury(max_hashed_bytes=0), [*crowding(17), *range(-400_000, -2)]
     with too_costly:
         codec.loads(as_dict(codec, keys))
     with too_costly:

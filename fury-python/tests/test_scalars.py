@@ -119,8 +119,6 @@ def test_a_value_of_another_type_is_refused_with_its_path(codec, value, annotati
         "\ud83d\ude00",
         time(1, tzinfo=UTC),
         datetime.min.replace(tzinfo=timezone(timedelta(hours=9))),
-        1j,
-        range(3),
     ],
     ids=ascii,
 )
@@ -216,8 +214,7 @@ def test_a_numpy_scalar_is_its_plain_value(codec, scalar):
 def test_numpy_scalars_at_the_edges(codec):
     assert_same(round_trip(codec, [np.uint64(1), np.uint64(2**64 - 1)]), [1, 2**64 - 1])
     for scalar in (np.timedelta64(1, "ns"), np.datetime64("2020"), np.complex64(1)):
-        with pytest.raises(fury.EncodeError):
-            codec.dumps(scalar)
+        assert_same(round_trip(codec, scalar), scalar)
 
 
 def test_a_field_name_may_be_any_identifier(codec):

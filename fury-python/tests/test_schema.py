@@ -121,4 +121,4 @@ def test_containers_are_shared_if_the_codec_tracks():
 
 def test_what_cannot_be_serialized_is_refused():
     with pytest.raises(fury.FuryError, match="not a type that can be serialized"):
-        fury.Fury().schema(type)
+        fury.Fury().schema(5)

@@ -91,11 +91,6 @@ class AttributeDict(dict):
         (SimpleCookie("sid=abc"), dict),
         (Multi(a=[1, 2]), dict),
         (Evens([1, 2]), list[int]),
-        (time.localtime(0), tuple),
-        (pd.NaT, datetime | None),
-        (pd.Timestamp(7), datetime),
-        (pd.Timedelta(7), timedelta),
-        ({pd.Timestamp(1): 1, pd.Timestamp(2): 2}, dict[datetime, int]),
         (type("Own", (scipy.sparse.csr_array,), {})((2, 2)), Any),
     ],
     ids=lambda each: type(each).__name__,
@@ -106,6 +101,23 @@ def test_state_that_the_base_lacks_is_refused(codec, value, declared):
             codec.dumps([value], annotation and list[annotation])
     with pytest.raises(fury.EncodeError, match=r"Holder\.value"):
         through_field(codec, value, declared)
+
+
+@pytest.mark.parametrize(
+    ("value", "base"),
+    [
+        (time.localtime(0), tuple),
+        (pd.NaT, datetime | None),
+        (pd.Timestamp(7), datetime),
+        (pd.Timedelta(7), timedelta),
+        ({pd.Timestamp(1): 1, pd.Timestamp(2): 2}, dict[datetime, int]),
+    ],
+    ids=lambda each: type(each).__name__,
+)
+def test_a_standard_subclass_is_kept_unless_its_base_is_declared(codec, value, base):
+    assert repr(round_trip(codec, value)) == repr(value)
+    with pytest.raises(fury.EncodeError, match=r"Holder\.value"):
+        through_field(codec, value, base)
 
 
 @pytest.mark.parametrize("value", [pd.NaT, pd.Timestamp(7), pd.Timedelta(7), SimpleCookie("a=b")])

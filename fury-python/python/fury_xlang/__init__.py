@@ -9,7 +9,7 @@ Built-in values need no set-up, and keep their sharing and their cycles:
 >>> back[0] is back
 True
 
-A message names no Python class. Either both sides declare it, as here, or they register it:
+A reader makes only the classes that it declares, as here, registers or allows:
 
 >>> from dataclasses import dataclass
 >>> @dataclass
@@ -19,11 +19,15 @@ A message names no Python class. Either both sides declare it, as here, or they 
 >>> fury.loads(fury.dumps([Pet("Tom")], list[Pet]), list[Pet])
 [Pet(name='Tom', age=0)]
 
-``dumps``, ``loads``, ``dump``, ``load`` and ``register`` are the methods of a default ``Fury``.
-The submodules ``bridges`` and ``dask`` are imported on their own.
+The functions of this module, such as ``dumps``, ``loads`` and ``allow``, are the methods of a
+default ``Fury``. The submodules ``asyncio``, ``bridges``, ``dask``, ``diskcache`` and ``kombu`` are
+imported on their own.
 """
 
-from ._codec import Fury, dump, dumps, load, loads, loads_prefix, register
+from ._codec import Fury, allow, dump, dumps, load, loads, loads_prefix, register, schema
+
+# It is not in `__all__`, where a star import would have it hide the built-in.
+from ._codec import open as open
 from ._core import Channel, __version__
 from ._dynamic import EnumCase, ExtBytes, Record, UnionCase, UnknownFields
 from ._errors import (
@@ -73,6 +77,7 @@ from ._markers import (
     UInt64Array,
     UInt128,
 )
+from ._missing import Missing
 from ._options import TaggedUnion, options
 from ._records import RecordReader, RecordWriter
 
@@ -110,6 +115,7 @@ __all__ = [
     "Int64Array",
     "Int128",
     "LimitError",
+    "Missing",
     "PeerWarning",
     "Record",
     "RecordReader",
@@ -131,6 +137,7 @@ __all__ = [
     "UnionCase",
     "UnknownFields",
     "__version__",
+    "allow",
     "dump",
     "dumps",
     "load",
@@ -138,6 +145,7 @@ __all__ = [
     "loads_prefix",
     "options",
     "register",
+    "schema",
 ]
 
 # Pickles and tracebacks then name the package, and not a module that may move.

@@ -36,6 +36,21 @@ def bulk_form(cls: type) -> str | None:
     return None
 
 
+def is_own_class(cls: type) -> bool:
+    """Whether it is one of the classes that these values are read as."""
+    module = (
+        "scipy.sparse"
+        if cls.__name__ in ("coo_array", "csr_array", "csc_array")
+        else cls.__module__.partition(".")[0]
+    )
+    is_named = cls.__name__ in ("ndarray", "RecordBatch", "Table") or module == "scipy.sparse"
+    return (
+        is_named
+        and bool(bulk_form(cls))
+        and getattr(sys.modules.get(module), cls.__name__, None) is cls
+    )
+
+
 def flat_view(source: Any) -> memoryview:
     """The bytes of anything that has a buffer. They are a copy only if they are scattered."""
     from pickle import PickleBuffer
@@ -59,10 +74,14 @@ def offer(callback: Callable[[Any], object], owner: Any) -> bool:
     return not callback(PickleBuffer(flat_view(owner)))
 
 
+def is_array_class(cls: type) -> bool:
+    numpy = sys.modules["numpy"]
+    return cls in (numpy.ndarray, numpy.memmap)
+
+
 def check_array_class(cls: type) -> None:
     """A subclass gives its items another meaning, with a mask or a unit, which would be lost."""
-    numpy = sys.modules["numpy"]
-    if cls not in (numpy.ndarray, numpy.memmap):
+    if not is_array_class(cls):
         raise refusal(
             "unsupported",
             f"a {cls.__name__} would come back as a plain ndarray; convert it with numpy.asarray, "
@@ -74,20 +93,25 @@ def is_unchanged(value: Any) -> bool:
     """Whether a value that nothing declares keeps its class, its byte order and its layout."""
     form = bulk_form(type(value))
     if form == "sparse":
-        return type(value) is getattr(sys.modules["scipy.sparse"], f"{value.format}_array")
+        return is_own_class(type(value))
     if form != "ndarray":
         return True
     is_plain = type(value) is sys.modules["numpy"].ndarray and not value.dtype.metadata
+    is_plain = is_plain and has_wire_type(value.dtype)
     # Of all strides, pickle keeps only those of a column-major array.
     return is_plain and value.dtype.str[0] != ">" and not value.flags.fnc
 
 
-def _array_type_of(dtype: Any) -> str:
-    name = _ARRAYS.get((dtype.kind, dtype.itemsize))
+def has_wire_type(dtype: Any) -> bool:
     # Other packages add dtypes that share a kind and a width with numpy's own.
-    if name is None or dtype.isbuiltin == 2 or dtype.fields:
-        raise refusal("unsupported", f"the dtype {dtype} has no wire type")
-    return name
+    return (dtype.kind, dtype.itemsize) in _ARRAYS and dtype.isbuiltin != 2 and not dtype.fields
+
+
+def _array_type_of(dtype: Any) -> str:
+    if not has_wire_type(dtype):
+        remedy = "annotate its place with that dtype or as Any, or use Fury(exact=True)"
+        raise refusal("unsupported", f"the dtype {dtype} has no wire type; {remedy}")
+    return _ARRAYS[dtype.kind, dtype.itemsize]
 
 
 def _dtype_of(name: str) -> str:
@@ -100,6 +124,12 @@ def array_type(array: Any) -> str:
     """The name of the packed array that holds the items of a numpy array."""
     check_array_class(type(array))
     return _array_type_of(array.dtype)
+
+
+def lacks_wire_type(scalar: object) -> bool:
+    """Whether ``NDArray[scalar]`` declares arrays that are no tensors on the wire."""
+    numpy = sys.modules["numpy"]
+    return scalar in numpy.sctypeDict.values() and not has_wire_type(numpy.dtype(scalar))
 
 
 def declared_array_type(scalar: object) -> str | None:

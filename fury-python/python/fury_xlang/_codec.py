@@ -1,18 +1,21 @@
 """The codec, and the default one behind the module's functions."""
 
 import functools
+import importlib
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from types import NoneType
+from types import ModuleType, NoneType
 from typing import TYPE_CHECKING, Any, Literal, TypeVar, final, overload
 
 # The extension imports these when it needs them, which a `fork` could cut short.
-from . import _cases, _core, _peers, _structs  # noqa: F401
+from . import _cases, _core, _exact, _generics, _peers, _structs  # noqa: F401
 from ._errors import FuryError
 from ._files import Input, Output, Path, read_to_end, writer_of
+from ._missing import Missing
 from ._records import Compression, RecordReader, RecordWriter
 from ._schema import export
 from ._sorts import builtin_base, sort_of
+from ._table import Right, check_allowable
 
 if TYPE_CHECKING:
     from pickle import PickleBuffer
@@ -46,6 +49,9 @@ class Fury(_core.Codec):
         refs: Whether lists, dicts, sets, tuples and instances keep their identity. ``None`` is
             the format's default: on for Fury and off for Fory. When off, a cycle is an error.
         deterministic: Whether equal dicts and sets give equal bytes, at the cost of sorting them.
+        exact: Whether a value must come back with the same class and the same state, or be refused.
+            Other codecs give a few values back as near relatives, and a ``Record`` for a class that
+            they lack.
         exact_time: Whether to refuse a time with digits below a microsecond, instead of dropping
             them.
         untrusted: Whether to set every limit that is not given to a value that is safe for a
@@ -92,6 +98,8 @@ class Fury(_core.Codec):
         to_bytes: Callable[[Any], bytes] | None = None,
         from_bytes: Callable[[bytes], Any] | None = None,
         from_file: Callable[[Any], Any] | None = None,
+        to_state: Callable[[Any], Any] | None = None,
+        from_state: Callable[[Any], Any] | None = None,
     ) -> _Class: ...
 
     @overload
@@ -104,6 +112,8 @@ class Fury(_core.Codec):
         to_bytes: Callable[[Any], bytes] | None = None,
         from_bytes: Callable[[bytes], Any] | None = None,
         from_file: Callable[[Any], Any] | None = None,
+        to_state: Callable[[Any], Any] | None = None,
+        from_state: Callable[[Any], Any] | None = None,
     ) -> Callable[[_Class], _Class]: ...
 
     def register(
@@ -116,6 +126,8 @@ class Fury(_core.Codec):
         to_bytes: Callable[[Any], bytes] | None = None,
         from_bytes: Callable[[bytes], Any] | None = None,
         from_file: Callable[[Any], Any] | None = None,
+        to_state: Callable[[Any], Any] | None = None,
+        from_state: Callable[[Any], Any] | None = None,
     ) -> Any:
         """Give a class an id or a name, and return it. Without a class, make a decorator.
 
@@ -128,6 +140,9 @@ class Fury(_core.Codec):
         ``from_file`` takes the place of ``from_bytes`` if the bytes tell their own end. It is given
         an object whose ``read(size)`` returns exactly so many bytes. The Fory format then has no
         length before the value, so that it can match any serializer of a peer.
+
+        ``to_state`` and ``from_state`` make a converter, to and from any value that the codec can
+        write. Unlike bytes, that state keeps what it shares with the rest of the message.
         """
         if from_file is not None:
             if from_bytes is not None or not callable(from_file):
@@ -141,14 +156,69 @@ class Fury(_core.Codec):
         if serializer and not all(map(callable, serializer)):
             raise TypeError("give a function for both to_bytes and from_bytes, or for neither")
 
+        converter: Any = None if to_state is None and from_state is None else (to_state, from_state)
+        if converter and (serializer or not all(map(callable, converter))):
+            raise TypeError("give a function for both to_state and from_state, and no serializer")
+
         def decorate(cls: _Class) -> _Class:
             if not isinstance(cls, type):
                 raise TypeError(f"only a class can be registered, not {cls!r}")
-            _check_registrable(cls, is_custom=serializer is not None)
-            self._register(cls, name if id is None else id, serializer)
+            _check_registrable(cls, is_custom=bool(serializer or converter))
+            if converter and any(known is cls for known, _, _ in self._registrations()):
+                raise FuryError(f"{cls.__name__} is registered already")
+            self._add_registration(cls, name if id is None else id, serializer)
+            if converter:
+                self._allow((cls, False, converter))
             return cls
 
         return decorate if cls is None else decorate(cls)
+
+    def _add_registration(self, cls: type, identity: int | str | None, serializer: object) -> None:
+        """A class that is defined anew, as by a notebook's cell, takes over its identity."""
+        same = (
+            known for known, own, _ in self._registrations() if own == identity and known is not cls
+        )
+        self._register(
+            cls, identity, serializer, next((old for old in same if _is_redefined(old, cls)), None)
+        )
+
+    def allow(self, *things: object, construct: bool = False) -> None:
+        """Let classes, functions and all that packages define be written and read.
+
+        An instance of an allowed class is made by ``__new__`` and given its state. The class or
+        function itself may be a value, which a reader never calls. Reading looks names up among
+        what is allowed, and imports nothing. Allowing a class trusts its ``__new__``,
+        ``__setstate__``, ``__hash__`` and ``__del__`` with any state that a message holds.
+
+        Args:
+            construct: A reader may also call these classes, with arguments from the message, as a
+                ``__reduce__`` that names its own class asks for.
+
+        >>> import argparse
+        >>> import fury_xlang as fury
+        >>> codec = fury.Fury(exact=True)
+        >>> codec.allow(argparse.Namespace)
+        >>> codec.loads(codec.dumps(argparse.Namespace(tags=frozenset("a"))))
+        Namespace(tags=frozenset({'a'}))
+        """
+        for thing in things:
+            check_allowable(thing, construct=construct)
+        for thing in things:
+            self._allow((thing, construct, None))
+
+    def missing(self, value: object, type: Any = None) -> Missing:
+        """Return the classes and functions that would have to be allowed to write ``value``.
+
+        >>> import argparse
+        >>> import fury_xlang as fury
+        >>> print(fury.Fury().missing([argparse.Namespace()]))
+        from argparse import Namespace; codec.allow(Namespace)
+        """
+        return self._missing(value, type)
+
+    def missing_in(self, data: Any, *, buffers: Iterable[Any] | None = None) -> Missing:
+        """Return the names in a message that are neither registered nor allowed, making none."""
+        return self._missing_in(data, [memoryview(each).tobytes("A") for each in buffers or ()])
 
     def dump(
         self,
@@ -260,11 +330,38 @@ class Fury(_core.Codec):
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Users store this, so it names nothing private, and `__setstate__` must always take it.
-        return functools.partial(Fury, **self._settings()), (), self._registrations()
+        return functools.partial(Fury, **self._settings()), (), self._state()
 
-    def __setstate__(self, registrations: Iterable[tuple[type, int | str, object]]) -> None:
-        for cls, identity, serializer in registrations:
-            self._register(cls, identity, serializer)
+    def _state(self) -> list[Any]:
+        """The registrations, and then a dict for each right. A package stands as its name."""
+        latest = {
+            identity: (cls, identity, serializer)
+            for cls, identity, serializer in self._registrations()
+        }
+        state: list[Any] = [*latest.values()]
+        for thing, construct, converter in self._rights():
+            subject = (
+                {"package": thing.__name__} if isinstance(thing, ModuleType) else {"object": thing}
+            )
+            state.append({**subject, "construct": construct, "converter": converter})
+        return state
+
+    def __setstate__(self, state: Iterable[Any]) -> None:
+        for entry in state:
+            if not isinstance(entry, dict):
+                self._add_registration(*entry)
+                continue
+            thing = (
+                importlib.import_module(entry["package"]) if "package" in entry else entry["object"]
+            )
+            right: Right = (thing, entry["construct"], entry["converter"])
+            self._allow(right)
+
+    def _with_settings(self, **settings: Any) -> "Fury":
+        """A codec with the classes that this one has by now."""
+        twin = Fury(**self._settings() | settings)
+        twin.__setstate__(self._state())
+        return twin
 
     def __repr__(self) -> str:
         settings = self._settings()
@@ -272,6 +369,12 @@ class Fury(_core.Codec):
         usual = preset._settings() | {"format": "fury", "untrusted": False}
         given = [f"{name}={value!r}" for name, value in settings.items() if value != usual[name]]
         return f"Fury({', '.join(given)})"
+
+
+def _is_redefined(old: type, new: type) -> bool:
+    """Whether both come from a ``class`` statement of one name in one place."""
+    is_made = new.__module__ == "types"
+    return (old.__module__, old.__qualname__) == (new.__module__, new.__qualname__) and not is_made
 
 
 def _check_registrable(cls: type, *, is_custom: bool) -> None:
@@ -285,7 +388,7 @@ def _check_registrable(cls: type, *, is_custom: bool) -> None:
     if sort == "opaque":
         raise FuryError(
             f"{name} is abstract, has no annotated fields, or has state outside them; "
-            "make it a dataclass, or register it with to_bytes and from_bytes"
+            "allow it, or register it with to_state and from_state"
         )
 
 
@@ -297,3 +400,6 @@ dump = _default.dump
 loads_prefix = _default.loads_prefix
 load = _default.load
 register = _default.register
+allow = _default.allow
+schema = _default.schema
+open = _default.open

@@ -33,7 +33,7 @@ def _plain(value: object) -> object:
     return value
 
 
-def _refill(value: Any, entries: Any) -> None:
+def refill(value: Any, entries: Any) -> None:
     """It passes by the class's own methods. A sequence or a proxy never lacks anything."""
     if isinstance(value, UserDict):
         value.data = dict(entries)
@@ -96,16 +96,16 @@ def of_literal(cls: type, values: Sequence[object]) -> Conversion:
 
 
 def of_deque() -> Conversion:
-    return Conversion(deque, deque, _deque_items, refill=_refill)
+    return Conversion(deque, deque, _deque_items, refill=refill)
 
 
 def of_mapping(cls: type) -> Conversion:
-    return Conversion(cls, cls, _plain, refill=_refill)
+    return Conversion(cls, cls, _plain, refill=refill)
 
 
 def _deque_items(items: deque[object]) -> list[object]:
     if items.maxlen is not None:
-        raise refusal("inexact", "the maxlen of a deque would be lost")
+        raise refusal("inexact", "the maxlen of a deque would be lost; annotate its place as Any")
     require_plain(items)
     return list(items)
 
@@ -113,7 +113,7 @@ def _deque_items(items: deque[object]) -> list[object]:
 def of_defaultdict(factory: object) -> Conversion:
     """The wire has no room for a factory, so it must be the declared type of the values."""
     from_repr, to_repr = _bound(defaultdict, factory), _bound(_check_factory, factory)
-    return Conversion(defaultdict, from_repr, to_repr, refill=_refill)
+    return Conversion(defaultdict, from_repr, to_repr, refill=refill)
 
 
 def _check_factory(factory: object, mapping: defaultdict[object, object]) -> object:
@@ -131,12 +131,15 @@ def of_subclass(cls: type, base: type) -> Conversion:
         )
     to_repr = _bound(_content, cls, base, attribute_check(cls, base=base))
     return Conversion(
-        cls, _bound(_build, cls, base), to_repr, refill=None if base is frozenset else _refill
+        cls,
+        _bound(new_subclass_instance, cls, base),
+        to_repr,
+        refill=None if base is frozenset else refill,
     )
 
 
 def _content(cls: type, base: type, check: Callable[[object], None], value: Any) -> object:
-    """What the instance stores, which is what `_build` puts back, however it presents that."""
+    """What the instance stores, which is what a reader puts back, however it presents that."""
     if type(value) is not cls:
         if not isinstance(value, cls):
             return _plain(value)
@@ -161,10 +164,10 @@ def _foreign_content(cls: Any, base: type, check: Callable[[object], None], valu
     return value
 
 
-def _build(cls: Any, base: Any, value: Any) -> object:
+def new_subclass_instance(cls: Any, base: Any, value: Any) -> object:
     """Passes by the class's own constructor, which may take other arguments or change them."""
     if base in _TIMES:
-        return base.__new__(cls, *value.__reduce__()[1])
+        return base.__new__(cls, *value.__reduce_ex__(4)[1])
     if base is array:
         return base.__new__(cls, value.typecode, value)
     if base is uuid.UUID:
@@ -177,5 +180,5 @@ def _build(cls: Any, base: Any, value: Any) -> object:
     if base in (list, bytearray):
         base.__init__(instance, value)
     elif base in (set, dict, OrderedDict):
-        _refill(instance, value)
+        refill(instance, value)
     return instance

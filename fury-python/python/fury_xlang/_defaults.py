@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from enum import Enum
 from typing import Any
 
-from ._sorts import is_named_tuple, is_pydantic, is_typed_dict
+from ._sorts import annotations_of, is_named_tuple, is_pydantic, is_typed_dict
 
 _VARIES = object()
 # No other factory is called to see what it gives, as that may be a new value each time.
@@ -38,7 +38,7 @@ def defaults_of(cls: Any) -> dict[str, Default | None]:
         given = cls._field_defaults
         return {name: constant(given[name]) if name in given else None for name in cls._fields}
     if is_typed_dict(cls):
-        return dict.fromkeys(cls.__annotations__)
+        return dict.fromkeys(annotations_of(cls))
     if is_pydantic(cls):
         return {name: _pydantic_default(info) for name, info in cls.model_fields.items()}
 
@@ -50,7 +50,7 @@ def defaults_of(cls: Any) -> dict[str, Default | None]:
     elif hasattr(cls, "__struct_defaults__"):
         defaults = _msgspec_defaults(cls)
     for base in _plain_classes(cls):
-        for name in inspect.get_annotations(base):
+        for name in annotations_of(base):
             defaults.setdefault(name, _class_default(cls, name) or _argument_default(cls, name))
     return defaults
 
@@ -59,7 +59,7 @@ def _plain_classes(cls: type) -> Iterator[type]:
     """The classes whose annotations no library has turned into fields, root first."""
     decorated = [b for b in cls.__mro__ if {"__dataclass_fields__", "__attrs_attrs__"} & {*vars(b)}]
     for base in reversed(cls.__mro__):
-        if not any(issubclass(known, base) for known in decorated):
+        if not any(base in known.__mro__ for known in decorated):
             yield base
 
 

@@ -12,7 +12,7 @@ from ._sorts import is_pydantic
 def finisher_of(cls: Any) -> Callable[[Any], object] | None:
     """The hooks and validators of the class, if it has any."""
     if is_pydantic(cls):
-        return _finish_model
+        return finish_model
     if hasattr(cls, "__attrs_attrs__"):
         is_plain = not any(field.validator for field in cls.__attrs_attrs__)
         return getattr(cls, "__attrs_post_init__", None) if is_plain else _finish_attrs
@@ -27,11 +27,11 @@ def _finish_attrs(instance: Any) -> None:
         instance.__attrs_post_init__()
 
 
-def _finish_model(model: Any) -> None:
+def finish_model(model: Any, *, run_hook: bool = True) -> None:
     extra: object = {} if model.model_config.get("extra") == "allow" else None
     object.__setattr__(model, "__pydantic_fields_set__", set(vars(model)))
     if not model.__pydantic_root_model__:
         object.__setattr__(model, "__pydantic_extra__", extra)
         object.__setattr__(model, "__pydantic_private__", None)
-    if model.__pydantic_post_init__:
+    if run_hook and model.__pydantic_post_init__:
         model.model_post_init(None)

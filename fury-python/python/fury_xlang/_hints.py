@@ -11,14 +11,14 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Annotated, Any, ForwardRef, Literal, TypeVar, get_args, get_origin
 
-from . import _bulk, _conversions
+from . import _bulk, _conversions, _pydantic
 from ._conversions import WIDE_INTEGERS, Conversion
 from ._dynamic import EnumCase, UnionCase
 from ._errors import FuryError
 from ._markers import Adapter, Field, Wire
 from ._options import option
 from ._scope import Scope, class_scopes
-from ._sorts import SCALARS, builtin_base, numpy_wire_type
+from ._sorts import SCALARS, builtin_base, has_field_list, numpy_wire_type, sort_of
 
 
 @dataclass(frozen=True)
@@ -248,7 +248,9 @@ def _unmarked_hint(annotation: Any, markers: Sequence[object], scope: Scope) -> 
         return _union(annotation, scope)
     if special_name(annotation) == "LiteralString":
         return Hint("str")
-    if not isinstance(origin, type) or origin in (type, abc.Callable):
+    if origin in (type, abc.Callable):
+        return Hint("instance_of", detail=origin)
+    if not isinstance(origin, type):
         raise FuryError(f"{annotation!r} is not a type that can be serialized")
     if getattr(annotation, "__unpacked__", False):
         raise FuryError(f"{annotation!r} cannot be unpacked into another tuple")
@@ -342,9 +344,25 @@ def _class(annotation: object, cls: type, scope: Scope) -> Hint:
         )
     if cls not in scope.registered and (name := numpy_wire_type(cls)):
         return _converted(Hint("bool") if name == "BOOL" else _pinned(name), Conversion(cls, cls))
+    if (
+        cls not in scope.registered
+        and hasattr(cls, "__get_pydantic_core_schema__")
+        and _is_marker(cls)
+    ):
+        if text := _pydantic.text_conversion(cls):
+            return _converted(hint_of(text[0], scope), text[1])
+        return hint_of(_pydantic.value_class(cls), scope)
     if not get_args(annotation):
         return Hint("class", detail=cls)
     return Hint("class", detail=resolved(annotation, scope))
+
+
+def _is_marker(cls: type) -> bool:
+    """Whether a class that pydantic can validate has no fields of its own to go by."""
+    is_pydantics = any(base.__module__.startswith("pydantic.") for base in cls.__mro__)
+    return sort_of(cls) == "opaque" or (
+        is_pydantics and not has_field_list(cls) and sort_of(cls) == "struct"
+    )
 
 
 def _base_hint(annotation: Any, cls: type, base: Any, scope: Scope) -> Hint:
@@ -370,9 +388,12 @@ def _bulk_hint(form: str, cls: type, args: Sequence[object], scope: Scope) -> Hi
         return _converted(Hint(form), Conversion(cls, *_bulk.sparse_converters(cls)))
     if form != "ndarray":
         return Hint(form)
-    _bulk.check_array_class(cls)
+    if not _bulk.is_array_class(cls):
+        return Hint("instance_of", detail=cls)
     dtype, _, scope = unwrap(args[1] if args[1:] else Any, scope)
     scalars = [unwrap(scalar, scope)[0] for scalar in get_args(dtype)]
+    if scalars and _bulk.lacks_wire_type(scalars[0]):
+        return Hint("instance_of", detail=cls)
     if not (name := scalars and _bulk.declared_array_type(scalars[0])):
         return Hint(form)
     return _converted(Hint(form, detail=name), Conversion(cls, *_bulk.dtype_converters(name)))
@@ -456,3 +477,21 @@ def _merged(first: Hint, second: Hint) -> Hint:
         return replace(first, args=tuple(a if a == b else _one_of([a, b]) for a, b in pairs))
     form = "open_tuple" if _family(first) == "tuple" else "set"
     return Hint(form, (_one_of([*first.args, *second.args]),))
+
+
+def with_enum_values(hint: Hint, scope: Scope) -> Hint:
+    """For a pydantic model that holds the values of enums. Its defaults are still members."""
+    if (
+        hint.form == "class"
+        and isinstance(hint.detail, type)
+        and issubclass(hint.detail, enum.Enum)
+    ):
+        values: Any = tuple(member.value for member in hint.detail)
+        return _one_of([hint, _union(Literal[values], scope)])
+    if hint.form == "one_of":
+        return _one_of(
+            [*(with_enum_values(each, scope) for each in hint.args), *[NONE] * hint.nullable]
+        )
+    if hint.form == "adapter":
+        return hint
+    return replace(hint, args=tuple(with_enum_values(each, scope) for each in hint.args))

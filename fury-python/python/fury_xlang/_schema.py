@@ -25,6 +25,7 @@ _MAX_ARGUMENTS = 32
 _NAMES = {
     "any_key": "any",
     "deferred": "any",
+    "instance_of": "any",
     "any_array": "any",
     "none": "unit",
     "int": "var_int64",

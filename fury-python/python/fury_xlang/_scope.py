@@ -1,11 +1,27 @@
 """Where the names in an annotation are looked up."""
 
+import builtins
 import sys
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar, get_args, get_origin
 
 from ._errors import FuryError
+
+
+class _Anything(type):
+    def __getattr__(cls, name: str) -> "_Anything":
+        if name.startswith("_"):
+            raise AttributeError(name)
+        return cls
+
+    def __getitem__(cls, _: object) -> "_Anything":
+        return cls
+
+
+class _Lenient(dict[str, object]):
+    def __missing__(self, name: str) -> object:
+        return _Anything(name, (), {})
 
 
 @dataclass(frozen=True)
@@ -39,6 +55,15 @@ class Scope:
             ) from error
         except Exception as error:
             raise FuryError(f"cannot resolve the annotation {source!r}: {error}") from error
+
+    def skim(self, source: str) -> object:
+        """The same with a placeholder for each unknown name, or ``None``. It shows the markers."""
+        module = self.module or (self.owner.__module__ if self.owner else "")
+        names = {**vars(builtins), **getattr(sys.modules.get(module), "__dict__", {})}
+        try:
+            return eval(source, {}, _Lenient({**names, **self._near_names()}))
+        except Exception:
+            return None
 
     def inside(self, alias: object) -> "Scope":
         return replace(self, expanding=self.expanding | {alias})

@@ -4,6 +4,7 @@ import dataclasses
 import datetime
 import decimal
 import inspect
+import pickle
 import sys
 import types
 import uuid
@@ -37,14 +38,32 @@ SCALARS: dict[type, str] = {
 BUILTINS = SCALARS | {
     bytearray: "bytes",
     memoryview: "bytes",
+    pickle.PickleBuffer: "bytes",
     list: "list",
     tuple: "open_tuple",
     set: "set",
     frozenset: "set",
     dict: "dict",
 }
-_DYNAMIC = {Record: "record", EnumCase: "enum_case", UnionCase: "union_case", ExtBytes: "ext_bytes"}
+DYNAMIC = {Record: "record", EnumCase: "enum_case", UnionCase: "union_case", ExtBytes: "ext_bytes"}
 _NUMPY_SCALARS = {"bool_": "bool", "integer": "int", "float16": "float", "float32": "float"}
+
+
+def annotations_of(cls: type) -> dict[str, Any]:
+    """Its own annotations. One that names what does not exist is left for later, as if quoted."""
+    if sys.version_info >= (3, 14):
+        import annotationlib
+
+        try:
+            return annotationlib.get_annotations(cls)
+        except NameError:
+            loose = annotationlib.get_annotations(cls, format=annotationlib.Format.FORWARDREF)
+            texts = annotationlib.get_annotations(cls, format=annotationlib.Format.STRING)
+            return {
+                name: texts[name] if "ForwardRef(" in repr(each) else each
+                for name, each in loose.items()
+            }
+    return inspect.get_annotations(cls)
 
 
 def is_named_tuple(cls: type) -> bool:
@@ -74,6 +93,8 @@ def hashed_fields(cls: Any) -> list[str]:
     """The attributes that hashing or comparing a key visits, unless its author wrote that."""
     if cls in (Record, UnknownFields):
         return ["_fields"]
+    if cls is slice:
+        return ["start", "stop", "step"]
     code = getattr(cls.__hash__, "__code__", None)
     if code and is_pydantic(cls) and code.co_name == "hash_func":
         return list(cls.model_fields)
@@ -103,9 +124,9 @@ def sort_of(cls: type) -> str:
         return "union" if TaggedUnion in cls.__bases__ else "case"
     if is_named_tuple(cls) or is_typed_dict(cls):
         return "struct"
-    if cls in _DYNAMIC or inspect.isabstract(cls) or native_base(cls):
+    if cls in DYNAMIC or inspect.isabstract(cls) or native_base(cls):
         return "opaque"
-    is_annotated = any(inspect.get_annotations(base) for base in cls.__mro__)
+    is_annotated = any(annotations_of(base) for base in cls.__mro__)
     return "struct" if has_field_list(cls) or is_annotated else "opaque"
 
 
@@ -127,7 +148,7 @@ def numpy_wire_type(cls: type) -> str | None:
 def reads_back_as(cls: type, declared: type) -> bool:
     """Whether the built-in that an instance of ``cls`` is written as is still a ``declared``."""
     form = natural_form(cls)
-    plain = next((base for base, each in (BUILTINS | _DYNAMIC).items() if each == form), cls)
+    plain = next((base for base, each in (BUILTINS | DYNAMIC).items() if each == form), cls)
     return issubclass(plain, declared)
 
 
@@ -145,4 +166,4 @@ def natural_form(cls: type) -> str | None:
                 return form
     if issubclass(cls, Mapping) and sort_of(cls) != "struct":
         return "dict"
-    return next((form for base, form in _DYNAMIC.items() if issubclass(cls, base)), None)
+    return next((form for base, form in DYNAMIC.items() if issubclass(cls, base)), None)

@@ -16,7 +16,7 @@ _PLAIN = (str, bytes, numbers.Number, datetime.date, datetime.timedelta)
 
 def _refuse_extra(cls: type, extra: Sequence[str]) -> None:
     if extra:
-        remedy = "make them fields, or register it with to_bytes and from_bytes"
+        remedy = "make them fields, use Fury(exact=True), or register it with a converter"
         raise refusal(
             "inexact", f"{cls.__name__} has no field for {extra}, which would be lost; {remedy}"
         )

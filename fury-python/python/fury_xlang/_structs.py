@@ -12,12 +12,23 @@ from ._defaults import Default, constant, defaults_of
 from ._dynamic import UnknownFields
 from ._errors import FuryError
 from ._finishing import finisher_of
-from ._hints import Hint, deferred, marked_hint, resolved, special_name, unwrap
+from ._hints import (
+    ANY,
+    Hint,
+    deferred,
+    marked_hint,
+    resolved,
+    special_name,
+    unwrap,
+    with_enum_values,
+)
+from ._kept_state import FIELD, KeptState, exact_state, extra_fields
 from ._markers import Adapter, Field
 from ._options import TaggedUnion, option
 from ._peers import Place, for_peer
 from ._scope import Scope, class_scopes
 from ._sorts import (
+    annotations_of,
     caches_hash,
     has_field_list,
     is_named_tuple,
@@ -60,6 +71,8 @@ class Struct:
     members: Sequence[Member]
     before_writing: Callable[[Any], None] | None
     after_reading: Callable[[Any], object] | None
+    state: KeptState | None
+    """For the last member, if that holds the state which is in no field."""
     has_variants: bool
     """Whether two places may write one instance differently."""
     is_current: Callable[[], bool]
@@ -72,6 +85,7 @@ def describe_struct(
     refuses_changes: bool = False,
     peer: str | None = None,
     is_consistent: bool = False,
+    exact: bool = False,
 ) -> Struct:
     """Describe a class, or a generic one with its arguments."""
     cls: type = get_origin(target) or target
@@ -93,7 +107,7 @@ def describe_struct(
         try:
             if is_typed_dict(cls):
                 annotation = _inherited_key(name, annotation, scopes)
-            member = _member(cls, name, default, annotation, scopes[owners[-1]])
+            member = _member(cls, name, default, annotation, scopes[owners[-1]], exact)
         except FuryError as error:
             raise FuryError(f"{cls.__name__}.{name}: {error}") from error
         if member:
@@ -104,7 +118,18 @@ def describe_struct(
 
     names = [member.name for member in members]
     storage = "tuple" if is_named_tuple(cls) else "dict" if is_typed_dict(cls) else "attributes"
-    loss = (full_loss_check if refuses_changes else loss_check)(cls, names)
+    state = None
+    has_struct = not issubclass(cls, TaggedUnion) or (
+        members and not option(cls, "positional", False, inherited=False)
+    )
+    if storage == "attributes" and has_struct:
+        keeps_extras = is_described and not refuses_changes and peer is None
+        state = exact_state(cls, names) if exact else extra_fields(cls) if keeps_extras else None
+    if state:
+        # Bare fields cannot be left out for one instance.
+        members = [] if state.is_alone and not is_described else members
+        members.append(Member(FIELD, None, FIELD, ANY, len(layers) - 1, may_be_absent=True))
+    loss = None if state else (full_loss_check if refuses_changes else loss_check)(cls, names)
     struct = Struct(
         storage=storage,
         evolving=option(cls, "evolving", True),
@@ -113,6 +138,7 @@ def describe_struct(
         members=members,
         before_writing=all_of(loss, setter_check(cls, names) if storage == "attributes" else None),
         after_reading=finisher_of(cls),
+        state=state,
         has_variants=storage != "attributes" or bool(getattr(cls, "__parameters__", ())),
         is_current=lambda: _is_same(_definition(cls), definition),
     )
@@ -130,7 +156,7 @@ def _is_case_value(cls: type, registered: Sequence[type]) -> bool:
 
 def _definition(cls: type) -> list[object]:
     """The objects that a plan is made from. A reloader replaces them and keeps the class."""
-    names = [name for base in cls.__mro__ for name in inspect.get_annotations(base)]
+    names = [name for base in cls.__mro__ for name in annotations_of(base)]
     parts: list[object] = [*map(sys.intern, names)]
     for base in cls.__mro__[:-1]:
         body = vars(base)
@@ -187,7 +213,7 @@ def _check(cls: type, struct: Struct) -> None:
 
 def _annotations(cls: type) -> dict[str, Any]:
     if not is_pydantic(cls):
-        return inspect.get_annotations(cls)
+        return annotations_of(cls)
     # Pydantic has filled in type arguments, and the names of the class's own function.
     model: Any = cls
     return {
@@ -197,9 +223,21 @@ def _annotations(cls: type) -> dict[str, Any]:
 
 
 def _member(
-    cls: type, name: str, default: Default | None, annotation: object, scope: Scope
+    cls: type, name: str, default: Default | None, annotation: object, scope: Scope, exact: bool
 ) -> Member | None:
-    annotation, markers, scope = unwrap(annotation, scope)
+    try:
+        annotation, markers, scope = unwrap(annotation, scope)
+    except FuryError:
+        # What is not written needs no type, and an exact codec goes by the value.
+        annotation, markers, _ = unwrap(
+            scope.skim(annotation) if isinstance(annotation, str) else None, scope
+        )
+        is_skipped = any(isinstance(each, Field) and each.skip for each in markers)
+        if special_name(annotation) == "ClassVar" or _is_pseudo_field(annotation):
+            return None
+        if not is_skipped and not exact:
+            raise
+        annotation = Any
     if special_name(annotation) == "ClassVar" or _is_pseudo_field(annotation):
         return None
     held_by = inspect.getattr_static(cls, name, None)
@@ -221,7 +259,14 @@ def _member(
     may_be_absent = "NotRequired" in markers or (
         "Required" not in markers and name in getattr(cls, "__optional_keys__", ())
     )
-    hint = marked_hint(annotation, markers, scope)
+    try:
+        hint = marked_hint(annotation, markers, scope)
+    except FuryError as error:
+        if not (exact and isinstance(error.__cause__, NameError)):
+            raise
+        hint = ANY
+    if is_pydantic(cls) and getattr(cls, "model_config", {}).get("use_enum_values"):
+        hint = with_enum_values(hint, scope)
     return Member(name, default, key, hint, may_be_absent=may_be_absent)
 
 

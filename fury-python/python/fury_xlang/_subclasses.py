@@ -41,7 +41,13 @@ def _is_numpy_scalar(cls: type) -> bool:
 def plain_value(base: Any, value: Any) -> Any:
     """What ``base`` itself holds of ``value``, past all that a subclass overrides."""
     if base in _TIMES:
-        return base(*base.__reduce__(value)[1])
+        return base(
+            *(
+                base.__reduce_ex__(value, 4)
+                if "__reduce_ex__" in vars(base)
+                else base.__reduce__(value)
+            )[1]
+        )
     if base is uuid.UUID:
         return base(int=value.int)
     if base is array:
@@ -52,6 +58,8 @@ def plain_value(base: Any, value: Any) -> Any:
         return base(base.__iter__(value))
     if base in (bytes, bytearray):
         return base(memoryview(value))
+    if base is complex:
+        return complex(*complex.__getnewargs__(value))  # type: ignore[attr-defined]
     if base in (str, int, float):
         return base.__getnewargs__(value)[0]
     return base(value)
@@ -63,7 +71,7 @@ def _lost(value: object, what: str) -> FuryError:
     return refusal(
         "inexact",
         f"this {name} would come back as a plain {plain}, {what}; convert it to one first, or "
-        "register its class with to_bytes and from_bytes and declare that class or Any",
+        "allow or register its class, and declare that class or Any",
     )
 
 
@@ -206,13 +214,20 @@ def _refuse_native(value: object) -> None:
     raise _lost(value, "without what its extension module keeps in it")
 
 
-def check_serialized(value: Any, base: type, from_bytes: Callable[[bytes], Any], data: Any) -> bool:
+def check_serialized(
+    value: Any, base: type, from_bytes: Callable[[bytes], Any], data: Any, exact: bool
+) -> bool:
     """Refuses an instance of a subclass with attributes that the serializer of ``base`` drops.
 
     Returns whether no other instance of its class need be checked.
     """
     cls = type(value)
-    if not cls.__dictoffset__ and cls.__basicsize__ == base.__basicsize__:
+    if exact and type(back := from_bytes(bytes(data))) is not cls:
+        raise refusal(
+            "inexact",
+            f"this {cls.__name__} would come back as {type(back).__name__}; register its class too",
+        )
+    if exact or (not cls.__dictoffset__ and cls.__basicsize__ == base.__basicsize__):
         return True
     held, is_foreign = attribute_getter(cls, base)(value), native_base(cls) is not native_base(base)
     if not held and not is_foreign:
@@ -240,7 +255,7 @@ def plain_key(key: Any) -> object:
 
 def in_utc(moment: datetime.datetime) -> datetime.datetime:
     """What a key with a zone is read as. In an hour that repeats, it equals no other zone's."""
-    plain: datetime.datetime = plain_value(datetime.datetime, moment).replace(fold=moment.fold)
+    plain: datetime.datetime = plain_value(datetime.datetime, moment)
     if plain.utcoffset() is None:
         return plain.replace(tzinfo=None)
     return plain.astimezone(datetime.timezone.utc)

@@ -171,6 +171,7 @@ pub fn dict_search_length(dict: &Bound<'_, PyDict>, hash: isize) -> usize {
     // A free slot holds -1.
     let width = index.len() / slots;
     steps_until(hash, slots, |slot| index[slot * width..][..width].iter().all(|byte| *byte == 0xff))
+        .0
 }
 
 /// The place of one attribute's name in the table that the instances of a class share.

@@ -45,7 +45,7 @@ use self::portable as access;
 pub use self::portable::check_layout;
 pub use self::prefetch::{prefetch_attributes, prefetch_instances, prefetch_lists};
 pub use self::stacks::{NoPythonCode, StackBounds};
-pub use self::tables::{hashes_by_address, search_length, set_frozen};
+pub use self::tables::{hashes_by_address, search_length, set_frozen, steps_until};
 pub use self::text_entries::{EntryRoom, TextEntries, TextEntry};
 pub use self::thread_exit::ExitGuard;
 pub use self::tuples::replace_items;
@@ -135,7 +135,7 @@ pub fn with_bytes<R>(object: &Object<'_>, read: impl FnOnce(&[u8]) -> R) -> PyRe
     let (copy, export);
     let bytes = if let Ok(bytes) = object.cast::<PyBytes>() {
         bytes.as_bytes()
-    } else if let Some(contiguous) = Export::if_contiguous(object)? {
+    } else if let Ok(Some(contiguous)) = Export::if_contiguous(object) {
         export = contiguous;
         export.bytes()
     } else {

@@ -50,14 +50,17 @@ pub fn search_length(collection: &Object<'_>, hash: isize) -> usize {
         let row = slots.get(slot..slot + SET_ROW).unwrap_or(&slots[slot..=slot]);
         row.iter().any(|entry| entry.key.is_null())
     })
+    .0
 }
 
 /// Follows the interpreter's way through a table of `len` slots, which is a power of two.
-pub(super) fn steps_until(hash: isize, len: usize, is_free: impl Fn(usize) -> bool) -> usize {
+/// Gives the number of jumps, and the slot that they end at.
+#[inline(always)]
+pub fn steps_until(hash: isize, len: usize, is_free: impl Fn(usize) -> bool) -> (usize, usize) {
     let (mut slot, mut rest, mut steps) = (hash as usize, hash as usize, 0);
     while steps < len && !is_free(slot & (len - 1)) {
         rest >>= 5;
         (slot, steps) = (slot.wrapping_mul(5).wrapping_add(rest + 1), steps + 1);
     }
-    steps
+    (steps, slot & (len - 1))
 }

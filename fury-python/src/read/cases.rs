@@ -27,6 +27,7 @@ impl<'t, 'py> Builder<'t, 'py> {
     ) -> Result<Object<'py>> {
         match class.sort {
             Sort::Struct => self.read_struct(d, ty, class, id),
+            Sort::Form => self.read_form(d, ty, class, id),
             Sort::Union => self.read_union(d, ty, class, class, id),
             Sort::Case(union) => self.read_union(d, ty, self.cx.class(union), class, id),
             _ => {

@@ -6,12 +6,15 @@
 use std::mem::take;
 
 use fury_core::Result;
+use pyo3::prelude::*;
+use pyo3::types::PyTuple;
 
 use super::Builder;
 use super::finishing::Finishing;
 use super::open_tuples::OpenTuples;
-use super::waiting::Waiting;
+use super::waiting::{Waiting, tolerated};
 use crate::class::Class;
+use crate::cpython::Object;
 use crate::error::Carry;
 
 #[derive(Default)]
@@ -25,6 +28,26 @@ pub(super) struct Unfinished<'t, 'py> {
     pub(super) waiting: Waiting<'t, 'py>,
     pub(super) tuples: OpenTuples<'py>,
     finishers: Vec<Finishing<'t, 'py>>,
+    /// The calls that give instances their state, each with its arguments.
+    states: Vec<(Object<'py>, Bound<'py, PyTuple>)>,
+}
+
+/// A point in the message, for [`Builder::fill_now`].
+#[derive(Clone, Copy)]
+pub(super) struct Mark {
+    collections: usize,
+    states: usize,
+}
+
+impl Unfinished<'_, '_> {
+    #[inline(always)]
+    pub(super) fn mark(&self) -> Mark {
+        Mark { collections: self.waiting.mark(), states: self.states.len() }
+    }
+}
+
+fn give_all(states: &[(Object<'_>, Bound<'_, PyTuple>)]) -> Result<()> {
+    states.iter().try_for_each(|(give, arguments)| give.call1(arguments).carry().map(drop))
 }
 
 impl<'t, 'py> Builder<'t, 'py> {
@@ -38,19 +61,32 @@ impl<'t, 'py> Builder<'t, 'py> {
         finishing.run()
     }
 
+    /// Calls `give`, which may look into the state among its `arguments`, once that is whole.
+    pub(super) fn give_state(
+        &mut self,
+        give: &Object<'py>,
+        arguments: Bound<'py, PyTuple>,
+    ) -> Result<()> {
+        if self.unfinished.waiting.is_empty() {
+            return give.call1(arguments).carry().map(drop);
+        }
+        self.unfinished.states.push((give.clone(), arguments));
+        Ok(())
+    }
+
     /// Before user code that may copy what was read since `mark`, and cannot wait. Gives each open
     /// instance the members that it has so far, which the order of fields makes all its scalars,
     /// and fills the sets and dicts.
-    pub(super) fn fill_now(&mut self, mark: usize) -> Result<()> {
+    pub(super) fn fill_now(&mut self, mark: Mark) -> Result<()> {
         if !self.unfinished.has_cycle {
             return Ok(());
         }
         for open in self.unfinished.up_to_date..self.unfinished.instances.len() {
             let (id, class, first) = self.unfinished.instances[open];
             let instance = self.instance(Some(id), &class.class)?;
-            for (member, value) in
-                self.cx.body(class)?.members.all.iter().zip(&self.values[first..])
-            {
+            let members = &self.cx.body(class)?.members;
+            let fields = members.all.len() - usize::from(members.state.is_some());
+            for (member, value) in members.all[..fields].iter().zip(&self.values[first..]) {
                 value
                     .as_ref()
                     .map_or(Ok(()), |value| member.attribute.set(&instance, value.clone()))
@@ -58,7 +94,8 @@ impl<'t, 'py> Builder<'t, 'py> {
             }
         }
         self.unfinished.up_to_date = self.unfinished.instances.len().saturating_sub(1);
-        self.fill_early(mark)
+        self.fill_early(mark.collections)?;
+        give_all(&self.unfinished.states.split_off(mark.states))
     }
 
     /// Does all that has waited.
@@ -69,22 +106,30 @@ impl<'t, 'py> Builder<'t, 'py> {
 
     #[inline(never)]
     fn finish_cycles(&mut self) -> Result<()> {
-        let finishers = take(&mut self.unfinished.finishers);
+        let (finishers, states) =
+            (take(&mut self.unfinished.finishers), take(&mut self.unfinished.states));
+        let has_calls = !finishers.is_empty() || !states.is_empty();
         if let Some(fault) = self.fill_waiting()? {
-            if finishers.is_empty() {
+            if !has_calls {
                 return Err(fault);
             }
-            // A hash may need what a hook sets. The hooks run again once all is in place.
+            // A hash may need what one of these sets. They run again once all is in place.
+            for state in states.chunks(1) {
+                tolerated(give_all(state))?;
+            }
             for finishing in &finishers {
-                super::waiting::tolerated(finishing.run())?;
+                tolerated(finishing.run())?;
             }
             self.fill_waiting()?.map_or(Ok(()), Err)?;
         }
         self.confirm_verdicts()?;
-        if finishers.is_empty() {
+        if !has_calls {
             return Ok(());
         }
+        give_all(&states)?;
         finishers.iter().try_for_each(Finishing::run)?;
-        self.fill_waiting()?.map_or(Ok(()), Err)
+        let fills = self.unfinished.waiting.fills;
+        self.fill_waiting()?.map_or(Ok(()), Err)?;
+        if self.unfinished.waiting.fills == fills { Ok(()) } else { give_all(&states) }
     }
 }

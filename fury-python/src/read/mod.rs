@@ -7,6 +7,7 @@ mod collections;
 mod conformance;
 mod cycles;
 mod finishing;
+mod forms;
 mod freezing;
 mod keys;
 mod open_tuples;
@@ -64,6 +65,7 @@ impl<'py> ReadRoot<'_> for Root<'_, 'py> {
             unfinished: Unfinished::default(),
             values: Default::default(),
             layouts: Default::default(),
+            attributes: Default::default(),
             names: Default::default(),
             copies: Default::default(),
         };
@@ -93,6 +95,8 @@ struct Builder<'t, 'py> {
     values: smallvec::SmallVec<[Option<Object<'py>>; 32]>,
     /// The layouts of this message's records.
     layouts: hashbrown::HashMap<fury_core::__private::Layout, Bound<'py, Layout>>,
+    attributes:
+        hashbrown::HashMap<fury_core::__private::Layout, std::rc::Rc<forms::Attributes<'py>>>,
     /// The names of this message's types, by their place among its defs.
     names: hashbrown::HashMap<u32, Object<'py>>,
     /// The converted copies of shared values, by ref id and the address of the hint.
@@ -183,7 +187,7 @@ impl<'t, 'py> Builder<'t, 'py> {
             Form::Record => self.read_record(d, ty, hint, id),
             Form::EnumCase | Form::UnionCase => self.read_loose_case(d, ty, id),
             Form::Adapter => self.read_adapted(d, ty, hint),
-            Form::InstanceOf(index) => self.read_instance_of(d, ty, index, id),
+            Form::InstanceOf(_) => self.read_instance_of(d, ty, self.cx.unfold(declared)?, id),
             _ => self.read_scalar(d, ty, hint),
         }
     }
@@ -210,7 +214,7 @@ impl<'t, 'py> Builder<'t, 'py> {
         ty: WireType,
         hint: &'t Hint,
     ) -> Result<Object<'py>> {
-        let (start, mark) = (d.input.position(), self.unfinished.waiting.mark());
+        let (start, mark) = (d.input.position(), self.unfinished.mark());
         let repr = self.read_value(d, ty, &hint.args[0], None)?;
         let Some(conversion) = &hint.conversion else { return Ok(repr) };
         // The adapter may copy any set or dict in `repr`, so none can wait for its content.
@@ -230,13 +234,17 @@ impl<'t, 'py> Builder<'t, 'py> {
         &mut self,
         d: &mut Decoder<'_, '_, F>,
         ty: WireType,
-        index: usize,
+        declared: &'t Hint,
         id: Id,
     ) -> Result<Object<'py>> {
-        let (start, class) = (d.input.position(), self.cx.class(index));
+        let start = d.input.position();
         let object = self.read_value(d, ty, &self.cx.natural.any, id)?;
-        if object.is_instance(class.class.bind(self.cx.py)).carry()? {
-            return Ok(object);
+        for option in declared.options() {
+            if let Form::InstanceOf(index) = option.form
+                && object.is_instance(self.cx.class(index).class.bind(self.cx.py)).carry()?
+            {
+                return Ok(object);
+            }
         }
         let found = match d.identity(ty) {
             identity if identity.is_anonymous() || d.registered_as(ty).is_some() => {
@@ -244,6 +252,6 @@ impl<'t, 'py> Builder<'t, 'py> {
             }
             identity => format!("the type {identity}, which is not registered"),
         };
-        Err(error!(TypeMismatch, "expected {}, found {found}", class.name).at(start))
+        Err(error!(TypeMismatch, "expected {}, found {found}", self.cx.name_of(declared)).at(start))
     }
 }

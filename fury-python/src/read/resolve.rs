@@ -1,6 +1,6 @@
 //! Deciding what a value on the wire is read as, given what is declared for it.
 
-use fury_core::__private::{Decoder, Kind, WireFormat, WireType, error};
+use fury_core::__private::{Decoder, Identity, Kind, WireFormat, WireType, error};
 use fury_core::Result;
 use pyo3::prelude::*;
 
@@ -56,10 +56,12 @@ impl<'t> Builder<'t, '_> {
             Kind::List | Kind::Jagged => Some(&natural.list),
             Kind::Map => Some(&natural.dict),
             Kind::Tuple => Some(&natural.tuple),
-            kind if kind.is_user() => {
-                let class = self.cx.registered_as(d.identity(ty));
-                class.map(|class| &class.hint).or_else(|| natural.of_kind(kind))
-            }
+            kind if kind.is_user() => match self.cx.class_named(d.identity(ty)) {
+                Ok(Some(class)) => Some(&class.hint),
+                Ok(None) if !self.cx.types.options.exact => natural.of_kind(kind),
+                Ok(None) => return Err(unknown_class(d.identity(ty)).at(d.input.position())),
+                Err(error) => return Err(error.at(d.input.position())),
+            },
             kind if kind.is_float() => Some(&natural.float),
             kind if kind.is_number() => Some(&natural.int),
             kind if kind.array_item().is_some() => natural.named("any_array"),
@@ -116,10 +118,8 @@ impl<'t> Builder<'t, '_> {
                 is_tied |= matches!(option.form, Form::Class(_));
             }
         }
-        let names_no_class = match ty.kind {
-            Kind::Tuple | Kind::Map => true,
-            kind => kind.is_user() && d.identity(ty).is_anonymous(),
-        };
+        let names_no_class =
+            matches!(ty.kind, Kind::Tuple | Kind::Map) || ty.kind.is_user() && best.0 == 1;
         if best.0 == 0 || is_tied && names_no_class {
             return Err(d.mismatch(&self.cx.name_of(union), ty));
         }
@@ -149,7 +149,10 @@ impl<'t> Builder<'t, '_> {
             Form::Class(index) if found.is_user() => {
                 let (class, identity) = (self.cx.class(index), d.identity(ty));
                 let descends = d.def(ty).is_some_and(|def| def.layers.contains(&class.identity));
-                if identity.is_anonymous() || class.identity.is_anonymous() {
+                let is_own_name = matches!(identity, Identity::Name(name) if *name == class.name);
+                if is_own_name && class.identity.is_anonymous() {
+                    7
+                } else if identity.is_anonymous() || class.identity.is_anonymous() {
                     let by_subclass = self.descendant(d, ty, class)?.is_some();
                     if by_subclass { 6 } else { u8::from(found == own) }
                 } else if *identity == class.identity {
@@ -188,4 +191,15 @@ impl<'t> Builder<'t, '_> {
 /// Whether it is a packed array that `array.array` has no type code for.
 fn is_read_as_list(kind: Kind) -> bool {
     kind.array_item().is_some() && type_code(kind).is_none()
+}
+
+#[cold]
+fn unknown_class(identity: &Identity) -> fury_core::Error {
+    match identity {
+        Identity::Anonymous => error!(Unregistered, "the message names no class here; pass type="),
+        _ => error!(
+            Unregistered,
+            "the message holds the type {identity}, which is neither registered nor allowed"
+        ),
+    }
 }

@@ -6,7 +6,7 @@ use pyo3::prelude::*;
 use pyo3::types::{PyTuple, PyType};
 
 use super::{Builder, Id};
-use crate::class::Storage;
+use crate::class::{Sort, Storage};
 use crate::cpython::{Object, allocate};
 use crate::error::Carry;
 use crate::hint::{Form, Hint};
@@ -50,7 +50,7 @@ impl<'t, 'py> Builder<'t, 'py> {
     }
 
     #[inline]
-    fn remembered(&self, id: usize) -> Option<(Object<'py>, &'t Hint)> {
+    pub(super) fn remembered(&self, id: usize) -> Option<(Object<'py>, &'t Hint)> {
         let (object, hint) = self.objects.get(id)?.as_ref()?;
         Some((object.clone()?, hint))
     }
@@ -81,6 +81,9 @@ impl<'t, 'py> Builder<'t, 'py> {
             (None, Form::Tuple | Form::OpenTuple) => py.get_type::<PyTuple>(),
             (None, Form::Class(index)) => {
                 let class = self.cx.class(index);
+                if class.sort == Sort::Form {
+                    return self.stand_in(id, class);
+                }
                 if self.cx.body(class)?.members.storage != Storage::Tuple {
                     return self.instance(Some(id), &class.class).map(drop);
                 }
@@ -129,8 +132,7 @@ impl<'t, 'py> Builder<'t, 'py> {
         hint: &'t Hint,
     ) -> Result<()> {
         let (hint, natural) = (self.cx.unfold(hint)?, self.cx.natural.of_kind(Kind::Set));
-        let options =
-            if hint.form == Form::OneOf { &hint.args[..] } else { std::slice::from_ref(hint) };
+        let options = hint.options();
         if natural.is_some_and(|natural| std::ptr::eq(natural, read_by))
             && options.iter().any(|option| matches!(option.form, Form::FrozenSet | Form::AnyKey))
         {

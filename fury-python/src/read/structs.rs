@@ -71,8 +71,19 @@ impl<'t, 'py> Builder<'t, 'py> {
             Storage::Attributes => self.instance(id, &class.class)?,
             _ => dict.unwrap_or_else(|| py.None().into_bound(py)),
         };
+        if let Some(kept) = &members.state
+            && let Some(state) =
+                self.values.last_mut().and_then(Option::take).filter(|state| !state.is_none())
+        {
+            if kept.is_alone {
+                self.values.truncate(first);
+            }
+            let instance = self.assemble(instance, class, members, first)?;
+            let arguments = PyTuple::new(py, [&instance, &state]).carry()?;
+            return self.give_state(kept.set.bind(py), arguments).map(|()| instance);
+        }
         // A setter that copies a set which is still empty must be given it again.
-        let sets_again = members.has_setters && self.unfinished.waiting.mark() != 0;
+        let sets_again = members.has_setters && !self.unfinished.waiting.is_empty();
         if members.after_reading.is_some() || sets_again {
             return self.assemble_and_finish(instance, class, members, first);
         }

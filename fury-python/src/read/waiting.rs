@@ -33,6 +33,8 @@ pub(super) struct Waiting<'t, 'py> {
     unclaimed: Vec<usize>,
     /// By address, the sets that are not full, and whether each is to be frozen.
     partial_sets: HashMap<usize, bool>,
+    /// How many times one has been filled.
+    pub(super) fills: usize,
 }
 
 struct Collection<'t, 'py> {
@@ -51,6 +53,11 @@ impl<'t, 'py> Waiting<'t, 'py> {
     #[inline(always)]
     pub(super) fn mark(&self) -> usize {
         self.unclaimed.len()
+    }
+
+    #[inline]
+    pub(super) fn is_empty(&self) -> bool {
+        self.all.is_empty()
     }
 
     pub(super) fn add(&mut self, object: &Object<'py>, entries: Vec<Entry<'py>>, is_frozen: bool) {
@@ -164,6 +171,7 @@ impl<'t, 'py> Builder<'t, 'py> {
         let waiting = &mut self.unfinished.waiting;
         waiting.all[index].entries = entries;
         filled?;
+        waiting.fills += 1;
         waiting.remove_partial_set(&object);
         let collection = &mut waiting.all[index];
         collection.is_full = true;

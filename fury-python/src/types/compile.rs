@@ -11,8 +11,10 @@ use pyo3::prelude::*;
 use pyo3::types::PyType;
 
 use super::Context;
+use super::table::Decision;
 use crate::class::{
-    Body, Case, Cases, Class, Member, Members, Registration, Sort, StandIn, Storage,
+    Body, Case, Cases, Class, KeptState, Member, Members, Registration, Serializer, Sort, StandIn,
+    Storage,
 };
 use crate::cpython::{Attribute, Object};
 use crate::error::Carry;
@@ -40,6 +42,7 @@ struct StructSpec<'py> {
     members: Vec<MemberSpec<'py>>,
     before_writing: Option<Py<PyAny>>,
     after_reading: Option<Py<PyAny>>,
+    state: Option<KeptState>,
     has_variants: bool,
     is_current: Py<PyAny>,
 }
@@ -82,8 +85,25 @@ struct CaseSpec {
     positional: bool,
 }
 
+/// What a registration, or the codec's table, says of a class.
+#[derive(Default)]
+pub(super) struct Traits {
+    pub(super) identity: Identity,
+    pub(super) stand_in: Option<StandIn>,
+    pub(super) serializer: Option<Serializer>,
+    pub(super) choice: Option<Py<PyAny>>,
+    pub(super) loses_class: bool,
+}
+
 impl<'t, 'py> Context<'t, 'py> {
     pub(super) fn compile_hint(self, description: &Object<'py>) -> Result<Hint> {
+        if self.types.options.exact {
+            return self.compile_as_given(&self.ask("_exact", "exact_hint", (description,))?);
+        }
+        self.compile_as_given(description)
+    }
+
+    pub(super) fn compile_as_given(self, description: &Object<'py>) -> Result<Hint> {
         self.compile_nested(description, 0)
     }
 
@@ -159,21 +179,22 @@ impl<'t, 'py> Context<'t, 'py> {
     #[cold]
     pub(super) fn add_class(self, target: &Object<'py>) -> Result<&'t Class> {
         let class = target.cast::<PyType>().carry()?;
-        let registration = self.registration(class);
+        let (registration, traits) = (self.registration(class), self.traits_of(class)?);
         let sort = match self.ask("_sorts", "sort_of", (class,))?.extract::<&str>().carry()? {
             _ if registration.is_some_and(|known| known.serializer.is_some()) => Sort::Ext,
+            _ if traits.choice.is_some() => Sort::Opaque,
             "case" => Sort::Case(self.class_of(&self.ask("_cases", "union_of", (class,))?)?.index),
             "flags" if self.peer() == Some(Peer::Pyfory) => Sort::Enum,
             name => Sort::named(name)?,
         };
         let key = registration.map_or_else(TypeKey::unique, |known| known.key);
-        let added = self.push_class(target, class, key, sort)?.index;
+        let added = self.push_class(target, class, key, sort, traits)?.index;
         // Another thread may have been faster, while Python code ran.
         let first = *self.types.index().by_address.entry(class.as_ptr().addr()).or_insert(added);
         Ok(self.class(first))
     }
 
-    fn registration(self, class: &Object<'py>) -> Option<&'t Registration> {
+    pub(super) fn registration(self, class: &Object<'py>) -> Option<&'t Registration> {
         self.types.registrations.iter().find(|known| known.class.is(class))
     }
 
@@ -183,9 +204,9 @@ impl<'t, 'py> Context<'t, 'py> {
         class: &Bound<'py, PyType>,
         key: TypeKey,
         sort: Sort,
+        Traits { identity, stand_in, serializer, choice, loses_class }: Traits,
     ) -> Result<&'t Class> {
-        let (registration, user) = (self.registration(class), UserType { key, shape: None });
-        let stand_in = if registration.is_some() { None } else { self.stand_in(class)? };
+        let user = UserType { key, shape: None };
         let name = class.name().carry()?.to_string();
         let index = self.types.classes.push_with(|index| Class {
             index,
@@ -193,11 +214,13 @@ impl<'t, 'py> Context<'t, 'py> {
             target: target.clone().unbind(),
             class: class.clone().unbind(),
             name,
-            identity: registration.map(|known| known.identity.clone()).unwrap_or_default(),
+            identity,
             sort,
             hint: own_hint(index, sort, user),
             stand_in,
-            serializer: registration.and_then(|known| known.clone_ref(self.py).serializer),
+            serializer,
+            choice,
+            loses_class,
             body: OnceLock::new(),
             hashed: OnceLock::new(),
             base_check: OnceLock::new(),
@@ -207,6 +230,26 @@ impl<'t, 'py> Context<'t, 'py> {
         });
         self.types.index().by_key.insert(key, index);
         Ok(self.class(index))
+    }
+
+    pub(super) fn traits_of(self, class: &Bound<'py, PyType>) -> Result<Traits> {
+        if let Some(known) = self.registration(class) {
+            let Registration { identity, serializer, .. } = known.clone_ref(self.py);
+            return Ok(Traits {
+                identity,
+                serializer,
+                choice: self.decide(class)?.choice,
+                ..Traits::default()
+            });
+        }
+        let stand_in = self.stand_in(class)?;
+        if let Some(StandIn::Class(_)) = stand_in {
+            return Ok(Traits { stand_in, ..Traits::default() });
+        }
+        let Decision { name, choice, loses_class } = self.decide(class)?;
+        let stand_in = stand_in.filter(|_| name.is_none());
+        let identity = name.map(Identity::Name).unwrap_or_default();
+        Ok(Traits { identity, stand_in, serializer: None, choice, loses_class })
     }
 
     fn stand_in(self, class: &Bound<'py, PyType>) -> Result<Option<StandIn>> {
@@ -225,7 +268,7 @@ impl<'t, 'py> Context<'t, 'py> {
         let mut def = TypeDef::foreign(class.sort.own_kind(), false, class.identity.clone());
         (def.key, def.name, def.complete) = (class.user.key, class.name.clone(), true);
         let (mut members, mut cases, mut allowed_bits) = Default::default();
-        let mut risk = None;
+        let (mut risk, mut form) = (None, None);
         match class.sort {
             Sort::Struct => members = self.compile_members(class, &mut def)?,
             Sort::Case(_) => {
@@ -239,12 +282,24 @@ impl<'t, 'py> Context<'t, 'py> {
                 allowed_bits =
                     self.ask("_cases", "allowed_bits", (&class.class,))?.extract().carry()?;
             }
+            Sort::Form => {
+                let plan;
+                (members, plan) = self.compile_form(class, &mut def)?;
+                form = Some(plan);
+            }
             Sort::Ext | Sort::Opaque => {}
         }
         let settings = &self.types.engine.settings;
         let risks = peer_risks(&def, settings).into_iter().chain(risk).collect();
-        let body =
-            Body { def: def.into(), members, cases, allowed_bits, risks, has_warned: false.into() };
+        let body = Body {
+            def: def.into(),
+            members,
+            cases,
+            form,
+            allowed_bits,
+            risks,
+            has_warned: false.into(),
+        };
         if settings.format == Format::Fory {
             self.warn_of_risks(&body)?;
         }
@@ -261,15 +316,18 @@ impl<'t, 'py> Context<'t, 'py> {
             types.options.refuses_changes,
             self.peer_name(),
             is_consistent,
+            types.options.exact,
         );
         let spec = self.ask("_structs", "describe_struct", args)?;
         let spec: StructSpec<'py> = spec.extract().carry()?;
         let is_case = class.sort != Sort::Struct;
         (def.evolving, def.strict) = (spec.evolving, spec.strict);
         if !is_case {
-            let identity = |layer| self.registration(layer).map(|known| known.identity.clone());
-            def.layers =
-                spec.layers.iter().map(|layer| identity(layer).unwrap_or_default()).collect();
+            let identity = |layer: &Object<'py>| match layer.is(&class.class) {
+                true => Ok(class.identity.clone()),
+                false => self.traits_of(layer.cast().carry()?).map(|traits| traits.identity),
+            };
+            def.layers = spec.layers.iter().map(identity).collect::<Result<_>>()?;
         }
 
         let mut members = Members {
@@ -281,6 +339,7 @@ impl<'t, 'py> Context<'t, 'py> {
             keeper: spec.members.iter().position(|member| member.keeps_unknown),
             before_writing: spec.before_writing,
             after_reading: spec.after_reading,
+            state: spec.state,
             has_variants: spec.has_variants,
             definition: Some(spec.is_current),
             ..Members::default()

@@ -64,8 +64,9 @@ impl<'t, 'py> Context<'t, 'py> {
             ),
             sort => sort,
         };
+        let python = generic.class.bind(self.py);
         let class =
-            self.push_class(target, generic.class.bind(self.py), TypeKey::unique(), sort)?;
+            self.push_class(target, python, TypeKey::unique(), sort, self.traits_of(python)?)?;
         index.set_item(target, class.index).carry()?;
         Ok(class)
     }

@@ -4,6 +4,7 @@ mod changes;
 mod compile;
 mod generics;
 mod peers;
+mod table;
 
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicUsize};
@@ -19,6 +20,7 @@ use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyTuple};
 use pyo3::{PyTraverseError, PyVisit};
 
+use self::table::Found;
 use crate::class::{Body, Class, Registration, Sort, Storage};
 use crate::cpython::{Attribute, Object};
 use crate::error::Carry;
@@ -37,6 +39,8 @@ pub struct Options {
     pub max_hashed_bytes: usize,
     /// Whether a value that would come back changed is an error.
     pub refuses_changes: bool,
+    /// Whether it keeps such values instead, where it can.
+    pub exact: bool,
 }
 
 /// All that a codec has worked out under one set of registrations.
@@ -49,6 +53,12 @@ pub struct Types {
     pub options: Options,
     registrations: Vec<Registration>,
     registered: Py<PyTuple>,
+    /// The `Table` of what the codec may make, and whether that has any package, and any right.
+    table: Py<PyAny>,
+    has_packages: bool,
+    has_rights: bool,
+    /// How many names from messages have been looked up in it.
+    names: AtomicUsize,
     /// Filled before the types are shared.
     by_identity: HashMap<Identity, usize>,
     classes: boxcar::Vec<Class>,
@@ -73,6 +83,7 @@ pub struct Types {
 struct Index {
     by_address: HashMap<usize, usize>,
     by_key: HashMap<TypeKey, usize>,
+    by_name: HashMap<String, Found>,
 }
 
 /// [`Types`] on an attached thread.
@@ -88,6 +99,7 @@ pub struct Context<'t, 'py> {
 impl Types {
     fn __traverse__(&self, visit: PyVisit<'_>) -> Result<(), PyTraverseError> {
         visit.call(&self.registered)?;
+        visit.call(&self.table)?;
         visit.call(&self.generic_index)?;
         visit.call(&self.root_index)?;
         each(&self.registrations, &visit)?;
@@ -103,12 +115,17 @@ impl Types {
         settings: Settings,
         options: Options,
         registrations: Vec<Registration>,
+        table: Object<'_>,
     ) -> Result<Self> {
         let classes = registrations.iter().map(|registration| &registration.class);
         let mut types = Self {
             engine: Engine::new(settings),
             options,
             registered: PyTuple::new(py, classes).carry()?.unbind(),
+            has_packages: table.getattr("packages").and_then(|all| all.is_truthy()).carry()?,
+            has_rights: table.getattr("rights").and_then(|all| all.is_truthy()).carry()?,
+            table: table.unbind(),
+            names: AtomicUsize::new(0),
             registrations,
             by_identity: HashMap::new(),
             classes: boxcar::Vec::new(),
@@ -123,7 +140,10 @@ impl Types {
         };
         let cx = types.attach(py).carry()?;
         let entry = |registration: &Registration| {
-            Ok((registration.identity.clone(), cx.class_of(registration.class.bind(py))?.index))
+            let class = cx.class_of(registration.class.bind(py))?;
+            let form =
+                class.choice.as_ref().map(|form| cx.class_of_form(form.bind(py))).transpose()?;
+            Ok((registration.identity.clone(), form.unwrap_or(class).index))
         };
         types.by_identity = types.registrations.iter().map(entry).collect::<Result<_>>()?;
         Ok(types)
@@ -141,15 +161,16 @@ impl Types {
     }
 
     #[inline]
-    pub fn has_registrations(&self) -> bool {
-        !self.registrations.is_empty()
+    pub fn knows_classes(&self) -> bool {
+        !self.registrations.is_empty() || self.has_rights
     }
 
     /// Whether the next call should start afresh.
     #[inline]
     pub fn is_spent(&self) -> bool {
         self.is_outdated()
-            || self.classes.count() + self.roots.count() > self.registrations.len() + MAX_PLANS
+            || self.classes.count() + self.roots.count() + self.names.load(Relaxed)
+                > self.registrations.len() + MAX_PLANS
     }
 
     #[inline]
@@ -183,7 +204,19 @@ impl<'t, 'py> Context<'t, 'py> {
 
     #[inline]
     pub fn registered_as(self, identity: &Identity) -> Option<&'t Class> {
-        self.types.by_identity.get(identity).map(|index| self.class(*index))
+        self.class_named(identity).ok().flatten()
+    }
+
+    pub fn is_registered(self, identity: &Identity) -> bool {
+        self.types.by_identity.contains_key(identity)
+    }
+
+    /// The same types with a table that allows everything, and notes what that was.
+    pub fn surveying(self) -> Result<Types> {
+        let Types { engine, options, registrations, .. } = self.types;
+        let registrations = registrations.iter().map(|known| known.clone_ref(self.py)).collect();
+        let table = self.table().call_method0("survey").carry()?;
+        Types::new(self.py, engine.settings, *options, registrations, table)
     }
 
     #[inline]
@@ -263,7 +296,11 @@ impl<'t, 'py> Context<'t, 'py> {
             (Form::Class(index) | Form::InstanceOf(index), _) => self.class(index).name.clone(),
             (Form::Deferred(_), _) if let Ok(hint) = self.unfold(hint) => self.name_of(hint),
             (Form::OneOf, _) => {
-                hint.args.iter().map(|option| self.name_of(option)).collect::<Vec<_>>().join(" | ")
+                // An exact codec's union has a built-in, and again its relatives.
+                let mut names: Vec<_> =
+                    hint.args.iter().map(|option| self.name_of(option)).collect();
+                names.dedup();
+                names.join(" | ")
             }
             (_, Some(conversion)) => (conversion.name.clone())
                 .or_else(|| Some(conversion.cls.bind(self.py).name().ok()?.to_string()))

@@ -7,6 +7,7 @@ use pyo3::types::{PyDict, PyList};
 
 use super::Walker;
 use crate::cpython::{Object, Plain, list_item, next_entry};
+use crate::crowding::{Crowding, SMALL_DICT};
 use crate::error::Carry;
 use crate::hint::Hint;
 use crate::key_guard::{Allowance, Lookup, SAMPLE_GAP};
@@ -22,11 +23,30 @@ impl<'t, 'py> Walker<'t, 'py> {
         classes: Plain,
     ) -> Result<()> {
         let next = |position: &mut isize| next_entry(dict, position).map(|[key, _]| key);
-        self.check_table(e.out.position(), dict, dict.len(), classes, next)?;
+        let is_large = dict.len() > SMALL_DICT;
+        if !is_large || classes.has_any(Plain::OTHER) {
+            self.check_table(e.out.position(), dict, dict.len(), classes, next)?;
+        }
+        if is_large && classes != Plain::STR {
+            self.check_growth(e.out.position(), dict)?;
+        }
         if hint.plain.has_all(classes) {
             return Ok(());
         }
         self.check_read_back::<F>(&dict.keys(), hint)
+    }
+
+    /// A reader's dict goes through smaller tables, any of which the keys may crowd.
+    fn check_growth(&mut self, written: usize, dict: &Bound<'py, PyDict>) -> Result<()> {
+        let (mut model, allowance) =
+            (Crowding::default(), Allowance::for_writing(self.cx, written));
+        let mut position = 0;
+        while let Some([key, _]) = next_entry(dict, &mut position) {
+            self.pulse.at(model.len())?;
+            let jumps = model.add(key.hash().carry()?, self.guard.jumps_left(allowance));
+            self.guard.charge_for_jumps(self.cx, jumps, allowance)?;
+        }
+        Ok(())
     }
 
     /// For a set that has just been written.

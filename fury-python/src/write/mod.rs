@@ -4,6 +4,7 @@ mod agreement;
 mod bulk;
 mod cases;
 mod dicts;
+mod forms;
 mod keys;
 mod look;
 mod peers;
@@ -28,6 +29,7 @@ use pyo3::prelude::*;
 use pyo3::types::PyTuple;
 
 use self::agreement::Verdicts;
+use self::forms::Shapes;
 use self::sharing::Seen;
 use self::subclasses::is_exactly_builtin;
 use crate::class::{Class, Sort};
@@ -57,8 +59,9 @@ impl WriteRoot for Root<'_, '_, '_> {
         let layouts = Layouts::new();
         let mut walker = Walker::new(self.cx, &layouts, self.hint, self.is_cut_off);
         stack::with_stack(|| {
-            let spot = walker.root_spot(e, &held[0], self.hint)?;
-            walker.write_apart(e, &held[0], self.hint, &spot)
+            let hint = walker.root_hint(&held[0], self.hint)?;
+            let spot = walker.root_spot(e, &held[0], hint)?;
+            walker.write_apart(e, &held[0], hint, &spot)
         })
     }
 }
@@ -82,12 +85,13 @@ struct Walker<'t, 'py> {
     cx: Context<'t, 'py>,
     seen: Seen<'t, 'py>,
     verdicts: Verdicts<'py>,
+    shapes: Shapes<'py>,
     layouts: &'t Layouts,
     /// The layout that was added to those last.
     recent_layout: Option<&'t Layout>,
     /// Whether any class is registered or declared.
     may_meet_instances: bool,
-    /// The adapted values that are being written, which a reader cannot close a cycle on.
+    /// The values that are being converted, which a reader cannot close a cycle on.
     converting: Vec<usize>,
     /// The class that was looked up last, be it for an earlier message.
     recent: Option<&'t Class>,
@@ -110,9 +114,10 @@ impl<'t, 'py> Walker<'t, 'py> {
             cx,
             seen: Seen::default(),
             verdicts: Verdicts::default(),
+            shapes: Shapes::default(),
             layouts,
             recent_layout: None,
-            may_meet_instances: root.form != Form::Any || cx.types.has_registrations(),
+            may_meet_instances: root.form != Form::Any || cx.types.knows_classes(),
             converting: Vec::new(),
             recent: cx.recent_class(),
             is_streamed: is_cut_off.is_some(),
@@ -141,6 +146,14 @@ impl<'t, 'py> Walker<'t, 'py> {
         let hint = self.resolve(object, declared)?;
         if hint.form == Form::Adapter {
             return self.write_adapted(e, object, hint, self.cx.takes_none(declared)?, spot);
+        }
+        if let Form::Class(index) = hint.form
+            && let class = self.cx.class(index)
+            && class.sort == Sort::Form
+            && let body = self.cx.body(class)?
+            && let Some(form) = &body.form
+        {
+            return self.write_form(e, object, (class, body, form), spot);
         }
         if !declared.is_repr && !is_exactly_builtin(self.cx.known, object, hint.form) {
             self.check_subclass(object)?;

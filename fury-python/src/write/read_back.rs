@@ -180,7 +180,7 @@ impl<'t, 'py> Walker<'t, 'py> {
             let name = &member.attribute.name;
             let change = match written.next_if(|(at, _)| **at == index) {
                 Some((_, hint)) => {
-                    let field = members.get(value, index)?;
+                    let Some(field) = members.find(value, index)? else { continue };
                     let is_weighed = hashed.iter().any(|attribute| attribute.name.is(name));
                     let goes_on =
                         is_weighed || hashed.is_empty() && self.is_safe_to_change(&field, hint)?;

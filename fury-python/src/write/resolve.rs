@@ -10,10 +10,10 @@ use pyo3::types::{
 
 use super::Walker;
 use super::scalars::number_of;
-use super::structs::present_fields;
+use super::structs::present_keys;
 use crate::class::{Class, Sort, StandIn, Storage};
-use crate::cpython::{Object, class_address};
-use crate::error::Carry;
+use crate::cpython::{Object, Plain, class_address};
+use crate::error::{Carry, Remedy};
 use crate::hint::{Form, Hint, type_code};
 
 impl<'t, 'py> Walker<'t, 'py> {
@@ -61,12 +61,54 @@ impl<'t, 'py> Walker<'t, 'py> {
 
     fn hint_by_class(&mut self, object: &Object<'py>) -> Result<&'t Hint> {
         let class = self.class_of(object)?;
+        if let Some(form) = self.cx.form_for(object, class)? {
+            return Ok(&form.hint);
+        }
         let class = match (class.stand_in, class.sort) {
-            (Some(StandIn::Builtin(hint)), _) => return Ok(hint),
+            (Some(StandIn::Builtin(hint)), _) if !class.loses_class => return Ok(hint),
             (Some(StandIn::Class(index)), _) | (None, Sort::Case(index)) => self.cx.class(index),
-            (None, _) => class,
+            _ => class,
         };
-        require_registered(class).map(|()| &class.hint)
+        Ok(&self.identified(class)?.hint)
+    }
+
+    /// `class`, if a reader can tell it where nothing declares it.
+    #[inline]
+    fn identified(&self, class: &'t Class) -> Result<&'t Class> {
+        if class.identity.is_anonymous() { self.go_on_without(class) } else { Ok(class) }
+    }
+
+    /// Fails, unless the walk is a survey of all that is missing.
+    #[cold]
+    fn go_on_without(&self, class: &'t Class) -> Result<&'t Class> {
+        let stand_in = self.cx.table().call_method1("stand_in", (&class.class,)).carry()?;
+        match stand_in.cast::<PyBool>() {
+            Ok(by_fields) if by_fields.is_true() => self.cx.named(class),
+            Ok(_) => Err(unregistered(class)),
+            Err(_) => self.cx.class_of_form(&stand_in),
+        }
+    }
+
+    /// An instance that is the root declares itself, in a codec that may give a `Record` for it.
+    #[inline]
+    pub(super) fn root_hint(&mut self, object: &Object<'py>, hint: &'t Hint) -> Result<&'t Hint> {
+        if hint.form != Form::Any
+            || Plain::of(object) != Plain::OTHER
+            || self.cx.types.options.refuses_changes
+        {
+            return Ok(hint);
+        }
+        let class = self.class_of(object)?;
+        if !class.identity.is_anonymous() || class.stand_in.is_some() || class.sort == Sort::Opaque
+        {
+            return Ok(hint);
+        }
+        // A class that merely has some annotations is better allowed.
+        let is_whole = self.cx.body(class).and_then(|body| body.members.check(object));
+        match is_whole {
+            Err(_) if !self.cx.goes_by_fields(class)? => Ok(hint),
+            _ => Ok(&class.hint),
+        }
     }
 
     #[inline]
@@ -102,12 +144,13 @@ impl<'t, 'py> Walker<'t, 'py> {
                 if class.sort != Sort::Struct || class.stand_in.is_some() {
                     return Err(self.mismatch(object, hint));
                 }
-                require_registered(class)?;
-                Ok(&self.cx.specialized(class, declared)?.hint)
+                Ok(&self.cx.specialized(self.identified(class)?, declared)?.hint)
             }
             Form::InstanceOf(index) => {
                 let (class, declared) = (self.class_of(object)?, self.cx.class(index));
+                let natural = self.natural_hint(object)?;
                 if let Some(StandIn::Builtin(plain)) = class.stand_in
+                    && !matches!(natural.form, Form::Class(_))
                     && class.known_under(declared).is_none()
                 {
                     if !self.cx.reads_back_as(class, declared)? {
@@ -115,7 +158,7 @@ impl<'t, 'py> Walker<'t, 'py> {
                     }
                     class.under.push((declared.index, class.index));
                 }
-                self.natural_hint(object)
+                Ok(natural)
             }
             _ => self.natural_hint(object),
         }
@@ -138,12 +181,16 @@ impl<'t, 'py> Walker<'t, 'py> {
                 || kinds[0] == Kind::Object
                 || kinds.iter().all(|kind| kind.is_number())
         };
-        if let Form::Class(index) = hint.form
-            && union.args.iter().filter(alike).count() > 1
-        {
-            require_registered(self.cx.class(index))?;
+        let Form::Class(index) = hint.form else { return Ok(hint) };
+        let class = self.cx.class(index);
+        if !class.identity.is_anonymous() || union.args.iter().filter(alike).count() == 1 {
+            return Ok(hint);
         }
-        Ok(hint)
+        let has_namesake = |other: &Hint| matches!(other.form, Form::Class(at) if at != index && self.cx.class(at).name == class.name);
+        if union.args.iter().any(has_namesake) || matches!(class.sort, Sort::Case(_)) {
+            return Ok(&self.identified(class)?.hint);
+        }
+        Ok(&self.cx.named(class)?.hint)
     }
 
     /// How well an option of a union suits `object`: 0 is not at all.
@@ -151,16 +198,15 @@ impl<'t, 'py> Walker<'t, 'py> {
         if !self.accepts(object, option)? {
             return Ok(0);
         }
-        let kind = option.ty.kind;
+        let (kind, exact) = (option.ty.kind, self.cx.types.options.exact);
         Ok(match option.form {
+            Form::Adapter if !self.may_adapt(object, option) => 0,
+            Form::InstanceOf(_) if exact => 1,
+            _ if exact && !self.is_unchanged(object, option).carry()? => 0,
             Form::Class(index) if is_exactly(object, self.cx.class(index)) => 6,
             Form::Class(index) if object.is_instance_of::<PyDict>() => {
                 let class = self.cx.class(index);
-                if present_fields(object, class, &self.cx.body(class)?.members).is_ok() {
-                    5
-                } else {
-                    1
-                }
+                if self.has_keys_of(object, class)? { 5 } else { 1 }
             }
             // To Python a bool is an int, so an adapter of ints takes it too.
             Form::Adapter if object.is_instance_of::<PyBool>() && kind != Kind::Bool => 1,
@@ -170,6 +216,34 @@ impl<'t, 'py> Walker<'t, 'py> {
             Form::Number if kind != Kind::BigInt => 3,
             _ => 4,
         })
+    }
+
+    /// Whether a dict has the keys of a `TypedDict`, and the values that its `Literal`s ask for.
+    fn has_keys_of(&mut self, dict: &Object<'py>, class: &'t Class) -> Result<bool> {
+        let members = &self.cx.body(class)?.members;
+        if present_keys(dict, class, members).is_err() {
+            return Ok(false);
+        }
+        for (index, hint) in members.written.iter().zip(&members.hints) {
+            let options = hint.options();
+            if options.iter().all(Hint::is_check)
+                && let Some(value) = members.find(dict, *index)?.filter(|value| !value.is_none())
+                && !options.iter().any(|option| self.may_adapt(&value, option))
+            {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    /// Whether an adapter that an annotation implies would take `object`, where that is in doubt.
+    fn may_adapt(&self, object: &Object<'py>, adapter: &'t Hint) -> bool {
+        match &adapter.conversion {
+            Some(own) if !own.is_custom && self.cx.types.options.exact => {
+                object.get_type().is(&own.cls) && self.convert(object, adapter).is_ok()
+            }
+            _ => !adapter.is_check() || self.convert(object, adapter).is_ok(),
+        }
     }
 
     /// Whether a number is a `float`, or one of numpy's.
@@ -207,6 +281,7 @@ impl<'t, 'py> Walker<'t, 'py> {
                 object.is_instance_of::<PyBytes>()
                     || object.is_instance_of::<PyByteArray>()
                     || object.is_instance_of::<PyMemoryView>()
+                    || self.builtin_form(object)? == Some(Form::Bytes)
             }
             Form::Decimal => is_a(&known.decimal)?,
             Form::Uuid => is_a(&known.uuid)?,
@@ -257,17 +332,16 @@ pub(super) fn goes_by_content(object: &Object<'_>, hint: &Hint) -> bool {
     let may_be_typed_dict =
         |option: &Hint| matches!(option.form, Form::Class(_)) && object.is_instance_of::<PyDict>();
     hint.form == Form::OneOf
-        && hint.args.iter().any(|option| is_narrow(option) || may_be_typed_dict(option))
+        && hint.args.iter().any(|option| {
+            is_narrow(option)
+                || may_be_typed_dict(option)
+                || matches!(option.form, Form::Adapter | Form::InstanceOf(_))
+        })
 }
 
 /// Whether `hint` is a number of a width that not every `int` or `float` fits.
 fn is_narrow(hint: &Hint) -> bool {
     hint.form == Form::Number && !matches!(hint.ty.kind, Kind::Float64 | Kind::BigInt)
-}
-
-#[inline]
-fn require_registered(class: &Class) -> Result<()> {
-    if class.identity.is_anonymous() { Err(unregistered(class)) } else { Ok(()) }
 }
 
 #[cold]
@@ -276,13 +350,13 @@ fn unregistered(class: &Class) -> Error {
     match class.sort {
         Sort::Opaque => error!(
             Unsupported,
-            "{name} has no annotated fields, or has state outside them; make it a dataclass, \
-             register it with to_bytes and from_bytes, or annotate its place with an Adapter"
-        ),
+            "{name} has no annotated fields, or has state outside them, and is not allowed"
+        )
+        .caused_by(Box::new(Remedy(String::new()))),
         _ => error!(
             Unregistered,
-            "nothing declares {name} here, so it must be registered: call register({name}), \
-             or for the root pass type={name}"
+            "nothing declares {name} here, so it must be registered or allowed: call \
+             register({name}), or for the root pass type={name}"
         ),
     }
 }

@@ -4,7 +4,7 @@ use fury_core::__private::{Encoder, WireFormat, error};
 use fury_core::Result;
 use hashbrown::HashMap;
 use pyo3::prelude::*;
-use pyo3::types::{PyDict, PyList, PyTuple};
+use pyo3::types::{PyDict, PyList, PySet, PyTuple};
 
 use super::Walker;
 use crate::cpython::{Object, Plain, exactly, next_entry, reference_count};
@@ -42,6 +42,19 @@ impl<'t, 'py> Seen<'t, 'py> {
     /// Whether its content is being written.
     pub(super) fn is_open(&mut self, object: &Object<'py>) -> bool {
         self.find(object).is_some_and(|sighting| sighting.is_open)
+    }
+
+    /// The same, with no cost for what is no list, dict or set.
+    pub(super) fn is_open_container(&mut self, object: &Object<'py>) -> bool {
+        let is_container = Plain::of(object).has_any(Plain::LIST.with(Plain::DICT))
+            || object.is_exact_instance_of::<PySet>();
+        is_container && self.is_open(object)
+    }
+
+    /// Gives an object a second reference, so that it does not look unshared, and keeps its address.
+    #[inline]
+    pub(super) fn hold(&mut self, object: &Object<'py>) {
+        self.held.push(object.clone());
     }
 
     /// Before the content of `object` is written. The result is for [`close`](Self::close).

@@ -10,7 +10,7 @@ use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
 use super::{Spot, Walker, changed};
-use crate::class::{Class, Members, Sort, Storage};
+use crate::class::{Body, Class, Members, Sort, Storage};
 use crate::cpython::{Object, class_address, prefetch_attributes};
 use crate::error::{Carry, class_name};
 use crate::hint::{Form, Hint};
@@ -115,7 +115,7 @@ impl<'t, 'py> Walker<'t, 'py> {
         if let Some((layout, _)) = self.kept_fields(object, &body.members)? {
             return e.extended_type(class.user, &layout.get().def);
         }
-        let Some(present) = present_fields(object, class, &body.members)? else {
+        let Some(present) = present_fields(e, object, class, body)?.0 else {
             return e.user_type(class.user);
         };
         if e.settings.mode == Mode::Consistent || !body.def.evolving {
@@ -165,7 +165,7 @@ impl<'t, 'py> Walker<'t, 'py> {
     }
 
     #[inline]
-    fn write_field<F: WireFormat>(
+    pub(super) fn write_field<F: WireFormat>(
         &mut self,
         e: &mut Encoder<'_, F>,
         value: &Object<'py>,
@@ -203,12 +203,18 @@ impl<'t, 'py> Walker<'t, 'py> {
         class: &'t Class,
         ty: TypeRef,
     ) -> Result<()> {
-        let members = &self.cx.body(class)?.members;
-        let (kept, present) =
-            (self.kept_fields(object, members)?, present_fields(object, class, members)?);
+        let body = self.cx.body(class)?;
+        let members = &body.members;
+        let (kept, (present, state)) =
+            (self.kept_fields(object, members)?, present_fields(e, object, class, body)?);
+        // The type of an instance with kept fields has all its own.
+        let present = present.filter(|_| kept.is_none() || state.is_none());
         e.write_fields(ty, |e, index, place| {
             let index = present.as_ref().map_or(Some(index), |present| present.get(index).copied());
             let index = index.ok_or_else(changed)?;
+            if let Some(state) = state.as_ref().filter(|_| index + 1 == members.written.len()) {
+                return self.write_field(e, state, &members.hints[index], place);
+            }
             let Some(index) = index.checked_sub(members.written.len()) else {
                 let (value, _second) = members.get_to_write(object, members.written[index])?;
                 return self.write_field(e, &value, &members.hints[index], place);
@@ -272,8 +278,28 @@ impl Members {
     }
 }
 
+/// The indexes of the fields that an instance writes, unless it is all, and its kept state.
+fn present_fields<'py, F: WireFormat>(
+    e: &Encoder<'_, F>,
+    object: &Object<'py>,
+    class: &Class,
+    body: &Body,
+) -> Result<(Option<Vec<usize>>, Option<Object<'py>>)> {
+    let Some(kept) = &body.members.state else {
+        return Ok((present_keys(object, class, &body.members)?, None));
+    };
+    let (state, last) =
+        (kept.get.bind(object.py()).call1((object,)).carry()?, body.members.written.len() - 1);
+    let present = match e.settings.mode != Mode::Consistent && body.def.evolving {
+        true if kept.is_alone => Some(vec![last]),
+        true if state.is_none() => Some((0..last).collect()),
+        _ => None,
+    };
+    Ok((present, Some(state)))
+}
+
 /// For a `TypedDict` that lacks some optional keys, the indexes of the fields that it has.
-pub(super) fn present_fields(
+pub(super) fn present_keys(
     object: &Object<'_>,
     class: &Class,
     members: &Members,

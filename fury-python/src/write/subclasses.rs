@@ -75,7 +75,8 @@ impl<'t, 'py> Walker<'t, 'py> {
     ) -> Result<()> {
         let class = self.class_of(object)?;
         if class.known_under(base).is_none() {
-            let arguments = (object, &base.class, &serializer.from_bytes, bytes);
+            let arguments =
+                (object, &base.class, &serializer.from_bytes, bytes, self.cx.types.options.exact);
             let is_settled = call_in(
                 &self.cx.known.subclasses,
                 intern!(self.cx.py, "check_serialized"),

@@ -24,10 +24,16 @@ impl<'py> Walker<'_, 'py> {
         Err(error!(Inexact, "this {} would come back changed", class_name(object)))
     }
 
-    fn is_unchanged(&self, object: &Object<'py>, hint: &Hint) -> PyResult<bool> {
+    pub(super) fn is_unchanged(&self, object: &Object<'py>, hint: &Hint) -> PyResult<bool> {
         let (py, known, class) = (self.cx.py, self.cx.known, object.get_type());
         Ok(match hint.form {
             Form::Bool => object.is_exact_instance_of::<PyBool>(),
+            Form::Int | Form::Number if self.cx.types.options.exact => {
+                match hint.ty.kind.is_float() {
+                    true => object.is_exact_instance_of::<PyFloat>(),
+                    false => object.is_exact_instance_of::<PyInt>(),
+                }
+            }
             Form::Int | Form::Number => {
                 object.is_exact_instance_of::<PyInt>() || object.is_exact_instance_of::<PyFloat>()
             }
@@ -39,11 +45,13 @@ impl<'py> Walker<'_, 'py> {
                     && object.getattr(intern!(py, "format"))?.eq("B")?
                     && object.getattr(intern!(py, "ndim"))?.eq(1)?
             }
-            Form::Decimal => class.is(&known.decimal),
+            Form::Decimal => class.is(&known.decimal) && super::scalars::decimal_of(object).is_ok(),
             Form::Uuid => class.is(&known.uuid),
             Form::Duration => object.is_exact_instance_of::<PyDelta>(),
             Form::Date => object.is_exact_instance_of::<PyDate>(),
-            Form::Time => object.cast_exact::<PyTime>().is_ok_and(|time| !time.get_fold()),
+            Form::Time => object
+                .cast_exact::<PyTime>()
+                .is_ok_and(|time| !time.get_fold() && time.get_tzinfo().is_none()),
             Form::Timestamp => {
                 let utc = PyTzInfo::utc(py)?;
                 object.cast_exact::<PyDateTime>().is_ok_and(|time| {
@@ -54,7 +62,7 @@ impl<'py> Walker<'_, 'py> {
                 class.is(&known.array)
                     && !matches!(
                         object.getattr(intern!(py, "typecode"))?.extract::<char>()?,
-                        'l' | 'L'
+                        'l' | 'L' | 'u' | 'w'
                     )
             }
             Form::Bulk(_) => call_bulk(intern!(py, "is_unchanged"), (object,))?.is_truthy()?,

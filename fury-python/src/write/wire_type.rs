@@ -7,9 +7,10 @@ use pyo3::types::{PyFloat, PyInt, PyString};
 
 use super::Walker;
 use super::bulk::bulk_kind;
+use super::forms::varies;
 use super::resolve::goes_by_content;
 use crate::class::{Class, Sort};
-use crate::cpython::{Object, small_int};
+use crate::cpython::{Object, Plain, small_int};
 use crate::error::Carry;
 use crate::hint::{Form, Hint, array_kind};
 use crate::known::intern;
@@ -88,6 +89,18 @@ impl<'t, 'py> Walker<'t, 'py> {
             Form::Adapter => {
                 self.probe(e, &self.convert(object, hint)?, &hint.args[0], declared)?
             }
+            // Only taking it apart would tell, so each such value brings its own type meta.
+            Form::Class(index)
+                if self.cx.class(index).sort == Sort::Form
+                    && self
+                        .cx
+                        .body(self.cx.class(index))?
+                        .form
+                        .as_ref()
+                        .is_some_and(|form| varies(e, form)) =>
+            {
+                Probe { unstable: true, ..Probe::NULL }
+            }
             _ => Probe::value(self.wire_type(e, object, hint, declared)?),
         };
         Ok(Probe { shared: hint.ty.tracked, ..probe })
@@ -103,7 +116,12 @@ impl<'t, 'py> Walker<'t, 'py> {
             return self.cx.takes_none(hint);
         }
         let hint = self.cx.unfold(hint)?;
-        if goes_by_content(object, hint) {
+        let picks = |class: &Class| {
+            class.choice.as_ref().is_some_and(|choice| choice.bind(object.py()).is_callable())
+        };
+        if goes_by_content(object, hint)
+            || Plain::of(object) == Plain::OTHER && picks(self.class_of(object)?)
+        {
             return Ok(false);
         }
         Ok(match self.resolve(object, hint)?.form {
