@@ -18,6 +18,6 @@ fuzz-python: fuzz-tools $(VENV)/fuzz.stamp
 		--package fury-python --target $(host) --target-dir $(PYTHON_FUZZ)
 	rm -rf $(PYTHON_FUZZ)/package
 	mkdir -p $(PYTHON_FUZZ)/package/fury_xlang $(FUZZ)/findings
-	cp fury-python/python/fury_xlang/*.py $(PYTHON_FUZZ)/package/fury_xlang
+	cp -r $(addprefix fury-python/python/fury_xlang/,*.py _standard) $(PYTHON_FUZZ)/package/fury_xlang
 	cp $(PYTHON_FUZZ)/$(host)/debug/lib_core.so $(PYTHON_FUZZ)/package/fury_xlang/_core.so
 	$(sanitized_python) fuzz/python/run.py $(call libfuzzer_arguments,python)

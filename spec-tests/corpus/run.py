@@ -27,7 +27,7 @@ def exact_codec(line):
 def pyfory_native():
     import pyfory
 
-    return pyfory.Fory(xlang=False, ref=True, strict=False, max_depth=10_000)
+    return pyfory.Fory(xlang=False, ref=True, strict=False, compatible=False, max_depth=10_000)
 
 
 def write_ours(value):

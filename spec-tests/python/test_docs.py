@@ -15,6 +15,7 @@ ROOT = Path(__file__).parents[2]
     [
         "README.md",
         "docs/types.md",
+        "docs/pickle.md",
         "docs/evolution.md",
         "docs/bulk-data.md",
         "docs/record-files.md",

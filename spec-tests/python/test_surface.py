@@ -52,9 +52,14 @@ def public_modules():
     return [fury_xlang, *map(importlib.import_module, paths)]
 
 
+def names_of(module):
+    """`open` is public, but a star import must not hide the built-in."""
+    return {*module.__all__, "open"} if module is fury_xlang else {*module.__all__}
+
+
 def public_names():
     for module in public_modules():
-        for name in sorted(module.__all__):
+        for name in sorted(names_of(module)):
             yield f"{module.__name__}.{name}", getattr(module, name)
 
 
@@ -150,7 +155,8 @@ def test_the_surface_is_as_listed():
 
 def test_the_package_shows_no_name_that_it_does_not_list():
     shown = {name for name in dir(fury_xlang) if not name.startswith("_")}
-    assert shown - {"bridges", "dask"} == set(fury_xlang.__all__) - {"__version__"}
+    submodules = {module.__name__.partition(".")[2] for module in public_modules()}
+    assert shown - submodules == names_of(fury_xlang) - {"__version__"}
 
 
 def test_help_explains_every_public_name():

@@ -17,9 +17,11 @@ class Missing(list[Any]):
         construct: Those of the items that must be allowed with ``construct=True``.
     """
 
+    construct: list[Any]
+
     def __init__(self) -> None:
         super().__init__()
-        self.construct: list[Any] = []
+        self.construct = []
 
     def __str__(self) -> str:
         return _line_for(self)

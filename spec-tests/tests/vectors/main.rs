@@ -3,6 +3,7 @@
 mod damage;
 mod frozen;
 mod records;
+mod standard;
 mod typed;
 mod types;
 
