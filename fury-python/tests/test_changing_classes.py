@@ -4,6 +4,7 @@ import io
 from dataclasses import dataclass, field, make_dataclass
 from datetime import date
 
+import cloudpickle
 import msgspec
 import pytest
 import sqlmodel
@@ -39,10 +40,15 @@ def test_a_reader_notices_the_new_field_too(evolving):
 
 
 def test_a_call_that_cannot_be_repeated_says_to_call_again(evolving):
+    model, channel = grown_after_use(evolving), evolving.channel()
+    with pytest.raises(fury.EncodeError, match="call again"):
+        channel.dumps(model(1, 0.9), model)
+    assert evolving.channel().loads(channel.dumps(model(1, 0.9), model), model) == model(1, 0.9)
+
+
+def test_a_record_file_takes_up_the_new_field_by_itself(evolving):
     model, file = grown_after_use(evolving), io.BytesIO()
     with evolving.open(file, "w", type=model) as log:
-        with pytest.raises(fury.EncodeError, match="call again"):
-            log.write(model(1, 0.9))
         log.write(model(1, 0.9))
     assert list(evolving.open(io.BytesIO(file.getvalue()), type=model)) == [model(1, 0.9)]
 
@@ -150,3 +156,26 @@ def test_a_hook_may_change_a_field_that_nothing_is_made_from(codec):
             self.cm, self.unit = 100 * self.cm, "cm"
 
     assert vars(round_trip(codec, Scaled(2), Scaled)) == {"cm": 200, "unit": "cm"}
+
+
+def test_a_class_that_is_set_up_again_as_it_was_has_not_changed(codec):
+    """cloudpickle does that to a class of a notebook, with each task that Dask sends."""
+
+    @dataclass
+    class Job:
+        size: int
+        parts: list[int] = field(default_factory=lambda: [1])
+
+        def __post_init__(self):
+            self.total = self.size
+
+    sender, receiver = codec.channel(), codec.channel()
+    for _ in range(3):
+        assert receiver.loads(sender.dumps(Job(1), Job), Job) == Job(1)
+        assert cloudpickle.loads(cloudpickle.dumps(Job)) is Job
+
+
+def test_a_class_that_came_through_cloudpickle_keeps_its_defaults(evolving):
+    job = make_dataclass("Job", [("size", int), ("rate", float, 0.5)])
+    job = cloudpickle.loads(cloudpickle.dumps(job))
+    assert evolving.loads(fury.dumps(fury.Record(None, {"size": 1})), job) == job(1, 0.5)

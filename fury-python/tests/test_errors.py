@@ -52,7 +52,7 @@ FAULTS = [
     # The message inside is cut short, and the one that is being read is not.
     ("custom", fury.DecodeError, lambda: round_trip(fury, b"", adapted(fury.loads))),
     ("torn_tail", fury.TornTailError, lambda: read_a_record_file(lambda data: data[:-1])),
-    ("damaged", fury.DamagedRecordError, lambda: read_a_record_file(lambda d: d[:-4] + bytes(4))),
+    ("damaged", fury.DamagedRecordError, lambda: read_a_record_file(lambda d: d[:-4] + b"oops")),
 ]
 
 

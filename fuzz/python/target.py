@@ -14,6 +14,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
+import allowed
 import vector_types
 from equality import assert_equal, reachable
 from readers import READERS
@@ -116,7 +117,8 @@ def _in_any_case(key: object) -> str:
     return repr(key).replace("_", "").lower()
 
 
-CASES = [Case(*each) for each in itertools.product(READERS, MODES, (alone, in_file))]
+TYPED = [Case(*each) for each in itertools.product(READERS, MODES, (alone, in_file))]
+CASES = [*TYPED, allowed.Case()]
 
 
 def check(data: bytes) -> None:
@@ -143,8 +145,9 @@ def _golden() -> Iterator[tuple[Arrival, str, bytes]]:
 
 
 def seeds() -> Iterator[bytes]:
-    """Each golden message, for each reader."""
+    """Each golden message, for each reader, and instances of the allowed classes."""
+    yield from (bytes([len(TYPED)]) + data for data in allowed.seeds())
     for arrival, mode, data in _golden():
-        for index, case in enumerate(CASES):
+        for index, case in enumerate(TYPED):
             if (case.arrival, case.mode) == (arrival, mode):
                 yield bytes([index]) + data

@@ -93,10 +93,11 @@ def _msgspec_defaults(cls: Any) -> dict[str, Default | None]:
 def _dataclass_default(field: dataclasses.Field[object]) -> Default | None:
     if isinstance(field.default, getattr(sys.modules.get("pydantic.fields"), "FieldInfo", ())):
         return _pydantic_default(field.default)
-    if field.default_factory is not dataclasses.MISSING:
+    if callable(field.default_factory):
         return _factory(field.default_factory)
-    # A dataclass takes a property that has a field's name for its default.
-    if field.default is dataclasses.MISSING or isinstance(field.default, property):
+    # A dataclass takes a property that has a field's name for its default. And a class that came
+    # through cloudpickle has a copy of `MISSING`.
+    if isinstance(field.default, type(dataclasses.MISSING) | property):
         return None
     return constant(field.default)
 

@@ -2,10 +2,10 @@
 
 import dataclasses
 import inspect
-import operator
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from types import FunctionType
 from typing import Annotated, Any, get_origin
 
 from ._defaults import Default, constant, defaults_of
@@ -43,6 +43,13 @@ _DEFINING = (
     *("__dataclass_fields__", "__attrs_attrs__", "__pydantic_fields__", "__annotate_func__"),
     *("__post_init__", "__attrs_post_init__", "__getattribute__", "__getattr__"),
 )
+# What tells two objects apart, of classes that compare by identity.
+_COMPARED: dict[type, Sequence[str]] = {
+    FunctionType: ("__code__", "__defaults__", "__closure__"),
+    type(dataclasses.MISSING): (),
+    property: ("fget", "fset"),
+    dataclasses.Field: ("name", "type", "default", "default_factory", "init", "compare", "hash"),
+}
 
 
 @dataclass(frozen=True)
@@ -170,8 +177,21 @@ def _definition(cls: type) -> list[object]:
     return parts
 
 
-def _is_same(first: Sequence[object], second: Sequence[object]) -> bool:
-    return len(first) == len(second) and all(map(operator.is_, first, second))
+def _is_same(first: Any, second: Any) -> bool:
+    """By value, as cloudpickle gives a class that it knows equal copies of all its attributes."""
+    if first is second or type(first) is not type(second):
+        return first is second
+    if isinstance(first, list | tuple):
+        return len(first) == len(second) and all(map(_is_same, first, second))
+    if isinstance(first, Mapping):
+        return _is_same([*first.items()], [*second.items()])
+    for cls, names in _COMPARED.items():
+        if isinstance(first, cls):
+            return all(_is_same(getattr(first, name), getattr(second, name)) for name in names)
+    try:
+        return (first == second) is True
+    except Exception:
+        return False
 
 
 def _inherited_key(name: str, annotation: Any, scopes: dict[type, Scope]) -> Any:
