@@ -15,9 +15,9 @@ use crate::cpython::{CollectorPause, ExitGuard, NoPythonCode, StackBounds};
 use crate::error::Carry;
 
 /// Enough for a call's first levels, and for user code that calls the codec again.
-const CALL: usize = 128 << 10;
+const CALL: usize = if cfg!(debug_assertions) { 512 << 10 } else { 128 << 10 };
 /// What a walk that avoids a further stack leaves free: enough for 16 levels and a hook.
-const MARGIN: usize = if cfg!(debug_assertions) { 256 << 10 } else { 64 << 10 };
+const MARGIN: usize = if cfg!(debug_assertions) { 384 << 10 } else { 64 << 10 };
 
 const REMEDY: &str = "use a thread with a larger stack (threading.stack_size, ulimit -s)";
 

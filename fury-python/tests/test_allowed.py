@@ -5,6 +5,7 @@ import collections
 import enum
 import json
 import pickle
+import platform
 import re
 import textwrap
 import threading
@@ -15,6 +16,7 @@ from typing import Any, NamedTuple
 import attrs
 import pydantic
 import pytest
+import scipy.stats
 from support import round_trip
 
 import fury_xlang as fury
@@ -323,3 +325,10 @@ def test_an_allowed_dataclass_is_as_if_registered(codec, mode):
         codec.allow(cls)
         other.register(cls, name=f"{__name__}.{cls.__name__}")
     assert codec.dumps([Length("1m"), Color.RED]) == other.dumps([Length("1m"), Color.RED])
+
+
+def test_a_tuple_that_lists_fields_which_are_not_its_items(exact):
+    for value in (platform.uname(), scipy.stats.linregress([1, 2, 3], [1, 2, 4])):
+        exec(str(exact.missing(value)), {"codec": exact})
+        back = round_trip(exact, value)
+        assert (type(back), back, repr(back)) == (type(value), value, repr(value))

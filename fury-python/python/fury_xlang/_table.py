@@ -246,12 +246,11 @@ def goes_by_fields(cls: type) -> bool:
     """Annotations alone do not say that they list all the state of a class."""
     if sort_of(cls) != "struct":
         return sort_of(cls) != "opaque" or issubclass(cls, Enum)
-    return (
-        has_field_list(cls)
-        or is_named_tuple(cls)
-        or is_typed_dict(cls)
-        or hasattr(cls, "__struct_fields__")
-    )
+    if is_named_tuple(cls):
+        # Some list fields that are worked out, or kept beside the items.
+        getters = (getattr(cls, name, None) for name in cls._fields)  # type: ignore[attr-defined]
+        return all(type(getter).__name__ == "_tuplegetter" for getter in getters)
+    return has_field_list(cls) or is_typed_dict(cls) or hasattr(cls, "__struct_fields__")
 
 
 def _compile(pattern: Any, flags: int) -> re.Pattern[Any]:
