@@ -155,7 +155,11 @@ def _foreign_content(cls: Any, base: type, check: Callable[[object], None], valu
         return _plain(value)
     check(value)
     plain = plain_value(base, value)
-    if plain == plain and not cls(plain) == value:
+    try:
+        is_whole = plain != plain or cls(plain) == value
+    except TypeError:
+        is_whole = False
+    if not is_whole:
         raise refusal(
             "inexact",
             f"this {cls.__name__} holds more than the {base.__name__} that it is written as; "

@@ -179,8 +179,8 @@ def _upper_bound(variable: Any, scope: Scope) -> list[Deferred]:
 
     try:
         is_open = not (
-            variable.__bound__
-            or variable.__constraints__
+            getattr(variable, "__bound__", None)
+            or getattr(variable, "__constraints__", ())
             or getattr(variable, "has_default", bool)()
         )
     except NameError:
