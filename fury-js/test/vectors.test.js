@@ -28,6 +28,19 @@ for (const vector of MESSAGES) {
   });
 }
 
+test("a standard struct shows its fields, and is written back as it came", () => {
+  const fury = new Fury({ refs: false });
+  const values = {};
+  for (const { name, hex } of rows("vectors/standard.jsonl")) {
+    values[name] = fury.decode(fromHex(hex));
+    assert.equal(toHex(fury.encode(values[name])), hex);
+  }
+  assert.equal(values.path.path, "/etc/hosts");
+  assert.deepEqual([values.complex.re, values.complex.im], [1.5, -2]);
+  assert.equal(values.zoned_date_time.zone, "Europe/Paris");
+  assert.equal(values.allowed.size, 3);
+});
+
 test("with no types at hand, a message is written back as it came", () => {
   const hasBareFields = ({ name }) => name === "bare then tagged" || name === "shape";
   const described = MESSAGES.filter((v) => v.exact && v.mode !== "consistent" && !hasBareFields(v));
