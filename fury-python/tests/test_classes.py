@@ -316,12 +316,15 @@ def test_pydantic(codec):
     assert round_trip(codec, user, User).model_dump() == user.model_dump()
 
 
-def test_pydantic_extras_are_not_dropped(codec):
+def test_pydantic_extras_are_refused_where_no_field_can_be_added():
     class Open(pydantic.BaseModel, extra="allow"):
         known: Any
 
+    codec, exact = fury.Fury(mode="consistent"), fury.Fury(mode="consistent", exact=True)
     assert_survives(codec, Open(known=1), Open)
-    assert round_trip(codec, Open(known=1, other=2), Open).model_extra == {"other": 2}
+    with pytest.raises(fury.EncodeError, match=r"other.*exact=True"):
+        codec.dumps(Open(known=1, other=2), Open)
+    assert round_trip(exact, Open(known=1, other=2), Open).model_extra == {"other": 2}
 
 
 def test_state_that_reading_cannot_rebuild_is_not_dropped(codec):

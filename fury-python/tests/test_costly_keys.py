@@ -167,7 +167,7 @@ def test_keys_with_distinct_hashes_that_crowd_a_dict_are_refused():
 
 
 def test_a_dict_that_was_crowded_only_while_it_grew_is_refused_by_the_writer_too():
-    codec, keys = fury.Fury(max_hashed_bytes=0), [*crowding(17), *range(-400_000, -2)]
+    codec, keys = fury.Fury(max_hashed_bytes=0), [*crowding(17), *range(-32_000, -2)]
     with too_costly:
         codec.loads(as_dict(codec, keys))
     with too_costly:

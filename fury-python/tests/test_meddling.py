@@ -201,6 +201,7 @@ class Everything:
 
 
 @pytest.mark.parametrize("settings", [{}, *SETTINGS[:2], {"format": "fory", "refs": True}], ids=str)
+@pytest.mark.filterwarnings("ignore::fury_xlang.PeerWarning")
 def test_no_call_leaks_whether_it_succeeds_or_fails(settings):
     codec = registering(fury.Fury(**settings), Everything, Partial)
     loose = [None, True, 2**70, Decimal("1.5"), b"ab", "größe", {1.5}, np.arange(3)]

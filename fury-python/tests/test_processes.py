@@ -52,6 +52,7 @@ class Narrow:
 
 @pytest.mark.parametrize("settings", [{}, {"mode": "key_value"}, {"format": "fory"}], ids=str)
 @pytest.mark.parametrize("read_as", [None, Narrow])
+@pytest.mark.filterwarnings("ignore::fury_xlang.PeerWarning")
 def test_what_was_read_with_no_class_pickles_with_its_wire_types(settings, read_as):
     writer, relay = fury.Fury(refs=True, **settings), fury.Fury(refs=True, **settings)
     writer.register(Base, id=1)

@@ -29,6 +29,7 @@ def test_damage_to_any_byte_gives_a_value_or_one_of_our_errors(mode):
     assert 0 < read < tried
 
 
+@pytest.mark.filterwarnings("ignore::fury_xlang.PeerWarning")
 def test_what_the_fuzzer_checks_holds_of_its_seeds_and_of_damaged_ones(monkeypatch):
     monkeypatch.syspath_prepend(Path(__file__).parents[2] / "fuzz/python")
     target, draw = importlib.import_module("target"), random.Random(1)

@@ -21,6 +21,9 @@ from test_schema_exchange import run
 
 import fury_xlang as fury
 
+# Both ends are ours.
+pytestmark = pytest.mark.filterwarnings("ignore::fury_xlang.PeerWarning")
+
 ROOT = Path(__file__).parents[2]
 KEPT = ROOT / "spec-tests/src/generated"
 

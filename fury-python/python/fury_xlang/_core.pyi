@@ -20,6 +20,7 @@ __all__ = [
     "__version__",
     "builtin_type_names",
     "format_schema",
+    "read_ext",
     "run_command",
 ]
 __version__: str
