@@ -200,14 +200,11 @@ class _Instances:
             parts = _Parts(tuple(args), keywords or None)
         if self.base in _VALUES:
             parts = parts._replace(base=plain_value(self.base, instance))
+        elif self.base is deque:
+            maxlen = deque.maxlen.__get__(instance)
+            parts = parts._replace(base=maxlen, items=[*deque.__iter__(instance)])
         elif self.base:
-            maxlen = deque.maxlen.__get__(instance) if self.base is deque else None
-            parts = parts._replace(
-                base=maxlen,
-                items=plain_value(self.base, instance)
-                if self.base is not deque
-                else [*deque.__iter__(instance)],
-            )
+            parts = parts._replace(items=plain_value(self.base, instance))
         elif isinstance(instance, BaseException):
             group = getattr(instance, "exceptions", None) if _is_group(self.cls) else None
             content = [BaseException.args.__get__(instance), instance.__cause__]  # type: ignore[attr-defined]

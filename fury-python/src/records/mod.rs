@@ -17,8 +17,8 @@ fn closed() -> PyErr {
     PyValueError::new_err("the record file is closed")
 }
 
-/// A class that was set up anew fails the next call once, so that its plan is made again. Dask does
-/// that to a notebook's classes with each task that a worker receives, and a reader cannot go back.
+/// A class whose fields have changed fails the next call once, so that its plan is made again. The
+/// call is repeated here, since whoever iterates over a file cannot go back.
 #[inline]
 fn with_current_plans<T>(mut record: impl FnMut() -> Result<T>) -> Result<T> {
     let mut retries = 3;
