@@ -1,7 +1,9 @@
 //! `fury gen`: source code for the types of a schema file.
+//!
+//! The layout is fixed, with one line for each field however long, and formatters are told to
+//! leave the file alone.
 
 // What the languages share.
-mod code;
 mod graph;
 mod names;
 mod text;

@@ -62,3 +62,17 @@ pub fn comment(text: &str) -> String {
     }
     comment
 }
+
+/// `parts` with commas between them, inside two brackets.
+pub fn enclosed(open: &str, parts: &[String], close: &str) -> String {
+    format!("{open}{}{close}", parts.join(", "))
+}
+
+pub fn call(function: &str, arguments: &[String]) -> String {
+    format!("{function}({})", arguments.join(", "))
+}
+
+/// A tuple, as Rust and Python both spell it.
+pub fn tuple(parts: &[String]) -> String {
+    enclosed("(", parts, if parts.len() == 1 { ",)" } else { ")" })
+}

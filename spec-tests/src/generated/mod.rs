@@ -1,15 +1,9 @@
 //! The Rust side of `python/test_generated.py`, which also writes the modules of `fury gen` here.
 
-// These are laid out for rustfmt's default settings, under which that test checks them.
-#[rustfmt::skip]
 mod everything;
-#[rustfmt::skip]
 mod exchange;
-#[rustfmt::skip]
 mod graphs;
-#[rustfmt::skip]
 mod odd;
-#[rustfmt::skip]
 mod order;
 
 mod originals;

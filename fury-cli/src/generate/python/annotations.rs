@@ -1,14 +1,14 @@
 //! The annotation for each use of a type, and the aliases that those name.
 
 use std::collections::HashMap;
+use std::fmt::{self, Display};
 
 use fury_core::__private::{Definition, Form, Kind, Model, Node, Sort, builtin_name};
 
 use super::constants::Constants;
 use super::hashing::is_unhashable;
-use super::layout::{Imports, comment, statement};
+use super::layout::{Imports, comment};
 use crate::failure::{Failure, Result};
-use crate::generate::code::Code;
 use crate::generate::names::{Casing, Scope};
 use crate::generate::text::{self, origin};
 use crate::generate::{identity, inexpressible};
@@ -16,6 +16,22 @@ use crate::generate::{identity, inexpressible};
 /// Keywords, what the module imports, and letters that linters take for digits.
 const RESERVED: &str = "False None True Annotated Any Decimal Hashable TypeAlias UUID I O";
 const MAX_ALIAS_DEPTH: usize = 32;
+
+/// The members of a union type, or just one type.
+#[derive(Clone, PartialEq)]
+pub struct Annotation(Vec<String>);
+
+impl<S: Into<String>> From<S> for Annotation {
+    fn from(name: S) -> Self {
+        Self(vec![name.into()])
+    }
+}
+
+impl Display for Annotation {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0.join(" | "))
+    }
+}
 
 /// What an annotation depends on besides the type.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -43,7 +59,7 @@ pub struct Annotator<'m> {
     /// What errors name.
     pub place: String,
     /// The name and the meaning of a type's alias in each context that it was met in.
-    known: HashMap<(usize, Context), (String, Code)>,
+    known: HashMap<(usize, Context), (String, Annotation)>,
     /// The types whose aliases are being worked out, outermost first.
     open: Vec<usize>,
 }
@@ -61,13 +77,13 @@ impl<'m> Annotator<'m> {
         Self { model, scope, names, imports, aliases, place, known, open }
     }
 
-    pub fn annotation(&mut self, node: &Node, context: Context) -> Result<Code> {
+    pub fn annotation(&mut self, node: &Node, context: Context) -> Result<Annotation> {
         let plain = match node.form {
             _ if let Some(values) = self.listed(node) => {
                 subscript(self.imports.of("Literal"), values)
             }
             Form::Unit => return Ok("None".into()),
-            Form::Wire(Kind::Object) => return Ok(self.anything(context)),
+            Form::Wire(Kind::Object) => return Ok(self.anything(context).into()),
             Form::Char => "str".into(),
             Form::Int128 => "fury.Int128".into(),
             Form::UInt128 => "fury.UInt128".into(),
@@ -85,7 +101,7 @@ impl<'m> Annotator<'m> {
     }
 
     /// The values that `node` lists, if a `Literal` of them has the same wire type.
-    fn listed(&mut self, node: &Node) -> Option<Vec<Code>> {
+    fn listed(&mut self, node: &Node) -> Option<Vec<String>> {
         let kind = self.model.head(node).kind;
         if node.values.is_empty() || kind.is_number() && kind != Kind::VarInt64 {
             return None;
@@ -93,8 +109,8 @@ impl<'m> Annotator<'m> {
         node.values.iter().map(|value| self.constants().expression(value, node, true)).collect()
     }
 
-    pub fn anything(&mut self, context: Context) -> Code {
-        self.imports.of(if context.is_key { "Hashable" } else { "Any" }).into()
+    pub fn anything(&mut self, context: Context) -> &'static str {
+        self.imports.of(if context.is_key { "Hashable" } else { "Any" })
     }
 
     /// Nothing declares the elements of a tuple, or the members of a polymorphic type.
@@ -102,12 +118,12 @@ impl<'m> Annotator<'m> {
         &mut self,
         nodes: impl IntoIterator<Item = &'n Node>,
         context: Context,
-    ) -> Result<Vec<Code>> {
+    ) -> Result<Vec<Annotation>> {
         let context = Context { is_declared: false, ..context };
         nodes.into_iter().map(|node| self.annotation(node, context)).collect()
     }
 
-    fn built_in(&mut self, kind: Kind, node: &Node, context: Context) -> Result<Code> {
+    fn built_in(&mut self, kind: Kind, node: &Node, context: Context) -> Result<Annotation> {
         let name = builtin_name(&node.form).unwrap_or_default();
         if context.is_key && is_unhashable(node) {
             return Err(self.failure(format!("in Python a key cannot hold any {name}")));
@@ -116,13 +132,8 @@ impl<'m> Annotator<'m> {
         Ok(match kind {
             Kind::List if context.is_key => {
                 let item = self.annotation(&node.of[0], context)?;
-                let list = subscript("list", vec![item.clone()]);
-                let adapter = Code::call(
-                    "fury.Adapter",
-                    vec![list, "to_repr=list".into(), "from_repr=tuple".into()],
-                );
-                let tuple = subscript("tuple", vec![item, "...".into()]);
-                subscript(self.imports.of("Annotated"), vec![tuple, adapter])
+                let adapter = format!("fury.Adapter(list[{item}], to_repr=list, from_repr=tuple)");
+                format!("{}[tuple[{item}, ...], {adapter}]", self.imports.of("Annotated")).into()
             }
             Kind::List => subscript("list", vec![self.annotation(&node.of[0], context)?]),
             Kind::Set => {
@@ -144,7 +155,7 @@ impl<'m> Annotator<'m> {
                             return Err(self.failure("numpy has no bfloat16".into()));
                         }
                         Some("bool") => self.imports.of("np.bool_").into(),
-                        Some(item) => format!("{}.{item}", self.imports.of("np")).into(),
+                        Some(item) => format!("{}.{item}", self.imports.of("np")),
                     };
                 subscript(self.imports.of("npt.NDArray"), vec![item])
             }
@@ -155,8 +166,8 @@ impl<'m> Annotator<'m> {
         })
     }
 
-    fn named(&mut self, index: usize, context: Context) -> Result<Code> {
-        let (ty, name) = (&self.model.types[index], Code::from(&self.names[index]));
+    fn named(&mut self, index: usize, context: Context) -> Result<Annotation> {
+        let (ty, name) = (&self.model.types[index], Annotation::from(&self.names[index]));
         Ok(match ty.sort {
             Sort::Enum | Sort::EnumByName if ty.flexible => choice([name, "fury.EnumCase".into()]),
             Sort::Union if ty.flexible => choice([name, "fury.UnionCase".into()]),
@@ -172,7 +183,7 @@ impl<'m> Annotator<'m> {
     }
 
     /// The alias of a type that is no class. It has one more for each context that changes it.
-    pub fn alias(&mut self, index: usize, context: Context) -> Result<Code> {
+    pub fn alias(&mut self, index: usize, context: Context) -> Result<Annotation> {
         let types = &self.model.types;
         if let Some((name, _)) = self.known.get(&(index, context)) {
             return Ok(name.into());
@@ -183,7 +194,7 @@ impl<'m> Annotator<'m> {
                 .iter()
                 .any(|&open| types[open].sort == Sort::Polymorphic)
             {
-                true => Ok(self.anything(context)),
+                true => Ok(self.anything(context).into()),
                 false => Err(inexpressible(
                     &types[index].name,
                     "a Python tuple cannot contain its own type",
@@ -200,12 +211,12 @@ impl<'m> Annotator<'m> {
         let meaning = self.meaning(&types[index], context)?;
         self.open.pop();
 
-        let is_twin = |(_, known): &&(String, Code)| *known == meaning;
+        let is_twin = |(_, known): &&(String, Annotation)| *known == meaning;
         let name = match self.known.get(&(index, Context::DECLARED)).filter(is_twin) {
             Some((name, _)) => name.clone(),
             None => {
                 let (name, note) = self.alias_name(index, context);
-                self.define_alias(&name, note, meaning.clone());
+                self.define_alias(&name, note, &meaning);
                 name
             }
         };
@@ -213,9 +224,9 @@ impl<'m> Annotator<'m> {
         Ok(name.into())
     }
 
-    fn meaning(&mut self, ty: &Definition, context: Context) -> Result<Code> {
+    fn meaning(&mut self, ty: &Definition, context: Context) -> Result<Annotation> {
         Ok(match (ty.sort, ty.nodes().next()) {
-            (Sort::Polymorphic, _) if !self.has_choice(ty) => self.anything(context),
+            (Sort::Polymorphic, _) if !self.has_choice(ty) => self.anything(context).into(),
             (Sort::Polymorphic, _) => choice(self.elements(ty.nodes(), context)?),
             (Sort::Newtype, Some(content)) => self.annotation(content, context)?,
             (_, None) => "tuple[()]".into(),
@@ -258,9 +269,9 @@ impl<'m> Annotator<'m> {
         (self.scope.claim(&format!("{name}{suffix}"), Casing::Camel, "type"), Some(note))
     }
 
-    pub fn define_alias(&mut self, name: &str, note: Option<String>, meaning: Code) {
-        let before = format!("{name}: {} = ", self.imports.of("TypeAlias"));
-        self.aliases.push(comment(0, note) + &statement(0, &before, &meaning, ""));
+    pub fn define_alias(&mut self, name: &str, note: Option<String>, meaning: &Annotation) {
+        let line = format!("{name}: {} = {meaning}\n", self.imports.of("TypeAlias"));
+        self.aliases.push(comment(0, note) + &line);
     }
 
     fn failure(&self, why: String) -> Failure {
@@ -268,20 +279,21 @@ impl<'m> Annotator<'m> {
     }
 }
 
-pub fn subscript(name: &str, arguments: Vec<Code>) -> Code {
-    Code::group(format!("{name}["), arguments, "]")
+fn subscript(name: &str, arguments: Vec<impl Display>) -> Annotation {
+    let arguments = Vec::from_iter(arguments.iter().map(ToString::to_string));
+    format!("{name}[{}]", arguments.join(", ")).into()
 }
 
 /// Any one of `options`, each once and `None` last.
-fn choice(options: impl IntoIterator<Item = Code>) -> Code {
+fn choice(options: impl IntoIterator<Item = Annotation>) -> Annotation {
     let mut all = Vec::new();
-    for option in options {
-        let parts = if let Code::Choice(parts) = option { parts } else { vec![option] };
-        let new = Vec::from_iter(parts.into_iter().filter(|part| !all.contains(part)));
-        all.extend(new);
+    for option in options.into_iter().flat_map(|option| option.0) {
+        if !all.contains(&option) {
+            all.push(option);
+        }
     }
-    all.sort_by_key(|option| *option == Code::from("None"));
-    if all.len() == 1 { all.remove(0) } else { Code::Choice(all) }
+    all.sort_by_key(|option| option == "None");
+    Annotation(all)
 }
 
 fn scalar(kind: Kind) -> Option<&'static str> {

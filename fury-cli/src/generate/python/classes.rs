@@ -4,16 +4,15 @@ use std::collections::{HashMap, HashSet};
 
 use fury_core::__private::{Case, Definition, FieldKey, Form, Member, Model, Sort, Style};
 
-use super::annotations::{Annotator, Context, subscript};
+use super::annotations::{Annotator, Context};
 use super::constants::{Constants, boolean};
 use super::enums;
 use super::hashing::{self, Hashing};
-use super::layout::{self, class, comment, options, statement, string};
+use super::layout::{class, comment, options, string};
 use crate::failure::Result;
-use crate::generate::code::Code;
 use crate::generate::graph::{Graph, bases};
 use crate::generate::names::{Casing, Scope};
-use crate::generate::text::{UNKNOWN_DEFAULT, origin};
+use crate::generate::text::{UNKNOWN_DEFAULT, call, origin};
 use crate::generate::{inexpressible, is_numbered_by_position};
 
 pub const KEYWORDS: &str = "and as assert async await break class continue def del elif else except \
@@ -23,7 +22,8 @@ pub const KEYWORDS: &str = "and as assert async await break class continue def d
 /// default, and linters take `l` for a digit.
 const RESERVED: &str = "array bool bytes dict dt field float frozenset fury int list np npt pa \
     scipy set str tuple mro l";
-const OVERRIDE: &str = "  # type: ignore[assignment, unused-ignore]\n";
+/// Lets a field have another type than in the base class.
+const OVERRIDE: &str = "  # type: ignore[assignment, unused-ignore]";
 
 pub struct Classes<'m> {
     model: &'m Model,
@@ -62,7 +62,7 @@ impl<'m> Classes<'m> {
             }
             Sort::Ext => {
                 let decorator = self.decorator(Hashing::ByValue, false);
-                vec![decorator + &class(&name, Vec::new(), "    data: bytes\n")]
+                vec![decorator + &class(&name, &[], "    data: bytes\n")]
             }
             Sort::Newtype | Sort::Tuple if self.annotator.has_class(ty) => {
                 vec![self.structure(index)?]
@@ -124,7 +124,7 @@ impl<'m> Classes<'m> {
         let ancestors = Vec::from_iter(bases(model, ty).rev().map(|base| &model.types[base]));
         let is_direct = |base: &usize| ancestors.iter().all(|other| !other.bases.contains(base));
         let parents = bases(model, ty).rev().filter(is_direct);
-        let parents = parents.map(|base| Code::from(&self.annotator.names[base])).collect();
+        let parents = Vec::from_iter(parents.map(|base| self.annotator.names[base].clone()));
 
         // A class inherits its options.
         let mut given = Vec::new();
@@ -137,7 +137,7 @@ impl<'m> Classes<'m> {
         let body = self.fields(index, &ancestors, &family, self.hashing[index])?;
         Ok(options(given)
             + &self.decorator(self.hashing[index], family.needs_keywords)
-            + &class(&self.annotator.names[index], parents, &body))
+            + &class(&self.annotator.names[index], &parents, &body))
     }
 
     /// The fields that a class does not inherit as they are. The nearest of `ancestors` is first.
@@ -178,14 +178,13 @@ impl<'m> Classes<'m> {
                 4,
                 (field.has_default && !self.has_default(field)).then_some(UNKNOWN_DEFAULT),
             );
-            let lines = self.field(field, attribute, context, overrides)?;
-            body += &if overrides { ignoring_override(&lines) } else { lines };
+            let line = self.field(field, attribute, context, overrides)?;
+            body += &format!("    {line}{}\n", if overrides { OVERRIDE } else { "" });
         }
         if ty.flexible && !inherits_rest {
-            let arguments =
-                vec!["default_factory=fury.UnknownFields".into(), "kw_only=True".into()];
-            let default = Code::call(self.annotator.imports.of("field"), arguments);
-            body += &layout::attribute(&family.rest, &"fury.UnknownFields".into(), Some(default));
+            let field = self.annotator.imports.of("field");
+            let default = format!("{field}(default_factory=fury.UnknownFields, kw_only=True)");
+            body += &format!("    {}: fury.UnknownFields = {default}\n", family.rest);
         }
         Ok(body)
     }
@@ -200,8 +199,8 @@ impl<'m> Classes<'m> {
         // A shared number is written with its type, as `Any` is.
         let head = self.model.head(&field.ty);
         let mut annotation = match head.tracked && head.kind.is_primitive() {
-            true => self.annotator.anything(context),
-            false => self.annotator.annotation(&field.ty, context)?,
+            true => self.annotator.anything(context).into(),
+            false => self.annotator.annotation(&field.ty, context)?.to_string(),
         };
         let key = match &field.key {
             FieldKey::Name(name) if name == attribute => None,
@@ -210,16 +209,16 @@ impl<'m> Classes<'m> {
             _ => unreachable!("a schema keys a field by a name or a tag"),
         };
         if let Some(key) = key {
-            let marker = Code::call("fury.Field", vec![key.into()]);
-            annotation =
-                subscript(self.annotator.imports.of("Annotated"), vec![annotation, marker]);
+            let annotated = self.annotator.imports.of("Annotated");
+            annotation = format!("{annotated}[{annotation}, fury.Field({key})]");
         }
         let default = match field.default.as_ref().filter(|_| self.has_default(field)) {
             Some(literal) => self.annotator.constants().default(literal, &field.ty, context.is_key),
             // It would inherit the default of the base's field.
-            None => overrides.then(|| Code::call(self.annotator.imports.of("field"), Vec::new())),
+            None => overrides.then(|| call(self.annotator.imports.of("field"), &[])),
         };
-        Ok(layout::attribute(attribute, &annotation, default))
+        let default = default.map(|value| format!(" = {value}")).unwrap_or_default();
+        Ok(format!("{attribute}: {annotation}{default}"))
     }
 
     /// Whether the field has a default that Python can hold.
@@ -233,7 +232,7 @@ impl<'m> Classes<'m> {
     fn union(&mut self, index: usize) -> Result<Vec<String>> {
         let (ty, name) = (&self.model.types[index], self.annotator.names[index].clone());
         let unknown = options(Vec::from_iter(ty.flexible.then(|| "unknown=True".into())));
-        let mut classes = vec![unknown + &class(&name, vec!["fury.TaggedUnion".into()], "")];
+        let mut classes = vec![unknown + &class(&name, &["fury.TaggedUnion".into()], "")];
         let is_tagged = !is_numbered_by_position(ty);
         for case in &ty.cases {
             self.annotator.place = format!("{}.{}", ty.name, case.name);
@@ -275,7 +274,7 @@ impl<'m> Classes<'m> {
         };
         let note = origin(&format!("{union}.{}", case.name), &name);
         let decorators = options(given) + &self.decorator(hashing, needs_keywords);
-        classes.push(comment(0, note) + &decorators + &class(&name, vec![union.into()], &body));
+        classes.push(comment(0, note) + &decorators + &class(&name, &[union.into()], &body));
         Ok(classes)
     }
 
@@ -287,12 +286,7 @@ impl<'m> Classes<'m> {
         };
         let context = Context { is_declared: false, is_key: hashing == Hashing::ByValue };
         let lines = nodes.iter().zip(unnamed(nodes.len())).map(|(node, attribute)| {
-            Ok(statement(
-                4,
-                &format!("{attribute}: "),
-                &self.annotator.annotation(node, context)?,
-                "",
-            ))
+            Ok(format!("    {attribute}: {}\n", self.annotator.annotation(node, context)?))
         });
         lines.collect()
     }
@@ -304,14 +298,5 @@ fn unnamed(count: usize) -> Vec<String> {
         vec!["value".into()]
     } else {
         (0..count).map(|at| format!("item_{at}")).collect()
-    }
-}
-
-/// A field's lines, with leave to differ from the base's. That has to be the first comment.
-fn ignoring_override(lines: &str) -> String {
-    let (first, rest) = lines.split_once('\n').unwrap_or((lines, ""));
-    match first.strip_suffix("  # fmt: skip") {
-        Some(code) => format!("{code}{}  # fmt: skip\n", OVERRIDE.trim_end()),
-        None => format!("{first}{OVERRIDE}{rest}"),
     }
 }

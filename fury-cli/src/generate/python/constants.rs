@@ -6,7 +6,7 @@ use fury_core::Value;
 
 use super::enums;
 use super::layout::{Imports, string};
-use crate::generate::code::Code;
+use crate::generate::text::{call, enclosed, tuple};
 use crate::notation::number;
 
 pub struct Constants<'a> {
@@ -18,28 +18,28 @@ pub struct Constants<'a> {
 
 impl Constants<'_> {
     /// What stands behind the `=` of a field, unless Python cannot hold `literal`.
-    pub fn default(&mut self, literal: &Literal, node: &Node, is_key: bool) -> Option<Code> {
+    pub fn default(&mut self, literal: &Literal, node: &Node, is_key: bool) -> Option<String> {
         let (kind, code) = (self.model.head(node).kind, self.expression(literal, node, is_key)?);
         let argument = match literal {
             Literal::Null => return Some(code),
             _ if !self.is_mutable(literal, node, is_key) => {
                 // Linters object to a call there, unless they know what it makes.
                 let is_known = match literal {
-                    Literal::List(_) => !code.to_string().trim_start_matches('(').contains('('),
-                    Literal::Int(_) => !code.to_string().contains('('),
+                    Literal::List(_) => !code.trim_start_matches('(').contains('('),
+                    Literal::Int(_) => !code.contains('('),
                     _ => !matches!(kind, Kind::Uuid | Kind::Time),
                 };
                 if is_known {
                     return Some(code);
                 }
-                prefixed("default=", code)
+                format!("default={code}")
             }
             Literal::Empty if kind == Kind::Set => "default_factory=set".into(),
             Literal::Empty if kind == Kind::Map => "default_factory=dict".into(),
             Literal::Empty if type_code(kind).is_none() => "default_factory=list".into(),
-            _ => prefixed("default_factory=lambda: ", code),
+            _ => format!("default_factory=lambda: {code}"),
         };
-        Some(Code::call(self.imports.of("field"), vec![argument]))
+        Some(call(self.imports.of("field"), &[argument]))
     }
 
     fn is_mutable(&self, literal: &Literal, node: &Node, is_key: bool) -> bool {
@@ -54,21 +54,21 @@ impl Constants<'_> {
     }
 
     /// `literal`, which the schema has checked to be a value of `node`.
-    pub fn expression(&mut self, literal: &Literal, node: &Node, is_key: bool) -> Option<Code> {
+    pub fn expression(&mut self, literal: &Literal, node: &Node, is_key: bool) -> Option<String> {
         let (content, kind) = (self.model.content(node), self.model.head(node).kind);
         Some(match (literal, content.form) {
             (Literal::Empty, _) => return self.collection(&[], content, kind, is_key),
             (Literal::List(items), _) => return self.collection(items, content, kind, is_key),
-            (Literal::Int(value), _) if kind.is_float() => format!("{value}.0").into(),
+            (Literal::Int(value), _) if kind.is_float() => format!("{value}.0"),
             (Literal::Int(bits), Form::Named(index))
                 if self.model.types[index].sort == Sort::Flags =>
             {
-                format!("{}(0x{bits:X})", self.names[index]).into()
+                format!("{}(0x{bits:X})", self.names[index])
             }
             (Literal::Text(case), Form::Named(index)) if kind != Kind::Object => {
                 let ty = &self.model.types[index];
                 let position = ty.cases.iter().position(|each| each.name == *case)?;
-                format!("{}.{}", self.names[index], enums::member_names(ty)[position]).into()
+                format!("{}.{}", self.names[index], enums::member_names(ty)[position])
             }
             (Literal::Text(text), _) if let Some(scalar) = scalar_of_text(kind, text) => {
                 return self.scalar(&scalar);
@@ -83,12 +83,12 @@ impl Constants<'_> {
         node: &Node,
         kind: Kind,
         is_key: bool,
-    ) -> Option<Code> {
+    ) -> Option<String> {
         if kind == Kind::Binary {
             let byte = |item: &Literal| {
                 if let Literal::Int(byte) = item { *byte as u8 as char } else { '\0' }
             };
-            return Some(format!("b{}", string(&String::from_iter(items.iter().map(byte)))).into());
+            return Some(format!("b{}", string(&String::from_iter(items.iter().map(byte)))));
         }
         let element =
             |(index, item)| self.expression(item, node.element(index), is_key || kind == Kind::Set);
@@ -96,20 +96,20 @@ impl Constants<'_> {
         Some(match (kind, type_code(kind)) {
             // Nothing says which collection an empty `any` is.
             (Kind::Object, _) => return None,
-            (Kind::Tuple, _) => tuple(parts),
-            (Kind::List, _) if is_key => tuple(parts),
+            (Kind::Tuple, _) => tuple(&parts),
+            (Kind::List, _) if is_key => tuple(&parts),
             (Kind::Set, _) if parts.is_empty() => {
                 if is_key { "frozenset()" } else { "set()" }.into()
             }
-            (Kind::Set, _) if is_key => Code::group("frozenset({", parts, "})"),
-            (Kind::Set, _) => Code::group("{", parts, "}"),
+            (Kind::Set, _) if is_key => enclosed("frozenset({", &parts, "})"),
+            (Kind::Set, _) => enclosed("{", &parts, "}"),
             (Kind::Map, _) => "{}".into(),
-            (_, Some(code)) => format!("{}(\"{code}\")", self.imports.of("array.array")).into(),
-            (_, None) => Code::group("[", parts, "]"),
+            (_, Some(code)) => format!("{}(\"{code}\")", self.imports.of("array.array")),
+            (_, None) => enclosed("[", &parts, "]"),
         })
     }
 
-    fn scalar(&mut self, value: &Value) -> Option<Code> {
+    fn scalar(&mut self, value: &Value) -> Option<String> {
         let (class, arguments) = match value {
             Value::Decimal(decimal) => ("Decimal", vec![string(&number::decimal(decimal))]),
             Value::Uuid(uuid) => ("UUID", vec![string(&notation::uuid(*uuid).to_string())]),
@@ -133,39 +133,25 @@ impl Constants<'_> {
             }
             _ => return None,
         };
-        Some(Code::call(self.imports.of(class), arguments.into_iter().map(Code::from).collect()))
+        Some(call(self.imports.of(class), &arguments))
     }
 }
 
 /// `literal` where no type says more about it. An array is a tuple.
-pub fn untyped(literal: &Literal) -> Code {
+pub fn untyped(literal: &Literal) -> String {
     match literal {
         Literal::Null => "None".into(),
         Literal::Bool(value) => boolean(*value).into(),
-        Literal::Int(value) => value.to_string().into(),
-        Literal::Float(value) => format!("{value:?}").into(),
-        Literal::Text(text) => string(text).into(),
+        Literal::Int(value) => value.to_string(),
+        Literal::Float(value) => format!("{value:?}"),
+        Literal::Text(text) => string(text),
         Literal::Empty => "()".into(),
-        Literal::List(items) => tuple(items.iter().map(untyped).collect()),
+        Literal::List(items) => tuple(&Vec::from_iter(items.iter().map(untyped))),
     }
 }
 
 pub fn boolean(value: bool) -> &'static str {
     if value { "True" } else { "False" }
-}
-
-fn tuple(parts: Vec<Code>) -> Code {
-    match &parts[..] {
-        [only] => format!("({only},)").into(),
-        _ => Code::group("(", parts, ")"),
-    }
-}
-
-fn prefixed(prefix: &str, code: Code) -> Code {
-    match code {
-        Code::Group { open, parts, close } => Code::group(format!("{prefix}{open}"), parts, close),
-        atom => format!("{prefix}{atom}").into(),
-    }
 }
 
 fn microseconds(nanos: u32) -> Option<u32> {

@@ -4,8 +4,7 @@ use fury_core::__private::{ActsAs, Definition, Sort};
 
 use super::classes::KEYWORDS;
 use super::constants::untyped;
-use super::layout::{Imports, class, comment, options, statement, string};
-use crate::generate::code::Code;
+use super::layout::{Imports, class, comment, options, string};
 use crate::generate::is_numbered_by_position;
 use crate::generate::names::{Casing, Scope};
 use crate::generate::text::origin;
@@ -37,14 +36,14 @@ pub fn member_names(ty: &Definition) -> Vec<String> {
 pub fn definition(ty: &Definition, name: &str, imports: &mut Imports) -> String {
     let (mut body, keeps_values) = (String::new(), keeps_values(ty));
     for (case, member) in ty.cases.iter().zip(member_names(ty)) {
-        let value: Code = match (ty.sort, case.value.as_ref().filter(|_| keeps_values)) {
+        let value = match (ty.sort, case.value.as_ref().filter(|_| keeps_values)) {
             (_, Some(value)) => untyped(value),
-            (Sort::EnumByName, _) => string(&case.wire_name).into(),
-            (Sort::Flags, _) => format!("0x{:X}", case.number).into(),
-            _ => case.number.to_string().into(),
+            (Sort::EnumByName, _) => string(&case.wire_name),
+            (Sort::Flags, _) => format!("0x{:X}", case.number),
+            _ => case.number.to_string(),
         };
         body += &comment(4, origin(&case.name, &member));
-        body += &statement(4, &format!("{member} = "), &value, "");
+        body += &format!("    {member} = {value}\n");
     }
 
     let single_bits = ty.cases.iter().map(|flag| flag.number).filter(|bits| bits.is_power_of_two());
@@ -67,5 +66,5 @@ pub fn definition(ty: &Definition, name: &str, imports: &mut Imports) -> String 
         None => vec![imports.of(base).into()],
     };
     options(option.into_iter().chain(unknown).map(String::from).collect())
-        + &class(name, bases, &body)
+        + &class(name, &bases, &body)
 }

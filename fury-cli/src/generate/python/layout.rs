@@ -1,66 +1,27 @@
-//! Lines that `ruff format` leaves alone at its default width and at any greater one, and imports.
+//! Lines of Python, and the imports that they need.
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use crate::generate::code::Code;
-use crate::generate::text::literal;
+use crate::generate::text::{call, literal};
 
-const WIDTH: usize = 88;
 const UNTYPED: &str = "  # type: ignore[import-untyped, unused-ignore]";
 
 pub fn string(text: &str) -> String {
-    let escape = |c: char| match u32::from(c) {
+    literal(text, |c| match u32::from(c) {
         code @ ..=0xff => format!("\\x{code:02x}"),
         code @ ..=0xffff => format!("\\u{code:04x}"),
         code => format!("\\U{code:08x}"),
-    };
-    // A formatter would change the quotes if that saved a backslash.
-    let parts = text.split('"').map(|part| literal(part, escape));
-    let parts = Vec::from_iter(parts.map(|part| part[1..part.len() - 1].to_owned()));
-    match parts.len() > 1 && !text.contains('\'') {
-        true => format!("'{}'", parts.join("\"")),
-        false => format!("\"{}\"", parts.join("\\x22")),
-    }
+    })
 }
 
-/// A line for `note`. Tools take orders from what follows any `#`, and object to odd letters.
+/// A comment line. `#` could start a linter directive, so it is escaped, as is all but ASCII.
 pub fn comment(indent: usize, note: Option<impl AsRef<str>>) -> String {
     let Some(note) = note else { return String::new() };
     let spell = |c: char| match c {
         ' '..='~' if c != '#' => c.to_string(),
         _ => format!("<U+{:04X}>", u32::from(c)),
     };
-    let mut line =
-        format!("{:indent$}# {}", "", note.as_ref().chars().map(spell).collect::<String>());
-    if line.len() > WIDTH {
-        line.replace_range(WIDTH - 3.., "...");
-    }
-    line + "\n"
-}
-
-/// `code` between two texts. A formatter keeps the lines of a group that ends in a comma, and is
-/// asked to keep any others.
-pub fn statement(indent: usize, before: &str, code: &Code, after: &str) -> String {
-    let lines = code.lines(indent, [before, after], WIDTH);
-    let is_split = lines.text.lines().count() > 1;
-    let is_kept = lines.ends_in_commas
-        && !(is_split && after.contains('='))
-        && lines.text.lines().all(|line| line.len() <= WIDTH);
-    if is_kept { lines.text } else { format!("{}  # fmt: skip\n", lines.text.trim_end()) }
-}
-
-/// `name: annotation = default`. If that is too long, the default is the first to be split.
-pub fn attribute(name: &str, annotation: &Code, default: Option<Code>) -> String {
-    let Some(default) = default else { return statement(4, &format!("{name}: "), annotation, "") };
-    let before = format!("{name}: {annotation} = ");
-    match &default {
-        Code::Group { open, parts, .. }
-            if !parts.is_empty() && 4 + before.len() + open.len() <= WIDTH =>
-        {
-            statement(4, &before, &default, "")
-        }
-        _ => statement(4, &format!("{name}: "), annotation, &format!(" = {default}")),
-    }
+    format!("{:indent$}# {}\n", "", note.as_ref().chars().map(spell).collect::<String>())
 }
 
 /// The decorator `@fury.options(...)`, unless there are no options.
@@ -72,9 +33,9 @@ pub fn options(options: Vec<String>) -> String {
     }
 }
 
-pub fn class(name: &str, bases: Vec<Code>, body: &str) -> String {
-    let head = if bases.is_empty() { name.into() } else { Code::call(name, bases) };
-    statement(0, "class ", &head, ":") + if body.is_empty() { "    pass\n" } else { body }
+pub fn class(name: &str, bases: &[String], body: &str) -> String {
+    let head = if bases.is_empty() { name.into() } else { call(name, bases) };
+    format!("class {head}:\n{}", if body.is_empty() { "    pass\n" } else { body })
 }
 
 #[derive(Default)]

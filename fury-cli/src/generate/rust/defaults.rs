@@ -5,8 +5,12 @@ use fury_core::Value;
 use fury_core::value::Duration;
 
 use super::item::{Head, ItemSort, Type, VALUE};
-use super::layout::{Names, string};
-use crate::generate::code::Code;
+use super::names::Names;
+use crate::generate::text::{self, enclosed, tuple};
+
+pub fn string(text: &str) -> String {
+    text::literal(text, |c| c.escape_unicode().to_string())
+}
 
 /// Whether `Default::default()` gives `literal` as a `ty`.
 pub fn is_standard(ty: &Type, literal: &Literal) -> bool {
@@ -51,10 +55,10 @@ pub fn can_express(ty: &Type, literal: &Literal, names: &Names<'_>) -> bool {
 }
 
 /// `literal`, which the schema has checked to be a value of `ty`.
-pub fn expression(ty: &Type, literal: &Literal, names: &mut Names<'_>) -> Code {
+pub fn expression(ty: &Type, literal: &Literal, names: &mut Names<'_>) -> String {
     let (name, items) = (names.of_head(ty.head), names.items);
     let mut around =
-        |function: &str, content| Code::call(function, vec![expression(content, literal, names)]);
+        |function: &str, content| format!("{function}({})", expression(content, literal, names));
     match (ty.head, literal) {
         (Head::Option, Literal::Null) => "None".into(),
         (Head::Option, _) => around("Some", &ty.of[0]),
@@ -62,24 +66,25 @@ pub fn expression(ty: &Type, literal: &Literal, names: &mut Names<'_>) -> Code {
         (Head::Fixed | Head::Sli, _) => around(name, &ty.of[0]),
         (Head::Item(index), Literal::Text(case)) if items[index].sort == ItemSort::Enum => {
             let variant = items[index].variants.iter().find(|variant| variant.name == *case);
-            format!("{name}::{}", variant.expect("the schema has checked it").identifier).into()
+            format!("{name}::{}", variant.expect("the schema has checked it").identifier)
         }
         (Head::Item(index), Literal::Int(bits))
             if matches!(items[index].sort, ItemSort::Flags(..)) =>
         {
-            Code::call(&format!("{name}::from_bits_retain"), vec![format!("{bits:#x}").into()])
+            format!("{name}::from_bits_retain({bits:#x})")
         }
         (Head::Item(index), _) => around(name, &items[index].variants[0].fields[0].ty),
         (_, Literal::Null | Literal::Empty) => "Default::default()".into(),
         (head, Literal::List(items)) => {
             let element = |(item, ty)| expression(ty, item, names);
-            let parts = items.iter().zip(ty.of.iter().cycle()).map(element).collect();
+            let parts = Vec::from_iter(items.iter().zip(ty.of.iter().cycle()).map(element));
+            let array = enclosed("[", &parts, "]");
             match head {
-                Head::Vec => Code::group("vec![", parts, "]"),
-                Head::Array(_) => Code::group("[", parts, "]"),
-                Head::Tuple => Code::group("(", parts, if items.len() == 1 { ",)" } else { ")" }),
-                Head::OpenTuple => Code::call(name, vec![Code::group("vec![", parts, "]")]),
-                _ => Code::call(&format!("{name}::from"), vec![Code::group("[", parts, "]")]),
+                Head::Vec => format!("vec!{array}"),
+                Head::Array(_) => array,
+                Head::Tuple => tuple(&parts),
+                Head::OpenTuple => format!("{name}(vec!{array})"),
+                _ => format!("{name}::from({array})"),
             }
         }
         (Head::Path(path), _) if let Some(value) = spelled(path, literal) => {
@@ -100,38 +105,38 @@ fn spelled(path: &str, literal: &Literal) -> Option<Value> {
 }
 
 /// What [`spelled`] has given, as the type called `name`.
-fn of_spelled(value: &Value, name: &str, names: &mut Names<'_>) -> Code {
+fn of_spelled(value: &Value, name: &str, names: &mut Names<'_>) -> String {
     let mut duration = |span: Duration| {
         let (name, seconds) = (names.of("fury_core::value::Duration"), span.seconds());
         format!("{name}::new({seconds}, {}).unwrap_or_default()", span.subsec_nanos())
     };
     match value {
-        Value::Decimal(it) => format!("{name}::new({}_i128, {})", it.unscaled, it.scale).into(),
+        Value::Decimal(it) => format!("{name}::new({}_i128, {})", it.unscaled, it.scale),
         Value::Uuid(uuid) => {
-            format!("{name}({:#034x}_u128.to_be_bytes())", u128::from_be_bytes(uuid.0)).into()
+            format!("{name}({:#034x}_u128.to_be_bytes())", u128::from_be_bytes(uuid.0))
         }
-        Value::Date(date) => format!("{name}({})", date.0).into(),
+        Value::Date(date) => format!("{name}({})", date.0),
         Value::Time(time) => {
-            format!("{name}::from_nanos({}).unwrap_or_default()", time.as_nanos()).into()
+            format!("{name}::from_nanos({}).unwrap_or_default()", time.as_nanos())
         }
-        Value::Duration(span) => duration(*span).into(),
+        Value::Duration(span) => duration(*span),
         Value::Timestamp(moment) => {
-            let function = format!("{name}::{}", if moment.is_naive() { "naive" } else { "utc" });
-            Code::call(&function, vec![duration(moment.since_epoch()).into()])
+            let function = if moment.is_naive() { "naive" } else { "utc" };
+            format!("{name}::{function}({})", duration(moment.since_epoch()))
         }
         float => match float.as_f64() {
-            Some(f64::INFINITY) => format!("{name}::INFINITY").into(),
-            Some(f64::NEG_INFINITY) => format!("{name}::NEG_INFINITY").into(),
-            _ => format!("{name}::NAN").into(),
+            Some(f64::INFINITY) => format!("{name}::INFINITY"),
+            Some(f64::NEG_INFINITY) => format!("{name}::NEG_INFINITY"),
+            _ => format!("{name}::NAN"),
         },
     }
 }
 
-fn scalar(head: Head, name: &str, literal: &Literal) -> Code {
-    let from = |argument: String| Code::call(&format!("{name}::from"), vec![argument.into()]);
+fn scalar(head: Head, name: &str, literal: &Literal) -> String {
+    let from = |argument: String| format!("{name}::from({argument})");
     let Head::Path(path) = head else { unreachable!("any other type takes only `[]`") };
     match (path, literal) {
-        ("char", Literal::Text(text)) => format!("'{}'", text.escape_default()).into(),
+        ("char", Literal::Text(text)) => format!("'{}'", text.escape_default()),
         (_, Literal::Text(text)) => from(string(text)),
         (VALUE, Literal::Bool(value)) => from(value.to_string()),
         (VALUE, Literal::Float(value)) => from(format!("{value:?}_f64")),
@@ -142,12 +147,12 @@ fn scalar(head: Head, name: &str, literal: &Literal) -> Code {
         ("f32" | "f64" | "half::f16" | "half::bf16", Literal::Int(value)) => {
             scalar(head, name, &Literal::Float(*value as f64))
         }
-        ("f32", Literal::Float(value)) => format!("{:?}", *value as f32).into(),
-        ("f64", Literal::Float(value)) => format!("{value:?}").into(),
+        ("f32", Literal::Float(value)) => format!("{:?}", *value as f32),
+        ("f64", Literal::Float(value)) => format!("{value:?}"),
         (_, Literal::Float(value)) => {
-            Code::call(&format!("{name}::from_f64"), vec![format!("{value:?}").into()])
+            format!("{name}::from_f64({value:?})")
         }
-        (_, Literal::Int(value)) => value.to_string().into(),
-        (_, literal) => (*literal == Literal::Bool(true)).to_string().into(),
+        (_, Literal::Int(value)) => value.to_string(),
+        (_, literal) => (*literal == Literal::Bool(true)).to_string(),
     }
 }

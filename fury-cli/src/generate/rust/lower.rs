@@ -8,10 +8,10 @@ use fury_core::__private::{
 };
 use fury_core::Identity;
 
+use super::defaults::string;
 use super::item::{
     Brackets, Field, Head, Item, ItemSort, Type, UNKNOWN_CASE, UNKNOWN_FIELDS, VALUE, Variant,
 };
-use super::layout::string;
 use crate::failure::Result;
 use crate::generate::names::{Casing, Scope};
 use crate::generate::text::{UNKNOWN_DEFAULT, origin, shown};

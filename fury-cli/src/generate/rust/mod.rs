@@ -3,15 +3,14 @@
 //! `lower` gives each type of the schema its plain counterpart. `pointers` and `traits` add what
 //! only shows when the types are seen together, and `print` writes them out.
 
+mod defaults;
 mod item;
+mod names;
 
 mod lower;
 mod pointers;
 mod traits;
 
-mod layout;
-
-mod defaults;
 mod print;
 
 use fury_core::__private::Model;

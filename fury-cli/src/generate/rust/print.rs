@@ -2,23 +2,20 @@
 
 use fury_core::Identity;
 
-use super::defaults;
+use super::defaults::{self, string};
 use super::item::{Brackets, Field, Head, Item, ItemSort, Type, Variant};
-use super::layout::{Block, Names, WIDTH, fits, string};
+use super::names::Names;
 use super::traits::{Abilities, Comparison};
-use crate::generate::code::Code;
 use crate::generate::names::{Casing, Scope};
-use crate::generate::text::{NOTICE, UNKNOWN_DEFAULT, origin};
+use crate::generate::text::{NOTICE, UNKNOWN_DEFAULT, call, origin};
 
-const LINTS: &str = "\
+const ATTRIBUTES: &str = "\
+#![cfg_attr(rustfmt, rustfmt::skip)]
 // The schema settles which types there are, and their names, shapes and defaults.
 #![allow(dead_code, missing_docs, clippy::approx_constant)]
 #![allow(clippy::enum_variant_names, clippy::upper_case_acronyms)]
 #![allow(clippy::large_enum_variant, clippy::type_complexity)]
 ";
-/// The most that rustfmt leaves on one line of a chain of calls, and between a variant's braces.
-const CHAIN_WIDTH: usize = 60;
-const VARIANT_WIDTH: usize = 35;
 
 pub fn module(items: &[Item]) -> String {
     let functions = Scope::new(&["register"]);
@@ -32,7 +29,7 @@ pub fn module(items: &[Item]) -> String {
         printer.import_derives();
         printer.blocks.push(include_str!("by_bytes.rs.in").into());
     }
-    let opening = [printer.header(), LINTS.into()].into_iter().chain(printer.names.imports());
+    let opening = [printer.header(), ATTRIBUTES.into()].into_iter().chain(printer.names.imports());
     opening.chain(printer.blocks).filter(|text| !text.is_empty()).collect::<Vec<_>>().join("\n")
 }
 
@@ -48,12 +45,24 @@ struct Printer<'a> {
     defaults: Vec<String>,
 }
 
-/// A named field, with its options settled.
-struct Printed<'a> {
-    identifier: &'a str,
-    notes: Vec<String>,
-    options: Vec<String>,
-    ty: Code,
+/// The text of one item.
+#[derive(Default)]
+struct Block(String);
+
+impl Block {
+    fn line(&mut self, indent: usize, text: impl AsRef<str>) {
+        self.0 += &format!("{:indent$}{}\n", "", text.as_ref());
+    }
+
+    fn notes(&mut self, indent: usize, notes: &[String]) {
+        notes.iter().for_each(|note| self.line(indent, format!("/// {note}")));
+    }
+
+    fn options(&mut self, indent: usize, options: &[String]) {
+        if !options.is_empty() {
+            self.line(indent, format!("#[fury({})]", options.join(", ")));
+        }
+    }
 }
 
 impl<'a> Printer<'a> {
@@ -81,7 +90,7 @@ impl<'a> Printer<'a> {
     }
 
     fn item(&mut self, item: &'a Item, abilities: Abilities) {
-        let (name, mut block) = (&item.identifier, Block::new(&item.notes));
+        let (name, mut block) = (&item.identifier, Block::default());
         match &item.sort {
             ItemSort::Struct | ItemSort::Ext => {
                 self.attributes(&mut block, 0, item, abilities);
@@ -92,11 +101,8 @@ impl<'a> Printer<'a> {
                 self.enumeration(&mut block, item);
             }
             ItemSort::Flags(integer, flags) => {
-                // A comment on a macro's call would document nothing.
-                block = Block::default();
                 self.names.crates.insert("bitflags");
                 block.line(0, "bitflags::bitflags! {");
-                item.notes.iter().for_each(|note| block.line(4, format!("/// {note}")));
                 self.attributes(&mut block, 4, item, abilities);
                 block.line(4, format!("pub struct {name}: {integer} {{"));
                 flags
@@ -107,14 +113,16 @@ impl<'a> Printer<'a> {
             }
             ItemSort::Trait { .. } => {
                 let bounds = ["std::any::Any", "std::fmt::Debug"].map(|path| self.names.of(path));
+                block.notes(0, &item.notes);
                 block.line(0, format!("pub trait {name}: {} {{}}", bounds.join(" + ")));
             }
             ItemSort::Alias => {
                 let ty = self.names.of_type(&item.variants[0].fields[0].ty);
-                block.code(0, &format!("pub type {name} = "), &ty, ";");
+                block.notes(0, &item.notes);
+                block.line(0, format!("pub type {name} = {ty};"));
             }
         }
-        self.blocks.push(block.finish());
+        self.blocks.push(block.0);
         self.blocks.append(&mut self.defaults);
         match item.sort {
             ItemSort::Ext => self.serializer(name),
@@ -137,171 +145,131 @@ impl<'a> Printer<'a> {
         let derives =
             Vec::from_iter(derives.iter().filter(|(_, holds)| *holds).map(|(name, _)| *name));
         self.import_derives();
+        block.notes(indent, &item.notes);
         block.line(indent, format!("#[derive({}, Encode, Decode)]", derives.join(", ")));
         block.options(indent, &item.options);
     }
 
-    fn structure(&mut self, block: &mut Block, item: &'a Item) {
+    fn structure(&mut self, block: &mut Block, item: &Item) {
         let (head, variant) = (format!("pub struct {}", item.identifier), &item.variants[0]);
         if variant.brackets == Brackets::Round {
-            block.code(0, "", &self.unnamed_fields(&head, "pub ", variant), ";");
+            block.line(0, self.unnamed_fields(&head, "pub ", variant) + ";");
         } else if variant.fields.is_empty() {
             block.line(0, format!("{head};"));
         } else {
-            braces(block, 0, [&head, "pub ", "}"], &self.named_fields(item, variant));
+            block.line(0, format!("{head} {{"));
+            self.named_fields(block, 4, "pub ", item, variant);
+            block.line(0, "}");
         }
     }
 
-    fn enumeration(&mut self, block: &mut Block, item: &'a Item) {
-        if item.variants.is_empty() {
-            return block.line(0, format!("pub enum {} {{}}", item.identifier));
-        }
-        let mut variants = Vec::new();
-        for variant in &item.variants {
-            let (fields, line) = match variant.brackets {
-                Brackets::None => {
-                    let value = variant.discriminant.map(|value| format!(" = {value}"));
-                    (
-                        Vec::new(),
-                        Some((variant.identifier.clone() + &value.unwrap_or_default()).into()),
-                    )
-                }
-                Brackets::Round => {
-                    (Vec::new(), Some(self.unnamed_fields(&variant.identifier, "", variant)))
-                }
-                Brackets::Curly => {
-                    let fields = self.named_fields(item, variant);
-                    let line = on_one_line(&variant.identifier, &fields);
-                    (fields, line)
-                }
-            };
-            let is_known = !variant.name.is_empty();
-            let note = origin(&variant.name, &variant.identifier).filter(|_| is_known);
-            let note = note.into_iter().chain(variant.value.clone()).reduce(|a, b| a + " " + &b);
-            variants.push((variant, note, fields, line));
-        }
-        // If some variants take one line and some more, rustfmt spreads all that have braces.
-        let takes_one_line = variants.iter().map(|(variant, note, _, line)| {
-            variant.options.is_empty()
-                && note.is_none()
-                && line.as_ref().is_some_and(|line| fits(5, line))
-        });
-        let is_mixed = (1..variants.len()).contains(&takes_one_line.filter(|one| *one).count());
-
+    fn enumeration(&mut self, block: &mut Block, item: &Item) {
         block.line(0, format!("pub enum {} {{", item.identifier));
-        for (variant, note, fields, line) in variants {
-            note.inspect(|note| block.line(4, format!("/// {note}")));
+        for variant in &item.variants {
+            let name = &variant.identifier;
+            let renamed = origin(&variant.name, name).filter(|_| !variant.name.is_empty());
+            block.notes(4, &Vec::from_iter(renamed.into_iter().chain(variant.value.clone())));
             block.options(4, &variant.options);
-            match line.filter(|_| fields.is_empty() || !is_mixed) {
-                Some(line) => block.code(4, "", &line, ","),
-                None => braces(block, 4, [&variant.identifier, "", "},"], &fields),
+            match (variant.brackets, variant.discriminant) {
+                (Brackets::None, Some(value)) => block.line(4, format!("{name} = {value},")),
+                (Brackets::None, None) => block.line(4, format!("{name},")),
+                (Brackets::Round, _) => block.line(4, self.unnamed_fields(name, "", variant) + ","),
+                (Brackets::Curly, _) => {
+                    block.line(4, format!("{name} {{"));
+                    self.named_fields(block, 8, "", item, variant);
+                    block.line(4, "},");
+                }
             }
         }
         block.line(0, "}");
     }
 
-    fn unnamed_fields(&mut self, head: &str, visibility: &str, variant: &Variant) -> Code {
-        let fields = variant.fields.iter().map(|field| match self.names.of_type(&field.ty) {
-            Code::Group { open, parts, close } => {
-                Code::group(format!("{visibility}{open}"), parts, close)
-            }
-            atom => format!("{visibility}{atom}").into(),
-        });
-        Code::call(head, fields.collect())
+    fn unnamed_fields(&mut self, head: &str, visibility: &str, variant: &Variant) -> String {
+        let field = |field: &Field| format!("{visibility}{}", self.names.of_type(&field.ty));
+        call(head, &Vec::from_iter(variant.fields.iter().map(field)))
     }
 
-    fn named_fields(&mut self, item: &Item, variant: &'a Variant) -> Vec<Printed<'a>> {
-        let owner = format!("{} {}", item.identifier, variant.identifier);
-        variant.fields.iter().map(|field| self.named_field(&owner, field)).collect()
-    }
-
-    fn named_field(&mut self, owner: &str, field: &'a Field) -> Printed<'a> {
-        let (mut notes, mut options) = (field.notes.clone(), field.options.clone());
-        let mut ty = field.ty.clone();
-        options.extend(wrapper_as_option(&mut ty).map(String::from));
-        match &field.default {
-            None => {}
-            Some(literal) if defaults::is_standard(&ty, literal) => options.push("default".into()),
-            Some(literal) if defaults::can_express(&ty, literal, &self.names) => {
-                let name = format!("default {owner} {}", field.identifier);
-                let name = self.functions.claim(&name, Casing::Snake, "default");
-                let mut block = Block::default();
-                block.unbroken(&format!("fn {name}() -> "), &self.names.of_type(&ty), " {");
-                block.code(4, "", &defaults::expression(&ty, literal, &mut self.names), "");
-                block.line(0, "}");
-                self.defaults.push(block.finish());
-                options.push(format!("default = {name}"));
+    fn named_fields(
+        &mut self,
+        block: &mut Block,
+        indent: usize,
+        visibility: &str,
+        item: &Item,
+        variant: &Variant,
+    ) {
+        for field in &variant.fields {
+            let (name, mut ty, mut options) =
+                (&field.identifier, field.ty.clone(), field.options.clone());
+            options.extend(wrapper_as_option(&mut ty).map(String::from));
+            block.notes(indent, &field.notes);
+            match &field.default {
+                None => {}
+                Some(literal) if defaults::is_standard(&ty, literal) => {
+                    options.push("default".into());
+                }
+                Some(literal) if defaults::can_express(&ty, literal, &self.names) => {
+                    let function =
+                        format!("default {} {} {name}", item.identifier, variant.identifier);
+                    let function = self.functions.claim(&function, Casing::Snake, "default");
+                    let value = defaults::expression(&ty, literal, &mut self.names);
+                    let ty = self.names.of_type(&ty);
+                    self.defaults.push(format!("fn {function}() -> {ty} {{\n    {value}\n}}\n"));
+                    options.push(format!("default = {function}"));
+                }
+                Some(_) => block.notes(indent, &[UNKNOWN_DEFAULT.into()]),
             }
-            Some(_) => notes.push(UNKNOWN_DEFAULT.into()),
+            block.options(indent, &options);
+            block.line(indent, format!("{visibility}{name}: {},", self.names.of_type(&ty)));
         }
-        Printed { identifier: &field.identifier, notes, options, ty: self.names.of_type(&ty) }
     }
 
     /// The schema does not say what the bytes of a custom serializer mean, so they are kept.
     fn serializer(&mut self, name: &str) {
         let [ext, error] =
             ["fury_core::Ext", "fury_core::BoxError"].map(|path| self.names.of(path));
-        let mut block = Block::default();
-        block.line(0, format!("impl {ext} for {name} {{"));
-        block.line(4, format!("fn to_bytes(&self, out: &mut Vec<u8>) -> Result<(), {error}> {{"));
-        block.line(8, "out.extend_from_slice(&self.0);");
-        block.line(8, "Ok(())");
-        block.line(4, "}");
-        block.line(0, "");
-        block.line(4, format!("fn from_bytes(bytes: &[u8]) -> Result<Self, {error}> {{"));
-        block.line(8, "Ok(Self(bytes.to_vec()))");
-        block.line(4, "}");
-        block.line(0, "}");
-        self.blocks.push(block.finish());
+        self.blocks.push(format!(
+            "\
+impl {ext} for {name} {{
+    fn to_bytes(&self, out: &mut Vec<u8>) -> Result<(), {error}> {{
+        out.extend_from_slice(&self.0);
+        Ok(())
+    }}
+
+    fn from_bytes(bytes: &[u8]) -> Result<Self, {error}> {{
+        Ok(Self(bytes.to_vec()))
+    }}
+}}
+"
+        ));
     }
 
     fn members(&mut self, item: &Item, has_base: bool) {
+        let name = &item.identifier;
         let mut members = Vec::from_iter(item.types().map(|ty| self.names.of_type(ty)));
-        let impls = members.iter().map(|member| {
-            let mut block = Block::default();
-            block.unbroken(&format!("impl {} for ", item.identifier), member, " {}");
-            block.finish()
-        });
-        self.blocks.push(impls.collect());
+        self.blocks.push(members.iter().map(|ty| format!("impl {name} for {ty} {{}}\n")).collect());
 
         let base = if has_base { format!(" as {}", members.remove(0)) } else { String::new() };
-        let head = format!("dyn {}{base} =>", item.identifier);
-        let members = Vec::from_iter(members.iter().map(Code::to_string));
-        let line = format!("fury_core::polymorphic!({head} {});\n", members.join(", "));
-        self.blocks.push(match line.len() <= WIDTH {
-            true => line,
-            false => format!(
-                "fury_core::polymorphic! {{\n    {head}\n    {},\n}}\n",
-                members.join(",\n    ")
-            ),
-        });
+        let members = members.join(", ");
+        self.blocks.push(format!("fury_core::polymorphic!(dyn {name}{base} => {members});\n"));
     }
 
     fn register(&mut self) {
-        let calls = self.names.items.iter().filter_map(|item| {
-            let (method, argument) = match &item.identity {
-                Identity::Id(id) => ("register", id.to_string()),
-                Identity::Name(name) => ("register_named", string(name)),
-                _ => return None,
-            };
-            Some(Code::call(&format!(".{method}::<{}>", item.identifier), vec![argument.into()]))
-        });
-        let calls = Vec::from_iter(calls);
-        let chain = calls.iter().fold("builder".to_owned(), |chain, call| format!("{chain}{call}"));
         let builder = self.names.of("fury_core::FuryBuilder");
-        let mut block =
-            Block::new(&["Gives the types the ids and names that they have in the schema.".into()]);
+        let mut block = Block::default();
+        block.line(0, "/// Gives the types the ids and names that they have in the schema.");
         block.line(0, format!("pub fn register(builder: {builder}) -> {builder} {{"));
-        match &calls[..] {
-            [call] => block.code(4, "builder", call, ""),
-            _ if chain.len() <= CHAIN_WIDTH => block.line(4, chain),
-            _ => {
-                block.line(4, "builder");
-                calls.iter().for_each(|call| block.code(8, "", call, ""));
+        block.line(4, "builder");
+        for Item { identifier, identity, .. } in self.names.items {
+            match identity {
+                Identity::Id(id) => block.line(8, format!(".register::<{identifier}>({id})")),
+                Identity::Name(name) => {
+                    block.line(8, format!(".register_named::<{identifier}>({})", string(name)));
+                }
+                _ => {}
             }
         }
         block.line(0, "}");
-        self.blocks.push(block.finish());
+        self.blocks.push(block.0);
     }
 }
 
@@ -316,31 +284,4 @@ fn wrapper_as_option(ty: &mut Type) -> Option<&'static str> {
     };
     *ty = ty.of.remove(0);
     Some(option)
-}
-
-fn braces(
-    block: &mut Block,
-    indent: usize,
-    [head, visibility, end]: [&str; 3],
-    fields: &[Printed<'_>],
-) {
-    block.line(indent, format!("{head} {{"));
-    for Printed { identifier, notes, options, ty } in fields {
-        notes.iter().for_each(|note| block.line(indent + 4, format!("/// {note}")));
-        block.options(indent + 4, options);
-        block.code(indent + 4, &format!("{visibility}{identifier}: "), ty, ",");
-    }
-    block.line(indent, end);
-}
-
-/// A variant with named fields, if they are short enough for one line.
-fn on_one_line(name: &str, fields: &[Printed<'_>]) -> Option<Code> {
-    let is_plain = fields.iter().all(|field| field.notes.is_empty() && field.options.is_empty());
-    let fields =
-        Vec::from_iter(fields.iter().map(|field| format!("{}: {}", field.identifier, field.ty)));
-    match fields.join(", ") {
-        fields if fields.is_empty() => Some(format!("{name} {{}}").into()),
-        fields => (is_plain && fields.len() <= VARIANT_WIDTH)
-            .then(|| format!("{name} {{ {fields} }}").into()),
-    }
 }
