@@ -1,4 +1,4 @@
-//! The codec's methods for large values: streaming, and out-of-band buffers.
+//! The codec's methods for other outputs than a `Vec`: streams, `BytesMut` and out-of-band buffers.
 
 use std::any::Any;
 use std::io::{Read, Write};
@@ -31,6 +31,20 @@ impl Fury {
         let delivery = Delivery { streamed: true, ..Delivery::default() };
         let written = self.send(&mut sink, value, Sending { delivery, channel: None });
         sink.finish().and(written)
+    }
+
+    /// [`encode_into`](Self::encode_into) for a `BytesMut`. The message is written in place.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`encode`](Self::encode).
+    #[cfg(feature = "bytes")]
+    pub fn encode_into_bytes<T: Encode + ?Sized>(
+        &self,
+        buffer: &mut bytes::BytesMut,
+        value: &T,
+    ) -> Result<()> {
+        self.0.engine.write(&mut crate::wire::BytesSink(buffer), &self.0.registry, Root(value))
     }
 
     /// Reads the rest of `reader` as one message, which is held in memory meanwhile.

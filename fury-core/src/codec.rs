@@ -4,6 +4,7 @@ use std::any::type_name;
 use std::fmt;
 use std::marker::PhantomData;
 use std::sync::{Arc, LazyLock};
+use std::time::Duration;
 
 use crate::decode::{Decode, Decoder};
 use crate::encode::{Encode, Encoder, Place};
@@ -205,6 +206,7 @@ pub struct FuryBuilder {
     refs: Option<bool>,
     deterministic: bool,
     limits: LimitOptions,
+    lock_timeout: Option<Duration>,
     registrations: Vec<(&'static str, Option<UserType>, Identity)>,
     #[cfg(feature = "schema")]
     outlines: Vec<fn() -> crate::schema::Outline>,
@@ -339,6 +341,12 @@ impl FuryBuilder {
         }
     }
 
+    /// How long writing waits for each `Mutex` or `RwLock` in a value before it fails. The default
+    /// is five seconds. With zero it never waits, as suits an async task.
+    pub fn lock_timeout(self, timeout: Duration) -> Self {
+        Self { lock_timeout: Some(timeout), ..self }
+    }
+
     /// Registers a derived type under an id of at most [`Identity::MAX_ID`], or in the Fory format
     /// [`Identity::MAX_FORY_ID`].
     ///
@@ -380,7 +388,9 @@ impl FuryBuilder {
         }
         let defaults = Settings::of(self.format);
         let tracking = self.refs.unwrap_or(defaults.tracking);
-        let (mode, deterministic, limits) = (self.mode, self.deterministic, self.limits.resolve());
+        let (mode, deterministic) = (self.mode, self.deterministic);
+        let mut limits = self.limits.resolve();
+        limits.lock_timeout = self.lock_timeout.unwrap_or(limits.lock_timeout);
         Ok(Fury::from_parts(
             Settings { mode, peer: self.peer, tracking, deterministic, limits, ..defaults }
                 .checked()?,

@@ -1,6 +1,7 @@
 //! The one error type.
 
 use std::fmt::{self, Display, Write};
+use std::io;
 
 /// A result whose error is this crate's [`Error`].
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -36,12 +37,16 @@ pub enum ErrorKind {
     Config,
     /// A custom serializer failed; see [`std::error::Error::source`].
     Custom,
-    /// Reading or writing failed; [`std::error::Error::source`] is the [`std::io::Error`].
+    /// Reading or writing failed, or would block: see [`Error::io_error_kind`].
+    /// [`std::error::Error::source`] is the [`std::io::Error`].
     Io,
     /// A record file ends inside a record. Every record before that one is whole.
     TornTail,
     /// A record fails its checksum.
     Damaged,
+    /// The message needs type defs that an earlier one of its channel brought, which did not
+    /// arrive. Messages read again once the writer has restarted the channel.
+    LostDefs,
 }
 
 /// Where a record stands in its file.
@@ -119,6 +124,15 @@ impl Error {
     /// The broad cause.
     pub fn kind(&self) -> ErrorKind {
         self.0.kind
+    }
+
+    /// What went wrong with the input or output, if the kind is [`Io`](ErrorKind::Io).
+    ///
+    /// After [`WouldBlock`](io::ErrorKind::WouldBlock) or [`TimedOut`](io::ErrorKind::TimedOut), a
+    /// record reader or writer has lost nothing, and the call can be made again.
+    pub fn io_error_kind(&self) -> Option<io::ErrorKind> {
+        let source = self.0.source.as_ref().filter(|_| self.kind() == ErrorKind::Io)?;
+        source.downcast_ref().map(io::Error::kind)
     }
 
     /// The cause in words, without the place.
@@ -266,10 +280,23 @@ impl std::error::Error for Error {
     }
 }
 
-impl From<std::io::Error> for Error {
+impl From<io::Error> for Error {
     #[cold]
-    fn from(source: std::io::Error) -> Self {
+    fn from(source: io::Error) -> Self {
         Self::new(ErrorKind::Io, format_args!("{source}")).caused_by(source.into())
+    }
+}
+
+/// The result holds the whole error, which [`io::Error::downcast`] gives back.
+impl From<Error> for io::Error {
+    #[cold]
+    fn from(error: Error) -> Self {
+        let kind = error.io_error_kind().unwrap_or(match error.kind() {
+            ErrorKind::Truncated | ErrorKind::TornTail => io::ErrorKind::UnexpectedEof,
+            ErrorKind::Config => io::ErrorKind::InvalidInput,
+            _ => io::ErrorKind::InvalidData,
+        });
+        Self::new(kind, error)
     }
 }
 

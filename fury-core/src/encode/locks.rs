@@ -1,4 +1,7 @@
 //! Taking the locks inside a value without ever hanging.
+//!
+//! A lock stays held while the values under it are written. Waiting for another without end could
+//! deadlock with a thread that takes the two in the other order, or with the caller's own guard.
 
 use std::sync::{TryLockError, TryLockResult};
 use std::time::{Duration, Instant};
@@ -8,9 +11,6 @@ use super::refs::untracked_cycle;
 use crate::error::{Result, error};
 use crate::format::WireFormat;
 
-/// A lock stays held while the values under it are written. Waiting for another without end could
-/// deadlock with a thread that takes the two in the other order, or with the caller's own guard.
-const PATIENCE: Duration = Duration::from_secs(5);
 const PAUSE: Duration = Duration::from_micros(50);
 
 impl<F: WireFormat> Encoder<'_, F> {
@@ -45,17 +45,17 @@ impl<F: WireFormat> Encoder<'_, F> {
             // There is no clock to wait by, and as a rule no other thread to wait for.
             return Err(error!(Unsupported, "a lock in the value is held, or poisoned"));
         }
-        let start = Instant::now();
+        let (start, timeout) = (Instant::now(), self.settings.limits.lock_timeout);
         loop {
             match try_lock() {
                 Ok(guard) => return Ok(guard),
                 Err(TryLockError::Poisoned(_)) => {
                     return Err(error!(Unsupported, "a lock in the value is poisoned"));
                 }
-                Err(TryLockError::WouldBlock) if start.elapsed() > PATIENCE => {
+                Err(TryLockError::WouldBlock) if start.elapsed() >= timeout => {
                     return Err(error!(
                         Unsupported,
-                        "a lock in the value stayed held for {PATIENCE:?}"
+                        "a lock in the value stayed held for lock_timeout = {timeout:?}"
                     ));
                 }
                 Err(TryLockError::WouldBlock) => std::thread::sleep(PAUSE),

@@ -69,12 +69,27 @@ impl Channel {
         self.fury.send(&mut VecSink(buffer), value, how)
     }
 
+    /// [`encode_into`](Self::encode_into) for a `BytesMut`.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`Fury::encode`].
+    #[cfg(feature = "bytes")]
+    pub fn encode_into_bytes<T: Encode + ?Sized>(
+        &mut self,
+        buffer: &mut bytes::BytesMut,
+        value: &T,
+    ) -> Result<()> {
+        let how = Sending { channel: Some(&mut self.sender), ..Sending::default() };
+        self.fury.send(&mut crate::wire::BytesSink(buffer), value, how)
+    }
+
     /// Reads the other end's next message. The result may borrow from it.
     ///
     /// # Errors
     ///
-    /// Those of [`Fury::decode`]. If a message that brought defs was lost, it fails until the other
-    /// end calls [`restart`](Self::restart).
+    /// Those of [`Fury::decode`]. If a message that brought defs was lost, it fails with
+    /// [`LostDefs`](crate::ErrorKind::LostDefs) until the other end calls [`restart`](Self::restart).
     pub fn decode<'de, T: Decode<'de>>(&mut self, message: &'de [u8]) -> Result<T> {
         self.fury.receive(message, Receiving { buffers: None, channel: Some(&mut self.held) })
     }

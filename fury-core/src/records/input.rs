@@ -13,7 +13,7 @@ pub type Seeker<R> = fn(&mut R, SeekFrom) -> io::Result<u64>;
 
 /// It keeps what a failed read leaves unfinished, so a call that timed out can be made again.
 pub(super) struct Input<R> {
-    inner: R,
+    pub(super) inner: R,
     pub(super) seeker: Option<Seeker<R>>,
     /// Where the record file starts in `inner`, once that has been asked.
     origin: Option<u64>,
@@ -23,16 +23,14 @@ pub(super) struct Input<R> {
     /// That of the first unread byte, from the start of the record file.
     offset: u64,
     batch: usize,
+    /// The offset that the latest read to fail was to reach.
+    awaited: u64,
 }
 
 impl<R: Read> Input<R> {
     pub(super) fn new(inner: R) -> Self {
         let (seeker, origin, buffer, unread) = Default::default();
-        Self { inner, seeker, origin, buffer, unread, offset: 0, batch: BATCH }
-    }
-
-    pub(super) fn get_ref(&self) -> &R {
-        &self.inner
+        Self { inner, seeker, origin, buffer, unread, offset: 0, batch: BATCH, awaited: 0 }
     }
 
     #[inline]
@@ -68,6 +66,11 @@ impl<R: Read> Input<R> {
         if self.unread.len() >= len { Ok(true) } else { self.read_more(len) }
     }
 
+    /// Goes on with a [`fill`](Self::fill) that failed, up to `most` unread bytes.
+    pub(super) fn resume(&mut self, most: usize) -> io::Result<()> {
+        self.fill(self.awaited.saturating_sub(self.offset).min(most as u64) as usize).map(drop)
+    }
+
     fn read_more(&mut self, len: usize) -> io::Result<bool> {
         while self.unread.len() < len {
             self.make_room(len);
@@ -76,7 +79,10 @@ impl<R: Read> Input<R> {
                 Ok(0) => return Ok(false),
                 Ok(read) => self.unread.end += read,
                 Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
-                Err(error) => return Err(error),
+                Err(error) => {
+                    self.awaited = self.offset + len as u64;
+                    return Err(error);
+                }
             }
             self.batch = BATCH.min(2 * self.batch);
         }

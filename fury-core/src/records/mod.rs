@@ -18,9 +18,15 @@
 //!
 //! For a data set, [`RecordWriter::with_compression`] makes a file of version 2, which is small,
 //! quick to seek in, and can be [read in parallel](RecordReader::with_range).
+//!
+//! The feature `tokio` adds `AsyncRecordReader`, `AsyncRecordWriter` and `ChannelCodec`.
 
+#[cfg(feature = "tokio")]
+mod async_io;
 mod channel;
 mod file;
+#[cfg(feature = "tokio")]
+mod framed;
 mod input;
 mod packing;
 #[allow(missing_docs)]
@@ -34,8 +40,12 @@ mod writer;
 #[cfg(feature = "zstd")]
 mod zstd;
 
+#[cfg(feature = "tokio")]
+pub use async_io::{AsyncRecordReader, AsyncRecordWriter};
 pub use channel::Channel;
 pub use file::{RecordFile, TornTail};
+#[cfg(feature = "tokio")]
+pub use framed::ChannelCodec;
 pub use packing::Compression;
 pub use reader::RecordReader;
 pub use writer::RecordWriter;

@@ -63,7 +63,11 @@ impl<R: Read> RawReader<R> {
     }
 
     pub fn get_ref(&self) -> &R {
-        self.scanner.input.get_ref()
+        &self.scanner.input.inner
+    }
+
+    pub fn get_mut(&mut self) -> &mut R {
+        &mut self.scanner.input.inner
     }
 
     /// That of the latest file start that has been read.

@@ -72,6 +72,15 @@ impl<W: Write> RawWriter<W> {
         self.output.as_ref()
     }
 
+    pub fn get_mut(&mut self) -> &mut W {
+        self.output.as_mut().expect("only a call that consumes the writer takes the output")
+    }
+
+    /// Gives the output back, without the records that have not been flushed.
+    pub fn into_inner(mut self) -> W {
+        self.output.take().expect("only a call that consumes the writer takes the output")
+    }
+
     /// Whether the next write starts by compressing a block, which takes milliseconds.
     #[inline]
     pub fn is_block_full(&self) -> bool {
@@ -151,8 +160,8 @@ impl<W: Write> RawWriter<W> {
 
     pub fn finish(mut self) -> Result<W> {
         let flushed = self.flush().map(drop);
-        let output = self.output.take();
-        flushed.and(output.ok_or_else(|| io::Error::from(io::ErrorKind::BrokenPipe).into()))
+        let output = self.into_inner();
+        flushed.map(|()| output)
     }
 }
 

@@ -15,7 +15,7 @@ use crate::error::{ErrorKind, Result};
 /// Reads the records of a file, a pipe or a socket, one at a time. It does its own buffering.
 pub struct RecordReader<R> {
     channel: Channel,
-    raw: RawReader<R>,
+    pub(super) raw: RawReader<R>,
 }
 
 impl RecordReader<File> {

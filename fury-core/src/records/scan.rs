@@ -211,6 +211,8 @@ impl<R: Read> Scanner<R> {
         let Some(len) = len.filter(|_| header.body_len as usize <= longest) else {
             return Ok(Next::LongBlock(header));
         };
+        // A non-blocking input comes here for each packet, and must not search the block each time.
+        self.input.resume(len)?;
         // Reading on in steps finds the next header soon, however long a body this one claims.
         let (mut searched, mut has_more) = (1, true);
         loop {

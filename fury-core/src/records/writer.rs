@@ -16,7 +16,7 @@ use crate::error::Result;
 /// call [`finish`](Self::finish) to see one.
 pub struct RecordWriter<W: Write> {
     fury: Fury,
-    raw: RawWriter<W>,
+    pub(super) raw: RawWriter<W>,
 }
 
 impl<W: Write> RecordWriter<W> {

@@ -1,5 +1,7 @@
 //! The bounds on what one message may cost, and the options that they come from.
 
+use std::time::Duration;
+
 use crate::error::{Result, error};
 use crate::limits::{Budget, HIGHEST_MAX_DEPTH};
 
@@ -17,7 +19,11 @@ pub struct Limits {
     pub max_block_bytes: Budget,
     /// What a reader's estimate of its memory may come to. With `None` it keeps no estimate.
     pub max_memory: Option<Budget>,
+    /// How long a writer waits for each lock in a Rust value.
+    pub lock_timeout: Duration,
 }
+
+const LOCK_TIMEOUT: Duration = Duration::from_secs(5);
 
 #[allow(clippy::unnecessary_min_or_max, reason = "only WebAssembly has a highest depth")]
 fn attainable(depth: usize) -> usize {
@@ -36,6 +42,7 @@ impl Default for Limits {
             max_frame_bytes: u32::MAX as usize,
             max_block_bytes: Budget::fixed(1 << 30),
             max_memory: None,
+            lock_timeout: LOCK_TIMEOUT,
         }
     }
 }
@@ -56,6 +63,7 @@ impl Limits {
         // The promise is 1 MiB and 300. The rest is for what the estimate leaves out: the content
         // of strings and arrays, and the path of an error.
         max_memory: Some(Budget { base: 640 << 10, per_byte: 276 }),
+        lock_timeout: LOCK_TIMEOUT,
     };
 
     /// Fails if a message may not describe or name so many types.
@@ -116,6 +124,7 @@ impl LimitOptions {
             max_frame_bytes: self.max_frame_bytes.unwrap_or(preset.max_frame_bytes),
             max_block_bytes: self.max_block_bytes.map_or(preset.max_block_bytes, Budget::fixed),
             max_memory: preset.max_memory.map(widen),
+            ..preset
         }
     }
 }

@@ -9,7 +9,10 @@ use crate::error::{Result, error};
 
 #[cfg_attr(
     not(any(
-        all(unix, any(target_arch = "x86_64", target_arch = "aarch64")),
+        all(
+            any(target_os = "linux", target_os = "android", target_vendor = "apple"),
+            any(target_arch = "x86_64", target_arch = "aarch64")
+        ),
         all(windows, target_arch = "x86_64")
     )),
     path = "portable.rs"
@@ -115,7 +118,7 @@ pub fn with_room_to_drop<T>(levels: usize, read: impl FnOnce() -> Result<T>) -> 
 
 /// Runs `body` with `bytes` of stack, and keeps as much free at each of its levels.
 ///
-/// Code that may run inside a call must use this, as `stacker` does not know our stacks.
+/// Code that may run inside a call must use this, as no other library knows our stacks.
 #[inline(always)]
 pub fn with_room<T>(bytes: usize, body: impl FnOnce() -> Result<T>) -> Result<T> {
     if bytes <= RED_ZONE && segment::remaining() >= bytes {

@@ -11,22 +11,27 @@ use corosensei::stack::{DefaultStack, Stack};
 
 use super::SEGMENT_UNIT;
 
+#[path = "thread.rs"]
+mod thread;
+
 thread_local! {
     static SPARE: Cell<Option<DefaultStack>> = const { Cell::new(None) };
     /// The lowest and the highest address of the segment in use.
     static BOUNDS: Cell<(usize, usize)> = const { Cell::new((0, 0)) };
+    /// Those of the thread's own stack.
+    static THREAD: (usize, usize) = thread::bounds().unwrap_or_default();
     #[cfg(test)]
     static MAPPED: Cell<usize> = const { Cell::new(0) };
 }
 
-/// How many bytes of the current stack are free.
+/// How many bytes of the current stack are free. That is none on the stack of another library's
+/// coroutine, whose end is not known.
 #[inline]
 pub fn remaining() -> usize {
-    let ((low, high), pointer) = (BOUNDS.get(), psm::stack_pointer().addr());
-    if (low..high).contains(&pointer) {
-        return pointer - low;
-    }
-    stacker::remaining_stack().unwrap_or(0)
+    let pointer = thread::stack_pointer();
+    let within =
+        |(low, high): (usize, usize)| (low..high).contains(&pointer).then(|| pointer - low);
+    within(BOUNDS.get()).or_else(|| within(THREAD.with(|bounds| *bounds))).unwrap_or(0)
 }
 
 /// Runs `body` on a stack of at least `size` bytes, and tells it the bounds.

@@ -10,6 +10,8 @@ mod varint;
 mod writer;
 
 pub use reader::Reader;
+#[cfg(feature = "bytes")]
+pub use sinks::BytesSink;
 pub use sinks::{Offering, StreamSink};
 pub use text::{Ascii, Text};
 pub use varint::{unzigzag, zigzag};

@@ -1,4 +1,4 @@
-//! The sinks of messages that are streamed, or whose buffers travel out of band.
+//! The sinks other than a `Vec`.
 
 use std::any::Any;
 use std::io::{self, Write};
@@ -53,6 +53,28 @@ unsafe impl<W: Write> Sink for StreamSink<W> {
 
     fn max_piece(&self) -> usize {
         STREAM_BUFFER
+    }
+}
+
+/// Appends to a `BytesMut`, which is unchanged unless the writer finishes.
+#[cfg(feature = "bytes")]
+pub struct BytesSink<'a>(pub &'a mut bytes::BytesMut);
+
+// SAFETY: as for a `VecSink`.
+#[cfg(feature = "bytes")]
+unsafe impl Sink for BytesSink<'_> {
+    unsafe fn grow(&mut self, filled: usize, extra: usize) -> &mut [MaybeUninit<u8>] {
+        let start = self.0.len();
+        // SAFETY: the caller's promise.
+        unsafe { self.commit(filled) };
+        self.0.reserve(extra);
+        self.0.truncate(start);
+        self.0.spare_capacity_mut()
+    }
+
+    unsafe fn commit(&mut self, filled: usize) {
+        // SAFETY: the caller has initialized `filled` bytes of the spare capacity.
+        unsafe { self.0.set_len(self.0.len() + filled) };
     }
 }
 

@@ -29,7 +29,7 @@ fn a_def_is_sent_once() {
     assert_eq!(first, fury.encode(&POINT).unwrap());
     assert!(second.len() < first.len());
 
-    assert_fails(reader.decode::<Point>(&second), ErrorKind::Malformed, "");
+    assert_fails(reader.decode::<Point>(&second), ErrorKind::LostDefs, "");
     for message in [&first, &second] {
         assert_eq!(reader.decode::<Point>(message).unwrap(), POINT);
     }

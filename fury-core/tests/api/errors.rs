@@ -1,7 +1,11 @@
 //! What an error says, and what it leaves behind.
 
 use std::collections::BTreeMap;
+use std::io;
+use std::sync::Mutex;
+use std::time::Duration;
 
+use fury_core::records::RecordReader;
 use fury_core::{ErrorKind, Fury, Identity};
 
 use crate::support::*;
@@ -88,4 +92,49 @@ fn a_record_file_that_is_read_as_one_message_is_told_as_such() {
 fn a_codec_prints_its_settings_and_not_its_tables() {
     let fury = Fury::builder().register::<Package>(1).build().unwrap();
     assert_eq!(format!("{fury:?}"), "Fury { format: Fury, mode: MetaShare, refs: true, .. }");
+}
+
+#[test]
+fn an_error_becomes_an_io_error_and_back() {
+    let bytes = fury_core::to_vec("text").unwrap();
+    for (message, kind) in
+        [(&bytes[..3], io::ErrorKind::UnexpectedEof), (&[0xff], io::ErrorKind::InvalidData)]
+    {
+        let error = fury_core::from_slice::<String>(message).unwrap_err();
+        let (text, offset) = (error.to_string(), error.offset());
+        assert_eq!(error.io_error_kind(), None);
+        let converted = io::Error::from(error);
+        assert_eq!((converted.kind(), converted.to_string()), (kind, text));
+        assert_eq!(converted.downcast::<fury_core::Error>().unwrap().offset(), offset);
+    }
+}
+
+#[test]
+fn an_input_that_would_block_is_told_from_damage() {
+    struct Empty;
+
+    impl io::Read for Empty {
+        fn read(&mut self, _: &mut [u8]) -> io::Result<usize> {
+            Err(io::ErrorKind::WouldBlock.into())
+        }
+    }
+
+    let error = RecordReader::new(&Fury::default(), Empty).read::<String>().unwrap_err();
+    assert_eq!(error.io_error_kind(), Some(io::ErrorKind::WouldBlock));
+    assert_eq!(io::Error::from(error).kind(), io::ErrorKind::WouldBlock);
+}
+
+#[test]
+fn the_wait_for_a_held_lock_is_an_option() {
+    let waiting = |timeout| Fury::builder().lock_timeout(timeout).build().unwrap();
+    let lock = Mutex::new(7);
+    let guard = lock.lock().unwrap();
+    let error = waiting(Duration::ZERO).encode(&lock).unwrap_err();
+    assert!(error.message().ends_with("lock_timeout = 0ns"), "{error}");
+
+    std::thread::scope(|scope| {
+        let writer = scope.spawn(|| waiting(Duration::MAX).encode(&lock).unwrap());
+        drop(guard);
+        assert_eq!(writer.join().unwrap(), fury_core::to_vec(&7).unwrap());
+    });
 }

@@ -31,5 +31,7 @@ mod schema;
 mod serde;
 #[cfg(feature = "smallvec")]
 mod smallvec;
+#[cfg(feature = "tokio")]
+mod tokio;
 #[cfg(feature = "uuid")]
 mod uuid;

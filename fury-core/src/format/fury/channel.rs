@@ -123,12 +123,12 @@ impl HeldDefs {
         let (claimed, held) = (u32::from_le_bytes(input.array()?), self.marks.len());
         match self.marks.get(last) {
             None => Err(error!(
-                Malformed,
+                LostDefs,
                 "an earlier message of the channel is missing: this one needs {needed} type defs, \
                  and {held} have arrived"
             )),
             Some((_, check)) if *check != claimed => Err(error!(
-                Malformed,
+                LostDefs,
                 "an earlier message of the channel is missing: this one needs other type defs \
                  than those that have arrived"
             )),
