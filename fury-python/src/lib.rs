@@ -1,8 +1,8 @@
 //! `fury_xlang._core`: Python objects straight to and from bytes, on the encoder and decoder of
 //! `fury-core`.
 //!
-//! The package's Python modules only look at annotations and classes, once each. `hint` and
-//! `class` turn what they find into plans, and `write` and `read` walk values by those plans.
+//! The package's Python modules only look at annotations and classes, once each. `plan` compiles
+//! what they find, and `write` and `read` walk values by those plans.
 
 #![deny(unsafe_code)]
 
@@ -10,71 +10,33 @@
 #[expect(unsafe_code, reason = "it is all in here")]
 mod cpython;
 
-mod pulse;
+mod support;
 
-mod known;
+mod io;
 
-mod error;
+mod plan;
 
-mod stack;
-
-mod hint;
-
-mod wire_types;
-
-mod ext_file;
-
-mod lender;
-
-mod form;
-
-mod class;
-
-mod traverse;
-
-mod footprint;
-
-mod types;
-
-mod key_size;
-
-mod crowding;
-
-mod key_guard;
-
-mod pickled_def;
-
-mod layout;
+mod keys;
 
 mod write;
 
 mod read;
 
-mod missing;
-
-mod files;
-
-// These two are the halves of one class.
-mod codec;
-mod transfer;
-
-mod records;
-
-mod schema;
-
-mod bridge;
-
-mod command;
+mod api;
 
 use pyo3::panic::PanicException;
 use pyo3::prelude::*;
 use pyo3::types::IntoPyDict;
 
+use crate::api::{bridge, codec, command, records, schema, transfer};
+use crate::io::ext_file;
+use crate::support::{imports, stack};
+
 /// Objects are read through borrowed pointers, which only the GIL keeps valid.
 #[pymodule(gil_used = true)]
 fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<codec::Codec>()?;
-    module.add_class::<layout::Layout>()?;
+    module.add_class::<plan::record_layout::Layout>()?;
     module.add_class::<transfer::Channel>()?;
     module.add_class::<records::FrameReader>()?;
     module.add_class::<records::FrameWriter>()?;
@@ -92,8 +54,8 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
 
 /// Sets up what would be set up at first use, under a lock that a `fork` could leave held.
 fn prepare_for_fork(py: Python<'_>) -> PyResult<()> {
-    known::Known::get(py)?;
-    py.get_type::<types::Types>();
+    imports::Imports::get(py)?;
+    py.get_type::<plan::Types>();
     py.get_type::<ext_file::ExtFile>();
     py.get_type::<PanicException>();
     if let Some(register) = py.import("os")?.getattr_opt("register_at_fork")? {

@@ -9,13 +9,13 @@ from typing import TYPE_CHECKING, Any, Literal, TypeVar, final, overload
 
 # The extension imports these when it needs them, which a `fork` could cut short.
 from . import _cases, _core, _exact, _generics, _peers, _structs  # noqa: F401
+from ._categories import builtin_base, category_of
 from ._errors import FuryError
 from ._files import Input, Output, Path, read_to_end, writer_of
 from ._missing import Missing
 from ._records import Compression, RecordReader, RecordWriter
 from ._schema import export
-from ._sorts import builtin_base, sort_of
-from ._table import Right, check_allowable
+from ._table import Permission, check_allowable
 
 if TYPE_CHECKING:
     from pickle import PickleBuffer
@@ -333,13 +333,13 @@ class Fury(_core.Codec):
         return functools.partial(Fury, **self._settings()), (), self._state()
 
     def _state(self) -> list[Any]:
-        """The registrations, and then a dict for each right. A package stands as its name."""
+        """The registrations, and then a dict for each permission. A package stands as its name."""
         latest = {
             identity: (cls, identity, serializer)
             for cls, identity, serializer in self._registrations()
         }
         state: list[Any] = [*latest.values()]
-        for thing, construct, converter in self._rights():
+        for thing, construct, converter in self._permissions():
             subject = (
                 {"package": thing.__name__} if isinstance(thing, ModuleType) else {"object": thing}
             )
@@ -354,8 +354,8 @@ class Fury(_core.Codec):
             thing = (
                 importlib.import_module(entry["package"]) if "package" in entry else entry["object"]
             )
-            right: Right = (thing, entry["construct"], entry["converter"])
-            self._allow(right)
+            permission: Permission = (thing, entry["construct"], entry["converter"])
+            self._allow(permission)
 
     def _with_settings(self, **settings: Any) -> "Fury":
         """A codec with the classes that this one has by now."""
@@ -378,14 +378,14 @@ def _is_redefined(old: type, new: type) -> bool:
 
 
 def _check_registrable(cls: type, *, is_custom: bool) -> None:
-    name, sort = cls.__qualname__, sort_of(cls)
+    name, category = cls.__qualname__, category_of(cls)
     if builtin_base(cls) is cls or cls in (object, NoneType):
         raise FuryError(f"{name} is built in and cannot be registered")
     if is_custom:
         return
-    if sort == "case":
+    if category == "case":
         raise FuryError(f"{name} is a case of a union; register the union")
-    if sort == "opaque":
+    if category == "opaque":
         raise FuryError(
             f"{name} is abstract, has no annotated fields, or has state outside them; "
             "allow it, or register it with to_state and from_state"

@@ -11,8 +11,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from ._categories import native_base
 from ._errors import refusal
-from ._sorts import native_base
 from ._state import attribute_check
 from ._subclasses import plain_value, require_plain
 

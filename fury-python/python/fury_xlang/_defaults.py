@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from enum import Enum
 from typing import Any
 
-from ._sorts import annotations_of, is_named_tuple, is_pydantic, is_typed_dict
+from ._categories import annotations_of, is_named_tuple, is_pydantic, is_typed_dict
 
 _VARIES = object()
 # No other factory is called to see what it gives, as that may be a new value each time.

@@ -6,7 +6,7 @@ import sys
 from collections.abc import Callable
 from typing import Any
 
-from ._sorts import is_pydantic
+from ._categories import is_pydantic
 
 
 def finisher_of(cls: Any) -> Callable[[Any], object] | None:

@@ -12,13 +12,13 @@ from dataclasses import dataclass, field, replace
 from typing import Annotated, Any, ForwardRef, Literal, TypeVar, get_args, get_origin
 
 from . import _bulk, _conversions, _pydantic
+from ._categories import SCALARS, builtin_base, category_of, has_field_list, numpy_wire_type
 from ._conversions import WIDE_INTEGERS, Conversion
 from ._dynamic import EnumCase, UnionCase
 from ._errors import FuryError
 from ._markers import Adapter, Field, Wire
 from ._options import option
 from ._scope import Scope, class_scopes
-from ._sorts import SCALARS, builtin_base, has_field_list, numpy_wire_type, sort_of
 
 
 @dataclass(frozen=True)
@@ -360,8 +360,8 @@ def _class(annotation: object, cls: type, scope: Scope) -> Hint:
 def _is_marker(cls: type) -> bool:
     """Whether a class that pydantic can validate has no fields of its own to go by."""
     is_pydantics = any(base.__module__.startswith("pydantic.") for base in cls.__mro__)
-    return sort_of(cls) == "opaque" or (
-        is_pydantics and not has_field_list(cls) and sort_of(cls) == "struct"
+    return category_of(cls) == "opaque" or (
+        is_pydantics and not has_field_list(cls) and category_of(cls) == "struct"
     )
 
 

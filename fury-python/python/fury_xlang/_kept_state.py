@@ -5,9 +5,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from ._categories import is_pydantic
 from ._finishing import finish_model
 from ._objects import set_attributes, set_state
-from ._sorts import is_pydantic
 from ._subclasses import attribute_getter
 
 FIELD = "$state"

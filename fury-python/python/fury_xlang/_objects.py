@@ -1,4 +1,4 @@
-"""The forms of allowed classes, and of built-in exceptions.
+"""The reducers of allowed classes, and of built-in exceptions.
 
 An instance is made by ``__new__`` and given its state. Nothing here calls what a message names.
 """
@@ -17,10 +17,10 @@ from collections.abc import Callable, Sequence
 from decimal import Decimal
 from typing import Any, NamedTuple
 
+from ._categories import native_base
 from ._conversions import new_subclass_instance, refill
 from ._errors import FuryError, refusal
-from ._forms import Form
-from ._sorts import native_base
+from ._reducers import Reducer
 from ._subclasses import plain_value
 
 # Bases whose content is given to `__new__`, and those that are filled afterwards.
@@ -109,13 +109,13 @@ def set_state(instance: object, state: Any, slots: dict[str, Any] | None = None)
         set_attributes(instance, part or {}, slots)
 
 
-def transplant(blank: object, made: object) -> None:
+def move_state(placeholder: object, made: object) -> None:
     """Gives the instance that a cycle has led to the state of the one that was made afterwards."""
-    if type(made) is not type(blank):
+    if type(made) is not type(placeholder):
         raise refusal(
-            "type_mismatch", f"expected {type(blank).__name__}, found {type(made).__name__}"
+            "type_mismatch", f"expected {type(placeholder).__name__}, found {type(made).__name__}"
         )
-    set_attributes(blank, attributes_of(made))
+    set_attributes(placeholder, attributes_of(made))
 
 
 def can_stand_in(cls: type) -> bool:
@@ -326,10 +326,12 @@ def _usual_order(cls: type, names: Sequence[str]) -> list[int]:
     return sorted(range(len(names)), key=lambda at: (rank.get(names[at], len(usual)), names[at]))
 
 
-def form_of_instances(cls: type, name: str, require_construct: Callable[[type], None]) -> Form:
+def reducer_of_instances(
+    cls: type, name: str, require_construct: Callable[[type], None]
+) -> Reducer:
     """``require_construct`` raises unless the class may be called."""
     instances = _Instances(cls, require_construct)
-    return Form(
+    return Reducer(
         name,
         cls,
         _EARLY,
@@ -337,16 +339,21 @@ def form_of_instances(cls: type, name: str, require_construct: Callable[[type], 
         instances.make,
         _LATE,
         instances.fill,
-        stand_in="blank" if instances.reduces and can_stand_in(cls) else None,
+        placeholder="empty" if instances.reduces and can_stand_in(cls) else None,
         order=functools.partial(_usual_order, cls),
         is_plain=instances.is_plain,
     )
 
 
-def form_of_converter(
+def reducer_of_converter(
     cls: type, to_state: Callable[[Any], Any], from_state: Callable[[Any], Any]
-) -> Form:
-    stand_in: Any = "blank" if can_stand_in(cls) else None
-    return Form(
-        None, cls, {"state": Any}, lambda value: (to_state(value),), from_state, stand_in=stand_in
+) -> Reducer:
+    placeholder: Any = "empty" if can_stand_in(cls) else None
+    return Reducer(
+        None,
+        cls,
+        {"state": Any},
+        lambda value: (to_state(value),),
+        from_state,
+        placeholder=placeholder,
     )

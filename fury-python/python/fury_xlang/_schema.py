@@ -9,11 +9,11 @@ from typing import Any, get_args, get_origin
 
 from . import _core
 from ._cases import Case, allowed_bits, describe_enum, describe_union, union_of
+from ._categories import category_of
 from ._errors import FuryError
 from ._hints import Hint
 from ._literals import listed_values, literal_default, member_values
 from ._peers import root_hint
-from ._sorts import sort_of
 from ._structs import Member, Struct, describe_struct
 
 _Json = dict[str, Any]
@@ -41,12 +41,12 @@ _NAMES = {
     "frozenset": "set",
     "dict": "map",
 }
-# The forms whose values keep their identity, beside the classes of these sorts.
+# The forms whose values keep their identity, beside the classes of these categories.
 _TRACKED = {
     *("any", "any_key", "any_array", "one_of", "bytearray", "array", "ndarray", "sparse"),
     *("record_batch", "table", "list", "set", "frozenset", "open_tuple", "tuple", "dict"),
 }
-_TRACKED_SORTS = {"struct", "union", "ext", "opaque"}
+_TRACKED_CATEGORIES = {"struct", "union", "ext", "opaque"}
 
 
 @dataclass(eq=False)
@@ -118,20 +118,20 @@ class _Exporter:
         self.types: dict[Any, _Named] = {}
         self.pending: list[Any] = []
 
-    def sort(self, target: Any) -> str:
+    def category(self, target: Any) -> str:
         cls = get_origin(target) or target
-        sort = "ext" if self.custom.intersection(cls.__mro__) else sort_of(cls)
-        return "enum" if sort == "flags" and self.peer == "pyfory" else sort
+        category = "ext" if self.custom.intersection(cls.__mro__) else category_of(cls)
+        return "enum" if category == "flags" and self.peer == "pyfory" else category
 
     def describe(self, target: Any) -> Struct:
         return describe_struct(target, self.registered, False, self.peer, self.is_consistent)
 
     def written_as(self, target: Any) -> Any:
         """The class that the wire has for an instance of ``target``."""
-        cls, sort = get_origin(target) or target, self.sort(target)
-        if sort == "ext":
+        cls, category = get_origin(target) or target, self.category(target)
+        if category == "ext":
             return next(base for base in cls.__mro__ if base in self.custom)
-        return union_of(cls) if sort == "case" else target if sort == "struct" else cls
+        return union_of(cls) if category == "case" else target if category == "struct" else cls
 
     def named(self, target: Any) -> _Named:
         if target not in self.types:
@@ -158,7 +158,7 @@ class _Exporter:
         is_tracked = hint.form in _TRACKED
         if hint.form == "class":
             target = self.written_as(hint.detail)
-            name, is_tracked = self.named(target), self.sort(target) in _TRACKED_SORTS
+            name, is_tracked = self.named(target), self.category(target) in _TRACKED_CATEGORIES
         elif hint.form == "one_of":
             name = self.named(hint.args)
         elif hint.form == "ndarray" and not self.has_tensors:
@@ -181,17 +181,17 @@ class _Exporter:
     def definition(self, target: Any) -> _Json:
         if isinstance(target, tuple):
             return self.polymorphic(target)
-        cls, sort = get_origin(target) or target, self.sort(target)
-        if sort == "opaque":
+        cls, category = get_origin(target) or target, self.category(target)
+        if category == "opaque":
             subclasses = [known for known in self.registered if issubclass(known, cls)]
             return self.polymorphic(Hint("class", detail=known) for known in subclasses)
         identity = self.identities.get(cls)
         head = {"id" if isinstance(identity, int) else "wire_name": identity}
-        if sort == "struct":
+        if category == "struct":
             return {**head, **self.struct(target)}
-        if sort == "ext":
+        if category == "ext":
             return {**head, "kind": "ext"}
-        return {**head, **(_flags(cls) if sort == "flags" else self.cases(cls, sort))}
+        return {**head, **(_flags(cls) if category == "flags" else self.cases(cls, category))}
 
     def polymorphic(self, options: Iterable[Hint]) -> _Json:
         # Whether a value is shared is for the place that holds it to say.
@@ -235,19 +235,19 @@ class _Exporter:
 
         return [describe(member, member.hint) for member in struct.members if member.hint]
 
-    def cases(self, cls: Any, sort: str) -> _Json:
-        described = describe_union(cls) if sort == "union" else describe_enum(cls, self.peer)
-        by_name = sort == "named_enum"
+    def cases(self, cls: Any, category: str) -> _Json:
+        described = describe_union(cls) if category == "union" else describe_enum(cls, self.peer)
+        by_name = category == "named_enum"
         cases = [
             {
                 "name": case.name,
                 "number": None if by_name else case.tag,
-                **(self.payload(case) if sort == "union" else _names(case)),
+                **(self.payload(case) if category == "union" else _names(case)),
             }
             for case in described.cases
         ]
         head = {"kind": "union", "flexible": described.flexible}
-        if sort == "union":
+        if category == "union":
             return {**head, "cases": cases}
         for case, value in zip(cases, _values(cls, described.cases, by_name), strict=False):
             case["value"] = value

@@ -6,9 +6,9 @@ import numbers
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
+from ._categories import is_named_tuple, is_pydantic, is_typed_dict
 from ._errors import refusal
 from ._finishing import finisher_of
-from ._sorts import is_named_tuple, is_pydantic, is_typed_dict
 from ._subclasses import attribute_getter
 
 _PLAIN = (str, bytes, numbers.Number, datetime.date, datetime.timedelta)
@@ -50,13 +50,13 @@ def setter_check(cls: type, fields: Sequence[str]) -> Callable[[Any], None] | No
     def check(instance: object) -> None:
         if not untried:
             return
-        blank = object.__new__(type(instance))
+        placeholder = object.__new__(type(instance))
         for name in fields:
             value = getattr(instance, name)
             if name in guarded and not isinstance(value, int | float | str | bytes | None):
                 break
             try:
-                object.__setattr__(blank, name, value)
+                object.__setattr__(placeholder, name, value)
             except AttributeError as error:
                 raise refusal("unsupported", _needs_init(cls)) from error
         untried.clear()

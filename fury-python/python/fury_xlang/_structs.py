@@ -8,6 +8,15 @@ from dataclasses import dataclass
 from types import FunctionType
 from typing import Annotated, Any, get_origin
 
+from ._categories import (
+    annotations_of,
+    caches_hash,
+    has_field_list,
+    is_named_tuple,
+    is_pydantic,
+    is_typed_dict,
+    native_base,
+)
 from ._defaults import Default, constant, defaults_of
 from ._dynamic import UnknownFields
 from ._errors import FuryError
@@ -27,15 +36,6 @@ from ._markers import Adapter, Field
 from ._options import TaggedUnion, option
 from ._peers import Place, for_peer
 from ._scope import Scope, class_scopes
-from ._sorts import (
-    annotations_of,
-    caches_hash,
-    has_field_list,
-    is_named_tuple,
-    is_pydantic,
-    is_typed_dict,
-    native_base,
-)
 from ._state import full_loss_check, loss_check, refuse_mapped, setter_check
 from ._subclasses import all_of
 

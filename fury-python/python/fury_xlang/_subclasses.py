@@ -16,8 +16,8 @@ from enum import Enum
 from typing import Any
 from weakref import WeakKeyDictionary
 
+from ._categories import BUILTINS, native_base
 from ._errors import FuryError, refusal
-from ._sorts import BUILTINS, native_base
 
 _Check = Callable[[Any], None]
 

@@ -13,20 +13,20 @@ from typing import Any
 
 from . import _standard
 from ._bulk import is_own_class
-from ._errors import FuryError, refusal
-from ._forms import Choice, Form
-from ._missing import Missing, add
-from ._names import NAMED_KINDS, goes_by_name, name_of, namespace_of, reduced_name
-from ._objects import form_of_converter, form_of_instances
-from ._sorts import (
+from ._categories import (
     BUILTINS,
     DYNAMIC,
+    category_of,
     has_field_list,
     is_named_tuple,
     is_typed_dict,
     natural_form,
-    sort_of,
 )
+from ._errors import FuryError, refusal
+from ._missing import Missing, add
+from ._names import NAMED_KINDS, goes_by_name, name_of, namespace_of, reduced_name
+from ._objects import reducer_of_converter, reducer_of_instances
+from ._reducers import Choice, Reducer
 
 GLOBAL = "python.Global"
 """The struct that stands for a class or a function as a value. `missing.rs` knows it too."""
@@ -34,7 +34,7 @@ GLOBAL = "python.Global"
 _PATTERN = "re.Pattern"
 
 Converter = tuple[Callable[[Any], Any], Callable[[Any], Any]]
-Right = tuple[Any, bool, Converter | None]
+Permission = tuple[Any, bool, Converter | None]
 """A class, function or package; whether the class may be called; its converter, if registered."""
 
 
@@ -50,23 +50,31 @@ class Decision:
 
 
 class Table:
-    """The rights of one codec at one time."""
+    """The permissions of one codec at one time."""
 
-    def __init__(self, rights: Sequence[Right], exact: bool, has_standard_values: bool) -> None:
-        self.rights, self.exact, self.has_standard_values = rights, exact, has_standard_values
+    def __init__(
+        self, permissions: Sequence[Permission], exact: bool, has_standard_values: bool
+    ) -> None:
+        self.permissions, self.exact, self.has_standard_values = (
+            permissions,
+            exact,
+            has_standard_values,
+        )
         self.packages = [
-            each.__name__ for each, _, _ in rights if isinstance(each, types.ModuleType)
+            each.__name__ for each, _, _ in permissions if isinstance(each, types.ModuleType)
         ]
-        self.converters = {each: converter for each, _, converter in rights if converter}
-        self.callable = [each for each, construct, _ in rights if construct]
+        self.converters = {each: converter for each, _, converter in permissions if converter}
+        self.callable = [each for each, construct, _ in permissions if construct]
         named = [
             each
-            for each, _, converter in rights
+            for each, _, converter in permissions
             if not converter and not isinstance(each, types.ModuleType)
         ]
         self.by_name = {name_of(each): each for each in named}
-        self.forms: dict[type, Form] = {}
-        self.global_form = Form(GLOBAL, object, {"name": str}, self._take_global, self._make_global)
+        self.reducers: dict[type, Reducer] = {}
+        self.global_reducer = Reducer(
+            GLOBAL, object, {"name": str}, self._take_global, self._make_global
+        )
 
     def _is_in_package(self, module: object) -> bool:
         return isinstance(module, str) and any(
@@ -100,7 +108,7 @@ class Table:
 
     def decide(self, cls: type, is_registered: bool) -> Decision:
         if cls in self.converters:
-            return Decision(choice=form_of_converter(cls, *self.converters[cls]))
+            return Decision(choice=reducer_of_converter(cls, *self.converters[cls]))
         if is_registered or cls in DYNAMIC:
             return Decision()
         is_built_in = cls in BUILTINS or is_own_class(cls)
@@ -108,47 +116,51 @@ class Table:
         if choice or is_built_in:
             return Decision(choice=choice)
         if goes_by_name(cls):
-            return Decision(choice=self.global_form if self.has_standard_values else None)
+            return Decision(choice=self.global_reducer if self.has_standard_values else None)
         if not self._is_allowed(cls) and not (
             self.has_standard_values and _is_built_in_exception(cls)
         ):
-            may_have_name = _has_reduce(cls) and sort_of(cls) == "opaque" and not natural_form(cls)
+            may_have_name = (
+                _has_reduce(cls) and category_of(cls) == "opaque" and not natural_form(cls)
+            )
             return Decision(
                 choice=self._by_name_or(None) if may_have_name else None, loses_class=self.exact
             )
         if goes_by_fields(cls):
             return Decision(name=name_of(cls))
-        form = self._form(cls)
-        return Decision(choice=self._by_name_or(form) if _has_reduce(cls) else form)
+        reducer = self._reducer(cls)
+        return Decision(choice=self._by_name_or(reducer) if _has_reduce(cls) else reducer)
 
-    def _by_name_or(self, form: Form | None) -> Choice:
+    def _by_name_or(self, reducer: Reducer | None) -> Choice:
         """The first instance tells whether those of its class go by their names."""
         verdict: list[bool] = []
 
-        def pick(value: object) -> Form | None:
+        def pick(value: object) -> Reducer | None:
             if not verdict:
                 verdict.append(reduced_name(value) is not None)
-            return self.global_form if verdict[0] else form
+            return self.global_reducer if verdict[0] else reducer
 
         return pick
 
-    def _form(self, cls: type) -> Form:
+    def _reducer(self, cls: type) -> Reducer:
         if cls is re.Pattern:
             fields = {"pattern": str | bytes, "flags": int}
-            return self.forms.setdefault(
-                cls, Form(_PATTERN, cls, fields, lambda p: (p.pattern, p.flags), _compile)
+            return self.reducers.setdefault(
+                cls, Reducer(_PATTERN, cls, fields, lambda p: (p.pattern, p.flags), _compile)
             )
-        if cls not in self.forms:
-            self.forms[cls] = form_of_instances(cls, str(name_of(cls)), self._require_construct)
-        return self.forms[cls]
+        if cls not in self.reducers:
+            self.reducers[cls] = reducer_of_instances(
+                cls, str(name_of(cls)), self._require_construct
+            )
+        return self.reducers[cls]
 
-    def find(self, name: str) -> Form | type | None:
+    def find(self, name: str) -> Reducer | type | None:
         """What a struct or an enum of this name is read as."""
         if name == GLOBAL:
-            return self.global_form
-        if _standard.is_form(name):
+            return self.global_reducer
+        if _standard.is_reducer(name):
             try:
-                return _standard.form_named(name)
+                return _standard.reducer_named(name)
             except ImportError as error:
                 if not self.exact:
                     return None
@@ -162,7 +174,7 @@ class Table:
         # An instance of a metaclass would be a class that the message defines.
         if not isinstance(cls, type) or issubclass(cls, NAMED_KINDS) or cls in BUILTINS:
             return None
-        return cls if goes_by_fields(cls) else self._form(cls)
+        return cls if goes_by_fields(cls) else self._reducer(cls)
 
     def _take_global(self, thing: object) -> tuple[str]:
         name = name_of(thing)
@@ -191,15 +203,15 @@ class Table:
             self._lack(cls, construct=True)
 
     def _lack(self, thing: object, *, construct: bool = False) -> None:
-        right = "is made by a call, which is not allowed" if construct else "is not allowed"
-        raise refusal("unregistered", f"{name_of(thing)} {right}")
+        permission = "is made by a call, which is not allowed" if construct else "is not allowed"
+        raise refusal("unregistered", f"{name_of(thing)} {permission}")
 
-    def stand_in(self, cls: type) -> Form | bool:
-        """How to go past a class that lacks its right: by a form, by its fields or not at all."""
+    def stand_in(self, cls: type) -> Reducer | bool:
+        """How to go past a class that is not allowed: by a reducer, by its fields or not at all."""
         return False
 
-    def survey(self) -> "Survey":
-        return Survey(self.rights, self.exact, self.has_standard_values)
+    def allowing_all(self) -> "PermissiveTable":
+        return PermissiveTable(self.permissions, self.exact, self.has_standard_values)
 
     def lacking(self, names: Sequence[tuple[str, str]]) -> Missing:
         """Of the names of a message, each with its use, those that are not allowed for that."""
@@ -208,7 +220,7 @@ class Table:
             if use == "value":
                 is_known = _standard.is_constant(name) or self._allowed(name) is not None
             else:
-                is_known = _standard.is_form(name) or self.find(name) is not None
+                is_known = _standard.is_reducer(name) or self.find(name) is not None
             if use == "call" and not any(self._allowed(name) is each for each in self.callable):
                 add(missing, name, construct=True)
             elif not is_known:
@@ -216,19 +228,21 @@ class Table:
         return missing
 
 
-class Survey(Table):
+class PermissiveTable(Table):
     """Allows everything, for writing alone, and notes what a codec would have refused."""
 
-    def __init__(self, rights: Sequence[Right], exact: bool, has_standard_values: bool) -> None:
-        super().__init__(rights, exact, has_standard_values)
+    def __init__(
+        self, permissions: Sequence[Permission], exact: bool, has_standard_values: bool
+    ) -> None:
+        super().__init__(permissions, exact, has_standard_values)
         self.missing = Missing()
 
     def _lack(self, thing: object, *, construct: bool = False) -> None:
         add(self.missing, thing, construct=construct)
 
-    def stand_in(self, cls: type) -> Form | bool:
+    def stand_in(self, cls: type) -> Reducer | bool:
         self._lack(cls)
-        return True if goes_by_fields(cls) else self._form(cls)
+        return True if goes_by_fields(cls) else self._reducer(cls)
 
 
 def _is_built_in_exception(cls: type) -> bool:
@@ -244,8 +258,8 @@ def _has_reduce(cls: Any) -> bool:
 
 def goes_by_fields(cls: type) -> bool:
     """Annotations alone do not say that they list all the state of a class."""
-    if sort_of(cls) != "struct":
-        return sort_of(cls) != "opaque" or issubclass(cls, Enum)
+    if category_of(cls) != "struct":
+        return category_of(cls) != "opaque" or issubclass(cls, Enum)
     if is_named_tuple(cls):
         # Some list fields that are worked out, or kept beside the items.
         getters = (getattr(cls, name, None) for name in cls._fields)  # type: ignore[attr-defined]
@@ -266,5 +280,5 @@ def check_allowable(thing: object, *, construct: bool) -> None:
         raise TypeError(
             f"only a class, a package or a function with a name can be allowed, not {thing!r}"
         )
-    if isinstance(thing, type) and sort_of(thing) == "case":
+    if isinstance(thing, type) and category_of(thing) == "case":
         raise FuryError(f"{thing.__qualname__} is a case of a union; allow the union")

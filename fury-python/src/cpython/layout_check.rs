@@ -12,7 +12,7 @@ use pyo3::types::{IntoPyDict, PyDict, PyInt, PyString, PyType};
 use super::layout::{self, IS_TRUSTED, Int, Keys, SharedKey};
 use super::{Object, portable};
 
-/// Turns `layout.rs` on if all checks pass, unless `FURY_PORTABLE` is set.
+/// FileLock `layout.rs` on if all checks pass, unless `FURY_PORTABLE` is set.
 pub fn check_layout(py: Python<'_>) {
     if std::env::var_os("FURY_PORTABLE").is_some() || !sizes_match(py).unwrap_or(false) {
         return;

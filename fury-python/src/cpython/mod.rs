@@ -7,11 +7,11 @@ mod collector;
 mod layout;
 #[cfg(known_layout)]
 mod layout_check;
-mod lent_bytes;
 mod lists;
 mod plain;
 mod portable;
 mod prefetch;
+mod scoped_bytes;
 mod stacks;
 mod tables;
 mod text_entries;
@@ -35,7 +35,6 @@ pub use self::collector::{CollectorPause, resume_collector_in_child};
 use self::layout as access;
 #[cfg(known_layout)]
 pub use self::layout_check::check_layout;
-pub use self::lent_bytes::LentBytes;
 use self::lists::items_of;
 pub use self::lists::{all_of_class, float_array, float_item, list_item, list_with_capacity, push};
 pub use self::plain::Plain;
@@ -44,6 +43,7 @@ use self::portable as access;
 #[cfg(not(known_layout))]
 pub use self::portable::check_layout;
 pub use self::prefetch::{prefetch_attributes, prefetch_instances, prefetch_lists};
+pub use self::scoped_bytes::ScopedBytes;
 pub use self::stacks::{NoPythonCode, StackBounds};
 pub use self::tables::{hashes_by_address, search_length, set_frozen, steps_until};
 pub use self::text_entries::{EntryRoom, TextEntries, TextEntry};
@@ -135,7 +135,7 @@ pub fn with_bytes<R>(object: &Object<'_>, read: impl FnOnce(&[u8]) -> R) -> PyRe
     let (copy, export);
     let bytes = if let Ok(bytes) = object.cast::<PyBytes>() {
         bytes.as_bytes()
-    } else if let Ok(Some(contiguous)) = Export::if_contiguous(object) {
+    } else if let Ok(Some(contiguous)) = BufferView::if_contiguous(object) {
         export = contiguous;
         export.bytes()
     } else {
@@ -146,9 +146,9 @@ pub fn with_bytes<R>(object: &Object<'_>, read: impl FnOnce(&[u8]) -> R) -> PyRe
 }
 
 /// The contiguous memory of an object, which stays in place as long as this lives.
-pub struct Export(PyUntypedBuffer);
+pub struct BufferView(PyUntypedBuffer);
 
-impl Export {
+impl BufferView {
     pub fn of(object: &Object<'_>) -> PyResult<Self> {
         let export = Self::if_contiguous(object)?;
         export.ok_or_else(|| PyBufferError::new_err("the buffer is not contiguous"))

@@ -1,4 +1,4 @@
-//! Asking for objects before they are written. Most of the time that a large value takes is spent
+//! Prefetches objects before they are written. Most of the time that a large value takes is spent
 //! waiting for memory, and this lets the waits overlap.
 
 use pyo3::ffi;
@@ -15,7 +15,7 @@ const INSTANCES_AHEAD: usize = 4;
 /// The same for short lists, which take less time each.
 const LISTS_AHEAD: usize = 12;
 
-/// Asks for the attributes of an instance.
+/// Prefetches the attributes of an instance.
 #[inline(always)]
 pub fn prefetch_attributes(instance: &Object<'_>) {
     // SAFETY: no Python code runs in the loop.
@@ -55,7 +55,7 @@ pub fn prefetch_lists(list: &Bound<'_, PyList>, index: usize) {
     }
 }
 
-/// Asks for 64 bytes. The allocator does not align its blocks with the lines of the cache.
+/// Prefetches 64 bytes. The allocator does not align its blocks with the lines of the cache.
 #[inline(always)]
 fn two_lines<T>(start: *mut T) {
     #[cfg(target_arch = "x86_64")]

@@ -1,4 +1,4 @@
-//! What the interpreter must be told while a call runs on a further stack.
+//! What the interpreter must be told while a call runs on an extra stack segment.
 
 use std::ffi::c_int;
 
@@ -66,7 +66,7 @@ mod bounds {
     type Reset = unsafe extern "C" fn(*mut PyThreadState);
 
     thread_local! {
-        /// The start and the size of the further stack in use.
+        /// The start and the size of the stack segment in use.
         static CURRENT: Cell<Option<(usize, usize)>> = const { Cell::new(None) };
     }
 

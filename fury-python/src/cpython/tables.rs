@@ -6,10 +6,10 @@ use pyo3::types::{PyDict, PyFrozenSet, PySet};
 
 use super::{Object, access};
 
-/// A set looks at so many slots in a row before it jumps.
+/// A set looks at so many slots in a row before it probes elsewhere.
 const SET_ROW: usize = 10;
 
-/// Turns a `set` into a `frozenset` in place, or back. Returns whether it was frozen. Any other
+/// FileLock a `set` into a `frozenset` in place, or back. Returns whether it was frozen. Any other
 /// object is left as it is.
 pub fn set_frozen(set: &Object<'_>, frozen: bool) -> bool {
     let was_frozen = set.is_exact_instance_of::<PyFrozenSet>();
@@ -33,7 +33,7 @@ pub fn hashes_by_address(object: &Object<'_>) -> bool {
     matches!(hashes, [Some(own), Some(plain)] if std::ptr::fn_addr_eq(own, plain))
 }
 
-/// How many jumps a set or dict takes to find a free slot for a key with this hash.
+/// How many probes a set or dict takes to find a free slot for a key with this hash.
 pub fn search_length(collection: &Object<'_>, hash: isize) -> usize {
     if let Ok(dict) = collection.cast::<PyDict>() {
         return access::dict_search_length(dict, hash);
@@ -53,8 +53,8 @@ pub fn search_length(collection: &Object<'_>, hash: isize) -> usize {
     .0
 }
 
-/// Follows the interpreter's way through a table of `len` slots, which is a power of two.
-/// Gives the number of jumps, and the slot that they end at.
+/// Follows the interpreter's probe sequence through a table of `len` slots, which is a power of two.
+/// Gives the number of probes, and the slot that they end at.
 #[inline(always)]
 pub fn steps_until(hash: isize, len: usize, is_free: impl Fn(usize) -> bool) -> (usize, usize) {
     let (mut slot, mut rest, mut steps) = (hash as usize, hash as usize, 0);

@@ -8,7 +8,7 @@ use std::cell::Cell;
 use std::marker::PhantomData;
 use std::ops::Range;
 
-/// The room of glibc's `_pthread_cleanup_buffer`.
+/// Space for glibc's `_pthread_cleanup_buffer`.
 type Handler = [usize; 4];
 
 struct Thread {
@@ -44,13 +44,13 @@ impl ExitGuard {
         THREAD.try_with(|thread| thread.calls.get() != 0).unwrap_or(false)
     }
 
-    /// Runs `body` on the further stack that is in use, whose lowest bytes take a handler.
+    /// Runs `body` on the stack segment that is in use, whose lowest bytes take a handler.
     pub fn on_stack(bounds: &Range<usize>, body: &mut dyn FnMut()) {
         struct Pop(*mut Handler);
 
         impl Drop for Pop {
             fn drop(&mut self) {
-                // SAFETY: nothing leaves a further stack out of order, so this is the last handler.
+                // SAFETY: nothing leaves a stack segment out of order, so this is the last handler.
                 unsafe { handlers::pop(self.0) };
             }
         }

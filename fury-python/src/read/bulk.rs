@@ -5,15 +5,15 @@ use fury_core::Result;
 use pyo3::prelude::*;
 
 use super::{Builder, arrow_stream};
-use crate::cpython::{Export, Object};
-use crate::error::Carry;
-use crate::hint::{Bulk, Hint, SPARSE_LAYOUTS};
-use crate::known::{call_bulk, from_package, intern};
+use crate::cpython::{BufferView, Object};
+use crate::plan::hint::{Bulk, Hint, SPARSE_LAYOUTS};
+use crate::support::error::Carry;
+use crate::support::imports::{call_bulk, from_package, intern};
 
 impl<'py> Builder<'_, 'py> {
     /// A `memoryview` of `bytes`, if a value may share them instead of copying them.
     pub(super) fn view_of(&self, bytes: &[u8], is_mutable: bool) -> Result<Option<Object<'py>>> {
-        self.lender.map_or(Ok(None), |lender| lender.view_of(self.cx.py, bytes, is_mutable)).carry()
+        self.owners.map_or(Ok(None), |owners| owners.view_of(self.cx.py, bytes, is_mutable)).carry()
     }
 
     #[inline(never)]
@@ -53,7 +53,7 @@ impl<'py> Builder<'_, 'py> {
         }
         let made = call_bulk(intern!(py, "new_array"), (name, shape));
         let (array, memory): (Object<'py>, Object<'py>) = made.and_then(|m| m.extract()).carry()?;
-        Export::of(&memory).and_then(|memory| memory.fill(py, items.bytes())).carry()?;
+        BufferView::of(&memory).and_then(|memory| memory.fill(py, items.bytes())).carry()?;
         Ok(array)
     }
 
@@ -70,7 +70,7 @@ impl<'py> Builder<'_, 'py> {
         let py = self.cx.py;
         let copy = || {
             let memory = call_bulk(intern!(py, "new_arrow_buffer"), (stream.len(),))?;
-            Export::of(&memory)?.fill(py, stream).map(|()| memory)
+            BufferView::of(&memory)?.fill(py, stream).map(|()| memory)
         };
         let memory = self.view_of(stream, false)?.map_or_else(copy, Ok);
         memory.and_then(|memory| call_bulk(intern!(py, "read_arrow"), (memory, is_table))).carry()

@@ -9,12 +9,12 @@ use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 
 use super::{Builder, Id};
-use crate::class::{Case, Class, Sort};
 use crate::cpython::Object;
-use crate::error::Carry;
-use crate::known::intern;
-use crate::layout::identity_object;
-use crate::wire_types;
+use crate::plan::case_types;
+use crate::plan::class::{Case, Category, Class};
+use crate::plan::record_layout::identity_object;
+use crate::support::error::Carry;
+use crate::support::imports::intern;
 
 impl<'t, 'py> Builder<'t, 'py> {
     #[inline]
@@ -25,11 +25,11 @@ impl<'t, 'py> Builder<'t, 'py> {
         class: &'t Class,
         id: Id,
     ) -> Result<Object<'py>> {
-        match class.sort {
-            Sort::Struct => self.read_struct(d, ty, class, id),
-            Sort::Form => self.read_form(d, ty, class, id),
-            Sort::Union => self.read_union(d, ty, class, class, id),
-            Sort::Case(union) => self.read_union(d, ty, self.cx.class(union), class, id),
+        match class.category {
+            Category::Struct => self.read_struct(d, ty, class, id),
+            Category::Reduced => self.read_reduced(d, ty, class, id),
+            Category::Union => self.read_union(d, ty, class, class, id),
+            Category::Case(union) => self.read_union(d, ty, self.cx.class(union), class, id),
             _ => {
                 let start = d.input.position();
                 self.read_leaf_instance(d, ty, class).map_err(|error| error.at(start))
@@ -66,12 +66,12 @@ impl<'t, 'py> Builder<'t, 'py> {
             true => self.enum_case(identity_object(py, &class.identity).carry()?, case.carry()?),
             false => Err(unknown_case(&class.name, shown)),
         };
-        match class.sort {
-            Sort::Flags => match d.read_flags(ty, class.user)? {
+        match class.category {
+            Category::Flags => match d.read_flags(ty, class.user)? {
                 bits if bits & !body.allowed_bits != 0 => Err(unknown_flags(&class.name, bits)),
                 bits => class.class.bind(py).call1((bits,)).carry(),
             },
-            Sort::NamedEnum => {
+            Category::NamedEnum => {
                 let name = d.read_case_name(ty, class.user)?;
                 body.cases
                     .named(&name)
@@ -90,7 +90,7 @@ impl<'t, 'py> Builder<'t, 'py> {
     }
 
     fn enum_case(&self, identity: Object<'py>, case: Object<'py>) -> Result<Object<'py>> {
-        self.cx.known.enum_case.bind(self.cx.py).call1((identity, case)).carry()
+        self.cx.imports.enum_case.bind(self.cx.py).call1((identity, case)).carry()
     }
 
     /// Reads a case of `union` that is an instance of `wanted`: the union, or one of its cases.
@@ -139,7 +139,7 @@ impl<'t, 'py> Builder<'t, 'py> {
 
     /// Reads a case of an enum or union that has no class.
     #[inline(never)]
-    pub(super) fn read_loose_case<F: WireFormat>(
+    pub(super) fn read_dynamic_case<F: WireFormat>(
         &mut self,
         d: &mut Decoder<'_, '_, F>,
         ty: WireType,
@@ -160,10 +160,10 @@ impl<'t, 'py> Builder<'t, 'py> {
         slot: Slot,
         id: Id,
     ) -> Result<Object<'py>> {
-        let case = self.cx.known.union_case.bind(self.cx.py).call1((identity, tag)).carry()?;
+        let case = self.cx.imports.union_case.bind(self.cx.py).call1((identity, tag)).carry()?;
         self.remember(id, &case, &self.cx.natural.any);
         let kinds = F::DECLARES_CASES.then(|| d.peek_case()).flatten();
-        if let Some(wire_type) = kinds.and_then(|(kind, sides)| wire_types::describe(kind, sides)) {
+        if let Some(wire_type) = kinds.and_then(|(kind, sides)| case_types::describe(kind, sides)) {
             case.setattr(intern!(self.cx.py, "_wire_type"), wire_type).carry()?;
         }
         case.setattr(intern!(self.cx.py, "value"), self.read_undeclared(d, slot)?).carry()?;

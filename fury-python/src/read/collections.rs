@@ -8,9 +8,9 @@ use pyo3::types::{PyDict, PyList, PySet, PyTuple};
 use super::waiting::{Entry, take_entries};
 use super::{Builder, Id};
 use crate::cpython::{Object, Plain, list_with_capacity, push, set_frozen};
-use crate::error::{Carry, key_label};
-use crate::hint::{Form, Hint};
-use crate::key_guard::Table;
+use crate::keys::guard::Table;
+use crate::plan::hint::{Form, Hint};
+use crate::support::error::{Carry, key_label};
 
 /// The memory that it takes to keep a collection for later, and each of its entries.
 const WAITING: usize = 256;
@@ -74,9 +74,9 @@ impl<'t, 'py> Builder<'t, 'py> {
         (list, len): (&Bound<'py, PyList>, usize),
         mut read: impl FnMut(&mut Self) -> Result<Object<'py>>,
     ) -> Result<()> {
-        self.pulse.count(len)?;
+        self.signals.count(len)?;
         for index in 0..len {
-            self.pulse.at(index)?;
+            self.signals.at_item(index)?;
             push(list, read(self).map_err(|error| error.in_item(index))?).carry()?;
         }
         Ok(())
@@ -127,10 +127,10 @@ impl<'t, 'py> Builder<'t, 'py> {
         let (set, mut later) = (PySet::empty(self.cx.py).carry()?.into_any(), Vec::new());
         self.remember(id, &set, hint);
         d.read_list(ty, |d, len, slot| {
-            self.pulse.count(len)?;
+            self.signals.count(len)?;
             let table = self.guard.table(len);
             for index in 0..len {
-                self.pulse.at(index)?;
+                self.signals.at_item(index)?;
                 let start = d.input.position();
                 let locate = |error: Error| error.at(start).in_item(index);
                 let element = self.read(d, slot, &hint.args[0]).map_err(locate)?;
@@ -167,10 +167,10 @@ impl<'t, 'py> Builder<'t, 'py> {
         let (key_hint, value_hint) = (&hint.args[0], &hint.args[1]);
         self.remember(id, &dict, hint);
         d.read_map(ty, |d, len| {
-            self.pulse.count(len)?;
+            self.signals.count(len)?;
             let table = self.guard.table(len);
             d.read_entries(ty, len, |d, index, key, value| {
-                self.pulse.at(index)?;
+                self.signals.at_item(index)?;
                 let start = d.input.position();
                 let key =
                     self.read_key(d, key, key_hint).map_err(|error| error.in_entry(index, None))?;

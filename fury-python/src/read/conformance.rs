@@ -11,11 +11,11 @@ use pyo3::types::{
 };
 
 use super::Builder;
-use crate::class::{Class, Sort, StandIn, Storage};
 use crate::cpython::Object;
-use crate::error::Carry;
-use crate::hint::{Form, Hint, type_code};
-use crate::stack::with_stack;
+use crate::plan::class::{Category, Class, StandIn, Storage};
+use crate::plan::hint::{Form, Hint, type_code};
+use crate::support::error::Carry;
+use crate::support::stack::with_stack;
 
 #[derive(Default)]
 pub(super) struct Verdicts<'t, 'py> {
@@ -104,7 +104,7 @@ impl<'t, 'py> Builder<'t, 'py> {
         if hint.form != Form::OneOf && self.unfinished.tuples.is_unfilled(object) {
             return Ok(true);
         }
-        self.pulse.count(1)?;
+        self.signals.count(1)?;
         let verdict = with_stack(|| self.has_content(object, hint))?;
         self.verdicts.known.insert(key, (object.clone(), verdict));
         Ok(verdict)
@@ -113,14 +113,14 @@ impl<'t, 'py> Builder<'t, 'py> {
     /// Whether the class of an instance leaves the types of its members open.
     fn has_variants(&self, index: usize) -> Result<bool> {
         let class = self.cx.class(index);
-        Ok(class.sort == Sort::Struct
+        Ok(class.category == Category::Struct
             && (!class.target.is(&class.class)
                 || self.cx.body(class)?.members.storage == Storage::Dict))
     }
 
     /// The part of [`conforms`](Self::conforms) that looks at no other object.
     fn is_of_class(&self, object: &Object<'py>, hint: &Hint) -> Result<bool> {
-        let (py, known) = (self.cx.py, self.cx.known);
+        let (py, known) = (self.cx.py, self.cx.imports);
         let is_frozen = || {
             object.is_instance_of::<PyFrozenSet>()
                 || self.unfinished.waiting.partial_set(object) == Some(true)
@@ -193,7 +193,7 @@ impl<'t, 'py> Builder<'t, 'py> {
 
     fn all(&mut self, items: &Object<'py>, hint_at: impl Fn(usize) -> &'t Hint) -> Result<bool> {
         for (index, item) in items.try_iter().carry()?.enumerate() {
-            self.pulse.at(index)?;
+            self.signals.at_item(index)?;
             if !self.conforms(&item.carry()?, hint_at(index))? {
                 return Ok(false);
             }
@@ -220,7 +220,7 @@ impl<'t, 'py> Builder<'t, 'py> {
     fn holds_repr(&mut self, object: &Object<'py>, adapter: &'t Hint) -> Result<bool> {
         let repr = &adapter.args[0];
         let is_alike = match repr.form {
-            Form::List if object.get_type().is(&self.cx.known.deque) => true,
+            Form::List if object.get_type().is(&self.cx.imports.deque) => true,
             Form::List | Form::Set | Form::Dict => self.is_of_class(object, repr)?,
             _ => false,
         };

@@ -13,9 +13,9 @@ use super::Builder;
 use super::finishing::Finishing;
 use super::open_tuples::OpenTuples;
 use super::waiting::{Waiting, tolerated};
-use crate::class::Class;
 use crate::cpython::Object;
-use crate::error::Carry;
+use crate::plan::class::Class;
+use crate::support::error::Carry;
 
 #[derive(Default)]
 pub(super) struct Unfinished<'t, 'py> {

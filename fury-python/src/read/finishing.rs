@@ -7,10 +7,10 @@ use fury_core::{Error, ErrorKind, Result};
 use pyo3::prelude::*;
 use smallvec::SmallVec;
 
-use crate::class::{Member, Members};
 use crate::cpython::Object;
-use crate::error::Carry;
-use crate::known::from_package;
+use crate::plan::class::{Member, Members};
+use crate::support::error::Carry;
+use crate::support::imports::from_package;
 
 /// An instance whose hook is still to run.
 pub(super) struct Finishing<'t, 'py> {
@@ -21,8 +21,8 @@ pub(super) struct Finishing<'t, 'py> {
 }
 
 impl Finishing<'_, '_> {
-    /// The hook had its say before the instance was written. To let it scale a field again, or draw
-    /// a new id, would change the value, so what the message had is put back afterwards.
+    /// The hook already ran before the instance was written. If it scales a field again, or draws
+    /// a new id, the value would change, so the message's fields are restored afterwards.
     pub(super) fn run(&self) -> Result<()> {
         let Self { members, instance, read } = self;
         let hook = members.after_reading.as_ref().map(|hook| hook.bind(instance.py()));

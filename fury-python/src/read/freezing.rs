@@ -9,11 +9,11 @@ use pyo3::prelude::*;
 use pyo3::types::{PyDict, PySet, PyTuple};
 
 use super::Builder;
-use crate::class::{Sort, Storage};
 use crate::cpython::{Object, Plain, hashes_by_address, set_frozen};
-use crate::error::{Carry, cause_is};
-use crate::key_guard::{Lookup, Table};
-use crate::stack::with_stack;
+use crate::keys::guard::{Lookup, Table};
+use crate::plan::class::{Category, Storage};
+use crate::support::error::{Carry, cause_is};
+use crate::support::stack::with_stack;
 
 /// How many classes with a `__hash__` of their own may lie around such a set.
 const MAX_GUESSES: usize = 4;
@@ -28,7 +28,7 @@ impl<'py> Builder<'_, 'py> {
         key: &Object<'py>,
         look_up: impl FnOnce() -> Result<R>,
     ) -> Result<R> {
-        let lookup = Lookup { table, collection, key, allowance: self.allowance };
+        let lookup = Lookup { table, collection, key, budget: self.budget };
         self.guard.admit(self.cx, lookup, look_up)
     }
 
@@ -83,14 +83,14 @@ impl<'py> Builder<'_, 'py> {
         Ok(is_hashable)
     }
 
-    /// The guard has weighed what this visits, and charges for each hash that it tries.
+    /// The guard has already charged for what this visits, and charges for each hash that it tries.
     fn freeze(
         &mut self,
         value: &Object<'py>,
         frozen: &mut Vec<Object<'py>>,
         guesses: usize,
     ) -> Result<()> {
-        self.pulse.count(1)?;
+        self.signals.count(1)?;
         if value.is_exact_instance_of::<PySet>() {
             if self.unfinished.waiting.partial_set(value).is_none() {
                 set_frozen(value, true);
@@ -112,7 +112,8 @@ impl<'py> Builder<'_, 'py> {
             let mut parts = hashed.iter().filter_map(|attribute| attribute.get(value).ok());
             return with_stack(|| parts.try_for_each(|part| self.freeze(&part, frozen, guesses)));
         }
-        if !matches!(class.sort, Sort::Struct | Sort::Case(_)) || guesses == MAX_GUESSES {
+        if !matches!(class.category, Category::Struct | Category::Case(_)) || guesses == MAX_GUESSES
+        {
             return Ok(());
         }
         let members = &self.cx.body(class)?.members;
@@ -120,7 +121,7 @@ impl<'py> Builder<'_, 'py> {
             return Ok(());
         }
 
-        // Its author wrote the hash, so nothing tells which fields it looks at.
+        // The class has its own `__hash__`, so nothing tells which fields it looks at.
         let mut suspects = Vec::new();
         for field in members.all.iter().filter_map(|member| member.attribute.get(value).ok()) {
             suspects.extend((!self.is_hashable(&field)?).then_some(field));
@@ -134,7 +135,7 @@ impl<'py> Builder<'_, 'py> {
     }
 
     fn is_hashable(&mut self, value: &Object<'py>) -> Result<bool> {
-        self.guard.charge_for_trial(self.cx, self.allowance)?;
+        self.guard.charge_for_trial(self.cx, self.budget)?;
         let alone = self.guard.table(1);
         let hashed = self.guarded(alone, value, value, || value.hash().carry().map(drop));
         Ok(super::waiting::tolerated(hashed)?.is_none())

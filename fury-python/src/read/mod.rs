@@ -7,17 +7,17 @@ mod collections;
 mod conformance;
 mod cycles;
 mod finishing;
-mod forms;
 mod freezing;
-mod keys;
+mod key_cache;
 mod open_tuples;
+mod reducers;
 mod resolve;
 mod scalars;
 mod sharing;
 mod structs;
 mod waiting;
 
-pub use keys::KeyCache;
+pub use key_cache::KeyCache;
 
 use fury_core::__private::{Decoder, Head, Kind, ReadRoot, Slot, WireFormat, WireType, error};
 use fury_core::{Identity, Result};
@@ -26,23 +26,23 @@ use pyo3::types::PyString;
 
 use self::conformance::Verdicts;
 use self::cycles::Unfinished;
-use self::keys::Keys;
+use self::key_cache::Keys;
 use self::sharing::Objects;
 use crate::cpython::{CollectorPause, Object};
-use crate::error::{Carry, class_name};
-use crate::hint::{Form, Hint};
-use crate::key_guard::{Allowance, KeyGuard};
-use crate::layout::{Layout, identity_object};
-use crate::lender::Lender;
-use crate::pulse::Pulse;
-use crate::types::Context;
+use crate::io::buffers::BufferOwners;
+use crate::keys::guard::{HashBudget, KeyGuard};
+use crate::plan::Context;
+use crate::plan::hint::{Form, Hint};
+use crate::plan::record_layout::{Layout, identity_object};
+use crate::support::error::{Carry, class_name};
+use crate::support::signals::SignalCheck;
 
 /// The root of a message to read.
 pub struct Root<'t, 'py> {
     pub cx: Context<'t, 'py>,
     pub hint: &'t Hint,
     pub keys: &'t KeyCache,
-    pub lender: Option<&'t Lender>,
+    pub owners: Option<&'t BufferOwners>,
 }
 
 impl<'py> ReadRoot<'_> for Root<'_, 'py> {
@@ -51,17 +51,17 @@ impl<'py> ReadRoot<'_> for Root<'_, 'py> {
     #[inline]
     fn read<F: WireFormat>(self, d: &mut Decoder<'_, '_, F>) -> Result<Object<'py>> {
         let len = d.input.position() + d.input.rest().len();
-        // As in `Pulse`, what a signal's handler raises reaches the caller as it is.
+        // As in `SignalCheck`, what a signal's handler raises reaches the caller as it is.
         let pause = CollectorPause::for_message(self.cx.py, len).map_err(std::io::Error::other)?;
         let mut builder = Builder {
             cx: self.cx,
             keys: Keys::Unasked(self.keys),
-            lender: self.lender,
-            pulse: Pulse::new(self.cx.py, None),
+            owners: self.owners,
+            signals: SignalCheck::new(self.cx.py, None),
             objects: Objects::default(),
             verdicts: Verdicts::default(),
             guard: KeyGuard::default(),
-            allowance: Allowance::for_reading(self.cx, len),
+            budget: HashBudget::for_reading(self.cx, len),
             unfinished: Unfinished::default(),
             values: Default::default(),
             layouts: Default::default(),
@@ -84,19 +84,19 @@ type Id = Option<usize>;
 struct Builder<'t, 'py> {
     cx: Context<'t, 'py>,
     keys: Keys<'t>,
-    lender: Option<&'t Lender>,
-    pulse: Pulse<'t, 'py>,
+    owners: Option<&'t BufferOwners>,
+    signals: SignalCheck<'t, 'py>,
     objects: Objects<'t, 'py>,
     verdicts: Verdicts<'t, 'py>,
     guard: KeyGuard<'t>,
-    allowance: Allowance,
+    budget: HashBudget,
     unfinished: Unfinished<'t, 'py>,
     /// The members of the instances that are being read, innermost last.
     values: smallvec::SmallVec<[Option<Object<'py>>; 32]>,
     /// The layouts of this message's records.
     layouts: hashbrown::HashMap<fury_core::__private::Layout, Bound<'py, Layout>>,
     attributes:
-        hashbrown::HashMap<fury_core::__private::Layout, std::rc::Rc<forms::Attributes<'py>>>,
+        hashbrown::HashMap<fury_core::__private::Layout, std::rc::Rc<reducers::Attributes<'py>>>,
     /// The names of this message's types, by their place among its defs.
     names: hashbrown::HashMap<u32, Object<'py>>,
     /// The converted copies of shared values, by ref id and the address of the hint.
@@ -185,7 +185,7 @@ impl<'t, 'py> Builder<'t, 'py> {
             Form::Set | Form::FrozenSet => self.read_set(d, ty, hint, id),
             Form::Tuple | Form::OpenTuple => self.read_tuple(d, ty, hint, id),
             Form::Record => self.read_record(d, ty, hint, id),
-            Form::EnumCase | Form::UnionCase => self.read_loose_case(d, ty, id),
+            Form::EnumCase | Form::UnionCase => self.read_dynamic_case(d, ty, id),
             Form::Adapter => self.read_adapted(d, ty, hint),
             Form::InstanceOf(_) => self.read_instance_of(d, ty, self.cx.unfold(declared)?, id),
             _ => self.read_scalar(d, ty, hint),

@@ -1,7 +1,7 @@
 //! Cycles that lead back to a tuple, which cannot be made before its items.
 //!
 //! Such a tuple is made with placeholders, and given its items once they are read. A placeholder
-//! is a list, so that the tuple can be neither hashed nor taken off the collector's books meanwhile.
+//! is a list, so that the tuple can be neither hashed nor untracked by the collector meanwhile.
 
 use fury_core::__private::{Decoder, WireFormat, error};
 use fury_core::Result;
@@ -11,8 +11,8 @@ use pyo3::types::{PyList, PyTuple, PyType};
 
 use super::Builder;
 use crate::cpython::{Object, replace_items};
-use crate::error::Carry;
-use crate::known::intern;
+use crate::support::error::Carry;
+use crate::support::imports::intern;
 
 #[derive(Default)]
 pub(super) struct OpenTuples<'py> {

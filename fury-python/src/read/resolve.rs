@@ -5,9 +5,9 @@ use fury_core::Result;
 use pyo3::prelude::*;
 
 use super::Builder;
-use crate::class::{Class, Sort, Storage};
-use crate::error::Carry;
-use crate::hint::{Bulk, Form, Hint, type_code};
+use crate::plan::class::{Category, Class, Storage};
+use crate::plan::hint::{Bulk, Form, Hint, type_code};
+use crate::support::error::Carry;
 
 impl<'t> Builder<'t, '_> {
     /// The hint that a `ty` is read by: `hint`, or a narrower one.
@@ -97,7 +97,8 @@ impl<'t> Builder<'t, '_> {
     /// A `TypedDict` refuses the question.
     fn can_be_subclassed(&self, class: &Class) -> Result<bool> {
         let class = self.cx.class(class.index);
-        Ok(class.sort == Sort::Struct && self.cx.body(class)?.members.storage != Storage::Dict)
+        Ok(class.category == Category::Struct
+            && self.cx.body(class)?.members.storage != Storage::Dict)
     }
 
     /// Where a union `is_deferred`, 0.1.0 wrote its named tuples and typed dicts as built-ins.

@@ -14,10 +14,10 @@ use pyo3::types::{
 
 use super::Builder;
 use crate::cpython::{Object, ascii_string};
-use crate::error::Carry;
-use crate::hint::{Form, Hint, type_code};
-use crate::known::intern;
-use crate::pulse::SLOW_VALUE;
+use crate::plan::hint::{Form, Hint, type_code};
+use crate::support::error::Carry;
+use crate::support::imports::intern;
+use crate::support::signals::SLOW_VALUE;
 
 const SECONDS_PER_DAY: i64 = 86_400;
 
@@ -119,7 +119,7 @@ impl<'t, 'py> Builder<'t, 'py> {
         hint: &'t Hint,
     ) -> Result<Object<'py>> {
         let (py, start) = (self.cx.py, d.input.position());
-        self.pulse.count(SLOW_VALUE)?;
+        self.signals.count(SLOW_VALUE)?;
         let scalar = match hint.form {
             Form::Int | Form::Number => self.read_number(d, ty, hint),
             Form::Bytes | Form::ByteArray | Form::MemoryView => self.read_bytes(d, ty, hint),
@@ -128,7 +128,7 @@ impl<'t, 'py> Builder<'t, 'py> {
             Form::Bool => d.read_bool(ty)?.into_bound_py_any(py).carry(),
             Form::Str if ty.kind != Kind::String => d.read_str(ty)?.into_bound_py_any(py).carry(),
             Form::Decimal => {
-                self.cx.known.decimal.bind(py).call1((d.read_decimal(ty)?.to_string(),)).carry()
+                self.cx.imports.decimal.bind(py).call1((d.read_decimal(ty)?.to_string(),)).carry()
             }
             _ if ty.kind != hint.ty.kind => Err(d.mismatch(&hint.name(), ty)),
             _ => self.read_exactly(d, ty),
@@ -141,7 +141,7 @@ impl<'t, 'py> Builder<'t, 'py> {
         d: &mut Decoder<'_, '_, F>,
         ty: WireType,
     ) -> Result<Object<'py>> {
-        let (py, known, input) = (self.cx.py, self.cx.known, &mut d.input);
+        let (py, known, input) = (self.cx.py, self.cx.imports, &mut d.input);
         match ty.kind {
             Kind::String => self.read_string(d),
 
@@ -267,7 +267,7 @@ impl<'t, 'py> Builder<'t, 'py> {
         let (py, kind) =
             (self.cx.py, if hint.form == Form::AnyArray { ty.kind } else { hint.ty.kind });
         let item = kind.array_item().ok_or_else(|| d.mismatch(&hint.name(), ty))?;
-        let (array, code) = (self.cx.known.array.bind(py), type_code(kind));
+        let (array, code) = (self.cx.imports.array.bind(py), type_code(kind));
         if let Some(code) = code.filter(|_| ty.kind == kind && cfg!(target_endian = "little"))
             && let Some(packed) = d.read_packed(ty)?
         {

@@ -6,10 +6,10 @@ use pyo3::prelude::*;
 use pyo3::types::{PyTuple, PyType};
 
 use super::{Builder, Id};
-use crate::class::{Sort, Storage};
 use crate::cpython::{Object, allocate};
-use crate::error::Carry;
-use crate::hint::{Form, Hint};
+use crate::plan::class::{Category, Storage};
+use crate::plan::hint::{Form, Hint};
+use crate::support::error::Carry;
 
 /// By ref id, each with the hint that it was read by. An instance or a tuple that is being read
 /// has the hint alone until something needs it, so that only a cycle makes one exist without its fields.
@@ -59,7 +59,7 @@ impl<'t, 'py> Builder<'t, 'py> {
     #[inline]
     pub(super) fn instance(&mut self, id: Id, class: &Py<PyType>) -> Result<Object<'py>> {
         let py = self.cx.py;
-        let new = || allocate(class.bind(py), self.cx.known.empty_tuple.bind(py)).carry();
+        let new = || allocate(class.bind(py), self.cx.imports.empty_tuple.bind(py)).carry();
         match id.and_then(|id| self.objects.get_mut(id)?.as_mut()) {
             Some((Some(instance), _)) => Ok(instance.clone()),
             Some((reserved, _)) => Ok(reserved.insert(new()?).clone()),
@@ -81,15 +81,15 @@ impl<'t, 'py> Builder<'t, 'py> {
             (None, Form::Tuple | Form::OpenTuple) => py.get_type::<PyTuple>(),
             (None, Form::Class(index)) => {
                 let class = self.cx.class(index);
-                if class.sort == Sort::Form {
-                    return self.stand_in(id, class);
+                if class.category == Category::Reduced {
+                    return self.make_placeholder(id, class);
                 }
                 if self.cx.body(class)?.members.storage != Storage::Tuple {
                     return self.instance(Some(id), &class.class).map(drop);
                 }
                 class.class.bind(py).clone()
             }
-            (None, _) => return self.instance(Some(id), &self.cx.known.record).map(drop),
+            (None, _) => return self.instance(Some(id), &self.cx.imports.record).map(drop),
         };
         let tuple = self.unfilled_tuple(id, &class, d.input.position() + d.input.rest().len())?;
         self.remember(Some(id), &tuple, hint);
@@ -108,7 +108,7 @@ impl<'t, 'py> Builder<'t, 'py> {
             self.close_cycle(d, value.id)?;
         }
         let Some((object, read_by)) = self.remembered(value.id) else {
-            return self.read_first_sight(d, value, hint, is_open);
+            return self.read_first_use(d, value, hint, is_open);
         };
         if is_open && self.unfinished.waiting.partial_set(&object).is_some() {
             self.freeze_if_wanted(&object, read_by, hint)?;
@@ -160,7 +160,7 @@ impl<'t, 'py> Builder<'t, 'py> {
 
     /// A value that is open here is being converted. It is read once more, as `hint` has it.
     #[inline]
-    fn read_first_sight<F: WireFormat>(
+    fn read_first_use<F: WireFormat>(
         &mut self,
         d: &mut Decoder<'_, '_, F>,
         value: Tracked,

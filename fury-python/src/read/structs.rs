@@ -7,13 +7,13 @@ use pyo3::types::{PyDict, PyTuple};
 
 use super::finishing::Finishing;
 use super::{Builder, Id};
-use crate::class::{Class, Member, Members, Storage};
 use crate::cpython::Object;
-use crate::error::{Carry, key_label};
-use crate::hint::Hint;
-use crate::known::intern;
-use crate::layout::Layout;
-use crate::types::Context;
+use crate::plan::Context;
+use crate::plan::class::{Class, Member, Members, Storage};
+use crate::plan::hint::Hint;
+use crate::plan::record_layout::Layout;
+use crate::support::error::{Carry, key_label};
+use crate::support::imports::intern;
 
 impl<'t, 'py> Builder<'t, 'py> {
     #[inline]
@@ -44,7 +44,7 @@ impl<'t, 'py> Builder<'t, 'py> {
         read: impl FnOnce(&mut Self, &'t Members, usize) -> Result<()>,
     ) -> Result<Object<'py>> {
         let (py, members) = (self.cx.py, &self.cx.body(class)?.members);
-        self.pulse.count(members.all.len() + 1)?;
+        self.signals.count(members.all.len() + 1)?;
         let first = self.values.len();
         self.values.extend(members.all.iter().map(|_| None));
         let dict = (members.storage == Storage::Dict).then(|| PyDict::new(py).into_any());
@@ -120,7 +120,13 @@ impl<'t, 'py> Builder<'t, 'py> {
             let value = match value.take() {
                 Some(value) => value,
                 None if member.may_be_absent => continue,
-                None => absent_member(cx, &instance, class, member, members.keeper == Some(index))?,
+                None => absent_member(
+                    cx,
+                    &instance,
+                    class,
+                    member,
+                    members.unknown_holder == Some(index),
+                )?,
             };
             match members.storage {
                 Storage::Attributes => member.attribute.set(&instance, value).carry()?,
@@ -149,19 +155,19 @@ impl<'t, 'py> Builder<'t, 'py> {
             let target = usize::from(step.target);
             if let Some(hint) = members.hints.get(target) {
                 self.values[first + members.written[target]] = Some(self.read(d, step.slot, hint)?);
-            } else if members.keeper.is_some() {
+            } else if members.unknown_holder.is_some() {
                 unknown.push(self.read_undeclared(d, step.slot)?);
             } else {
                 d.skip(step.slot)?;
             }
             Ok(())
         })?;
-        if let Some(keeper) = members.keeper
+        if let Some(unknown_holder) = members.unknown_holder
             && d.unknown_fields(layout).extends_reader()
         {
-            let holder = self.instance(None, &self.cx.known.unknown_fields)?;
+            let holder = self.instance(None, &self.cx.imports.unknown_fields)?;
             self.fill_holder(d, &holder, layout, unknown)?;
-            self.values[first + keeper] = Some(holder);
+            self.values[first + unknown_holder] = Some(holder);
         }
         Ok(())
     }
@@ -240,10 +246,10 @@ impl<'t, 'py> Builder<'t, 'py> {
         let layout = d.read_fields(plan, |d, step| {
             self.read_undeclared(d, step.slot).map(|v| values.push(v))
         })?;
-        self.pulse.count(values.len() + 1)?;
-        let record = self.instance(id, &self.cx.known.record)?;
+        self.signals.count(values.len() + 1)?;
+        let record = self.instance(id, &self.cx.imports.record)?;
         let identity = self.identity(d, ty)?;
-        self.cx.known.record_identity.set(&record, identity).carry()?;
+        self.cx.imports.record_identity.set(&record, identity).carry()?;
         self.fill_holder(d, &record, layout, values).map(|()| record)
     }
 
@@ -255,7 +261,7 @@ impl<'t, 'py> Builder<'t, 'py> {
         read_as: core::Layout,
         values: Vec<Object<'py>>,
     ) -> Result<()> {
-        let (py, known) = (self.cx.py, self.cx.known);
+        let (py, known) = (self.cx.py, self.cx.imports);
         let layout = match self.layouts.get(&read_as) {
             Some(layout) => layout.clone(),
             None => {
@@ -283,11 +289,11 @@ fn absent_member<'py>(
     instance: &Object<'py>,
     class: &Class,
     member: &Member,
-    is_keeper: bool,
+    holds_unknown: bool,
 ) -> Result<Object<'py>> {
     let (py, owner, name) = (cx.py, &class.name, &member.attribute.name);
     let value = match &member.default {
-        _ if is_keeper => cx.known.unknown_fields.bind(py).call0().carry(),
+        _ if holds_unknown => cx.imports.unknown_fields.bind(py).call0().carry(),
         Some(default) => default.bind(py).call1((instance,)).carry(),
         None if member.takes_none => Ok(py.None().into_bound(py)),
         None => Err(error!(

@@ -15,7 +15,7 @@ use pyo3::types::{PyDict, PySet};
 
 use super::Builder;
 use crate::cpython::{Object, Plain, hashes_by_address, set_frozen};
-use crate::error::{Carry, cause_is};
+use crate::support::error::{Carry, cause_is};
 
 /// Each round settles all that depends on collections in one direction through the message.
 const MAX_ROUNDS: usize = 16;
@@ -186,7 +186,7 @@ impl<'t, 'py> Builder<'t, 'py> {
         let table = self.guard.table(entries.len());
         take_entries(collection)?;
         for (key, value) in entries {
-            self.pulse.count(1)?;
+            self.signals.count(1)?;
             if !self.insert(collection, table, key, value.as_ref())? {
                 return Err(error!(Malformed, "a set or map in a cycle has the same key twice"));
             }
@@ -200,7 +200,7 @@ impl<'t, 'py> Builder<'t, 'py> {
         let object = self.unfinished.waiting.all[index].object.clone();
         let mut is_stale = false;
         for at in 0..self.unfinished.waiting.all[index].entries.len() {
-            self.pulse.count(1)?;
+            self.signals.count(1)?;
             let key = self.unfinished.waiting.all[index].entries[at].0.clone();
             // The key may have grown since it was weighed. Its collisions have been counted.
             let alone = self.guard.table(1);

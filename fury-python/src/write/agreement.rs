@@ -14,11 +14,11 @@ use super::Walker;
 use super::dicts::plain_dict;
 use super::scalars::number_of;
 use super::subclasses::is_exactly_builtin;
-use crate::class::{Members, Sort, Storage};
 use crate::cpython::{Object, Plain};
-use crate::error::Carry;
-use crate::hint::{Form, Hint};
-use crate::stack::with_stack;
+use crate::plan::class::{Category, Members, Storage};
+use crate::plan::hint::{Form, Hint};
+use crate::support::error::Carry;
+use crate::support::stack::with_stack;
 
 #[derive(Clone, Copy)]
 pub(super) struct Agreement {
@@ -115,7 +115,7 @@ impl<'t, 'py> Walker<'t, 'py> {
         first: &'t Hint,
         second: &'t Hint,
     ) -> Result<Agreement> {
-        self.pulse.count(1)?;
+        self.signals.count(1)?;
         let made = self.resolve(object, first)?;
         if second.form == Form::Any {
             // A copy of what an adapter has converted would be its repr.
@@ -192,7 +192,7 @@ impl<'t, 'py> Walker<'t, 'py> {
             return self.agreement(&repr, &made.args[0], &wanted.args[0]);
         }
         let is_of_class = object.get_type().is(&conversion.cls)
-            && is_exactly_builtin(self.cx.known, object, made.form)
+            && is_exactly_builtin(self.cx.imports, object, made.form)
             && (!made.ty.kind.is_float()
                 || made.form == Form::Adapter
                 || object.is_instance_of::<PyFloat>());
@@ -254,7 +254,7 @@ impl<'t, 'py> Walker<'t, 'py> {
     fn members_of(&self, hint: &Hint) -> Result<Option<&'t Members>> {
         let Form::Class(index) = hint.form else { return Ok(None) };
         let class = self.cx.class(index);
-        (class.sort == Sort::Struct).then(|| Ok(&self.cx.body(class)?.members)).transpose()
+        (class.category == Category::Struct).then(|| Ok(&self.cx.body(class)?.members)).transpose()
     }
 
     fn agreement_of_items(
@@ -264,7 +264,7 @@ impl<'t, 'py> Walker<'t, 'py> {
     ) -> Result<Agreement> {
         let mut found = Agreement::FULL;
         for (index, item) in items.try_iter().carry()?.enumerate() {
-            self.pulse.at(index)?;
+            self.signals.at_item(index)?;
             let [first, second] = hints(index);
             let of_item = self.agreement(&item.carry()?, first, second);
             found = found & of_item.map_err(|error| error.in_item(index))?;

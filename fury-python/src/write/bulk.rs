@@ -7,10 +7,10 @@ use fury_core::Result;
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 
-use crate::cpython::{Export, Object, run_copy, with_bytes};
-use crate::error::Carry;
-use crate::hint::{Bulk, Form, Hint, SPARSE_LAYOUTS, kind_named};
-use crate::known::{call_bulk, intern};
+use crate::cpython::{BufferView, Object, run_copy, with_bytes};
+use crate::plan::hint::{Bulk, Form, Hint, SPARSE_LAYOUTS, kind_named};
+use crate::support::error::Carry;
+use crate::support::imports::{call_bulk, intern};
 
 /// Writes an object that has a buffer. One that Python code can change is copied under the GIL, so
 /// that the message holds it as it was at one moment.
@@ -44,7 +44,7 @@ fn write_buffer<F: WireFormat>(
 struct Items<'py> {
     kind: Kind,
     owner: Object<'py>,
-    export: Export,
+    export: BufferView,
 }
 
 impl<'py> Items<'py> {
@@ -52,7 +52,7 @@ impl<'py> Items<'py> {
         let parts = call_bulk(intern!(array.py(), "array_items"), (array,));
         let (name, owner): (Object<'py>, Object<'py>) = parts.and_then(|p| p.extract()).carry()?;
         let kind = kind_named(name.extract().carry()?)?;
-        Ok(Self { kind, export: Export::of(&owner).carry()?, owner })
+        Ok(Self { kind, export: BufferView::of(&owner).carry()?, owner })
     }
 
     fn packed(&self) -> Result<Packed<'_>> {
@@ -93,7 +93,7 @@ pub(super) fn write_bulk<F: WireFormat>(
         Bulk::Sparse => write_sparse(e, object),
         Bulk::RecordBatch | Bulk::Table => {
             let stream = call_bulk(intern!(object.py(), "arrow_stream"), (object,)).carry()?;
-            write_buffer(e, Export::of(&stream).carry()?.bytes(), &stream, true)
+            write_buffer(e, BufferView::of(&stream).carry()?.bytes(), &stream, true)
         }
     }
 }

@@ -8,11 +8,11 @@ use pyo3::prelude::*;
 use pyo3::types::{PyString, PyTuple};
 
 use super::Walker;
-use crate::class::{Class, Sort};
 use crate::cpython::{Object, class_address, with_bytes};
-use crate::error::{Carry, class_name};
-use crate::hint::Hint;
-use crate::known::intern;
+use crate::plan::class::{Category, Class};
+use crate::plan::hint::Hint;
+use crate::support::error::{Carry, class_name};
+use crate::support::imports::intern;
 
 impl<'t, 'py> Walker<'t, 'py> {
     /// Writes a value of `class` that has the wire type `ty`.
@@ -24,10 +24,10 @@ impl<'t, 'py> Walker<'t, 'py> {
         class: &'t Class,
         ty: TypeRef,
     ) -> Result<()> {
-        match class.sort {
-            Sort::Struct => self.write_struct(e, object, class, ty),
-            Sort::Union => self.write_union(e, object, class),
-            Sort::Case(union) => self.write_union(e, object, self.cx.class(union)),
+        match class.category {
+            Category::Struct => self.write_struct(e, object, class, ty),
+            Category::Union => self.write_union(e, object, class),
+            Category::Case(union) => self.write_union(e, object, self.cx.class(union)),
             _ => self.write_leaf_instance(e, object, class, ty.kind == Kind::Ext),
         }
     }
@@ -49,7 +49,7 @@ impl<'t, 'py> Walker<'t, 'py> {
             return with_bytes(&bytes, |bytes| e.write_ext(bytes, serializer.has_own_layout))
                 .carry()?;
         }
-        if class.sort == Sort::Flags {
+        if class.category == Category::Flags {
             let bits = object.getattr(intern!(py, "_value_")).carry()?.extract::<u64>();
             let bits =
                 bits.map_err(|_| error!(Inexact, "the flags do not fit 64 unsigned bits"))?;
@@ -59,10 +59,12 @@ impl<'t, 'py> Walker<'t, 'py> {
             return e.write_flags(bits, as_ext);
         }
         match body.cases.at(object.as_ptr().addr()) {
-            Some(case) if class.sort == Sort::NamedEnum => e.write_case_name(&case.name, as_ext),
+            Some(case) if class.category == Category::NamedEnum => {
+                e.write_case_name(&case.name, as_ext)
+            }
             Some(case) => e.write_enum(case.tag),
-            None if object.get_type().is(&self.cx.known.enum_case) => {
-                self.write_loose_case(e, object, Some(class), as_ext)
+            None if object.get_type().is(&self.cx.imports.enum_case) => {
+                self.write_dynamic_case(e, object, Some(class), as_ext)
             }
             None => Err(error!(Unknown, "the value is none of the members of {}", class.name)),
         }
@@ -76,8 +78,8 @@ impl<'t, 'py> Walker<'t, 'py> {
         union: &'t Class,
     ) -> Result<()> {
         let Some(case) = self.cx.body(union)?.cases.at(class_address(object)) else {
-            if object.get_type().is(&self.cx.known.union_case) {
-                return self.write_loose_case(e, object, Some(union), false);
+            if object.get_type().is(&self.cx.imports.union_case) {
+                return self.write_dynamic_case(e, object, Some(union), false);
             }
             let (name, union) = (class_name(object), &union.name);
             return Err(error!(
@@ -109,7 +111,9 @@ impl<'t, 'py> Walker<'t, 'py> {
     ) -> Result<()> {
         match (&values[..], hints) {
             ([], _) => e.write_null(place),
-            ([value], [hint]) => self.write_apart(e, value, hint, &Self::case_spot(e, place, hint)),
+            ([value], [hint]) => {
+                self.write_noinline(e, value, hint, &Self::case_spot(e, place, hint))
+            }
             _ => {
                 e.write_head(place, |_| Ok(Probe::value(TypeRef::builtin(Kind::Tuple))))?;
                 self.write_tuple(e, PyTuple::new(self.cx.py, values).carry()?.as_any(), hints)
@@ -119,7 +123,7 @@ impl<'t, 'py> Walker<'t, 'py> {
 
     /// Writes an `EnumCase` or a `UnionCase`: one that `owner` lacks, or one of a type with no class.
     #[inline(never)]
-    pub(super) fn write_loose_case<F: WireFormat>(
+    pub(super) fn write_dynamic_case<F: WireFormat>(
         &mut self,
         e: &mut Encoder<'_, F>,
         object: &Object<'py>,
@@ -127,10 +131,11 @@ impl<'t, 'py> Walker<'t, 'py> {
         as_ext: bool,
     ) -> Result<()> {
         let (py, is_union) =
-            (self.cx.py, !object.is_instance(self.cx.known.enum_case.bind(self.cx.py)).carry()?);
+            (self.cx.py, !object.is_instance(self.cx.imports.enum_case.bind(self.cx.py)).carry()?);
         let case = object.getattr(intern!(py, "case")).carry()?;
-        let by_name = owner
-            .map_or(!is_union && case.is_instance_of::<PyString>(), |o| o.sort == Sort::NamedEnum);
+        let by_name = owner.map_or(!is_union && case.is_instance_of::<PyString>(), |o| {
+            o.category == Category::NamedEnum
+        });
         let known =
             owner.map(|owner| self.cx.body(owner).map(|body| (owner, &body.cases))).transpose()?;
         if by_name {
@@ -148,6 +153,6 @@ impl<'t, 'py> Walker<'t, 'py> {
             return e.write_enum(tag);
         }
         let value = object.getattr(intern!(py, "value")).carry()?;
-        e.write_union(tag, |e, place| self.write_loose_value(e, (object, &value), place))
+        e.write_union(tag, |e, place| self.write_dynamic_value(e, (object, &value), place))
     }
 }

@@ -9,8 +9,8 @@ use super::peers::with_marks;
 use super::plain_dicts::Run;
 use super::{Walker, changed};
 use crate::cpython::{Object, Plain, key_stamp, next_entry};
-use crate::error::{Carry, key_label};
-use crate::hint::Hint;
+use crate::plan::hint::Hint;
+use crate::support::error::{Carry, key_label};
 
 impl<'t, 'py> Walker<'t, 'py> {
     /// Writes any mapping.
@@ -54,7 +54,7 @@ impl<'t, 'py> Walker<'t, 'py> {
                         declared,
                     )?;
                 }
-                self.pulse.count(run.size)?;
+                self.signals.count(run.size)?;
                 if run.size == 0 || dict.len() != len || key_stamp(dict) != stamp {
                     return Err(changed());
                 }
@@ -75,7 +75,7 @@ impl<'t, 'py> Walker<'t, 'py> {
     ) -> Result<()> {
         let mut position = 0;
         let entries = std::iter::from_fn(|| next_entry(dict, &mut position)).collect();
-        let sorted = self.sort(e, entries, &hint.args[0], |[key, _]| key)?;
+        let sorted = self.sorted_by_bytes(e, entries, &hint.args[0], |[key, _]| key)?;
         e.write_collection(sorted.len(), |e| self.write_entries(e, &sorted, 0, hint, declared))?;
         if dict.len() != sorted.len() {
             return Err(changed());
@@ -105,7 +105,7 @@ impl<'t, 'py> Walker<'t, 'py> {
                 both().map_err(|error: Error| error.in_entry(first + index, key_label(key)))
             })?;
             self.write_chunk(e, &entries[..size], first, hint, declared)?;
-            self.pulse.count(size)?;
+            self.signals.count(size)?;
             (entries, first) = (&entries[size..], first + size);
         }
         Ok(())
@@ -123,10 +123,10 @@ impl<'t, 'py> Walker<'t, 'py> {
         let locate = |error: Error, index: usize| {
             error.in_entry(first + index, key_label(&entries[index][0]))
         };
-        let mut look = |side: usize| {
+        let mut scan = |side: usize| {
             let expected =
                 e.expect(Position::MapSide, hint.ty.children.get(side).filter(|_| declared));
-            self.look(
+            self.scan(
                 e,
                 entries.iter().map(|entry| &entry[side]),
                 &hint.args[side],
@@ -134,14 +134,14 @@ impl<'t, 'py> Walker<'t, 'py> {
                 locate,
             )
         };
-        let (keys, values) = (look(0)?, look(1)?);
+        let (keys, values) = (scan(0)?, scan(1)?);
         let sides = [(keys.survey, keys.expected), (values.survey, values.expected)];
         let [key_place, value_place] = e.write_chunk_header(entries.len(), sides)?;
         let (key_spot, value_spot) = (keys.spot(key_place), values.spot(value_place));
         for (index, [key, value]) in entries.iter().enumerate() {
-            self.pulse.at(index)?;
-            self.write_apart(e, key, &hint.args[0], &key_spot)
-                .and_then(|()| self.write_apart(e, value, &hint.args[1], &value_spot))
+            self.signals.at_item(index)?;
+            self.write_noinline(e, key, &hint.args[0], &key_spot)
+                .and_then(|()| self.write_noinline(e, value, &hint.args[1], &value_spot))
                 .map_err(|error| locate(error, index))?;
         }
         Ok(())

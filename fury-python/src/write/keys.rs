@@ -7,10 +7,10 @@ use pyo3::types::{PyDict, PyList};
 
 use super::Walker;
 use crate::cpython::{Object, Plain, list_item, next_entry};
-use crate::crowding::{Crowding, SMALL_DICT};
-use crate::error::Carry;
-use crate::hint::Hint;
-use crate::key_guard::{Allowance, Lookup, SAMPLE_GAP};
+use crate::keys::guard::{HashBudget, Lookup, SAMPLE_GAP};
+use crate::keys::probing::{ProbeModel, SMALL_DICT};
+use crate::plan::hint::Hint;
+use crate::support::error::Carry;
 
 impl<'t, 'py> Walker<'t, 'py> {
     /// For a dict that has just been written, and whose keys are of these `classes`.
@@ -38,13 +38,13 @@ impl<'t, 'py> Walker<'t, 'py> {
 
     /// A reader's dict goes through smaller tables, any of which the keys may crowd.
     fn check_growth(&mut self, written: usize, dict: &Bound<'py, PyDict>) -> Result<()> {
-        let (mut model, allowance) =
-            (Crowding::default(), Allowance::for_writing(self.cx, written));
+        let (mut model, budget) =
+            (ProbeModel::default(), HashBudget::for_writing(self.cx, written));
         let mut position = 0;
         while let Some([key, _]) = next_entry(dict, &mut position) {
-            self.pulse.at(model.len())?;
-            let jumps = model.add(key.hash().carry()?, self.guard.jumps_left(allowance));
-            self.guard.charge_for_jumps(self.cx, jumps, allowance)?;
+            self.signals.at_item(model.len())?;
+            let probes = model.add(key.hash().carry()?, self.guard.probes_left(budget));
+            self.guard.charge_for_probes(self.cx, probes, budget)?;
         }
         Ok(())
     }
@@ -84,12 +84,12 @@ impl<'t, 'py> Walker<'t, 'py> {
         if classes == Plain::STR || is_plain && len <= SAMPLE_GAP {
             return Ok(());
         }
-        let (table, allowance) = (self.guard.table(len), Allowance::for_writing(self.cx, written));
+        let (table, budget) = (self.guard.table(len), HashBudget::for_writing(self.cx, written));
         let mut position = 0;
         for index in 0..len {
             let Some(key) = next(&mut position) else { break };
-            let lookup = Lookup { table, collection, key: &key, allowance };
-            self.pulse.at(index)?;
+            let lookup = Lookup { table, collection, key: &key, budget };
+            self.signals.at_item(index)?;
             if is_plain {
                 self.guard.charge_for_search(self.cx, lookup, key.hash().carry()?)?;
                 position += SAMPLE_GAP as isize - 1;

@@ -4,16 +4,16 @@ mod agreement;
 mod bulk;
 mod cases;
 mod dicts;
-mod forms;
 mod keys;
-mod look;
 mod peers;
 mod plain;
 mod plain_dicts;
 mod plain_lists;
 mod read_back;
+mod reducers;
 mod resolve;
 mod scalars;
+mod scan;
 mod sequences;
 mod sharing;
 mod structs;
@@ -29,18 +29,18 @@ use pyo3::prelude::*;
 use pyo3::types::PyTuple;
 
 use self::agreement::Verdicts;
-use self::forms::Shapes;
+use self::reducers::Shapes;
 use self::sharing::Seen;
 use self::subclasses::is_exactly_builtin;
-use crate::class::{Class, Sort};
 use crate::cpython::{Object, Plain, reference_count};
-use crate::error::{Carry, class_name};
-use crate::hint::{Form, Hint};
-use crate::key_guard::KeyGuard;
-use crate::layout::Layout;
-use crate::pulse::{Pulse, SLOW_VALUE};
-use crate::stack;
-use crate::types::Context;
+use crate::keys::guard::KeyGuard;
+use crate::plan::Context;
+use crate::plan::class::{Category, Class};
+use crate::plan::hint::{Form, Hint};
+use crate::plan::record_layout::Layout;
+use crate::support::error::{Carry, class_name};
+use crate::support::signals::{SLOW_VALUE, SignalCheck};
+use crate::support::stack;
 
 /// A value to write as a message.
 pub struct Root<'a, 't, 'py> {
@@ -48,7 +48,7 @@ pub struct Root<'a, 't, 'py> {
     pub object: &'a Object<'py>,
     pub hint: &'t Hint,
     /// Set once the file that the message is streamed to has failed.
-    pub is_cut_off: Option<&'t Cell<bool>>,
+    pub sink_failed: Option<&'t Cell<bool>>,
 }
 
 impl WriteRoot for Root<'_, '_, '_> {
@@ -57,11 +57,11 @@ impl WriteRoot for Root<'_, '_, '_> {
         // One reference stands for the container that a root lacks, and one is the walk's own.
         let held = [self.object.clone(), self.object.clone()];
         let layouts = Layouts::new();
-        let mut walker = Walker::new(self.cx, &layouts, self.hint, self.is_cut_off);
+        let mut walker = Walker::new(self.cx, &layouts, self.hint, self.sink_failed);
         stack::with_stack(|| {
             let hint = walker.root_hint(&held[0], self.hint)?;
             let spot = walker.root_spot(e, &held[0], hint)?;
-            walker.write_apart(e, &held[0], hint, &spot)
+            walker.write_noinline(e, &held[0], hint, &spot)
         })
     }
 }
@@ -97,7 +97,7 @@ struct Walker<'t, 'py> {
     recent: Option<&'t Class>,
     /// Whether the output goes to a file, whose `write` may run at any byte.
     is_streamed: bool,
-    pulse: Pulse<'t, 'py>,
+    signals: SignalCheck<'t, 'py>,
     guard: KeyGuard<'t>,
 }
 
@@ -107,9 +107,9 @@ impl<'t, 'py> Walker<'t, 'py> {
         cx: Context<'t, 'py>,
         layouts: &'t Layouts,
         root: &Hint,
-        is_cut_off: Option<&'t Cell<bool>>,
+        sink_failed: Option<&'t Cell<bool>>,
     ) -> Self {
-        let (pulse, guard) = (Pulse::new(cx.py, is_cut_off), KeyGuard::default());
+        let (signals, guard) = (SignalCheck::new(cx.py, sink_failed), KeyGuard::default());
         Self {
             cx,
             seen: Seen::default(),
@@ -120,8 +120,8 @@ impl<'t, 'py> Walker<'t, 'py> {
             may_meet_instances: root.form != Form::Any || cx.types.knows_classes(),
             converting: Vec::new(),
             recent: cx.recent_class(),
-            is_streamed: is_cut_off.is_some(),
-            pulse,
+            is_streamed: sink_failed.is_some(),
+            signals,
             guard,
         }
     }
@@ -142,20 +142,20 @@ impl<'t, 'py> Walker<'t, 'py> {
         if object.is_none() && self.cx.takes_none(declared)? {
             return e.write_null(spot.place);
         }
-        self.pulse.count(SLOW_VALUE)?;
+        self.signals.count(SLOW_VALUE)?;
         let hint = self.resolve(object, declared)?;
         if hint.form == Form::Adapter {
             return self.write_adapted(e, object, hint, self.cx.takes_none(declared)?, spot);
         }
         if let Form::Class(index) = hint.form
             && let class = self.cx.class(index)
-            && class.sort == Sort::Form
+            && class.category == Category::Reduced
             && let body = self.cx.body(class)?
-            && let Some(form) = &body.form
+            && let Some(reducer) = &body.reducer
         {
-            return self.write_form(e, object, (class, body, form), spot);
+            return self.write_reduced(e, object, (class, body, reducer), spot);
         }
-        if !declared.is_repr && !is_exactly_builtin(self.cx.known, object, hint.form) {
+        if !declared.is_repr && !is_exactly_builtin(self.cx.imports, object, hint.form) {
             self.check_subclass(object)?;
         }
         if self.cx.types.options.refuses_changes && !declared.is_repr {
@@ -169,7 +169,7 @@ impl<'t, 'py> Walker<'t, 'py> {
         let varies = match hint.form {
             Form::Class(index) => {
                 let class = self.cx.class(index);
-                class.sort == Sort::Struct && self.cx.body(class)?.members.has_variants
+                class.category == Category::Struct && self.cx.body(class)?.members.has_variants
             }
             form => {
                 !hint.args.is_empty()
@@ -254,7 +254,7 @@ impl<'t, 'py> Walker<'t, 'py> {
             Form::Tuple => self.write_tuple(e, object, &hint.args),
             Form::Dict => self.write_dict(e, object, hint, declared),
             Form::Record => self.write_record(e, object, ty),
-            Form::EnumCase | Form::UnionCase => self.write_loose_case(e, object, None, false),
+            Form::EnumCase | Form::UnionCase => self.write_dynamic_case(e, object, None, false),
             _ => self.write_scalar(e, object, hint, ty.kind),
         }
     }
@@ -300,7 +300,7 @@ impl<'t, 'py> Walker<'t, 'py> {
         {
             let is_watched = has_identity && !e.settings.tracking;
             return e.refusing_cycles_if(is_watched, key, |e| {
-                self.write_apart(e, &repr, repr_hint, spot)
+                self.write_noinline(e, &repr, repr_hint, spot)
             });
         }
         if !self.track(e, object, key, None)? {
@@ -314,7 +314,12 @@ impl<'t, 'py> Walker<'t, 'py> {
             return Ok(());
         }
         self.converting.push(key);
-        self.write_apart(e, &repr, repr_hint, &Spot { place: spot.place.after_flag(), ..*spot })?;
+        self.write_noinline(
+            e,
+            &repr,
+            repr_hint,
+            &Spot { place: spot.place.after_flag(), ..*spot },
+        )?;
         self.converting.pop();
         Ok(())
     }

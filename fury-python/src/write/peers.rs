@@ -1,4 +1,4 @@
-//! The places at which the Fory format, or its peer, asks for another way than the usual one.
+//! Special cases for the Fory format and its peers.
 
 use fury_core::__private::{Encoder, Expected, Format, Kind, Peer, Place, WireFormat, error};
 use fury_core::Result;
@@ -7,10 +7,10 @@ use pyo3::types::PyDict;
 
 use super::{Spot, Walker};
 use crate::cpython::Object;
-use crate::error::Carry;
-use crate::hint::{Form, Hint};
-use crate::known::intern;
-use crate::wire_types;
+use crate::plan::case_types;
+use crate::plan::hint::{Form, Hint};
+use crate::support::error::Carry;
+use crate::support::imports::intern;
 
 /// `expected`, for elements that are declared or merely known to be of `hint`.
 #[inline]
@@ -55,7 +55,7 @@ impl<'t, 'py> Walker<'t, 'py> {
     }
 
     /// Writes the `value` of a `UnionCase`, with the wire type that it came with.
-    pub(super) fn write_loose_value<F: WireFormat>(
+    pub(super) fn write_dynamic_value<F: WireFormat>(
         &mut self,
         e: &mut Encoder<'_, F>,
         (case, value): (&Object<'py>, &Object<'py>),
@@ -64,7 +64,7 @@ impl<'t, 'py> Walker<'t, 'py> {
         let mut hint = &self.cx.natural.any;
         if F::DECLARES_CASES && !value.is_none() {
             let kept = case.getattr_opt(intern!(self.cx.py, "_wire_type")).carry()?;
-            let kept = kept.and_then(|kept| wire_types::hint_of(kept.extract().ok()?));
+            let kept = kept.and_then(|kept| case_types::hint_of(kept.extract().ok()?));
             hint = kept.filter(|kept| self.resolve(value, kept).is_ok()).unwrap_or(hint);
         }
         let ty = if e.peer().is_some() { self.probe(e, value, hint, false)?.ty } else { None };
@@ -77,7 +77,7 @@ impl<'t, 'py> Walker<'t, 'py> {
             e.check_undeclared_case(kind)?;
         }
         place.tracks &= e.peer() != Some(Peer::Rust);
-        self.write_apart(e, value, hint, &Spot { place, announced: None })
+        self.write_noinline(e, value, hint, &Spot { place, announced: None })
     }
 
     /// The kind of the first element, key or value that is `wanted`, if `object` is a collection.

@@ -10,7 +10,7 @@ use pyo3::types::{PyBool, PyDict, PyFloat, PyInt, PyList, PyString};
 use super::scalars::write_string;
 use super::{Spot, Walker};
 use crate::cpython::{Object, Plain, exactly, small_int};
-use crate::hint::Hint;
+use crate::plan::hint::Hint;
 
 /// By [`Plain::first`].
 const KINDS: [Kind; 6] =
@@ -114,7 +114,7 @@ impl<'t, 'py> Walker<'t, 'py> {
 
     /// [`write`](Self::write) as a call, for the places where it would not repay its size.
     #[inline(never)]
-    pub(super) fn write_apart<F: WireFormat>(
+    pub(super) fn write_noinline<F: WireFormat>(
         &mut self,
         e: &mut Encoder<'_, F>,
         object: &Object<'py>,

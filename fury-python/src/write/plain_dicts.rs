@@ -13,8 +13,8 @@ use super::plain::{Header, survey_of};
 use super::scalars::write_string;
 use super::{Spot, Walker, changed};
 use crate::cpython::{EntryRoom, Plain, TextEntries, TextEntry, exactly, key_stamp, next_entry};
-use crate::error::key_label;
-use crate::hint::{Form, Hint};
+use crate::plan::hint::{Form, Hint};
+use crate::support::error::key_label;
 
 /// Entries of a dict that can stand in one chunk.
 pub(super) struct Run {
@@ -75,7 +75,7 @@ impl<'t, 'py> Walker<'t, 'py> {
         e: &mut Encoder<'_, F>,
         dict: &Bound<'py, PyDict>,
     ) -> Result<()> {
-        self.pulse.count(dict.len())?;
+        self.signals.count(dict.len())?;
         let mut room: EntryRoom<'py> = [const { MaybeUninit::uninit() }; _];
         let Some(held) = TextEntries::of(dict, &mut room) else {
             return self.write_any_dict(e, dict, &self.cx.natural.dict, false);
@@ -188,11 +188,11 @@ impl<'t, 'py> Walker<'t, 'py> {
         let has_text_keys = run.classes[0] == Plain::STR && key_place.framing == Framing::BARE;
 
         for index in first..first + run.size {
-            self.pulse.at(index)?;
+            self.signals.at_item(index)?;
             let [key, value] = next_entry(dict, position).ok_or_else(changed)?;
             let written = match exactly::<PyString>(&key) {
                 Some(text) if has_text_keys => write_string(e, text),
-                _ => self.write_apart(e, &key, key_hint, &key_spot),
+                _ => self.write_noinline(e, &key, key_hint, &key_spot),
             };
             let locate = |error: Error| error.in_entry(index, key_label(&key));
             written.map_err(locate)?;

@@ -11,7 +11,7 @@ use pyo3::types::PyList;
 use super::plain::Header;
 use super::{Spot, Walker, changed};
 use crate::cpython::{Object, Plain, exactly, float_array, float_item, list_item, prefetch_lists};
-use crate::hint::{Form, Hint};
+use crate::plan::hint::{Form, Hint};
 
 const LIST: TypeRef = TypeRef::builtin(Kind::List);
 
@@ -208,9 +208,9 @@ impl<'t, 'py> Walker<'t, 'py> {
         write: impl Fn(&mut Self, &mut Encoder<'_, F>, usize, &Object<'py>, Spot) -> Result<()>,
     ) -> Result<()> {
         let spot = header.spot(e.write_list_header(header.survey, header.expected)?);
-        self.pulse.count(len)?;
+        self.signals.count(len)?;
         for index in 0..len {
-            self.pulse.at(index)?;
+            self.signals.at_item(index)?;
             let item = list_item(list, index).ok_or_else(changed)?;
             write(self, e, index, &item, spot).map_err(|error| error.in_item(index))?;
         }

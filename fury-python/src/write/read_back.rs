@@ -11,12 +11,12 @@ use pyo3::types::{
 use super::Walker;
 use super::dicts::plain_dict;
 use super::subclasses::is_exactly_builtin;
-use crate::class::{Class, Sort, Storage};
 use crate::cpython::{Object, Plain, hashes_by_address, with_bytes};
-use crate::error::{Carry, class_name};
-use crate::hint::{Form, Hint};
-use crate::known::{call_in, intern};
-use crate::stack::with_stack;
+use crate::plan::class::{Category, Class, Storage};
+use crate::plan::hint::{Form, Hint};
+use crate::support::error::{Carry, class_name};
+use crate::support::imports::{call_in, intern};
+use crate::support::stack::with_stack;
 
 /// What a value will be read as, unless that hashes and compares as the value does.
 type Change<'py> = Option<Object<'py>>;
@@ -30,7 +30,7 @@ impl<'t, 'py> Walker<'t, 'py> {
     ) -> Result<()> {
         let mut changes = Vec::new();
         for (index, key) in keys.iter().enumerate() {
-            self.pulse.at(index)?;
+            self.signals.at_item(index)?;
             let change = self.change_of::<F>(&key, hint).map_err(|error| error.in_item(index))?;
             changes.extend(change.map(|changed| (index, changed)));
         }
@@ -40,7 +40,7 @@ impl<'t, 'py> Walker<'t, 'py> {
         let (read, mut changes) =
             (PySet::empty(self.cx.py).carry()?, changes.into_iter().peekable());
         for (index, key) in keys.iter().enumerate() {
-            self.pulse.at(index)?;
+            self.signals.at_item(index)?;
             let changed = changes.next_if(|(at, _)| *at == index).map(|(_, changed)| changed);
             let added = read.add(changed.as_ref().unwrap_or(&key));
             let fault = match added {
@@ -112,12 +112,12 @@ impl<'t, 'py> Walker<'t, 'py> {
             Form::Timestamp
                 if value.cast::<PyDateTime>().is_ok_and(|time| time.get_tzinfo().is_some()) =>
             {
-                call_in(&self.cx.known.subclasses, intern!(py, "in_utc"), (value,))
+                call_in(&self.cx.imports.subclasses, intern!(py, "in_utc"), (value,))
                     .carry()
                     .map(Some)
             }
-            _ if is_exactly_builtin(self.cx.known, value, hint.form) => Ok(None),
-            _ => call_in(&self.cx.known.subclasses, intern!(py, "plain_key"), (value,))
+            _ if is_exactly_builtin(self.cx.imports, value, hint.form) => Ok(None),
+            _ => call_in(&self.cx.imports.subclasses, intern!(py, "plain_key"), (value,))
                 .carry()
                 .map(Some),
         }
@@ -153,9 +153,9 @@ impl<'t, 'py> Walker<'t, 'py> {
             let bytes = with_bytes(&bytes, |bytes| PyBytes::new(py, bytes)).carry()?;
             return made_from(&custom.from_bytes, bytes.into_any());
         }
-        let class = match class.sort {
-            Sort::Struct | Sort::Case(_) => class,
-            Sort::Union => {
+        let class = match class.category {
+            Category::Struct | Category::Case(_) => class,
+            Category::Union => {
                 match self.cx.body(class)?.cases.at(crate::cpython::class_address(value)) {
                     Some(case) => self.cx.class(case.class),
                     None => return Ok(None),
@@ -200,7 +200,7 @@ impl<'t, 'py> Walker<'t, 'py> {
         if changes.is_empty() {
             return Ok(None);
         }
-        call_in(&self.cx.known.subclasses, intern!(py, "replaced"), (value, changes))
+        call_in(&self.cx.imports.subclasses, intern!(py, "replaced"), (value, changes))
             .carry()
             .map(Some)
     }

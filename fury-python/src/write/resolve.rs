@@ -11,10 +11,10 @@ use pyo3::types::{
 use super::Walker;
 use super::scalars::number_of;
 use super::structs::present_keys;
-use crate::class::{Class, Sort, StandIn, Storage};
 use crate::cpython::{Object, Plain, class_address};
-use crate::error::{Carry, Remedy};
-use crate::hint::{Form, Hint, type_code};
+use crate::plan::class::{Category, Class, StandIn, Storage};
+use crate::plan::hint::{Form, Hint, type_code};
+use crate::support::error::{Carry, Remedy};
 
 impl<'t, 'py> Walker<'t, 'py> {
     /// The hint that `object` is written by: `hint` if it fits, or a narrower one.
@@ -61,12 +61,14 @@ impl<'t, 'py> Walker<'t, 'py> {
 
     fn hint_by_class(&mut self, object: &Object<'py>) -> Result<&'t Hint> {
         let class = self.class_of(object)?;
-        if let Some(form) = self.cx.form_for(object, class)? {
-            return Ok(&form.hint);
+        if let Some(reduced) = self.cx.reducer_for(object, class)? {
+            return Ok(&reduced.hint);
         }
-        let class = match (class.stand_in, class.sort) {
+        let class = match (class.stand_in, class.category) {
             (Some(StandIn::Builtin(hint)), _) if !class.loses_class => return Ok(hint),
-            (Some(StandIn::Class(index)), _) | (None, Sort::Case(index)) => self.cx.class(index),
+            (Some(StandIn::Class(index)), _) | (None, Category::Case(index)) => {
+                self.cx.class(index)
+            }
             _ => class,
         };
         Ok(&self.identified(class)?.hint)
@@ -78,14 +80,14 @@ impl<'t, 'py> Walker<'t, 'py> {
         if class.identity.is_anonymous() { self.go_on_without(class) } else { Ok(class) }
     }
 
-    /// Fails, unless the walk is a survey of all that is missing.
+    /// Fails, unless this walk only collects the classes that are not allowed.
     #[cold]
     fn go_on_without(&self, class: &'t Class) -> Result<&'t Class> {
         let stand_in = self.cx.table().call_method1("stand_in", (&class.class,)).carry()?;
         match stand_in.cast::<PyBool>() {
             Ok(by_fields) if by_fields.is_true() => self.cx.named(class),
             Ok(_) => Err(unregistered(class)),
-            Err(_) => self.cx.class_of_form(&stand_in),
+            Err(_) => self.cx.class_of_reducer(&stand_in),
         }
     }
 
@@ -99,7 +101,9 @@ impl<'t, 'py> Walker<'t, 'py> {
             return Ok(hint);
         }
         let class = self.class_of(object)?;
-        if !class.identity.is_anonymous() || class.stand_in.is_some() || class.sort == Sort::Opaque
+        if !class.identity.is_anonymous()
+            || class.stand_in.is_some()
+            || class.category == Category::Opaque
         {
             return Ok(hint);
         }
@@ -134,14 +138,14 @@ impl<'t, 'py> Walker<'t, 'py> {
         match hint.form {
             Form::Class(index) => {
                 let declared = self.cx.class(index);
-                if declared.sort != Sort::Struct
+                if declared.category != Category::Struct
                     || self.cx.body(declared)?.members.storage == Storage::Dict
                 {
                     return Ok(hint);
                 }
                 // A descendant is never cut down to the declared class, so it needs an identity.
                 let class = self.class_of(object)?;
-                if class.sort != Sort::Struct || class.stand_in.is_some() {
+                if class.category != Category::Struct || class.stand_in.is_some() {
                     return Err(self.mismatch(object, hint));
                 }
                 Ok(&self.cx.specialized(self.identified(class)?, declared)?.hint)
@@ -187,7 +191,7 @@ impl<'t, 'py> Walker<'t, 'py> {
             return Ok(hint);
         }
         let has_namesake = |other: &Hint| matches!(other.form, Form::Class(at) if at != index && self.cx.class(at).name == class.name);
-        if union.args.iter().any(has_namesake) || matches!(class.sort, Sort::Case(_)) {
+        if union.args.iter().any(has_namesake) || matches!(class.category, Category::Case(_)) {
             return Ok(&self.identified(class)?.hint);
         }
         Ok(&self.cx.named(class)?.hint)
@@ -267,7 +271,7 @@ impl<'t, 'py> Walker<'t, 'py> {
     }
 
     fn accepts_otherwise(&mut self, object: &Object<'py>, hint: &Hint) -> Result<bool> {
-        let (py, known) = (self.cx.py, self.cx.known);
+        let (py, known) = (self.cx.py, self.cx.imports);
         let is_a = |class: &Py<PyType>| object.is_instance(class.bind(py)).carry();
         Ok(match hint.form {
             Form::Bool => self.builtin_form(object)? == Some(Form::Bool),
@@ -347,8 +351,8 @@ fn is_narrow(hint: &Hint) -> bool {
 #[cold]
 fn unregistered(class: &Class) -> Error {
     let name = &class.name;
-    match class.sort {
-        Sort::Opaque => error!(
+    match class.category {
+        Category::Opaque => error!(
             Unsupported,
             "{name} has no annotated fields, or has state outside them, and is not allowed"
         )

@@ -15,10 +15,10 @@ use pyo3::types::{
 use super::Walker;
 use super::bulk::{write_bulk, write_bytes};
 use crate::cpython::{Object, small_int, utf8, with_bytes};
-use crate::error::{Carry, class_name};
-use crate::hint::{Form, Hint};
-use crate::known::{Known, intern};
-use crate::layout::identity_of;
+use crate::plan::hint::{Form, Hint};
+use crate::plan::record_layout::identity_of;
+use crate::support::error::{Carry, class_name};
+use crate::support::imports::{Imports, intern};
 
 const SECONDS_PER_DAY: i64 = 86_400;
 /// From the first moment of the year 1 to the last second of 9999, counted from 1970.
@@ -59,7 +59,7 @@ impl<'py> Walker<'_, 'py> {
             Form::Duration => F::write_duration(out, &duration_of(object)?),
             Form::Timestamp => F::write_timestamp(out, &self.timestamp_of(object)?),
             Form::Date => {
-                let since_epoch = difference(object, self.cx.known.epoch_date.bind(py))?;
+                let since_epoch = difference(object, self.cx.imports.epoch_date.bind(py))?;
                 F::write_date(out, &Date(since_epoch.seconds() / SECONDS_PER_DAY))
             }
             Form::Time => F::write_time(out, &time_of(object.cast().carry()?)?),
@@ -75,7 +75,7 @@ impl<'py> Walker<'_, 'py> {
     }
 
     fn timestamp_of(&self, object: &Object<'py>) -> Result<Timestamp> {
-        let (py, known) = (self.cx.py, self.cx.known);
+        let (py, known) = (self.cx.py, self.cx.imports);
         let is_aware = object.cast::<PyDateTime>().carry()?.get_tzinfo().is_some()
             && !object.call_method0(intern!(py, "utcoffset")).carry()?.is_none();
         if !is_aware {
@@ -94,7 +94,7 @@ impl<'py> Walker<'_, 'py> {
         object: &Object<'py>,
         kind: Kind,
     ) -> Result<()> {
-        let is_array = object.is_instance(self.cx.known.array.bind(self.cx.py)).carry()?;
+        let is_array = object.is_instance(self.cx.imports.array.bind(self.cx.py)).carry()?;
         if is_array && self.array_kind(object)? == kind && cfg!(target_endian = "little") {
             return match F::places_arrays(e.peer()) {
                 true => write_bytes(e, object),
@@ -154,7 +154,7 @@ fn write_with_surrogates(out: &mut Writer<'_>, text: &Bound<'_, PyString>) -> Re
     Ok(())
 }
 
-/// The value of an `int`, a `float`, or a numpy scalar of either sort.
+/// The value of an `int`, a `float`, or a numpy scalar of either kind.
 pub(super) fn number_of(object: &Object<'_>) -> Result<Number> {
     let py = object.py();
     if let Ok(float) = object.cast::<PyFloat>() {
@@ -189,7 +189,7 @@ pub(super) fn number_of(object: &Object<'_>) -> Result<Number> {
 }
 
 pub(super) fn decimal_of(object: &Object<'_>) -> Result<Decimal> {
-    let class = Known::get(object.py()).carry()?.decimal.bind(object.py());
+    let class = Imports::get(object.py()).carry()?.decimal.bind(object.py());
     let parts = class.call_method1(intern!(object.py(), "as_tuple"), (object,)).carry()?;
     let (sign, digits, exponent): (u8, Vec<u8>, Object<'_>) = parts.extract().carry()?;
     if exponent.is_instance_of::<PyString>() {

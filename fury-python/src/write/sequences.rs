@@ -9,8 +9,8 @@ use super::peers::with_marks;
 use super::structs::PlainStruct;
 use super::{Spot, Walker, changed};
 use crate::cpython::{Object, all_of_class, class_address, list_item, prefetch_instances};
-use crate::error::Carry;
-use crate::hint::{Form, Hint};
+use crate::plan::hint::{Form, Hint};
+use crate::support::error::Carry;
 
 /// Elements that can be reached by index.
 enum Sequence<'py> {
@@ -61,7 +61,7 @@ impl<'t, 'py> Walker<'t, 'py> {
     ) -> Result<()> {
         let (mut items, element) = (Sequence::of(object)?, &hint.args[0]);
         if e.settings.deterministic && hint.ty.kind == Kind::Set {
-            let sorted = self.sort(e, items.iter().collect(), element, |item| item)?;
+            let sorted = self.sorted_by_bytes(e, items.iter().collect(), element, |item| item)?;
             items = Sequence::List(PyList::new(self.cx.py, sorted).carry()?);
         }
         let declared = F::children(&hint.ty).first().filter(|_| declared);
@@ -90,14 +90,14 @@ impl<'t, 'py> Walker<'t, 'py> {
     ) -> Result<()> {
         let len = items.len();
         e.write_collection(len, |e| {
-            let look =
-                self.look(e, items.iter(), element, expected, |error, index| error.in_item(index))?;
-            let spot = look.spot(e.write_list_header(look.survey, look.expected)?);
+            let scan =
+                self.scan(e, items.iter(), element, expected, |error, index| error.in_item(index))?;
+            let spot = scan.spot(e.write_list_header(scan.survey, scan.expected)?);
             let mut written = 0;
-            self.pulse.count(len)?;
+            self.signals.count(len)?;
             for item in items.iter() {
-                self.pulse.at(written)?;
-                self.write_apart(e, &item, element, &spot)
+                self.signals.at_item(written)?;
+                self.write_noinline(e, &item, element, &spot)
                     .map_err(|error| error.in_item(written))?;
                 written += 1;
             }
@@ -169,7 +169,7 @@ impl<'t, 'py> Walker<'t, 'py> {
             let place = e.write_list_header(survey, Expected::ANYTHING)?;
             let spot = Spot { place, announced: survey.ty.filter(|ty| survey.is_all(*ty)) };
             items.iter().zip(hints).enumerate().try_for_each(|(index, (item, hint))| {
-                self.write_apart(e, &item, hint, &spot).map_err(|error| error.in_item(index))
+                self.write_noinline(e, &item, hint, &spot).map_err(|error| error.in_item(index))
             })
         })
     }

@@ -8,8 +8,8 @@ use pyo3::types::{PyDict, PyList, PySet, PyTuple};
 
 use super::Walker;
 use crate::cpython::{Object, Plain, exactly, next_entry, reference_count};
-use crate::error::class_name;
-use crate::hint::{Form, Hint};
+use crate::plan::hint::{Form, Hint};
+use crate::support::error::class_name;
 
 /// No `__dict__` is taken to be longer.
 const MAX_ATTRIBUTES: usize = 4096;
@@ -19,12 +19,12 @@ pub(super) struct Seen<'t, 'py> {
     /// Objects in the ref table. If one died, another could take its address.
     held: Vec<Object<'py>>,
     /// Those for which two places may declare different things.
-    declared: Vec<Sighting<'t, 'py>>,
+    declared: Vec<FirstUse<'t, 'py>>,
     /// From an address into `declared`. It is filled only once an object comes up again.
     index: HashMap<usize, usize>,
 }
 
-struct Sighting<'t, 'py> {
+struct FirstUse<'t, 'py> {
     object: Object<'py>,
     /// What it was first written by.
     hint: &'t Hint,
@@ -32,16 +32,16 @@ struct Sighting<'t, 'py> {
 }
 
 impl<'t, 'py> Seen<'t, 'py> {
-    fn find(&mut self, object: &Object<'py>) -> Option<&Sighting<'t, 'py>> {
-        for (at, sighting) in self.declared.iter().enumerate().skip(self.index.len()) {
-            self.index.insert(sighting.object.as_ptr().addr(), at);
+    fn find(&mut self, object: &Object<'py>) -> Option<&FirstUse<'t, 'py>> {
+        for (at, first_use) in self.declared.iter().enumerate().skip(self.index.len()) {
+            self.index.insert(first_use.object.as_ptr().addr(), at);
         }
         self.index.get(&object.as_ptr().addr()).map(|at| &self.declared[*at])
     }
 
     /// Whether its content is being written.
     pub(super) fn is_open(&mut self, object: &Object<'py>) -> bool {
-        self.find(object).is_some_and(|sighting| sighting.is_open)
+        self.find(object).is_some_and(|first_use| first_use.is_open)
     }
 
     /// The same, with no cost for what is no list, dict or set.
@@ -132,7 +132,7 @@ impl<'t, 'py> Walker<'t, 'py> {
         if !e.track(object.as_ptr().addr())? {
             return self.check_agreement(object, hint).map(|()| false);
         }
-        self.seen.declared.push(Sighting { object: object.clone(), hint, is_open: false });
+        self.seen.declared.push(FirstUse { object: object.clone(), hint, is_open: false });
         // It may be the `__dict__` of an instance that is still to come.
         if self.may_meet_instances
             && exactly::<PyDict>(object).is_some_and(|dict| dict.len() <= MAX_ATTRIBUTES)
@@ -146,7 +146,7 @@ impl<'t, 'py> Walker<'t, 'py> {
         if hint.form == Form::Any {
             return Ok(());
         }
-        if let Some(first) = self.seen.find(object).map(|sighting| sighting.hint)
+        if let Some(first) = self.seen.find(object).map(|first_use| first_use.hint)
             && self.agreement(object, first, hint)?.holds()
         {
             return Ok(());

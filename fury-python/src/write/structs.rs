@@ -10,11 +10,11 @@ use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
 use super::{Spot, Walker, changed};
-use crate::class::{Body, Class, Members, Sort, Storage};
 use crate::cpython::{Object, class_address, prefetch_attributes};
-use crate::error::{Carry, class_name};
-use crate::hint::{Form, Hint};
-use crate::layout::Layout;
+use crate::plan::class::{Body, Category, Class, Members, Storage};
+use crate::plan::hint::{Form, Hint};
+use crate::plan::record_layout::Layout;
+use crate::support::error::{Carry, class_name};
 
 /// The fields that an instance has kept from the message that it was read from.
 type Kept<'py> = (Bound<'py, Layout>, Bound<'py, PyDict>);
@@ -43,7 +43,9 @@ impl<'t, 'py> Walker<'t, 'py> {
             }
             _ => return Ok(None),
         };
-        if class.sort != Sort::Struct || class_address(object) != class.class.as_ptr().addr() {
+        if class.category != Category::Struct
+            || class_address(object) != class.class.as_ptr().addr()
+        {
             return Ok(None);
         }
         let members = &self.cx.body(class)?.members;
@@ -77,7 +79,7 @@ impl<'t, 'py> Walker<'t, 'py> {
         members: &'t Members,
         ty: TypeRef,
     ) -> Result<()> {
-        self.pulse.count(members.hints.len() + 1)?;
+        self.signals.count(members.hints.len() + 1)?;
         prefetch_attributes(object);
         e.write_fields(ty, move |e, index, place| {
             let (value, _second) = members.get_to_write(object, members.written[index])?;
@@ -132,9 +134,9 @@ impl<'t, 'py> Walker<'t, 'py> {
     }
 
     fn kept_fields(&self, object: &Object<'py>, members: &Members) -> Result<Option<Kept<'py>>> {
-        let Some(keeper) = members.keeper else { return Ok(None) };
-        let holder = members.get(object, keeper)?;
-        if !holder.get_type().is(&self.cx.known.unknown_fields) {
+        let Some(unknown_holder) = members.unknown_holder else { return Ok(None) };
+        let holder = members.get(object, unknown_holder)?;
+        if !holder.get_type().is(&self.cx.imports.unknown_fields) {
             return Err(error!(
                 TypeMismatch,
                 "expected UnknownFields, found {}",
@@ -173,7 +175,7 @@ impl<'t, 'py> Walker<'t, 'py> {
         place: Place,
     ) -> Result<()> {
         let announced = self.declared_struct(e, hint, !place.framing.typed)?;
-        self.write_apart(e, value, hint, &Spot { place, announced })
+        self.write_noinline(e, value, hint, &Spot { place, announced })
     }
 
     /// Writes the fields of an instance, whose [`struct_type`](Self::struct_type) is `ty`.

@@ -8,15 +8,15 @@ use pyo3::types::{
 };
 
 use super::Walker;
-use crate::class::{Class, Serializer};
 use crate::cpython::Object;
-use crate::error::Carry;
-use crate::hint::Form;
-use crate::known::{Known, call_in, intern};
+use crate::plan::class::{Class, Serializer};
+use crate::plan::hint::Form;
+use crate::support::error::Carry;
+use crate::support::imports::{Imports, call_in, intern};
 
 /// Whether `object` is no instance of a subclass of the built-in that `form` writes.
 #[inline]
-pub(super) fn is_exactly_builtin(known: &Known, object: &Object<'_>, form: Form) -> bool {
+pub(super) fn is_exactly_builtin(known: &Imports, object: &Object<'_>, form: Form) -> bool {
     let is_a = |class: &Py<_>| object.get_type_ptr().addr() == class.as_ptr().addr();
     let is_sequence =
         || object.is_exact_instance_of::<PyTuple>() || object.is_exact_instance_of::<PyList>();
@@ -52,16 +52,11 @@ impl<'t, 'py> Walker<'t, 'py> {
     #[inline(never)]
     pub(super) fn check_subclass(&mut self, object: &Object<'py>) -> Result<()> {
         let (py, class) = (self.cx.py, self.class_of(object)?);
-        let check = match class.base_check.get() {
-            Some(check) => check,
-            None => {
-                let check =
-                    call_in(&self.cx.known.subclasses, intern!(py, "base_check"), (&class.class,));
-                let check = check.carry()?;
-                let check = (!check.is_none()).then(|| check.unbind());
-                class.base_check.get_or_init(|| check)
-            }
-        };
+        let check = class.base_check.get_or_try_init(|| {
+            let name = intern!(py, "base_check");
+            let check = call_in(&self.cx.imports.subclasses, name, (&class.class,));
+            check.map(|check| Box::new((!check.is_none()).then(|| check.unbind()))).carry()
+        })?;
         check.as_ref().map_or(Ok(()), |check| check.bind(py).call1((object,)).carry().map(drop))
     }
 
@@ -78,7 +73,7 @@ impl<'t, 'py> Walker<'t, 'py> {
             let arguments =
                 (object, &base.class, &serializer.from_bytes, bytes, self.cx.types.options.exact);
             let is_settled = call_in(
-                &self.cx.known.subclasses,
+                &self.cx.imports.subclasses,
                 intern!(self.cx.py, "check_serialized"),
                 arguments,
             );

@@ -10,9 +10,9 @@ use pyo3::types::{
 
 use super::Walker;
 use crate::cpython::Object;
-use crate::error::{Carry, class_name};
-use crate::hint::{Form, Hint};
-use crate::known::{call_bulk, intern};
+use crate::plan::hint::{Form, Hint};
+use crate::support::error::{Carry, class_name};
+use crate::support::imports::{call_bulk, intern};
 
 impl<'py> Walker<'_, 'py> {
     /// Fails unless `object`, written by the resolved `hint`, is read as what it is.
@@ -25,7 +25,7 @@ impl<'py> Walker<'_, 'py> {
     }
 
     pub(super) fn is_unchanged(&self, object: &Object<'py>, hint: &Hint) -> PyResult<bool> {
-        let (py, known, class) = (self.cx.py, self.cx.known, object.get_type());
+        let (py, known, class) = (self.cx.py, self.cx.imports, object.get_type());
         Ok(match hint.form {
             Form::Bool => object.is_exact_instance_of::<PyBool>(),
             Form::Int | Form::Number if self.cx.types.options.exact => {

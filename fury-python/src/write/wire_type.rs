@@ -7,14 +7,14 @@ use pyo3::types::{PyFloat, PyInt, PyString};
 
 use super::Walker;
 use super::bulk::bulk_kind;
-use super::forms::varies;
+use super::reducers::varies;
 use super::resolve::goes_by_content;
-use crate::class::{Class, Sort};
 use crate::cpython::{Object, Plain, small_int};
-use crate::error::Carry;
-use crate::hint::{Form, Hint, array_kind};
-use crate::known::intern;
-use crate::layout::{Layout, identity_of};
+use crate::plan::class::{Category, Class};
+use crate::plan::hint::{Form, Hint, array_kind};
+use crate::plan::record_layout::{Layout, identity_of};
+use crate::support::error::Carry;
+use crate::support::imports::intern;
 
 impl<'t, 'py> Walker<'t, 'py> {
     /// The type that `object` is written as by `hint`, which is resolved and no adapter.
@@ -55,12 +55,12 @@ impl<'t, 'py> Walker<'t, 'py> {
         class: &'t Class,
         declared: bool,
     ) -> Result<TypeRef> {
-        match class.sort {
-            Sort::Struct => self.struct_type(e, object, class),
-            Sort::Case(union) => e.user_type(self.cx.class(union).user),
-            Sort::NamedEnum | Sort::Flags => {
+        match class.category {
+            Category::Struct => self.struct_type(e, object, class),
+            Category::Case(union) => e.user_type(self.cx.class(union).user),
+            Category::NamedEnum | Category::Flags => {
                 let own = e.own_identity(class.user, declared)?;
-                Ok(own.unwrap_or(TypeRef::builtin(class.sort.declared_kind())))
+                Ok(own.unwrap_or(TypeRef::builtin(class.category.declared_kind())))
             }
             _ => e.user_type(class.user),
         }
@@ -91,13 +91,13 @@ impl<'t, 'py> Walker<'t, 'py> {
             }
             // Only taking it apart would tell, so each such value brings its own type meta.
             Form::Class(index)
-                if self.cx.class(index).sort == Sort::Form
+                if self.cx.class(index).category == Category::Reduced
                     && self
                         .cx
                         .body(self.cx.class(index))?
-                        .form
+                        .reducer
                         .as_ref()
-                        .is_some_and(|form| varies(e, form)) =>
+                        .is_some_and(|reducer| varies(e, reducer)) =>
             {
                 Probe { unstable: true, ..Probe::NULL }
             }

@@ -5,10 +5,10 @@ from array import array
 from typing import Any
 
 from .._bulk import has_wire_type, is_unchanged
+from .._categories import natural_form
 from .._errors import refusal
-from .._forms import Form
-from .._sorts import natural_form
-from .catalog import checked, constants, form, standard
+from .._reducers import Reducer
+from .catalog import checked, constants, reducer, standard
 
 _SIMPLE_DTYPE = re.compile(r"[<>|][biufcmMSUVO]\d{0,10}(\[\d{0,10}\w{1,2}\])?")
 # For each, the bound of the index into its state, which numpy does not check.
@@ -23,7 +23,7 @@ constants(
 
 
 @standard("numpy.dtype", takes_subclasses=True)
-def _dtype(cls: Any) -> Form:
+def _dtype(cls: Any) -> Reducer:
     import numpy
 
     def take(dtype: Any) -> tuple[Any, Any]:
@@ -59,7 +59,7 @@ def _dtype(cls: Any) -> Form:
             dtype = cls((numpy.record, dtype)) if spec["record"] else dtype
         return cls(dtype, metadata=metadata) if metadata else dtype
 
-    return form(cls, {"spec": Any, "metadata": Any}, take, make)
+    return reducer(cls, {"spec": Any, "metadata": Any}, take, make)
 
 
 def _needs_form(array: Any, exact: bool) -> bool:
@@ -67,7 +67,7 @@ def _needs_form(array: Any, exact: bool) -> bool:
 
 
 @standard("numpy.ndarray", when=_needs_form)
-def _ndarray(cls: Any) -> Form:
+def _ndarray(cls: Any) -> Reducer:
     import numpy
 
     def take(array: Any) -> tuple[Any, ...]:
@@ -98,7 +98,7 @@ def _ndarray(cls: Any) -> Form:
             array[...] = flat.reshape(array.shape)
 
     early = {"dtype": Any, "dims": list[int], "fortran": bool, "data": Any}
-    return form(cls, early, take, make, late={"items": Any}, fill=fill)
+    return reducer(cls, early, take, make, late={"items": Any}, fill=fill)
 
 
 @standard(
@@ -106,7 +106,7 @@ def _ndarray(cls: Any) -> Form:
     when=lambda scalar, exact: exact or natural_form(type(scalar)) is None,
     takes_subclasses=True,
 )
-def _scalar(cls: Any) -> Form:
+def _scalar(cls: Any) -> Reducer:
     import numpy
 
     def take(scalar: Any) -> tuple[str, Any]:
@@ -121,11 +121,11 @@ def _scalar(cls: Any) -> Form:
         items = numpy.asarray(checked(content, numpy.ndarray | array))
         return (items.astype(code) if code in tuple("ilqILQ") else items)[0]
 
-    return form(cls, {"code": str, "content": Any}, take, make)
+    return reducer(cls, {"code": str, "content": Any}, take, make)
 
 
 @standard("numpy.ma.MaskedArray")
-def _masked(cls: Any) -> Form:
+def _masked(cls: Any) -> Reducer:
     import numpy
 
     def take(masked: Any) -> tuple[Any, ...]:
@@ -138,13 +138,13 @@ def _masked(cls: Any) -> Form:
             checked(data, numpy.ndarray), mask, fill_value=filler, hard_mask=is_hard, shrink=False
         )
 
-    return form(cls, {"data": Any, "mask": Any, "fill_value": Any, "hard": bool}, take, make)
+    return reducer(cls, {"data": Any, "mask": Any, "fill_value": Any, "hard": bool}, take, make)
 
 
-def _view(cls: Any) -> Form:
+def _view(cls: Any) -> Reducer:
     import numpy
 
-    return form(
+    return reducer(
         cls,
         {"array": Any},
         lambda view: (view.view(numpy.ndarray),),
@@ -167,7 +167,7 @@ def _bit_generator(state: Any) -> Any:
 
 
 @standard("numpy.random.RandomState")
-def _random_state(cls: Any) -> Form:
+def _random_state(cls: Any) -> Reducer:
     def make(state: Any) -> Any:
         generator = cls(_bit_generator(state)(0))
         generator.set_state(state)
@@ -177,11 +177,11 @@ def _random_state(cls: Any) -> Form:
         _bit_generator(state := generator.get_state(legacy=False))
         return (state,)
 
-    return form(cls, {"state": dict[str, Any]}, take, make)
+    return reducer(cls, {"state": dict[str, Any]}, take, make)
 
 
 @standard("numpy.random.Generator")
-def _generator(cls: Any) -> Form:
+def _generator(cls: Any) -> Reducer:
     import numpy.random
 
     def take(generator: Any) -> tuple[Any, Any]:
@@ -196,7 +196,7 @@ def _generator(cls: Any) -> Form:
         bits.state = state
         return cls(bits)
 
-    return form(cls, {"state": dict[str, Any], "seeds": Any}, take, make)
+    return reducer(cls, {"state": dict[str, Any], "seeds": Any}, take, make)
 
 
 @standard(
@@ -204,13 +204,13 @@ def _generator(cls: Any) -> Form:
     *(f"scipy.sparse:{each}_matrix" for each in ("coo", "csr", "csc")),
     exact_only=True,
 )
-def _sparse_matrix(cls: Any) -> Form:
+def _sparse_matrix(cls: Any) -> Reducer:
     import scipy.sparse
 
     def convert(sparse: Any, kind: str) -> Any:
         return getattr(scipy.sparse, f"{sparse.format}_{kind}")(sparse)
 
-    return form(
+    return reducer(
         cls,
         {"array": scipy.sparse.sparray},
         lambda m: (convert(m, "array"),),
@@ -219,10 +219,10 @@ def _sparse_matrix(cls: Any) -> Form:
 
 
 @standard("pyarrow.ChunkedArray")
-def _chunked(cls: Any) -> Form:
+def _chunked(cls: Any) -> Reducer:
     import pyarrow
 
-    return form(
+    return reducer(
         cls,
         {"table": pyarrow.Table},
         lambda c: (pyarrow.table([c], [""]),),
@@ -231,10 +231,10 @@ def _chunked(cls: Any) -> Form:
 
 
 @standard("pyarrow.Array", takes_subclasses=True)
-def _arrow_array(cls: Any) -> Form:
+def _arrow_array(cls: Any) -> Reducer:
     import pyarrow
 
-    return form(
+    return reducer(
         cls,
         {"batch": pyarrow.RecordBatch},
         lambda a: (pyarrow.record_batch([a], [""]),),

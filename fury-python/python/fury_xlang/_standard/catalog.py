@@ -9,9 +9,9 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from .._errors import refusal
-from .._forms import Choice, Form
+from .._reducers import Choice, Reducer
 
-_Describe = Callable[[Any], Form]
+_Describe = Callable[[Any], Reducer]
 _Condition = Callable[[Any, bool], bool]
 
 
@@ -40,8 +40,8 @@ def standard(
 
     Args:
         classes: Each as ``module:attribute``. By default the one that ``name`` spells.
-        when: Given a value and whether the codec is exact, whether the value needs this form.
-        exact_only: Other codecs write a near relative instead. Every codec reads the form.
+        when: Given a value and whether the codec is exact, whether the value needs this reducer.
+        exact_only: Other codecs write a near relative instead. Every codec reads the reducer.
         takes_subclasses: It also serves the subclasses that the same package defines.
     """
     paths = classes or (":".join(name.rsplit(".", 1)),)
@@ -58,9 +58,9 @@ def constants(*names: str) -> None:
     _constants.extend(names)
 
 
-def form(cls: type, early: dict[str, Any], take: Any, make: Any, **more: Any) -> Form:
-    """A form that gets its name from the table."""
-    return Form(None, cls, early, take, make, **more)
+def reducer(cls: type, early: dict[str, Any], take: Any, make: Any, **more: Any) -> Reducer:
+    """A reducer that gets its name from the table."""
+    return Reducer(None, cls, early, take, make, **more)
 
 
 def checked(value: Any, cls: Any) -> Any:
@@ -77,17 +77,17 @@ def _if_imported(path: str) -> Any:
 
 
 @functools.cache
-def _form(name: str) -> Form:
+def _reducer(name: str) -> Reducer:
     module, _, attribute = _entries[name].classes[0].partition(":")
     cls = getattr(importlib.import_module(module), attribute)
     return replace(_entries[name].describe(cls), name=name)
 
 
-def form_named(name: str) -> Form | None:
-    return _form(name) if name in _entries else None
+def reducer_named(name: str) -> Reducer | None:
+    return _reducer(name) if name in _entries else None
 
 
-def is_form(name: str) -> bool:
+def is_reducer(name: str) -> bool:
     return name in _entries
 
 
@@ -113,12 +113,12 @@ def choice_for(cls: type, *, exact: bool) -> Choice | None:
     if not entries:
         return None
     if entries[0].when is None:
-        return _form(entries[0].name)
+        return _reducer(entries[0].name)
 
-    def pick(value: object) -> Form | None:
+    def pick(value: object) -> Reducer | None:
         for entry in entries:
             if entry.when is None or entry.when(value, exact):
-                return _form(entry.name)
+                return _reducer(entry.name)
         return None
 
     return pick

@@ -6,34 +6,34 @@ from typing import Any
 
 from .._conversions import refill
 from .._errors import refusal
-from .._forms import Form
 from .._objects import attributes_of, set_attributes
-from .catalog import constants, form, standard
+from .._reducers import Reducer
+from .catalog import constants, reducer, standard
 
 constants(*(f"collections.{name}" for name in ("Counter", "OrderedDict", "defaultdict", "deque")))
 
 
 @standard("builtins.frozenset", exact_only=True)
-def _frozenset(cls: Any) -> Form:
+def _frozenset(cls: Any) -> Reducer:
     fields = {"items": frozenset[Any]}
     # The field must be another object than the one that it stands for.
-    return form(
+    return reducer(
         cls,
         fields,
         lambda items: (cls([*items]),),
         lambda items: items,
         looks_inside=False,
-        stand_in="inner",
+        placeholder="inner",
     )
 
 
 @standard("builtins.bytearray", exact_only=True)
-def _bytearray(cls: Any) -> Form:
-    return form(cls, {"bytes": memoryview}, lambda data: (memoryview(data),), cls)
+def _bytearray(cls: Any) -> Reducer:
+    return reducer(cls, {"bytes": memoryview}, lambda data: (memoryview(data),), cls)
 
 
 @standard("builtins.memoryview", exact_only=True)
-def _memoryview(cls: Any) -> Form:
+def _memoryview(cls: Any) -> Reducer:
     def make(data: bytes, format: str, shape: list[int], is_readonly: bool) -> Any:
         view = cls(data if is_readonly else bytearray(data))
         return view if (format, len(shape)) == ("B", 1) else view.cast(format, shape)
@@ -43,23 +43,23 @@ def _memoryview(cls: Any) -> Form:
         make(*parts)
         return parts
 
-    return form(
+    return reducer(
         cls, {"bytes": bytes, "format": str, "shape": list[int], "readonly": bool}, take, make
     )
 
 
 @standard("array.array", when=lambda items, _: items.typecode in "lLuw", exact_only=True)
-def _array(cls: Any) -> Form:
+def _array(cls: Any) -> Reducer:
     def take(items: Any) -> tuple[str, Any]:
         code = items.typecode
         return code, items.tounicode() if code in "uw" else cls({"l": "q", "L": "Q"}[code], items)
 
-    return form(cls, {"typecode": str, "items": Any}, take, cls)
+    return reducer(cls, {"typecode": str, "items": Any}, take, cls)
 
 
 def _filled(
     cls: Any, early: dict[str, Any], start: Any, make: Any, content: Callable[[Any], Any], fill: Any
-) -> Form:
+) -> Reducer:
     """A container that is made empty, so that its items and attributes may lead back to it."""
 
     def take(value: Any) -> tuple[Any, ...]:
@@ -70,10 +70,10 @@ def _filled(
         vars(value).update(attributes) if attributes else None
 
     late = {"items": Any, "vars": Any}
-    return form(cls, early, take, make, late=late, fill=fill_all, looks_inside=False)
+    return reducer(cls, early, take, make, late=late, fill=fill_all, looks_inside=False)
 
 
-def _mapping(cls: Any) -> Form:
+def _mapping(cls: Any) -> Reducer:
     return _filled(cls, {}, lambda _: (), cls, lambda mapping: dict(mapping.items()), refill)
 
 
@@ -82,14 +82,14 @@ standard("collections.Counter", exact_only=True)(_mapping)
 
 
 @standard("collections.defaultdict", exact_only=True)
-def _defaultdict(cls: Any) -> Form:
+def _defaultdict(cls: Any) -> Reducer:
     return _filled(
         cls, {"factory": Any}, lambda mapping: (mapping.default_factory,), cls, dict, refill
     )
 
 
 @standard("collections.deque")
-def _deque(cls: Any) -> Form:
+def _deque(cls: Any) -> Reducer:
     def fill(queue: Any, items: list[Any]) -> None:
         if queue.maxlen is not None and len(items) > queue.maxlen:
             raise refusal("inexact", "a deque has more items than its maxlen")
@@ -106,15 +106,15 @@ def _deque(cls: Any) -> Form:
 
 
 @standard("types.MappingProxyType", exact_only=True)
-def _proxy(cls: Any) -> Form:
-    return form(cls, {"items": Any}, lambda proxy: (proxy.copy(),), cls, looks_inside=False)
+def _proxy(cls: Any) -> Reducer:
+    return reducer(cls, {"items": Any}, lambda proxy: (proxy.copy(),), cls, looks_inside=False)
 
 
-def _by_attributes(cls: Any) -> Form:
+def _by_attributes(cls: Any) -> Reducer:
     def take(value: object) -> tuple[dict[str, Any]]:
         return (attributes_of(value),)
 
-    return form(cls, {}, take, cls, late={"vars": dict[Any, Any]}, fill=set_attributes)
+    return reducer(cls, {}, take, cls, late={"vars": dict[Any, Any]}, fill=set_attributes)
 
 
 standard("types.SimpleNamespace")(_by_attributes)
@@ -124,8 +124,8 @@ standard("collections.ChainMap", exact_only=True)(_by_attributes)
 
 
 @standard("collections.UserString")
-def _user_string(cls: Any) -> Form:
-    return form(
+def _user_string(cls: Any) -> Reducer:
+    return reducer(
         cls,
         {},
         lambda text: (attributes_of(text),),
@@ -136,16 +136,16 @@ def _user_string(cls: Any) -> Form:
 
 
 @standard("time.struct_time", when=lambda time, exact: exact or time.tm_zone is not None)
-def _struct_time(cls: Any) -> Form:
+def _struct_time(cls: Any) -> Reducer:
     def take(time: Any) -> tuple[list[Any]]:
         return ([*time, time.tm_zone, time.tm_gmtoff],)
 
-    return form(cls, {"items": list[Any]}, take, cls)
+    return reducer(cls, {"items": list[Any]}, take, cls)
 
 
 @standard("types.MethodType", exact_only=True)
-def _method(cls: Any) -> Form:
+def _method(cls: Any) -> Reducer:
     fields = {"function": Any, "self": Any}
-    return form(
+    return reducer(
         cls, fields, lambda bound: (bound.__func__, bound.__self__), cls, looks_inside=False
     )

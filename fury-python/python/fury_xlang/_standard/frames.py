@@ -5,8 +5,8 @@ import io
 from typing import Any
 
 from .._errors import refusal
-from .._forms import Form
-from .catalog import checked, constants, form, standard
+from .._reducers import Reducer
+from .catalog import checked, constants, reducer, standard
 
 constants("pandas.NA", "pandas.NaT")
 
@@ -53,7 +53,7 @@ def _with_labels(table: Any, index: Any, extras: tuple[Any, bool]) -> Any:
 
 
 @standard("pandas.DataFrame")
-def _frame(cls: Any) -> Form:
+def _frame(cls: Any) -> Reducer:
     import numpy
     import pandas
 
@@ -96,11 +96,11 @@ def _frame(cls: Any) -> Form:
         return _with_labels(frame, index, (extras[0], extras[1]))
 
     fields = {"table": Any, "arrays": list[Any], "columns": Any, "index": Any}
-    return form(cls, {**fields, "attrs": dict[Any, Any], "allows_duplicates": bool}, take, make)
+    return reducer(cls, {**fields, "attrs": dict[Any, Any], "allows_duplicates": bool}, take, make)
 
 
 @standard("pandas.Series")
-def _column(cls: Any) -> Form:
+def _column(cls: Any) -> Reducer:
     def take(series: Any) -> tuple[Any, ...]:
         return (
             _values(series),
@@ -116,13 +116,13 @@ def _column(cls: Any) -> Form:
         return _with_labels(series, index, (extras[0], extras[1]))
 
     fields = {"values": Any, "name": Any, "index": Any, "attrs": dict[Any, Any]}
-    return form(cls, {**fields, "allows_duplicates": bool}, take, make)
+    return reducer(cls, {**fields, "allows_duplicates": bool}, take, make)
 
 
 @standard("pandas.RangeIndex")
-def _range_index(cls: Any) -> Form:
+def _range_index(cls: Any) -> Reducer:
     fields = {"range": range, "name": Any}
-    return form(
+    return reducer(
         cls,
         fields,
         lambda i: (range(i.start, i.stop, i.step), i.name),
@@ -131,18 +131,18 @@ def _range_index(cls: Any) -> Form:
 
 
 @standard("pandas.MultiIndex")
-def _multi_index(cls: Any) -> Form:
+def _multi_index(cls: Any) -> Reducer:
     def make(levels: list[Any], codes: list[Any], names: list[Any]) -> Any:
         return cls(
             [checked(level, cls.__base__) for level in levels], [*map(_array, codes)], names=names
         )
 
     fields = dict.fromkeys(("levels", "codes", "names"), list[Any])
-    return form(cls, fields, lambda i: ([*i.levels], [*i.codes], [*i.names]), make)
+    return reducer(cls, fields, lambda i: ([*i.levels], [*i.codes], [*i.names]), make)
 
 
 @standard("pandas.Index", takes_subclasses=True)
-def _index(cls: Any) -> Form:
+def _index(cls: Any) -> Reducer:
     def take(index: Any) -> tuple[Any, ...]:
         return _values(index), index.name, index.freq if index.dtype.kind in "mM" else None
 
@@ -150,11 +150,11 @@ def _index(cls: Any) -> Form:
         index = cls(_array(values), dtype=values.dtype, name=name, tupleize_cols=False)
         return index if frequency is None else type(index)(index, freq=frequency)
 
-    return form(cls, {"values": Any, "name": Any, "freq": Any}, take, make)
+    return reducer(cls, {"values": Any, "name": Any, "freq": Any}, take, make)
 
 
 @standard("pandas.ExtensionDtype", "pandas.api.extensions:ExtensionDtype", takes_subclasses=True)
-def _dtype(cls: Any) -> Form:
+def _dtype(cls: Any) -> Reducer:
     import pandas
 
     # The attributes that are also the arguments of each class.
@@ -187,11 +187,11 @@ def _dtype(cls: Any) -> Form:
             raise refusal("unsupported", f"pandas has no dtype called {name!r}")
         return kind(*([given[0].type] if name == "ArrowDtype" else given))
 
-    return form(cls, {"name": str, "arguments": list[Any]}, take, make)
+    return reducer(cls, {"name": str, "arguments": list[Any]}, take, make)
 
 
 @standard("pandas.ExtensionArray", "pandas.api.extensions:ExtensionArray", takes_subclasses=True)
-def _extension_array(cls: Any) -> Form:
+def _extension_array(cls: Any) -> Reducer:
     import numpy
     import pandas
     from pandas import arrays
@@ -245,36 +245,36 @@ def _extension_array(cls: Any) -> Form:
             kind(first, dtype=dtype) if kind is arrays.PeriodArray else pandas.array(first, dtype)
         )
 
-    return form(cls, {"dtype": Any, "parts": list[Any]}, take, make)
+    return reducer(cls, {"dtype": Any, "parts": list[Any]}, take, make)
 
 
 @standard(
     "pandas.Timestamp",
     when=lambda time, exact: exact or time.nanosecond or not 0 < time.year < 10_000,
 )
-def _timestamp(cls: Any) -> Form:
+def _timestamp(cls: Any) -> Reducer:
     import numpy
 
     def make(value: Any, zone: Any) -> Any:
         moment = cls(checked(value, numpy.datetime64))
         return moment if zone is None else moment.tz_localize("UTC").tz_convert(zone)
 
-    return form(cls, {"value": Any, "zone": Any}, lambda time: (time.asm8, time.tz), make)
+    return reducer(cls, {"value": Any, "zone": Any}, lambda time: (time.asm8, time.tz), make)
 
 
 @standard("pandas.Timedelta", when=lambda span, exact: exact or span.nanoseconds)
-def _timedelta(cls: Any) -> Form:
+def _timedelta(cls: Any) -> Reducer:
     import numpy
 
-    return form(
+    return reducer(
         cls, {"value": Any}, lambda span: (span.asm8,), lambda v: cls(checked(v, numpy.timedelta64))
     )
 
 
 @standard("pandas.Period")
-def _period(cls: Any) -> Form:
+def _period(cls: Any) -> Reducer:
     fields = {"ordinal": int, "freq": Any}
-    return form(
+    return reducer(
         cls,
         fields,
         lambda p: (p.ordinal, p.freq),
@@ -283,7 +283,7 @@ def _period(cls: Any) -> Form:
 
 
 @standard("pandas.Interval")
-def _interval(cls: Any) -> Form:
+def _interval(cls: Any) -> Reducer:
     import pandas
 
     def take(interval: Any) -> tuple[Any, str]:
@@ -291,13 +291,13 @@ def _interval(cls: Any) -> Form:
         # An index keeps pandas' own times in every codec.
         return pandas.Index(ends) if hasattr(interval.left, "asm8") else ends, interval.closed
 
-    return form(
+    return reducer(
         cls, {"ends": Any, "closed": str}, take, lambda ends, closed: cls(ends[0], ends[1], closed)
     )
 
 
 @standard("pandas.Offset", "pandas.tseries.offsets:BaseOffset", takes_subclasses=True)
-def _offset(cls: Any) -> Form:
+def _offset(cls: Any) -> Reducer:
     from pandas.tseries import offsets
 
     def make(name: str, count: int, normalize: bool, options: dict[str, Any]) -> Any:
@@ -313,7 +313,7 @@ def _offset(cls: Any) -> Form:
             raise refusal("inexact", f"the offset {offset} would come back changed")
         return parts
 
-    return form(
+    return reducer(
         cls, {"name": str, "n": int, "normalize": bool, "options": dict[str, Any]}, take, make
     )
 
@@ -343,16 +343,16 @@ def _polars_frame(content: Any) -> Any:
 
 
 @standard("polars.DataFrame")
-def _polars(cls: Any) -> Form:
-    return form(cls, {"table": Any}, lambda frame: (_polars_content(frame),), _polars_frame)
+def _polars(cls: Any) -> Reducer:
+    return reducer(cls, {"table": Any}, lambda frame: (_polars_content(frame),), _polars_frame)
 
 
 @standard("polars.Series")
-def _polars_series(cls: Any) -> Form:
+def _polars_series(cls: Any) -> Reducer:
     def take(series: Any) -> tuple[Any, str]:
         return _polars_content(series.rename("values").to_frame()), series.name
 
-    return form(
+    return reducer(
         cls,
         {"table": Any, "name": str},
         take,

@@ -5,9 +5,9 @@ import decimal
 from typing import Any
 
 from .._errors import refusal
-from .._forms import Form
 from .._markers import BigInt, Int32, UInt8
-from .catalog import constants, form, standard
+from .._reducers import Reducer
+from .catalog import constants, reducer, standard
 
 _UTC = datetime.timezone.utc
 _LIMIT = 10_000
@@ -20,13 +20,13 @@ constants(
 
 
 @standard("fury.Complex", "builtins:complex")
-def _complex(cls: Any) -> Form:
-    return form(cls, {"re": float, "im": float}, lambda z: (z.real, z.imag), cls)
+def _complex(cls: Any) -> Reducer:
+    return reducer(cls, {"re": float, "im": float}, lambda z: (z.real, z.imag), cls)
 
 
 @standard("fractions.Fraction")
-def _fraction(cls: Any) -> Form:
-    return form(cls, {"numerator": BigInt, "denominator": BigInt}, cls.as_integer_ratio, cls)
+def _fraction(cls: Any) -> Reducer:
+    return reducer(cls, {"numerator": BigInt, "denominator": BigInt}, cls.as_integer_ratio, cls)
 
 
 def _lacks_wire_form(number: decimal.Decimal, _: bool) -> bool:
@@ -37,7 +37,7 @@ def _lacks_wire_form(number: decimal.Decimal, _: bool) -> bool:
 
 
 @standard("decimal.Decimal", when=_lacks_wire_form, exact_only=True)
-def _decimal(cls: Any) -> Form:
+def _decimal(cls: Any) -> Reducer:
     def make(text: str) -> Any:
         # Comparing it with a number of another class would work out that power of ten.
         if (
@@ -47,27 +47,27 @@ def _decimal(cls: Any) -> Form:
             raise refusal("unsupported", "the Decimal has too large an exponent")
         return number
 
-    return form(cls, {"text": str}, lambda number: (str(make(str(number))),), make)
+    return reducer(cls, {"text": str}, lambda number: (str(make(str(number))),), make)
 
 
 @standard("builtins.range")
-def _range(cls: Any) -> Form:
+def _range(cls: Any) -> Reducer:
     fields = dict.fromkeys(("start", "stop", "step"), BigInt)
-    return form(cls, fields, lambda span: (span.start, span.stop, span.step), cls)
+    return reducer(cls, fields, lambda span: (span.start, span.stop, span.step), cls)
 
 
 @standard("builtins.slice")
-def _slice(cls: Any) -> Form:
+def _slice(cls: Any) -> Reducer:
     fields = dict.fromkeys(("start", "stop", "step"), Any)
-    return form(cls, fields, lambda s: (s.start, s.stop, s.step), cls, looks_inside=False)
+    return reducer(cls, fields, lambda s: (s.start, s.stop, s.step), cls, looks_inside=False)
 
 
-def _as_text(cls: Any, field: str, make: Any = None) -> Form:
-    return form(cls, {field: str}, lambda value: (str(value),), make or cls)
+def _as_text(cls: Any, field: str, make: Any = None) -> Reducer:
+    return reducer(cls, {field: str}, lambda value: (str(value),), make or cls)
 
 
 @standard("fury.Path", "pathlib:Path", "pathlib:PosixPath", "pathlib:WindowsPath")
-def _path(cls: Any) -> Form:
+def _path(cls: Any) -> Reducer:
     return _as_text(cls, "path")
 
 
@@ -76,56 +76,60 @@ standard("pathlib.PureWindowsPath")(_path)
 
 
 @standard("fury.IpAddress", "ipaddress:IPv4Address", "ipaddress:IPv6Address")
-def _ip_address(cls: Any) -> Form:
+def _ip_address(cls: Any) -> Reducer:
     from ipaddress import ip_address
 
     return _as_text(cls, "address", ip_address)
 
 
-def _with_prefix(cls: Any, make: Any) -> Form:
+def _with_prefix(cls: Any, make: Any) -> Reducer:
     def take(value: object) -> tuple[str, int]:
         address, _, prefix = str(value).rpartition("/")
         return address, int(prefix)
 
-    return form(cls, {"address": str, "prefix": UInt8}, take, lambda at, bits: make(f"{at}/{bits}"))
+    return reducer(
+        cls, {"address": str, "prefix": UInt8}, take, lambda at, bits: make(f"{at}/{bits}")
+    )
 
 
 @standard("fury.IpNetwork", "ipaddress:IPv4Network", "ipaddress:IPv6Network")
-def _ip_network(cls: Any) -> Form:
+def _ip_network(cls: Any) -> Reducer:
     from ipaddress import ip_network
 
     return _with_prefix(cls, ip_network)
 
 
 @standard("fury.IpInterface", "ipaddress:IPv4Interface", "ipaddress:IPv6Interface")
-def _ip_interface(cls: Any) -> Form:
+def _ip_interface(cls: Any) -> Reducer:
     from ipaddress import ip_interface
 
     return _with_prefix(cls, ip_interface)
 
 
 @standard("zoneinfo.ZoneInfo")
-def _zone(cls: Any) -> Form:
+def _zone(cls: Any) -> Reducer:
     def take(zone: Any) -> tuple[str]:
         if zone.key is None:
             raise refusal("unsupported", "a ZoneInfo that was read from a file has no key to go by")
         return (zone.key,)
 
-    return form(cls, {"key": str}, take, cls)
+    return reducer(cls, {"key": str}, take, cls)
 
 
 @standard("datetime.timezone")
-def _fixed_zone(cls: Any) -> Form:
+def _fixed_zone(cls: Any) -> Reducer:
     def make(offset: datetime.timedelta, name: str | None) -> Any:
         return cls(offset) if name is None else cls(offset, name)
 
     fields = {"offset": datetime.timedelta, "name": str | None}
-    return form(cls, fields, lambda zone: (*zone.__getinitargs__(), None)[:2], make)
+    return reducer(cls, fields, lambda zone: (*zone.__getinitargs__(), None)[:2], make)
 
 
 @standard("pydantic_core.TzInfo")
-def _parsed_zone(cls: Any) -> Form:
-    return form(cls, {"seconds": Int32}, lambda zone: (zone.utcoffset(None).total_seconds(),), cls)
+def _parsed_zone(cls: Any) -> Reducer:
+    return reducer(
+        cls, {"seconds": Int32}, lambda zone: (zone.utcoffset(None).total_seconds(),), cls
+    )
 
 
 def _has_named_zone(moment: datetime.datetime, _: bool) -> bool:
@@ -137,7 +141,7 @@ def _has_named_zone(moment: datetime.datetime, _: bool) -> bool:
 
 
 @standard("fury.ZonedDateTime", "datetime:datetime", when=_has_named_zone, exact_only=True)
-def _zoned(cls: Any) -> Form:
+def _zoned(cls: Any) -> Reducer:
     from zoneinfo import ZoneInfo
 
     def take(moment: Any) -> tuple[object, ...]:
@@ -154,11 +158,11 @@ def _zoned(cls: Any) -> Form:
             f"{local} has not the offset {offset} s in {key} here; give both ends the same tzdata",
         )
 
-    return form(cls, {"local": cls, "offset": Int32, "zone": str}, take, make)
+    return reducer(cls, {"local": cls, "offset": Int32, "zone": str}, take, make)
 
 
-def _with_zone(cls: Any) -> Form:
-    return form(
+def _with_zone(cls: Any) -> Reducer:
+    return reducer(
         cls,
         {"local": cls, "zone": Any, "fold": bool},
         lambda time: (time.replace(tzinfo=None, fold=0), time.tzinfo, bool(time.fold)),
