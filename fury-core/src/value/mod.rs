@@ -30,6 +30,7 @@ mod shared;
 pub(crate) mod typed;
 pub(crate) mod unknown;
 mod user;
+pub(crate) mod walk;
 mod write;
 
 pub use collection::{Items, Map, PackedArray};

@@ -1,24 +1,25 @@
-//! Reading a message as it was written. The schema says what the bare fields are, and no more.
+//! Reading a message as it was written. The schema only says what the bare fields are.
 
+use std::cell::RefCell;
 use std::sync::Arc;
 
 use hashbrown::HashMap;
 
 use super::{BySchema, root_of};
-use crate::decode::{Decode, Decoder, Head, Layout, Step};
+use crate::decode::{Decode, Decoder, Layout, Step};
 use crate::error::Result;
 use crate::format::{Slot, WireFormat, WireType};
 use crate::limits::Nesting;
-use crate::schema::{ANY, Definition, FieldDef, Model, Node, Sort, Type, TypeDef};
-use crate::value::read::{copy_identity, read_map_with, read_shared, unique_items};
-use crate::value::{Items, Kind, Record, UnionCase, Value};
+use crate::schema::{ANY, Definition, FieldDef, Model, Node, Sort, Type, TypeDef, UserType};
+use crate::value::walk::{Child, DeclaredType, walk};
+use crate::value::{Items, Kind, Record, Value};
 
 impl<'de> Decode<'de> for BySchema {
     const TYPE: Type = <Value as Decode>::TYPE;
 
     fn decode_at<F: WireFormat>(d: &mut Decoder<'de, '_, F>, slot: Slot) -> Result<Self> {
-        let (model, root) = root_of(d.catalog, d.depth().current())?;
-        Reading { model, defs: HashMap::new() }.read(d, root, slot).map(Self)
+        let (model, node) = root_of(d.catalog, d.depth().current())?;
+        SchemaType { model, node, defs: &RefCell::default() }.read_at(d, slot).map(Self)
     }
 
     fn blank(_: u8) -> Option<Self> {
@@ -26,104 +27,69 @@ impl<'de> Decode<'de> for BySchema {
     }
 }
 
-struct Reading<'m> {
-    model: &'m Model,
-    /// The def of the records that had each layout.
-    defs: HashMap<Layout, Arc<TypeDef>>,
+impl Model {
+    /// The type that `parent` declares for `child`, if it declares one.
+    pub(crate) fn child<'a>(&'a self, parent: &'a Node, child: Child) -> Option<&'a Node> {
+        let named = self.definition(parent);
+        match child {
+            Child::Element(index) => match named.filter(|ty| ty.sort == Sort::Tuple) {
+                Some(tuple) => Some(&tuple.fields.get(index)?.ty),
+                None => Some(parent.element(index)),
+            },
+            Child::MapKey => parent.of.first(),
+            Child::MapValue => parent.of.get(1),
+            Child::Field(index) => Some(&named?.fields.get(usize::from(index))?.ty),
+            Child::Case(number) => Some(&named?.case(number)?.payload),
+        }
+    }
 }
 
-impl<'m> Reading<'m> {
-    fn read<F: WireFormat>(
-        &mut self,
-        d: &mut Decoder<'_, '_, F>,
-        node: &'m Node,
-        slot: Slot,
-    ) -> Result<Value> {
-        match d.read_head(slot)? {
-            Head::Null => Ok(Value::Null),
-            Head::Untracked(ty) => self.value(d, node, ty),
-            Head::Tracked(value) => {
-                read_shared(d, value, |d, ty| self.value(d, node, ty)).map(Value::Shared)
-            }
-        }
+#[derive(Clone, Copy)]
+struct SchemaType<'a> {
+    model: &'a Model,
+    node: &'a Node,
+    /// The def for the records of each layout that this message has had.
+    defs: &'a RefCell<HashMap<Layout, Arc<TypeDef>>>,
+}
+
+impl DeclaredType for SchemaType<'_> {
+    fn child(self, child: Child) -> Self {
+        Self { node: self.model.child(self.node, child).unwrap_or(&ANY), ..self }
     }
 
-    fn value<F: WireFormat>(
-        &mut self,
-        d: &mut Decoder<'_, '_, F>,
-        node: &'m Node,
-        ty: WireType,
-    ) -> Result<Value> {
-        let node = self.model.narrow(node, ty.kind, d.identity(ty));
-        let named = self.model.definition(node);
-        match (ty.kind, named) {
-            (Kind::Struct, Some(named)) if named.own_kind() == Kind::Struct => {
-                self.record(d, named, ty).map(Value::Record)
-            }
-            (Kind::Union, _) => {
-                let identity = copy_identity(d, ty)?;
-                d.read_case(ty, None, |d, number, slot| {
-                    let case = named.and_then(|union| union.case(number));
-                    let slot = match case {
-                        Some(_) if F::DECLARES_CASES => {
-                            d.case_slot(named.map(Definition::user), number)?
-                        }
-                        _ => slot,
-                    };
-                    let value = self.read(d, case.map_or(&ANY, |case| &case.payload), slot)?;
-                    Ok(UnionCase::new(identity, number, value).into())
-                })
-            }
-            (Kind::Map, _) => {
-                let side = |side| node.of.get(side).unwrap_or(&ANY);
-                read_map_with(d, ty, |d, at, slot| self.read(d, side(at), slot)).map(Value::Map)
-            }
-            (Kind::List, _) => self.items(d, node, ty).map(Value::List),
-            (Kind::Tuple, _) => self.items(d, node, ty).map(Value::Tuple),
-            (Kind::Jagged, _) => self.items(d, node, ty).map(Value::Jagged),
-            (Kind::Set, _) => unique_items(d, ty, |d| self.items(d, node, ty)).map(Value::Set),
-            _ => Value::decode_value(d, ty),
-        }
+    fn user_type<F: WireFormat>(self, d: &Decoder<'_, '_, F>, ty: WireType) -> Option<UserType> {
+        let named = self.model.definition(self.node).filter(|named| named.own_kind() == ty.kind)?;
+        // An enum or union with another identity needs no schema, so it is read as it stands.
+        let is_other = !d.identity(ty).is_anonymous()
+            && !named.identity.is_anonymous()
+            && named.identity != *d.identity(ty);
+        (ty.kind == Kind::Struct || !is_other).then(|| named.user())
     }
 
-    fn items<F: WireFormat>(
-        &mut self,
-        d: &mut Decoder<'_, '_, F>,
-        node: &'m Node,
-        ty: WireType,
-    ) -> Result<Items> {
-        let tuple = self.model.definition(node).filter(|named| named.sort == Sort::Tuple);
-        d.read_list(ty, |d, len, slot| {
-            let mut items = Vec::with_capacity(d.capacity_for(len, size_of::<Value>()));
-            for index in 0..len {
-                let field = tuple.and_then(|tuple| tuple.fields.get(index));
-                let element = field.map_or(node.element(index), |field| &field.ty);
-                items.push(self.read(d, element, slot).map_err(|error| error.in_item(index))?);
-            }
-            Ok(items.into())
-        })
+    fn read_value<F: WireFormat>(self, d: &mut Decoder<'_, '_, F>, ty: WireType) -> Result<Value> {
+        let node = self.model.narrow(self.node, ty.kind, d.identity(ty));
+        walk(Self { node, ..self }, d, ty.kind, ty)
     }
 
-    /// The fields that the schema knows stand first, in its order.
+    /// The fields that the schema knows come first, in its order and under its names.
     fn record<F: WireFormat>(
-        &mut self,
+        self,
         d: &mut Decoder<'_, '_, F>,
-        named: &'m Definition,
-        ty: WireType,
+        layout: Layout,
+        steps: Vec<Step>,
+        values: Items,
     ) -> Result<Record> {
-        let (plan, mut fields) = (d.plan(ty, Some(named.user()))?, Vec::new());
-        let layout = d.read_fields(plan, |d, step| {
-            let field = named.fields.get(usize::from(step.target));
-            fields.push((step, self.read(d, field.map_or(&ANY, |field| &field.ty), step.slot)?));
-            Ok(())
-        })?;
+        let Some(named) =
+            self.model.definition(self.node).filter(|ty| ty.own_kind() == Kind::Struct)
+        else {
+            return Ok(Record { def: d.unknown_fields(layout), values });
+        };
+        let mut fields = Vec::from_iter(steps.into_iter().zip(values));
         fields.sort_by_key(|(step, _)| step.target);
         let steps = fields.iter().map(|(step, _)| *step);
-        let def = self.defs.entry(layout).or_insert_with(|| def_of(d, named, layout, steps));
-        Ok(Record {
-            def: def.clone(),
-            values: fields.into_iter().map(|(_, value)| value).collect(),
-        })
+        let mut defs = self.defs.borrow_mut();
+        let def = defs.entry(layout).or_insert_with(|| def_of(d, named, layout, steps)).clone();
+        Ok(Record { def, values: fields.into_iter().map(|(_, value)| value).collect() })
     }
 }
 
