@@ -60,7 +60,7 @@ fn summary(input: Input, codec: &Codec) -> Result<String> {
     while let Some(mut message) = messages.next()? {
         message.value()?;
         if codec.schema.is_some() {
-            message.hold_against_schema()?;
+            message.check_schema()?;
         }
         if message.record.is_none() {
             let size = counted(message.bytes.len() as u64, "byte");

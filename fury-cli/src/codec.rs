@@ -8,7 +8,7 @@ use fury_core::__private::{LimitOptions, Limits};
 use fury_core::{Format, Fury, FuryBuilder, Mode, Peer, Schema};
 
 use crate::failure::{Failure, Result, Status, cannot};
-use crate::guide::Guide;
+use crate::hint::TypeHint;
 use crate::input::refuse_stdin_twice;
 use crate::schema_file;
 
@@ -87,7 +87,7 @@ struct LimitFlags {
     max_block_bytes: Option<usize>,
 }
 
-/// A default as clap takes it.
+/// A default value in the form that clap accepts.
 fn shown(limit: impl ToString) -> &'static str {
     limit.to_string().leak()
 }
@@ -151,7 +151,7 @@ impl From<PeerName> for Peer {
     }
 }
 
-/// The options, with the files that they name read.
+/// The options, with the schema and buffer files loaded.
 pub struct Codec {
     pub schema: Option<Schema>,
     pub mode: Mode,
@@ -186,8 +186,8 @@ impl CodecOptions {
 
 impl Codec {
     /// The type of a message's root.
-    pub fn guide(&self) -> Guide<'_> {
-        Guide::root(self.schema.as_ref())
+    pub fn hint(&self) -> TypeHint<'_> {
+        TypeHint::root(self.schema.as_ref())
     }
 
     pub fn build(&self, format: Format, mode: Mode, refs: bool) -> Result<Fury> {

@@ -71,7 +71,7 @@ impl Failure {
         Self { status: if self.status == old { new } else { self.status }, ..self }
     }
 
-    /// A failure of the core to read a message.
+    /// An error from decoding a message.
     pub fn reading(error: fury_core::Error) -> Self {
         let status = match error.kind() {
             ErrorKind::TornTail => Status::TornTail,
@@ -82,7 +82,7 @@ impl Failure {
         Self::of_core(&error, status)
     }
 
-    /// A failure of the core to write a value.
+    /// An error from encoding a value.
     pub fn writing(error: fury_core::Error) -> Self {
         Self::of_core(&error, Status::Unconvertible)
     }
@@ -99,7 +99,7 @@ impl Failure {
 
     fn of_io(error: &io::Error) -> Self {
         match error.kind() {
-            // The reader has all that it wants, as `head` does.
+            // A closed pipe is no failure: the reader, such as `head`, has all that it wants.
             io::ErrorKind::BrokenPipe => Self::silent(Status::Success),
             _ => Self::new(Status::Io, error),
         }

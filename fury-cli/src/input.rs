@@ -6,12 +6,12 @@ use std::path::{Path, PathBuf};
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
+use crate::auto_flush::{AutoFlush, is_readable};
 use crate::failure::{Failure, Result, Status, cannot};
-use crate::live::{Live, is_readable};
 
 /// Enough of the start to tell the formats apart.
 const HEAD: usize = 16;
-/// Less than this is read before anyone could look at a bar.
+/// Smaller inputs get no progress bar.
 const QUIET_BYTES: u64 = 1 << 20;
 
 pub struct Input {
@@ -22,7 +22,7 @@ pub struct Input {
     /// Known for a regular file, which can seek and never waits.
     len: Option<u64>,
     done: u64,
-    live: Live,
+    auto_flush: AutoFlush,
     wants_progress: bool,
     progress: Option<ProgressBar>,
 }
@@ -30,11 +30,11 @@ pub struct Input {
 impl Input {
     /// Opens the file at `path`, or standard input for `-` and for no path.
     pub fn open(path: Option<&Path>) -> Result<Self> {
-        Self::open_live(path, &Live::default())
+        Self::open_with_auto_flush(path, &AutoFlush::default())
     }
 
     /// The same, for a command whose output is flushed before it waits.
-    pub fn open_live(path: Option<&Path>, live: &Live) -> Result<Self> {
+    pub fn open_with_auto_flush(path: Option<&Path>, auto_flush: &AutoFlush) -> Result<Self> {
         if path.is_none() && io::stdin().is_terminal() {
             return Err(Failure::new(Status::Usage, "name a file, or pipe one to standard input"));
         }
@@ -44,9 +44,17 @@ impl Input {
             path.map(File::open).transpose().map_err(|error| cannot("read", &name, error))?;
         let found = file.as_ref().and_then(|file| file.metadata().ok());
         let len = found.filter(|found| found.is_file()).map(|found| found.len());
-        let (head, live) = (io::Cursor::default(), live.clone());
-        let mut input =
-            Self { name, head, file, len, done: 0, live, wants_progress: false, progress: None };
+        let (head, auto_flush) = (io::Cursor::default(), auto_flush.clone());
+        let mut input = Self {
+            name,
+            head,
+            file,
+            len,
+            done: 0,
+            auto_flush,
+            wants_progress: false,
+            progress: None,
+        };
         input.head = io::Cursor::new(input.read_head()?);
         Ok(input)
     }
@@ -71,7 +79,8 @@ impl Input {
         self.len.is_some()
     }
 
-    /// Shows how much has been read, if standard error is a terminal. The bar goes with the input.
+    /// Shows how much has been read, if standard error is a terminal. The bar disappears when the
+    /// input is dropped.
     pub fn show_progress(&mut self) {
         self.wants_progress = true;
     }
@@ -99,7 +108,7 @@ impl Read for Input {
             return Ok(len);
         }
         if self.len.is_none() {
-            self.live.before_reading(|within| match &self.file {
+            self.auto_flush.before_reading(|within| match &self.file {
                 Some(file) => is_readable(file, within),
                 None => is_readable(&io::stdin(), within),
             })?;
@@ -133,7 +142,7 @@ impl Seek for Input {
     }
 }
 
-/// The inputs that a command line names, where `None` is standard input for want of a name.
+/// The inputs that a command line names, where `None` is standard input because none was named.
 pub struct Paths<'a>(pub Vec<Option<&'a Path>>);
 
 impl<'a> Paths<'a> {
@@ -152,7 +161,8 @@ impl<'a> Paths<'a> {
     }
 }
 
-/// The second reader would find it empty, which passes for a record file with no records.
+/// Standard input can be read only once. A second reader would find it empty, which passes for a
+/// record file with no records.
 pub fn refuse_stdin_twice(first: &Path, second: Option<&Path>) -> Result<()> {
     if first == "-" && second.is_none_or(|path| path == "-") {
         return Err(Failure::new(Status::Usage, "only one of the files can be standard input"));

@@ -9,7 +9,7 @@ mod failure;
 
 mod terminal;
 
-mod live;
+mod auto_flush;
 
 mod input;
 
@@ -21,7 +21,7 @@ mod notation;
 
 mod sharing;
 
-mod guide;
+mod hint;
 
 mod json;
 

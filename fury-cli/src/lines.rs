@@ -6,7 +6,7 @@ use std::io::{BufRead, BufReader, Read};
 
 use crate::failure::{Failure, Result, Status};
 use crate::input::Input;
-use crate::json::Guard;
+use crate::json::LimitChecker;
 pub use items::{Item, Items};
 
 const BYTE_ORDER_MARK: char = '\u{feff}';
@@ -44,8 +44,8 @@ impl Encoding {
     }
 }
 
-/// Whether a file that starts with `head` looks like JSON, or like other text, about which the
-/// parser then has most to say. No valid message does.
+/// Whether a file that starts with `head` looks like JSON, or like other text, for which the JSON
+/// parser gives the best error. No valid message does.
 pub fn looks_like_json(head: &[u8]) -> bool {
     let encoding = Encoding::of(head);
     let units = head.chunks_exact(encoding.width).map(|bytes| encoding.unit(bytes));
@@ -61,18 +61,18 @@ pub fn looks_like_json(head: &[u8]) -> bool {
 pub struct Lines {
     input: BufReader<Input>,
     encoding: Encoding,
-    /// Of the line that was read last, from 1.
+    /// The number of the line that was read last, from 1.
     number: usize,
     /// Whether that line ended in CR, so that an LF which comes next belongs to it.
     after_return: bool,
-    pub guard: Guard,
+    pub checker: LimitChecker,
 }
 
 impl Lines {
-    pub fn new(input: Input, guard: Guard) -> Self {
+    pub fn new(input: Input, checker: LimitChecker) -> Self {
         let encoding = Encoding::of(input.head());
         let input = BufReader::with_capacity(BUFFER, input);
-        Self { input, encoding, number: 0, after_return: false, guard }
+        Self { input, encoding, number: 0, after_return: false, checker }
     }
 
     pub fn number(&self) -> usize {
@@ -82,7 +82,7 @@ impl Lines {
     /// The next line, without its end.
     pub fn next(&mut self) -> Result<Option<String>> {
         let mut bytes = Vec::new();
-        self.guard.start_line();
+        self.checker.start_line();
         let mut end = self.read_to_line_end(&mut bytes)?;
         if self.after_return && bytes.is_empty() && end == Some(b'\n') {
             end = self.read_to_line_end(&mut bytes)?;
@@ -93,7 +93,7 @@ impl Lines {
         }
         self.number += 1;
         let mut line = self.decode(bytes)?;
-        // Files that were joined have a mark at each seam.
+        // Concatenated files each start with a byte-order mark.
         line.drain(..line.len() - line.trim_start_matches(BYTE_ORDER_MARK).len());
         Ok(Some(line))
     }
@@ -138,8 +138,8 @@ impl Lines {
     fn admit(&mut self, bytes: &[u8]) -> Result<()> {
         let encoding = self.encoding;
         let admitted = match encoding.width {
-            1 => self.guard.admit(bytes.iter().map(|byte| u32::from(*byte))),
-            width => self.guard.admit(bytes.chunks_exact(width).map(|unit| encoding.unit(unit))),
+            1 => self.checker.admit(bytes.iter().map(|byte| u32::from(*byte))),
+            width => self.checker.admit(bytes.chunks_exact(width).map(|unit| encoding.unit(unit))),
         };
         admitted.map_err(|failure| failure.within(format_args!("line {}", self.number + 1)))
     }

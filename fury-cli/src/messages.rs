@@ -36,7 +36,7 @@ pub struct Messages<'c> {
 }
 
 enum Source {
-    /// With whether it is still to come.
+    /// The flag says whether it is still unread.
     Single(Vec<u8>, bool),
     Records(Box<RawReader<Input>>),
 }
@@ -46,7 +46,7 @@ struct Readers<'c> {
     codec: &'c Codec,
     /// One for each format.
     codecs: [(Fury, Channel); 2],
-    /// A record's defs are taken in once a channel, so each pass over it has its own.
+    /// A channel accepts a record's defs only once, so each pass over the records needs its own.
     typed_channels: [Channel; 2],
     traced_defs: HeldDefs,
 }
@@ -73,7 +73,8 @@ impl<'c> Messages<'c> {
             let message = format!("this is compressed; pipe it through `{tool} -dc`");
             return Err(Failure::new(Status::Damaged, message));
         }
-        // A codec in consistent mode reads all of Fury's modes, and a schema is consent enough.
+        // A codec in consistent mode reads all of Fury's modes, and giving a schema opts in to bare
+        // fields.
         let fory_mode = if codec.mode == Mode::KeyValue { Mode::MetaShare } else { codec.mode };
         let fury = codec.build(Format::Fury, Mode::Consistent, codec.refs.unwrap_or(true))?;
         let fory = codec.build(Format::Fory, fory_mode, codec.refs.unwrap_or(false))?;
@@ -174,7 +175,7 @@ impl<'a> Message<'a, '_> {
     }
 
     /// Fails unless the schema's types can read the message, which has been found undamaged.
-    pub fn hold_against_schema(&mut self) -> Result<()> {
+    pub fn check_schema(&mut self) -> Result<()> {
         let index = self.codec_index();
         let Readers { codec, codecs, typed_channels, .. } = &mut *self.readers;
         let channel = self.record.map(|_| &mut typed_channels[index]);

@@ -7,7 +7,7 @@ use fury_core::Schema;
 
 use crate::failure::{Failure, Result, Status};
 use crate::input::Input;
-use crate::json::Guard;
+use crate::json::LimitChecker;
 use crate::lines::Lines;
 
 pub fn load(path: &Path, root: Option<&str>) -> Result<Schema> {
@@ -17,7 +17,7 @@ pub fn load(path: &Path, root: Option<&str>) -> Result<Schema> {
 /// Reads a schema in any encoding that JSON may have. `root` replaces its root.
 pub fn read(input: Input, root: Option<&str>) -> Result<Schema> {
     let name = input.name().to_owned();
-    let mut lines = Lines::new(input, Guard::new(Limits::default()));
+    let mut lines = Lines::new(input, LimitChecker::new(Limits::default()));
     let text = lines.next().and_then(|first| lines.rest_behind(first.unwrap_or_default()));
     let text = text.map_err(|failure| {
         let failure = failure.instead_of(Status::Damaged, Status::Schema);

@@ -14,9 +14,9 @@ pub struct Sharing {
     given: usize,
 }
 
-/// How a place holds its value.
+/// Whether a value occurs once, or else for the first time or again, with its number.
 #[derive(Clone, Copy)]
-pub enum Sight {
+pub enum Occurrence {
     Only,
     First(usize),
     Again(usize),
@@ -56,23 +56,23 @@ impl Sharing {
         address(value).is_some_and(|address| self.numbers.contains_key(&address))
     }
 
-    /// [`see`](Self::see), except that a first sight does not count.
-    pub fn recall(&self, value: &Value) -> Sight {
+    /// [`see`](Self::see), except that a first occurrence is not recorded.
+    pub fn recall(&self, value: &Value) -> Occurrence {
         match address(value).and_then(|address| self.numbers.get(&address)) {
-            None | Some(0) => Sight::Only,
-            Some(number) => Sight::Again(*number),
+            None | Some(0) => Occurrence::Only,
+            Some(number) => Occurrence::Again(*number),
         }
     }
 
-    pub fn see(&mut self, value: &Value) -> Sight {
+    pub fn see(&mut self, value: &Value) -> Occurrence {
         match address(value).and_then(|address| self.numbers.get_mut(&address)) {
-            None => Sight::Only,
+            None => Occurrence::Only,
             Some(number @ 0) => {
                 self.given += 1;
                 *number = self.given;
-                Sight::First(self.given)
+                Occurrence::First(self.given)
             }
-            Some(number) => Sight::Again(*number),
+            Some(number) => Occurrence::Again(*number),
         }
     }
 }
@@ -99,18 +99,18 @@ pub struct Sizes {
 
 /// `None` if `root` has a cycle.
 pub fn size_of_copies(root: &Value) -> Option<Sizes> {
-    let mut copies = Copies::default();
+    let mut copies = CopySizer::default();
     copies.size(root).map(|_| copies.total)
 }
 
 #[derive(Default)]
-struct Copies {
+struct CopySizer {
     /// The size of each shared value with its own copies; `None` while that is being added up.
     sizes: HashMap<*const Value, Option<usize>>,
     total: Sizes,
 }
 
-impl Copies {
+impl CopySizer {
     fn size(&mut self, value: &Value) -> Option<usize> {
         let Some(address) = address(value) else {
             let (own, mut children) = (1 + own_size(value), Vec::new());

@@ -1,4 +1,4 @@
-//! Holds the arguments and the exit codes against their listing, which scripts rely on.
+//! Compares the arguments and the exit codes with their listing, which scripts rely on.
 
 use std::path::Path;
 use std::{env, fs};

@@ -11,14 +11,19 @@ use crate::input::Input;
 use crate::output::Output;
 
 /// [`Bridge::uniffi`] or [`Bridge::rustbif`].
-type Make = fn(&Schema, Limits) -> fury_core::Result<Bridge>;
+type BridgeConstructor = fn(&Schema, Limits) -> fury_core::Result<Bridge>;
 
-pub fn read(input: Input, job: &Job, make: Make) -> Result<Contents<'_>> {
+pub fn read(input: Input, job: &Job, make: BridgeConstructor) -> Result<Contents<'_>> {
     let value = bridge(job, make)?.read(&input.read_all()?);
     value.map(Contents::One).map_err(Failure::reading)
 }
 
-pub fn write(contents: Contents<'_>, output: &mut Output, job: &Job, make: Make) -> Result<()> {
+pub fn write(
+    contents: Contents<'_>,
+    output: &mut Output,
+    job: &Job,
+    make: BridgeConstructor,
+) -> Result<()> {
     refuse_terminal(output)?;
     let bridge = bridge(job, make)?;
     let value = match contents {
@@ -38,7 +43,7 @@ pub fn write(contents: Contents<'_>, output: &mut Output, job: &Job, make: Make)
     Ok(output.write_all(&bridge.write(&value).map_err(Failure::writing)?)?)
 }
 
-fn bridge(job: &Job, make: Make) -> Result<Bridge> {
+fn bridge(job: &Job, make: BridgeConstructor) -> Result<Bridge> {
     let Some(schema) = &job.codec.schema else {
         return Err(Failure::new(Status::Usage, "UniFFI and rustbif data need --schema FILE"));
     };

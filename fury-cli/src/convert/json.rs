@@ -5,7 +5,7 @@ use std::iter;
 use super::{Contents, Format, Job};
 use crate::failure::{Result, Status};
 use crate::input::Input;
-use crate::json::{self, Document, Guard, JsonOptions, Reader};
+use crate::json::{self, Document, JsonOptions, LimitChecker, Reader};
 use crate::lines::{Item, Items, Lines};
 use crate::output::Output;
 
@@ -14,27 +14,26 @@ type Line = (String, usize);
 
 /// Reads each item of an array as a value of its own.
 pub fn split(input: Input, job: &Job) -> Contents<'_> {
-    let mut guard = Guard::new(job.codec.limits);
-    guard.expect_json_lines();
+    let mut checker = LimitChecker::new(job.codec.limits);
+    checker.expect_json_lines();
     let mut reader = Reader::new(job.json, job.codec.limits);
-    Contents::Many(Box::new(Items::new(Lines::new(input, guard)).map(move |item| {
+    Contents::Many(Box::new(Items::new(Lines::new(input, checker)).map(move |item| {
         let Item { text, start } = item?;
-        reader.read(&Document::parse_at(&text, start)?, job.codec.guide())
+        reader.read(&Document::parse_at(&text, start)?, job.codec.hint())
     })))
 }
 
 pub fn read(input: Input, job: &Job, from: Format) -> Result<Contents<'_>> {
-    let mut lines = Lines::new(input, Guard::new(job.codec.limits));
+    let mut lines = Lines::new(input, LimitChecker::new(job.codec.limits));
     let mut reader = Reader::new(job.json, job.codec.limits);
-    let mut read = move |(text, number): Line| {
-        reader.read(&Document::parse(&text, number)?, job.codec.guide())
-    };
+    let mut read =
+        move |(text, number): Line| reader.read(&Document::parse(&text, number)?, job.codec.hint());
     let mut ahead = Vec::new();
     if from != Format::Jsonl {
         let (mut text, number) = next_line(&mut lines)?.unwrap_or((String::new(), 1));
         // What follows a whole value on a line of its own can only be JSON Lines.
-        if from != Format::Json && lines.guard.is_outside_brackets() {
-            lines.guard.expect_json_lines();
+        if from != Format::Json && lines.checker.is_outside_brackets() {
+            lines.checker.expect_json_lines();
         }
         let Some(second) = next_line(&mut lines)? else {
             return read((text, number)).map(Contents::One);
@@ -45,7 +44,7 @@ pub fn read(input: Input, job: &Job, from: Format) -> Result<Contents<'_>> {
         }
         ahead = vec![Ok((text, number)), Ok(second)];
     }
-    lines.guard.expect_json_lines();
+    lines.checker.expect_json_lines();
     let hint = "JSON Lines has a whole value on each line, and --from json reads one of many lines";
     let read_line = move |line: Result<Line>| {
         let line = line?;
@@ -72,14 +71,7 @@ pub fn write(contents: Contents<'_>, output: &mut Output, job: &Job) -> Result<(
     let options = JsonOptions { pretty: is_document && job.json.pretty, ..job.json };
     for value in contents.into_many() {
         let (value, max_copied) = (value?, job.codec.limits.max_copied_bytes);
-        json::write(
-            &value,
-            job.codec.guide(),
-            options,
-            job.is_from_fory.get(),
-            max_copied,
-            output,
-        )?;
+        json::write(&value, job.codec.hint(), options, job.is_from_fory.get(), max_copied, output)?;
     }
     Ok(())
 }

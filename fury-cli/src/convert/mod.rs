@@ -18,12 +18,12 @@ use fury_core::__private::Bridge;
 use fury_core::records::Compression;
 use fury_core::{Mode, Value};
 
+use crate::auto_flush::AutoFlush;
 use crate::codec::{Codec, CodecOptions, ModeName};
 use crate::failure::{Failure, Result, Status};
 use crate::input::{Input, Paths};
 use crate::json::JsonOptions;
 use crate::lines::looks_like_json;
-use crate::live::Live;
 use crate::messages::is_record_file;
 use crate::output::Output;
 
@@ -160,16 +160,16 @@ struct Job {
     skip_damaged: bool,
     json: JsonOptions,
     codec: Codec,
-    live: Live,
+    auto_flush: AutoFlush,
     /// The name of the input that is being read.
     name: RefCell<String>,
-    /// Whether the latest value came in the Fory format, by which JSON spells a big integer.
+    /// Whether the latest value was in the Fory format. That decides how JSON spells a big integer.
     is_from_fory: Cell<bool>,
 }
 
 impl Job {
     fn open(&self, path: Option<&Path>) -> Result<(Input, Format)> {
-        let input = Input::open_live(path, &self.live)?;
+        let input = Input::open_with_auto_flush(path, &self.auto_flush)?;
         let from = self.from.unwrap_or_else(|| Format::of(path, input.head()));
         Ok((input, from))
     }
@@ -242,13 +242,13 @@ impl Convert {
             skip_damaged: self.skip_damaged,
             json: self.json,
             codec,
-            live: Live::default(),
+            auto_flush: AutoFlush::default(),
             name: RefCell::default(),
             is_from_fory: Cell::new(false),
         };
         let first = job.open(paths.0[0])?;
         let mut output = Output::create(self.output.as_deref())?;
-        output.go_live(&job.live);
+        output.enable_auto_flush(&job.auto_flush);
 
         let shows_progress = !output.is_terminal();
         let converted = job.read(first, shows_progress).and_then(|mut contents| {

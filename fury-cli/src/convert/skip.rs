@@ -6,7 +6,7 @@ use crate::terminal::warn;
 /// One lost type def can take thousands of records with it, each with the same complaint.
 const SHOWN: u64 = 10;
 
-/// `values` without those that are damaged, of which standard error is told.
+/// `values` without those that are damaged, which are reported on standard error.
 pub fn skip_damaged<T>(
     name: String,
     mut values: impl Iterator<Item = Result<T>>,

@@ -54,9 +54,9 @@ pub fn write(contents: Contents<'_>, output: &mut Output, job: &Job, format: For
             let records = RecordWriter::new(&fury, output.stream());
             let records = job.compression.into_iter().fold(records, RecordWriter::with_compression);
             let records = Rc::new(RefCell::new(records));
-            if job.live.has_flush() {
+            if job.auto_flush.has_flush() {
                 let records = Rc::downgrade(&records);
-                job.live.set_flush(move || records.upgrade().map_or(Ok(()), |it| flush(&it)));
+                job.auto_flush.set_flush(move || records.upgrade().map_or(Ok(()), |it| flush(&it)));
             }
             let write = |value| {
                 check(&value)?;
@@ -77,7 +77,7 @@ pub fn write(contents: Contents<'_>, output: &mut Output, job: &Job, format: For
     Ok(())
 }
 
-/// A writer can only fail to flush by a failure of I/O, whose kind tells a closed pipe.
+/// Flushing fails only with an I/O error, whose kind is needed to detect a closed pipe.
 fn flush(records: &RefCell<RecordWriter<impl Write>>) -> io::Result<()> {
     records.borrow_mut().flush().map_err(|error| {
         let source = std::error::Error::source(&error).and_then(|source| source.downcast_ref());

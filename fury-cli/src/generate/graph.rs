@@ -7,7 +7,7 @@ pub struct Graph(pub Vec<Vec<usize>>);
 
 impl Graph {
     /// Each struct leads to its bases and its descendants.
-    pub fn of_kinship(model: &Model) -> Self {
+    pub fn of_inheritance(model: &Model) -> Self {
         let mut edges = vec![Vec::new(); model.types.len()];
         for (index, ty) in model.types.iter().enumerate() {
             for base in bases(model, ty) {
@@ -18,9 +18,9 @@ impl Graph {
         Self(edges)
     }
 
-    /// Each type leads to its kin, and to the types that it holds.
+    /// Each type leads to its bases and descendants, and to the types that it holds.
     pub fn of_uses(model: &Model) -> Self {
-        let Self(mut edges) = Self::of_kinship(model);
+        let Self(mut edges) = Self::of_inheritance(model);
         for (edges, ty) in edges.iter_mut().zip(&model.types) {
             edges.extend(ty.nodes().flat_map(named_in));
         }

@@ -99,12 +99,14 @@ impl Generate {
     }
 }
 
-/// The failure for what a language has no way to say. `place` is a type, or `Type.field`.
+/// The error for a type that the target language cannot express. `place` is a type, or
+/// `Type.field`.
 fn inexpressible(place: impl Display, why: impl Display) -> Failure {
     Failure::new(Status::Schema, format_args!("{place}: {why}"))
 }
 
-/// What the counterpart of `ty` is registered as. The instances of a generic type may share an
+/// The identity that the generated type for `ty` is registered under. The instances of a generic
+/// type may share an
 /// identity, which only one of the types that they become can have.
 fn identity<'m>(model: &'m Model, ty: &'m Definition) -> &'m Identity {
     let owner = model.registered(&ty.identity).filter(|owner| owner.key == ty.key);

@@ -10,31 +10,31 @@ use fury_core::__private::{Role, Version};
 use fury_core::Value;
 use fury_core::value::Kind;
 
-use super::outline::Brevity;
-use super::places::{Listener, Places, Step};
+use super::outline::DisplayLimits;
+use super::places::{Listener, SchemaObserver, Step};
 use crate::failure::{Failure, Result};
-use crate::guide::Guide;
+use crate::hint::TypeHint;
 use crate::messages::{Message, Messages};
 use crate::output::Output;
 use crate::terminal::{FAINT, FAULT, LABEL, Palette, counted};
 
 const BYTES_PER_LINE: usize = 8;
 const HEX_WIDTH: usize = 3 * BYTES_PER_LINE - 1;
-/// Deeper places say their depth instead.
+/// Deeper rows show their depth as a number instead of indenting.
 const INDENTED_LEVELS: usize = 16;
 
 pub fn show(
     mut messages: Messages<'_>,
-    guide: Guide<'_>,
-    brevity: Brevity,
+    hint: TypeHint<'_>,
+    display: DisplayLimits,
     output: &mut Output,
 ) -> Result<()> {
-    let mut table = Table { output, palette: Palette::of(&io::stdout()), brevity, offset: 0 };
+    let mut table = Table { output, palette: Palette::of(&io::stdout()), display, offset: 0 };
     let heading = format!("{:>8}  {:HEX_WIDTH$}  meaning", "offset", "bytes");
     writeln!(table.output, "{}", table.palette.paint(FAINT, heading))?;
     let end = loop {
         match messages.next() {
-            Ok(Some(message)) => table.frame(message, guide)?,
+            Ok(Some(message)) => table.frame(message, hint)?,
             end => break end.map(drop),
         }
     };
@@ -45,8 +45,8 @@ pub fn show(
 struct Table<'a> {
     output: &'a mut Output,
     palette: Palette,
-    brevity: Brevity,
-    /// Of the next row, in the file.
+    display: DisplayLimits,
+    /// The file offset of the next row.
     offset: u64,
 }
 
@@ -67,9 +67,9 @@ impl Table<'_> {
     }
 
     /// The frame of a record has passed its checks, so it is what a writer would make.
-    fn frame(&mut self, message: Message<'_, '_>, guide: Guide<'_>) -> Result<()> {
+    fn frame(&mut self, message: Message<'_, '_>, hint: TypeHint<'_>) -> Result<()> {
         let (bytes, Some(record)) = (message.bytes, message.record) else {
-            return self.message(message, guide);
+            return self.message(message, hint);
         };
         let (number, size) = (record.number, counted(bytes.len() as u64, "byte"));
         self.catch_up(record.offset, message.version)?;
@@ -80,13 +80,13 @@ impl Table<'_> {
             // The message is put together from its block, and so has offsets of its own.
             let behind_block = std::mem::take(&mut self.offset);
             writeln!(self.output, "{:1$}record {number}: a message of {size}", "", HEX_WIDTH + 12)?;
-            let shown = self.message(message, guide);
+            let shown = self.message(message, hint);
             self.offset = behind_block;
             return shown;
         }
         let head: [u8; HEAD] = frames::head(bytes.len() as u32);
         self.row(&head, format_args!("record {number}: {size}, and the checksum of that length"))?;
-        self.message(message, guide)?;
+        self.message(message, hint)?;
         Ok(self.row(&frames::checksum(bytes), format_args!("the checksum of record {number}"))?)
     }
 
@@ -102,15 +102,15 @@ impl Table<'_> {
         self.line(rest, format_args!("… {rest} bytes of its body and checksum"))
     }
 
-    fn message(&mut self, mut message: Message<'_, '_>, guide: Guide<'_>) -> Result<()> {
-        let (bytes, brevity) = (message.bytes, self.brevity);
+    fn message(&mut self, mut message: Message<'_, '_>, hint: TypeHint<'_>) -> Result<()> {
+        let (bytes, display) = (message.bytes, self.display);
         let mut rows = Rows { table: self, bytes, depth: 0, label: None, written: Ok(()) };
-        let traced = message.trace(&mut Places::new(&mut rows, guide, brevity));
+        let traced = message.trace(&mut SchemaObserver::new(&mut rows, hint, display));
         traced.and(rows.written.map_err(Failure::from))
     }
 
     fn row(&mut self, bytes: &[u8], meaning: impl Display) -> io::Result<()> {
-        let (shown, cut) = bytes.split_at(bytes.len().min(self.brevity.characters / 2));
+        let (shown, cut) = bytes.split_at(bytes.len().min(self.display.characters / 2));
         let mut meaning = Some(meaning);
         for line in shown.chunks(BYTES_PER_LINE) {
             let hex = line.iter().map(|byte| format!("{byte:02x}")).collect::<Vec<_>>().join(" ");
@@ -140,7 +140,7 @@ struct Rows<'a, 'o> {
     table: &'a mut Table<'o>,
     bytes: &'a [u8],
     depth: usize,
-    /// That of the place which has just been entered, for its first row.
+    /// The label of the value that has just been entered, for its first row.
     label: Option<String>,
     /// After a failure nothing more is written.
     written: io::Result<()>,
@@ -165,16 +165,16 @@ impl Rows<'_, '_> {
 
 impl Listener for Rows<'_, '_> {
     fn note(&mut self, range: Range<usize>, role: Role, meaning: fmt::Arguments<'_>) {
-        let text = self.table.brevity.cut(&meaning.to_string());
+        let text = self.table.display.cut(&meaning.to_string());
         match role {
             Role::Unread => self.add(range, self.table.palette.paint(FAULT, text)),
             _ => self.add(range, text),
         }
     }
 
-    fn leaf(&mut self, range: Range<usize>, value: &Value, place: Guide<'_>) {
+    fn leaf(&mut self, range: Range<usize>, value: &Value, place: TypeHint<'_>) {
         let (title, kind) =
-            (self.table.brevity.title(value, place), value.kind().map_or("", Kind::name));
+            (self.table.display.title(value, place), value.kind().map_or("", Kind::name));
         let kind = self.table.palette.paint(FAINT, format!("({kind})"));
         self.add(range, format_args!("{title} {kind}"));
     }

@@ -5,12 +5,12 @@ use std::io::{self, Write};
 
 use fury_core::Value;
 
-use super::outline::{Brevity, Child, is_leaf};
+use super::outline::{Child, DisplayLimits, is_leaf};
 use crate::failure::Result;
-use crate::guide::Guide;
+use crate::hint::TypeHint;
 use crate::messages::Messages;
 use crate::output::Output;
-use crate::sharing::{Sharing, Sight};
+use crate::sharing::{Occurrence, Sharing};
 
 const PREAMBLE: &str = r#"digraph {
   rankdir=LR
@@ -24,18 +24,18 @@ const NODES_PER_ITEM: usize = 10;
 
 pub fn show(
     messages: Messages<'_>,
-    guide: Guide<'_>,
-    brevity: Brevity,
+    hint: TypeHint<'_>,
+    display: DisplayLimits,
     output: &mut Output,
 ) -> Result<()> {
     let mut drawn = 0;
-    let records = if messages.is_record_file() { brevity.items } else { 1 };
+    let records = if messages.is_record_file() { display.items } else { 1 };
     writeln!(output, "{PREAMBLE}")?;
     for value in messages.values().take(records) {
         let value = value?;
         let (sharing, (shared_nodes, pending)) = (Sharing::of(&value), Default::default());
-        Drawing { output, brevity, sharing, shared_nodes, pending, drawn: &mut drawn }
-            .draw(&value, guide)?;
+        DotWriter { output, display, sharing, shared_nodes, pending, drawn: &mut drawn }
+            .draw(&value, hint)?;
     }
     Ok(writeln!(output, "}}")?)
 }
@@ -44,12 +44,12 @@ struct Node<'a> {
     id: usize,
     level: usize,
     value: &'a Value,
-    guide: Guide<'a>,
+    hint: TypeHint<'a>,
 }
 
-struct Drawing<'a> {
+struct DotWriter<'a> {
     output: &'a mut Output,
-    brevity: Brevity,
+    display: DisplayLimits,
     sharing: Sharing,
     /// The node of each shared value, by its number less one.
     shared_nodes: Vec<usize>,
@@ -58,37 +58,37 @@ struct Drawing<'a> {
     drawn: &'a mut usize,
 }
 
-impl<'a> Drawing<'a> {
-    fn draw(mut self, root: &'a Value, guide: Guide<'a>) -> io::Result<()> {
-        self.add(root, guide, 0);
+impl<'a> DotWriter<'a> {
+    fn draw(mut self, root: &'a Value, hint: TypeHint<'a>) -> io::Result<()> {
+        self.add(root, hint, 0);
         while let Some(node) = self.pending.pop_front() {
             self.table(node)?;
         }
         Ok(())
     }
 
-    fn add(&mut self, value: &'a Value, guide: Guide<'a>, level: usize) -> usize {
+    fn add(&mut self, value: &'a Value, hint: TypeHint<'a>, level: usize) -> usize {
         let id = *self.drawn;
         *self.drawn += 1;
-        if let Sight::First(_) = self.sharing.see(value) {
+        if let Occurrence::First(_) = self.sharing.see(value) {
             self.shared_nodes.push(id);
         }
-        self.pending.push_back(Node { id, level, value, guide });
+        self.pending.push_back(Node { id, level, value, hint });
         id
     }
 
     /// The node of a value, unless there is no room for one.
-    fn node_of(&mut self, value: &'a Value, guide: Guide<'a>, level: usize) -> Option<usize> {
-        let has_room = level <= self.brevity.levels
-            && *self.drawn < self.brevity.items.saturating_mul(NODES_PER_ITEM);
+    fn node_of(&mut self, value: &'a Value, hint: TypeHint<'a>, level: usize) -> Option<usize> {
+        let has_room = level <= self.display.levels
+            && *self.drawn < self.display.items.saturating_mul(NODES_PER_ITEM);
         match self.sharing.recall(value) {
-            Sight::Again(number) => Some(self.shared_nodes[number - 1]),
-            _ => has_room.then(|| self.add(value, guide, level)),
+            Occurrence::Again(number) => Some(self.shared_nodes[number - 1]),
+            _ => has_room.then(|| self.add(value, hint, level)),
         }
     }
 
-    fn table(&mut self, Node { id, level, value, guide }: Node<'a>) -> io::Result<()> {
-        let title = escape(&self.brevity.title(value, guide));
+    fn table(&mut self, Node { id, level, value, hint }: Node<'a>) -> io::Result<()> {
+        let title = escape(&self.display.title(value, hint));
         let colour = if self.sharing.has_number(value) { "#ffe2a8" } else { "#dde8f5" };
         writeln!(self.output, "  n{id} [label=<{TABLE}")?;
         writeln!(
@@ -96,12 +96,12 @@ impl<'a> Drawing<'a> {
             r#"    <tr><td port="top" bgcolor="{colour}"><b>{title} </b></td></tr>"#
         )?;
 
-        let (children, left_out) = self.brevity.children(value, guide, &self.sharing);
+        let (children, left_out) = self.display.children(value, hint, &self.sharing);
         let mut edges = Vec::new();
-        for (port, Child { mut label, value, guide }) in children.into_iter().enumerate() {
+        for (port, Child { mut label, value, hint }) in children.into_iter().enumerate() {
             if is_leaf(value) && !self.sharing.has_number(value) {
-                label = format!("{label}: {}", self.brevity.title(value, guide));
-            } else if let Some(target) = self.node_of(value, guide, level + 1) {
+                label = format!("{label}: {}", self.display.title(value, hint));
+            } else if let Some(target) = self.node_of(value, hint, level + 1) {
                 edges.push((port, target));
             } else {
                 label += ": …";

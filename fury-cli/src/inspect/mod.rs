@@ -12,14 +12,14 @@ use std::path::PathBuf;
 
 use clap::Args;
 
+use crate::auto_flush::AutoFlush;
 use crate::codec::CodecOptions;
 use crate::failure::Result;
 use crate::input::{Input, Paths};
-use crate::live::Live;
 use crate::messages::Messages;
 use crate::output::Output;
 use crate::terminal::printable;
-use outline::Brevity;
+use outline::DisplayLimits;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -70,9 +70,13 @@ impl Inspect {
     pub fn run(self) -> Result<()> {
         let paths = Paths::of(&self.file)?;
         let codec = self.codec.load(paths.stdin_or_first())?;
-        let (mut output, live) = (Output::stdout(), Live::default());
-        output.go_live(&live);
-        let brevity = if self.all { Brevity::NONE } else { Brevity::new(self.items, self.levels) };
+        let (mut output, auto_flush) = (Output::stdout(), AutoFlush::default());
+        output.enable_auto_flush(&auto_flush);
+        let display = if self.all {
+            DisplayLimits::NONE
+        } else {
+            DisplayLimits::new(self.items, self.levels)
+        };
         let show = match self {
             Self { bytes: true, .. } => bytes::show,
             Self { sizes: true, .. } => sizes::show,
@@ -80,7 +84,7 @@ impl Inspect {
             _ => tree::show,
         };
         let shown = paths.0.iter().try_for_each(|path| {
-            let mut input = Input::open_live(*path, &live)?;
+            let mut input = Input::open_with_auto_flush(*path, &auto_flush)?;
             if self.sizes || !output.is_terminal() {
                 input.show_progress();
             }
@@ -90,7 +94,7 @@ impl Inspect {
                 writeln!(output, "# {}", printable(&name))?;
             }
             Messages::open(input, &codec)
-                .and_then(|messages| show(messages, codec.guide(), brevity, &mut output))
+                .and_then(|messages| show(messages, codec.hint(), display, &mut output))
                 .map_err(|failure| failure.within(name))
         });
         // What stands before a fault is shown before the error.

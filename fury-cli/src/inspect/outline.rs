@@ -1,4 +1,4 @@
-//! One level of a value in words, for the tree, the graph and the bytes.
+//! A one-line summary of a value, for the tree, the graph and the byte view.
 
 use std::fmt::{self, Display, Write};
 
@@ -6,21 +6,21 @@ use fury_core::__private::{Sort, Style};
 use fury_core::value::{FieldKey, Kind, PackedArray};
 use fury_core::{Identity, Value};
 
-use crate::guide::{Guide, identity};
+use crate::hint::{TypeHint, identity};
 use crate::notation::{self, item_kind, number, time};
 use crate::sharing::Sharing;
 use crate::terminal::{counted, is_unprintable, printable};
 
 /// How much is shown before the rest is cut.
 #[derive(Clone, Copy)]
-pub struct Brevity {
+pub struct DisplayLimits {
     pub items: usize,
     pub levels: usize,
-    /// Of a string, a name or a number.
+    /// The most characters of a string, a name or a number.
     pub characters: usize,
 }
 
-impl Brevity {
+impl DisplayLimits {
     pub const NONE: Self = Self { items: usize::MAX, levels: usize::MAX, characters: usize::MAX };
 
     pub fn new(items: usize, levels: usize) -> Self {
@@ -35,7 +35,7 @@ impl Brevity {
         }
     }
 
-    /// The name of a field: the schema's, or else what it goes by.
+    /// The name of a field: the schema's, or else its key on the wire.
     pub fn field_name(self, known: Option<&str>, key: &FieldKey) -> String {
         match (known, key) {
             (Some(name), _) => self.cut(name),
@@ -45,8 +45,8 @@ impl Brevity {
     }
 
     /// The name of a user type, if it has one.
-    pub fn type_name(self, guide: Guide<'_>, kind: Kind, identity: &Identity) -> Option<String> {
-        match (guide.name(), identity) {
+    pub fn type_name(self, hint: TypeHint<'_>, kind: Kind, identity: &Identity) -> Option<String> {
+        match (hint.name(), identity) {
             (Some(name), _) => Some(self.cut(name)),
             (None, Identity::Name(name)) => Some(self.cut(name)),
             (None, Identity::Id(id)) => Some(format!("{}#{id}", noun(kind))),
@@ -54,12 +54,12 @@ impl Brevity {
         }
     }
 
-    /// All of a leaf, or what a container is. `place` is the guide of where it stands.
-    pub fn title(self, value: &Value, place: Guide<'_>) -> String {
-        let (value, guide) = (value.resolve(), place.of(value));
+    /// All of a leaf, or what a container is. `place` is its declared type.
+    pub fn title(self, value: &Value, place: TypeHint<'_>) -> String {
+        let (value, hint) = (value.resolve(), place.of(value));
         let Some(kind) = value.kind() else { return "null".into() };
-        let name = || self.type_name(guide, kind, identity(value)).unwrap_or_else(|| noun(kind));
-        let case = |number| match guide.case(number).0 {
+        let name = || self.type_name(hint, kind, identity(value)).unwrap_or_else(|| noun(kind));
+        let case = |number| match hint.case(number).0 {
             Some(case) => format!("{}::{}", name(), self.cut(&case.name)),
             None => format!("{}::{number}", name()),
         };
@@ -70,7 +70,7 @@ impl Brevity {
             (Value::Enum(found), _) => case(found.case),
             (Value::Union(found), _) => case(found.case),
             (Value::Ext(ext), _) => format!("{} {}", name(), self.bytes(&ext.bytes)),
-            (Value::Int(bits), _) if let Some(flags) = self.flags(guide, bits.get()) => flags,
+            (Value::Int(bits), _) if let Some(flags) = self.flags(hint, bits.get()) => flags,
             _ => self.scalar(value, kind),
         }
     }
@@ -113,8 +113,8 @@ impl Brevity {
     }
 
     /// Such as `Access::Read|Write`, if the schema has a name for each bit.
-    fn flags(self, guide: Guide<'_>, bits: i128) -> Option<String> {
-        let (ty, bits) = (guide.definition()?, u64::try_from(bits).ok()?);
+    fn flags(self, hint: TypeHint<'_>, bits: i128) -> Option<String> {
+        let (ty, bits) = (hint.definition()?, u64::try_from(bits).ok()?);
         let set = || ty.cases.iter().filter(|flag| flag.number != 0 && flag.number & !bits == 0);
         let is_whole = bits != 0 && set().fold(0, |all, flag| all | flag.number) == bits;
         let names: Vec<_> = set().map(|flag| flag.name.as_str()).collect();
@@ -160,20 +160,20 @@ impl Brevity {
     pub fn children<'a>(
         self,
         value: &'a Value,
-        place: Guide<'a>,
+        place: TypeHint<'a>,
         sharing: &Sharing,
     ) -> (Vec<Child<'a>>, usize) {
-        let (value, guide) = (value.resolve(), place.of(value));
-        let child = |label, value, guide| Child { label, value, guide };
+        let (value, hint) = (value.resolve(), place.of(value));
+        let child = |label, value, hint| Child { label, value, hint };
         match value {
             Value::Record(record) => {
                 let fields = record.iter().enumerate().map(|(index, (key, value))| {
-                    let (name, guide) = guide.field(key, index);
-                    child(self.field_name(name, key), value, guide)
+                    let (name, hint) = hint.field(key, index);
+                    child(self.field_name(name, key), value, hint)
                 });
                 (fields.collect(), 0)
             }
-            Value::Union(union) => match guide.case(union.case) {
+            Value::Union(union) => match hint.case(union.case) {
                 (case, _)
                     if matches!(union.value(), Value::Null)
                         && case.is_none_or(|case| case.style == Style::Unit) =>
@@ -183,7 +183,7 @@ impl Brevity {
                 (_, held) => (vec![child("value".into(), union.value(), held)], 0),
             },
             Value::Map(map) => {
-                let ([keys, values], mut children) = (guide.sides(), Vec::new());
+                let ([keys, values], mut children) = (hint.sides(), Vec::new());
                 for (index, (key, value)) in map.iter().enumerate().take(self.items) {
                     if is_leaf(key) && !sharing.has_number(key) {
                         children.push(child(self.title(key, keys), value, values));
@@ -197,7 +197,7 @@ impl Brevity {
             _ => {
                 let items = value.as_slice().unwrap_or_default();
                 let shown = items.iter().enumerate().take(self.items);
-                let children = shown.map(|(at, item)| child(at.to_string(), item, guide.item(at)));
+                let children = shown.map(|(at, item)| child(at.to_string(), item, hint.item(at)));
                 (children.collect(), items.len().saturating_sub(self.items))
             }
         }
@@ -207,7 +207,7 @@ impl Brevity {
 pub struct Child<'a> {
     pub label: String,
     pub value: &'a Value,
-    pub guide: Guide<'a>,
+    pub hint: TypeHint<'a>,
 }
 
 pub fn is_leaf(value: &Value) -> bool {

@@ -7,10 +7,10 @@ use fury_core::__private::{Edge, Observer, Role, UserType};
 use fury_core::value::Kind;
 use fury_core::{Identity, Value};
 
-use super::outline::Brevity;
-use crate::guide::Guide;
+use super::outline::DisplayLimits;
+use crate::hint::TypeHint;
 
-/// The way from a value to one inside it.
+/// A step from a value to one inside it.
 pub enum Step {
     Field(String),
     Item(usize),
@@ -20,11 +20,11 @@ pub enum Step {
     Case(String),
 }
 
-/// An [`Observer`] that is told names.
+/// Like [`Observer`], with the schema's names for fields, cases and types.
 pub trait Listener {
     fn note(&mut self, range: Range<usize>, role: Role, meaning: fmt::Arguments<'_>);
 
-    fn leaf(&mut self, range: Range<usize>, value: &Value, place: Guide<'_>);
+    fn leaf(&mut self, range: Range<usize>, value: &Value, place: TypeHint<'_>);
 
     /// The value at the current place is a struct or a union of the type `name`.
     fn named(&mut self, name: String);
@@ -34,67 +34,67 @@ pub trait Listener {
     fn leave(&mut self);
 }
 
-pub struct Places<'a, L> {
+pub struct SchemaObserver<'a, L> {
     listener: &'a mut L,
-    brevity: Brevity,
-    /// That of the current place, or of its value once that has begun.
-    guide: Guide<'a>,
-    outer: Vec<Guide<'a>>,
+    display: DisplayLimits,
+    /// The declared type of the current value, narrowed once its type meta has been read.
+    hint: TypeHint<'a>,
+    outer: Vec<TypeHint<'a>>,
 }
 
-impl<'a, L> Places<'a, L> {
-    pub fn new(listener: &'a mut L, guide: Guide<'a>, brevity: Brevity) -> Self {
-        Self { listener, brevity, guide, outer: Vec::new() }
+impl<'a, L> SchemaObserver<'a, L> {
+    pub fn new(listener: &'a mut L, hint: TypeHint<'a>, display: DisplayLimits) -> Self {
+        Self { listener, display, hint, outer: Vec::new() }
     }
 }
 
-impl<L: Listener> Observer for Places<'_, L> {
+impl<L: Listener> Observer for SchemaObserver<'_, L> {
     fn note(&mut self, range: Range<usize>, role: Role, meaning: fmt::Arguments<'_>) {
         self.listener.note(range, role, meaning);
     }
 
     fn leaf(&mut self, range: Range<usize>, value: &Value) {
-        self.listener.leaf(range, value, self.guide);
+        self.listener.leaf(range, value, self.hint);
     }
 
     fn begin(&mut self, kind: Kind, identity: &Identity) -> Option<UserType> {
-        self.guide = self.guide.narrow(kind, identity);
+        self.hint = self.hint.narrow(kind, identity);
         if matches!(kind, Kind::Struct | Kind::Union)
-            && let Some(name) = self.brevity.type_name(self.guide, kind, identity)
+            && let Some(name) = self.display.type_name(self.hint, kind, identity)
         {
             self.listener.named(name);
         }
-        self.guide.definition().map(|ty| ty.user())
+        self.hint.definition().map(|ty| ty.user())
     }
 
     fn enter(&mut self, edge: Edge<'_>) {
-        let (guide, brevity, [keys, values]) = (self.guide, self.brevity, self.guide.sides());
+        let (hint, display, [keys, values]) = (self.hint, self.display, self.hint.sides());
         let (step, inner) = match edge {
             Edge::Field(field, index) => {
-                let (name, inner) = guide.field_at(index);
-                (Step::Field(brevity.field_name(name, &field.key)), inner)
+                let (name, inner) = hint.field_at(index);
+                (Step::Field(display.field_name(name, &field.key)), inner)
             }
-            Edge::Item(index) => (Step::Item(index), guide.item(index)),
+            Edge::Item(index) => (Step::Item(index), hint.item(index)),
             Edge::Key(index) => (Step::Key(index), keys),
             Edge::Value(index, key) => {
-                (Step::Value(index, key.map(|key| brevity.title(key, keys))), values)
+                (Step::Value(index, key.map(|key| display.title(key, keys))), values)
             }
             Edge::Case(number) => {
-                let (case, inner) = guide.case(number);
+                let (case, inner) = hint.case(number);
                 (
                     Step::Case(
-                        case.map_or_else(|| number.to_string(), |case| brevity.cut(&case.name)),
+                        case.map_or_else(|| number.to_string(), |case| display.cut(&case.name)),
                     ),
                     inner,
                 )
             }
         };
-        self.outer.push(std::mem::replace(&mut self.guide, inner));
+        self.outer.push(std::mem::replace(&mut self.hint, inner));
         self.listener.enter(step);
     }
 
     fn leave(&mut self) {
-        self.guide = self.outer.pop().unwrap_or(self.guide);
+        self.hint = self.outer.pop().unwrap_or(self.hint);
         self.listener.leave();
     }
 }

@@ -10,38 +10,38 @@ use std::ops::Range;
 use fury_core::__private::{Role, Version};
 use fury_core::Value;
 
-use super::outline::Brevity;
-use super::places::{Listener, Places, Step};
+use super::outline::DisplayLimits;
+use super::places::{Listener, SchemaObserver, Step};
 use crate::failure::Result;
-use crate::guide::Guide;
+use crate::hint::TypeHint;
 use crate::messages::Messages;
 use crate::output::Output;
 use crate::terminal::{FAINT, Palette};
 
 /// A map with more keys than this holds data in them, and its further keys share a row.
 const MAX_KEYS: usize = 100;
-/// Past these, what lies inside a field counts for that field.
+/// Past this limit, nested fields count towards the field around them.
 const MAX_PATH_STEPS: usize = 12;
 const MAX_ROWS: usize = 100_000;
 
 pub fn show(
     mut messages: Messages<'_>,
-    guide: Guide<'_>,
-    brevity: Brevity,
+    hint: TypeHint<'_>,
+    display: DisplayLimits,
     output: &mut Output,
 ) -> Result<()> {
-    let mut tally = Tally::default();
-    let outcome = tally.add_all(&mut messages, guide, brevity);
+    let mut table = SizeTable::default();
+    let outcome = table.add_all(&mut messages, hint, display);
     let stored = messages.whole_bytes();
     let has_blocks = matches!(messages.version(), Some(Version::Blocks(_)));
     if !has_blocks {
-        let framing = stored.saturating_sub(tally.rows.iter().map(|row| row.bytes).sum());
-        let row = tally.top("(record frames)");
-        tally.rows[row].bytes = framing;
+        let framing = stored.saturating_sub(table.rows.iter().map(|row| row.bytes).sum());
+        let row = table.top("(record frames)");
+        table.rows[row].bytes = framing;
     }
-    // The progress bar goes first.
+    // Remove the progress bar before printing.
     drop(messages);
-    let mut printed = tally.print(brevity, output);
+    let mut printed = table.print(display, output);
     if has_blocks {
         printed =
             printed.and_then(|()| writeln!(output, "{stored:10}{:21}as stored in blocks", ""));
@@ -59,9 +59,9 @@ struct Row {
     count: u64,
 }
 
-/// Where a value stands: in so many lists inside the field of a row.
+/// A value's row, and how many lists deep it is inside that row's field.
 #[derive(Clone, Copy, Default)]
-struct Place {
+struct RowCursor {
     row: usize,
     lists: usize,
     /// The row that the value's own fields go under, if its type has a name.
@@ -69,26 +69,26 @@ struct Place {
 }
 
 #[derive(Default)]
-struct Tally {
+struct SizeTable {
     rows: Vec<Row>,
-    /// The rows with no parent: named types, and what is no value.
+    /// The rows with no parent: named types, and bytes that belong to no value.
     tops: HashMap<String, usize>,
-    place: Place,
-    outer: Vec<Place>,
+    place: RowCursor,
+    outer: Vec<RowCursor>,
 }
 
-impl Tally {
+impl SizeTable {
     fn add_all(
         &mut self,
         messages: &mut Messages<'_>,
-        guide: Guide<'_>,
-        brevity: Brevity,
+        hint: TypeHint<'_>,
+        display: DisplayLimits,
     ) -> Result<()> {
         let root = self.top("");
         while let Some(mut message) = messages.next()? {
             self.rows[root].count += 1;
-            self.place = Place { row: root, ..Place::default() };
-            message.trace(&mut Places::new(self, guide, brevity))?;
+            self.place = RowCursor { row: root, ..RowCursor::default() };
+            message.trace(&mut SchemaObserver::new(self, hint, display))?;
         }
         Ok(())
     }
@@ -132,12 +132,12 @@ impl Tally {
         if name.is_empty() { "(root)".into() } else { name.trim_start().into() }
     }
 
-    fn print(&self, brevity: Brevity, output: &mut Output) -> io::Result<()> {
+    fn print(&self, display: DisplayLimits, output: &mut Output) -> io::Result<()> {
         let mut rows: Vec<_> =
             self.rows.iter().enumerate().filter(|(_, row)| row.bytes != 0).collect();
         rows.sort_by_key(|(_, row)| Reverse(row.bytes));
         let sum = |rows: &[(usize, &Row)]| rows.iter().map(|(_, row)| row.bytes).sum::<u64>();
-        let (total, (shown, rest)) = (sum(&rows), rows.split_at(rows.len().min(brevity.items)));
+        let (total, (shown, rest)) = (sum(&rows), rows.split_at(rows.len().min(display.items)));
 
         let heading = format!("{:>10}  {:>6}  {:>9}  where", "bytes", "share", "count");
         writeln!(output, "{}", Palette::of(&io::stdout()).paint(FAINT, heading))?;
@@ -154,7 +154,7 @@ impl Tally {
     }
 }
 
-impl Listener for Tally {
+impl Listener for SizeTable {
     fn note(&mut self, range: Range<usize>, role: Role, _: fmt::Arguments<'_>) {
         let row = match role {
             Role::Framing => self.place.row,
@@ -165,7 +165,7 @@ impl Listener for Tally {
         self.rows[row].bytes += range.len() as u64;
     }
 
-    fn leaf(&mut self, range: Range<usize>, _: &Value, _: Guide<'_>) {
+    fn leaf(&mut self, range: Range<usize>, _: &Value, _: TypeHint<'_>) {
         self.rows[self.place.row].bytes += range.len() as u64;
     }
 
@@ -174,13 +174,13 @@ impl Listener for Tally {
     }
 
     fn enter(&mut self, step: Step) {
-        let Place { row, lists, owner } = self.place;
+        let RowCursor { row, lists, owner } = self.place;
         self.outer.push(self.place);
         let (parent, lists) = owner.map_or((row, lists), |owner| (owner, 0));
         let brackets = "[]".repeat(lists.min(MAX_PATH_STEPS));
         let step = match step {
             Step::Item(_) => {
-                self.place = Place { row, lists: lists + 1, owner: None };
+                self.place = RowCursor { row, lists: lists + 1, owner: None };
                 return;
             }
             Step::Field(name) => format!("{brackets}.{name}"),
@@ -196,7 +196,7 @@ impl Listener for Tally {
         };
         let row = self.child(parent, step);
         self.rows[row].count += 1;
-        self.place = Place { row, ..Place::default() };
+        self.place = RowCursor { row, ..RowCursor::default() };
     }
 
     fn leave(&mut self) {

@@ -4,12 +4,12 @@ use std::io::{self, Write};
 
 use fury_core::Value;
 
-use super::outline::{Brevity, Child, is_leaf};
+use super::outline::{Child, DisplayLimits, is_leaf};
 use crate::failure::{Result, Status};
-use crate::guide::Guide;
+use crate::hint::TypeHint;
 use crate::messages::Messages;
 use crate::output::Output;
-use crate::sharing::{Sharing, Sight};
+use crate::sharing::{Occurrence, Sharing};
 use crate::terminal::{FAINT, LABEL, Palette, SHARED, TYPE, counted};
 
 /// The indentation starts again after so many levels, or it would grow with the square of the depth.
@@ -19,13 +19,13 @@ const UNSHOWN_BYTES: usize = 1 << 20;
 
 pub fn show(
     mut messages: Messages<'_>,
-    guide: Guide<'_>,
-    brevity: Brevity,
+    hint: TypeHint<'_>,
+    display: DisplayLimits,
     output: &mut Output,
 ) -> Result<()> {
     let (palette, mut count, mut unshown) = (Palette::of(&io::stdout()), 0, 0);
     while let Some(mut message) = messages.next()? {
-        if message.record.is_some() && count >= brevity.items {
+        if message.record.is_some() && count >= display.items {
             unshown += message.bytes.len();
         }
         if unshown > UNSHOWN_BYTES {
@@ -36,19 +36,19 @@ pub fn show(
             };
             return Ok(writeln!(output, "{}", palette.paint(FAINT, rest))?);
         }
-        let hint = "--bytes shows what stands before the fault";
-        let value = message.value().map_err(|failure| failure.hinting(Status::Damaged, hint))?;
+        let advice = "--bytes shows what stands before the fault";
+        let value = message.value().map_err(|failure| failure.hinting(Status::Damaged, advice))?;
         count += 1;
         if let Some(record) = message.record {
-            if count > brevity.items {
+            if count > display.items {
                 continue;
             }
             write!(output, "{}: ", palette.paint(LABEL, format_args!("record {}", record.number)))?;
         }
         let sharing = Sharing::of(&value);
-        Tree { output, palette, brevity, sharing, levels: Vec::new() }.write(&value, guide)?;
+        Tree { output, palette, display, sharing, levels: Vec::new() }.write(&value, hint)?;
     }
-    if messages.is_record_file() && (count == 0 || count > brevity.items) {
+    if messages.is_record_file() && (count == 0 || count > display.items) {
         let total = counted(count as u64, "record");
         writeln!(output, "{}", palette.paint(FAINT, format_args!("… {total} in all")))?;
     }
@@ -58,7 +58,7 @@ pub fn show(
 struct Tree<'a> {
     output: &'a mut Output,
     palette: Palette,
-    brevity: Brevity,
+    display: DisplayLimits,
     sharing: Sharing,
     /// The containers around the next line, outermost first.
     levels: Vec<Level<'a>>,
@@ -76,13 +76,13 @@ impl Level<'_> {
 }
 
 impl<'a> Tree<'a> {
-    fn write(mut self, root: &'a Value, guide: Guide<'a>) -> io::Result<()> {
-        self.end_line(root, guide)?;
+    fn write(mut self, root: &'a Value, hint: TypeHint<'a>) -> io::Result<()> {
+        self.end_line(root, hint)?;
         while let Some(level) = self.levels.last_mut() {
-            if let Some(Child { label, value, guide }) = level.children.next() {
+            if let Some(Child { label, value, hint }) = level.children.next() {
                 self.branch()?;
                 write!(self.output, "{}: ", self.palette.paint(LABEL, label))?;
-                self.end_line(value, guide)?;
+                self.end_line(value, hint)?;
             } else if let left_out @ 1.. = std::mem::take(&mut level.left_out) {
                 self.branch()?;
                 writeln!(
@@ -109,25 +109,25 @@ impl<'a> Tree<'a> {
     }
 
     /// Writes what `value` is, and makes its children the next lines.
-    fn end_line(&mut self, value: &'a Value, guide: Guide<'a>) -> io::Result<()> {
-        let Self { output, palette, brevity, sharing, levels } = self;
-        let is_cut = levels.len() >= brevity.levels && !is_leaf(value);
+    fn end_line(&mut self, value: &'a Value, hint: TypeHint<'a>) -> io::Result<()> {
+        let Self { output, palette, display, sharing, levels } = self;
+        let is_cut = levels.len() >= display.levels && !is_leaf(value);
         // A value that is cut here may still be shown further up.
         match if is_cut { sharing.recall(value) } else { sharing.see(value) } {
-            Sight::Again(number) => {
+            Occurrence::Again(number) => {
                 return writeln!(output, "{}", palette.paint(SHARED, format_args!("*{number}")));
             }
-            Sight::First(number) => {
+            Occurrence::First(number) => {
                 write!(output, "{} ", palette.paint(SHARED, format_args!("&{number}")))?
             }
-            Sight::Only => {}
+            Occurrence::Only => {}
         }
-        let title = brevity.title(value, guide);
+        let title = display.title(value, hint);
         if is_leaf(value) {
             return writeln!(output, "{title}");
         }
         if !is_cut {
-            let (children, left_out) = brevity.children(value, guide, sharing);
+            let (children, left_out) = display.children(value, hint, sharing);
             levels.push(Level { children: children.into_iter(), left_out });
         }
         writeln!(output, "{}{}", palette.paint(TYPE, title), if is_cut { " …" } else { "" })

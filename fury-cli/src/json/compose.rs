@@ -9,24 +9,24 @@ use crate::terminal::is_unprintable;
 /// Deeper values stay on one line, or indentation would grow with the square of the depth.
 const MAX_INDENTED_DEPTH: usize = 32;
 
-/// What stands last in the text.
+/// The token that was written last.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Last {
+enum LastToken {
     Key,
     Bracket,
     Value,
 }
 
-pub struct Composer<'a> {
+pub struct JsonWriter<'a> {
     output: &'a mut Output,
     pretty: bool,
     depth: usize,
-    last: Last,
+    last: LastToken,
 }
 
-impl<'a> Composer<'a> {
+impl<'a> JsonWriter<'a> {
     pub fn new(output: &'a mut Output, pretty: bool) -> Self {
-        Self { output, pretty, depth: 0, last: Last::Key }
+        Self { output, pretty, depth: 0, last: LastToken::Key }
     }
 
     fn is_indented(&self) -> bool {
@@ -38,25 +38,25 @@ impl<'a> Composer<'a> {
     }
 
     fn separate(&mut self) -> io::Result<()> {
-        match std::mem::replace(&mut self.last, Last::Value) {
-            Last::Key => return Ok(()),
-            Last::Bracket => {}
-            Last::Value => self.output.write_all(b",")?,
+        match std::mem::replace(&mut self.last, LastToken::Value) {
+            LastToken::Key => return Ok(()),
+            LastToken::Bracket => {}
+            LastToken::Value => self.output.write_all(b",")?,
         }
         self.break_line(self.depth)
     }
 
     pub fn open(&mut self, bracket: u8) -> io::Result<()> {
         self.separate()?;
-        (self.depth, self.last) = (self.depth + 1, Last::Bracket);
+        (self.depth, self.last) = (self.depth + 1, LastToken::Bracket);
         self.output.write_all(&[bracket])
     }
 
     pub fn close(&mut self, bracket: u8) -> io::Result<()> {
-        if self.last == Last::Value {
+        if self.last == LastToken::Value {
             self.break_line(self.depth - 1)?;
         }
-        (self.depth, self.last) = (self.depth - 1, Last::Value);
+        (self.depth, self.last) = (self.depth - 1, LastToken::Value);
         self.output.write_all(&[bracket])
     }
 
@@ -71,9 +71,9 @@ impl<'a> Composer<'a> {
         self.colon()
     }
 
-    /// Makes a key of the string that stands last.
+    /// Turns the string that was written last into a key.
     pub fn colon(&mut self) -> io::Result<()> {
-        self.last = Last::Key;
+        self.last = LastToken::Key;
         self.output.write_all(if self.is_indented() { b": " } else { b":" })
     }
 

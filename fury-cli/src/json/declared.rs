@@ -7,7 +7,7 @@ use fury_core::Value;
 use fury_core::value::{FieldKey, Kind};
 
 use super::form::PREFIX;
-use crate::guide::identity;
+use crate::hint::identity;
 
 /// How deep in collections a declared type is worked out.
 const INFERRED_NESTING: usize = 4;

@@ -12,7 +12,7 @@ use crate::notation::{self, time};
 pub const PREFIX: &str = "$fury.";
 /// Beside the fields of a struct: its ancestors, each with the fields that it brings.
 pub const EXTENDS: &str = "$fury.extends";
-/// Likewise: the declared type of each field.
+/// Beside the fields of a struct: the declared type of each.
 pub const DECLARES: &str = "$fury.declares";
 
 pub const LAYOUTS: [(SparseLayout, &str); 3] =
@@ -27,7 +27,7 @@ pub enum Form {
     /// A number with its wire type.
     Number,
     Array,
-    /// The first sight of a shared value, and each later one.
+    /// The first occurrence of a shared value, and each later one.
     Id,
     Ref,
 }

@@ -1,14 +1,14 @@
 //! JSON, with forms for what it cannot hold (`docs/cli.md`).
 
+mod checker;
 mod compose;
 mod declared;
 mod form;
-mod guard;
 mod read;
 mod syntax;
 mod write;
 
-pub use guard::Guard;
+pub use checker::LimitChecker;
 pub use read::Reader;
 pub use syntax::Document;
 pub use write::write;

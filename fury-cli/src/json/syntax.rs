@@ -13,7 +13,7 @@ use crate::notation::number::Literal;
 /// How much of the text an error quotes.
 const EXCERPT: usize = 24;
 
-/// One value. An object's keys and values take turns.
+/// One value. An object's keys and values alternate.
 #[derive(Clone, Copy)]
 struct Token {
     start: usize,
@@ -195,8 +195,8 @@ pub struct Json<'a> {
     index: usize,
 }
 
-/// What a value is.
-pub enum Shape<'a> {
+/// The type of a value, with its content if it is a scalar.
+pub enum JsonValue<'a> {
     Null,
     Bool(bool),
     Number(Literal<'a>),
@@ -242,15 +242,17 @@ impl<'a> Json<'a> {
         &self.document.text[self.token().start..self.token().end]
     }
 
-    pub fn shape(self) -> Shape<'a> {
+    pub fn shape(self) -> JsonValue<'a> {
         match self.first_byte() {
-            b'n' => Shape::Null,
-            b't' => Shape::Bool(true),
-            b'f' => Shape::Bool(false),
-            b'"' => Shape::String(self.text()),
-            b'[' => Shape::Array,
-            b'{' => Shape::Object,
-            _ => Shape::Number(Literal::parse(self.source()).expect("the parser has checked it")),
+            b'n' => JsonValue::Null,
+            b't' => JsonValue::Bool(true),
+            b'f' => JsonValue::Bool(false),
+            b'"' => JsonValue::String(self.text()),
+            b'[' => JsonValue::Array,
+            b'{' => JsonValue::Object,
+            _ => {
+                JsonValue::Number(Literal::parse(self.source()).expect("the parser has checked it"))
+            }
         }
     }
 

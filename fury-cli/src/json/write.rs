@@ -7,59 +7,59 @@ use fury_core::value::{Decimal, Float, Kind, Map, PackedArray, Record, UnionCase
 use fury_core::{Identity, Value};
 
 use super::JsonOptions;
-use super::compose::Composer;
+use super::compose::JsonWriter;
 use super::declared::{spell_key, spell_name};
 use super::form::{self, DECLARES, EXTENDS, Form, LAYOUTS, PREFIX};
-use crate::guide::Guide;
+use crate::hint::TypeHint;
 use crate::notation::number::{self, Literal, NEGATIVE_ZERO};
 use crate::notation::{self, item_kind};
 use crate::output::Output;
-use crate::sharing::{Sharing, Sight, Sizes, size_of_copies};
+use crate::sharing::{Occurrence, Sharing, Sizes, size_of_copies};
 
 /// Writes `value` and ends the line. The Fory format holds a big integer as a decimal, so if the
 /// value is `from_fory`, such a decimal is written as an integer.
 pub fn write(
     value: &Value,
-    guide: Guide<'_>,
+    hint: TypeHint<'_>,
     options: JsonOptions,
     from_fory: bool,
     max_copied_bytes: Budget,
     output: &mut Output,
 ) -> io::Result<()> {
     let sharing = if options.exact { Sharing::of_all_tracked(value) } else { Sharing::of(value) };
-    let text = Composer::new(output, options.pretty);
+    let text = JsonWriter::new(output, options.pretty);
     let is_plain = options.plain && !options.exact;
     let fits = |Sizes { own, copies }| copies <= max_copied_bytes.of(own);
     let may_copy = is_plain && !sharing.is_empty() && size_of_copies(value).is_some_and(fits);
     let mut writer =
         Writer { text, sharing, options, from_fory, is_plain, may_copy, is_bare: false };
-    writer.value(value, guide.into())?;
+    writer.value(value, hint.into())?;
     output.write_all(b"\n")
 }
 
-/// What a reader knows about a place without being told there.
+/// The type information that a reader has at one position, so that the JSON can leave it out.
 #[derive(Clone, Copy)]
-struct Place<'a> {
-    guide: Guide<'a>,
+struct KnownType<'a> {
+    hint: TypeHint<'a>,
     /// From the declarations of the struct around it, in exact JSON.
     declared: Option<&'a FieldType>,
 }
 
-impl<'a> From<Guide<'a>> for Place<'a> {
-    fn from(guide: Guide<'a>) -> Self {
-        Self { guide, declared: None }
+impl<'a> From<TypeHint<'a>> for KnownType<'a> {
+    fn from(hint: TypeHint<'a>) -> Self {
+        Self { hint, declared: None }
     }
 }
 
-impl<'a> Place<'a> {
+impl<'a> KnownType<'a> {
     /// `side` is 1 for a map's values, else 0.
-    fn inside(self, guide: Guide<'a>, side: usize) -> Self {
-        Self { guide, declared: self.declared.and_then(|ty| ty.children.get(side)) }
+    fn inside(self, hint: TypeHint<'a>, side: usize) -> Self {
+        Self { hint, declared: self.declared.and_then(|ty| ty.children.get(side)) }
     }
 }
 
 struct Writer<'a> {
-    text: Composer<'a>,
+    text: JsonWriter<'a>,
     sharing: Sharing,
     options: JsonOptions,
     from_fory: bool,
@@ -90,7 +90,7 @@ impl Writer<'_> {
     fn wrapped(
         &mut self,
         value: &Value,
-        place: Place<'_>,
+        place: KnownType<'_>,
         content: impl Fn(&mut Self) -> io::Result<()>,
     ) -> io::Result<()> {
         match value.kind().filter(|kind| *kind != Kind::List && !self.knows_type(value, place)) {
@@ -100,8 +100,8 @@ impl Writer<'_> {
     }
 
     /// Whether the JSON need not say the type of `value`.
-    fn knows_type(&self, value: &Value, place: Place<'_>) -> bool {
-        self.is_bare || place.guide.settles(value)
+    fn knows_type(&self, value: &Value, place: KnownType<'_>) -> bool {
+        self.is_bare || place.hint.settles(value)
     }
 
     fn array<T>(
@@ -114,43 +114,43 @@ impl Writer<'_> {
         self.text.close(b']')
     }
 
-    fn value(&mut self, value: &Value, place: Place<'_>) -> io::Result<()> {
+    fn value(&mut self, value: &Value, place: KnownType<'_>) -> io::Result<()> {
         let is_copied =
             self.may_copy && (self.is_bare || matches!(value.resolve(), Value::Record(_)));
-        let sight = if is_copied { Sight::Only } else { self.sharing.see(value) };
+        let sight = if is_copied { Occurrence::Only } else { self.sharing.see(value) };
         with_stack(|| match sight {
-            Sight::Only => self.content(value.resolve(), place),
-            Sight::Again(id) => self.form(Form::Ref, |writer, _| writer.text.literal(id)),
-            Sight::First(id) => self.form(Form::Id, |writer, member| match member {
+            Occurrence::Only => self.content(value.resolve(), place),
+            Occurrence::Again(id) => self.form(Form::Ref, |writer, _| writer.text.literal(id)),
+            Occurrence::First(id) => self.form(Form::Id, |writer, member| match member {
                 0 => writer.text.literal(id),
                 _ => writer.content(value.resolve(), place),
             }),
         })
     }
 
-    fn content(&mut self, value: &Value, place: Place<'_>) -> io::Result<()> {
+    fn content(&mut self, value: &Value, place: KnownType<'_>) -> io::Result<()> {
         match (value, value.as_slice()) {
             (Value::Map(map), _) => self.map(value, map, place),
-            (Value::Record(record), _) => self.record(value, record, place.guide),
-            (Value::Union(case), _) => self.union(value, case, place.guide),
+            (Value::Record(record), _) => self.record(value, record, place.hint),
+            (Value::Union(case), _) => self.union(value, case, place.hint),
             (_, Some(items)) => self.wrapped(value, place, |writer| {
-                let guide = place.guide.of(value);
+                let hint = place.hint.of(value);
                 writer.array(items.iter().enumerate(), |writer, (index, item)| {
-                    writer.value(item, place.inside(guide.item(index), 0))
+                    writer.value(item, place.inside(hint.item(index), 0))
                 })
             }),
             _ => self.leaf(value, place),
         }
     }
 
-    fn map(&mut self, value: &Value, map: &Map, place: Place<'_>) -> io::Result<()> {
-        let [keys, values] = place.guide.of(value).sides();
+    fn map(&mut self, value: &Value, map: &Map, place: KnownType<'_>) -> io::Result<()> {
+        let [keys, values] = place.hint.of(value).sides();
         let [keys, values] = [place.inside(keys, 0), place.inside(values, 1)];
         let has_bare_ints = self.is_bare && map.iter().all(|(key, _)| matches!(key, Value::Int(_)));
         let is_name = |key: &Value| match key.resolve() {
             _ if self.sharing.has_number(key) && !(self.is_bare && self.may_copy) => false,
             Value::String(_) | Value::Utf16(_) => true,
-            Value::Int(_) => has_bare_ints || keys.guide.settles(key),
+            Value::Int(_) => has_bare_ints || keys.hint.settles(key),
             _ => false,
         };
         let is_form = || Form::of_keys(map.iter().map(|(key, _)| key.as_str())).is_some();
@@ -174,9 +174,9 @@ impl Writer<'_> {
         self.text.close(b'}')
     }
 
-    fn record(&mut self, value: &Value, record: &Record, place: Guide<'_>) -> io::Result<()> {
-        let guide = place.of(value);
-        let fields = record.iter().enumerate().map(|(at, (key, _))| guide.field(key, at));
+    fn record(&mut self, value: &Value, record: &Record, place: TypeHint<'_>) -> io::Result<()> {
+        let hint = place.of(value);
+        let fields = record.iter().enumerate().map(|(at, (key, _))| hint.field(key, at));
         let fields: Vec<_> = fields.collect();
         let is_usual = |name: Option<&str>| name.is_some_and(|name| spell_name(name) == name);
         self.text.open(b'{')?;
@@ -185,11 +185,14 @@ impl Writer<'_> {
         if !is_known && !self.is_bare {
             self.record_head(record, &fields)?;
         }
-        for (((_, value), field), (name, guide)) in
+        for (((_, value), field), (name, hint)) in
             record.iter().zip(&record.def().fields).zip(fields)
         {
             self.text.key(&name.map_or_else(|| spell_key(&field.key), spell_name))?;
-            self.value(value, Place { guide, declared: self.options.exact.then_some(&field.ty) })?;
+            self.value(
+                value,
+                KnownType { hint, declared: self.options.exact.then_some(&field.ty) },
+            )?;
         }
         self.is_bare = was_bare;
         self.text.close(b'}')
@@ -200,7 +203,7 @@ impl Writer<'_> {
     fn record_head(
         &mut self,
         record: &Record,
-        known: &[(Option<&str>, Guide<'_>)],
+        known: &[(Option<&str>, TypeHint<'_>)],
     ) -> io::Result<()> {
         let def = record.def();
         let fields = || {
@@ -236,7 +239,7 @@ impl Writer<'_> {
         Ok(())
     }
 
-    fn union(&mut self, value: &Value, union: &UnionCase, place: Guide<'_>) -> io::Result<()> {
+    fn union(&mut self, value: &Value, union: &UnionCase, place: TypeHint<'_>) -> io::Result<()> {
         let (case, held) = place.of(value).case(union.case);
         match case.filter(|case| place.settles(value) && !case.name.starts_with(PREFIX)) {
             Some(case) if case.style == Style::Unit && union.value().is_null() => {
@@ -264,9 +267,9 @@ impl Writer<'_> {
         }
     }
 
-    /// Apart from the containers, so that their stack frames stay small.
+    /// Not inlined, so that the stack frames of the containers stay small.
     #[inline(never)]
-    fn leaf(&mut self, value: &Value, place: Place<'_>) -> io::Result<()> {
+    fn leaf(&mut self, value: &Value, place: KnownType<'_>) -> io::Result<()> {
         let is_settled = self.knows_type(value, place);
         match value {
             Value::Null => self.text.literal("null"),
@@ -274,7 +277,7 @@ impl Writer<'_> {
             Value::String(text) => self.text.string(text),
             Value::Utf16(units) => self.text.utf16(units),
             Value::Int(_) | Value::BigInt(_) | Value::Float(_) => self.number(value, place),
-            Value::Decimal(decimal) if self.is_number(decimal, place.guide) => {
+            Value::Decimal(decimal) if self.is_number(decimal, place.hint) => {
                 self.text.literal(number::decimal(decimal))
             }
             Value::Handle(index) => self.form(Form::Of(Kind::Handle), |w, _| w.text.literal(index)),
@@ -295,7 +298,7 @@ impl Writer<'_> {
                     _ => writer.packed(&tensor.values),
                 })
             }
-            Value::Enum(case) => match place.guide.of(value).case(case.case).0 {
+            Value::Enum(case) => match place.hint.of(value).case(case.case).0 {
                 Some(known) if is_settled => self.text.string(&known.name),
                 None if self.is_bare => self.text.literal(case.case),
                 _ => self.form(Form::Of(Kind::Enum), |writer, member| match member {
@@ -315,9 +318,9 @@ impl Writer<'_> {
     }
 
     /// Whether `decimal` reads back from a plain number.
-    fn is_number(&self, decimal: &Decimal, guide: Guide<'_>) -> bool {
+    fn is_number(&self, decimal: &Decimal, hint: TypeHint<'_>) -> bool {
         let read_back = Literal::parse(&number::decimal(decimal)).and_then(Literal::to_value);
-        match (guide.kind(), read_back) {
+        match (hint.kind(), read_back) {
             (Kind::Decimal, _) | (_, Some(Value::Decimal(_))) => true,
             (Kind::BigInt, _) => decimal.scale == 0,
             (_, Some(Value::BigInt(_))) => self.from_fory,
@@ -325,7 +328,7 @@ impl Writer<'_> {
         }
     }
 
-    fn number(&mut self, value: &Value, place: Place<'_>) -> io::Result<()> {
+    fn number(&mut self, value: &Value, place: KnownType<'_>) -> io::Result<()> {
         let plain_kind = match value {
             Value::Int(int) => number::plain_int(int.get()).map(|int| int.kind()),
             Value::BigInt(int) => {
@@ -347,7 +350,7 @@ impl Writer<'_> {
                     _ => writer.digits(value, true),
                 })
             }
-            _ => self.digits(value, place.guide.settles(value)),
+            _ => self.digits(value, place.hint.settles(value)),
         }
     }
 

@@ -72,17 +72,17 @@ impl Items {
     /// Reads up to a comma or the array's end, and says whether it was the end.
     fn read_item(&mut self) -> Result<(Item, bool)> {
         let (start, mut bytes) = ((self.lines.number, self.column + 1), Vec::new());
-        self.lines.guard.start_line();
+        self.lines.checker.start_line();
         loop {
             let Some(unit) = self.read_unit(&mut bytes)? else {
                 return Err(self.fault("the input ends inside the array"));
             };
             let is_last = unit == u32::from(b']');
-            if (is_last || unit == u32::from(b',')) && self.lines.guard.is_outside_values() {
+            if (is_last || unit == u32::from(b',')) && self.lines.checker.is_outside_values() {
                 bytes.truncate(bytes.len() - self.lines.encoding.width);
                 return Ok((Item { text: self.lines.decode(bytes)?, start }, is_last));
             }
-            let admitted = self.lines.guard.admit(std::iter::once(unit));
+            let admitted = self.lines.checker.admit(std::iter::once(unit));
             admitted
                 .map_err(|failure| failure.within(format_args!("line {}", self.lines.number)))?;
         }

@@ -1,7 +1,7 @@
 //! Standard output, or a file that appears whole or not at all.
 
-mod draft;
 mod signals;
+mod temp_file;
 
 use std::cell::RefCell;
 use std::fs::{self, File};
@@ -9,16 +9,16 @@ use std::io::{self, BufWriter, IsTerminal, Write};
 use std::path::Path;
 use std::rc::Rc;
 
+use crate::auto_flush::AutoFlush;
 use crate::failure::{Result, cannot};
-use crate::live::Live;
-use draft::Draft;
+use temp_file::TempFile;
 
 const BUFFER: usize = 64 << 10;
 
 /// Buffered. A file is left as it was unless [`finish`](Self::finish) succeeds.
 pub struct Output {
     stream: Stream,
-    draft: Option<Draft>,
+    temp_file: Option<TempFile>,
     is_terminal: bool,
 }
 
@@ -39,10 +39,10 @@ impl Stream {
 impl Output {
     pub fn stdout() -> Self {
         let is_terminal = io::stdout().is_terminal();
-        // A person watches the lines as they come.
+        // On a terminal, each line is shown at once.
         let capacity = if is_terminal { 0 } else { BUFFER };
         let stream = Stream::new("standard output", capacity, io::stdout().lock());
-        Self { stream, draft: None, is_terminal }
+        Self { stream, temp_file: None, is_terminal }
     }
 
     /// The file at `path`, or standard output for `-` and for no path.
@@ -52,22 +52,23 @@ impl Output {
         // A device or a pipe cannot be replaced.
         let opened = match fs::metadata(path) {
             Ok(found) if !found.is_file() => File::create(path).map(|file| (file, None)),
-            _ => Draft::of(path).map(|(file, draft)| (file, Some(draft))),
+            _ => TempFile::of(path).map(|(file, temp_file)| (file, Some(temp_file))),
         };
-        let (file, draft) = opened.map_err(|error| cannot("write", &name, error))?;
+        let (file, temp_file) = opened.map_err(|error| cannot("write", &name, error))?;
         let is_terminal = file.is_terminal();
-        Ok(Self { stream: Stream::new(&name, BUFFER, file), draft, is_terminal })
+        Ok(Self { stream: Stream::new(&name, BUFFER, file), temp_file, is_terminal })
     }
 
     pub fn stream(&self) -> Stream {
         self.stream.clone()
     }
 
-    /// Has the output passed on before an input waits, unless nobody can see it before its end.
-    pub fn go_live(&self, live: &Live) {
-        if self.draft.is_none() {
+    /// Flushes the output whenever an input would block, unless it is a file that appears only at
+    /// the end.
+    pub fn enable_auto_flush(&self, auto_flush: &AutoFlush) {
+        if self.temp_file.is_none() {
             let mut stream = self.stream();
-            live.set_flush(move || stream.flush());
+            auto_flush.set_flush(move || stream.flush());
         }
     }
 
@@ -77,7 +78,7 @@ impl Output {
 
     pub fn finish(mut self) -> Result<()> {
         self.flush()?;
-        let published = self.draft.take().map_or(Ok(()), Draft::publish);
+        let published = self.temp_file.take().map_or(Ok(()), TempFile::publish);
         Ok(published.map_err(|error| cannot("write", &self.stream.name, error))?)
     }
 }

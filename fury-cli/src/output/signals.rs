@@ -3,7 +3,7 @@
 #[cfg(unix)]
 pub use unix::RemovalOnSignal;
 
-/// Elsewhere an interrupted command leaves its hidden draft behind.
+/// Elsewhere an interrupted command leaves its temporary file behind.
 #[cfg(not(unix))]
 pub struct RemovalOnSignal;
 

@@ -1,4 +1,4 @@
-//! What all bridges do alike.
+//! The code that all bridges share.
 //!
 //! `write` and `read` walk a [`Value`] beside its schema, and ask a [`Layout`] for the bytes.
 //! Derived types and Python objects get to and from a `Value` by way of a Fury message.
@@ -17,7 +17,7 @@ use crate::{BySchema, DecodeOwned, Encode, Fury, Schema, Value};
 pub struct Bridge {
     schema: Schema,
     pub(super) root: Node,
-    /// For the Fury message on the way.
+    /// For the intermediate Fury message.
     codec: Fury,
     pub(super) records: RecordDefs,
     write: fn(&Bridge, &Value) -> Result<Vec<u8>>,

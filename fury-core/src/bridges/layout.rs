@@ -1,4 +1,4 @@
-//! What a format has to say about its bytes, and the parts that the formats have in common.
+//! The trait that each format implements, and the parts that the formats have in common.
 
 use std::collections::HashSet;
 use std::ops::Range;
@@ -121,13 +121,13 @@ pub fn from_utf8(bytes: &[u8]) -> Result<Value> {
     text.map(Value::from).map_err(|_| error!(Malformed, "a string is not valid UTF-8"))
 }
 
-/// For a type that [`Layout::has`] has kept out.
+/// The error for a type that [`Layout::has`] should have rejected.
 #[cold]
 pub fn unexpected(form: Form) -> Error {
     error!(Unsupported, "the format has no {form:?}")
 }
 
-/// The keys of one map or set, which are the same to the other side if their bytes are.
+/// The keys of one map or set, compared by their bytes, as the other side would.
 #[derive(Default)]
 pub struct Keys(Vec<Range<usize>>);
 

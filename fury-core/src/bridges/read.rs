@@ -19,7 +19,7 @@ pub fn message<L: Layout>(bridge: &Bridge, bytes: &[u8]) -> Result<Value> {
     if bridge.has_bare_string::<L>() {
         return from_utf8(bytes).map_err(|error| error.at(0));
     }
-    let mut reading = Reading::<L> {
+    let mut reader = ValueReader::<L> {
         model: bridge.model(),
         records: &bridge.records,
         input: Reader::new(bytes),
@@ -27,11 +27,12 @@ pub fn message<L: Layout>(bridge: &Bridge, bytes: &[u8]) -> Result<Value> {
         empty_items: EmptyItems::new(bridge.limits().max_empty_items),
         layout: PhantomData,
     };
-    let value = reading.value(&bridge.root)?;
-    reading.input.expect_end().map(|()| value)
+    let value = reader.value(&bridge.root)?;
+    reader.input.expect_end().map(|()| value)
 }
 
-/// For each type of a model and each number of fields, the def of a record with the first so many.
+/// For each type of a model and each number of fields, the def of a record with that many leading
+/// fields.
 pub struct RecordDefs(Vec<Vec<OnceLock<Arc<TypeDef>>>>);
 
 impl RecordDefs {
@@ -39,7 +40,7 @@ impl RecordDefs {
         Self(model.types.iter().map(|ty| vec![OnceLock::new(); ty.fields.len() + 1]).collect())
     }
 
-    /// It is evolving whatever the type is, and leaves each value to say what it is.
+    /// The def is always evolving, and declares each field as OBJECT.
     fn get(&self, model: &Model, index: usize, count: usize) -> Arc<TypeDef> {
         let ty = &model.types[index];
         let field = |member: &Member| FieldDef {
@@ -55,7 +56,7 @@ impl RecordDefs {
     }
 }
 
-struct Reading<'b, 'de, L> {
+struct ValueReader<'b, 'de, L> {
     model: &'b Model,
     records: &'b RecordDefs,
     input: Reader<'de>,
@@ -64,13 +65,13 @@ struct Reading<'b, 'de, L> {
     layout: PhantomData<L>,
 }
 
-impl<L> Nesting for Reading<'_, '_, L> {
+impl<L> Nesting for ValueReader<'_, '_, L> {
     fn depth(&mut self) -> &mut Depth {
         &mut self.depth
     }
 }
 
-impl<L: Layout> Reading<'_, '_, L> {
+impl<L: Layout> ValueReader<'_, '_, L> {
     fn value(&mut self, node: &Node) -> Result<Value> {
         let start = self.input.position();
         let value = if node.nullable { self.option(node) } else { self.content(node, true) };

@@ -12,7 +12,7 @@ use crate::value::typed::{Copies, View};
 use crate::value::{Map, Value};
 
 pub fn message<L: Layout>(bridge: &Bridge, value: &Value) -> Result<Vec<u8>> {
-    let mut writing = Writing::<L> {
+    let mut writer = ValueWriter::<L> {
         bridge,
         model: bridge.model(),
         out: Vec::new(),
@@ -22,10 +22,10 @@ pub fn message<L: Layout>(bridge: &Bridge, value: &Value) -> Result<Vec<u8>> {
         is_bare_string: bridge.has_bare_string::<L>(),
         layout: PhantomData,
     };
-    writing.value(&bridge.root, value).map(|()| writing.out)
+    writer.value(&bridge.root, value).map(|()| writer.out)
 }
 
-struct Writing<'b, L> {
+struct ValueWriter<'b, L> {
     bridge: &'b Bridge,
     model: &'b Model,
     out: Vec<u8>,
@@ -36,13 +36,13 @@ struct Writing<'b, L> {
     layout: PhantomData<L>,
 }
 
-impl<L> Nesting for Writing<'_, L> {
+impl<L> Nesting for ValueWriter<'_, L> {
     fn depth(&mut self) -> &mut Depth {
         &mut self.depth
     }
 }
 
-impl<L: Layout> Writing<'_, L> {
+impl<L: Layout> ValueWriter<'_, L> {
     fn value(&mut self, node: &Node, value: &Value) -> Result<()> {
         let Value::Shared(shared) = value else { return self.unshared(node, value) };
         let Some(copy) = self.copies.begin(shared, self.out.len()) else {

@@ -53,7 +53,7 @@ impl RecordFile {
         let mut scanner = Scanner::new(&locked.file);
         scanner.input.seeker = Some(Seek::seek);
         let torn_end = loop {
-            match scanner.look(Bounds::NONE)? {
+            match scanner.peek(Bounds::NONE)? {
                 Next::Frame(len) => scanner.pass(len, 1),
                 Next::Block(header) => {
                     scanner.pass(header.block_len() as usize, header.count.into());

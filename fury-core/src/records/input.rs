@@ -11,7 +11,8 @@ const FIRST_BATCH: usize = 256;
 /// [`Seek::seek`](std::io::Seek::seek), for an input that has it.
 pub type Seeker<R> = fn(&mut R, SeekFrom) -> io::Result<u64>;
 
-/// It keeps what a failed read leaves unfinished, so a call that timed out can be made again.
+/// A read buffer. It keeps what a failed read leaves unfinished, so a call that timed out can be
+/// made again.
 pub(super) struct Input<R> {
     pub(super) inner: R,
     pub(super) seeker: Option<Seeker<R>>,
@@ -20,7 +21,7 @@ pub(super) struct Input<R> {
     buffer: Vec<u8>,
     /// The part of `buffer` that has arrived and is not consumed.
     unread: Range<usize>,
-    /// That of the first unread byte, from the start of the record file.
+    /// The offset of the first unread byte, from the start of the record file.
     offset: u64,
     batch: usize,
     /// The offset that the latest read to fail was to reach.

@@ -27,8 +27,9 @@ pub struct RawReader<R> {
     /// the limit.
     torn: Option<Range<u64>>,
     refused: Option<(u64, Extent)>,
-    /// Blocks that a walk has passed, in order, so that the next one starts near its goal.
-    landmarks: Vec<RecordPosition>,
+    /// The blocks that earlier seeks have passed, in order, so that the next seek starts near its
+    /// goal.
+    checkpoints: Vec<RecordPosition>,
 }
 
 /// A record that has not been decoded.
@@ -37,7 +38,7 @@ pub struct RawRecord<'a> {
     /// In version 2, the offset is that of the record's block.
     pub position: RecordPosition,
     pub block: Option<Header>,
-    /// That of the latest file start before it.
+    /// The version of the file that it is in, as files can be concatenated.
     pub version: Option<Version>,
 }
 
@@ -53,7 +54,7 @@ impl<R: Read> RawReader<R> {
             unpacker: Unpacker::default(),
             torn: None,
             refused: None,
-            landmarks: Vec::new(),
+            checkpoints: Vec::new(),
         }
     }
 
@@ -70,12 +71,12 @@ impl<R: Read> RawReader<R> {
         &mut self.scanner.input.inner
     }
 
-    /// That of the latest file start that has been read.
+    /// The version of the file that is being read, as files can be concatenated.
     pub fn version(&self) -> Option<Version> {
         self.scanner.version
     }
 
-    /// That of the next record.
+    /// The position of the next record.
     pub fn position(&self) -> RecordPosition {
         if self.content.left() == 0 { self.scanner.cursor.position } else { self.in_block }
     }
@@ -89,7 +90,7 @@ impl<R: Read> RawReader<R> {
     #[inline]
     pub fn read(&mut self) -> Result<Option<RawRecord<'_>>> {
         while self.content.left() == 0 {
-            let next = self.scanner.look(self.bounds())?;
+            let next = self.scanner.peek(self.bounds())?;
             let position = self.scanner.cursor.position;
             match next {
                 Next::Frame(len) => {
@@ -197,7 +198,7 @@ impl<R: Read> RawReader<R> {
         if self.content.left() != 0 {
             return Ok(0);
         }
-        let Next::Damaged(damage) = self.scanner.look(self.bounds())? else { return Ok(0) };
+        let Next::Damaged(damage) = self.scanner.peek(self.bounds())? else { return Ok(0) };
         let start = self.passed_bytes();
         self.scanner.skip(damage).map(|()| self.passed_bytes() - start)
     }
@@ -205,14 +206,14 @@ impl<R: Read> RawReader<R> {
     /// Keeps to the records that a range of the file's bytes owns, and goes to the first.
     pub fn set_range(&mut self, bytes: Range<u64>) -> Result<()> {
         self.content.clear();
-        self.landmarks.clear();
+        self.checkpoints.clear();
         self.scanner.set_range(bytes)
     }
 
     /// How many whole records the file has. The reader stays where it is.
     pub fn count(&mut self) -> Result<u64> {
         let before = self.scanner.cursor;
-        self.scanner.go_to(self.landmark_before(u64::MAX))?;
+        self.scanner.go_to(self.checkpoint_before(u64::MAX))?;
         let walked = self.walk_to(u64::MAX, &mut |_| {});
         let count = self.scanner.cursor.position.number;
         self.scanner.restore(before).and(walked).map(|()| count)
@@ -224,13 +225,13 @@ impl<R: Read> RawReader<R> {
         let is_in_block = self.content.left() != 0
             && (self.in_block.number..self.scanner.cursor.position.number).contains(&number);
         if !is_in_block {
-            self.scanner.go_to(self.landmark_before(number))?;
+            self.scanner.go_to(self.checkpoint_before(number))?;
             self.content.clear();
             (self.torn, self.refused) = (None, None);
             self.walk_to(number, take_defs)?;
             if self.scanner.cursor.position.number < number {
                 // The record is in the next block, or the file ends before it.
-                match self.scanner.look(self.bounds())? {
+                match self.scanner.peek(self.bounds())? {
                     Next::End | Next::Torn(_) | Next::Zeros(_) => {}
                     next => {
                         let position = self.scanner.cursor.position;
@@ -249,26 +250,26 @@ impl<R: Read> RawReader<R> {
     }
 
     /// Where a walk to the record `goal` can start.
-    fn landmark_before(&self, goal: u64) -> RecordPosition {
-        let known = self.landmarks.partition_point(|landmark| landmark.number <= goal);
-        self.landmarks[..known].last().copied().unwrap_or(self.scanner.first())
+    fn checkpoint_before(&self, goal: u64) -> RecordPosition {
+        let known = self.checkpoints.partition_point(|landmark| landmark.number <= goal);
+        self.checkpoints[..known].last().copied().unwrap_or(self.scanner.first())
     }
 
     /// Moves the scanner on to the frame or block that holds the record `goal`, or to the end.
     fn walk_to(&mut self, goal: u64, take_defs: &mut dyn FnMut(&[u8])) -> Result<()> {
         loop {
-            let mut next = self.scanner.look(Bounds { body: 0, ..self.bounds() })?;
+            let mut next = self.scanner.peek(Bounds { body: 0, ..self.bounds() })?;
             let position = self.scanner.cursor.position;
             let fits = |records: u64| records <= goal - position.number;
             if let Next::LongBlock(header) = next {
-                self.note_landmark(position);
+                self.add_checkpoint(position);
                 if !fits(header.count.into()) {
                     return Ok(());
                 }
                 if self.scanner.hop(header)? {
                     continue;
                 }
-                next = self.scanner.look(self.bounds())?;
+                next = self.scanner.peek(self.bounds())?;
             }
             let extent = match next {
                 Next::Frame(len) if fits(1) => {
@@ -296,9 +297,10 @@ impl<R: Read> RawReader<R> {
         }
     }
 
-    fn note_landmark(&mut self, position: RecordPosition) {
-        if self.landmarks.last().is_none_or(|last| position.offset >= last.offset + BATCH as u64) {
-            self.landmarks.push(position);
+    fn add_checkpoint(&mut self, position: RecordPosition) {
+        if self.checkpoints.last().is_none_or(|last| position.offset >= last.offset + BATCH as u64)
+        {
+            self.checkpoints.push(position);
         }
     }
 }

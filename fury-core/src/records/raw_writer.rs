@@ -13,7 +13,8 @@ use crate::schema::Limits;
 use crate::transfer::{Sender, Sending};
 use crate::wire::{Sink, VecSink};
 
-/// It keeps what a failed write leaves unfinished, so a call that timed out can be made again.
+/// A buffered writer. It keeps what a failed write leaves unfinished, so a call that timed out can
+/// be made again.
 pub struct RawWriter<W: Write> {
     /// `None` once finished.
     output: Option<W>,
@@ -33,7 +34,8 @@ pub struct RawWriter<W: Write> {
 }
 
 impl<W: Write> RawWriter<W> {
-    /// `output` is empty, or else stands at the sound end of a file of this `version`.
+    /// `output` is empty, or else is positioned after the last intact record of a file of this
+    /// `version`.
     pub fn new(output: W, version: Option<Version>, limits: &Limits) -> Self {
         let pending = if version.is_none() { MAGIC.into() } else { Vec::new() };
         let Limits { max_frame_bytes, max_block_bytes, .. } = *limits;
@@ -57,7 +59,8 @@ impl<W: Write> RawWriter<W> {
         }
     }
 
-    /// Makes a file that has not begun one of version 2, and sets the compression of any such.
+    /// Switches a file that is still empty to version 2, and sets the compression of a version 2
+    /// file.
     pub fn set_compression(&mut self, compression: Compression) {
         if !self.has_begun {
             self.pending = block::start(compression.byte()).into();
@@ -149,7 +152,7 @@ impl<W: Write> RawWriter<W> {
         Ok(output)
     }
 
-    /// Passes every record on, flushes the output, and lends it.
+    /// Writes all buffered records, flushes the output, and returns it.
     pub fn flush(&mut self) -> Result<&mut W> {
         self.has_begun = true;
         self.end_block();

@@ -37,7 +37,7 @@ impl From<Header> for Extent {
 pub(super) enum Next {
     /// An intact frame of this length, which is in the buffer.
     Frame(usize),
-    /// Likewise a block.
+    /// An intact block, which is in the buffer.
     Block(Header),
     /// A frame or a block that is longer than was asked for. Only its head has been read.
     LongFrame(Extent),
@@ -45,7 +45,7 @@ pub(super) enum Next {
     End,
     /// The input ends at this offset.
     Torn(u64),
-    /// Likewise, after zeros where a record or its end should be.
+    /// The input ends at this offset, after zeros where a record or its end should be.
     Zeros(u64),
     Damaged(Damage),
 }
@@ -99,7 +99,7 @@ impl Bounds {
 /// Where a scanner stands.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Cursor {
-    /// That of the next frame or block.
+    /// The position of the next frame or block.
     pub(super) position: RecordPosition,
     /// Set while that is being dropped unread. The input is then ahead of `position`.
     dropping: Option<Extent>,
@@ -110,7 +110,7 @@ pub(super) struct Cursor {
 pub(super) struct Scanner<R> {
     pub(super) input: Input<R>,
     pub(super) cursor: Cursor,
-    /// That of the latest file to start, as files can be concatenated.
+    /// The version of the current file, as files can be concatenated.
     pub(super) version: Option<Version>,
     /// Whether version 1 has been met, or cannot be ruled out.
     takes_frames: bool,
@@ -125,15 +125,15 @@ impl<R: Read> Scanner<R> {
         Self { input, cursor, version: None, takes_frames: false, first: 0, end: u64::MAX }
     }
 
-    /// Says what stands next, and stays before it.
+    /// What comes next, without consuming it.
     #[inline]
-    pub(super) fn look(&mut self, bounds: Bounds) -> Result<Next> {
-        let next = self.look_once(bounds).and_then(|next| match next {
+    pub(super) fn peek(&mut self, bounds: Bounds) -> Result<Next> {
+        let next = self.peek_once(bounds).and_then(|next| match next {
             // The buffer may hold a torn tail that a new writer has since replaced.
             Next::Torn(_) | Next::Zeros(_) | Next::Damaged(_) if self.input.seeker.is_some() => {
                 self.input.seek(self.cursor.position.offset)?;
                 self.cursor.dropping = None;
-                self.look_once(bounds)
+                self.peek_once(bounds)
             }
             next => Ok(next),
         });
@@ -145,7 +145,7 @@ impl<R: Read> Scanner<R> {
         Error::from(error).in_record(self.cursor.position)
     }
 
-    fn look_once(&mut self, bounds: Bounds) -> io::Result<Next> {
+    fn peek_once(&mut self, bounds: Bounds) -> io::Result<Next> {
         if let Some(end) = self.finish_dropping()? {
             return Ok(Next::Torn(end));
         }
@@ -157,19 +157,19 @@ impl<R: Read> Scanner<R> {
             let bytes = self.input.unread();
             if !is_signature_so_far(bytes) {
                 return match self.takes_frames && self.input.offset() != 0 {
-                    true => self.look_at_frame(bounds.message),
-                    false => self.look_at_garbage(),
+                    true => self.peek_frame(bounds.message),
+                    false => self.peek_garbage(),
                 };
             }
             let (version, len) = match (bytes.get(SIGNATURE.len()), block::parse_start(bytes)) {
-                (Some(&block::MARKER), _) => return self.look_at_block(bounds.body),
+                (Some(&block::MARKER), _) => return self.peek_block(bounds.body),
                 (_, Some(compression)) => (Version::Blocks(compression), block::START),
                 _ if bytes.starts_with(&MAGIC) => (Version::Frames, MAGIC.len()),
                 (None | Some(&block::VERSION), _) if bytes.len() < block::START => {
                     return Ok(Next::Torn(self.input.arrived()));
                 }
                 (Some(&block::VERSION), _) => return self.failed(Damage::Start, block::START),
-                _ => return self.look_at_garbage(),
+                _ => return self.peek_garbage(),
             };
             self.version = Some(version);
             self.takes_frames |= version == Version::Frames;
@@ -178,7 +178,7 @@ impl<R: Read> Scanner<R> {
     }
 
     #[inline]
-    fn look_at_frame(&mut self, longest: usize) -> io::Result<Next> {
+    fn peek_frame(&mut self, longest: usize) -> io::Result<Next> {
         let Some(len) = frames::frame_len(self.input.unread()) else {
             return match self.input.unread().len() < HEAD {
                 true => Ok(Next::Torn(self.input.arrived())),
@@ -196,7 +196,7 @@ impl<R: Read> Scanner<R> {
         }
     }
 
-    fn look_at_block(&mut self, longest: usize) -> io::Result<Next> {
+    fn peek_block(&mut self, longest: usize) -> io::Result<Next> {
         if !self.input.fill(HEADER)? {
             return Ok(Next::Torn(self.input.arrived()));
         }
@@ -234,7 +234,7 @@ impl<R: Read> Scanner<R> {
 
     /// Looks at bytes that are neither a file's start nor a block's, where one of those is due.
     #[cold]
-    fn look_at_garbage(&mut self) -> io::Result<Next> {
+    fn peek_garbage(&mut self) -> io::Result<Next> {
         let bytes = self.input.unread();
         let right = bytes.iter().zip(SIGNATURE).take_while(|(found, due)| *found == due).count();
         let is_start = self.input.offset() == 0;

@@ -12,14 +12,14 @@ use crate::format::frames::content::Gathered;
 use crate::limits::Budget;
 
 const LEVEL: i32 = 3;
-/// Shorter records than these in all would hardly make up for zstd's own header.
+/// A block with fewer bytes than this would hardly make up for zstd's own header.
 const MIN_BYTES: usize = 64;
 /// No frame expands more: four bytes stand for at most 128 KiB.
 const MAX_RATIO: usize = 32 << 10;
 
 /// Columns pay only in a block of at least so many records. The width is tried out on as many.
 const SAMPLE: usize = 512;
-/// A width serves so many blocks before it is tried out again.
+/// A width is reused for this many blocks before it is measured again.
 const BLOCKS_PER_TRIAL: u32 = 32;
 const WIDTHS: [u8; 8] = [0, 8, 12, 16, 24, 32, 48, 64];
 
@@ -87,7 +87,7 @@ impl Compressor {
 
         let mut frame = Encoder::with_context(Vec::new(), context);
         let mut start = 0;
-        // A flush gives the lengths, and each column, a code of their own.
+        // Flushing gives the lengths and each column their own entropy tables.
         for column in (0..=usize::from(width)).filter(|_| count >= SAMPLE) {
             let end = columns + column * count;
             frame.write_all(&content[start..end]).and_then(|()| frame.flush())?;

@@ -1,16 +1,16 @@
-//! The mistakes in a schema that show only when its types are seen together.
+//! Checks that involve several types of a schema.
 
 use hashbrown::HashMap;
 
-use super::resolve::mistake;
+use super::resolve::invalid;
 use crate::error::Result;
 use crate::schema::{Definition, FieldType, Form, Kind, Node, Sort};
 
 /// How many types one declaration may name once its newtypes are spelled out.
 const MAX_DECLARED: usize = 4096;
 
-/// What has to hold before anything walks the types.
-pub fn before_use(root: Option<&Node>, types: &[Definition]) -> Result<()> {
+/// Rejects schemas on which a walk over the types would not end, or would be ambiguous.
+pub fn check_structure(root: Option<&Node>, types: &[Definition]) -> Result<()> {
     let mut owners = HashMap::new();
     let family = |ty: &Definition| ty.generic.clone().unwrap_or_else(|| ty.name.clone());
     for ty in types {
@@ -19,32 +19,32 @@ pub fn before_use(root: Option<&Node>, types: &[Definition]) -> Result<()> {
             && family(other) != family(ty)
         {
             let what = format_args!("{:?} goes by {} too", other.name, ty.identity);
-            return Err(mistake(&ty.name, what));
+            return Err(invalid(&ty.name, what));
         }
         if ty
             .bases
             .iter()
             .any(|base| !matches!(types[*base].sort, Sort::Struct | Sort::Polymorphic))
         {
-            return Err(mistake(&ty.name, "a base is neither a struct nor polymorphic"));
+            return Err(invalid(&ty.name, "a base is neither a struct nor polymorphic"));
         }
         if ty.bases.iter().any(|base| types[*base].bases.len() >= ty.bases.len()) {
-            return Err(mistake(&ty.name, "the bases must include those of each base"));
+            return Err(invalid(&ty.name, "the bases must include those of each base"));
         }
         let fields = ty.fields.iter().map(|field| (&field.name, &field.ty));
         for (name, node) in fields.chain(ty.cases.iter().map(|case| (&case.name, &case.payload))) {
-            spell_out(node, types, 0, &mut 0, &format!("{}.{name}", ty.name))?;
+            check_expansion(node, types, 0, &mut 0, &format!("{}.{name}", ty.name))?;
         }
-        ty.members.iter().try_for_each(|node| spell_out(node, types, 0, &mut 0, &ty.name))?;
+        ty.members.iter().try_for_each(|node| check_expansion(node, types, 0, &mut 0, &ty.name))?;
     }
-    root.into_iter().try_for_each(|root| spell_out(root, types, 0, &mut 0, "root"))?;
-    endless(types).map_or(Ok(()), |ty| {
-        Err(mistake(&ty.name, "a value of this type would contain others without end"))
+    root.into_iter().try_for_each(|root| check_expansion(root, types, 0, &mut 0, "root"))?;
+    infinite_type(types).map_or(Ok(()), |ty| {
+        Err(invalid(&ty.name, "a value of this type would contain others without end"))
     })
 }
 
 /// Walks a declaration as the wire has it: through newtypes, and not into tuples.
-fn spell_out(
+fn check_expansion(
     node: &Node,
     types: &[Definition],
     nesting: usize,
@@ -53,21 +53,22 @@ fn spell_out(
 ) -> Result<()> {
     *count += 1;
     if nesting > FieldType::MAX_NESTING || *count > MAX_DECLARED {
-        return Err(mistake(place, "a newtype contains itself, or the type nests too deep"));
+        return Err(invalid(place, "a newtype contains itself, or the type nests too deep"));
     }
     match node.form {
         Form::Named(index) if types[index].sort == Sort::Newtype => {
-            spell_out(&types[index].fields[0].ty, types, nesting + 1, count, place)
+            check_expansion(&types[index].fields[0].ty, types, nesting + 1, count, place)
         }
         Form::Tuple | Form::Wire(Kind::Tuple) => Ok(()),
-        _ => {
-            node.of.iter().try_for_each(|child| spell_out(child, types, nesting + 1, count, place))
-        }
+        _ => node
+            .of
+            .iter()
+            .try_for_each(|child| check_expansion(child, types, nesting + 1, count, place)),
     }
 }
 
-/// A type that has no finite value. A shared place can close a cycle, so it is an end.
-fn endless(types: &[Definition]) -> Option<&Definition> {
+/// A type that has no finite value. A shared reference can close a cycle, so it counts as finite.
+fn infinite_type(types: &[Definition]) -> Option<&Definition> {
     fn ends(node: &Node, finite: &[bool]) -> bool {
         match node.form {
             _ if node.nullable || node.shared => true,

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use super::json::{FIRST_VERSION, LATEST_VERSION};
-use super::resolve::mistake;
+use super::resolve::invalid;
 use crate::error::Result;
 use crate::schema::{ActsAs, Case, Definition, Form, Kind, Literal, Member, Model, Node, Sort};
 
@@ -15,19 +15,19 @@ pub fn check(model: &Model, version: u32) -> Result<()> {
         let place = |name| format!("{}.{name}", ty.name);
         for field @ Member { name, ty: node, default, .. } in &ty.fields {
             if default.as_ref().is_some_and(|literal| !fits(model, literal, node)) {
-                return Err(mistake(&place(name), "the default is no value of the field's type"));
+                return Err(invalid(&place(name), "the default is no value of the field's type"));
             }
             if version < LATEST_VERSION && has_new_default(model, field) {
                 let what = "only from version 2 on is this default a value of the field's type";
-                return Err(mistake(&place(name), what));
+                return Err(invalid(&place(name), what));
             }
         }
         if let Some(case) = ty.cases.iter().find(|case| !acts_as_declared(ty, case)) {
-            return Err(mistake(&place(&case.name), "its value is not what the enum acts as"));
+            return Err(invalid(&place(&case.name), "its value is not what the enum acts as"));
         }
     }
     if version < version_needed(model) {
-        return Err(mistake("fury_schema", "\"values\", \"value\" and \"acts_as\" need version 2"));
+        return Err(invalid("fury_schema", "\"values\", \"value\" and \"acts_as\" need version 2"));
     }
     Ok(())
 }
@@ -41,14 +41,14 @@ fn check_values(model: &Model, node: &Node, place: &str) -> Result<()> {
         _ => false,
     };
     if !can_list && !node.values.is_empty() {
-        return Err(mistake(
+        return Err(invalid(
             place,
             "only a boolean, number, string, binary or enum has \"values\"",
         ));
     }
     let any = Node { length: node.length, ..Node::new(node.form) };
     if !node.values.iter().all(|value| fits(model, value, &any)) {
-        return Err(mistake(place, "one of the \"values\" is no value of the type"));
+        return Err(invalid(place, "one of the \"values\" is no value of the type"));
     }
     node.of.iter().try_for_each(|child| check_values(model, child, place))
 }

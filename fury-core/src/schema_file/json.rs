@@ -239,7 +239,7 @@ pub fn parse(text: &str) -> Result<File> {
 
     let text = text.strip_prefix('\u{feff}').unwrap_or(text);
     let invalid = |fault: serde_json::Error| {
-        // The fault quotes keys as they stand, and they may hold control characters.
+        // The parser's error quotes keys verbatim, and they may hold control characters.
         let fault = fault.to_string().replace(char::is_control, "\u{fffd}");
         error!(Malformed, "the schema is invalid: {fault}")
     };

@@ -113,7 +113,8 @@ impl Schema {
         &self.model
     }
 
-    /// The same in the earliest version that can say it, which the most releases can read.
+    /// The same schema in the lowest file version that can express it, so that older releases read
+    /// it.
     #[doc(hidden)]
     pub fn in_earliest_version(mut self) -> Self {
         Arc::make_mut(&mut self.file).fury_schema = constants::version_needed(&self.model);

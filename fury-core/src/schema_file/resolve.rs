@@ -1,4 +1,4 @@
-//! From a file to the model: names become indexes, and each mistake an error with its place.
+//! From a file to the model: names become indexes, and errors say where in the file they are.
 
 use std::fmt::Display;
 use std::hash::Hash;
@@ -14,13 +14,13 @@ use crate::schema::{
     Node, Sort, Style, TypeKey,
 };
 
-/// `place` is such as `Point.x`.
-pub fn mistake(place: &str, what: impl Display) -> Error {
+/// An error in the schema at `place`, such as `Point.x`.
+pub fn invalid(place: &str, what: impl Display) -> Error {
     error!(Malformed, "the schema is invalid: {what} (at {})", place.escape_debug())
 }
 
 fn ensure(holds: bool, place: &str, what: impl Display) -> Result<()> {
-    if holds { Ok(()) } else { Err(mistake(place, what)) }
+    if holds { Ok(()) } else { Err(invalid(place, what)) }
 }
 
 /// Fails at the first of the named `items` that has the `what` of an earlier one.
@@ -32,7 +32,7 @@ fn distinct<'a, K: Eq + Hash>(
     let mut seen = HashMap::new();
     for (name, key) in items {
         if let Some(other) = seen.insert(key, name) {
-            return Err(mistake(&format!("{owner}.{name}"), format!("{other:?} has this {what}")));
+            return Err(invalid(&format!("{owner}.{name}"), format!("{other:?} has this {what}")));
         }
     }
     Ok(())
@@ -51,7 +51,7 @@ pub fn resolve(file: &File) -> Result<Model> {
     let mut types = types.collect::<Result<Vec<_>>>()?;
     types.append(&mut resolver.of_cases);
 
-    check::before_use(root.as_ref(), &types)?;
+    check::check_structure(root.as_ref(), &types)?;
     for index in 0..types.len() {
         types[index].members = flat_members(&types, index);
     }
@@ -89,11 +89,11 @@ struct Resolver {
 impl Resolver {
     fn form(&self, name: &str, place: &str) -> Result<Form> {
         let form = self.forms.get(name).copied();
-        form.ok_or_else(|| mistake(place, format_args!("there is no type {name:?}")))
+        form.ok_or_else(|| invalid(place, format_args!("there is no type {name:?}")))
     }
 
     fn node(&self, ty: &Use, place: &str, nesting: usize) -> Result<Node> {
-        FieldType::check_nesting(nesting).map_err(|error| mistake(place, error))?;
+        FieldType::check_nesting(nesting).map_err(|error| invalid(place, error))?;
         let (form, name) = (self.form(&ty.name, place)?, &ty.name);
         let of = self.nodes(&ty.of, place, nesting + 1)?;
         let is_item = |item: &Node| {
@@ -139,7 +139,7 @@ impl Resolver {
         let (place, sort) = (&ty.name, sort_of(ty)?);
         let base = |name: &String| match self.form(name, place)? {
             Form::Named(base) if base != index => Ok(base),
-            _ => Err(mistake(place, format_args!("{name:?} cannot be a base"))),
+            _ => Err(invalid(place, format_args!("{name:?} cannot be a base"))),
         };
         let bases = ty.bases.iter().map(base).collect::<Result<Vec<_>>>()?;
         let is_repeated = bases.iter().collect::<HashSet<_>>().len() < bases.len();
@@ -186,7 +186,7 @@ impl Resolver {
         ensure(!has_both, place, "a field with a tag has no wire name")?;
         let layer = match &field.from {
             Some(from) => (owner.bases.iter().position(|base| base == from))
-                .ok_or_else(|| mistake(place, format_args!("{from:?} is not among the bases")))?,
+                .ok_or_else(|| invalid(place, format_args!("{from:?} is not among the bases")))?,
             None => owner.bases.len(),
         };
         Ok(Member {
@@ -220,8 +220,8 @@ impl Resolver {
         ensure(by_name || case.wire_name.is_none(), place, "a wire name needs \"by_name\"")?;
         let number = match case.number {
             None if by_name => position,
-            None => return Err(mistake(place, "the number is missing")),
-            Some(_) if by_name => return Err(mistake(place, "cases by name have no number")),
+            None => return Err(invalid(place, "the number is missing")),
+            Some(_) if by_name => return Err(invalid(place, "cases by name have no number")),
             Some(number) => number,
         };
         let fits = sort == Sort::Flags || u32::try_from(number).is_ok();
@@ -231,7 +231,7 @@ impl Resolver {
         let mut of = self.nodes(&case.of, place, 1)?;
         let (style, payload) = match (&case.fields, of.len()) {
             (None, 0) => (Style::Unit, Node::new(Form::Unit)),
-            _ if sort != Sort::Union => return Err(mistake(place, "only a union's case has data")),
+            _ if sort != Sort::Union => return Err(invalid(place, "only a union's case has data")),
             (None, 1) => (Style::Value, of.remove(0)),
             (None, _) => (Style::Tuple, Node::holding(Form::Tuple, of)),
             (Some(fields), 0) => {
@@ -243,7 +243,7 @@ impl Resolver {
                 (Style::Fields, payload)
             }
             (Some(_), _) => {
-                return Err(mistake(place, "a case has \"of\" or \"fields\", not both"));
+                return Err(invalid(place, "a case has \"of\" or \"fields\", not both"));
             }
         };
         let wire_name = case.wire_name.as_ref().unwrap_or(&case.name).clone();
@@ -304,7 +304,7 @@ fn identity(ty: &json::Type) -> Result<Identity> {
         (None, Some(name)) => return Ok(name.into()),
         (Some(_), Some(_)) => "a type has an id or a wire name, not both".into(),
     };
-    Err(mistake(&ty.name, fault))
+    Err(invalid(&ty.name, fault))
 }
 
 fn literal(json: &Json, place: &str) -> Result<Literal> {
@@ -320,6 +320,6 @@ fn literal(json: &Json, place: &str) -> Result<Literal> {
         Json::Object(_) => None,
     };
     literal.ok_or_else(|| {
-        mistake(place, "a default or a value is null, a boolean, a number, a string or an array")
+        invalid(place, "a default or a value is null, a boolean, a number, a string or an array")
     })
 }

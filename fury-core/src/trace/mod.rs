@@ -24,11 +24,11 @@ pub enum Role {
     Definition,
     /// Ref flags, type meta, lengths, and the headers of collections.
     Framing,
-    /// Bytes at or behind a fault.
+    /// Bytes at or after an error.
     Unread,
 }
 
-/// The way from a value to one inside it.
+/// A step from a value to one inside it.
 #[derive(Clone, Copy)]
 pub enum Edge<'a> {
     /// With its index in the type that [`Observer::begin`] gave, if that has it.
@@ -42,7 +42,8 @@ pub enum Edge<'a> {
     Case(u32),
 }
 
-/// Hears about a message. The ranges come in order, none is empty, and together they are the whole
+/// Receives a description of a message. The ranges come in order, none is empty, and together they
+/// are the whole
 /// message, damaged or not.
 pub trait Observer {
     fn note(&mut self, range: Range<usize>, role: Role, meaning: fmt::Arguments<'_>);
@@ -50,14 +51,14 @@ pub trait Observer {
     /// A value that holds no others.
     fn leaf(&mut self, range: Range<usize>, value: &Value);
 
-    /// The value at the current place starts, behind its ref flag and type meta. Returns the type
-    /// of the codec's to read a struct as, if any.
+    /// Called after the ref flag and type meta of a value. Returns the registered type to read a
+    /// struct as, if any.
     fn begin(&mut self, kind: Kind, identity: &Identity) -> Option<UserType>;
 
-    /// Goes to a place inside the current value.
+    /// Called before a child of the current value.
     fn enter(&mut self, edge: Edge<'_>);
 
-    /// Comes back from there, also after a fault.
+    /// Called after that child, even if it failed.
     fn leave(&mut self);
 }
 
@@ -77,28 +78,28 @@ impl Tracer<'_> {
             Format::Fury => self.trace_as::<FuryFormat>(message, &mut cursor),
             Format::Fory => self.trace_as::<ForyFormat>(message, &mut cursor),
         };
-        cursor.give_up_until(message.len());
+        cursor.mark_unread_until(message.len());
         outcome
     }
 
     fn trace_as<F: WireFormat>(mut self, message: &[u8], cursor: &mut Cursor<'_>) -> Result<()> {
         let Settings { mode, limits, .. } = self.fury.0.engine.settings;
         let header = |cursor: &mut Cursor<'_>| {
-            cursor.listen(Role::Header, |notes| F::explain_header(message, mode, notes));
+            cursor.report_notes(Role::Header, |notes| F::explain_header(message, mode, notes));
         };
         let outcome = self.walk(message, cursor, &header);
         if cursor.at == 0 {
             if outcome.as_ref().err().and_then(Error::offset) == Some(0) {
                 return outcome;
             }
-            // The decoder stopped short of the value, which stands before the fault all the same.
+            // The meta section is damaged, but the value before it can still be shown.
             header(cursor);
-            if let Some(mended) = F::mend_trailer(message, &limits) {
+            if let Some(repaired) = F::mend_trailer(message, &limits) {
                 self.channel = None;
-                let _ = self.walk(&mended, cursor, &|_| {});
+                let _ = self.walk(&repaired, cursor, &|_| {});
             }
         }
-        cursor.listen(Role::Definition, |notes| F::explain_trailer(message, &limits, notes));
+        cursor.report_notes(Role::Definition, |notes| F::explain_trailer(message, &limits, notes));
         outcome
     }
 
@@ -123,14 +124,14 @@ impl Tracer<'_> {
     }
 }
 
-/// An observer, and how much of the message it has heard about.
+/// An observer, and how much of the message has been reported to it.
 struct Cursor<'a> {
     observer: &'a mut dyn Observer,
     at: usize,
 }
 
 impl Cursor<'_> {
-    /// The bytes up to `end` that are not told yet, if there are any.
+    /// The bytes up to `end` that have not been reported, if there are any.
     fn advance(&mut self, end: usize) -> Option<Range<usize>> {
         (end > self.at).then(|| std::mem::replace(&mut self.at, end)..end)
     }
@@ -141,14 +142,14 @@ impl Cursor<'_> {
         }
     }
 
-    fn give_up_until(&mut self, end: usize) {
+    fn mark_unread_until(&mut self, end: usize) {
         self.note(end, Role::Unread, format_args!("not read"));
     }
 
-    /// Passes on the notes of a format.
-    fn listen(&mut self, role: Role, explain: impl FnOnce(&mut Notes<'_>)) {
+    /// Reports the notes that a format makes about its own bytes.
+    fn report_notes(&mut self, role: Role, explain: impl FnOnce(&mut Notes<'_>)) {
         explain(&mut Notes::new(&mut |range, meaning| {
-            self.give_up_until(range.start);
+            self.mark_unread_until(range.start);
             self.note(range.end, role, meaning);
         }));
     }

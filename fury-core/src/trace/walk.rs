@@ -129,7 +129,7 @@ impl Cursor<'_> {
     fn list<F: WireFormat>(&mut self, d: &mut Decoder<'_, '_, F>, ty: WireType) -> Result<()> {
         let mut ahead = d.input.clone();
         if self.length(&mut ahead, ty.kind)? != 0 {
-            let elements = in_words(F::read_list_header(&mut ahead)?);
+            let elements = describe_header(F::read_list_header(&mut ahead)?);
             self.framing(&ahead, format_args!("elements {elements}"));
         }
         d.read_list(ty, |d, len, slot| {
@@ -176,7 +176,7 @@ impl Cursor<'_> {
             return Ok(Chunk { start, end: len, has_key_type: false });
         }
         let (size, sides) = F::read_chunk_header(&mut ahead, d.format_state(), len - start)?;
-        let [keys, values] = sides.map(in_words);
+        let [keys, values] = sides.map(describe_header);
         self.framing(&ahead, format_args!("chunk of {size}: keys {keys}; values {values}"));
         Ok(Chunk { start, end: start + size, has_key_type: sides[0].0 == ElementTypes::Same })
     }
@@ -251,7 +251,7 @@ struct Chunk {
     has_key_type: bool,
 }
 
-fn in_words((types, framing): (ElementTypes, Framing)) -> impl Display {
+fn describe_header((types, framing): (ElementTypes, Framing)) -> impl Display {
     let types = match types {
         ElementTypes::Declared => "as declared",
         ElementTypes::Same => "of one type",

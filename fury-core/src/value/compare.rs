@@ -15,9 +15,9 @@ const HASHED_VALUES: usize = 64;
 /// What comparing one value counts as, in bytes.
 const COST_PER_VALUE: usize = 8;
 
-/// All of a value but the values inside it.
+/// The top level of a value, without its children.
 #[derive(PartialEq, Hash)]
-enum Surface<'a> {
+enum TopLevel<'a> {
     Null,
     Bool(bool),
     Int(BigInt),
@@ -41,43 +41,43 @@ enum Surface<'a> {
 }
 
 impl Value {
-    fn surface(&self) -> Surface<'_> {
+    fn top_level(&self) -> TopLevel<'_> {
         match self {
-            Value::Shared(shared) => shared.get().surface(),
-            Value::Null => Surface::Null,
-            Value::Bool(value) => Surface::Bool(*value),
-            Value::Int(int) => Surface::Int(int.get().into()),
-            Value::BigInt(int) => Surface::Int(int.clone()),
-            Value::Float(float) => Surface::Float(float.get().to_bits()),
-            Value::Decimal(decimal) => Surface::Decimal(decimal),
-            Value::String(text) => Surface::String(text.into()),
+            Value::Shared(shared) => shared.get().top_level(),
+            Value::Null => TopLevel::Null,
+            Value::Bool(value) => TopLevel::Bool(*value),
+            Value::Int(int) => TopLevel::Int(int.get().into()),
+            Value::BigInt(int) => TopLevel::Int(int.clone()),
+            Value::Float(float) => TopLevel::Float(float.get().to_bits()),
+            Value::Decimal(decimal) => TopLevel::Decimal(decimal),
+            Value::String(text) => TopLevel::String(text.into()),
             // With no lone surrogate, the units come back as a string.
             Value::Utf16(units) => String::from_utf16(units)
-                .map_or(Surface::Utf16(units), |text| Surface::String(text.into())),
-            Value::Bytes(bytes) => Surface::Bytes(Kind::Binary, bytes),
-            Value::ArrowRecordBatch(bytes) => Surface::Bytes(Kind::ArrowRecordBatch, bytes),
-            Value::ArrowTable(bytes) => Surface::Bytes(Kind::ArrowTable, bytes),
-            Value::Array(array) => Surface::Bytes(array.kind(), array.as_bytes()),
-            Value::Uuid(uuid) => Surface::Uuid(*uuid),
-            Value::Duration(span) => Surface::Duration(*span),
-            Value::Timestamp(time) => Surface::Timestamp(*time),
-            Value::Date(date) => Surface::Date(*date),
-            Value::Time(time) => Surface::Time(*time),
-            Value::Tensor(tensor) => Surface::Tensor(tensor),
-            Value::SparseTensor(tensor) => Surface::SparseTensor(tensor),
+                .map_or(TopLevel::Utf16(units), |text| TopLevel::String(text.into())),
+            Value::Bytes(bytes) => TopLevel::Bytes(Kind::Binary, bytes),
+            Value::ArrowRecordBatch(bytes) => TopLevel::Bytes(Kind::ArrowRecordBatch, bytes),
+            Value::ArrowTable(bytes) => TopLevel::Bytes(Kind::ArrowTable, bytes),
+            Value::Array(array) => TopLevel::Bytes(array.kind(), array.as_bytes()),
+            Value::Uuid(uuid) => TopLevel::Uuid(*uuid),
+            Value::Duration(span) => TopLevel::Duration(*span),
+            Value::Timestamp(time) => TopLevel::Timestamp(*time),
+            Value::Date(date) => TopLevel::Date(*date),
+            Value::Time(time) => TopLevel::Time(*time),
+            Value::Tensor(tensor) => TopLevel::Tensor(tensor),
+            Value::SparseTensor(tensor) => TopLevel::SparseTensor(tensor),
             Value::List(items) | Value::Jagged(items) => {
-                Surface::Collection(Kind::List, items.len())
+                TopLevel::Collection(Kind::List, items.len())
             }
-            Value::Set(items) => Surface::Collection(Kind::Set, items.len()),
-            Value::Tuple(items) => Surface::Collection(Kind::Tuple, items.len()),
-            Value::Map(map) => Surface::Collection(Kind::Map, map.len()),
+            Value::Set(items) => TopLevel::Collection(Kind::Set, items.len()),
+            Value::Tuple(items) => TopLevel::Collection(Kind::Tuple, items.len()),
+            Value::Map(map) => TopLevel::Collection(Kind::Map, map.len()),
             Value::Record(record) => {
-                Surface::User(Kind::Struct, record.identity(), record.values.len())
+                TopLevel::User(Kind::Struct, record.identity(), record.values.len())
             }
-            Value::Enum(case) => Surface::User(Kind::Enum, &case.identity, case.case as usize),
-            Value::Union(case) => Surface::User(Kind::Union, &case.identity, case.case as usize),
-            Value::Ext(ext) => Surface::Ext(ext),
-            Value::Handle(index) => Surface::Handle(*index),
+            Value::Enum(case) => TopLevel::User(Kind::Enum, &case.identity, case.case as usize),
+            Value::Union(case) => TopLevel::User(Kind::Union, &case.identity, case.case as usize),
+            Value::Ext(ext) => TopLevel::Ext(ext),
+            Value::Handle(index) => TopLevel::Handle(*index),
         }
     }
 
@@ -85,7 +85,7 @@ impl Value {
         let value = self.resolve();
         // A long part may be shared by any number of keys.
         spend_key_fuel(value.scalar_len().saturating_sub(FREE_PER_REPEAT));
-        value.surface().hash(state);
+        value.top_level().hash(state);
         let is_unordered = matches!(value, Value::Set(_) | Value::Map(_) | Value::Record(_));
         let children = match value.children() {
             Some(items) if items.len() < budget => &items[..],
@@ -214,14 +214,16 @@ impl Comparison {
             if !spend_key_fuel(COST_PER_VALUE * (1 + parts) + left.scalar_len()) {
                 return false;
             }
-            if left.surface() != right.surface() || !self.pair_children(left, right, &mut pending) {
+            if left.top_level() != right.top_level()
+                || !self.pair_children(left, right, &mut pending)
+            {
                 return false;
             }
         }
         true
     }
 
-    /// Adds the values inside two of the same surface to `pending`, unless they cannot be paired.
+    /// Adds the values inside two with equal top levels to `pending`, unless they cannot be paired.
     fn pair_children<'a>(
         &mut self,
         left: &'a Value,

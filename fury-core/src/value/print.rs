@@ -19,16 +19,18 @@ struct Labels {
 
 impl Labels {
     fn of(root: &Value) -> RefCell<Self> {
-        let (mut sights, mut pending) = (HashMap::new(), vec![root]);
+        let (mut occurrences, mut pending) = (HashMap::new(), vec![root]);
         while let Some(value) = pending.pop() {
             if let Some(shared) = value.as_shared() {
-                let count =
-                    sights.entry(shared.address()).and_modify(|count| *count += 1).or_insert(1);
+                let count = occurrences
+                    .entry(shared.address())
+                    .and_modify(|count| *count += 1)
+                    .or_insert(1);
                 pending.extend((*count == 1).then(|| shared.get()));
             }
             pending.extend(value.children().into_iter().flatten());
         }
-        let repeated = sights.into_iter().filter(|(_, count)| *count > 1);
+        let repeated = occurrences.into_iter().filter(|(_, count)| *count > 1);
         RefCell::new(Self {
             repeated: repeated.map(|(address, _)| (address, None)).collect(),
             given: 0,

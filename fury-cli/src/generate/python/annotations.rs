@@ -56,9 +56,9 @@ pub struct Annotator<'m> {
     pub imports: Imports,
     /// The definition of each alias, after those that it names.
     pub aliases: Vec<String>,
-    /// What errors name.
+    /// The type or field that errors are reported at.
     pub place: String,
-    /// The name and the meaning of a type's alias in each context that it was met in.
+    /// The name and the definition of a type's alias in each context that it was met in.
     known: HashMap<(usize, Context), (String, Annotation)>,
     /// The types whose aliases are being worked out, outermost first.
     open: Vec<usize>,
@@ -208,23 +208,23 @@ impl<'m> Annotator<'m> {
             self.alias(index, Context::DECLARED)?;
         }
         self.open.push(index);
-        let meaning = self.meaning(&types[index], context)?;
+        let aliased = self.aliased_type(&types[index], context)?;
         self.open.pop();
 
-        let is_twin = |(_, known): &&(String, Annotation)| *known == meaning;
+        let is_twin = |(_, known): &&(String, Annotation)| *known == aliased;
         let name = match self.known.get(&(index, Context::DECLARED)).filter(is_twin) {
             Some((name, _)) => name.clone(),
             None => {
                 let (name, note) = self.alias_name(index, context);
-                self.define_alias(&name, note, &meaning);
+                self.define_alias(&name, note, &aliased);
                 name
             }
         };
-        self.known.insert((index, context), (name.clone(), meaning));
+        self.known.insert((index, context), (name.clone(), aliased));
         Ok(name.into())
     }
 
-    fn meaning(&mut self, ty: &Definition, context: Context) -> Result<Annotation> {
+    fn aliased_type(&mut self, ty: &Definition, context: Context) -> Result<Annotation> {
         Ok(match (ty.sort, ty.nodes().next()) {
             (Sort::Polymorphic, _) if !self.has_choice(ty) => self.anything(context).into(),
             (Sort::Polymorphic, _) => choice(self.elements(ty.nodes(), context)?),
@@ -269,8 +269,8 @@ impl<'m> Annotator<'m> {
         (self.scope.claim(&format!("{name}{suffix}"), Casing::Camel, "type"), Some(note))
     }
 
-    pub fn define_alias(&mut self, name: &str, note: Option<String>, meaning: &Annotation) {
-        let line = format!("{name}: {} = {meaning}\n", self.imports.of("TypeAlias"));
+    pub fn define_alias(&mut self, name: &str, note: Option<String>, aliased: &Annotation) {
+        let line = format!("{name}: {} = {aliased}\n", self.imports.of("TypeAlias"));
         self.aliases.push(comment(0, note) + &line);
     }
 

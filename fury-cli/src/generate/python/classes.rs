@@ -28,7 +28,7 @@ const OVERRIDE: &str = "  # type: ignore[assignment, unused-ignore]";
 pub struct Classes<'m> {
     model: &'m Model,
     pub annotator: Annotator<'m>,
-    kinship: Graph,
+    inheritance: Graph,
     hashing: Vec<Hashing>,
 }
 
@@ -44,9 +44,9 @@ struct Family<'m> {
 
 impl<'m> Classes<'m> {
     pub fn new(model: &'m Model) -> Self {
-        let kinship = Graph::of_kinship(model);
-        let hashing = hashing::of_types(model, &kinship);
-        Self { model, annotator: Annotator::new(model), kinship, hashing }
+        let inheritance = Graph::of_inheritance(model);
+        let hashing = hashing::of_types(model, &inheritance);
+        Self { model, annotator: Annotator::new(model), inheritance, hashing }
     }
 
     /// The classes of the type at `index`.
@@ -94,7 +94,7 @@ impl<'m> Classes<'m> {
     }
 
     fn family(&self, index: usize) -> Family<'m> {
-        let mut relatives = self.kinship.reach([index]);
+        let mut relatives = self.inheritance.reach([index]);
         relatives.sort_unstable();
         let relatives = Vec::from_iter(relatives.into_iter().map(|index| &self.model.types[index]));
         let mut names =

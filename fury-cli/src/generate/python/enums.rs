@@ -9,8 +9,8 @@ use crate::generate::is_numbered_by_position;
 use crate::generate::names::{Casing, Scope};
 use crate::generate::text::origin;
 
-/// Whether the members can have the values of the source. Their value is then not what they go by,
-/// so that has to be their position or their name.
+/// Whether the members can have the values of the source. They are then written by position or by
+/// name, and not by value.
 fn keeps_values(ty: &Definition) -> bool {
     let is_member_name = |name: &str| {
         name.starts_with(|c: char| c.is_ascii_alphabetic())

@@ -6,7 +6,7 @@ use crate::generate::graph::{Graph, named_in, walk};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Hashing {
-    /// It is in no key.
+    /// It is never part of a key.
     None,
     /// It is frozen, and so is all that it holds.
     ByValue,
@@ -15,7 +15,7 @@ pub enum Hashing {
 }
 
 /// How each type hashes.
-pub fn of_types(model: &Model, kinship: &Graph) -> Vec<Hashing> {
+pub fn of_types(model: &Model, inheritance: &Graph) -> Vec<Hashing> {
     let uses =
         Vec::from_iter(model.types.iter().map(|ty| Vec::from_iter(ty.nodes().flat_map(walk))));
     let holds = Graph::of_uses(model);
@@ -39,7 +39,7 @@ pub fn of_types(model: &Model, kinship: &Graph) -> Vec<Hashing> {
             held.into_iter().for_each(|index| hashing[index] = Hashing::ByValue);
             continue;
         }
-        kinship.reach([key]).into_iter().for_each(|index| hashing[index] = Hashing::ByIdentity);
+        inheritance.reach([key]).into_iter().for_each(|index| hashing[index] = Hashing::ByIdentity);
         // An alias has no class, so the key is what it stands for.
         if matches!(model.types[key].sort, Sort::Newtype | Sort::Tuple | Sort::Polymorphic) {
             pending.extend(model.types[key].nodes().flat_map(named_in));
@@ -48,7 +48,7 @@ pub fn of_types(model: &Model, kinship: &Graph) -> Vec<Hashing> {
     hashing
 }
 
-/// Whether `node` has no immutable form, as a list has in a tuple.
+/// Whether `node` has no hashable form. A list has one: a tuple.
 pub fn is_unhashable(node: &Node) -> bool {
     use Kind::{ArrowRecordBatch, ArrowTable, Map, SparseTensor, Tensor};
     matches!(node.form, Form::Wire(kind) if kind.array_item().is_some()

@@ -4,7 +4,7 @@ use fury_core::__private::{Kind, Literal, scalar_of_text};
 use fury_core::Value;
 use fury_core::value::Duration;
 
-use super::item::{Head, ItemSort, Type, VALUE};
+use super::item::{Constructor, ItemKind, Type, VALUE};
 use super::names::Names;
 use crate::generate::text::{self, enclosed, tuple};
 
@@ -15,8 +15,16 @@ pub fn string(text: &str) -> String {
 /// Whether `Default::default()` gives `literal` as a `ty`.
 pub fn is_standard(ty: &Type, literal: &Literal) -> bool {
     match (ty.head, literal) {
-        (Head::Item(_) | Head::Option | Head::Weak | Head::Path(VALUE), _) => false,
-        (Head::Rc | Head::RefCell | Head::Box, _) => is_standard(&ty.of[0], literal),
+        (
+            Constructor::Item(_)
+            | Constructor::Option
+            | Constructor::Weak
+            | Constructor::Path(VALUE),
+            _,
+        ) => false,
+        (Constructor::Rc | Constructor::RefCell | Constructor::Box, _) => {
+            is_standard(&ty.of[0], literal)
+        }
         (_, Literal::Float(value)) => value.to_bits() == 0,
         (_, Literal::Text(text)) => text.is_empty(),
         _ => matches!(literal, Literal::Bool(false) | Literal::Int(0) | Literal::Empty),
@@ -27,19 +35,19 @@ pub fn is_standard(ty: &Type, literal: &Literal) -> bool {
 /// weak pointer would own nothing.
 pub fn can_express(ty: &Type, literal: &Literal, names: &Names<'_>) -> bool {
     match ty.head {
-        Head::Path(VALUE) => *literal != Literal::Empty,
-        Head::Path(path) if let Some(Value::Decimal(decimal)) = spelled(path, literal) => {
+        Constructor::Path(VALUE) => *literal != Literal::Empty,
+        Constructor::Path(path) if let Some(Value::Decimal(decimal)) = spelled(path, literal) => {
             decimal.unscaled.to_i128().is_some()
         }
-        Head::Weak | Head::ByBytes | Head::ByAddress => false,
-        Head::Option | Head::Rc | Head::RefCell | Head::Box => {
+        Constructor::Weak | Constructor::ByBytes | Constructor::ByAddress => false,
+        Constructor::Option | Constructor::Rc | Constructor::RefCell | Constructor::Box => {
             can_express(&ty.of[0], literal, names)
         }
-        Head::Item(index) => {
+        Constructor::Item(index) => {
             let item = &names.items[index];
             match item.sort {
-                ItemSort::Enum | ItemSort::Flags(..) => true,
-                ItemSort::Trait { .. } => false,
+                ItemKind::Enum | ItemKind::Flags(..) => true,
+                ItemKind::Trait { .. } => false,
                 _ => item.types().all(|ty| can_express(ty, literal, names)),
             }
         }
@@ -60,34 +68,36 @@ pub fn expression(ty: &Type, literal: &Literal, names: &mut Names<'_>) -> String
     let mut around =
         |function: &str, content| format!("{function}({})", expression(content, literal, names));
     match (ty.head, literal) {
-        (Head::Option, Literal::Null) => "None".into(),
-        (Head::Option, _) => around("Some", &ty.of[0]),
-        (Head::Rc | Head::RefCell | Head::Box, _) => around(&format!("{name}::new"), &ty.of[0]),
-        (Head::Fixed | Head::Sli, _) => around(name, &ty.of[0]),
-        (Head::Item(index), Literal::Text(case)) if items[index].sort == ItemSort::Enum => {
+        (Constructor::Option, Literal::Null) => "None".into(),
+        (Constructor::Option, _) => around("Some", &ty.of[0]),
+        (Constructor::Rc | Constructor::RefCell | Constructor::Box, _) => {
+            around(&format!("{name}::new"), &ty.of[0])
+        }
+        (Constructor::Fixed | Constructor::Sli, _) => around(name, &ty.of[0]),
+        (Constructor::Item(index), Literal::Text(case)) if items[index].sort == ItemKind::Enum => {
             let variant = items[index].variants.iter().find(|variant| variant.name == *case);
             format!("{name}::{}", variant.expect("the schema has checked it").identifier)
         }
-        (Head::Item(index), Literal::Int(bits))
-            if matches!(items[index].sort, ItemSort::Flags(..)) =>
+        (Constructor::Item(index), Literal::Int(bits))
+            if matches!(items[index].sort, ItemKind::Flags(..)) =>
         {
             format!("{name}::from_bits_retain({bits:#x})")
         }
-        (Head::Item(index), _) => around(name, &items[index].variants[0].fields[0].ty),
+        (Constructor::Item(index), _) => around(name, &items[index].variants[0].fields[0].ty),
         (_, Literal::Null | Literal::Empty) => "Default::default()".into(),
         (head, Literal::List(items)) => {
             let element = |(item, ty)| expression(ty, item, names);
             let parts = Vec::from_iter(items.iter().zip(ty.of.iter().cycle()).map(element));
             let array = enclosed("[", &parts, "]");
             match head {
-                Head::Vec => format!("vec!{array}"),
-                Head::Array(_) => array,
-                Head::Tuple => tuple(&parts),
-                Head::OpenTuple => format!("{name}(vec!{array})"),
+                Constructor::Vec => format!("vec!{array}"),
+                Constructor::Array(_) => array,
+                Constructor::Tuple => tuple(&parts),
+                Constructor::OpenTuple => format!("{name}(vec!{array})"),
                 _ => format!("{name}::from({array})"),
             }
         }
-        (Head::Path(path), _) if let Some(value) = spelled(path, literal) => {
+        (Constructor::Path(path), _) if let Some(value) = spelled(path, literal) => {
             of_spelled(&value, name, names)
         }
         (head, literal) => scalar(head, name, literal),
@@ -104,7 +114,7 @@ fn spelled(path: &str, literal: &Literal) -> Option<Value> {
     scalar_of_text(kind, text)
 }
 
-/// What [`spelled`] has given, as the type called `name`.
+/// The expression for a [`spelled`] value of the type called `name`.
 fn of_spelled(value: &Value, name: &str, names: &mut Names<'_>) -> String {
     let mut duration = |span: Duration| {
         let (name, seconds) = (names.of("fury_core::value::Duration"), span.seconds());
@@ -132,9 +142,9 @@ fn of_spelled(value: &Value, name: &str, names: &mut Names<'_>) -> String {
     }
 }
 
-fn scalar(head: Head, name: &str, literal: &Literal) -> String {
+fn scalar(head: Constructor, name: &str, literal: &Literal) -> String {
     let from = |argument: String| format!("{name}::from({argument})");
-    let Head::Path(path) = head else { unreachable!("any other type takes only `[]`") };
+    let Constructor::Path(path) = head else { unreachable!("any other type takes only `[]`") };
     match (path, literal) {
         ("char", Literal::Text(text)) => format!("'{}'", text.escape_default()),
         (_, Literal::Text(text)) => from(string(text)),

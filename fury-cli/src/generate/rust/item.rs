@@ -14,7 +14,7 @@ pub struct Item {
     pub name: String,
     pub identifier: String,
     pub notes: Vec<String>,
-    pub sort: ItemSort,
+    pub sort: ItemKind,
     /// What goes inside `#[fury(...)]`.
     pub options: Vec<String>,
     pub identity: Identity,
@@ -23,7 +23,7 @@ pub struct Item {
 }
 
 #[derive(PartialEq)]
-pub enum ItemSort {
+pub enum ItemKind {
     Struct,
     Enum,
     /// With the integer type, and each constant's name and bits.
@@ -67,13 +67,13 @@ pub struct Field {
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub struct Type {
-    pub head: Head,
+    pub head: Constructor,
     pub of: Vec<Type>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub enum Head {
-    /// A type from elsewhere, by its path, that needs no care of its own.
+pub enum Constructor {
+    /// A type from elsewhere, by its path, that needs no special handling.
     Path(&'static str),
     /// One of the items, by its index. A trait stands for its object.
     Item(usize),
@@ -96,7 +96,7 @@ pub enum Head {
     ByAddress,
 }
 
-impl Head {
+impl Constructor {
     pub fn of(self, of: impl IntoIterator<Item = Type>) -> Type {
         Type { head: self, of: of.into_iter().collect() }
     }
@@ -104,14 +104,14 @@ impl Head {
 
 impl Type {
     pub fn path(path: &'static str) -> Self {
-        Head::Path(path).of([])
+        Constructor::Path(path).of([])
     }
 
     pub fn item(&self) -> Option<usize> {
-        if let Head::Item(index) = self.head { Some(index) } else { None }
+        if let Constructor::Item(index) = self.head { Some(index) } else { None }
     }
 
-    pub fn wrap(&mut self, head: Head) {
+    pub fn wrap(&mut self, head: Constructor) {
         *self = head.of([self.clone()]);
     }
 
@@ -140,7 +140,7 @@ impl Field {
 
 impl Item {
     pub fn is_trait(&self) -> bool {
-        matches!(self.sort, ItemSort::Trait { .. })
+        matches!(self.sort, ItemKind::Trait { .. })
     }
 
     pub fn types(&self) -> impl Iterator<Item = &Type> {
@@ -160,8 +160,8 @@ pub fn graph<'a, I: IntoIterator<Item = usize>>(
     Graph(items.iter().map(|item| item.types().flat_map(&edges).collect()).collect())
 }
 
-/// A value for each item: `start`, and then what `next` makes of the others until none changes.
-pub fn settle<T: Copy + PartialEq>(
+/// A fixed point: each item begins at `start`, and `next` is applied until no value changes.
+pub fn fixed_point<T: Copy + PartialEq>(
     items: &[Item],
     start: T,
     next: impl Fn(&Item, &[T]) -> T,
@@ -173,7 +173,7 @@ pub fn settle<T: Copy + PartialEq>(
         if values == before {
             return values;
         }
-        // A chain of items then settles at once, whichever way it runs.
+        // A chain of items then converges in two passes, whichever way it runs.
         order.reverse();
     }
 }

@@ -10,7 +10,8 @@ use fury_core::Identity;
 
 use super::defaults::string;
 use super::item::{
-    Brackets, Field, Head, Item, ItemSort, Type, UNKNOWN_CASE, UNKNOWN_FIELDS, VALUE, Variant,
+    Brackets, Constructor, Field, Item, ItemKind, Type, UNKNOWN_CASE, UNKNOWN_FIELDS, VALUE,
+    Variant,
 };
 use crate::failure::Result;
 use crate::generate::names::{Casing, Scope};
@@ -50,13 +51,13 @@ pub fn items(model: &Model) -> Result<Vec<Item>> {
             let identifier = scope.claim("Root", Casing::Camel, "type");
             let notes = vec!["What a message holds.".into()];
             let variants = vec![Variant::unnamed([ty])];
-            items.push(Item { notes, variants, ..bare("root", identifier, ItemSort::Alias) });
+            items.push(Item { notes, variants, ..bare("root", identifier, ItemKind::Alias) });
         }
     }
     Ok(items)
 }
 
-fn bare(name: &str, identifier: String, sort: ItemSort) -> Item {
+fn bare(name: &str, identifier: String, sort: ItemKind) -> Item {
     let (notes, options, variants) = Default::default();
     Item {
         name: name.into(),
@@ -77,7 +78,7 @@ struct Lowering<'m> {
     trait_items: HashMap<usize, usize>,
     /// Only a registered struct can stand in for its base.
     descendants: HashMap<usize, Vec<usize>>,
-    /// What errors name.
+    /// The type or field that errors are reported at.
     place: String,
 }
 
@@ -118,7 +119,7 @@ impl<'m> Lowering<'m> {
     fn item(&mut self, ty: &'m Definition, identifier: String) -> Result<Item> {
         self.place.clone_from(&ty.name);
         let (sort, variants) = match ty.sort {
-            Sort::Struct | Sort::CaseFields => (ItemSort::Struct, vec![self.named_fields(ty)?]),
+            Sort::Struct | Sort::CaseFields => (ItemKind::Struct, vec![self.named_fields(ty)?]),
             Sort::Tuple if ty.fields.len() == 1 => {
                 return Err(inexpressible(
                     &ty.name,
@@ -126,15 +127,15 @@ impl<'m> Lowering<'m> {
                 ));
             }
             Sort::Newtype | Sort::Tuple => {
-                (ItemSort::Struct, vec![Variant::unnamed(self.types(ty.nodes())?)])
+                (ItemKind::Struct, vec![Variant::unnamed(self.types(ty.nodes())?)])
             }
-            Sort::Enum | Sort::EnumByName | Sort::Union => (ItemSort::Enum, self.variants(ty)?),
+            Sort::Enum | Sort::EnumByName | Sort::Union => (ItemKind::Enum, self.variants(ty)?),
             Sort::Flags => (flags(ty), Vec::new()),
             Sort::Ext => {
-                (ItemSort::Ext, vec![Variant::unnamed([Head::Vec.of([Type::path("u8")])])])
+                (ItemKind::Ext, vec![Variant::unnamed([Constructor::Vec.of([Type::path("u8")])])])
             }
             Sort::Polymorphic => {
-                (ItemSort::Trait { has_base: false }, self.trait_members(self.members(ty))?)
+                (ItemKind::Trait { has_base: false }, self.trait_members(self.members(ty))?)
             }
         };
         let options = [
@@ -160,7 +161,7 @@ impl<'m> Lowering<'m> {
         Ok(Item {
             notes: vec![format!("[`{name}`], or a type that descends from it.")],
             variants: self.trait_members(self.family(&base.node))?,
-            ..bare(&base.name, identifier, ItemSort::Trait { has_base: true })
+            ..bare(&base.name, identifier, ItemKind::Trait { has_base: true })
         })
     }
 
@@ -181,7 +182,9 @@ impl<'m> Lowering<'m> {
         let (mut types, mut kinds) = (Vec::new(), Vec::new());
         for node in nodes {
             let ty = match node.form {
-                Form::Named(index) => pointed(Head::Item(self.own_items[&index]).of([]), node),
+                Form::Named(index) => {
+                    pointed(Constructor::Item(self.own_items[&index]).of([]), node)
+                }
                 _ => self.ty(node)?,
             };
             if types.contains(&ty) {
@@ -266,12 +269,12 @@ impl<'m> Lowering<'m> {
                 ..self.payload(case)?
             });
         }
-        // An enum is written as a union only if a variant holds something, be it nothing but null.
+        // An enum is written as a union only if a variant holds something, even if only null.
         if ty.sort == Sort::Union && variants.iter().all(|each| each.brackets == Brackets::None) {
             let Some(first) = variants.first_mut() else {
                 return Err(inexpressible(&ty.name, "Rust has no union without cases"));
             };
-            let Variant { brackets, fields, .. } = Variant::unnamed([Head::Tuple.of([])]);
+            let Variant { brackets, fields, .. } = Variant::unnamed([Constructor::Tuple.of([])]);
             (first.brackets, first.fields) = (brackets, fields);
         }
         if ty.flexible {
@@ -302,8 +305,8 @@ impl<'m> Lowering<'m> {
 
     fn ty(&self, node: &Node) -> Result<Type> {
         let target = match node.form {
-            Form::Unit => return Ok(optional(Head::Tuple.of([]), node)),
-            // This holds null and sharing by itself.
+            Form::Unit => return Ok(optional(Constructor::Tuple.of([]), node)),
+            // `Value` needs no `Option` or `Rc` around it.
             Form::Wire(Kind::Object) => return Ok(Type::path(VALUE)),
             Form::Named(index) => {
                 let any = self.trait_items.get(&index);
@@ -311,15 +314,15 @@ impl<'m> Lowering<'m> {
                     return Ok(Type::path(VALUE));
                 };
                 let is_trait = any.is_some() || self.model.types[index].sort == Sort::Polymorphic;
-                let ty = Head::Item(item).of([]);
-                if is_trait && !node.shared { Head::Box.of([ty]) } else { ty }
+                let ty = Constructor::Item(item).of([]);
+                if is_trait && !node.shared { Constructor::Box.of([ty]) } else { ty }
             }
             Form::Char => Type::path("char"),
             Form::Int128 => Type::path("i128"),
             Form::UInt128 => Type::path("u128"),
             Form::Tuple => match node.of.len() {
-                0 => Head::OpenTuple.of([Head::Tuple.of([])]),
-                1..=MAX_TUPLE => Head::Tuple.of(self.types(&node.of)?),
+                0 => Constructor::OpenTuple.of([Constructor::Tuple.of([])]),
+                1..=MAX_TUPLE => Constructor::Tuple.of(self.types(&node.of)?),
                 _ => {
                     let why = format_args!("a Rust tuple has at most {MAX_TUPLE} elements");
                     return Err(inexpressible(&self.place, why));
@@ -331,30 +334,32 @@ impl<'m> Lowering<'m> {
     }
 
     fn built_in(&self, kind: Kind, node: &Node) -> Result<Type> {
-        let sequence = |item| node.length.map_or(Head::Vec, Head::Array).of([item]);
+        let sequence = |item| node.length.map_or(Constructor::Vec, Constructor::Array).of([item]);
         let of = self.types(&node.of)?;
         let items = || match node.of.first().map(|item| item.form) {
-            Some(Form::Wire(item)) => Head::Vec.of(scalar(item).map(Type::path)),
+            Some(Form::Wire(item)) => Constructor::Vec.of(scalar(item).map(Type::path)),
             _ => Type::path("fury_core::value::PackedArray"),
         };
         Ok(match (kind, scalar(kind).map(Type::path)) {
-            (Kind::Int32 | Kind::Int64 | Kind::UInt32 | Kind::UInt64, int) => Head::Fixed.of(int),
-            (Kind::SliInt64 | Kind::SliUInt64, int) => Head::Sli.of(int),
+            (Kind::Int32 | Kind::Int64 | Kind::UInt32 | Kind::UInt64, int) => {
+                Constructor::Fixed.of(int)
+            }
+            (Kind::SliInt64 | Kind::SliUInt64, int) => Constructor::Sli.of(int),
             (_, Some(scalar)) => scalar,
             (Kind::Binary, _) => sequence(Type::path("u8")),
             // A `Vec<u8>` would be binary.
-            (Kind::List, _) if of[0] == Type::path("u8") => Head::VecDeque.of(of),
+            (Kind::List, _) if of[0] == Type::path("u8") => Constructor::VecDeque.of(of),
             (Kind::List, _) => sequence(of[0].clone()),
-            (Kind::Tuple, _) => Head::OpenTuple.of(of),
-            (Kind::Set, _) => Head::HashSet.of(of),
-            (Kind::Map, _) => Head::HashMap.of(of),
-            (Kind::Tensor, _) => Head::Path("fury_core::value::Tensor").of([items()]),
+            (Kind::Tuple, _) => Constructor::OpenTuple.of(of),
+            (Kind::Set, _) => Constructor::HashSet.of(of),
+            (Kind::Map, _) => Constructor::HashMap.of(of),
+            (Kind::Tensor, _) => Constructor::Path("fury_core::value::Tensor").of([items()]),
             (Kind::SparseTensor, _) => {
                 let indexes = Type::path("fury_core::value::PackedArray");
-                Head::Path("fury_core::value::SparseTensor").of([items(), indexes])
+                Constructor::Path("fury_core::value::SparseTensor").of([items(), indexes])
             }
             _ => match kind.array_item().and_then(scalar) {
-                Some(item) => Head::Packed.of([sequence(Type::path(item))]),
+                Some(item) => Constructor::Packed.of([sequence(Type::path(item))]),
                 None => {
                     let name = builtin_name(&node.form).unwrap_or_default();
                     return Err(inexpressible(
@@ -370,17 +375,17 @@ impl<'m> Lowering<'m> {
 /// `target` behind what the sharing and the nullability of `node` call for.
 fn pointed(target: Type, node: &Node) -> Type {
     let ty = match node {
-        Node { weak: true, .. } => Head::Weak.of([target]),
-        Node { shared: true, .. } => Head::Rc.of([target]),
+        Node { weak: true, .. } => Constructor::Weak.of([target]),
+        Node { shared: true, .. } => Constructor::Rc.of([target]),
         _ => target,
     };
     optional(ty, node)
 }
 
 fn optional(ty: Type, node: &Node) -> Type {
-    // A weak pointer is null by itself.
+    // A `Weak` needs no `Option` around it.
     let options = [node.nullable && !node.weak, node.nullable_twice];
-    options.into_iter().filter(|is_due| *is_due).fold(ty, |ty, _| Head::Option.of([ty]))
+    options.into_iter().filter(|is_due| *is_due).fold(ty, |ty, _| Constructor::Option.of([ty]))
 }
 
 /// The values of an enum's cases, if Rust can give them to its variants on every platform.
@@ -394,7 +399,7 @@ fn discriminants(ty: &Definition) -> Option<Vec<i32>> {
     ty.cases.iter().map(of_case).collect()
 }
 
-fn flags(ty: &Definition) -> ItemSort {
+fn flags(ty: &Definition) -> ItemKind {
     let integer = match ty.known_bits() {
         _ if ty.flexible => "u64",
         0..=0xff => "u8",
@@ -407,7 +412,7 @@ fn flags(ty: &Definition) -> ItemSort {
     // `_` stands for bits that are known but have no name.
     let constant =
         |(flag, name): (&Case, _)| (if flag.name == "_" { "_".into() } else { name }, flag.number);
-    ItemSort::Flags(integer, ty.cases.iter().zip(names).map(constant).collect())
+    ItemKind::Flags(integer, ty.cases.iter().zip(names).map(constant).collect())
 }
 
 fn scalar(kind: Kind) -> Option<&'static str> {

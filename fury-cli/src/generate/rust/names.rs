@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet, HashSet};
 
-use super::item::{Head, Item, Type};
+use super::item::{Constructor, Item, Type};
 use crate::generate::text::{enclosed, tuple};
 
 /// What a module calls its own items and those from elsewhere.
@@ -32,26 +32,26 @@ impl<'a> Names<'a> {
     }
 
     /// The name of a type without its arguments. A tuple and an array have none.
-    pub fn of_head(&mut self, head: Head) -> &'a str {
+    pub fn of_head(&mut self, head: Constructor) -> &'a str {
         self.of(match head {
-            Head::Item(index) => return &self.items[index].identifier,
-            Head::Tuple | Head::Array(_) => "",
-            Head::Path(path) => path,
-            Head::Vec => "Vec",
-            Head::VecDeque => "std::collections::VecDeque",
-            Head::OpenTuple => "fury_core::OpenTuple",
-            Head::HashSet => "std::collections::HashSet",
-            Head::HashMap => "std::collections::HashMap",
-            Head::Option => "Option",
-            Head::Box => "Box",
-            Head::Rc => "std::rc::Rc",
-            Head::Weak => "std::rc::Weak",
-            Head::RefCell => "std::cell::RefCell",
-            Head::Fixed => "fury_core::Fixed",
-            Head::Sli => "fury_core::Sli",
-            Head::Packed => "fury_core::Array",
-            Head::ByBytes => "ByBytes",
-            Head::ByAddress => "fury_core::ByAddress",
+            Constructor::Item(index) => return &self.items[index].identifier,
+            Constructor::Tuple | Constructor::Array(_) => "",
+            Constructor::Path(path) => path,
+            Constructor::Vec => "Vec",
+            Constructor::VecDeque => "std::collections::VecDeque",
+            Constructor::OpenTuple => "fury_core::OpenTuple",
+            Constructor::HashSet => "std::collections::HashSet",
+            Constructor::HashMap => "std::collections::HashMap",
+            Constructor::Option => "Option",
+            Constructor::Box => "Box",
+            Constructor::Rc => "std::rc::Rc",
+            Constructor::Weak => "std::rc::Weak",
+            Constructor::RefCell => "std::cell::RefCell",
+            Constructor::Fixed => "fury_core::Fixed",
+            Constructor::Sli => "fury_core::Sli",
+            Constructor::Packed => "fury_core::Array",
+            Constructor::ByBytes => "ByBytes",
+            Constructor::ByAddress => "fury_core::ByAddress",
         })
     }
 
@@ -59,9 +59,9 @@ impl<'a> Names<'a> {
         let of: Vec<_> = ty.of.iter().map(|ty| self.of_type(ty)).collect();
         let name = self.of_head(ty.head);
         match ty.head {
-            Head::Item(index) if self.items[index].is_trait() => format!("dyn {name}"),
-            Head::Tuple => tuple(&of),
-            Head::Array(length) => enclosed("[", &of, &format!("; {length}]")),
+            Constructor::Item(index) if self.items[index].is_trait() => format!("dyn {name}"),
+            Constructor::Tuple => tuple(&of),
+            Constructor::Array(length) => enclosed("[", &of, &format!("; {length}]")),
             _ if of.is_empty() => name.into(),
             _ => enclosed(&format!("{name}<"), &of, ">"),
         }

@@ -4,24 +4,28 @@ use std::collections::{HashMap, HashSet};
 
 use fury_core::__private::BLANK_POINTERS;
 
-use super::item::{Brackets, Head, Item, ItemSort, Type, UNKNOWN_CASE, graph, settle};
+use super::item::{Brackets, Constructor, Item, ItemKind, Type, UNKNOWN_CASE, fixed_point, graph};
 
 /// Boxes what would contain itself. Only an `Option`, a variant or an empty array lets such a value
 /// end, so the box goes there.
 pub fn box_recursion(items: &mut [Item]) {
     fn inline(ty: &Type) -> Vec<usize> {
         match ty.head {
-            Head::Item(index) => vec![index],
-            Head::Tuple | Head::Array(_) | Head::Option => ty.of.iter().flat_map(inline).collect(),
+            Constructor::Item(index) => vec![index],
+            Constructor::Tuple | Constructor::Array(_) | Constructor::Option => {
+                ty.of.iter().flat_map(inline).collect()
+            }
             _ => Vec::new(),
         }
     }
 
     fn add_boxes(ty: &mut Type, may_end: bool, leads_back: &impl Fn(usize) -> bool) {
         let ends_here = match ty.head {
-            Head::Item(index) if may_end && leads_back(index) => return ty.wrap(Head::Box),
-            Head::Option | Head::Array(0) => true,
-            Head::Tuple | Head::Array(_) => false,
+            Constructor::Item(index) if may_end && leads_back(index) => {
+                return ty.wrap(Constructor::Box);
+            }
+            Constructor::Option | Constructor::Array(0) => true,
+            Constructor::Tuple | Constructor::Array(_) => false,
             _ => return,
         };
         ty.of.iter_mut().for_each(|ty| add_boxes(ty, may_end || ends_here, leads_back));
@@ -29,7 +33,7 @@ pub fn box_recursion(items: &mut [Item]) {
 
     let contains = graph(items, inline);
     for (owner, item) in items.iter_mut().enumerate() {
-        let is_enum = item.sort == ItemSort::Enum;
+        let is_enum = item.sort == ItemKind::Enum;
         let leads_back = |index| contains.reach([index]).contains(&owner);
         item.fields_mut().for_each(|field| add_boxes(&mut field.ty, is_enum, &leads_back));
     }
@@ -40,10 +44,10 @@ pub fn box_recursion(items: &mut [Item]) {
 pub fn open_cycles(items: &mut [Item]) {
     fn add_cells(ty: &mut Type, is_target: bool, cyclic: &HashSet<Type>) {
         let needs_cell = is_target && cyclic.contains(ty);
-        let is_pointer = matches!(ty.head, Head::Rc | Head::Weak);
+        let is_pointer = matches!(ty.head, Constructor::Rc | Constructor::Weak);
         ty.of.iter_mut().for_each(|ty| add_cells(ty, is_pointer, cyclic));
         if needs_cell {
-            ty.wrap(Head::RefCell);
+            ty.wrap(Constructor::RefCell);
         }
     }
 
@@ -54,7 +58,7 @@ pub fn open_cycles(items: &mut [Item]) {
     }
     let mut cells: Vec<_> = cyclic.iter().filter_map(Type::item).collect();
     cells.sort_unstable();
-    allow_blanks(items, &cells);
+    allow_placeholders(items, &cells);
 }
 
 /// The cell of a trait object goes around its member, which can then be shared with a place that
@@ -62,7 +66,7 @@ pub fn open_cycles(items: &mut [Item]) {
 fn cyclic_targets(items: &[Item]) -> HashSet<Type> {
     let mut holders: HashMap<&Type, HashSet<usize>> = HashMap::new();
     for (holder, item) in items.iter().enumerate() {
-        for pointer in item.types().flat_map(Type::walk).filter(|ty| ty.head == Head::Rc) {
+        for pointer in item.types().flat_map(Type::walk).filter(|ty| ty.head == Constructor::Rc) {
             let targets = match pointer.of[0].item().map(|index| &items[index]) {
                 Some(object) if object.is_trait() => object.types().collect(),
                 _ => vec![&pointer.of[0]],
@@ -80,11 +84,11 @@ fn cyclic_targets(items: &[Item]) -> HashSet<Type> {
 
 /// A cycle is closed on a cell that already exists, so both a reader and a program must be able to
 /// fill one with something before that. Fields that stand in the way become optional.
-fn allow_blanks(items: &mut [Item], cells: &[usize]) {
+fn allow_placeholders(items: &mut [Item], cells: &[usize]) {
     let all_depths = |items: &[Item]| {
-        settle(items, u8::MAX, |item, depths| match item.sort {
-            ItemSort::Ext => u8::MAX,
-            ItemSort::Flags(..) => 0,
+        fixed_point(items, u8::MAX, |item, depths| match item.sort {
+            ItemKind::Ext => u8::MAX,
+            ItemKind::Flags(..) => 0,
             _ => (item.variants.iter())
                 .map(|variant| deepest(variant.fields.iter().map(|field| &field.ty), depths))
                 .fold(u8::MAX, u8::min),
@@ -94,12 +98,12 @@ fn allow_blanks(items: &mut [Item], cells: &[usize]) {
     for &index in cells {
         let item = &mut items[index];
         let has_names =
-            item.sort == ItemSort::Struct && item.variants[0].brackets == Brackets::Curly;
+            item.sort == ItemKind::Struct && item.variants[0].brackets == Brackets::Curly;
         if depths[index] <= BLANK_POINTERS || !has_names {
             continue;
         }
         for field in item.fields_mut().filter(|field| depth(&field.ty, &depths) > BLANK_POINTERS) {
-            field.ty.wrap(Head::Option);
+            field.ty.wrap(Constructor::Option);
             field.notes.push("Required. It is `None` only while a cycle is being made.".into());
         }
         depths = all_depths(items);
@@ -109,10 +113,10 @@ fn allow_blanks(items: &mut [Item], cells: &[usize]) {
 /// How many pointers deep the shallowest value of `ty` is; `u8::MAX` if a reader can make none.
 fn depth(ty: &Type, items: &[u8]) -> u8 {
     match ty.head {
-        Head::Item(index) => items[index],
-        Head::Path(UNKNOWN_CASE) => u8::MAX,
-        Head::Box | Head::Rc => deepest(&ty.of, items).saturating_add(1),
-        Head::Tuple | Head::Array(_) | Head::RefCell => deepest(&ty.of, items),
+        Constructor::Item(index) => items[index],
+        Constructor::Path(UNKNOWN_CASE) => u8::MAX,
+        Constructor::Box | Constructor::Rc => deepest(&ty.of, items).saturating_add(1),
+        Constructor::Tuple | Constructor::Array(_) | Constructor::RefCell => deepest(&ty.of, items),
         _ => 0,
     }
 }

@@ -3,9 +3,9 @@
 use fury_core::Identity;
 
 use super::defaults::{self, string};
-use super::item::{Brackets, Field, Head, Item, ItemSort, Type, Variant};
+use super::item::{Brackets, Constructor, Field, Item, ItemKind, Type, Variant};
 use super::names::Names;
-use super::traits::{Abilities, Comparison};
+use super::traits::{Derives, EqLevel};
 use crate::generate::names::{Casing, Scope};
 use crate::generate::text::{NOTICE, UNKNOWN_DEFAULT, call, origin};
 
@@ -21,11 +21,11 @@ pub fn module(items: &[Item]) -> String {
     let functions = Scope::new(&["register"]);
     let mut printer =
         Printer { names: Names::new(items), functions, blocks: Vec::new(), defaults: Vec::new() };
-    for (item, abilities) in items.iter().zip(Abilities::of_items(items)) {
-        printer.item(item, abilities);
+    for (item, traits) in items.iter().zip(Derives::of_items(items)) {
+        printer.item(item, traits);
     }
     printer.register();
-    if uses(items, Head::ByBytes) {
+    if uses(items, Constructor::ByBytes) {
         printer.import_derives();
         printer.blocks.push(include_str!("by_bytes.rs.in").into());
     }
@@ -33,7 +33,7 @@ pub fn module(items: &[Item]) -> String {
     opening.chain(printer.blocks).filter(|text| !text.is_empty()).collect::<Vec<_>>().join("\n")
 }
 
-fn uses(items: &[Item], head: Head) -> bool {
+fn uses(items: &[Item], head: Constructor) -> bool {
     items.iter().flat_map(Item::types).flat_map(Type::walk).any(|ty| ty.head == head)
 }
 
@@ -67,7 +67,7 @@ impl Block {
 
 impl<'a> Printer<'a> {
     fn header(&self) -> String {
-        let uses = |path| uses(self.names.items, Head::Path(path));
+        let uses = |path| uses(self.names.items, Constructor::Path(path));
         let features = [
             ("arrow", uses("arrow_array::RecordBatch") || uses("fury_core::ArrowTable")),
             ("half", self.names.crates.contains("half")),
@@ -89,21 +89,21 @@ impl<'a> Printer<'a> {
         self.names.of("fury_core::Decode");
     }
 
-    fn item(&mut self, item: &'a Item, abilities: Abilities) {
+    fn item(&mut self, item: &'a Item, traits: Derives) {
         let (name, mut block) = (&item.identifier, Block::default());
         match &item.sort {
-            ItemSort::Struct | ItemSort::Ext => {
-                self.attributes(&mut block, 0, item, abilities);
+            ItemKind::Struct | ItemKind::Ext => {
+                self.attributes(&mut block, 0, item, traits);
                 self.structure(&mut block, item);
             }
-            ItemSort::Enum => {
-                self.attributes(&mut block, 0, item, abilities);
+            ItemKind::Enum => {
+                self.attributes(&mut block, 0, item, traits);
                 self.enumeration(&mut block, item);
             }
-            ItemSort::Flags(integer, flags) => {
+            ItemKind::Flags(integer, flags) => {
                 self.names.crates.insert("bitflags");
                 block.line(0, "bitflags::bitflags! {");
-                self.attributes(&mut block, 4, item, abilities);
+                self.attributes(&mut block, 4, item, traits);
                 block.line(4, format!("pub struct {name}: {integer} {{"));
                 flags
                     .iter()
@@ -111,12 +111,12 @@ impl<'a> Printer<'a> {
                 block.line(4, "}");
                 block.line(0, "}");
             }
-            ItemSort::Trait { .. } => {
+            ItemKind::Trait { .. } => {
                 let bounds = ["std::any::Any", "std::fmt::Debug"].map(|path| self.names.of(path));
                 block.notes(0, &item.notes);
                 block.line(0, format!("pub trait {name}: {} {{}}", bounds.join(" + ")));
             }
-            ItemSort::Alias => {
+            ItemKind::Alias => {
                 let ty = self.names.of_type(&item.variants[0].fields[0].ty);
                 block.notes(0, &item.notes);
                 block.line(0, format!("pub type {name} = {ty};"));
@@ -125,22 +125,22 @@ impl<'a> Printer<'a> {
         self.blocks.push(block.0);
         self.blocks.append(&mut self.defaults);
         match item.sort {
-            ItemSort::Ext => self.serializer(name),
-            ItemSort::Trait { has_base } => self.members(item, has_base),
+            ItemKind::Ext => self.serializer(name),
+            ItemKind::Trait { has_base } => self.members(item, has_base),
             _ => {}
         }
     }
 
-    fn attributes(&mut self, block: &mut Block, indent: usize, item: &Item, abilities: Abilities) {
-        let is_number = !matches!(item.sort, ItemSort::Struct | ItemSort::Ext)
-            && item.types().all(|ty| ty.head == Head::Path("u32"));
+    fn attributes(&mut self, block: &mut Block, indent: usize, item: &Item, traits: Derives) {
+        let is_number = !matches!(item.sort, ItemKind::Struct | ItemKind::Ext)
+            && item.types().all(|ty| ty.head == Constructor::Path("u32"));
         let derives = [
-            ("Clone", abilities.clones),
+            ("Clone", traits.clones),
             ("Copy", is_number),
             ("Debug", true),
-            ("PartialEq", abilities.comparison >= Comparison::PartialEq),
-            ("Eq", abilities.comparison >= Comparison::Eq),
-            ("Hash", abilities.comparison >= Comparison::Hash),
+            ("PartialEq", traits.comparison >= EqLevel::PartialEq),
+            ("Eq", traits.comparison >= EqLevel::Eq),
+            ("Hash", traits.comparison >= EqLevel::Hash),
         ];
         let derives =
             Vec::from_iter(derives.iter().filter(|(_, holds)| *holds).map(|(name, _)| *name));
@@ -275,11 +275,11 @@ impl {ext} for {name} {{
 
 /// Takes `Fixed`, `Sli` or `Array` off the type of a field, and gives the option that says the same.
 fn wrapper_as_option(ty: &mut Type) -> Option<&'static str> {
-    let ty = if ty.head == Head::Option { &mut ty.of[0] } else { ty };
+    let ty = if ty.head == Constructor::Option { &mut ty.of[0] } else { ty };
     let option = match ty.head {
-        Head::Fixed => "fixed",
-        Head::Sli => "sli",
-        Head::Packed => "array",
+        Constructor::Fixed => "fixed",
+        Constructor::Sli => "sli",
+        Constructor::Packed => "array",
         _ => return None,
     };
     *ty = ty.of.remove(0);

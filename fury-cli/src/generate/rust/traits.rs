@@ -1,12 +1,12 @@
 //! Which traits each item can derive, and wrappers for the keys that lack `Hash`.
 
-use super::item::{Head, Item, Type, UNKNOWN_CASE, UNKNOWN_FIELDS, VALUE, settle};
+use super::item::{Constructor, Item, Type, UNKNOWN_CASE, UNKNOWN_FIELDS, VALUE, fixed_point};
 use crate::failure::Result;
 use crate::generate::inexpressible;
 
 /// How far values can be compared. Each level includes those before it.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Comparison {
+pub enum EqLevel {
     None,
     PartialEq,
     Eq,
@@ -14,26 +14,24 @@ pub enum Comparison {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub struct Abilities {
+pub struct Derives {
     pub clones: bool,
-    pub comparison: Comparison,
+    pub comparison: EqLevel,
     /// Whether a value is sure to have no cycle in it, and not to change while it is borrowed.
     is_inert: bool,
 }
 
-impl Abilities {
-    const ALL: Self = Self { clones: true, comparison: Comparison::Hash, is_inert: true };
+impl Derives {
+    const ALL: Self = Self { clones: true, comparison: EqLevel::Hash, is_inert: true };
 
     pub fn of_items(items: &[Item]) -> Vec<Self> {
-        settle(items, Self::ALL, |item, known| match Self::of_all(item.types(), known) {
-            members if item.is_trait() => {
-                Self { clones: false, ..members.at_most(Comparison::None) }
-            }
+        fixed_point(items, Self::ALL, |item, known| match Self::of_all(item.types(), known) {
+            members if item.is_trait() => Self { clones: false, ..members.at_most(EqLevel::None) },
             fields => fields,
         })
     }
 
-    fn at_most(self, comparison: Comparison) -> Self {
+    fn at_most(self, comparison: EqLevel) -> Self {
         Self { comparison: self.comparison.min(comparison), ..self }
     }
 
@@ -48,32 +46,36 @@ impl Abilities {
     fn of(ty: &Type, items: &[Self]) -> Self {
         let inner = Self::of_all(&ty.of, items);
         match ty.head {
-            Head::Item(index) => items[index],
-            Head::Path(
+            Constructor::Item(index) => items[index],
+            Constructor::Path(
                 "f32"
                 | "f64"
                 | "half::f16"
                 | "half::bf16"
                 | "arrow_array::RecordBatch"
                 | "fury_core::ArrowTable",
-            ) => inner.at_most(Comparison::PartialEq),
-            Head::Path(VALUE | UNKNOWN_CASE) => Self { is_inert: false, ..inner },
-            Head::Path(UNKNOWN_FIELDS) => Self { is_inert: false, ..inner.at_most(Comparison::Eq) },
-            Head::HashSet | Head::HashMap => inner.at_most(Comparison::Eq),
-            Head::Rc => Self { clones: true, ..inner },
-            Head::Weak => Self { clones: true, comparison: Comparison::None, is_inert: false },
+            ) => inner.at_most(EqLevel::PartialEq),
+            Constructor::Path(VALUE | UNKNOWN_CASE) => Self { is_inert: false, ..inner },
+            Constructor::Path(UNKNOWN_FIELDS) => {
+                Self { is_inert: false, ..inner.at_most(EqLevel::Eq) }
+            }
+            Constructor::HashSet | Constructor::HashMap => inner.at_most(EqLevel::Eq),
+            Constructor::Rc => Self { clones: true, ..inner },
+            Constructor::Weak => Self { clones: true, comparison: EqLevel::None, is_inert: false },
             // A derived `==` would go round the cycle for ever.
-            Head::RefCell => Self { is_inert: false, ..inner.at_most(Comparison::None) },
-            Head::ByBytes | Head::ByAddress => Self { comparison: Comparison::Hash, ..inner },
+            Constructor::RefCell => Self { is_inert: false, ..inner.at_most(EqLevel::None) },
+            Constructor::ByBytes | Constructor::ByAddress => {
+                Self { comparison: EqLevel::Hash, ..inner }
+            }
             _ => inner,
         }
     }
 }
 
 pub fn make_keys_hash(items: &mut [Item]) -> Result<()> {
-    let abilities = Abilities::of_items(items);
+    let traits = Derives::of_items(items);
     for item in items {
-        if !item.fields_mut().all(|field| wrap_keys(&mut field.ty, &abilities)) {
+        if !item.fields_mut().all(|field| wrap_keys(&mut field.ty, &traits)) {
             return Err(inexpressible(&item.name, "in Rust a weak pointer cannot be a key"));
         }
     }
@@ -81,25 +83,27 @@ pub fn make_keys_hash(items: &mut [Item]) -> Result<()> {
 }
 
 /// Returns whether each key in `ty` could be made to hash.
-fn wrap_keys(ty: &mut Type, items: &[Abilities]) -> bool {
+fn wrap_keys(ty: &mut Type, items: &[Derives]) -> bool {
     if !ty.of.iter_mut().all(|ty| wrap_keys(ty, items)) {
         return false;
     }
-    let (Head::HashSet | Head::HashMap, [key, ..]) = (ty.head, &mut ty.of[..]) else { return true };
-    let abilities = Abilities::of(key, items);
-    if abilities.comparison == Comparison::Hash {
+    let (Constructor::HashSet | Constructor::HashMap, [key, ..]) = (ty.head, &mut ty.of[..]) else {
+        return true;
+    };
+    let traits = Derives::of(key, items);
+    if traits.comparison == EqLevel::Hash {
         return true;
     }
     let mut key = key;
-    while key.head == Head::Option {
+    while key.head == Constructor::Option {
         key = &mut key.of[0];
     }
     match key.head {
-        _ if abilities.is_inert => key.wrap(Head::ByBytes),
-        Head::Weak => return false,
-        Head::Rc => key.wrap(Head::ByAddress),
-        Head::Box => *key = Head::ByAddress.of([Head::Rc.of(key.of.clone())]),
-        _ => *key = Head::ByAddress.of([Head::Rc.of([key.clone()])]),
+        _ if traits.is_inert => key.wrap(Constructor::ByBytes),
+        Constructor::Weak => return false,
+        Constructor::Rc => key.wrap(Constructor::ByAddress),
+        Constructor::Box => *key = Constructor::ByAddress.of([Constructor::Rc.of(key.of.clone())]),
+        _ => *key = Constructor::ByAddress.of([Constructor::Rc.of([key.clone()])]),
     }
     true
 }

@@ -7,7 +7,7 @@ use fury_core::Identity;
 use fury_core::value::FieldKey;
 
 use super::constants::{default, expression};
-use super::uses::{Context, Names, Spelled};
+use super::uses::{Context, Names, TypeExpr};
 use crate::failure::Result;
 use crate::generate::graph::bases;
 use crate::generate::text::{self, UNKNOWN_DEFAULT, origin};
@@ -36,12 +36,12 @@ pub fn of(names: &Names<'_>, index: usize) -> Result<Vec<String>> {
         Sort::Polymorphic => one_of(names, ty)?,
         Sort::Newtype => names.spell(&ty.fields[0].ty, Context::Declared, &ty.name)?,
         Sort::Tuple => names.tuple(ty.nodes(), &ty.name)?,
-        Sort::Ext => Spelled::new("fury.ExtBytes", call("ext", [options(names, ty, [])])),
+        Sort::Ext => TypeExpr::new("fury.ExtBytes", call("ext", [options(names, ty, [])])),
         Sort::Flags => {
             let bits = names.tables[index].clone().expect("flags have a name for their bits");
             let flags = ty.cases.iter().map(|flag| entry(&flag.name, integer(flag.number.into())));
             blocks.push(table(&bits, flags));
-            Spelled::new("number | bigint", call("flags", [bits, options(names, ty, [])]))
+            TypeExpr::new("number | bigint", call("flags", [bits, options(names, ty, [])]))
         }
     };
     blocks.push(alias(name, doc, &spelled));
@@ -60,7 +60,7 @@ pub fn of(names: &Names<'_>, index: usize) -> Result<Vec<String>> {
     Ok(blocks)
 }
 
-pub fn alias(name: &str, doc: Option<String>, Spelled { ty, value }: &Spelled) -> String {
+pub fn alias(name: &str, doc: Option<String>, TypeExpr { ty, value }: &TypeExpr) -> String {
     let is_enum = value.starts_with("t.enum(") || value.starts_with("t.flags(");
     let (doc, sort) = (doc_comment(doc), if is_enum { "EnumType" } else { "Type" });
     let gap = if ty.starts_with('\n') { "" } else { " " };
@@ -103,7 +103,7 @@ fn structure(
     let fields = format!("() => ({{{}}})", indented(entries));
     let value = call("struct", [fields, options(names, ty, more)]);
     if members.is_empty() {
-        return Ok(alias(name, doc, &Spelled::new("object", value)));
+        return Ok(alias(name, doc, &TypeExpr::new("object", value)));
     }
     Ok(format!(
         "{}export interface {name} {{{}}}\nexport const {name}: fury.Type<{name}> = {value};\n",
@@ -112,7 +112,7 @@ fn structure(
     ))
 }
 
-fn field(names: &Names<'_>, member: &Member, place: &str) -> Result<Spelled> {
+fn field(names: &Names<'_>, member: &Member, place: &str) -> Result<TypeExpr> {
     let mut spelled = names.spell(&member.ty, Context::Declared, place)?;
     // A primitive field is never tracked, so a shared one is declared OBJECT.
     let head = names.model.head(&member.ty);
@@ -136,7 +136,7 @@ fn field(names: &Names<'_>, member: &Member, place: &str) -> Result<Spelled> {
     Ok(spelled)
 }
 
-fn enumeration(names: &Names<'_>, ty: &Definition) -> Spelled {
+fn enumeration(names: &Names<'_>, ty: &Definition) -> TypeExpr {
     let cases = if ty.sort == Sort::EnumByName {
         let entries = ty.cases.iter().map(|case| entry(&case.name, string(&case.wire_name)));
         format!("{{{}}}", indented(entries))
@@ -147,10 +147,10 @@ fn enumeration(names: &Names<'_>, ty: &Definition) -> Spelled {
     };
     let choices = ty.cases.iter().map(|case| string(&case.name));
     let choices = choices.chain(ty.flexible.then(|| "fury.EnumCase".into()));
-    Spelled::new(choice(choices), call("enum", [cases, options(names, ty, [])]))
+    TypeExpr::new(choice(choices), call("enum", [cases, options(names, ty, [])]))
 }
 
-fn union(names: &Names<'_>, ty: &Definition) -> Result<Spelled> {
+fn union(names: &Names<'_>, ty: &Definition) -> Result<TypeExpr> {
     let (mut choices, mut entries) = (Vec::new(), Vec::new());
     for case in &ty.cases {
         let kind = string(&case.name);
@@ -172,11 +172,11 @@ fn union(names: &Names<'_>, ty: &Definition) -> Result<Spelled> {
         format!("tags: {{{}}}", indented(tags))
     });
     let cases = format!("() => ({{{}}})", indented(entries));
-    Ok(Spelled::new(choice(choices), call("union", [cases, options(names, ty, [tags])])))
+    Ok(TypeExpr::new(choice(choices), call("union", [cases, options(names, ty, [tags])])))
 }
 
-fn one_of(names: &Names<'_>, ty: &Definition) -> Result<Spelled> {
-    let anything = || Ok(Spelled::new("unknown", "t.any"));
+fn one_of(names: &Names<'_>, ty: &Definition) -> Result<TypeExpr> {
+    let anything = || Ok(TypeExpr::new("unknown", "t.any"));
     let (model, mut members, mut anonymous_kinds) = (names.model, Vec::new(), Vec::new());
     for member in &ty.members {
         let is_struct =
@@ -204,8 +204,8 @@ fn one_of(names: &Names<'_>, ty: &Definition) -> Result<Spelled> {
     if members.is_empty() {
         return anything();
     }
-    let Spelled { ty: choices, value } = Spelled::join(&members, " | ");
-    let spelled = Spelled::new(choices, format!("t.oneOf(() => [{value}])"));
+    let TypeExpr { ty: choices, value } = TypeExpr::join(&members, " | ");
+    let spelled = TypeExpr::new(choices, format!("t.oneOf(() => [{value}])"));
     let has_null = ty.members.iter().any(|member| model.takes_null(member));
     Ok(if has_null { spelled.nullable() } else { spelled })
 }

@@ -20,14 +20,14 @@ pub enum Context {
 }
 
 /// One type in both of its spellings.
-pub struct Spelled {
+pub struct TypeExpr {
     /// For the compiler, such as `string[]`.
     pub ty: String,
     /// For the codec, such as `t.list(t.string)`.
     pub value: String,
 }
 
-impl Spelled {
+impl TypeExpr {
     pub fn new(ty: impl Into<String>, value: impl Into<String>) -> Self {
         Self { ty: ty.into(), value: value.into() }
     }
@@ -81,24 +81,24 @@ impl<'m> Names<'m> {
     }
 
     /// `place` is what an error names.
-    pub fn spell(&self, node: &Node, context: Context, place: &str) -> Result<Spelled> {
+    pub fn spell(&self, node: &Node, context: Context, place: &str) -> Result<TypeExpr> {
         let spelled = self.spell_required(node, context, place)?;
         Ok(if node.nullable { spelled.nullable() } else { spelled })
     }
 
     /// Like [`spell`](Self::spell), without the null.
-    pub fn spell_required(&self, node: &Node, context: Context, place: &str) -> Result<Spelled> {
+    pub fn spell_required(&self, node: &Node, context: Context, place: &str) -> Result<TypeExpr> {
         let mut spelled = match node.form {
-            Form::Named(index) => Spelled::new(self.of(index, context), self.of(index, context)),
-            Form::Unit => Spelled::new("null", "t.unit"),
-            Form::Char => Spelled::new("string", "t.char"),
-            Form::Int128 | Form::UInt128 => Spelled::new("bigint", "t.bigint"),
+            Form::Named(index) => TypeExpr::new(self.of(index, context), self.of(index, context)),
+            Form::Unit => TypeExpr::new("null", "t.unit"),
+            Form::Char => TypeExpr::new("string", "t.char"),
+            Form::Int128 | Form::UInt128 => TypeExpr::new("bigint", "t.bigint"),
             Form::Tuple => self.tuple(&node.of, place)?,
             Form::Wire(kind) => self.builtin(kind, node, context, place)?,
         };
         if let Some(values) = literals(self, node) {
             let value = format!("t.literal({}, {})", spelled.value, values.join(", "));
-            spelled = Spelled::new(values.join(" | "), value);
+            spelled = TypeExpr::new(values.join(" | "), value);
         }
         if let Some(length) = node.length {
             spelled.value = format!("t.sized({}, {length})", spelled.value);
@@ -110,25 +110,25 @@ impl<'m> Names<'m> {
         &self,
         of: impl IntoIterator<Item = &'n Node>,
         place: &str,
-    ) -> Result<Spelled> {
+    ) -> Result<TypeExpr> {
         let elements = of.into_iter().map(|node| self.spell(node, Context::Undeclared, place));
-        let Spelled { ty, value } = Spelled::join(&elements.collect::<Result<Vec<_>>>()?, ", ");
-        Ok(Spelled::new(format!("[{ty}]"), format!("t.tuple(() => [{value}])")))
+        let TypeExpr { ty, value } = TypeExpr::join(&elements.collect::<Result<Vec<_>>>()?, ", ");
+        Ok(TypeExpr::new(format!("[{ty}]"), format!("t.tuple(() => [{value}])")))
     }
 
-    fn builtin(&self, kind: Kind, node: &Node, context: Context, place: &str) -> Result<Spelled> {
+    fn builtin(&self, kind: Kind, node: &Node, context: Context, place: &str) -> Result<TypeExpr> {
         let context = if kind == Kind::Tuple { Context::Undeclared } else { context };
         let child = |side: usize| self.spell(&node.of[side], context, place);
         Ok(match kind {
             Kind::List | Kind::Tuple => {
-                let Spelled { ty, value } = child(0)?;
+                let TypeExpr { ty, value } = child(0)?;
                 let builder = if kind == Kind::List { "list" } else { "openTuple" };
                 let ty = if ty.contains(" | ") { format!("({ty})[]") } else { ty + "[]" };
-                Spelled::new(ty, format!("t.{builder}({value})"))
+                TypeExpr::new(ty, format!("t.{builder}({value})"))
             }
             Kind::Set => {
-                let Spelled { ty, value } = child(0)?;
-                Spelled::new(format!("Set<{ty}>"), format!("t.set({value})"))
+                let TypeExpr { ty, value } = child(0)?;
+                TypeExpr::new(format!("Set<{ty}>"), format!("t.set({value})"))
             }
             Kind::Map => {
                 let (key, value) = (child(0)?, child(1)?);
@@ -136,7 +136,7 @@ impl<'m> Names<'m> {
                     true => format!("{{ [key: string]: {} }}", value.ty),
                     false => format!("Map<{}, {}>", key.ty, value.ty),
                 };
-                Spelled::new(ty, format!("t.map({}, {})", key.value, value.value))
+                TypeExpr::new(ty, format!("t.map({}, {})", key.value, value.value))
             }
             Kind::Tensor | Kind::SparseTensor => {
                 let (class, builder) = match kind {
@@ -144,18 +144,18 @@ impl<'m> Names<'m> {
                     _ => ("SparseTensor", "sparseTensor"),
                 };
                 match node.of.first().map(|item| self.model.head(item).kind) {
-                    Some(item) => Spelled::new(
+                    Some(item) => TypeExpr::new(
                         format!("fury.{class}<{}>", array_class(item)),
                         format!("t.{builder}(\"{}\")", dtype(item)),
                     ),
-                    None => Spelled::new(format!("fury.{class}"), format!("t.{builder}()")),
+                    None => TypeExpr::new(format!("fury.{class}"), format!("t.{builder}()")),
                 }
             }
             _ => match (kind.array_item(), leaf(kind)) {
                 (Some(item), _) => {
-                    Spelled::new(array_class(item), format!("t.array(\"{}\")", dtype(item)))
+                    TypeExpr::new(array_class(item), format!("t.array(\"{}\")", dtype(item)))
                 }
-                (_, Some((ty, builder))) => Spelled::new(ty, format!("t.{builder}")),
+                (_, Some((ty, builder))) => TypeExpr::new(ty, format!("t.{builder}")),
                 _ => {
                     return Err(inexpressible(place, format!("TypeScript has no type for {kind}")));
                 }

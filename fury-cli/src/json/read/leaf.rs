@@ -11,7 +11,7 @@ use super::member;
 use crate::failure::{Failure, Result, Status};
 use crate::json::declared::parse_kind;
 use crate::json::form::{self, Form, LAYOUTS};
-use crate::json::syntax::{Json, Shape, Text};
+use crate::json::syntax::{Json, JsonValue, Text};
 use crate::notation::number::{Literal, parse_non_finite};
 
 /// A number where `kind` is declared.
@@ -53,14 +53,14 @@ pub fn key(json: Json<'_>, text: Text<'_>, kind: Kind) -> Result<Value> {
 
 /// What `parse` makes of a string.
 pub fn parsed<T>(json: Json<'_>, expected: &str, parse: impl Fn(&str) -> Option<T>) -> Result<T> {
-    let Shape::String(Text::Unicode(text)) = json.shape() else {
+    let JsonValue::String(Text::Unicode(text)) = json.shape() else {
         return Err(json.is_not(expected));
     };
     parse(&text).ok_or_else(|| json.is_not(expected))
 }
 
 pub fn natural<T: FromStr>(json: Json<'_>) -> Result<T> {
-    let number = if let Shape::Number(literal) = json.shape() { literal.text() } else { "" };
+    let number = if let JsonValue::Number(literal) = json.shape() { literal.text() } else { "" };
     number
         .parse()
         .map_err(|_| json.is_not(format!("an integer that fits {}", std::any::type_name::<T>())))
@@ -73,8 +73,8 @@ pub fn pair<'a>(json: Json<'a>, expected: &str) -> Result<[Json<'a>; 2]> {
 
 pub fn identity(json: Json<'_>) -> Result<Identity> {
     match json.shape() {
-        Shape::Null => Ok(Identity::Anonymous),
-        Shape::Number(_) => natural(json).map(Identity::Id),
+        JsonValue::Null => Ok(Identity::Anonymous),
+        JsonValue::Number(_) => natural(json).map(Identity::Id),
         _ => parsed(json, "a type's id or name, or null", |name| Some(name.into())),
     }
 }
@@ -137,8 +137,8 @@ fn parts_of<'a>(json: Json<'a>, form: Form) -> Result<Vec<Json<'a>>> {
 /// `json` as a value of the number type `kind`.
 fn exactly(json: Json<'_>, kind: Kind) -> Result<Number> {
     let number = match json.shape() {
-        Shape::Object => Number::Float(non_finite(parts_of(json, Form::Float)?[0])?),
-        Shape::Number(literal) => match number(json, literal, kind)? {
+        JsonValue::Object => Number::Float(non_finite(parts_of(json, Form::Float)?[0])?),
+        JsonValue::Number(literal) => match number(json, literal, kind)? {
             Value::Int(int) => Number::Int(int.get()),
             Value::BigInt(int) => int.into(),
             Value::Float(float) => Number::Float(float.get()),
@@ -167,7 +167,7 @@ pub fn items(json: Json<'_>, kind: Kind) -> Result<PackedArray> {
     let (mut items, mut outcome) = (json.items()?, Ok(()));
     let bytes = collect_bytes(|out| {
         outcome = items.try_for_each(|item| match (item.shape(), kind) {
-            (Shape::Bool(value), Kind::Bool) => {
+            (JsonValue::Bool(value), Kind::Bool) => {
                 out.byte(value.into());
                 Ok(())
             }

@@ -9,9 +9,9 @@ use fury_core::__private::{FieldDef, TypeDef};
 use fury_core::Value;
 use fury_core::value::{FieldKey, Kind, Record};
 
-use super::{Reading, leaf, member};
+use super::{DocumentReader, leaf, member};
 use crate::failure::{Failure, Result, Status};
-use crate::guide::Guide;
+use crate::hint::TypeHint;
 use crate::json::declared::{infer, parse_key, parse_type};
 use crate::json::form::{DECLARES, EXTENDS, Form};
 use crate::json::syntax::{Json, Member};
@@ -38,15 +38,15 @@ impl Defs {
     }
 }
 
-impl<'a> Reading<'a> {
+impl<'a> DocumentReader<'a> {
     pub(super) fn record(
         &mut self,
         name: Json<'a>,
         members: &[Member<'a>],
-        place: Guide<'_>,
+        place: TypeHint<'_>,
     ) -> Result<Value> {
         let identity = leaf::identity(name)?;
-        let guide = place.narrow(Kind::Struct, &identity);
+        let hint = place.narrow(Kind::Struct, &identity);
         let (mut def, mut values) = (TypeDef::foreign(Kind::Struct, true, identity), Vec::new());
         let own_keys = [Form::Of(Kind::Struct).keys()[0], EXTENDS, DECLARES].map(Some);
         for field in members.iter().filter(|member| !own_keys.contains(&member.name.as_str())) {
@@ -54,8 +54,8 @@ impl<'a> Reading<'a> {
             counted.map_err(|error| Failure::writing(error).within(name.place()))?;
             let key = field_key(field.key)?;
             let inner = match &key {
-                FieldKey::Name(name) => guide.field_named(name, values.len()),
-                tag => guide.field(tag, values.len()).1,
+                FieldKey::Name(name) => hint.field_named(name, values.len()),
+                tag => hint.field(tag, values.len()).1,
             };
             let value = self.child(field.value, inner)?;
             def.fields.push(FieldDef::new(key, infer(&value)));

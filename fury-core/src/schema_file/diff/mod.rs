@@ -1,7 +1,7 @@
 //! Whether the types of one schema can read the data of another.
 //!
-//! Which type may stand for which, which field is which, and what a message describes are asked of
-//! the code that reads messages. Scalars are tried, with the values at the ends of their range.
+//! Types and fields are matched by the decoder's own rules. Scalars are compared by converting the
+//! extreme values of their range.
 
 mod cycles;
 mod named;
@@ -86,9 +86,9 @@ impl Schema {
     }
 }
 
-/// How a value stands in a message.
+/// What a message says about a value's type.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Standing {
+enum TypeSource {
     /// With its type meta.
     Typed,
     /// As a described field.
@@ -104,12 +104,13 @@ struct Comparison<'a, F> {
     reader: &'a Model,
     settings: Settings,
     findings: Vec<Finding>,
-    /// The writer's types, each with the reader's or with none. They take turns, as they may
+    /// The writer's types, each with the reader's or with none. They are queued, as they may
     /// contain each other.
     pending: Vec<(&'a Definition, Option<&'a Definition>)>,
     seen: HashSet<(TypeKey, Option<TypeKey>)>,
-    /// Places with others inside them. A newtype, a tuple struct or a polymorphic type may lead back.
-    seen_places: HashSet<([*const Node; 2], Standing)>,
+    /// The pairs of compound types that were compared. A newtype, a tuple struct or a polymorphic
+    /// type may contain itself.
+    seen_places: HashSet<([*const Node; 2], TypeSource)>,
     format: PhantomData<F>,
 }
 
@@ -120,13 +121,13 @@ impl<'a, F: WireFormat> Comparison<'a, F> {
             Self { writer, reader, settings, findings, pending, seen, seen_places, format };
         let roots = writer.root.as_ref().zip(reader.root.as_ref());
         if let Some((written, read)) = roots {
-            this.place(written, read, "root", Standing::Typed);
+            this.place(written, read, "root", TypeSource::Typed);
         }
         for ty in writer.types.iter().filter(|ty| ty.sort != Sort::CaseFields) {
             let namesake = reader.types.iter().find(|own| own.name == ty.name);
             let registered = reader.registered(&ty.identity).filter(|_| ty.generic.is_none());
             match registered.or(namesake.filter(|_| roots.is_none())) {
-                Some(own) => this.place(&ty.node, &own.node, &ty.name, Standing::Typed),
+                Some(own) => this.place(&ty.node, &own.node, &ty.name, TypeSource::Typed),
                 None if roots.is_none() => {
                     this.note(Verdict::IfValuesFit, &ty.name, "the reader has no such type");
                 }

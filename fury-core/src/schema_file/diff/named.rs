@@ -1,7 +1,7 @@
 //! Comparing the fields of two structs, and the cases of two enums or unions.
 
 use super::Verdict::{IfValuesFit, Never};
-use super::{Comparison, Standing};
+use super::{Comparison, TypeSource};
 use crate::decode::targets;
 use crate::format::{PlacedField, WireFormat};
 use crate::schema::{
@@ -9,7 +9,7 @@ use crate::schema::{
 };
 
 /// Each language has its own casing.
-fn are_namesakes(one: &str, other: &str) -> bool {
+fn have_same_name(one: &str, other: &str) -> bool {
     let plain = |name: &str| name.replace('_', "").to_lowercase();
     plain(one) == plain(other)
 }
@@ -37,7 +37,7 @@ fn is_object(model: &Model, ty: &Definition, index: usize) -> bool {
 
 /// The field of `own` that has the name of `field` and does not get its value, which goes to
 /// `target`. A field that has a new name leaves its old one free.
-fn missed_namesake(
+fn unmatched_field_with_name(
     ty: &Definition,
     own: &Definition,
     field: &Member,
@@ -83,7 +83,7 @@ impl<'a, F: WireFormat> Comparison<'a, F> {
         for placed in self.arranged(writer, ty, true) {
             let field = &ty.fields[placed.index];
             let path = format!("{}.{}", ty.name, field.name);
-            if let Some(index) = missed_namesake(ty, own, field, target(field)) {
+            if let Some(index) = unmatched_field_with_name(ty, own, field, target(field)) {
                 let (key, own_key) = (&field.key, &own.fields[index].key);
                 let reason = format_args!("it goes by {key}, and the reader looks for {own_key}");
                 self.note(Never, &path, reason);
@@ -93,8 +93,8 @@ impl<'a, F: WireFormat> Comparison<'a, F> {
                 Some(index) => {
                     filled[index] = true;
                     let is_typed = is_object(writer, ty, placed.index);
-                    let standing = if is_typed { Standing::Typed } else { Standing::Field };
-                    self.place(&field.ty, &own.fields[index].ty, &path, standing);
+                    let source = if is_typed { TypeSource::Typed } else { TypeSource::Field };
+                    self.place(&field.ty, &own.fields[index].ty, &path, source);
                 }
                 None if own.strict => self.note(Never, &path, "the reader is strict and lacks it"),
                 None => self.skipped(&field.ty),
@@ -135,8 +135,8 @@ impl<'a, F: WireFormat> Comparison<'a, F> {
             } else {
                 let is_typed =
                     is_object(writer, ty, placed.index) && is_object(reader, own, own_placed.index);
-                let standing = if is_typed { Standing::Typed } else { Standing::Bare };
-                self.place(&field.ty, &own_field.ty, &path, standing);
+                let source = if is_typed { TypeSource::Typed } else { TypeSource::Bare };
+                self.place(&field.ty, &own_field.ty, &path, source);
             }
         }
         let hashes = |model: &Model, ty| {
@@ -183,22 +183,22 @@ impl<'a, F: WireFormat> Comparison<'a, F> {
             let path = format!("{}.{}", ty.name, case.name);
             let is_read_as = |read: &&Case| match own.sort {
                 Sort::EnumByName => read.wire_name == case.wire_name,
-                // A name for several flags may well come to stand for more.
+                // A name for a combination of flags may gain bits.
                 Sort::Flags => read.number == case.number && case.number.is_power_of_two(),
                 _ => read.number == case.number,
             };
             let names = |ty: &Definition, name: &str| {
-                ty.cases.iter().any(|other| are_namesakes(&other.name, name))
+                ty.cases.iter().any(|other| have_same_name(&other.name, name))
             };
             match (own.cases.iter().find(is_read_as), own.sort) {
                 (Some(read), _) => {
                     let has_moved = names(own, &case.name) || names(ty, &read.name);
-                    if has_moved && !are_namesakes(&case.name, &read.name) {
+                    if has_moved && !have_same_name(&case.name, &read.name) {
                         self.note(Never, &path, format_args!("it is read as {}", read.name));
                     } else if changes_value((ty, case), (own, read)) {
                         self.note(Never, &path, "it is read as a case that has another value");
                     } else {
-                        self.place(&case.payload, &read.payload, &path, Standing::Typed);
+                        self.place(&case.payload, &read.payload, &path, TypeSource::Typed);
                     }
                 }
                 (_, Sort::Union) if own.flexible => self.skipped(&case.payload),

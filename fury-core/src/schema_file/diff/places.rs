@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use super::Verdict::{Always, IfValuesFit, Never};
 use super::cycles::may_be_cyclic;
-use super::{Comparison, Standing, Verdict, scalars};
+use super::{Comparison, TypeSource, Verdict, scalars};
 use crate::decode::stands_for;
 use crate::format::{Declared, Position, WireFormat};
 use crate::schema::{Definition, Form, Kind, Model, Node, Sort};
@@ -42,17 +42,17 @@ fn name(model: &Model, node: &Node) -> String {
 }
 
 impl<F: WireFormat> Comparison<'_, F> {
-    pub(super) fn place(&mut self, written: &Node, read: &Node, path: &str, standing: Standing) {
+    pub(super) fn place(&mut self, written: &Node, read: &Node, path: &str, source: TypeSource) {
         let (writer, reader) = (self.writer, self.reader);
         let (from, to) = (writer.head(written), reader.head(read));
         let (content, own) = (writer.content(written), reader.content(read));
         let names = format!("{} is read as {}", name(writer, content), name(reader, own));
         let is_list = |kind| matches!(kind, Kind::List | Kind::Set | Kind::Jagged);
         let is_alike = from.kind == to.kind || is_list(from.kind) && is_list(to.kind);
-        if standing == Standing::Bare && !is_alike {
+        if source == TypeSource::Bare && !is_alike {
             return self.note(Never, path, format_args!("{names}, and nothing describes it"));
         }
-        let standing = if from.kind == Kind::Object { Standing::Typed } else { standing };
+        let source = if from.kind == Kind::Object { TypeSource::Typed } else { source };
 
         let takes_null = reader.takes_null(read);
         if content.form == Form::Unit && !takes_null {
@@ -79,7 +79,7 @@ impl<F: WireFormat> Comparison<'_, F> {
             _ if from.kind == Kind::Object || to.kind == Kind::Object => {
                 with_stack(|| self.polymorphic(written, read, path));
             }
-            _ if !self.identities_match(written, read, path, standing) => {}
+            _ if !self.identities_match(written, read, path, source) => {}
             _ if let Some(verdict) = self.listed_values(content, own) => {
                 // A null is read all the same.
                 let verdict =
@@ -88,7 +88,7 @@ impl<F: WireFormat> Comparison<'_, F> {
                     self.note(verdict, path, "the reader does not take all of the writer's values");
                 }
             }
-            _ => match with_stack(|| self.contents(content, own, path, standing)) {
+            _ => match with_stack(|| self.contents(content, own, path, source)) {
                 Always => {}
                 IfValuesFit => self.note(IfValuesFit, path, names),
                 Never => self.note(Never, path, names),
@@ -119,16 +119,16 @@ impl<F: WireFormat> Comparison<'_, F> {
         })
     }
 
-    /// Whether these two places of the models meet for the first time.
-    fn is_new(&mut self, written: &Node, read: &Node, standing: Standing) -> bool {
-        self.seen_places.insert(([written, read], standing))
+    /// Whether this pair of types has not been compared yet.
+    fn is_new(&mut self, written: &Node, read: &Node, source: TypeSource) -> bool {
+        self.seen_places.insert(([written, read], source))
     }
 
     /// Each member is read as the reader's member of its identity, or else of its wire type.
     fn polymorphic(&mut self, written: &Node, read: &Node, path: &str) {
         let (writer, reader) = (self.writer, self.reader);
         let are_named = writer.definition(written).and(reader.definition(read)).is_some();
-        if are_named && !self.is_new(written, read, Standing::Typed) {
+        if are_named && !self.is_new(written, read, TypeSource::Typed) {
             return;
         }
         let identity = |model: &Model, node: &Node| {
@@ -144,7 +144,7 @@ impl<F: WireFormat> Comparison<'_, F> {
             };
             let name = name(writer, member);
             match own.iter().find(is_counterpart) {
-                Some(own) => self.place(member, own, &format!("{path}<{name}>"), Standing::Typed),
+                Some(own) => self.place(member, own, &format!("{path}<{name}>"), TypeSource::Typed),
                 None => {
                     let verdict = if listed.is_some() { IfValuesFit } else { Never };
                     self.note(verdict, path, format_args!("the reader has no member for {name}"));
@@ -153,17 +153,25 @@ impl<F: WireFormat> Comparison<'_, F> {
         }
     }
 
-    /// Notes it unless the reader's type may stand for the identity that the message shows.
-    fn identities_match(&mut self, written: &Node, read: &Node, path: &str, at: Standing) -> bool {
+    /// Adds a finding unless the reader's type matches the identity in the message.
+    fn identities_match(
+        &mut self,
+        written: &Node,
+        read: &Node,
+        path: &str,
+        at: TypeSource,
+    ) -> bool {
         let (writer, reader, head) = (self.writer, self.reader, self.writer.head(written));
         let is_shown = match at {
-            Standing::Typed => true,
-            Standing::Field | Standing::Element => matches!(head.kind, Kind::Struct | Kind::Ext),
-            Standing::Bare => {
+            TypeSource::Typed => true,
+            TypeSource::Field | TypeSource::Element => {
+                matches!(head.kind, Kind::Struct | Kind::Ext)
+            }
+            TypeSource::Bare => {
                 F::brings_type(self.settings.mode, Position::Field, Declared::of(&head, false))
             }
         };
-        let outermost = if at == Standing::Typed { written } else { writer.content(written) };
+        let outermost = if at == TypeSource::Typed { written } else { writer.content(written) };
         let mut named = writer.unwrapping(outermost).filter_map(|node| writer.definition(node));
         let Some(ty) = named.find(|ty| is_shown && !ty.identity.is_anonymous()) else {
             return true;
@@ -185,11 +193,11 @@ impl<F: WireFormat> Comparison<'_, F> {
         matches
     }
 
-    /// The verdict on two types that are no newtypes. What lies inside them is noted.
-    fn contents(&mut self, written: &Node, read: &Node, path: &str, at: Standing) -> Verdict {
+    /// The verdict on two types that are no newtypes. Findings about their children are added.
+    fn contents(&mut self, written: &Node, read: &Node, path: &str, at: TypeSource) -> Verdict {
         let (writer, reader) = (self.writer, self.reader);
         let (from, to) = (writer.head(written).kind, reader.head(read).kind);
-        let inside = if at == Standing::Field { Standing::Element } else { at };
+        let inside = if at == TypeSource::Field { TypeSource::Element } else { at };
         if let Some((items, own)) = Sequence::of(writer, written).zip(Sequence::of(reader, read)) {
             if !self.is_new(written, read, at) {
                 return Always;
@@ -197,7 +205,7 @@ impl<F: WireFormat> Comparison<'_, F> {
             if to == Kind::Set && from != Kind::Set {
                 self.note(IfValuesFit, path, "the reader's set refuses an element that repeats");
             }
-            let inside = if from == Kind::Tuple { Standing::Typed } else { inside };
+            let inside = if from == Kind::Tuple { TypeSource::Typed } else { inside };
             self.sequences(&items, &own, path, inside);
             return Always;
         }
@@ -231,18 +239,18 @@ impl<F: WireFormat> Comparison<'_, F> {
                 let natural = first.filter(|kind| kind.is_primitive()).unwrap_or(Kind::Float64);
                 let item = read.of.first().cloned().unwrap_or(Node::new(Form::Wire(natural)));
                 let own = Sequence { elements: vec![Cow::Owned(item)], length: None };
-                self.sequences(&items, &own, path, Standing::Typed);
+                self.sequences(&items, &own, path, TypeSource::Typed);
                 Always
             }
             _ => scalars::verdict(writer, written, reader, read).unwrap_or_else(|| {
-                let is_whole = at == Standing::Field || from == Kind::Decimal && to.is_number();
+                let is_whole = at == TypeSource::Field || from == Kind::Decimal && to.is_number();
                 let converts = F::CONVERTS_FIELDS && is_whole && scalars::are_convertible(from, to);
                 if converts { IfValuesFit } else { Never }
             }),
         }
     }
 
-    fn sequences(&mut self, items: &Sequence<'_>, own: &Sequence<'_>, path: &str, at: Standing) {
+    fn sequences(&mut self, items: &Sequence<'_>, own: &Sequence<'_>, path: &str, at: TypeSource) {
         match (items.length, own.length) {
             (Some(len), Some(own)) if len != own => {
                 return self.note(Never, path, format_args!("{len} elements are read as {own}"));

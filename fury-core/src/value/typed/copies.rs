@@ -1,4 +1,4 @@
-//! Shared values at places that cannot share them.
+//! Writing shared values as copies, where the declared type is not shared.
 
 use hashbrown::HashMap;
 
@@ -6,7 +6,7 @@ use crate::error::{Result, error};
 use crate::schema::Limits;
 use crate::value::Shared;
 
-/// Finds cycles, and bounds how far copies can blow a graph up.
+/// Finds cycles, and limits how much the copies may add to the output.
 #[derive(Default)]
 pub struct Copies {
     /// The values that were written, and whether they still are being.

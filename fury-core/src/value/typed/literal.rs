@@ -48,7 +48,7 @@ impl Model {
         self.definition(node)?.members.iter().find(is_it)
     }
 
-    /// Fails unless `node` lists no values, or one that `is_it` holds of. Errors show `found`.
+    /// Fails if `node` lists its allowed values and `is_it` matches none. Errors show `found`.
     pub(crate) fn check_listed(
         &self,
         node: &Node,

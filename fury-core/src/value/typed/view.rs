@@ -29,7 +29,7 @@ pub(crate) enum View<'a> {
     Case(&'a Definition, &'a Case, &'a Value),
     /// A case that a flexible type lacks, with what it holds.
     UnknownCase(&'a Definition, u32, &'a Value),
-    /// The same, in an enum that goes by name.
+    /// The same, in an enum that is written by name.
     UnknownName(&'a Definition, Cow<'a, str>),
     /// Flags, with their bits.
     Flags(&'a Definition, u64),
@@ -61,7 +61,7 @@ static NULL: Value = Value::Null;
 impl Model {
     /// `value` as a `node`, if its top level converts exactly. Sharing is looked through.
     ///
-    /// What JSON has in their place stands for user types too: a map with the names of its fields
+    /// JSON's forms are accepted for user types too: a map with the names of its fields
     /// for a struct, a name for a case, and a map of one entry for a case with its data.
     pub(crate) fn view<'a>(&'a self, node: &'a Node, value: &'a Value) -> Result<View<'a>> {
         let value = value.resolve();
@@ -103,7 +103,7 @@ impl Model {
         }
     }
 
-    /// The type that `value` goes by the identity of.
+    /// The type that is registered under the identity of `value`.
     pub fn type_of(&self, value: &Value) -> Option<&Definition> {
         let identity = match value.resolve() {
             Value::Record(record) => record.identity(),
@@ -282,7 +282,7 @@ fn flags<'a>(ty: &'a Definition, value: &Value) -> Result<View<'a>> {
     Ok(View::Flags(ty, bits))
 }
 
-/// Flags, and enums that go by name, stand in an ext where they go by their identity.
+/// Flags and by-name enums are wrapped in an ext when they are written with their identity.
 fn inside_ext<'a, T>(bytes: &'a [u8], read: fn(&mut Reader<'a>) -> Result<T>) -> Result<T> {
     let mut content = Reader::new(bytes);
     read(&mut content).and_then(|value| content.expect_end().map(|()| value))

@@ -1,4 +1,4 @@
-//! The limits that JSON text meets while it is read, before any of it is parsed.
+//! The limits that are checked while JSON text is read, before any of it is parsed.
 
 use fury_core::__private::Limits;
 
@@ -6,7 +6,8 @@ use crate::failure::{Failure, Status};
 
 /// The brackets that one level of a value can take, as in `{"$fury.id": 1, "value": {"$fury.map": [[`.
 const BRACKETS_PER_LEVEL: usize = 4;
-/// Those of the deepest form that is no level: a sparse tensor that holds a NaN.
+/// The brackets of the deepest form that does not count as a level: a sparse tensor that holds a
+/// NaN.
 const BRACKETS_OF_A_LEAF: usize = 8;
 /// How much longer than its record a line may be: `false,` or `\u0000` stands for one byte.
 const TEXT_PER_BYTE: usize = 8;
@@ -14,10 +15,10 @@ const TEXT_PER_BYTE: usize = 8;
 const FREE_TEXT: usize = 64 << 10;
 
 /// Refuses text that is certain to nest too deep, and a line that is too long for a record.
-pub struct Guard {
+pub struct LimitChecker {
     limits: Limits,
     is_json_lines: bool,
-    /// The open brackets.
+    /// The number of open brackets.
     depth: usize,
     /// The code units of the current line so far.
     len: usize,
@@ -31,7 +32,7 @@ enum State {
     AfterBackslash,
 }
 
-impl Guard {
+impl LimitChecker {
     pub fn new(limits: Limits) -> Self {
         Self { limits, is_json_lines: false, depth: 0, len: 0, state: State::Outside }
     }

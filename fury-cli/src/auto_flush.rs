@@ -1,4 +1,4 @@
-//! Passing output on before the command waits for more input, as from a pipe that stays open.
+//! Flushing output before the command waits for more input, as from a pipe that stays open.
 
 use std::cell::{Cell, RefCell};
 use std::io;
@@ -13,7 +13,7 @@ type Flush = Box<dyn FnMut() -> io::Result<()>>;
 
 /// What the inputs and the output of one run share.
 #[derive(Clone, Default)]
-pub struct Live(Rc<Shared>);
+pub struct AutoFlush(Rc<Shared>);
 
 #[derive(Default)]
 struct Shared {
@@ -22,8 +22,8 @@ struct Shared {
     held_since: Cell<Option<Instant>>,
 }
 
-impl Live {
-    /// Sets what passes the output on.
+impl AutoFlush {
+    /// Sets the function that flushes the output.
     pub fn set_flush(&self, flush: impl FnMut() -> io::Result<()> + 'static) {
         self.0.flush.replace(Some(Box::new(flush)));
     }
@@ -51,7 +51,7 @@ pub fn is_readable(input: &impl std::os::fd::AsRawFd, within: Duration) -> bool 
     unsafe { libc::poll(&mut asked, 1, within.as_millis() as libc::c_int) > 0 }
 }
 
-/// Where that cannot be asked, any read may wait.
+/// Without `poll`, any read may block.
 #[cfg(not(unix))]
 pub fn is_readable<T>(_: &T, _: Duration) -> bool {
     false

@@ -7,19 +7,19 @@ use std::process;
 
 use super::signals::RemovalOnSignal;
 
-/// As many as Linux follows.
+/// The most symbolic links that are followed, as on Linux.
 const MAX_LINKS: usize = 40;
 
 /// Dropping it removes the file, and so does a signal that ends the process.
-pub struct Draft {
+pub struct TempFile {
     file: File,
     path: PathBuf,
     target: PathBuf,
     _removal: RemovalOnSignal,
 }
 
-impl Draft {
-    /// Starts a draft beside `target`, and returns the handle to write it with.
+impl TempFile {
+    /// Creates the file beside `target`, and returns the handle to write it with.
     pub fn of(target: &Path) -> io::Result<(File, Self)> {
         let target = follow_links(target)?;
         // Renaming would also replace a file that its owner has protected from writing.
@@ -29,9 +29,9 @@ impl Draft {
             Err(error) => return Err(error),
         };
         let (file, path) = create_beside(&target)?;
-        let draft = Self { _removal: RemovalOnSignal::of(&path), file, path, target };
-        permissions.map_or(Ok(()), |old| draft.file.set_permissions(old))?;
-        Ok((draft.file.try_clone()?, draft))
+        let temp_file = Self { _removal: RemovalOnSignal::of(&path), file, path, target };
+        permissions.map_or(Ok(()), |old| temp_file.file.set_permissions(old))?;
+        Ok((temp_file.file.try_clone()?, temp_file))
     }
 
     pub fn publish(self) -> io::Result<()> {
@@ -40,9 +40,9 @@ impl Draft {
     }
 }
 
-impl Drop for Draft {
+impl Drop for TempFile {
     fn drop(&mut self) {
-        // A published draft is gone already.
+        // After a rename there is nothing to remove.
         let _ = fs::remove_file(&self.path);
     }
 }

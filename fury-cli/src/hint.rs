@@ -1,17 +1,17 @@
-//! What a schema, if there is one, says about each place in a value.
+//! The type that the schema, if there is one, declares for each position in a value.
 
 use fury_core::__private::{ANY, Case, Definition, Member, Model, Node, Sort};
 use fury_core::value::{FieldKey, Kind};
 use fury_core::{Identity, Schema, Value};
 
-/// The type of one place. Where the data has something else than the schema, it says nothing.
+/// The declared type at one position. Where the data differs from the schema, there is none.
 #[derive(Clone, Copy)]
-pub struct Guide<'s> {
+pub struct TypeHint<'s> {
     model: Option<&'s Model>,
     node: &'s Node,
 }
 
-/// What a struct, enum, union or ext goes by.
+/// The id or name of a struct, enum, union or ext.
 pub fn identity(value: &Value) -> &Identity {
     match value.resolve() {
         Value::Record(record) => record.identity(),
@@ -22,7 +22,7 @@ pub fn identity(value: &Value) -> &Identity {
     }
 }
 
-impl<'s> Guide<'s> {
+impl<'s> TypeHint<'s> {
     pub fn root(schema: Option<&'s Schema>) -> Self {
         let model = schema.map(Schema::model);
         Self { model, node: model.and_then(|model| model.root.as_ref()).unwrap_or(&ANY) }
@@ -50,7 +50,8 @@ impl<'s> Guide<'s> {
                 || declared.definition().is_some_and(|ty| ty.identity == *found))
     }
 
-    /// The type of a value that stands here. The functions below are for such a guide.
+    /// The type of a value that stands here. The methods below expect a hint that is narrowed in
+    /// this way.
     pub fn narrow(self, kind: Kind, identity: &Identity) -> Self {
         let narrowed = self.to(self.model.map(|model| model.narrow(self.node, kind, identity)));
         let is_other = |ty: &Definition| kind.is_user() && ty.own_kind() != kind;
@@ -78,7 +79,7 @@ impl<'s> Guide<'s> {
         }
     }
 
-    /// Those of a map's keys and of its values.
+    /// The types of a map's keys and values.
     pub fn sides(self) -> [Self; 2] {
         [0, 1].map(|side| self.to(self.node.of.get(side)))
     }
@@ -91,12 +92,12 @@ impl<'s> Guide<'s> {
         (name.map(|field| field.name.as_str()), self.to(field.map(|field| &field.ty)))
     }
 
-    /// The field that goes by `key`, which most often has the index `likely`.
+    /// The field with this `key`. It is looked for at the index `likely` first.
     pub fn field(self, key: &FieldKey, likely: usize) -> (Option<&'s str>, Self) {
         self.find_field(likely, |field| field.key == *key)
     }
 
-    /// The type of the field that the source calls `name`, or else that goes by it.
+    /// The type of the field that the source calls `name`, or else that has this name on the wire.
     pub fn field_named(self, name: &str, likely: usize) -> Self {
         match self.find_field(likely, |field| field.name == name) {
             (Some(_), found) => found,
