@@ -1,5 +1,7 @@
 //! The buffers of UniFFI 0.33: fixed widths, big endian, and nothing between the fields.
 
+use byteorder::{BigEndian, ByteOrder};
+
 use super::bridge::{Bridge, Typed};
 use super::layout::{self, Layout, Tagged, packed_item, to_bits, to_packed};
 use crate::decode::unknown_case;
@@ -124,8 +126,8 @@ impl Layout for Buffer {
                 layout::from_packed(kind, bytes)
             }
             (_, None) => {
-                let bytes = input.bytes(kind.width() as u64)?.iter();
-                layout::from_bits(kind, bytes.fold(0, |high, byte| high << 8 | u64::from(*byte)))
+                let bytes = input.bytes(kind.width() as u64)?;
+                layout::from_bits(kind, BigEndian::read_uint(bytes, bytes.len()))
             }
         }
     }

@@ -2,10 +2,12 @@
 
 use std::fmt;
 
+use byteorder::{ByteOrder, LittleEndian};
+
 use crate::error::{Error, Result, error};
 use crate::wire::Reader;
 
-/// The start of an element. Nothing at all is `Int(0)`, of whatever kind it is.
+/// The start of an element. An empty element of any kind is written as `Int(0)`.
 #[derive(Clone, Copy)]
 pub enum Element {
     Int(u128),
@@ -46,7 +48,7 @@ impl Element {
         let first = input.byte()?;
         let mut long = |base: u8| {
             let bytes = input.bytes(u64::from(first - base) + 1);
-            bytes.map(|bytes| bytes.iter().rfold(0, |high, byte| high << 8 | u128::from(*byte)))
+            bytes.map(|bytes| LittleEndian::read_uint128(bytes, bytes.len()))
         };
         Ok(match first {
             ..TAG => Element::Int(first.into()),

@@ -2,6 +2,7 @@
 
 mod element;
 
+use byteorder::{ByteOrder, LittleEndian};
 use element::Element;
 
 use super::bridge::{Bridge, Typed};
@@ -248,7 +249,7 @@ fn write_sequence(out: &mut Vec<u8>, form: Form, value: &Value) -> Result<()> {
         Some((item, bytes)) => {
             Elements::write_len(out, bytes.len() / item.width())?;
             for bytes in bytes.chunks_exact(item.width()) {
-                let bits = bytes.iter().rfold(0, |high, byte| high << 8 | u64::from(*byte));
+                let bits = LittleEndian::read_uint(bytes, bytes.len());
                 Element::Int(to_varint(item, bits)).write(out);
             }
             return Ok(());

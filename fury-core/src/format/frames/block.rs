@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 use std::sync::LazyLock;
 
+use byteorder::{ByteOrder, LittleEndian};
 use memchr::memmem::Finder;
 
 use super::{SIGNATURE, TAIL, checksum};
@@ -53,8 +54,8 @@ impl Header {
         let mut bytes = [0; HEADER];
         bytes[..5].copy_from_slice(&SIGNATURE);
         bytes[5..7].copy_from_slice(&[MARKER, self.compression]);
-        let numbers = [self.count, self.content_len, self.body_len].map(u32::to_le_bytes);
-        bytes[7..19].copy_from_slice(numbers.as_flattened());
+        let numbers = [self.count, self.content_len, self.body_len];
+        LittleEndian::write_u32_into(&numbers, &mut bytes[7..19]);
         let check = checksum(&bytes[..19]);
         bytes[19..].copy_from_slice(&check);
         bytes
@@ -63,8 +64,8 @@ impl Header {
     /// The header that `bytes` begin with, if it passes its checksum.
     pub fn parse(bytes: &[u8]) -> Option<Self> {
         let bytes = bytes.first_chunk::<HEADER>()?;
-        let (numbers, _) = bytes[7..].as_chunks();
-        let [count, content_len, body_len] = [0, 1, 2].map(|at| u32::from_le_bytes(numbers[at]));
+        let [count, content_len, body_len] =
+            [7, 11, 15].map(|at| LittleEndian::read_u32(&bytes[at..]));
         let header = Self { compression: bytes[6], count, content_len, body_len };
         (header.to_bytes() == *bytes).then_some(header)
     }
