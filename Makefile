@@ -38,7 +38,7 @@ corpus: extension $(VENV)/corpus.stamp
 # DATA=folder takes the real inputs, instead of generated ones of the same shape.
 bench: extension $(VENV)/bench.stamp
 	cargo run --locked --release --package fury-benches
-	$(BIN)/python benches/python --collect 1 $(if $(DATA),--data $(DATA))
+	$(BIN)/python benches/python $(if $(DATA),--data $(DATA))
 	$(BIN)/python benches/python/records.py $(if $(DATA),--data $(DATA))
 	$(MAKE) js-bench
 

@@ -4,15 +4,15 @@ Every call is a `partial`, so that all pay the same to be reached. A library is 
 its row is wanted.
 """
 
-import io
 import pickle
 from collections import deque
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from check import check_same
+from check import RoundTripError, check_same
 from workloads import Row, Workload
 
 BASELINE = "fury"
@@ -33,39 +33,43 @@ class Unable:
 
 @dataclass(frozen=True)
 class Trial:
-    """A round trip that has been checked."""
+    """A round trip that has been checked. A peer that cannot read the value back only writes."""
 
     size: int
     encode: Callable[[], object]
-    decode: Callable[[], object]
+    decode: Callable[[], object] | None
 
 
 _NO_CYCLES = Unable("cannot write cycles")
 _NO_ARRAYS = Unable("reads no numpy array back")
 
 
-def _fury(workload: Workload, *, always_track: bool = False) -> Calls | Unable:
+def _fury(workload: Workload) -> Calls:
     import fury_xlang
 
-    if always_track and workload.is_graph:
-        return Unable(f"the same as {BASELINE} here")
-    codec = fury_xlang.Fury(refs=always_track or workload.is_graph)
-    encode = partial(codec.dumps, workload.value)
-    if workload.record_class is None:
-        return Calls(encode, codec.loads)
-    codec.register(workload.record_class, id=1)
+    codec = fury_xlang.Fury(exact=workload.exact)
+    if workload.exact:
+        codec.allow(*workload.classes)
+    if workload.root_type is None:
+        return Calls(partial(codec.dumps, workload.value), codec.loads)
+    for cls in workload.classes:
+        codec.register(cls)
+    encode = partial(codec.dumps, workload.value, workload.root_type)
     return Calls(encode, codec.loads, (workload.root_type,))
 
 
-def _pyfory(workload: Workload) -> Calls | Unable:
+def _pyfory(workload: Workload, *, xlang: bool) -> Calls | Unable:
     import pyfory
 
     if workload.is_array:
         return _NO_ARRAYS
+    if workload.exact and xlang:
+        return Unable("writes only declared fields")
     # Its default depth is too little for the graph.
-    codec = pyfory.Fory(xlang=True, compatible=True, ref=workload.is_graph, max_depth=10_000)
-    if workload.record_class is not None:
-        codec.register(workload.record_class, type_id=1)
+    mode = {"compatible": True} if xlang else {"compatible": False, "strict": False}
+    codec = pyfory.Fory(xlang=xlang, ref=workload.is_graph, max_depth=10_000, **mode)
+    for number, cls in enumerate(workload.classes, 1):
+        codec.register(cls, type_id=number)
     return Calls(partial(codec.serialize, workload.value), codec.deserialize)
 
 
@@ -76,12 +80,20 @@ def _msgspec(workload: Workload) -> Calls | Unable:
         return _NO_CYCLES
     if workload.is_array:
         return _NO_ARRAYS
-    decoder = Decoder(workload.root_type or Any)
-    return Calls(partial(Encoder().encode, workload.value), decoder.decode)
+    encode = partial(Encoder().encode, workload.value)
+    try:
+        check_same("msgspec", Decoder().decode(encode()), workload.value)
+        return Calls(encode, Decoder().decode)
+    except RoundTripError:
+        annotation = workload.root_type or workload.peer_type or list[workload.classes[-1]]
+    # It has no unions of dataclasses, and says so when the decoder is made.
+    with suppress(TypeError):
+        return Calls(encode, Decoder(annotation).decode)
+    return Calls(encode, Decoder().decode)
 
 
 def _ormsgpack(workload: Workload) -> Calls | Unable:
-    from ormsgpack import packb, unpackb
+    from ormsgpack import OPT_NON_STR_KEYS, packb, unpackb
 
     if workload.is_graph:
         return _NO_CYCLES
@@ -95,28 +107,16 @@ def _ormsgpack(workload: Workload) -> Calls | Unable:
     def read_rows(data: bytes) -> list[Row]:
         return [Row(*fields.values()) for fields in unpackb(data)]
 
-    readers: dict[Any, Callable[..., Any]] = {None: unpackb, Row: read_row, list[Row]: read_rows}
-    return Calls(partial(packb, workload.value), readers[workload.root_type])
+    read = {Row: read_row, list[Row]: read_rows}.get(workload.root_type, unpackb)
+    with suppress(TypeError):
+        packb(workload.value)
+        return Calls(partial(packb, workload.value), read)
+    option = {"option": OPT_NON_STR_KEYS}
+    return Calls(partial(packb, workload.value, **option), partial(unpackb, **option))
 
 
 def _pickle(workload: Workload) -> Calls:
     return Calls(partial(pickle.dumps, workload.value, 5), pickle.loads)
-
-
-def _pickle_untracked(workload: Workload) -> Calls | Unable:
-    """Without its memo, pickle is faster on some inputs and slower on others."""
-    if workload.is_graph:
-        return _NO_CYCLES
-    stream = io.BytesIO()
-    pickler = pickle.Pickler(stream, 5)
-    pickler.fast = True
-
-    def write(value: object) -> bytes:
-        stream.seek(0)
-        pickler.dump(value)
-        return stream.getvalue()
-
-    return Calls(partial(write, workload.value), pickle.loads)
 
 
 def _memcpy(workload: Workload) -> Calls:
@@ -150,12 +150,11 @@ ARRAYS_ONLY = {
 
 CONTENDERS: dict[str, Callable[[Workload], Calls | Unable]] = {
     BASELINE: _fury,
-    "fury-tracked": partial(_fury, always_track=True),
-    "pyfory": _pyfory,
+    "pyfory": partial(_pyfory, xlang=True),
+    "pyfory-native": partial(_pyfory, xlang=False),
     "msgspec": _msgspec,
     "ormsgpack": _ormsgpack,
     "pickle": _pickle,
-    "pickle-untracked": _pickle_untracked,
     **ARRAYS_ONLY,
 }
 
@@ -164,12 +163,20 @@ def prepare(codec: str, workload: Workload) -> Trial | Unable:
     """Sets a codec up, and checks that it reads back what it wrote."""
     if codec in ARRAYS_ONLY and not workload.is_array:
         return Unable("for arrays only")
-    calls = CONTENDERS[codec](workload)
-    if isinstance(calls, Unable):
-        return calls
-    # The second trip is the one to check: like the timed calls, it finds the caches filled.
-    calls.decode(calls.encode(), *calls.decode_arguments)
-    data = calls.encode()
+    # Whatever a peer raises, it cannot take this value. A failure of ours ends the run.
+    tolerated = () if codec.startswith(BASELINE) else Exception
+    try:
+        calls = CONTENDERS[codec](workload)
+        if isinstance(calls, Unable):
+            return calls
+        data = calls.encode()
+    except tolerated:
+        return Unable("cannot write it")
     decode = partial(calls.decode, data, *calls.decode_arguments)
-    check_same(codec, decode(), workload.value)
+    try:
+        # The second trip is the one to check: like the timed calls, it finds the caches filled.
+        decode()
+        check_same(codec, calls.decode(calls.encode(), *calls.decode_arguments), workload.value)
+    except tolerated:
+        return Trial(len(data), calls.encode, None)
     return Trial(len(data), calls.encode, decode)

@@ -1,71 +1,56 @@
-"""Interleaved rounds with the collector on. Each call keeps its best round.
+"""The steady state: a loop that keeps its last few results, with the collector on.
 
-A sample starts just after a full collection, and ends once any collection that is due has run
-with the result still alive. So a codec that pauses the collector pays for what it put off.
-Freeing the result is not timed, except between the calls of a batch.
+A sample is the processor's time for many such calls. It includes freeing the results that drop
+out, and every collection that the loop causes. The codecs take turns, and each keeps its best
+sample.
 """
 
 import gc
+from collections import deque
 from collections.abc import Callable
-from itertools import repeat
+from itertools import repeat, starmap
 from math import inf
 from random import Random
-from time import monotonic, perf_counter_ns
+from time import monotonic, process_time_ns
 
-# A call this short leaves too few objects to make a collection due, and is timed in batches.
-_SHORT_CALL_NS = 20_000
-_BATCH_CALLS = 2_000
-_PROBE_NS = 50_000_000
+KEPT_RESULTS = 3
 
-# When one round takes seconds, a time budget alone would leave too few to choose from.
-_FEWEST_ROUNDS = 5
-
-
-class _Container:
-    """Making one starts a collection that is due. A list might come from a free list, unnoticed."""
-
-
-def _sample_ns(call: Callable[[], object], calls: int, generation: int | None) -> float:
-    gc.collect()
-    start = perf_counter_ns()
-    for _ in repeat(None, calls):
-        result = call()
-    _run_due_collection()
-    if generation is not None:
-        gc.collect(generation)
-    elapsed = perf_counter_ns() - start
-    del result
-    if not gc.isenabled():
-        raise RuntimeError(f"{call} left the collector off")
-    return elapsed / calls
-
-
-def _run_due_collection() -> None:
-    # From Python 3.12, the collection waits for the next jump back.
-    for _ in range(2):
-        _Container()
-
-
-def _is_short(call: Callable[[], object]) -> bool:
-    give_up = perf_counter_ns() + _PROBE_NS
-    while (start := perf_counter_ns()) < give_up:
-        call()
-        if perf_counter_ns() - start < _SHORT_CALL_NS:
-            return True
-    return False
+_SAMPLE_NS = 30_000_000
+# So that a sample of slow calls has its share of full collections too.
+_FEWEST_CALLS = 2 * KEPT_RESULTS
+_FEWEST_ROUNDS = 2
 
 
 class Timer:
-    """A call and its best time so far, with a collection of `generation` after it if given."""
+    """A call and its best time so far.
 
-    def __init__(self, call: Callable[[], object], generation: int | None = None) -> None:
+    Results with cycles are freed only by the collector. A sample of those ends with a full
+    collection inside the time, so that no codec gains by leaving its garbage behind.
+    """
+
+    def __init__(self, call: Callable[[], object], *, has_cycles: bool = False) -> None:
         self._call = call
-        self._generation = generation
-        self._calls = _BATCH_CALLS if _is_short(call) else 1
+        self._has_cycles = has_cycles
+        self._calls = _FEWEST_CALLS
         self.best_ns = inf
 
     def sample(self) -> None:
-        self.best_ns = min(self.best_ns, _sample_ns(self._call, self._calls, self._generation))
+        gc.collect()
+        kept = deque(starmap(self._call, repeat((), KEPT_RESULTS)), maxlen=KEPT_RESULTS)
+        while (elapsed := self._run(kept)) < _SAMPLE_NS / 2:
+            self._calls = self._calls * _SAMPLE_NS // max(elapsed, 1000)
+        self.best_ns = min(self.best_ns, elapsed / self._calls)
+        if not gc.isenabled():
+            raise RuntimeError(f"{self._call} left the collector off")
+
+    def _run(self, kept: deque[object]) -> int:
+        call, keep = self._call, kept.append
+        start = process_time_ns()
+        for _ in repeat(None, self._calls):
+            keep(call())
+        if self._has_cycles:
+            gc.collect()
+        return process_time_ns() - start
 
 
 def run_rounds(timers: list[Timer], rounds: int | None, seconds: float) -> int:
