@@ -34,6 +34,43 @@ typedef struct fury_bytes {
 /* A file descriptor. */
 typedef int32_t fury_handle;
 
+/* A span of time: `seconds`, which may be negative, plus `nanos`, which is below 10^9. */
+typedef struct fury_duration {
+    int64_t seconds;
+    uint32_t nanos;
+} fury_duration;
+
+/* The span since 1970-01-01 00:00: in UTC, or if `is_naive` on a wall clock with no zone. */
+typedef struct fury_timestamp {
+    int64_t seconds;
+    uint32_t nanos;
+    bool is_naive;
+} fury_timestamp;
+
+/* Days since 1970-01-01. */
+typedef int64_t fury_date;
+
+/* Nanoseconds since midnight, less than a day. */
+typedef uint64_t fury_time;
+
+/* In the order in which the text of a UUID shows them. */
+typedef struct fury_uuid {
+    uint8_t bytes[16];
+} fury_uuid;
+
+/* The number (high * 2^64 + low) * 10^-scale, which holds any 38 digits. */
+typedef struct fury_decimal {
+    uint64_t low;
+    int64_t high;
+    int32_t scale;
+} fury_decimal;
+
+/* The initializer of a fury_decimal whose digits fit an int64_t: FURY_DECIMAL(150, 2) is 1.50. */
+#define FURY_DECIMAL(digits, scale) {(uint64_t)(digits), (int64_t)(digits) < 0 ? -1 : 0, (scale)}
+
+/* What a flexible enum that goes by name holds for a name that it lacks. It cannot be written. */
+#define FURY_UNKNOWN_CASE 0xFFFFFFFFu
+
 /* ---- Outcomes ---- */
 
 /* What a call returns. Later versions may add codes. */
@@ -125,19 +162,21 @@ typedef struct fury_member {
     uint32_t offset;          /* In its struct, union or entry. */
     uint32_t flags;           /* Any of FURY_MEMBER_. */
     uint32_t number;          /* A field's tag, or a case's number. */
-    fury_string wire_name;    /* What the field goes by, if that is not `name`. */
-    fury_string default_text; /* The default of a string. */
-    uint64_t default_bits;    /* That of a bool, a number or an enum. */
+    fury_string wire_name;    /* What a case by name goes by, or a field if not `name`. */
+    fury_string default_text; /* The default of a string, a time, a UUID or a decimal. */
+    uint64_t default_bits;    /* That of a bool, a number or an enum; or a flag's bits. */
 } fury_member;
 
 /* The flags of a fury_type. */
 enum {
-    FURY_TYPE_HAS_ID = 1,          /* It is registered under `number`. */
-    FURY_TYPE_HAS_LENGTH = 2,      /* It has exactly `number` items. */
-    FURY_TYPE_NOT_EVOLVING = 4,    /* Its fields are bare in every mode. */
-    FURY_TYPE_STRICT = 8,          /* It refuses fields that it lacks. */
-    FURY_TYPE_FLEXIBLE = 16,       /* It takes cases that it lacks. */
-    FURY_TYPE_TRACKS_ELEMENTS = 32 /* The tuple declares its elements as tracked. */
+    FURY_TYPE_HAS_ID = 1,           /* It is registered under `number`. */
+    FURY_TYPE_HAS_LENGTH = 2,       /* It has exactly `number` items. */
+    FURY_TYPE_NOT_EVOLVING = 4,     /* Its fields are bare in every mode. */
+    FURY_TYPE_STRICT = 8,           /* It refuses fields that it lacks. */
+    FURY_TYPE_FLEXIBLE = 16,        /* It takes cases that it lacks. */
+    FURY_TYPE_TRACKS_ELEMENTS = 32, /* The tuple declares its elements as tracked. */
+    FURY_TYPE_BY_NAME = 64,         /* The enum is written as the name of its case. */
+    FURY_TYPE_BIT_FLAGS = 128       /* The enum's cases are bits of a uint64_t. */
 };
 
 /* One C type. */

@@ -12,6 +12,8 @@ pub struct Span {
 
 pub type Handle = i32;
 
+pub const UNKNOWN_CASE: u32 = u32::MAX;
+
 #[repr(i32)]
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Status {
@@ -100,7 +102,9 @@ pub const TYPE_NOT_EVOLVING: u32 = 4;
 pub const TYPE_STRICT: u32 = 8;
 pub const TYPE_FLEXIBLE: u32 = 16;
 pub const TYPE_TRACKS_ELEMENTS: u32 = 32;
-pub const KNOWN_TYPE_FLAGS: u32 = 2 * TYPE_TRACKS_ELEMENTS - 1;
+pub const TYPE_BY_NAME: u32 = 64;
+pub const TYPE_BIT_FLAGS: u32 = 128;
+pub const KNOWN_TYPE_FLAGS: u32 = 2 * TYPE_BIT_FLAGS - 1;
 
 #[repr(C)]
 pub struct Type {

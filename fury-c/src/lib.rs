@@ -14,6 +14,7 @@ mod abi;
 mod arguments;
 mod outcome;
 
+mod scalar;
 mod types;
 
 mod load;

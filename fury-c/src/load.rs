@@ -2,13 +2,14 @@
 
 use fury_core::__private::{
     self as core, Definition, FieldType, Form, Kind, Model, Node, Registry, Sort, TypeKey,
-    UserType, error,
+    UserType, error, scalar_of_text,
 };
 use fury_core::value::FieldKey;
 use fury_core::{Identity, Result};
 
 use crate::abi::{self, Span, Table};
 use crate::arguments::array;
+use crate::scalar::{self, Scalar};
 use crate::types::{Case, Leaf, Member, Type, Types};
 
 /// The types of a table that `fury gen` wrote. Every pointer in them is valid for `'t`.
@@ -45,7 +46,7 @@ fn kind_named(name: &str) -> Result<Kind> {
     let is_supported = |kind: &Kind| match kind.array_item().unwrap_or(*kind) {
         Float16 | BFloat16 => false,
         String | Binary | Handle | Map | Struct | Enum | Union => true,
-        other => other.is_primitive() || other.is_list(),
+        other => other.is_primitive() || other.is_list() || scalar::data_size(other).is_some(),
     };
     let kind = Kind::ALL.iter().copied().find(|kind| kind.name() == name).filter(is_supported);
     kind.ok_or_else(|| error!(Config, "the table has a {name}, which needs a later library"))
@@ -109,6 +110,8 @@ impl<'t> Loader<'t> {
         let has = |flag| ty.flags & flag != 0;
         let (sort, fields, cases) = match self.kinds[index] {
             Kind::Struct => (Sort::Struct, self.members(index)?, &[][..]),
+            Kind::Enum if has(abi::TYPE_BY_NAME) => (Sort::EnumByName, &[][..], &[][..]),
+            Kind::Enum if has(abi::TYPE_BIT_FLAGS) => (Sort::Flags, &[][..], &[][..]),
             Kind::Enum => (Sort::Enum, &[][..], &[][..]),
             _ => (Sort::Union, &[][..], self.members(index)?),
         };
@@ -170,21 +173,23 @@ impl<'t> Loader<'t> {
             if matches!(kind, Kind::Enum | Kind::Union) {
                 let data = (member.r#type != abi::NO_TYPE).then(|| self.member(member, model));
                 let (name, data) = (self.text(member.name)?, data.transpose()?);
-                cases.push(Case { name, number: member.number, data });
+                let wire_name = self.text(member.wire_name)?;
+                let (number, bits) = (member.number, member.default_bits);
+                cases.push(Case { name, wire_name, number, bits, data });
             } else {
                 let is_key = matches!(kind, Kind::Set | Kind::Map) && members.is_empty();
                 members.push(Member { is_key, ..self.member(member, model)? });
             }
         }
         cases.sort_by_key(|case| case.number);
+        let definition = kind.is_user().then(|| &model.types[self.ranks[index]]);
         Ok(Type {
             index,
             name: self.text(ty.name)?,
             kind,
-            user: match kind.is_user() {
-                true => model.types[self.ranks[index]].user(),
-                false => UserType { key: TypeKey::default(), shape: None },
-            },
+            sort: definition.map(|definition| definition.sort),
+            user: definition
+                .map_or(UserType { key: TypeKey::default(), shape: None }, Definition::user),
             size: ty.size as usize,
             alignment: ty.alignment as usize,
             item_size: ty.item_size as usize,
@@ -198,12 +203,16 @@ impl<'t> Loader<'t> {
 
     fn member(&self, member: &abi::Member, model: &Model) -> Result<Member> {
         let (declared, has) = (model.head(&self.node(member, 0)?), |flag| member.flags & flag != 0);
-        let default = match declared.kind {
+        let default = match self.kinds[member.r#type as usize] {
             _ if !has(abi::MEMBER_DEFAULT) => {
                 (declared.nullable && !has(abi::MEMBER_REQUIRED)).then_some(Leaf::Null)
             }
             Kind::String | Kind::Binary => {
                 Some(Leaf::Bytes(self.text(member.default_text)?.into_bytes().into()))
+            }
+            kind if scalar::data_size(kind).is_some() => {
+                let value = scalar_of_text(kind, &self.text(member.default_text)?);
+                value.as_ref().and_then(Scalar::of).map(Leaf::Scalar)
             }
             _ => Some(Leaf::Bits(member.default_bits)),
         };

@@ -9,6 +9,7 @@ use fury_core::Result;
 use crate::abi::Span;
 use crate::arguments::required;
 use crate::codec::Rooted;
+use crate::scalar::{self, Scalar};
 use crate::types::{Case, Leaf, Member, Type, Types};
 
 /// A value in C memory.
@@ -85,7 +86,13 @@ impl<'a> Object<'a> {
                 Content::Leaf(Leaf::Bytes(unsafe { bytes.memory() }.into()))
             }
             _ if ty.is_collection() => Content::Items(self.items(ty.item_size)?),
-            _ => Content::Leaf(self.bits()),
+            kind => Content::Leaf(match scalar::data_size(kind) {
+                // SAFETY: the invariant; the type has no padding within so many bytes.
+                Some(size) => Leaf::Scalar(Scalar::of_fields(&[unsafe {
+                    slice::from_raw_parts(self.at, size)
+                }])),
+                None => self.bits(),
+            }),
         })
     }
 

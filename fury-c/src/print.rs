@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Write};
 
-use fury_core::__private::Kind;
+use fury_core::__private::{Kind, Sort};
 use hashbrown::HashMap;
 
 use crate::object::{Content, Object};
@@ -85,10 +85,12 @@ fn opening(out: &mut String, ty: &Type, content: &Content<'_>) -> fmt::Result {
             Ok(text) if kind == Kind::String => write!(out, "{text:?}"),
             _ => write!(out, "b\"{}\"", bytes.escape_ascii()),
         },
+        (Content::Leaf(Leaf::Scalar(scalar)), kind) => scalar.print(out, kind),
         (Content::Leaf(Leaf::Bits(bits)), kind) => match kind {
             Kind::Bool if *bits < 2 => write!(out, "{}", *bits == 1),
             Kind::Float32 => write!(out, "{:?}", f32::from_bits(*bits as u32)),
             Kind::Float64 => write!(out, "{:?}", f64::from_bits(*bits)),
+            Kind::Enum if ty.sort == Some(Sort::Flags) => flags(out, ty, *bits),
             Kind::Enum => case(out, ty, *bits as u32),
             Kind::Handle => write!(out, "fd {}", *bits as i32),
             _ => write!(out, "{}", ty.integer(*bits)),
@@ -101,4 +103,16 @@ fn case(out: &mut String, ty: &Type, number: u32) -> fmt::Result {
         Some(case) => write!(out, "{}", case.name.escape_debug()),
         None => write!(out, "<case {number}>"),
     }
+}
+
+fn flags(out: &mut String, ty: &Type, bits: u64) -> fmt::Result {
+    let (mut names, mut left) = (Vec::new(), bits);
+    for flag in &ty.cases {
+        if flag.bits & left != 0 && flag.bits & !bits == 0 {
+            names.push(flag.name.escape_debug().to_string());
+            left &= !flag.bits;
+        }
+    }
+    names.extend((left != 0 || bits == 0).then(|| format!("{left:#x}")));
+    out.write_str(&names.join(" | "))
 }

@@ -4,17 +4,18 @@ use std::borrow::Cow;
 use std::collections::HashSet;
 
 use fury_core::__private::{
-    Decoder, Head, Kind, ReadRoot, Slot, Tracked, WireFormat, WireType, decode_tuple, error,
+    Decoder, Head, Kind, ReadRoot, Slot, Sort, Tracked, WireFormat, WireType, decode_tuple, error,
     unknown_case,
 };
 use fury_core::{Decode, Result};
 use hashbrown::HashMap;
 use smallvec::{SmallVec, smallvec};
 
-use crate::abi::Handle;
+use crate::abi::{Handle, UNKNOWN_CASE};
 use crate::arena::Arena;
 use crate::codec::Rooted;
 use crate::handles::Claims;
+use crate::scalar::{self, Scalar};
 use crate::types::{Leaf, Member, Type};
 
 pub struct Decoded {
@@ -191,6 +192,18 @@ impl<'de> Reading<'_, '_, 'de> {
             Kind::Bool => Leaf::Bits(d.read_bool(wire)?.into()),
             Kind::Float32 => Leaf::Bits(f32::decode_value(d, wire)?.to_bits().into()),
             Kind::Float64 => Leaf::Bits(f64::decode_value(d, wire)?.to_bits()),
+            Kind::Enum if ty.sort == Some(Sort::Flags) => {
+                let bits = d.read_flags(wire, ty.user)?;
+                Leaf::Bits(ty.check_flags(bits).map_err(|error| error.at(start))?)
+            }
+            Kind::Enum if ty.sort == Some(Sort::EnumByName) => {
+                let name = d.read_case_name(wire, ty.user)?;
+                match ty.cases.iter().find(|case| case.wire_name == name) {
+                    Some(case) => Leaf::Bits(case.number.into()),
+                    None if ty.flexible => Leaf::Bits(UNKNOWN_CASE.into()),
+                    None => return Err(unknown_case(&ty.name, &name).at(start)),
+                }
+            }
             Kind::Enum => match d.read_enum(wire, ty.user)? {
                 number if ty.flexible || ty.case(number).is_some() => Leaf::Bits(number.into()),
                 number => return Err(unknown_case(&ty.name, &number).at(start)),
@@ -201,6 +214,7 @@ impl<'de> Reading<'_, '_, 'de> {
                 self.claims.claim(index, start, true)?;
                 Leaf::Bits(self.handles.get(index as usize).map_or(-1, |handle| *handle) as u64)
             }
+            kind if scalar::data_size(kind).is_some() => Leaf::Scalar(Scalar::read(d, kind, wire)?),
             kind => Leaf::Bits(d.read_number(wire, Kind::BigInt, &ty.name, |number| {
                 number.to_i128().filter(|value| kind.holds(*value)).map(|value| value as u64)
             })?),
@@ -213,6 +227,10 @@ impl<'de> Reading<'_, '_, 'de> {
             Leaf::Null | Leaf::Bits(0) => return Ok(()),
             Leaf::Bits(bits) => {
                 self.arena.put(place, &bits.to_le_bytes()[..ty.size]);
+                return Ok(());
+            }
+            Leaf::Scalar(Scalar(bytes)) => {
+                self.arena.put(place, &bytes[..ty.size.min(bytes.len())]);
                 return Ok(());
             }
             // C's string functions take no null, even with a length of 0.

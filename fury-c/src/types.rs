@@ -2,8 +2,10 @@
 
 use std::borrow::Cow;
 
-use fury_core::__private::{FieldType, Kind, Registry, UserType, error};
+use fury_core::__private::{FieldType, Kind, Registry, Sort, UserType, error, unknown_flags};
 use fury_core::Result;
+
+use crate::scalar::Scalar;
 
 /// All the types of one generated header. Nothing here points into its tables.
 pub struct Types {
@@ -17,6 +19,8 @@ pub struct Type {
     pub index: usize,
     pub name: String,
     pub kind: Kind,
+    /// Tells an enum by number from one by name and from flags, which have the same `kind`.
+    pub sort: Option<Sort>,
     /// What the core knows a struct, enum or union by.
     pub user: UserType,
     pub size: usize,
@@ -50,7 +54,11 @@ pub struct Member {
 
 pub struct Case {
     pub name: String,
+    /// What it goes by in an enum by name.
+    pub wire_name: String,
     pub number: u32,
+    /// Those of a flag.
+    pub bits: u64,
     pub data: Option<Member>,
 }
 
@@ -58,10 +66,11 @@ pub struct Case {
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub enum Leaf<'a> {
     Null,
-    /// A bool, a float, an enum's case, a handle, or an integer that has been widened.
+    /// A bool, a float, an enum's case, flags, a handle, or an integer that has been widened.
     Bits(u64),
     /// A string, or bytes.
     Bytes(Cow<'a, [u8]>),
+    Scalar(Scalar),
 }
 
 impl Type {
@@ -73,6 +82,20 @@ impl Type {
     pub fn case(&self, number: u32) -> Option<&Case> {
         let found = self.cases.binary_search_by_key(&number, |case| case.number);
         found.ok().map(|index| &self.cases[index])
+    }
+
+    /// What it is written as where it is declared.
+    pub fn wire_kind(&self) -> Kind {
+        match self.sort {
+            Some(Sort::EnumByName) => Kind::String,
+            Some(Sort::Flags) => Kind::VarUInt64,
+            _ => self.kind,
+        }
+    }
+
+    pub fn check_flags(&self, bits: u64) -> Result<u64> {
+        let unknown = self.cases.iter().fold(bits, |left, flag| left & !flag.bits);
+        if unknown == 0 || self.flexible { Ok(bits) } else { Err(unknown_flags(&self.name, bits)) }
     }
 
     pub fn check_length(&self, found: usize) -> Result<()> {

@@ -3,10 +3,10 @@
 use std::collections::HashSet;
 
 use fury_core::__private::{
-    Encoder, Expected, Kind, Packed, Place, Pointer, Position, Probe, Survey, TypeRef, VecSink,
-    WireFormat, WriteRoot, error, number, unknown_case,
+    Encoder, Expected, Kind, Packed, Place, Pointer, Position, Probe, Sort, Survey, TypeRef,
+    VecSink, WireFormat, WriteRoot, error, number, unknown_case,
 };
-use fury_core::{Error, Result};
+use fury_core::{Encode, Error, Result};
 use hashbrown::HashMap;
 
 use crate::abi::Handle;
@@ -63,7 +63,9 @@ impl Writing {
         place: Place,
     ) -> Result<()> {
         let object = match object {
-            Some(object) if member.shared && F::tracks_kind(e.peer(), object.ty.kind) => object,
+            Some(object) if member.shared && F::tracks_kind(e.peer(), object.ty.wire_kind()) => {
+                object
+            }
             Some(object) => return self.value(e, object, place),
             None if member.nullable => return e.write_null(place),
             None => return Err(error!(Malformed, "a null pointer stands where a value must")),
@@ -87,12 +89,12 @@ impl Writing {
         place: Place,
     ) -> Result<()> {
         let ty = object.ty;
-        e.write_head(place, |e| type_of(e, ty).map(Probe::value))?;
+        e.write_head(place, |e| type_of(e, ty, place.declared).map(Probe::value))?;
         match object.content()? {
-            Content::Leaf(leaf) => self.leaf(e, ty, leaf),
+            Content::Leaf(leaf) => self.leaf(e, ty, leaf, place.declared),
             Content::Fields(row) if ty.kind == Kind::Tuple => self.tuple(e, row),
             Content::Fields(row) => {
-                let own = type_of(e, ty)?;
+                let own = e.user_type(ty.user)?;
                 e.write_fields(own, |e, index, place| self.part(e, row.get(0, index), place))
             }
             Content::Case(number, None, _) => Err(unknown_case(&ty.name, &number)),
@@ -124,6 +126,7 @@ impl Writing {
         e: &mut Encoder<'_, F>,
         ty: &Type,
         leaf: Leaf<'_>,
+        declared: bool,
     ) -> Result<()> {
         match (leaf, ty.kind) {
             (Leaf::Null, _) => unreachable!("an object is never null"),
@@ -139,6 +142,16 @@ impl Writing {
             }
             (Leaf::Bits(bits), Kind::Bool | Kind::Float32 | Kind::Float64) => {
                 e.out.bytes(&bits.to_le_bytes()[..ty.kind.width()]);
+            }
+            (Leaf::Scalar(scalar), kind) => scalar.to_value(kind)?.encode_value(e, declared)?,
+            (Leaf::Bits(bits), Kind::Enum) if ty.sort == Some(Sort::Flags) => {
+                let as_ext = e.own_identity(ty.user, declared)?.is_some();
+                e.write_flags(ty.check_flags(bits)?, as_ext)?;
+            }
+            (Leaf::Bits(number), Kind::Enum) if ty.sort == Some(Sort::EnumByName) => {
+                let case = ty.case(number as u32).ok_or_else(|| unknown_case(&ty.name, &number))?;
+                let as_ext = e.own_identity(ty.user, declared)?.is_some();
+                e.write_case_name(&case.wire_name, as_ext)?;
             }
             (Leaf::Bits(number), Kind::Enum) => match ty.case(number as u32) {
                 None if !ty.flexible => return Err(unknown_case(&ty.name, &number)),
@@ -187,7 +200,7 @@ impl Writing {
     fn tuple<F: WireFormat>(&mut self, e: &mut Encoder<'_, F>, row: Rows<'_>) -> Result<()> {
         let parts = (0..row.members.len()).map(|index| row.get(0, index));
         e.write_collection(row.members.len(), |e| {
-            let survey = survey(e, parts.clone())?;
+            let survey = survey(e, parts.clone(), false)?;
             let place = e.write_list_header(survey, Expected::ANYTHING)?;
             parts.enumerate().try_for_each(|(index, part)| {
                 self.part(e, part, place).map_err(|error| error.in_item(index))
@@ -204,7 +217,7 @@ impl Writing {
         let (element, len) = (&items.rows.members[0], items.rows.count());
         e.write_collection(len, |e| {
             let expected = e.expect(Position::Element, declared.then_some(&element.declared));
-            let survey = survey_column(e, items, 0..len, 0)?;
+            let survey = survey_column(e, items, 0..len, 0, declared)?;
             let place = e.write_list_header(survey, expected)?;
             (0..len).try_for_each(|at| {
                 self.part(e, items.get(at, 0), place).map_err(|error| error.in_item(items.row(at)))
@@ -226,11 +239,12 @@ impl Writing {
             let mut done = 0;
             while done < len {
                 let size = e.chunk_size(len - done, |e, at| {
-                    Ok([probe(e, items.get(done + at, 0))?, probe(e, items.get(done + at, 1))?])
+                    let [key, value] = [0, 1].map(|side| items.get(done + at, side));
+                    Ok([probe(e, key, declared)?, probe(e, value, declared)?])
                 })?;
                 let chunk = done..done + size;
-                let keys = survey_column(e, items, chunk.clone(), 0)?;
-                let values = survey_column(e, items, chunk.clone(), 1)?;
+                let keys = survey_column(e, items, chunk.clone(), 0, declared)?;
+                let values = survey_column(e, items, chunk.clone(), 1, declared)?;
                 let places = e.write_chunk_header(size, [(keys, key), (values, value)])?;
                 for at in chunk {
                     self.part(e, items.get(at, 0), places[0])
@@ -244,22 +258,32 @@ impl Writing {
     }
 }
 
-fn type_of<F: WireFormat>(e: &mut Encoder<'_, F>, ty: &Type) -> Result<TypeRef> {
-    if ty.kind.is_user() { e.user_type(ty.user) } else { Ok(TypeRef::builtin(ty.kind)) }
+fn type_of<F: WireFormat>(e: &mut Encoder<'_, F>, ty: &Type, declared: bool) -> Result<TypeRef> {
+    let kind = ty.wire_kind();
+    if kind.is_user() {
+        return e.user_type(ty.user);
+    }
+    let own = if ty.kind.is_user() { e.own_identity(ty.user, declared)? } else { None };
+    Ok(own.unwrap_or(TypeRef::builtin(kind)))
 }
 
-fn probe<F: WireFormat>(e: &mut Encoder<'_, F>, (member, object): Part<'_>) -> Result<Probe> {
+fn probe<F: WireFormat>(
+    e: &mut Encoder<'_, F>,
+    (member, object): Part<'_>,
+    declared: bool,
+) -> Result<Probe> {
     let Some(object) = object else { return Ok(Probe::NULL) };
-    Ok(Probe { shared: member.shared, ..Probe::value(type_of(e, object.ty)?) })
+    Ok(Probe { shared: member.shared, ..Probe::value(type_of(e, object.ty, declared)?) })
 }
 
 fn survey<'a, F: WireFormat>(
     e: &mut Encoder<'_, F>,
     parts: impl Iterator<Item = Part<'a>>,
+    declared: bool,
 ) -> Result<Survey> {
     let mut survey = Survey::default();
     for part in parts {
-        survey.add(probe(e, part)?);
+        survey.add(probe(e, part, declared)?);
     }
     Ok(survey)
 }
@@ -270,9 +294,10 @@ fn survey_column<F: WireFormat>(
     items: &Items<'_>,
     positions: std::ops::Range<usize>,
     column: usize,
+    declared: bool,
 ) -> Result<Survey> {
     let count = if items.rows.members[column].is_pointer { positions.len() } else { 1 };
-    survey(e, positions.take(count).map(|at| items.get(at, column)))
+    survey(e, positions.take(count).map(|at| items.get(at, column)), declared)
 }
 
 /// `fury gen` allows only leaves as keys.

@@ -87,7 +87,7 @@ TEST(tables_are_checked) {
     table.fingerprint++;
     INVALID(try_decode(&table, in, SETUPS), "the table has a TENSOR, which needs a later library");
     types[table.root] = rust_types[table.root];
-    types[table.root].flags |= 2 * FURY_TYPE_TRACKS_ELEMENTS;
+    types[table.root].flags |= 2 * FURY_TYPE_BIT_FLAGS;
     INVALID(try_decode(&table, in, SETUPS), "the table has a flag which needs a later library");
     fury_member element = rust_types[table.root].members[0];
     element.flags |= 2 * FURY_MEMBER_REQUIRED;

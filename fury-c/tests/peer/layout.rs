@@ -57,7 +57,7 @@ pub fn assertions() -> String {
         REFS_DEFAULT, REFS_ON, REFS_OFF, TABLE_VERSION, NO_TYPE,
         MEMBER_POINTER, MEMBER_NULLABLE, MEMBER_SHARED, MEMBER_WEAK, MEMBER_TAGGED, MEMBER_DEFAULT,
         MEMBER_REQUIRED, TYPE_HAS_ID, TYPE_HAS_LENGTH, TYPE_NOT_EVOLVING, TYPE_STRICT,
-        TYPE_FLEXIBLE, TYPE_TRACKS_ELEMENTS
+        TYPE_FLEXIBLE, TYPE_TRACKS_ELEMENTS, TYPE_BY_NAME, TYPE_BIT_FLAGS, UNKNOWN_CASE
     }
     let assert =
         |(c, value): &(String, usize)| format!("_Static_assert({c} == {value}u, \"{c}\");\n");

@@ -5,7 +5,10 @@ from __future__ import annotations
 import enum
 import sys
 from dataclasses import dataclass, field
+from datetime import date, datetime, time, timedelta, timezone
+from decimal import Decimal
 from pathlib import Path
+from uuid import UUID
 
 import fury_xlang as fury
 
@@ -72,13 +75,52 @@ class Frame:
     start: tuple[int, int] = corner
 
 
+class Rights(enum.Flag):
+    READ = 1
+    WRITE = 2
+    ADMIN = 1 << 40
+
+
+@fury.options(by="value")
+class Color(enum.Enum):
+    RED = "red"
+    GREEN = "green"
+
+
+@fury.options(by="value", unknown=True)
+class Shade(enum.Enum):
+    DARK = "dark"
+
+
+@dataclass
+class Order:
+    placed: datetime
+    due: datetime | None
+    wait: timedelta
+    rights: Rights
+    color: Color
+    colors: list[Color]
+    prices: dict[date, Decimal]
+    previous: Order | None = None
+
+
+@dataclass
+class Stamp:
+    id: UUID = UUID("12345678-0000-0000-0000-0000000000ff")
+    at: time = time(1)
+    price: Decimal = Decimal("9.99")
+    rights: Rights = Rights.WRITE
+    color: Color = Color.GREEN
+
+
 @dataclass
 class Empty: ...
 
 
 def codec(**options):
     made = fury.Fury(**options)
-    for number, cls in enumerate([Role, Contact, Person, Defaults, Computed, Frame]):
+    classes = [Role, Contact, Person, Defaults, Computed, Frame, Rights, Color, Shade, Order, Stamp]
+    for number, cls in enumerate(classes):
         made.register(cls, id=number)
     return made
 
@@ -93,3 +135,25 @@ ada.friend = Person("Bob", Role.GUEST, Nobody(), {}, (-2, ""), tags, ada)
 (folder / "frame.meta_share").write_bytes(codec().dumps(Frame()))
 for setup, options in SETUPS.items():
     (folder / f"person.{setup}").write_bytes(codec(**options).dumps(ada, Person))
+
+for setup, options in SETUPS.items():
+    order = Order(
+        datetime(2024, 2, 29, 12, 34, 56, 500_000, timezone.utc),
+        # The Fory format has no time without a zone.
+        None if "format" in options else datetime(1969, 12, 31, 23, 59, 59, 999_999),
+        timedelta(seconds=-1.75),
+        Rights.READ | Rights.ADMIN,
+        Color.GREEN,
+        [Color.GREEN, Color.RED],
+        {date(2024, 2, 29): Decimal("-1.50"), date(1969, 12, 31): Decimal(10**30)},
+    )
+    (folder / f"order.{setup}").write_bytes(codec(**options).dumps(order))
+for name, value in {
+    "stamp": Stamp(),
+    "long_price": Stamp(price=Decimal(2**127)),
+    "color": Color.RED,
+    "rights": Rights.WRITE,
+    "blue": "blue",
+    "four": 4,
+}.items():
+    (folder / f"{name}.meta_share").write_bytes(codec(refs=False).dumps(value))

@@ -36,7 +36,7 @@ fn an_unsupported_type_is_named_with_its_place() {
     let long = "x".repeat(4096);
     for (types, place, what) in [
         (holding(r#""any""#), "A.b", "the type any"),
-        (holding(r#"{"name": "list", "of": ["timestamp"]}"#), "A.b", "the type timestamp"),
+        (holding(r#"{"name": "list", "of": ["bigint"]}"#), "A.b", "the type bigint"),
         (holding(r#""float16_array""#), "A.b", "the type float16_array"),
         (holding(r#"{"name": "open_tuple", "of": ["bool"]}"#), "A.b", "the type open_tuple"),
         (holding(r#"{"name": "set", "of": ["A"]}"#), "A.b", "A as a key or a set's element"),
@@ -45,10 +45,8 @@ fn an_unsupported_type_is_named_with_its_place() {
             "A",
             "a name or a default over 4095 bytes",
         ),
-        (named(r#""kind": "flags""#), "A", "flags"),
         (named(r#""kind": "ext""#), "A", "an ext"),
         (named(r#""kind": "polymorphic""#), "A", "a polymorphic type"),
-        (named(r#""kind": "enum", "by_name": true"#), "A", "an enum that goes by name"),
         (named(r#""kind": "tuple", "id": 1"#), "A", "a registered newtype or tuple"),
         (
             named(r#""kind": "struct", "flexible": true"#),
@@ -77,12 +75,12 @@ fn an_unsupported_type_is_named_with_its_place() {
 fn an_unsupported_type_that_the_root_does_not_use_is_left_out() {
     let types = holding(r#""bool""#)
         + r#", {"name": "Log", "kind": "struct", "fields": [{"name": "last", "type": "Entry"}]},
-        {"name": "Entry", "kind": "struct", "fields": [{"name": "at", "type": "timestamp"}]},
+        {"name": "Entry", "kind": "struct", "fields": [{"name": "at", "type": "tensor"}]},
         {"name": "Level", "kind": "enum"}"#;
     let header = generate("--prefix p --root A", &types).text();
     assert!(header.contains("p_A_table") && header.contains("p_Level_table"), "{header}");
     assert!(!header.contains("p_Log") && !header.contains("p_Entry"), "{header}");
-    let note = "/* Log is left out. Entry.at: C does not support the type timestamp. */";
+    let note = "/* Log is left out. Entry.at: C does not support the type tensor. */";
     assert!(header.contains(note), "{header}");
     assert!(generate("", &types).error(8).ends_with("with --root, only what that uses must fit"));
 }

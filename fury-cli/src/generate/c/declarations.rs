@@ -5,15 +5,16 @@
 
 use std::fmt::{Result, Write};
 
-use fury_core::__private::{Kind, with_stack};
+use fury_core::__private::{Kind, Sort, with_stack};
 
 use super::layout::{Layout, Member, Place, Type, scalar};
 use crate::generate::names::{Casing, Scope};
 
 pub fn write(out: &mut String, layout: &Layout<'_>, prefix: &str) -> Result {
     let types = &layout.types[..];
-    for Type { spelling, kind, .. } in types.iter().filter(|ty| scalar(ty.kind).is_none()) {
+    for ty @ Type { spelling, kind, .. } in types.iter().filter(|ty| scalar(ty.kind).is_none()) {
         match kind {
+            Kind::Enum if ty.is(Sort::Flags) => writeln!(out, "typedef uint64_t {spelling};")?,
             Kind::Enum => writeln!(out, "typedef uint32_t {spelling};")?,
             _ => writeln!(out, "typedef struct {spelling} {spelling};")?,
         }
@@ -98,12 +99,15 @@ fn cases(out: &mut String, ty: &Type<'_>) -> Result {
     let words = Scope::default().claim_all(names, Casing::Camel, "case");
     let (small, large): (Vec<_>, Vec<_>) = (words.iter().zip(cases))
         .map(|(word, case)| (format!("{}_{word}", ty.spelling), case.number))
-        .partition(|(_, number)| i32::try_from(*number).is_ok());
+        .partition(|(_, number)| i32::try_from(*number).is_ok() && !ty.is(Sort::Flags));
     if !small.is_empty() {
         writeln!(out, "\nenum {{")?;
         small.iter().try_for_each(|(name, number)| writeln!(out, "    {name} = {number},"))?;
         writeln!(out, "}};")?;
     }
-    // An enumerator is an int.
-    large.iter().try_for_each(|(name, number)| writeln!(out, "#define {name} {number}u"))
+    // An enumerator is an int, and the complement of a flag must have all 64 bits.
+    large.iter().try_for_each(|(name, number)| match ty.is(Sort::Flags) {
+        true => writeln!(out, "#define {name} UINT64_C({number:#x})"),
+        false => writeln!(out, "#define {name} {number}u"),
+    })
 }

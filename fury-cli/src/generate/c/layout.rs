@@ -22,7 +22,7 @@ const RESERVED: &[&str] = &[
      thread_local throw true try typedef typeid typename typeof typeof_unqual union unsigned using
      virtual void volatile wchar_t while xor xor_eq",
     "int8_t int16_t int32_t int64_t uint8_t uint16_t uint32_t uint64_t fury_string fury_bytes
-     fury_handle",
+     fury_handle fury_date fury_time fury_duration fury_timestamp fury_uuid fury_decimal",
     "complex errno h_addr h_errno i386 imaginary linux noreturn sa_handler st_atime st_ctime
      st_mtime stderr stdin stdout unix",
 ];
@@ -75,6 +75,10 @@ impl Type<'_> {
             || self.kind.array_item().is_some()
     }
 
+    pub fn is(&self, sort: Sort) -> bool {
+        self.definition.is_some_and(|definition| definition.sort == sort)
+    }
+
     /// The types that lie inside a value of this one.
     pub fn inline_types(&self) -> impl Iterator<Item = usize> {
         let places = self.members.iter().filter_map(|member| member.place);
@@ -91,6 +95,9 @@ pub fn scalar(kind: Kind) -> Option<String> {
         Kind::String => "fury_string".into(),
         Kind::Binary => "fury_bytes".into(),
         Kind::Handle => "fury_handle".into(),
+        Kind::Date | Kind::Time | Kind::Duration | Kind::Timestamp | Kind::Uuid | Kind::Decimal => {
+            format!("fury_{}", kind.name().to_lowercase())
+        }
         _ if !kind.is_primitive() || kind.is_float() => return None,
         _ => format!("{}int{}_t", if kind.holds(-1) { "" } else { "u" }, 8 * kind.width()),
     })
@@ -135,7 +142,7 @@ fn unsupported(at: &str, what: impl std::fmt::Display) -> Failure {
     inexpressible(at.escape_debug(), format_args!("C does not support {what}"))
 }
 
-/// The wire type of `ty`, if C supports it.
+/// The kind that the tables give `ty`, if C supports it.
 fn check(ty: &Definition) -> Result<Kind> {
     let identity = ty.identity.to_string();
     let fields = ty.fields.iter().flat_map(|field| {
@@ -143,7 +150,7 @@ fn check(ty: &Definition) -> Result<Kind> {
         let default = if let Some(Literal::Text(text)) = &field.default { &text[..] } else { "" };
         [&field.name, wire_name, default]
     });
-    let cases = ty.cases.iter().map(|case| &case.name[..]);
+    let cases = ty.cases.iter().flat_map(|case| [&case.name[..], &case.wire_name]);
     let mut texts = fields.chain(cases).chain([&ty.name[..], &identity]);
     let what = match ty.sort {
         _ if texts.any(|text| text.len() > MAX_LITERAL) => "a name or a default over 4095 bytes",
@@ -152,8 +159,7 @@ fn check(ty: &Definition) -> Result<Kind> {
         Sort::Struct | Sort::CaseFields | Sort::Enum | Sort::Union => return Ok(ty.own_kind()),
         Sort::Newtype | Sort::Tuple if ty.identity.is_anonymous() => return Ok(Kind::Tuple),
         Sort::Newtype | Sort::Tuple => "a registered newtype or tuple",
-        Sort::EnumByName => "an enum that goes by name",
-        Sort::Flags => "flags",
+        Sort::EnumByName | Sort::Flags => return Ok(Kind::Enum),
         Sort::Ext => "an ext",
         Sort::Polymorphic => "a polymorphic type",
     };

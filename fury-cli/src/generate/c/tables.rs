@@ -60,6 +60,8 @@ fn type_row(out: &mut String, types: &[Type<'_>], ty: &Type<'_>) -> Result {
             ("STRICT", definition.is_some_and(|ty| ty.strict)),
             ("FLEXIBLE", definition.is_some_and(|ty| ty.flexible)),
             ("TRACKS_ELEMENTS", ty.tracks_elements),
+            ("BY_NAME", ty.is(Sort::EnumByName)),
+            ("BIT_FLAGS", ty.is(Sort::Flags)),
         ],
     );
     let item_size = match ty.is_collection() {
@@ -119,8 +121,16 @@ fn member_row(
             ("REQUIRED", is_unknown && place.nullable),
         ],
     );
-    let number = tag.or(case.map(|case| case.number)).unwrap_or(0);
-    let (default_text, bits) = default.unwrap_or_default();
+    let (default_text, default_bits) = default.unwrap_or_default();
+    let (number, bits) = match case {
+        Some(flag) if owner.is(Sort::Flags) => (0, flag.number),
+        Some(case) => (case.number, 0),
+        None => (tag.unwrap_or(0), default_bits),
+    };
+    let wire_name = match case {
+        Some(case) if owner.is(Sort::EnumByName) => &case.wire_name,
+        _ => wire_name,
+    };
     let [name, wire_name, default_text] = [name, wire_name, default_text].map(text);
     writeln!(out, "    {{{name}, {ty}, {offset},")?;
     writeln!(out, "     {flags}, {number}u, {wire_name}, {default_text}, {bits}u}},")
