@@ -141,14 +141,6 @@ impl<T: Encode + ?Sized> WriteRoot for Root<&T> {
     fn write<F: WireFormat>(self, e: &mut Encoder<'_, F>) -> Result<()> {
         self.0.encode_at(e, Place::ANY)
     }
-
-    #[inline(always)]
-    fn write_message<F: WireFormat>(self, e: Encoder<'_, F>) -> Result<()> {
-        match T::TYPE.user {
-            Some(user) if T::FLAT => e.flat_message(user(), |e| self.0.encode_value(e, false)),
-            _ => e.message(|e| self.write(e)),
-        }
-    }
 }
 
 impl<'de, T: Decode<'de>> ReadRoot<'de> for Root<PhantomData<T>> {
@@ -381,7 +373,7 @@ impl FuryBuilder {
         #[cfg(feature = "schema")]
         registry.outlines.extend(self.outlines);
         for (name, user, identity) in self.registrations {
-            let Some((user, shape)) = user.and_then(|user| Some((user, user.shape?))) else {
+            let Some((user, shape)) = user.and_then(|user| Some((user, user.shape()?))) else {
                 return Err(error!(Config, "{name} is built in and cannot be registered"));
             };
             registry.insert(user, shape.kind, name, identity)?;

@@ -10,14 +10,8 @@ use crate::schema::{Catalog, Format, Settings, TypeKey};
 use crate::wire::Sink;
 
 /// Writes a root value in any format.
-pub trait WriteRoot: Sized {
+pub trait WriteRoot {
     fn write<F: WireFormat>(self, e: &mut Encoder<'_, F>) -> Result<()>;
-
-    /// Writes a message that stands alone.
-    #[inline(always)]
-    fn write_message<F: WireFormat>(self, e: Encoder<'_, F>) -> Result<()> {
-        e.message(|e| self.write(e))
-    }
 }
 
 /// Reads a root value in any format.
@@ -78,7 +72,7 @@ impl Engine {
         catalog: &dyn Catalog,
         root: impl WriteRoot,
     ) -> Result<()> {
-        root.write_message(Encoder::new(sink, scratch, &self.settings, catalog))
+        Encoder::new(sink, scratch, &self.settings, catalog).message(|e| root.write(e))
     }
 
     #[inline]

@@ -154,6 +154,8 @@ pub mod __private {
     pub use crate::types::polymorphic::*;
     #[cfg(feature = "schema")]
     pub use crate::value::typed::literal::scalar_of_text;
-    pub use crate::value::unknown::{encode_with_unknown, known_as_unknown, probe_with_unknown};
+    pub use crate::value::unknown::{
+        encode_with_unknown, known_as_unknown, probe_with_unknown, read_with_unknown,
+    };
     pub use crate::wire::*;
 }

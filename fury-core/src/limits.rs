@@ -2,6 +2,7 @@
 
 use std::cell::Cell;
 use std::fmt;
+use std::mem::ManuallyDrop;
 
 use crate::error::{Error, Result, error};
 use crate::stack::try_with_stack;
@@ -18,11 +19,10 @@ pub const HIGHEST_MAX_DEPTH: usize = match (cfg!(target_family = "wasm"), cfg!(d
 };
 
 /// How many structs, unions and collections lie around the current value.
-///
-/// The hot path only counts down. At a checkpoint the limit is tested and the stack is grown.
 #[derive(Clone, Copy)]
 pub struct Depth {
-    until_checkpoint: usize,
+    current: usize,
+    /// The depth up to which the stack is known to last. It is at most `max`.
     checkpoint: usize,
     max: usize,
 }
@@ -30,13 +30,12 @@ pub struct Depth {
 impl Depth {
     #[inline]
     pub fn new(max: usize) -> Self {
-        let first = CHECKPOINT_INTERVAL.min(max);
-        Self { until_checkpoint: first, checkpoint: first, max }
+        Self { current: 0, checkpoint: CHECKPOINT_INTERVAL.min(max), max }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn current(&self) -> usize {
-        self.checkpoint - self.until_checkpoint
+        self.current
     }
 
     /// Fails if one more level is too many. For a level with none below it, that is all it takes.
@@ -47,7 +46,24 @@ impl Depth {
 
     #[inline(always)]
     pub fn allows_leaf(&self) -> bool {
-        self.until_checkpoint != 0 || self.checkpoint != self.max
+        self.current != self.max
+    }
+
+    /// Whether one more level is within both the limit and the stack.
+    #[inline(always)]
+    pub fn allows_level(&self) -> bool {
+        self.current < self.checkpoint
+    }
+
+    /// Goes down by `levels`, which is 0 or 1. The caller has seen that this is allowed.
+    #[inline(always)]
+    pub fn descend(&mut self, levels: usize) {
+        self.current += levels;
+    }
+
+    #[inline(always)]
+    pub fn ascend(&mut self, levels: usize) {
+        self.current -= levels;
     }
 }
 
@@ -58,50 +74,50 @@ pub trait Nesting: Sized {
     /// Runs `body` one level deeper.
     #[inline(always)]
     fn nested<R>(&mut self, body: impl FnOnce(&mut Self) -> Result<R>) -> Result<R> {
-        self.nested_if(true, body)
+        self.ensure_stack(move |owner| owner.one_level_down(body))
     }
 
-    /// Runs `body`, one level deeper if `is_level`.
+    /// [`nested`](Self::nested) for a `body` whose values see to the stack themselves.
+    #[inline(always)]
+    fn one_level_down<R>(&mut self, body: impl FnOnce(&mut Self) -> Result<R>) -> Result<R> {
+        self.depth().check_leaf()?;
+        self.depth().descend(1);
+        let result = body(self);
+        self.depth().ascend(1);
+        result
+    }
+
+    /// Runs `body` with the stack for one more level.
     ///
     /// This holds the only copy of `body`'s code: past a checkpoint it calls itself again.
     #[inline(never)]
-    fn nested_if<R>(
-        &mut self,
-        is_level: bool,
-        body: impl FnOnce(&mut Self) -> Result<R>,
-    ) -> Result<R> {
-        let levels = usize::from(is_level);
-        if self.depth().until_checkpoint < levels {
+    fn ensure_stack<R>(&mut self, body: impl FnOnce(&mut Self) -> Result<R>) -> Result<R> {
+        let depth = self.depth();
+        if !depth.allows_level() && depth.allows_leaf() {
             return past_checkpoint(self, body);
         }
-        self.depth().until_checkpoint -= levels;
-        let result = body(self);
-        self.depth().until_checkpoint += levels;
-        result
+        body(self)
     }
 }
 
+/// This is compiled for each body, so it has no code to drop one: that would double its size.
 #[cold]
 #[inline(never)]
 fn past_checkpoint<N: Nesting, R>(
     owner: &mut N,
     body: impl FnOnce(&mut N) -> Result<R>,
 ) -> Result<R> {
-    // Only this shim is compiled for each caller.
-    let (mut body, mut result) = (Some(body), None);
-    run_past_checkpoint(owner, &mut |owner| result = body.take().map(|body| owner.nested(body)))?;
-    result.expect("the body has run")
+    let (mut body, mut result) = (ManuallyDrop::new(Some(body)), ManuallyDrop::new(None));
+    run_past_checkpoint(owner, &mut |owner| {
+        result = ManuallyDrop::new(body.take().map(|body| owner.ensure_stack(body)));
+    })?;
+    ManuallyDrop::into_inner(result).expect("the body has run")
 }
 
 #[inline(never)]
 fn run_past_checkpoint<N: Nesting>(owner: &mut N, body: &mut dyn FnMut(&mut N)) -> Result<()> {
     let before = *owner.depth();
-    let step = CHECKPOINT_INTERVAL.min(before.max - before.checkpoint);
-    if step == 0 {
-        return Err(too_deep(before.max));
-    }
-    *owner.depth() =
-        Depth { until_checkpoint: step, checkpoint: before.checkpoint + step, ..before };
+    owner.depth().checkpoint = before.max.min(before.current + CHECKPOINT_INTERVAL);
     let outcome = try_with_stack(&mut || body(owner));
     *owner.depth() = before;
     outcome

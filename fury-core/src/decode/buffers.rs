@@ -3,7 +3,7 @@
 use std::mem::replace;
 
 use super::{Decode, Decoder};
-use crate::error::{Result, error};
+use crate::error::{Error, Result, error};
 use crate::format::{Slot, WireFormat, WireType};
 use crate::schema::{Allocation, Kind, Packed, SparseTensor, Tensor};
 use crate::wire::Reader;
@@ -78,7 +78,7 @@ impl<'de, F: WireFormat> Decoder<'de, '_, F> {
 
     /// Moves to the first item of a packed array, and returns their count and type.
     #[inline(never)]
-    pub(super) fn enter_packed(&mut self, ty: WireType) -> Result<(usize, Option<Kind>)> {
+    pub(super) fn enter_packed(&mut self, ty: WireType) -> Result<(usize, Kind)> {
         let packed = self.read_packed(ty)?.ok_or_else(|| self.mismatch(&"a sequence", ty))?;
         match &mut self.outside {
             Some(outside) => {
@@ -86,16 +86,19 @@ impl<'de, F: WireFormat> Decoder<'de, '_, F> {
             }
             None => self.input.seek(self.input.position() - packed.bytes().len()),
         }
-        Ok((packed.count(), Some(packed.item())))
+        Ok((packed.count(), packed.item()))
     }
 
-    /// Goes on behind the packed array whose `items` have been read.
-    #[inline]
-    pub(super) fn leave_packed<T>(&mut self, items: Result<T>) -> Result<T> {
-        let Some(message) = self.outside.as_mut().and_then(|outside| outside.parked.take()) else {
-            return items;
-        };
-        self.input = message;
-        items.map_err(|error| error.moved_to(self.input.position()))
+    /// Goes on behind a packed array whose items have been read. Returns whether it was out of band.
+    pub(super) fn leave_packed(&mut self) -> bool {
+        let parked = self.outside.as_mut().and_then(|outside| outside.parked.take());
+        parked.map(|message| self.input = message).is_some()
+    }
+
+    /// Leaves a packed array at an `error`, whose offset must be one of the message.
+    #[cold]
+    #[inline(never)]
+    pub(crate) fn in_packed(&mut self, error: Error) -> Error {
+        if self.leave_packed() { error.moved_to(self.input.position()) } else { error }
     }
 }

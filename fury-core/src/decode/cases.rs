@@ -2,8 +2,9 @@
 
 use std::borrow::Cow;
 use std::fmt::Debug;
+use std::mem::replace;
 
-use super::Decoder;
+use super::{Decode, Decoder};
 use crate::error::{Error, Result, error};
 use crate::format::number::Number;
 use crate::format::{Flag, Slot, WireFormat, WireType};
@@ -15,53 +16,106 @@ impl<'de, F: WireFormat> Decoder<'de, '_, F> {
     /// Reads the ordinal or tag of the enum `user`. A union's case with no data reads the same.
     #[inline]
     pub fn read_enum(&mut self, ty: WireType, user: UserType) -> Result<u32> {
-        if ty != WireType::of(Kind::Enum) {
-            if ty.kind == Kind::Union {
-                return self.read_case(ty, Some(user), |d, case, slot| {
-                    d.read_no_data(slot).map(|()| case)
-                });
-            }
-            self.plan(ty, Some(user))?;
+        if ty == WireType::of(Kind::Enum) {
+            self.input.uvar32()
+        } else {
+            self.read_other_enum(ty, user)
         }
+    }
+
+    #[inline(never)]
+    pub(crate) fn read_other_enum(&mut self, ty: WireType, user: UserType) -> Result<u32> {
+        if ty.kind == Kind::Union {
+            return self
+                .read_case(ty, Some(user), |d, case, slot| d.read_no_data(slot).map(|()| case));
+        }
+        self.plan(ty, Some(user))?;
         self.input.uvar32()
     }
 
     /// Reads a union, or an enum as a union whose cases hold null. `read` gets the case and where
     /// its value stands.
-    #[inline]
+    #[inline(always)]
     pub fn read_case<T>(
         &mut self,
         ty: WireType,
         reader: Option<UserType>,
         read: impl FnOnce(&mut Self, u32, Slot) -> Result<T>,
     ) -> Result<T> {
-        let is_anonymous = ty == WireType::of(Kind::Union) || ty == WireType::of(Kind::Enum);
-        if reader.is_some() && !is_anonymous {
+        self.ensure_stack(move |d| d.read_case_here(ty, || reader, read))
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn read_case_here<T>(
+        &mut self,
+        ty: WireType,
+        reader: impl Fn() -> Option<UserType>,
+        read: impl FnOnce(&mut Self, u32, Slot) -> Result<T>,
+    ) -> Result<T> {
+        let start = self.input.position();
+        let case = match ty == WireType::of(Kind::Union) && self.depth.allows_leaf() {
+            true => self.input.uvar32()?,
+            false => self.open_other_case(ty, reader())?,
+        };
+        let slot = match F::is_at_declared_case(&self.input) {
+            true => self.case_slot(reader().or_else(|| self.known_union(ty)), case)?,
+            false => Slot::ANY,
+        };
+        let levels = usize::from(ty.kind != Kind::Enum);
+        self.depth.descend(levels);
+        let result = read(self, case, slot);
+        self.depth.ascend(levels);
+        match result {
+            Ok(_) if levels == 0 => self.resume_message(),
+            Ok(_) => {}
+            Err(error) => return Err(self.in_case(error, ty.kind, start)),
+        }
+        result
+    }
+
+    /// Reads the case of a union that has an identity, or of an enum.
+    #[inline(never)]
+    pub(crate) fn open_other_case(
+        &mut self,
+        ty: WireType,
+        reader: Option<UserType>,
+    ) -> Result<u32> {
+        if reader.is_some() && ty != WireType::of(Kind::Union) && ty != WireType::of(Kind::Enum) {
             self.plan(ty, reader)?;
         }
         let (start, case) = (self.input.position(), self.input.uvar32()?);
-        let resume = (ty.kind == Kind::Enum)
-            .then(|| std::mem::replace(&mut self.input, Reader::new(Flag::NULL_VALUE)));
-        let slot = match F::is_at_declared_case(&self.input) {
-            true => self.case_slot(reader.or_else(|| self.known_union(ty)), case)?,
-            false => Slot::ANY,
-        };
-        let result = self.nested_if(resume.is_none(), |d| read(d, case, slot));
-        match resume {
-            Some(input) => {
-                self.input = input;
-                result.map_err(|error| error.moved_to(start))
+        match ty.kind {
+            Kind::Enum => {
+                self.suspended = Some(replace(&mut self.input, Reader::new(Flag::NULL_VALUE)));
             }
-            None => result.map_err(|error| error.at(start)),
+            _ => self.depth.check_leaf().map_err(|error| error.at(start))?,
         }
+        Ok(case)
+    }
+
+    #[inline(never)]
+    pub(crate) fn resume_message(&mut self) {
+        if let Some(message) = self.suspended.take() {
+            self.input = message;
+        }
+    }
+
+    #[cold]
+    #[inline(never)]
+    pub(crate) fn in_case(&mut self, error: Error, kind: Kind, start: usize) -> Error {
+        self.resume_message();
+        if kind == Kind::Enum { error.moved_to(start) } else { error.at(start) }
     }
 
     /// Reads the value of a case that holds none.
     #[inline]
     pub fn read_no_data(&mut self, slot: Slot) -> Result<()> {
-        if self.read_null(slot) {
-            return Ok(());
-        }
+        if self.read_null(slot) { Ok(()) } else { self.refuse_data(slot) }
+    }
+
+    #[cold]
+    #[inline(never)]
+    pub(crate) fn refuse_data(&mut self, slot: Slot) -> Result<()> {
         let start = self.input.position();
         self.read_head(slot)?;
         Err(error!(TypeMismatch, "expected no data, found a value").at(start))
@@ -119,6 +173,16 @@ impl<'de, F: WireFormat> Decoder<'de, '_, F> {
         let value = read(&mut content).and_then(|value| content.expect_end().map(|()| value));
         value.map_err(|error| error.moved_to(start))
     }
+}
+
+/// [`Decoder::read_case`] for a derived enum.
+#[inline(always)]
+pub fn decode_union<'de, 'a, T: Decode<'de>, F: WireFormat>(
+    d: &mut Decoder<'de, 'a, F>,
+    ty: WireType,
+    read: impl FnOnce(&mut Decoder<'de, 'a, F>, u32, Slot) -> Result<T>,
+) -> Result<T> {
+    d.ensure_stack(move |d| d.read_case_here(ty, || T::TYPE.user.map(|user| user()), read))
 }
 
 /// The error for a case that the strict enum `owner` lacks.

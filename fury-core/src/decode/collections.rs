@@ -2,63 +2,109 @@
 
 use std::ops::Range;
 
-use super::{Decode, Decoder};
+use super::Decoder;
 use crate::error::{Error, Result, error};
-use crate::format::{Block, ElementTypes, Framing, MIN_BLOCKS, Slot, WireFormat, WireType};
-use crate::limits::{Nesting, with_key_fuel};
-use crate::schema::{Allocation, Kind, Type};
+use crate::format::{ElementTypes, Framing, Slot, WireFormat, WireType};
+use crate::limits::Nesting;
+use crate::schema::{Allocation, Kind};
 
-/// Entries of a map that stand alike.
-struct Chunk {
-    /// Their positions in the map.
-    entries: Range<usize>,
-    key: Slot,
-    value: Slot,
+/// A sequence whose elements come next.
+#[derive(Clone, Copy)]
+pub struct OpenList {
+    pub len: usize,
+    /// Where each element stands.
+    pub slot: Slot,
+    /// The position after its length.
+    start: usize,
+    /// Only a list that has elements is a level, and a packed array never is.
+    is_level: bool,
+    is_packed: bool,
 }
 
-/// The parts of a collection, for every language.
-impl<'de, F: WireFormat> Decoder<'de, '_, F> {
+/// Entries of a map that stand alike.
+pub struct Chunk {
+    /// Their positions in the map.
+    pub entries: Range<usize>,
+    pub key: Slot,
+    pub value: Slot,
+}
+
+impl<F: WireFormat> Decoder<'_, '_, F> {
     /// Reads anything that holds a sequence: a list, set or tuple, a packed array, bytes or a
     /// tensor of one dimension. `read` gets the length and where the elements stand, and reads them.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline(always)]
     pub fn read_list<T>(
         &mut self,
         ty: WireType,
         read: impl FnOnce(&mut Self, usize, Slot) -> Result<T>,
     ) -> Result<T> {
-        self.read_uncounted_list(ty, move |d, len, slot| {
-            d.charge_list(ty, len, slot)?;
-            read(d, len, slot)
+        self.ensure_stack(move |d| {
+            let list = d.open_list(ty)?;
+            let items =
+                d.charge_list(ty, list.len, list.slot).and_then(|()| read(d, list.len, list.slot));
+            d.close_list(&list, items)
         })
     }
 
-    /// [`read_list`](Self::read_list) for a `read` that counts its own memory.
+    /// Reads what stands before the elements of a sequence. The caller sees to the stack, counts
+    /// the memory, and closes the list.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn read_uncounted_list<T>(
-        &mut self,
-        ty: WireType,
-        read: impl FnOnce(&mut Self, usize, Slot) -> Result<T>,
-    ) -> Result<T> {
-        let (len, packed_item) = if ty.kind.is_list() {
-            (self.input.uvar32()? as usize, None)
-        } else {
-            self.enter_packed(ty)?
-        };
-        let items = self.read_items(len, packed_item.is_none(), move |d| {
-            let slot = match packed_item {
-                Some(item) => Slot::bare(WireType::of(item)),
-                None if len == 0 => Slot::ANY,
-                None => {
-                    let start = d.input.position();
-                    let (types, framing) = F::read_list_header(&mut d.input)?;
-                    let slot = d.element_slot(ty, 0, types, framing)?;
-                    d.check_claim(start, 0..len, slot.may_be_empty())?;
-                    slot
-                }
-            };
-            read(d, len, slot)
-        });
-        if packed_item.is_some() { self.leave_packed(items) } else { items }
+    pub fn open_list(&mut self, ty: WireType) -> Result<OpenList> {
+        if !ty.kind.is_list() {
+            let (len, item) = self.enter_packed(ty)?;
+            let (slot, start) = (Slot::bare(WireType::of(item)), self.input.position());
+            return Ok(OpenList { len, slot, start, is_level: false, is_packed: true });
+        }
+        let (len, start) = (self.input.uvar32()? as usize, self.input.position());
+        let mut slot = Slot::ANY;
+        if len != 0 {
+            self.depth.check_leaf()?;
+            let (types, framing) = F::read_list_header(&mut self.input)?;
+            slot = self.element_slot(ty, 0, types, framing)?;
+            self.check_claim(start, 0..len, slot.may_be_empty())?;
+            self.depth.descend(1);
+        }
+        Ok(OpenList { len, slot, start, is_level: len != 0, is_packed: false })
+    }
+
+    /// [`open_list`](Self::open_list) for a short one of `len` elements of built-in types, with
+    /// no limit to look after. `None`, having read nothing, for any other.
+    #[inline(always)]
+    pub(super) fn open_plain_list(&mut self, ty: WireType, len: usize) -> Option<OpenList> {
+        let (mut ahead, start) = (self.input.clone(), self.input.position() + 1);
+        let is_plain = ty.kind.is_list() && self.depth.allows_leaf() && !self.counts_memory();
+        (is_plain && (1..0x80).contains(&len) && ahead.eat(len as u8)).then_some(())?;
+        let slot = F::eat_plain_list_header(&mut ahead)?;
+        self.input.resume(ahead);
+        self.depth.descend(1);
+        Some(OpenList { len, slot, start, is_level: true, is_packed: false })
+    }
+
+    /// Ends a list whose elements have given `items`.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn close_list<T>(&mut self, list: &OpenList, items: Result<T>) -> Result<T> {
+        let items = items.map_err(|error| self.abandon_list(list, error))?;
+        self.depth.ascend(list.is_level.into());
+        if list.is_packed || self.input.position() - list.start < list.len {
+            self.close_odd_list(*list)?;
+        }
+        Ok(items)
+    }
+
+    #[inline(never)]
+    pub(crate) fn close_odd_list(&mut self, list: OpenList) -> Result<()> {
+        if list.is_packed {
+            self.leave_packed();
+            return Ok(());
+        }
+        self.empty_items.charge(list.len, self.input.position() - list.start, self.message_len)
+    }
+
+    /// Ends a list at an `error`.
+    #[inline(always)]
+    pub(super) fn abandon_list(&mut self, list: &OpenList, error: Error) -> Error {
+        self.depth.ascend(list.is_level.into());
+        if list.is_packed { self.in_packed(error) } else { error }
     }
 
     /// Reads a map. `read` gets the length, and calls [`read_entries`](Self::read_entries).
@@ -68,16 +114,31 @@ impl<'de, F: WireFormat> Decoder<'de, '_, F> {
         ty: WireType,
         read: impl FnOnce(&mut Self, usize) -> Result<T>,
     ) -> Result<T> {
-        self.expect(Kind::Map, ty)?;
-        let len = self.input.uvar32()? as usize;
-        self.charge_for(Allocation::Collection(Kind::Map, len))?;
-        self.read_items(len, true, |d| read(d, len))
+        self.ensure_stack(move |d| {
+            d.expect(Kind::Map, ty)?;
+            let (len, start) = (d.input.uvar32()? as usize, d.input.position());
+            d.charge_for(Allocation::Collection(Kind::Map, len))?;
+            if len != 0 {
+                d.depth.check_leaf()?;
+            }
+            d.depth.descend(usize::from(len != 0));
+            let map = read(d, len);
+            d.depth.ascend(usize::from(len != 0));
+            let map = map?;
+            d.empty_items.charge(len, d.input.position() - start, d.message_len).map(|()| map)
+        })
     }
 
     /// Reads the header of the chunk that starts at entry `done` of a map of `len`, whose first
     /// chunk is at `start`.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn read_chunk(&mut self, ty: WireType, start: usize, done: usize, len: usize) -> Result<Chunk> {
+    pub fn read_chunk(
+        &mut self,
+        ty: WireType,
+        start: usize,
+        done: usize,
+        len: usize,
+    ) -> Result<Chunk> {
         let (size, [keys, values]) =
             F::read_chunk_header(&mut self.input, &self.scratch.format, len - done)?;
         let key = self.element_slot(ty, 0, keys.0, keys.1)?;
@@ -120,20 +181,6 @@ impl<'de, F: WireFormat> Decoder<'de, '_, F> {
         Err(too_long(items.len(), left, self.empty_items.exceeded()).at(position))
     }
 
-    /// Counts depth and empty items as the writer did, to which only a non-empty list is a level.
-    #[inline(always)]
-    fn read_items<T>(
-        &mut self,
-        len: usize,
-        is_level: bool,
-        read: impl FnOnce(&mut Self) -> Result<T>,
-    ) -> Result<T> {
-        let start = self.input.position();
-        let items = self.nested_if(is_level && len != 0, read)?;
-        self.empty_items.charge(len, self.input.position() - start, self.message_len)?;
-        Ok(items)
-    }
-
     /// Where elements stand, given their header. `side` is 1 for a map's values, else 0.
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn element_slot(
@@ -166,112 +213,6 @@ impl<'de, F: WireFormat> Decoder<'de, '_, F> {
             other => error!(Inexact, "a {other} with the same element twice does not fit a set"),
         }
     }
-}
-
-/// Whole collections of Rust values.
-impl<'de, F: WireFormat> Decoder<'de, '_, F> {
-    #[inline]
-    pub fn read_vec<T: Decode<'de>>(&mut self, ty: WireType) -> Result<Vec<T>> {
-        self.read_uncounted_list(ty, |d, len, slot| {
-            if T::TYPE.bulk && slot.is_bare(T::TYPE.kind) {
-                d.charge_memory(len.saturating_mul(size_of::<T>()))?;
-                return T::decode_bulk(&mut d.input, len);
-            }
-            d.charge_list(ty, len, slot)?;
-            let mut items = Vec::with_capacity(d.capacity_for(len, size_of::<T>()));
-            let has_blocks = const { Block::is_among(T::FIELD_BLOCKS) };
-            if has_blocks && len >= MIN_BLOCKS && slot.is_bare(Kind::Struct) {
-                d.read_blocks(&mut items, len, slot)?;
-            }
-            for index in items.len()..len {
-                items.push(T::decode_at(d, slot).map_err(|error| error.in_item(index))?);
-            }
-            Ok(items)
-        })
-    }
-
-    /// Reads a set. `insert` says whether the element was new.
-    #[inline]
-    pub fn read_set<T: Decode<'de>, S>(
-        &mut self,
-        ty: WireType,
-        with_capacity: impl FnOnce(usize) -> S,
-        insert: impl Fn(&mut S, T) -> bool,
-    ) -> Result<S> {
-        self.read_list(ty, |d, len, slot| {
-            let mut set = with_capacity(d.capacity_for(len, size_of::<T>() + 1));
-            for index in 0..len {
-                let start = d.input.position();
-                let item = d.read_key(slot).map_err(|error| error.in_item(index))?;
-                if !d.insert_key(&T::TYPE, || insert(&mut set, item))? {
-                    return Err(d.repeated(ty).at(start).in_item(index));
-                }
-            }
-            Ok(set)
-        })
-    }
-
-    /// Reads a map. `insert` says whether the key was new.
-    #[inline]
-    pub fn read_pairs<K: Decode<'de>, V: Decode<'de>, M>(
-        &mut self,
-        ty: WireType,
-        with_capacity: impl FnOnce(usize) -> M,
-        insert: impl Fn(&mut M, K, V) -> bool,
-    ) -> Result<M> {
-        self.read_map(ty, |d, len| {
-            let mut map = with_capacity(d.capacity_for(len, size_of::<(K, V)>() + 1));
-            d.read_entries(ty, len, |d, index, key, value| {
-                let start = d.input.position();
-                let key: K = d.read_key(key).map_err(|error| error.in_entry(index, None))?;
-                let value =
-                    V::decode_at(d, value).map_err(|e| e.in_entry(index, key.label_as_key()))?;
-                if !d.insert_key(&K::TYPE, || insert(&mut map, key, value))? {
-                    return Err(d.repeated(ty).at(start).in_entry(index, None));
-                }
-                Ok(())
-            })?;
-            Ok(map)
-        })
-    }
-
-    /// Runs `insert`, which puts a key of type `ty` into a table, and counts what it compares.
-    #[inline(always)]
-    pub(crate) fn insert_key(&mut self, ty: &Type, insert: impl FnOnce() -> bool) -> Result<bool> {
-        if is_scalar(ty) {
-            return Ok(insert());
-        }
-        let (is_new, cost) = with_key_fuel(self.copies_left().saturating_add(1), insert);
-        if cost == 0 { Ok(is_new) } else { self.charge_copy(cost).map(|()| is_new) }
-    }
-
-    /// Reads something that is about to be hashed or compared.
-    #[inline]
-    fn read_key<K: Decode<'de>>(&mut self, slot: Slot) -> Result<K> {
-        if const { !K::TYPE.shared && is_scalar(&K::TYPE) } {
-            return K::decode_at(self, slot);
-        }
-        let outer = std::mem::replace(&mut self.objects().is_in_key, true);
-        let key = self.read_finished(slot, "a key or set element");
-        self.objects().is_in_key = outer;
-        key
-    }
-
-    /// Reads something that user code is about to look at, which a blank must never be.
-    #[inline]
-    pub(crate) fn read_finished<T: Decode<'de>>(&mut self, slot: Slot, what: &str) -> Result<T> {
-        let unfinished = self.objects().unfinished;
-        let value = T::decode_at(self, slot)?;
-        if self.objects().unfinished != unfinished {
-            return Err(error!(Reference, "{what} points to a value around it"));
-        }
-        Ok(value)
-    }
-}
-
-/// Whether a key of this type holds no other values.
-const fn is_scalar(ty: &Type) -> bool {
-    ty.kind.is_primitive() || matches!(ty.kind, Kind::String | Kind::Binary)
 }
 
 #[cold]

@@ -54,10 +54,10 @@ pub struct Decoder<'de, 'a, F: WireFormat> {
     pub(super) mode: Mode,
     pub(super) scratch: &'a mut DecodeScratch<F>,
     pub(super) empty_items: EmptyItems,
-    /// Cleared by every read that converts, skips, copies or tracks a struct.
-    pub(super) stayed_direct: bool,
     pub(crate) outside: Option<&'a mut Buffers<'de>>,
-    depth: Depth,
+    /// The message, while a null is read in place of the value that an enum's case lacks.
+    pub(super) suspended: Option<Reader<'de>>,
+    pub(super) depth: Depth,
     reservable: usize,
     /// The bytes that count towards `max_copied_bytes`.
     copied: usize,
@@ -88,7 +88,7 @@ impl<'de, 'a, F: WireFormat> Decoder<'de, 'a, F> {
             mode: settings.mode,
             scratch,
             empty_items: EmptyItems::new(settings.limits.max_empty_items),
-            stayed_direct: false,
+            suspended: None,
             outside: None,
             depth: Depth::new(settings.limits.max_depth),
             reservable: message.len().saturating_mul(RESERVE_PER_INPUT_BYTE),
@@ -140,7 +140,7 @@ impl<'de, 'a, F: WireFormat> Decoder<'de, 'a, F> {
         let DecodeScratch { format, defs, .. } = &mut *self.scratch;
         self.mode = F::open_message(&mut self.input, format, defs, self.settings.mode)?;
         if !F::repeats_types(format) {
-            self.scratch.plans.by_type_meta.clear();
+            self.scratch.plans.direct.clear();
         }
         Ok(())
     }

@@ -1,9 +1,9 @@
 //! Reading: the [`Decode`] trait and the state of one message.
 
-mod blocks;
 mod buffers;
 mod cases;
 mod collections;
+mod containers;
 mod convert;
 mod decoder;
 mod fields;
@@ -12,23 +12,24 @@ mod memory;
 mod objects;
 mod peek;
 mod plan;
-mod planned;
 mod refs;
 mod skip;
+mod table;
 
-pub use blocks::{all_present, field_from_block};
-pub use cases::{unknown_case, unknown_flags};
+pub use cases::{decode_union, unknown_case, unknown_flags};
+pub use collections::{Chunk, OpenList};
+pub use containers::decode_tuple;
 pub use decoder::{DecodeScratch, Decoder};
-pub use fields::{DecodeFields, decode_struct, decode_struct_at, decode_tuple, identity, unfilled};
+pub use fields::{DecodeFields, FieldTable, decode_struct_at, fields_by_table, read_struct};
 pub use objects::{Objects, unowned_target};
-pub use plan::{Layout, Plan, Step};
+pub use plan::{Fields, Layout, Plan, Step};
 #[cfg(feature = "schema")]
 pub(crate) use plan::{stands_for, targets};
-pub use planned::{Fill, glance_past, is_filled, missing_field};
 pub use refs::{Head, Tracked};
+pub use table::{Defaulted, Row, missing_field};
 
 use crate::error::Result;
-use crate::format::{Block, Slot, WireFormat, WireType};
+use crate::format::{Slot, WireFormat, WireType};
 use crate::schema::Type;
 use crate::wire::Reader;
 
@@ -44,15 +45,6 @@ use crate::wire::Reader;
 pub trait Decode<'de>: Sized {
     #[doc(hidden)]
     const TYPE: Type;
-    /// Apart from `TYPE`, which must not depend on the types of the fields.
-    #[doc(hidden)]
-    const BLOCK: Option<Block> = None;
-    /// The `BLOCK` of each field, for a struct that can do without those that are none.
-    #[doc(hidden)]
-    const FIELD_BLOCKS: &'static [Option<Block>] = &[];
-    /// Whether [`glance`](Self::glance) can give a value.
-    #[doc(hidden)]
-    const SCALAR: bool = false;
 
     // An implementation provides one of the next two. Wrappers that act on the ref flag or pass
     // it on provide `decode_at`; everything else provides `decode_value`.
@@ -61,10 +53,7 @@ pub trait Decode<'de>: Sized {
     #[doc(hidden)]
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn decode_at<F: WireFormat>(d: &mut Decoder<'de, '_, F>, slot: Slot) -> Result<Self> {
-        match d.read_untracked_head(slot)? {
-            Some(ty) => Self::decode_value(d, ty),
-            None => d.read_copy(slot, Self::decode_value),
-        }
+        d.read_copy(slot, const { Self::TYPE.kind }, Self::decode_value)
     }
 
     /// Reads a value that is a `ty` on the wire, which may call for a conversion.
@@ -72,14 +61,6 @@ pub trait Decode<'de>: Sized {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn decode_value<F: WireFormat>(d: &mut Decoder<'de, '_, F>, ty: WireType) -> Result<Self> {
         Self::decode_at(d, Slot::bare(ty))
-    }
-
-    /// What `decode_at` would give for an ordinary primitive or string. With no errors to make, the
-    /// code is short and keeps its cursor in registers. `None` leaves the value to `decode_at`, and
-    /// `input` is then of no further use.
-    #[doc(hidden)]
-    fn glance(_input: &mut Reader<'de>, _slot: Slot) -> Option<Self> {
-        None
     }
 
     /// Reads `len` values of the type's own wire type. Called only if [`Type::bulk`] is set.
@@ -91,23 +72,6 @@ pub trait Decode<'de>: Sized {
     /// `bytes` as a slice of this type, which is `u8` or else gives `None`.
     #[doc(hidden)]
     fn borrow_bulk(_bytes: &[u8]) -> Option<&[Self]> {
-        None
-    }
-
-    /// The value at the start of `block`, if all but its numbers is as in `pattern`. Called only
-    /// for a `BLOCK`.
-    #[doc(hidden)]
-    fn from_block<F: WireFormat>(_block: &[u8], _pattern: &[u8]) -> Option<Self> {
-        None
-    }
-
-    /// [`from_block`](Self::from_block), given where `block` has each of the `FIELD_BLOCKS`.
-    #[doc(hidden)]
-    fn from_changed_block<F: WireFormat>(
-        _block: &[u8],
-        _pattern: &[u8],
-        _offsets: &[Option<u32>],
-    ) -> Option<Self> {
         None
     }
 

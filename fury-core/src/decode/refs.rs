@@ -270,34 +270,60 @@ impl<F: WireFormat> Decoder<'_, '_, F> {
         Ok(())
     }
 
-    /// Reads the value at `slot` into something that is neither nullable nor shareable.
-    #[inline(never)]
+    /// Reads the value at `slot` into something that is neither nullable nor shareable, and that
+    /// is most often a `kind`.
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn read_copy<T>(
         &mut self,
         slot: Slot,
-        read: fn(&mut Self, WireType) -> Result<T>,
+        kind: Kind,
+        read: impl FnOnce(&mut Self, WireType) -> Result<T>,
     ) -> Result<T> {
-        let (ty, visit) = self.begin_copy(slot)?;
+        let mut visit = None;
+        let ty = match self.eat_plain_head(slot, kind) {
+            Some(ty) => ty,
+            None => self.open_value(slot, &mut visit)?,
+        };
         let value = read(self, ty)?;
-        self.end_copy(visit).map(|()| value)
+        if let Some(visit) = &visit {
+            self.close_value(visit)?;
+        }
+        Ok(value)
     }
 
-    // The two ends of a copy are compiled once, and not for each type.
+    /// Reads what stands before a value that is untracked, and is declared or says that it is a
+    /// `kind`. `None`, having read nothing, for any other.
+    #[inline(always)]
+    fn eat_plain_head(&mut self, slot: Slot, kind: Kind) -> Option<WireType> {
+        let (mut ahead, Framing { flagged, typed }) = (self.input.clone(), slot.framing);
+        (!flagged || Flag::eat_untracked(&mut ahead)).then_some(())?;
+        let ty = match typed {
+            true => F::eat_builtin_type(&mut ahead, kind).then_some(WireType::of(kind))?,
+            false if F::HAS_NULL_TYPE && slot.kind == WireType::NULL.kind => return None,
+            false => slot.ty(),
+        };
+        self.input.resume(ahead);
+        Some(ty)
+    }
+
+    /// Moves to the value at `slot`. If it is tracked, this leaves a `visit` to be closed.
     #[inline(never)]
-    fn begin_copy(&mut self, slot: Slot) -> Result<(WireType, Option<Visit>)> {
+    pub(crate) fn open_value(&mut self, slot: Slot, visit: &mut Option<Visit>) -> Result<WireType> {
         let start = self.input.position();
-        self.stayed_direct = false;
         match self.read_head(slot)? {
             Head::Null => Err(self.unexpected_null()),
-            Head::Untracked(ty) => Ok((ty, None)),
+            Head::Untracked(ty) => Ok(ty),
             Head::Tracked(value) if self.is_open(value) => Err(self.unreadable_cycle().at(start)),
-            Head::Tracked(value) => Ok((value.ty, Some(self.enter(value)))),
+            Head::Tracked(value) => {
+                *visit = Some(self.enter(value));
+                Ok(value.ty)
+            }
         }
     }
 
     #[inline(never)]
-    fn end_copy(&mut self, visit: Option<Visit>) -> Result<()> {
-        visit.map_or(Ok(()), |visit| self.leave(visit))
+    pub(crate) fn close_value(&mut self, visit: &Visit) -> Result<()> {
+        self.leave(*visit)
     }
 
     /// The error for a null that has just been read.
@@ -336,13 +362,15 @@ impl<F: WireFormat> Decoder<'_, '_, F> {
 }
 
 /// A tracked value that is being read.
-struct Visit {
+#[derive(Clone, Copy)]
+pub(crate) struct Visit {
     id: usize,
     was_open: bool,
     detour: Option<Detour>,
 }
 
 /// How to go on after reading earlier bytes again.
+#[derive(Clone, Copy)]
 struct Detour {
     kind: Kind,
     start: usize,

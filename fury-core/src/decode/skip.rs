@@ -8,6 +8,7 @@ use crate::schema::Kind;
 
 impl<F: WireFormat> Decoder<'_, '_, F> {
     /// Skips the value at `slot`. The tracked values in it can still be referred to afterwards.
+    #[inline(never)]
     pub fn skip(&mut self, slot: Slot) -> Result<()> {
         match self.read_head(slot)? {
             Head::Null => Ok(()),

@@ -22,8 +22,12 @@ impl<F: WireFormat> Encoder<'_, F> {
         case: u32,
         value: impl FnOnce(&mut Self, Place) -> Result<()>,
     ) -> Result<()> {
-        self.out.uvar32(case);
-        self.nested(|e| value(e, Place::ANY))
+        self.nested(move |e| {
+            // One look at the room serves the case, and the head of most values.
+            e.out.reserve(16);
+            e.out.uvar32(case);
+            value(e, Place::ANY)
+        })
     }
 
     /// Where a union's value stands if its case declares it as a `kind`.

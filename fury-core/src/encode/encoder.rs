@@ -4,11 +4,11 @@ use std::ops::Range;
 
 use super::refs::Refs;
 use super::type_cache::TypeCache;
-use super::{Place, Probe};
+use super::{Place, Probe, TypeRef};
 use crate::error::{Error, Result, error};
 use crate::format::{Delivery, Flag, Framing, WireFormat};
 use crate::limits::{Depth, EmptyItems, Nesting};
-use crate::schema::{Catalog, Format, Kind, Peer, Settings, TypeKey, UserType};
+use crate::schema::{Catalog, Format, Kind, Peer, Settings};
 use crate::wire::{Sink, VecSink, Writer};
 
 /// How many sets may lie inside each other's elements while they are put in order.
@@ -23,8 +23,6 @@ pub struct EncodeScratch<F: WireFormat> {
     pub(crate) delivery: Delivery,
     /// How many buffers of that message have gone out of band.
     pub(crate) slots: u32,
-    /// The type of the last message if that was flat, and its bytes before the fields.
-    flat: (TypeKey, Vec<u8>),
     /// For the messages by which [`Encoder::sort_by_bytes`] sorts.
     sorting: Option<Box<Self>>,
 }
@@ -37,7 +35,6 @@ impl<F: WireFormat> Default for EncodeScratch<F> {
             format: Default::default(),
             delivery: Delivery::default(),
             slots: 0,
-            flat: Default::default(),
             sorting: None,
         }
     }
@@ -50,7 +47,7 @@ pub struct Encoder<'a, F: WireFormat> {
     pub catalog: &'a dyn Catalog,
     pub(super) scratch: &'a mut EncodeScratch<F>,
     pub(super) depth: Depth,
-    pub(super) empty_items: EmptyItems,
+    pub(crate) empty_items: EmptyItems,
     sort_nesting: usize,
 }
 
@@ -84,42 +81,9 @@ impl<'a, F: WireFormat> Encoder<'a, F> {
     /// left as it was.
     #[inline(always)]
     pub fn message(mut self, root: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
-        self.begin();
+        F::begin_message(&mut self.out, &mut self.scratch.format, self.settings.mode);
         let result = root(&mut self);
         self.end(result).map(|()| self.out.finish())
-    }
-
-    /// [`message`](Self::message) for a struct whose `fields` have no user types. Only they differ
-    /// from one such message to the next, so the bytes before them and the format's state are kept.
-    #[inline(always)]
-    pub fn flat_message(
-        mut self,
-        user: UserType,
-        fields: impl FnOnce(&mut Self) -> Result<()>,
-    ) -> Result<()> {
-        match &self.scratch.flat {
-            (key, opening) if *key == user.key => self.out.bytes(opening),
-            _ => self.begin_flat(user)?,
-        }
-        let result = fields(&mut self);
-        self.end(result).map(|()| self.out.finish())
-    }
-
-    #[inline(always)]
-    fn begin(&mut self) {
-        self.scratch.flat.0 = TypeKey::default();
-        F::begin_message(&mut self.out, &mut self.scratch.format, self.settings.mode);
-    }
-
-    #[inline(never)]
-    fn begin_flat(&mut self, user: UserType) -> Result<()> {
-        self.begin();
-        self.write_head(Place::ANY, |e| e.user_type(user).map(Probe::value))?;
-        let (key, opening) = &mut self.scratch.flat;
-        *key = user.key;
-        opening.clear();
-        opening.extend_from_slice(self.out.written());
-        Ok(())
     }
 
     #[inline(always)]
@@ -147,7 +111,8 @@ impl<'a, F: WireFormat> Encoder<'a, F> {
         probe: impl FnOnce(&mut Self) -> Result<Probe>,
     ) -> Result<()> {
         if self.may_need_id(place) {
-            return self.write_head_by_kind(place, probe);
+            let ty = probe(self)?.ty.ok_or_else(misplaced_null)?;
+            return self.write_head_by_kind(place, ty);
         }
         if place.framing.flagged {
             Flag::Untracked.write(&mut self.out);
@@ -169,12 +134,7 @@ impl<'a, F: WireFormat> Encoder<'a, F> {
     }
 
     #[inline(never)]
-    fn write_head_by_kind(
-        &mut self,
-        place: Place,
-        probe: impl FnOnce(&mut Self) -> Result<Probe>,
-    ) -> Result<()> {
-        let ty = probe(self)?.ty.ok_or_else(misplaced_null)?;
+    pub(crate) fn write_head_by_kind(&mut self, place: Place, ty: TypeRef) -> Result<()> {
         match F::needs_id(self.settings.peer, ty.kind) {
             true => self.track_unshared()?,
             false => Flag::Untracked.write(&mut self.out),
@@ -195,15 +155,28 @@ impl<'a, F: WireFormat> Encoder<'a, F> {
         Ok(())
     }
 
-    /// Sorts `items` by the message that `write` makes of each at [`Place::ANY`]: an order that
-    /// depends on neither the language nor the history of a set or map.
+    /// Sorts `items` by the message that `write` makes of each at [`Place::ANY`].
     pub fn sort_by_bytes<T>(
         &mut self,
         items: Vec<T>,
-        write: impl FnMut(&mut Encoder<'_, F>, &T) -> Result<()>,
+        mut write: impl FnMut(&mut Encoder<'_, F>, &T) -> Result<()>,
     ) -> Result<Vec<T>> {
-        if items.len() < 2 {
-            return Ok(items);
+        let order = self.order_by_bytes(items.len(), &mut |e, index| write(e, &items[index]))?;
+        let mut items: Vec<_> = items.into_iter().map(Some).collect();
+        Ok(order.into_iter().filter_map(|index| items[index].take()).collect())
+    }
+
+    /// The indexes of `len` items, sorted by the message that `write` makes of each: an order that
+    /// depends on neither the language nor the history of a set or map.
+    #[inline(never)]
+    pub(super) fn order_by_bytes(
+        &mut self,
+        len: usize,
+        write: &mut WriteNth<'_, F>,
+    ) -> Result<Vec<usize>> {
+        let mut order = Vec::from_iter(0..len);
+        if len < 2 {
+            return Ok(order);
         }
         if self.sort_nesting == MAX_SORT_NESTING {
             return Err(error!(
@@ -212,9 +185,9 @@ impl<'a, F: WireFormat> Encoder<'a, F> {
                  own collection, or through more than {MAX_SORT_NESTING} others"
             ));
         }
-        let (bytes, mut keyed) = self.messages_of(items.into_iter(), write)?;
-        keyed.sort_by_key(|(range, _)| &bytes[range.clone()]);
-        Ok(keyed.into_iter().map(|(_, item)| item).collect())
+        let (bytes, ranges) = self.messages_of(len, write)?;
+        order.sort_by_key(|index| &bytes[ranges[*index].clone()]);
+        Ok(order)
     }
 
     /// Whether this is one of the [`messages_of`](Self::messages_of), which are never read.
@@ -222,27 +195,27 @@ impl<'a, F: WireFormat> Encoder<'a, F> {
         self.sort_nesting != 0
     }
 
-    /// Makes a message of each item, and gives their bytes and where each stands.
-    pub(super) fn messages_of<T>(
+    /// Makes a message of each of `len` items, and gives their bytes and where each stands.
+    pub(super) fn messages_of(
         &mut self,
-        items: impl Iterator<Item = T>,
-        mut write: impl FnMut(&mut Encoder<'_, F>, &T) -> Result<()>,
-    ) -> Result<(Vec<u8>, Located<T>)> {
+        len: usize,
+        write: &mut WriteNth<'_, F>,
+    ) -> Result<(Vec<u8>, Vec<Range<usize>>)> {
         let scratch = self.scratch.sorting.get_or_insert_default();
-        let (mut bytes, mut keyed) = (Vec::new(), Vec::with_capacity(items.size_hint().0));
-        for item in items {
+        let (mut bytes, mut ranges) = (Vec::new(), Vec::with_capacity(len));
+        for index in 0..len {
             let (start, mut sink) = (bytes.len(), VecSink(&mut bytes));
             let mut inner = Encoder::new(&mut sink, scratch, self.settings, self.catalog);
             (inner.depth, inner.sort_nesting) = (self.depth, self.sort_nesting + 1);
-            inner.message(|e| write(e, &item).map(|()| e.scratch.refs.forget_owners()))?;
-            keyed.push((start..bytes.len(), item));
+            inner.message(|e| write(e, index).map(|()| e.scratch.refs.forget_owners()))?;
+            ranges.push(start..bytes.len());
         }
-        Ok((bytes, keyed))
+        Ok((bytes, ranges))
     }
 }
 
-/// Items, each with the range of its bytes.
-type Located<T> = Vec<(Range<usize>, T)>;
+/// Writes the item with this index as the root of a message.
+pub(super) type WriteNth<'w, F> = dyn FnMut(&mut Encoder<'_, F>, usize) -> Result<()> + 'w;
 
 #[cold]
 fn misplaced_null() -> Error {

@@ -1,14 +1,17 @@
 //! Writing the fields of a derived struct, tuple or enum case.
+//!
+//! In the default mode a struct is written by straight-line code. Any other goes through one loop
+//! that all structs share.
 
-use super::{Encode, Encoder, Expected, Place, Probe, Survey, TypeRef};
+use super::{Encode, Encoder, Expected, Items, Place, Probe, Side, Survey, TypeRef};
 use crate::error::{Error, Result};
 use crate::format::{Declared, Flag, Framing, Position, WireFormat};
-use crate::limits::Nesting;
-use crate::schema::{Kind, Part, Shape, UserType};
+use crate::schema::{Content, Kind, Mode, Part, Shape, UserType};
 
 /// Fields that can be reached by index. `CASE` tells the cases of one enum apart.
 pub trait VisitFields<const CASE: usize> {
     const LEN: usize;
+    const CONTENT: Content = Content::Any;
     /// What a schema file says of the fields of a derived type.
     const PARTS: &'static [Part] = &[];
 
@@ -20,14 +23,19 @@ pub trait VisitFields<const CASE: usize> {
 pub trait EncodeFields<const CASE: usize>: VisitFields<CASE> {
     const SHAPE: &'static Shape;
 
-    #[inline]
-    fn user() -> UserType {
-        UserType::of_fields::<Self, CASE>(Self::SHAPE)
+    /// One function holds the shape, so that the program has one copy of it.
+    #[inline(never)]
+    fn shape() -> &'static Shape {
+        Self::SHAPE
     }
 
-    /// Calls [`encode_field`] for each field in the order of the wire, with no loop.
-    fn encode_in_order<F: WireFormat>(&self, e: &mut Encoder<'_, F>, described: bool)
-    -> Result<()>;
+    #[inline(always)]
+    fn user() -> UserType {
+        UserType::of_fields::<Self, CASE>(Self::shape)
+    }
+
+    /// Calls [`encode_field`] for each field in the order of the wire.
+    fn encode_in_order<F: WireFormat>(&self, e: &mut Encoder<'_, F>, at: &mut usize) -> Result<()>;
 }
 
 /// Something to do with a field of any type.
@@ -37,73 +45,67 @@ pub trait VisitField {
     fn field<T: Encode + ?Sized>(self, value: &T) -> Result<Self::Output>;
 }
 
-/// Writes a field at a known place.
-struct WriteAt<'e, 'a, F: WireFormat>(&'e mut Encoder<'a, F>, Place);
+/// Writes a field at a place that is a constant, or nearly so.
+struct WriteInline<'e, 'a, F: WireFormat>(&'e mut Encoder<'a, F>, Place);
 
-impl<F: WireFormat> VisitField for WriteAt<'_, '_, F> {
-    type Output = ();
-
-    #[inline]
-    fn field<T: Encode + ?Sized>(self, value: &T) -> Result<()> {
-        value.encode_at(self.0, self.1)
-    }
-}
-
-/// [`WriteAt`] in code that all structs share for each type.
-struct WriteApart<'e, 'a, F: WireFormat>(&'e mut Encoder<'a, F>, Place);
-
-impl<F: WireFormat> VisitField for WriteApart<'_, '_, F> {
-    type Output = ();
-
-    #[inline(never)]
-    fn field<T: Encode + ?Sized>(self, value: &T) -> Result<()> {
-        value.encode_at(self.0, self.1)
-    }
-}
-
-/// Writes a field at the place that its type implies, which is mostly a constant.
-struct WriteStraight<'e, 'a, F: WireFormat, const IN_LEAF: bool> {
-    e: &'e mut Encoder<'a, F>,
-    described: bool,
-}
-
-impl<F: WireFormat, const IN_LEAF: bool> VisitField for WriteStraight<'_, '_, F, IN_LEAF> {
+impl<F: WireFormat> VisitField for WriteInline<'_, '_, F> {
     type Output = ();
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn field<T: Encode + ?Sized>(self, value: &T) -> Result<()> {
-        // Only a leaf gets a copy of the code for its strings: in other structs the time saved
-        // would be lost among the calls.
-        if const { IN_LEAF || T::TYPE.kind.is_primitive() } {
-            write_straight(value, self.e, self.described)
+        if const { T::TYPE.is_light() } {
+            value.encode_at(self.0, self.1)
         } else {
-            write_straight_apart(value, self.e, self.described)
+            write_outlined(value, self.0, self.1)
         }
     }
 }
 
-#[cfg_attr(not(debug_assertions), inline(always))]
-fn write_straight<T: Encode + ?Sized, F: WireFormat>(
-    value: &T,
-    e: &mut Encoder<'_, F>,
-    described: bool,
-) -> Result<()> {
-    let ty = const { &T::TYPE.as_field() };
-    let declared = Declared::of_static(ty, e.settings.tracking, false);
-    let flagged = F::flags_field(described, declared);
-    let framing = Framing { flagged, typed: e.brings_type(Position::Field, ty)? };
-    let tracks = F::may_track(None, Position::Field, declared);
-    let declared = ty.kind != Kind::Object;
-    value.encode_at(e, Place { framing, declared, nullable: ty.nullable, tracks })
+/// Writes a field at any place.
+struct WriteOutlined<'e, 'a, F: WireFormat>(&'e mut Encoder<'a, F>, Place);
+
+impl<F: WireFormat> VisitField for WriteOutlined<'_, '_, F> {
+    type Output = ();
+
+    #[inline(always)]
+    fn field<T: Encode + ?Sized>(self, value: &T) -> Result<()> {
+        write_outlined(value, self.0, self.1)
+    }
 }
 
+/// The code that all fields of one type share.
 #[inline(never)]
-fn write_straight_apart<T: Encode + ?Sized, F: WireFormat>(
+fn write_outlined<T: Encode + ?Sized, F: WireFormat>(
     value: &T,
     e: &mut Encoder<'_, F>,
-    described: bool,
+    place: Place,
 ) -> Result<()> {
-    write_straight(value, e, described)
+    value.encode_at(e, place)
+}
+
+/// Writes a field at the place that its type implies in meta-share mode.
+struct WriteStraight<'e, 'a, F: WireFormat> {
+    e: &'e mut Encoder<'a, F>,
+    described: bool,
+}
+
+impl<F: WireFormat> VisitField for WriteStraight<'_, '_, F> {
+    type Output = ();
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn field<T: Encode + ?Sized>(self, value: &T) -> Result<()> {
+        let (Self { e, described }, ty) = (self, const { &T::TYPE.as_field() });
+        let declared = Declared::of_static(ty, e.settings.tracking, false);
+        let flagged = F::flags_field(described, declared);
+        let typed = e.brings_type(Mode::MetaShare, Position::Field, ty)?;
+        let place = Place {
+            framing: Framing { flagged, typed },
+            declared: ty.kind != Kind::Object,
+            nullable: ty.nullable,
+            tracks: F::may_track(None, Position::Field, declared),
+        };
+        WriteInline(e, place).field(value)
+    }
 }
 
 struct ProbeField<'e, 'a, F: WireFormat> {
@@ -114,67 +116,22 @@ struct ProbeField<'e, 'a, F: WireFormat> {
 impl<F: WireFormat> VisitField for ProbeField<'_, '_, F> {
     type Output = Probe;
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn field<T: Encode + ?Sized>(self, value: &T) -> Result<Probe> {
         value.probe_type(self.e, self.declared)
     }
 }
 
+/// Writes the field at `index` in straight-line code, and notes the index in `at` for errors.
 #[cfg_attr(not(debug_assertions), inline(always))]
 pub fn encode_field<T: EncodeFields<CASE> + ?Sized, const CASE: usize, F: WireFormat>(
     value: &T,
     index: usize,
     e: &mut Encoder<'_, F>,
-    described: bool,
+    at: &mut usize,
 ) -> Result<()> {
-    let written = if const { T::SHAPE.is_leaf() } {
-        value.visit(index, WriteStraight::<F, true> { e, described })
-    } else {
-        value.visit(index, WriteStraight::<F, false> { e, described })
-    };
-    match written {
-        Ok(()) => Ok(()),
-        Err(error) => Err(in_field(error, T::SHAPE, index)),
-    }
-}
-
-#[cold]
-#[inline(never)]
-fn in_field(error: Error, shape: &Shape, index: usize) -> Error {
-    error.in_field(shape.name, &shape.fields[index].name)
-}
-
-/// Writes the fields as a struct.
-#[cfg_attr(not(debug_assertions), inline(always))]
-pub fn encode_struct<T: EncodeFields<CASE> + ?Sized, const CASE: usize, F: WireFormat>(
-    value: &T,
-    e: &mut Encoder<'_, F>,
-) -> Result<()> {
-    let mode = e.settings.mode;
-    // Straight-line code has the order and the flags of a codec with no peer.
-    let may_differ = const { T::SHAPE.has_odd_names() || T::SHAPE.has_shared(true) }
-        || const { T::SHAPE.has_object() }
-        || const { T::SHAPE.has_shared(false) } && !e.settings.tracking;
-    if !F::is_straight(mode, T::SHAPE) || may_differ && e.peer().is_some() {
-        return encode_by_table(value, e);
-    }
-    let described = F::describes(mode, T::SHAPE.evolving, false);
-    let apart = move |e: &mut Encoder<'_, F>| encode_straight(value, e, described);
-    if const { !T::SHAPE.is_leaf() } {
-        return e.nested(apart);
-    }
-    e.depth.check_leaf()?;
-    if const { T::SHAPE.is_tiny() } { encode_straight(value, e, described) } else { apart(e) }
-}
-
-#[cfg_attr(not(debug_assertions), inline(always))]
-fn encode_straight<T: EncodeFields<CASE> + ?Sized, const CASE: usize, F: WireFormat>(
-    value: &T,
-    e: &mut Encoder<'_, F>,
-    described: bool,
-) -> Result<()> {
-    e.out.reserve(const { T::SHAPE.fixed_width() });
-    value.encode_in_order(e, described)
+    *at = index;
+    value.visit(index, WriteStraight { e, described: const { T::SHAPE.evolving } })
 }
 
 /// Writes a struct with its ref flag and type meta.
@@ -190,21 +147,59 @@ pub fn encode_struct_at<T: EncodeFields<CASE> + ?Sized, const CASE: usize, F: Wi
         Flag::Untracked.write(&mut e.out);
     }
     if place.framing.typed {
-        e.write_user_type(T::user)?;
+        e.write_user_type(T::user())?;
     }
-    encode_struct(value, e)
+    if const { T::SHAPE.is_tiny() } { write_fields(value, e) } else { encode_struct(value, e) }
 }
 
-#[inline]
+/// Writes the fields as a struct.
+pub fn encode_struct<T: EncodeFields<CASE> + ?Sized, const CASE: usize, F: WireFormat>(
+    value: &T,
+    e: &mut Encoder<'_, F>,
+) -> Result<()> {
+    write_fields(value, e)
+}
+
+#[cfg_attr(not(debug_assertions), inline(always))]
+fn write_fields<T: EncodeFields<CASE> + ?Sized, const CASE: usize, F: WireFormat>(
+    value: &T,
+    e: &mut Encoder<'_, F>,
+) -> Result<()> {
+    // Straight-line code has the order and the flags of a codec with no peer.
+    let suits_peer = !const { T::SHAPE.depends_on_peer(true) }
+        && (!const { T::SHAPE.depends_on_peer(false) } || e.settings.tracking)
+        || e.peer().is_none();
+    let is_leaf = const { T::SHAPE.is_leaf() };
+    let has_room = if is_leaf { e.depth.allows_leaf() } else { e.depth.allows_level() };
+    // Tags would move the fields of a struct that is not evolving.
+    let is_in_order = const { T::SHAPE.evolving || !T::SHAPE.has_tags() };
+    if !(is_in_order && suits_peer && has_room && e.settings.mode == Mode::MetaShare) {
+        return encode_by_table(value, e);
+    }
+    e.out.reserve(const { T::SHAPE.fixed_width() });
+    let mut at = 0;
+    e.depth.descend(usize::from(!is_leaf));
+    let written = value.encode_in_order(e, &mut at);
+    e.depth.ascend(usize::from(!is_leaf));
+    written.map_err(|error| in_field(error, T::shape, at))
+}
+
+#[cold]
+#[inline(never)]
+fn in_field(error: Error, shape: fn() -> &'static Shape, index: usize) -> Error {
+    error.in_field(shape().name, &shape().fields[index].name)
+}
+
+#[inline(always)]
 fn encode_by_table<T: EncodeFields<CASE> + ?Sized, const CASE: usize, F: WireFormat>(
     value: &T,
     e: &mut Encoder<'_, F>,
 ) -> Result<()> {
-    write_by_table(&Fields::<T, CASE>(value), T::user(), e)
+    e.write_by_table(T::user(), &Fields::<T, CASE>(value))
 }
 
-/// The fields of any struct, so that all share one loop over a table.
-trait AnyFields<F: WireFormat> {
+/// The fields of any struct.
+pub(crate) trait AnyFields<F: WireFormat> {
     fn write(&self, e: &mut Encoder<'_, F>, index: usize, place: Place) -> Result<()>;
 }
 
@@ -214,54 +209,118 @@ impl<T: VisitFields<CASE> + ?Sized, const CASE: usize, F: WireFormat> AnyFields<
     for Fields<'_, T, CASE>
 {
     fn write(&self, e: &mut Encoder<'_, F>, index: usize, place: Place) -> Result<()> {
-        self.0.visit(index, WriteApart(e, place))
+        e.write_field_at(self.0, index, place)
     }
 }
 
-#[inline(never)]
-fn write_by_table<F: WireFormat>(
-    fields: &dyn AnyFields<F>,
-    user: UserType,
-    e: &mut Encoder<'_, F>,
-) -> Result<()> {
-    let ty = e.user_type(user)?;
-    e.write_fields(ty, |e, index, place| fields.write(e, index, place))
-}
-
 impl<F: WireFormat> Encoder<'_, F> {
+    #[inline(never)]
+    pub(crate) fn write_by_table(
+        &mut self,
+        user: UserType,
+        fields: &dyn AnyFields<F>,
+    ) -> Result<()> {
+        let ty = self.user_type(user)?;
+        self.write_fields(ty, |e, index, place| fields.write(e, index, place))
+    }
+
     /// Writes one field of a derived struct.
-    #[inline]
+    #[inline(always)]
     pub fn write_field_at<T: VisitFields<CASE> + ?Sized, const CASE: usize>(
         &mut self,
         value: &T,
         index: usize,
         place: Place,
     ) -> Result<()> {
-        value.visit(index, WriteAt(self, place))
+        value.visit(index, WriteOutlined(self, place))
+    }
+}
+
+/// Runs `$step` for each `$index` below `$len`. The first few are constants, so that the compiler
+/// knows the type of each field.
+macro_rules! unrolled {
+    (for $index:ident in $len:expr => $step:expr) => {
+        unrolled!($index, $len, $step; 0 1 2 3 4 5 6 7; 8)
+    };
+    ($index:ident, $len:expr, $step:expr; $($constant:literal)*; $rest:literal) => {
+        $(if const { $constant < $len } {
+            let $index = $constant;
+            $step;
+        })*
+        if const { $rest < $len } {
+            for $index in $rest..$len {
+                $step;
+            }
+        }
+    };
+}
+
+/// The elements of a tuple, each of which goes by its index.
+impl<T: VisitFields<CASE> + ?Sized, const CASE: usize, F: WireFormat> Items<F>
+    for Fields<'_, T, CASE>
+{
+    type Item = usize;
+
+    const CONTENT: Content = T::CONTENT;
+
+    #[inline(always)]
+    fn expected(&mut self, _: &mut Encoder<'_, F>, _: Side) -> Result<Expected> {
+        Ok(Expected::ANYTHING)
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn probe(
+        &mut self,
+        e: &mut Encoder<'_, F>,
+        index: &usize,
+        _: Side,
+        _: &mut Expected,
+    ) -> Result<Probe> {
+        self.0.visit(*index, ProbeField { e, declared: false })
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn write(&mut self, e: &mut Encoder<'_, F>, at: &usize, _: Side, place: Place) -> Result<()> {
+        self.0.visit(*at, WriteInline(e, place))
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn survey(
+        &mut self,
+        e: &mut Encoder<'_, F>,
+        _: impl Iterator<Item = (usize, usize)>,
+        _: Side,
+        _: &mut Expected,
+    ) -> Result<Survey> {
+        let mut survey = Survey::default();
+        unrolled!(for index in T::LEN => match self.0.visit(index, ProbeField { e, declared: false }) {
+            Ok(probe) => survey.add(probe),
+            Err(error) => return Err(error.in_item(index)),
+        });
+        Ok(survey)
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn write_elements(
+        &mut self,
+        e: &mut Encoder<'_, F>,
+        _: impl Iterator<Item = usize>,
+        place: Place,
+    ) -> Result<usize> {
+        unrolled!(for index in T::LEN => if let Err(error) = self.0.visit(index, WriteInline(e, place)) {
+            return Err(error.in_item(index));
+        });
+        Ok(T::LEN)
     }
 }
 
 /// Writes the fields as a TUPLE.
-#[inline]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn encode_tuple<T: VisitFields<CASE> + ?Sized, const CASE: usize, F: WireFormat>(
     value: &T,
     e: &mut Encoder<'_, F>,
 ) -> Result<()> {
-    let len = T::LEN;
-    e.write_collection(len, |e| {
-        let mut survey = Survey::default();
-        for index in 0..len {
-            survey.add(
-                value
-                    .visit(index, ProbeField { e, declared: false })
-                    .map_err(|e| e.in_item(index))?,
-            );
-        }
-        let place = e.write_list_header(survey, Expected::ANYTHING)?;
-        (0..len).try_for_each(|index| {
-            e.write_field_at(value, index, place).map_err(|error| error.in_item(index))
-        })
-    })
+    e.write_list(T::LEN, 0..T::LEN, Fields::<T, CASE>(value))
 }
 
 /// Writes the one value of a union's case.
@@ -270,18 +329,21 @@ struct WriteCase<'e, 'a, F: WireFormat>(&'e mut Encoder<'a, F>, Place);
 impl<F: WireFormat> VisitField for WriteCase<'_, '_, F> {
     type Output = ();
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn field<T: Encode + ?Sized>(self, value: &T) -> Result<()> {
         let Self(e, place) = self;
+        let mut kind = const { T::TYPE.kind };
         // A newtype that is registered stands as a struct here.
-        let is_alias = F::DECLARES_CASES && T::TYPE.alias.is_some();
-        let kind = if is_alias { e.static_type(&T::TYPE, false)?.kind } else { T::TYPE.kind };
-        value.encode_at(e, e.case_place(place, kind))
+        if const { F::DECLARES_CASES && T::TYPE.alias.is_some() } {
+            kind = e.static_type(&T::TYPE, false)?.kind;
+        }
+        let place = e.case_place(place, kind);
+        WriteInline(e, place).field(value)
     }
 }
 
 /// Writes the one field of an enum's case, with its head.
-#[inline]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn encode_case_value<T: VisitFields<CASE> + ?Sized, const CASE: usize, F: WireFormat>(
     value: &T,
     e: &mut Encoder<'_, F>,
@@ -291,7 +353,7 @@ pub fn encode_case_value<T: VisitFields<CASE> + ?Sized, const CASE: usize, F: Wi
 }
 
 /// Writes the fields of an enum's case as a TUPLE, with its head.
-#[inline]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn encode_case_tuple<T: VisitFields<CASE> + ?Sized, const CASE: usize, F: WireFormat>(
     value: &T,
     e: &mut Encoder<'_, F>,
@@ -322,7 +384,7 @@ pub fn encode_newtype<T: EncodeFields<0>, F: WireFormat>(
     place: Place,
 ) -> Result<()> {
     let Some(own) = e.own_identity(T::user(), place.declared)? else {
-        return e.write_field_at(value, 0, place);
+        return value.visit(0, WriteInline(e, place));
     };
     e.write_head(place, |_| Ok(Probe::value(own)))?;
     encode_by_table(value, e)

@@ -6,10 +6,10 @@
 use std::collections::HashSet;
 use std::mem::replace;
 
+use super::encoder::WriteNth;
 use super::{Encode, Encoder, Place};
 use crate::error::{Error, Result, error};
 use crate::format::WireFormat;
-use crate::schema::{Kind, Type};
 
 /// What was met while keys were written.
 #[derive(Clone, Copy, Default)]
@@ -18,12 +18,6 @@ pub(super) struct KeyTraits {
     is_lossy: bool,
     /// A pointer, which the key may be compared by. Then equal bytes do not make equal keys.
     pub(super) has_pointer: bool,
-}
-
-/// Whether a key of this type can hold a pointer or lose data.
-pub(super) const fn is_compound(ty: &Type) -> bool {
-    let is_scalar = ty.kind.is_primitive() || matches!(ty.kind, Kind::String | Kind::Binary);
-    !is_scalar || ty.alias.is_some()
 }
 
 impl<F: WireFormat> Encoder<'_, F> {
@@ -81,11 +75,16 @@ impl<F: WireFormat> Encoder<'_, F> {
         if !traits.is_lossy || traits.has_pointer || self.is_for_comparing() {
             return Ok(());
         }
+        let keys = Vec::from_iter(keys);
+        self.compare_messages(keys.len(), &mut |e, index| keys[index].encode_at(e, Place::ANY))
+    }
+
+    #[inline(never)]
+    fn compare_messages(&mut self, len: usize, write: &mut WriteNth<'_, F>) -> Result<()> {
         // A key that can stand only where it is declared makes no message of its own.
-        let messages = self.messages_of(keys, |e, key| key.encode_at(e, Place::ANY));
-        let Ok((bytes, keyed)) = messages else { return Ok(()) };
-        let mut seen = HashSet::with_capacity(keyed.len());
-        match keyed.into_iter().position(|(range, _)| !seen.insert(&bytes[range])) {
+        let Ok((bytes, ranges)) = self.messages_of(len, write) else { return Ok(()) };
+        let mut seen = HashSet::with_capacity(len);
+        match ranges.into_iter().position(|range| !seen.insert(&bytes[range])) {
             Some(index) => Err(merging_keys().in_item(index)),
             None => Ok(()),
         }

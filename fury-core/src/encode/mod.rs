@@ -1,30 +1,31 @@
 //! Writing: the [`Encode`] trait and the state of one message.
 
-mod blocks;
 mod buffers;
 mod cases;
 mod collections;
+mod containers;
 mod encoder;
 mod fields;
 mod foreign;
+mod headers;
 mod keys;
 mod locks;
 mod refs;
 mod type_cache;
 
-pub use blocks::fill_field;
-pub use collections::{Expected, Survey};
+pub use collections::{Items, Side, repeated};
 pub use encoder::{EncodeScratch, Encoder};
 pub use fields::{
     EncodeFields, VisitField, VisitFields, encode_case_tuple, encode_case_value, encode_field,
     encode_newtype, encode_struct, encode_struct_at, encode_tuple, encode_tuple_struct,
     probe_newtype,
 };
+pub use headers::{Expected, Survey};
 pub use refs::Pointer;
 pub use type_cache::TypeRef;
 
 use crate::error::Result;
-use crate::format::{Block, Framing, WireFormat};
+use crate::format::{Framing, WireFormat};
 use crate::schema::{BLANK_POINTERS, Outline, Type};
 use crate::wire::Writer;
 
@@ -62,12 +63,6 @@ pub trait Encode {
 
     #[doc(hidden)]
     const TYPE: Type;
-    /// Apart from `TYPE`, which must not depend on the types of the fields.
-    #[doc(hidden)]
-    const BLOCK: Option<Block> = None;
-    /// Whether this is a struct of primitives and strings alone.
-    #[doc(hidden)]
-    const FLAT: bool = false;
 
     // An implementation provides one of the next two. Wrappers that decide on the ref flag or
     // pass it on provide `encode_at`; everything else provides `encode_value`.
@@ -104,10 +99,6 @@ pub trait Encode {
         Self: Sized,
     {
     }
-
-    /// Puts the value's numbers into a copy of another value's bytes. Called only for a `BLOCK`.
-    #[doc(hidden)]
-    fn fill_block<F: WireFormat>(&self, _block: &mut [u8]) {}
 
     /// Whether a cycle can be closed on this value. A trait object asks its member.
     #[doc(hidden)]

@@ -10,7 +10,9 @@ use super::{Encoder, Place};
 use crate::error::{Result, error};
 use crate::format::{Declared, Position, Repeat, WireFormat};
 use crate::limits::Nesting;
-use crate::schema::{Alias, Catalog, Kind, Settings, ShortCuts, Type, TypeDef, TypeKey, UserType};
+use crate::schema::{
+    Alias, Catalog, Kind, Mode, Settings, ShortCuts, Type, TypeDef, TypeKey, UserType,
+};
 use crate::wire::meta_string;
 
 const RECENT: usize = 64;
@@ -156,17 +158,26 @@ impl<F: WireFormat> Encoder<'_, F> {
     pub fn cached_type(
         &mut self,
         key: TypeKey,
-        describe: impl FnOnce(&dyn Catalog) -> Result<Arc<TypeDef>>,
+        describe: impl Fn(&dyn Catalog) -> Result<Arc<TypeDef>>,
     ) -> Result<TypeRef> {
         match self.scratch.types.recent[key.bucket(RECENT)] {
             (recent, ty) if recent == key => Ok(ty),
-            _ => self.look_up(key, describe),
+            _ => self.look_up(key, &describe),
         }
     }
 
     #[inline]
     pub fn user_type(&mut self, user: UserType) -> Result<TypeRef> {
-        self.cached_type(user.key, move |catalog| catalog.describe(user))
+        match self.scratch.types.recent[user.key.bucket(RECENT)] {
+            (recent, ty) if recent == user.key => Ok(ty),
+            _ => self.look_up_user(user),
+        }
+    }
+
+    #[cold]
+    #[inline(never)]
+    pub(crate) fn look_up_user(&mut self, user: UserType) -> Result<TypeRef> {
+        self.look_up(user.key, &|catalog| catalog.describe(user))
     }
 
     #[cold]
@@ -174,7 +185,7 @@ impl<F: WireFormat> Encoder<'_, F> {
     fn look_up(
         &mut self,
         key: TypeKey,
-        describe: impl FnOnce(&dyn Catalog) -> Result<Arc<TypeDef>>,
+        describe: &dyn Fn(&dyn Catalog) -> Result<Arc<TypeDef>>,
     ) -> Result<TypeRef> {
         let types = &mut self.scratch.types;
         let ty = match types.by_key.get(&key) {
@@ -232,14 +243,13 @@ impl<F: WireFormat> Encoder<'_, F> {
 
     /// Whether a value that is declared as the Rust type `ty` brings type meta.
     #[inline(always)]
-    pub fn brings_type(&mut self, position: Position, ty: &Type) -> Result<bool> {
-        let may_be_fixed = |user: &UserType| user.shape.is_some_and(|shape| !shape.evolving);
-        let by_id = match ty.user.filter(|_| ty.kind == Kind::Struct).map(|user| user()) {
-            Some(user) if may_be_fixed(&user) => self.user_type(user)?.by_id,
+    pub fn brings_type(&mut self, mode: Mode, position: Position, ty: &Type) -> Result<bool> {
+        let by_id = match ty.user {
+            Some(user) if ty.fixed => self.user_type(user())?.by_id,
             _ => false,
         };
         let declared = Declared::of_static(ty, self.settings.tracking, by_id);
-        Ok(F::brings_type(self.settings.mode, position, declared))
+        Ok(F::brings_type(mode, position, declared))
     }
 
     #[inline(always)]
@@ -258,18 +268,18 @@ impl<F: WireFormat> Encoder<'_, F> {
 
     /// [`write_type`](Self::write_type) for a Rust type, whose key is a constant.
     #[inline(always)]
-    pub fn write_user_type(&mut self, user: impl Fn() -> UserType) -> Result<()> {
-        match self.scratch.types.repeats.get(user().key) {
+    pub fn write_user_type(&mut self, user: UserType) -> Result<()> {
+        match self.scratch.types.repeats.get(user.key) {
             Some(&(bytes, len)) => {
                 self.out.prefix(bytes, len.into());
                 Ok(())
             }
-            None => self.write_and_remember(user()),
+            None => self.write_and_remember(user),
         }
     }
 
     #[inline(never)]
-    fn write_and_remember(&mut self, user: UserType) -> Result<()> {
+    pub(crate) fn write_and_remember(&mut self, user: UserType) -> Result<()> {
         let ty = self.user_type(user)?;
         let types = &mut self.scratch.types;
         let repeat = types.metas[ty.meta as usize].repeat;
@@ -284,7 +294,7 @@ impl<F: WireFormat> Encoder<'_, F> {
     }
 
     #[inline(never)]
-    fn introduce_apart(&mut self, ty: TypeRef) -> Result<()> {
+    pub(crate) fn introduce_apart(&mut self, ty: TypeRef) -> Result<()> {
         self.introduce(ty)
     }
 

@@ -4,10 +4,10 @@ use std::borrow::Cow;
 use std::fmt;
 use std::sync::Arc;
 
+use super::WireFormat;
 use super::number::Number;
-use super::{Flag, WireFormat};
 use crate::schema::{Decimal, FieldType, Kind, Limits, Type, TypeDef};
-use crate::wire::{Reader, Writer};
+use crate::wire::Writer;
 
 /// What stands before a value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -85,14 +85,6 @@ impl Slot {
     #[inline]
     pub fn may_be_empty(self) -> bool {
         self.is_bare(Kind::Struct) || self.is_bare(WireType::NULL.kind)
-    }
-
-    /// The kind that is declared here, if no type meta stands here and the value is neither null
-    /// nor tracked. Its flag is then consumed.
-    #[inline(always)]
-    pub fn enter_declared(self, input: &mut Reader<'_>) -> Option<Kind> {
-        let Framing { flagged, typed } = self.framing;
-        (!typed && (!flagged || Flag::eat_untracked(input))).then_some(self.kind)
     }
 
     /// Whether nothing but a value of `kind` stands here.

@@ -3,7 +3,6 @@
 //! A format is a set of stateless functions behind the traits below, one trait to a topic.
 //! Encoders and decoders are generic over [`WireFormat`], so nothing is dispatched per value.
 
-mod block;
 mod buffers;
 mod delivery;
 mod explain;
@@ -15,7 +14,6 @@ pub mod number;
 mod order;
 mod refs;
 
-pub use block::{Block, LEADING_ELEMENTS, MAX_BLOCK, MIN_BLOCKS};
 pub use buffers::Buffers;
 pub use delivery::{Deliveries, Delivery, can_stream};
 pub use explain::{Explain, Notes};
@@ -31,8 +29,7 @@ pub use refs::Flag;
 use crate::error::Result;
 use crate::schema::{
     BigInt, Catalog, Date, Decimal, Duration, FieldDef, FieldKey, FieldType, Format, Kind, Mode,
-    Packed, Peer, Settings, Shape, SparseLayout, SparseTensor, Tensor, Time, Timestamp, TypeDef,
-    Uuid,
+    Packed, Peer, Settings, SparseLayout, SparseTensor, Tensor, Time, Timestamp, TypeDef, Uuid,
 };
 use crate::wire::{Reader, Writer};
 
@@ -147,6 +144,12 @@ pub trait TypeMeta: Envelope {
         catalog: &dyn Catalog,
     ) -> Result<WireType>;
 
+    /// Consumes type meta that says `kind` and no more, if the format can tell at one look.
+    #[inline(always)]
+    fn eat_builtin_type(_input: &mut Reader<'_>, _kind: Kind) -> bool {
+        false
+    }
+
     /// Consumes type meta that says null, and the ref flag before it if it is `flagged`.
     #[inline]
     fn eat_null_type(_input: &mut Reader<'_>, _flagged: bool) -> bool {
@@ -180,14 +183,8 @@ pub trait Tracking {
 
 /// The layout of a struct's fields.
 pub trait Structs: Envelope {
-    /// The fewest bytes that stand before an evolving struct in a field that is read directly.
-    const STRUCT_GAP: usize;
     /// Whether [`schema_hash`](Self::schema_hash) ever gives one.
     const HAS_SCHEMA_HASH: bool = false;
-
-    /// Whether a struct's value is nothing but its fields, all described or all bare, in
-    /// [`field_order`].
-    fn is_straight(mode: Mode, shape: &Shape) -> bool;
 
     /// The types that the format declares for the elements, or the keys and values, of `ty`.
     #[inline]
@@ -261,6 +258,13 @@ pub trait Collections: TypeMeta {
     fn write_chunk_header(out: &mut Writer<'_>, size: usize, sides: [Elements; 2]) -> [Framing; 2];
 
     fn read_list_header(input: &mut Reader<'_>) -> Result<(ElementTypes, Framing)>;
+
+    /// Where the elements of a list stand, if the format can tell at one look that each takes a
+    /// byte or more and that no def is involved. With `None`, `input` is of no further use.
+    #[inline(always)]
+    fn eat_plain_list_header(_input: &mut Reader<'_>) -> Option<Slot> {
+        None
+    }
 
     /// The size of the next chunk, which is at least 1 and at most `left`, and its two sides.
     fn read_chunk_header(

@@ -173,7 +173,7 @@ impl FieldType {
         let local = ty.user.filter(|_| ty.kind.is_user()).map(|user| user());
         let is_fixed =
             |shape: &Shape| shape.kind == Kind::Struct && !shape.evolving && !shape.has_tags();
-        let fixed = local.filter(|user| user.shape.is_some_and(is_fixed));
+        let fixed = local.filter(|user| user.shape().is_some_and(is_fixed));
         Self {
             kind: ty.kind,
             nullable: ty.nullable,
@@ -303,7 +303,7 @@ impl TypeDef {
                 Key::Tag(tag) => tag.into(),
                 Key::Name(name) => name.into(),
             },
-            ty: FieldType::from_static(&field.ty, catalog),
+            ty: FieldType::from_static(field.ty, catalog),
             layer: 0,
             source_name: Some(field.name.into()),
             is_spelled: false,

@@ -30,6 +30,8 @@ pub use outline::{
 pub use registry::{Catalog, Measure, Registry};
 pub use scalar::{Date, Decimal, Duration, Time, Timestamp, Uuid};
 pub use settings::{Format, Mode, Peer, Settings};
-pub use shape::{Alias, BLANK_POINTERS, ExtSize, Field, Key, Shape, Type, TypeKey, UserType};
+pub use shape::{
+    Alias, BLANK_POINTERS, Content, ExtSize, Field, Key, Shape, Type, TypeKey, UserType,
+};
 pub use short_cuts::ShortCuts;
 pub use tensor::{Packed, SparseLayout, SparseTensor, Tensor};

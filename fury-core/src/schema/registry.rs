@@ -136,7 +136,7 @@ impl Catalog for Registry {
         if let Some(def) = self.model().and_then(|model| model.def(user.key)) {
             return Ok(def.clone());
         }
-        let shape = user.shape.ok_or_else(|| error!(Config, "the type is not one of Rust's"))?;
+        let shape = user.shape().ok_or_else(|| error!(Config, "the type is not one of Rust's"))?;
         Ok(Arc::new(TypeDef::from_static(user.key, shape, self)))
     }
 
@@ -145,13 +145,13 @@ impl Catalog for Registry {
         if let Some(ty) = self.model().and_then(|model| model.case_type(union.key, case)) {
             return Ok(Some(ty));
         }
-        let mut cases = union.shape.iter().flat_map(|shape| shape.fields);
+        let mut cases = union.shape().into_iter().flat_map(|shape| shape.fields);
         let found = cases.find(|field| matches!(field.key, Key::Tag(number) if number == case));
-        Ok(found.map(|field| FieldType::from_static(&field.ty, self)))
+        Ok(found.map(|field| FieldType::from_static(field.ty, self)))
     }
 
     fn measure(&self, ext: UserType) -> Option<Measure<'_>> {
-        let size = ext.shape?.ext_size?;
+        let size = ext.shape()?.ext_size?;
         Some(Box::new(move |rest| size(rest).map_err(Error::custom)))
     }
 

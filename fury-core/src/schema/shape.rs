@@ -16,6 +16,9 @@ use crate::error::BoxError;
 pub struct TypeKey(u64);
 
 impl TypeKey {
+    /// The key of no type. The default stands for a reader that has none.
+    pub const UNUSED: Self = Self(u64::MAX);
+
     /// The key of a Rust type, whatever its lifetimes. It compiles to a constant.
     #[inline(always)]
     pub fn of<T: ?Sized>() -> Self {
@@ -75,19 +78,23 @@ impl Hasher for TypeKey {
 pub struct UserType {
     pub key: TypeKey,
     /// `None` for a class of another language, which its [`Catalog`](super::Catalog) describes.
-    pub shape: Option<&'static Shape>,
+    pub shape: Option<fn() -> &'static Shape>,
 }
 
 impl UserType {
     #[inline(always)]
-    pub fn of<T: ?Sized>(shape: &'static Shape) -> Self {
+    pub fn of<T: ?Sized>(shape: fn() -> &'static Shape) -> Self {
         Self { key: TypeKey::of::<T>(), shape: Some(shape) }
     }
 
     /// The struct `T`, or the anonymous one that holds the named fields of a case of the enum `T`.
     #[inline(always)]
-    pub fn of_fields<T: ?Sized, const CASE: usize>(shape: &'static Shape) -> Self {
+    pub fn of_fields<T: ?Sized, const CASE: usize>(shape: fn() -> &'static Shape) -> Self {
         Self::of::<([(); CASE], std::marker::PhantomData<T>)>(shape)
+    }
+
+    pub fn shape(self) -> Option<&'static Shape> {
+        self.shape.map(|shape| shape())
     }
 }
 
@@ -107,6 +114,8 @@ pub struct Type {
     pub varies: bool,
     /// Other structs may stand in for this one.
     pub has_descendants: bool,
+    /// A struct that has opted out of evolution.
+    pub fixed: bool,
     /// Exactly a Rust primitive, so slices of it have a fast path.
     pub bulk: bool,
     /// A list's element type, or a map's key and value types.
@@ -138,6 +147,7 @@ impl Type {
             cell: false,
             varies: false,
             has_descendants: false,
+            fixed: false,
             bulk: false,
             children: &[],
             user: None,
@@ -197,9 +207,30 @@ impl Type {
         Self { varies: true, ..self }
     }
 
+    pub const fn not_evolving(self) -> Self {
+        Self { fixed: true, ..self }
+    }
+
     pub const fn with_descendants(self) -> Self {
         assert!(self.is_struct(), "a base has named fields");
         Self { has_descendants: true, ..self.wrapped().varying() }
+    }
+
+    /// Whether it is a number, a bool, a string or bytes wherever it stands, or else null.
+    pub const fn is_scalar(&self) -> bool {
+        (self.kind.is_primitive() || matches!(self.kind, Kind::String | Kind::Binary))
+            && self.alias.is_none()
+    }
+
+    /// Whether the code for a value is short, or is a call, and so is worth inlining.
+    pub const fn is_light(&self) -> bool {
+        let is_call = matches!(self.kind, Kind::Enum | Kind::Union | Kind::Struct);
+        (self.kind.is_primitive() || is_call) && !self.shared && !self.varies
+    }
+
+    /// Whether all values have one wire type, and none is null.
+    pub const fn is_uniform(&self) -> bool {
+        !self.nullable && !self.varies
     }
 
     /// Whether it is a struct wherever it stands, which a newtype around one is not.
@@ -218,6 +249,32 @@ impl Type {
     }
 }
 
+/// What the values in a collection may be, which decides what it must do about the stack.
+#[derive(Clone, Copy, Debug)]
+pub enum Content {
+    /// They hold no other values.
+    Scalars,
+    /// Those that hold others are structs and unions, which see to the stack themselves.
+    Guarded,
+    Any,
+}
+
+impl Content {
+    pub const fn of(mut types: &[Type]) -> Self {
+        let mut content = Content::Scalars;
+        while let [ty, rest @ ..] = types {
+            if ty.kind.is_list() || matches!(ty.kind, Kind::Map | Kind::Object) {
+                return Content::Any;
+            }
+            if !ty.is_scalar() {
+                content = Content::Guarded;
+            }
+            types = rest;
+        }
+        content
+    }
+}
+
 /// What identifies a field on the wire.
 #[derive(Clone, Copy, Debug)]
 pub enum Key<'a> {
@@ -226,6 +283,19 @@ pub enum Key<'a> {
 }
 
 impl Key<'_> {
+    /// Whether it is a name with a capital or a last underscore, so that its snake case is open.
+    const fn has_odd_name(self) -> bool {
+        let Key::Name(name) = self else { return false };
+        let mut letters = name.as_bytes();
+        while let [letter, others @ ..] = letters {
+            if letter.is_ascii_uppercase() || matches!(letters, b"_") {
+                return true;
+            }
+            letters = others;
+        }
+        false
+    }
+
     /// Tags sort before names, and names by their bytes.
     pub const fn precedes(self, other: Key<'_>) -> bool {
         match (self, other) {
@@ -261,7 +331,7 @@ pub struct Field {
     /// The name in the source, for errors.
     pub name: &'static str,
     pub key: Key<'static>,
-    pub ty: Type,
+    pub ty: &'static Type,
 }
 
 /// Given a message from the start of an [`Ext`](crate::Ext) on, says how many bytes are the ext's.
@@ -286,41 +356,13 @@ impl Shape {
         Self { name, kind, evolving: false, strict: false, fields: &[], ext_size: None }
     }
 
-    /// Whether a name has a capital or ends in an underscore, so that its snake case is open.
-    pub const fn has_odd_names(&self) -> bool {
+    /// Whether the order or the flags of the fields may differ between Fory's libraries: with
+    /// `tracking` on, or with it off.
+    pub const fn depends_on_peer(&self, tracking: bool) -> bool {
         let mut fields = self.fields;
-        while let [field, rest @ ..] = fields {
-            if let Key::Name(name) = field.key {
-                let mut letters = name.as_bytes();
-                while let [letter, others @ ..] = letters {
-                    if letter.is_ascii_uppercase() || matches!(letters, b"_") {
-                        return true;
-                    }
-                    letters = others;
-                }
-            }
-            fields = rest;
-        }
-        false
-    }
-
-    /// Whether a field is shared. With `leaves`, only those that hold no other values count.
-    pub const fn has_shared(&self, leaves: bool) -> bool {
-        let mut fields = self.fields;
-        while let [Field { ty, .. }, rest @ ..] = fields {
-            if ty.shared && !(leaves && ty.kind.holds_values()) {
-                return true;
-            }
-            fields = rest;
-        }
-        false
-    }
-
-    /// Whether a field may hold a value of any type.
-    pub const fn has_object(&self) -> bool {
-        let mut fields = self.fields;
-        while let [field, rest @ ..] = fields {
-            if field.ty.kind.is(Kind::Object) {
+        while let [Field { key, ty, .. }, rest @ ..] = fields {
+            let is_marked = ty.shared && !(tracking && ty.kind.holds_values());
+            if is_marked || ty.kind.is(Kind::Object) || key.has_odd_name() {
                 return true;
             }
             fields = rest;
@@ -343,7 +385,7 @@ impl Shape {
     pub const fn is_leaf(&self) -> bool {
         let mut fields = self.fields;
         while let [Field { ty, .. }, rest @ ..] = fields {
-            if !ty.kind.is_primitive() && !ty.kind.is(Kind::String) {
+            if !ty.kind.is_primitive() && !matches!(ty.kind, Kind::String | Kind::Binary) {
                 return false;
             }
             fields = rest;

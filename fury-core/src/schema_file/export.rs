@@ -110,7 +110,7 @@ impl Exporter<'_> {
 
     fn definition(&self, source: &Source) -> json::Type {
         let mut ty = json::Type { name: self.names[&source.key].clone(), ..Default::default() };
-        let shape = source.user.and_then(|user| user.shape);
+        let shape = source.user.and_then(|user| user.shape());
         let is_instance = paths(source.path).count() > 1;
         ty.generic = shape.filter(|_| is_instance).map(|shape| shape.name.into());
         match source.user.map(|user| self.catalog.identity(user.key)) {

@@ -19,10 +19,10 @@ impl Encode for Node<'_> {
             Node::Bool(value) => value.encode_value(e, true),
             Node::Text(text) => str::encode_value(text, e, true),
             Node::Bytes(bytes) => e.write_buffer(bytes),
-            Node::List(_, items) => e.write_list(items.0.len(), items.0.iter(), false),
+            Node::List(_, items) => e.encode_list(items.0.len(), items.0.iter(), false),
             Node::Map(entries) => {
                 let entries = entries.0.as_chunks().0.iter().map(|[key, value]| (key, value));
-                e.write_map(entries.len(), entries, false)
+                e.encode_map(entries.len(), entries, false)
             }
             Node::Record(def, values) => {
                 let ty = record_type(e, def)?;

@@ -208,7 +208,7 @@ impl<'de, C: FromItems<Item: Decode<'de>> + Decode<'de>> Decode<'de> for Array<C
         if C::NULLABLE && d.read_null(slot) {
             return Self::null().ok_or_else(|| d.unexpected_null());
         }
-        d.read_copy(slot, Self::decode_value)
+        d.read_copy(slot, <Self as Decode>::TYPE.kind, Self::decode_value)
     }
 
     fn decode_value<F: WireFormat>(d: &mut Decoder<'de, '_, F>, ty: WireType) -> Result<Self> {

@@ -21,7 +21,7 @@ macro_rules! map {
 
             #[inline]
             fn encode_value<F: WireFormat>(&self, e: &mut Encoder<'_, F>, declared: bool) -> Result<()> {
-                e.write_map(self.len(), self.iter(), declared)
+                e.encode_map(self.len(), self.iter(), declared)
             }
         }
 

@@ -5,9 +5,8 @@ use std::marker::PhantomData;
 use crate::decode::{Decode, Decoder};
 use crate::encode::{Encode, Encoder, Place, Probe};
 use crate::error::Result;
-use crate::format::{Flag, Slot, WireFormat};
+use crate::format::{Slot, WireFormat};
 use crate::schema::{Form, Outline, Type};
-use crate::wire::Reader;
 
 impl<T: Encode> Encode for Option<T> {
     const TYPE: Type = T::TYPE.optional();
@@ -21,7 +20,7 @@ impl<T: Encode> Encode for Option<T> {
         Outline { nullable: true, nullable_twice: inner.nullable, ..inner }
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn encode_at<F: WireFormat>(&self, e: &mut Encoder<'_, F>, place: Place) -> Result<()> {
         match self {
             // A null inside `Some` would come back as `None`.
@@ -38,17 +37,10 @@ impl<T: Encode> Encode for Option<T> {
 
 impl<'de, T: Decode<'de>> Decode<'de> for Option<T> {
     const TYPE: Type = T::TYPE.optional();
-    const SCALAR: bool = T::SCALAR;
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn decode_at<F: WireFormat>(d: &mut Decoder<'de, '_, F>, slot: Slot) -> Result<Self> {
         if d.read_null(slot) { Ok(None) } else { T::decode_at(d, slot).map(Some) }
-    }
-
-    #[inline(always)]
-    fn glance(input: &mut Reader<'de>, slot: Slot) -> Option<Self> {
-        let is_null = slot.framing.flagged && Flag::eat_null(input);
-        if is_null { Some(None) } else { T::glance(input, slot).map(Some) }
     }
 
     #[inline]

@@ -7,7 +7,7 @@ use crate::decode::{Decode, Decoder};
 use crate::encode::{Encode, Encoder};
 use crate::error::{Result, error};
 use crate::format::number::Number;
-use crate::format::{Block, Slot, WireFormat, WireType};
+use crate::format::{WireFormat, WireType};
 use crate::schema::{BigInt, Form, Kind, Outline, Type};
 use crate::wire::float::FLOAT32;
 use crate::wire::{Reader, Writer, unzigzag, zigzag};
@@ -48,32 +48,6 @@ from_number!(BigInt: BigInt => |number| number.to_bigint());
 from_number!(Float64: f64 => |number| number.to_f64());
 from_number!(Float64: f32 => |number| FLOAT32.narrow(number.to_f64()?).map(f32::from_bits));
 
-/// An integer that was written as a varint, if it fits. Data from Python, or from an older schema,
-/// mostly differs in which of the four kinds those have.
-#[inline(always)]
-fn glance_at_varint<T: TryFrom<i64> + TryFrom<u64>>(
-    input: &mut Reader<'_>,
-    kind: Kind,
-) -> Option<T> {
-    let bits = input.try_uvar(matches!(kind, Kind::VarInt32 | Kind::VarUInt32))?;
-    match kind {
-        Kind::VarInt64 | Kind::VarInt32 => unzigzag(bits).try_into().ok(),
-        Kind::VarUInt64 | Kind::VarUInt32 => bits.try_into().ok(),
-        _ => None,
-    }
-}
-
-/// A float that was written in the other width, if it fits.
-#[inline(always)]
-fn glance_at_float<T: FromNumber>(input: &mut Reader<'_>, kind: Kind) -> Option<T> {
-    let float = match kind {
-        Kind::Float32 => FLOAT32.widen(u32::from_le_bytes(input.try_array()?)),
-        Kind::Float64 => f64::from_le_bytes(input.try_array()?),
-        _ => return None,
-    };
-    T::from_number(&Number::Float(float))
-}
-
 /// Reads `len` items of `N` bytes in one copy.
 #[inline]
 pub(super) fn read_fixed<T, const N: usize>(
@@ -110,35 +84,14 @@ fn write_varints(out: &mut Writer<'_>, values: impl Iterator<Item = u64>) {
 
 /// Implements both traits for a number that has a wire type of its own.
 macro_rules! primitive {
-    ($ty:ty, $kind:ident, fixed, $glance_at_other:expr $(, $extra:item)?) => {
+    ($ty:ty, $kind:ident, fixed $(, $extra:item)?) => {
         primitive!(
             $ty, $kind,
             |out, value| out.array(value.to_le_bytes()),
             |input| input.array().map(<$ty>::from_le_bytes),
-            |input, kind| match kind {
-                Kind::$kind => input.try_array().map(<$ty>::from_le_bytes),
-                _ => $glance_at_other(input, kind),
-            },
             |out, items| out.items(items, |item| item.to_le_bytes()),
-            |input, len| read_fixed(input, len, <$ty>::from_le_bytes),
-            encode {
-                const BLOCK: Option<Block> = Block::number(size_of::<$ty>());
-
-                #[inline(always)]
-                fn fill_block<F: WireFormat>(&self, block: &mut [u8]) {
-                    block[..size_of::<$ty>()].copy_from_slice(&self.to_le_bytes());
-                }
-            },
-            decode {
-                const BLOCK: Option<Block> = <$ty as Encode>::BLOCK;
-
-                #[inline(always)]
-                fn from_block<F: WireFormat>(block: &[u8], _: &[u8]) -> Option<Self> {
-                    block.first_chunk().copied().map(<$ty>::from_le_bytes)
-                }
-
-                $($extra)?
-            }
+            |input, len| read_fixed(input, len, <$ty>::from_le_bytes)
+            $(, $extra)?
         );
     };
     ($ty:ty, $kind:ident, $varint:ident, $read_any:ident, $to_unsigned:expr, $from_unsigned:expr) => {
@@ -146,7 +99,6 @@ macro_rules! primitive {
             $ty, $kind,
             |out, value| out.$varint(value),
             |input| input.$varint(),
-            |input, kind| glance_at_varint(input, kind),
             |out, items| write_varints(out, items.iter().map(|item| $to_unsigned((*item).into()))),
             |input, len| read_each(input, len, |input| {
                 input.$read_any().map(|value| $from_unsigned(u64::from(value)) as $ty)
@@ -157,10 +109,9 @@ macro_rules! primitive {
         $ty:ty, $kind:ident,
         |$out:ident, $value:ident| $write:expr,
         |$input:ident| $read:expr,
-        |$glance_input:ident, $found:ident| $glance:expr,
         |$bulk_out:ident, $items:ident| $write_bulk:expr,
         |$bulk_input:ident, $len:ident| $read_bulk:expr
-        $(, encode { $($encode_item:item)* }, decode { $($decode_item:item)* })?
+        $(, $extra:item)?
     ) => {
         impl Encode for $ty {
             const TYPE: Type = Type::primitive(Kind::$kind);
@@ -177,8 +128,6 @@ macro_rules! primitive {
                 $write_bulk
             }
 
-            $($($encode_item)*)?
-
             fn label_as_key(&self) -> Option<String> {
                 Some(self.to_string())
             }
@@ -186,13 +135,6 @@ macro_rules! primitive {
 
         impl<'de> Decode<'de> for $ty {
             const TYPE: Type = Type::primitive(Kind::$kind);
-            const SCALAR: bool = true;
-
-            #[inline(always)]
-            fn glance($glance_input: &mut Reader<'de>, slot: Slot) -> Option<Self> {
-                let $found = slot.enter_declared($glance_input)?;
-                $glance
-            }
 
             #[inline(always)]
             fn decode_value<F: WireFormat>(d: &mut Decoder<'de, '_, F>, ty: WireType) -> Result<Self> {
@@ -217,35 +159,33 @@ macro_rules! primitive {
                 Some(self.to_string())
             }
 
-            $($($decode_item)*)?
+            $($extra)?
         }
     };
 }
 
-primitive!(i8, Int8, fixed, glance_at_varint);
-primitive!(i16, Int16, fixed, glance_at_varint);
+primitive!(i8, Int8, fixed);
+primitive!(i16, Int16, fixed);
 primitive!(i32, VarInt32, var32, any_uvar32, zigzag, unzigzag);
 primitive!(i64, VarInt64, var64, any_uvar64, zigzag, unzigzag);
 primitive!(
     u8,
     UInt8,
     fixed,
-    glance_at_varint,
     fn borrow_bulk(bytes: &[u8]) -> Option<&[u8]> {
         Some(bytes)
     }
 );
-primitive!(u16, UInt16, fixed, glance_at_varint);
+primitive!(u16, UInt16, fixed);
 primitive!(u32, VarUInt32, uvar32, any_uvar32, identity::<u64>, identity);
 primitive!(u64, VarUInt64, uvar64, any_uvar64, identity::<u64>, identity);
-primitive!(f32, Float32, fixed, glance_at_float);
-primitive!(f64, Float64, fixed, glance_at_float);
+primitive!(f32, Float32, fixed);
+primitive!(f64, Float64, fixed);
 primitive!(
     bool,
     Bool,
     |out, value| out.byte(value.into()),
     |input| input.bool(),
-    |input, kind| input.try_bool().filter(|_| kind == Kind::Bool),
     |out, items| out.items(items, |item| [u8::from(*item)]),
     |input, len| read_each(input, len, Reader::bool)
 );
@@ -287,12 +227,6 @@ macro_rules! converted {
 
         impl<'de> Decode<'de> for $ty {
             const TYPE: Type = Type::of(Kind::$kind);
-            const SCALAR: bool = Kind::$kind.is_primitive();
-
-            #[inline(always)]
-            fn glance(input: &mut Reader<'de>, slot: Slot) -> Option<Self> {
-                Self::from_number(&Number::Int(i64::glance(input, slot)?.into()))
-            }
 
             #[inline]
             fn decode_value<F: WireFormat>(d: &mut Decoder<'de, '_, F>, ty: WireType) -> Result<Self> {

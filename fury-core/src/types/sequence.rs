@@ -26,7 +26,7 @@ macro_rules! encode_as_slice {
 
             #[inline]
             fn encode_value<F: WireFormat>(&self, e: &mut Encoder<'_, F>, declared: bool) -> Result<()> {
-                e.write_slice(self, declared)
+                e.encode_slice(self, declared)
             }
         }
     )*};
@@ -133,10 +133,10 @@ macro_rules! list {
 }
 
 list! {
-    VecDeque => write_list, |d, ty| d.read_vec(ty);
-    LinkedList => write_list, |d, ty| d.read_vec(ty);
+    VecDeque => encode_list, |d, ty| d.read_vec(ty);
+    LinkedList => encode_list, |d, ty| d.read_vec(ty);
     // A heap compares its elements as a set does, but may have one twice.
-    BinaryHeap: Ord => write_heap, |d, ty| d.read_set(ty, Vec::with_capacity, |items, item| {
+    BinaryHeap: Ord => encode_heap, |d, ty| d.read_set(ty, Vec::with_capacity, |items, item| {
         items.push(item);
         true
     });
@@ -153,7 +153,7 @@ macro_rules! set {
             }
 
             fn encode_value<F: WireFormat>(&self, e: &mut Encoder<'_, F>, declared: bool) -> Result<()> {
-                e.write_set(self.len(), self.iter(), declared)
+                e.encode_set(self.len(), self.iter(), declared)
             }
         }
 

@@ -18,7 +18,7 @@ impl<A: Array<Item: Encode>> Encode for SmallVec<A> {
 
     #[inline]
     fn encode_value<F: WireFormat>(&self, e: &mut Encoder<'_, F>, declared: bool) -> Result<()> {
-        e.write_slice(self, declared)
+        e.encode_slice(self, declared)
     }
 }
 

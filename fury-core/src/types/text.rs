@@ -5,9 +5,8 @@ use std::borrow::Cow;
 use crate::decode::{Decode, Decoder};
 use crate::encode::{Encode, Encoder};
 use crate::error::{Error, Result, error, text_label};
-use crate::format::{Slot, WireFormat, WireType};
+use crate::format::{WireFormat, WireType};
 use crate::schema::{Form, Kind, Outline, Type};
-use crate::wire::Reader;
 
 const STRING: Type = Type::of(Kind::String);
 
@@ -45,15 +44,6 @@ macro_rules! decode_text {
     ($($(<$borrow:lifetime>)? for $ty:ty: |$text:ident| $convert:expr;)*) => {$(
         impl<'de $(: $borrow, $borrow)?> Decode<'de> for $ty {
             const TYPE: Type = STRING;
-            const SCALAR: bool = true;
-
-            #[cfg_attr(not(debug_assertions), inline(always))]
-            fn glance(input: &mut Reader<'de>, slot: Slot) -> Option<Self> {
-                slot.enter_declared(input).filter(|kind| *kind == Kind::String)?;
-                let $text = input.try_str()?;
-                let value: std::result::Result<Self, fn() -> Error> = $convert;
-                value.ok()
-            }
 
             #[cfg_attr(not(debug_assertions), inline(always))]
             fn decode_value<F: WireFormat>(d: &mut Decoder<'de, '_, F>, ty: WireType) -> Result<Self> {

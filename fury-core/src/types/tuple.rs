@@ -1,10 +1,10 @@
 //! Tuples of up to twelve elements, and those of any length.
 
-use crate::decode::{Decode, Decoder, decode_tuple};
+use crate::decode::{Decode, Decoder};
 use crate::encode::{Encode, Encoder, VisitField, VisitFields, encode_tuple};
 use crate::error::Result;
 use crate::format::{WireFormat, WireType};
-use crate::schema::{Form, Kind, Outline, Type};
+use crate::schema::{Content, Form, Kind, Outline, Type};
 
 /// A tuple of any length: Python's `tuple[T, ...]`.
 ///
@@ -26,7 +26,7 @@ impl<T: Encode> Encode for OpenTuple<T> {
     }
 
     fn encode_value<F: WireFormat>(&self, e: &mut Encoder<'_, F>, declared: bool) -> Result<()> {
-        e.write_list(self.0.len(), self.0.iter(), declared && F::DECLARES_TUPLES)
+        e.encode_list(self.0.len(), self.0.iter(), declared && F::DECLARES_TUPLES)
     }
 }
 
@@ -46,8 +46,9 @@ macro_rules! tuple {
     ($len:literal: $($index:tt $element:ident)+) => {
         impl<$($element: Encode),+> VisitFields<0> for ($($element,)+) {
             const LEN: usize = $len;
+            const CONTENT: Content = Content::of(&[$($element::TYPE),+]);
 
-            #[inline]
+            #[cfg_attr(not(debug_assertions), inline(always))]
             fn visit<V: VisitField>(&self, index: usize, visitor: V) -> Result<V::Output> {
                 match index {
                     $($index => visitor.field(&self.$index),)+
@@ -78,7 +79,7 @@ macro_rules! tuple {
 
             #[inline]
             fn decode_value<F: WireFormat>(d: &mut Decoder<'de, '_, F>, ty: WireType) -> Result<Self> {
-                decode_tuple(d, ty, $len, |d, slot| {
+                d.read_tuple(ty, $len, const { Content::of(&[$($element::TYPE),+]) }, |d, slot| {
                     Ok(($($element::decode_at(d, slot).map_err(|error| error.in_item($index))?,)+))
                 })
             }

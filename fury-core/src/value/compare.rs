@@ -166,15 +166,14 @@ impl Record {
 }
 
 /// The position of a key that stands twice among `keys`.
-pub(super) fn repeated_key<'a>(
-    mut keys: impl ExactSizeIterator<Item = &'a Value>,
-) -> Option<usize> {
-    if keys.len() < 2 {
+pub(super) fn repeated_key<'a>(mut keys: impl Iterator<Item = &'a Value>) -> Option<usize> {
+    let (len, most) = keys.size_hint();
+    if most.is_some_and(|most| most < 2) {
         return None;
     }
     // The input chooses these keys, and any number of them, so the hash must be a keyed one.
     #[expect(clippy::mutable_key_type, reason = "a plain key has been set, and stays as it is")]
-    let mut seen = HashSet::with_capacity(keys.len());
+    let mut seen = HashSet::with_capacity(len);
     keys.position(|key| key.is_plain_key() && !seen.insert(key))
 }
 

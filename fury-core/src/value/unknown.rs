@@ -3,7 +3,7 @@
 use std::fmt::Debug;
 
 use super::{FieldKey, Record, Value};
-use crate::decode::{Decode, Decoder, Layout};
+use crate::decode::{Decode, Decoder, FieldTable, fields_by_table};
 use crate::encode::{EncodeFields, Encoder, Place, Probe, TypeRef, encode_struct};
 use crate::error::{Error, Result, error};
 use crate::format::{Slot, WireFormat};
@@ -49,17 +49,6 @@ impl UnknownFields {
         self.0.as_ref()?.get(key)
     }
 
-    /// `values` are those of the fields of `layout` that the reader lacks.
-    #[doc(hidden)]
-    pub fn collected<F: WireFormat>(
-        d: &mut Decoder<'_, '_, F>,
-        layout: Layout,
-        values: Vec<Value>,
-    ) -> Self {
-        let def = d.unknown_fields(layout);
-        Self(def.extends_reader().then(|| Record { def, values: values.into() }))
-    }
-
     fn extended_type<F: WireFormat>(
         &self,
         e: &mut Encoder<'_, F>,
@@ -68,6 +57,25 @@ impl UnknownFields {
         let Some(record) = &self.0 else { return Ok(None) };
         Ok(Some((e.extended_type(user, &record.def)?, record)))
     }
+}
+
+/// Reads the fields of the struct at `slot`: its own, and those that it keeps.
+///
+/// # Safety
+///
+/// `Tuple` must be the one that the table of `T` describes.
+pub unsafe fn read_with_unknown<'de, T: FieldTable<'de, 0, F>, Tuple, F: WireFormat>(
+    d: &mut Decoder<'de, '_, F>,
+    slot: Slot,
+) -> Result<(Tuple, UnknownFields)> {
+    let mut values = Vec::new();
+    let mut keep = |d: &mut Decoder<'de, '_, F>, slot| {
+        Value::decode_at(d, slot).map(|value| values.push(value))
+    };
+    // SAFETY: the caller's promise.
+    let (own, layout) = unsafe { fields_by_table::<T, 0, Tuple, F>(d, slot, Some(&mut keep))? };
+    let def = d.unknown_fields(layout);
+    Ok((own, UnknownFields(def.extends_reader().then(|| Record { def, values: values.into() }))))
 }
 
 /// What the struct `user` would be written as, with the fields that it has kept.

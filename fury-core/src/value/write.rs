@@ -2,9 +2,9 @@
 
 use super::compare::repeated_key;
 use super::*;
-use crate::encode::{Encode, Encoder, Expected, Place, Pointer, Probe, Survey, TypeRef};
+use crate::encode::{self, Encode, Encoder, Expected, Place, Pointer, Probe, Side, TypeRef};
 use crate::error::{Result, error, text_label};
-use crate::format::{Position, WireFormat};
+use crate::format::WireFormat;
 use crate::schema::{FieldType, Mode, Type};
 
 /// A longer key goes by its position in an error's path. Every level of a message may share it.
@@ -119,13 +119,13 @@ fn write<F: WireFormat>(
     }
     e.write_head(place, |e| value.probe_type(e, false))?;
 
-    let child = |side: usize| declared.and_then(|ty| F::children(ty).get(side));
+    let children = Children(declared.map_or(&[], F::children));
     match value {
         Value::List(items) | Value::Tuple(items) | Value::Jagged(items) => {
-            write_list(e, items.iter(), child(0))
+            e.write_list(items.len(), items.chunks(1), children)
         }
-        Value::Set(items) => write_set(e, items, child(0)),
-        Value::Map(map) => write_map(e, map, [child(0), child(1)]),
+        Value::Set(items) => e.write_set(items.len(), items.chunks(1), children),
+        Value::Map(map) => e.write_map(map.len(), map.0.chunks(2), children),
         Value::Record(record) => record.encode_value(e, false),
         Value::Union(case) => {
             e.write_union(case.case, |e, place| write_case(e, case.value(), place))
@@ -149,81 +149,52 @@ pub(super) fn write_case<F: WireFormat>(
     write(e, value, None, place)
 }
 
-fn survey<'v, F: WireFormat>(
-    e: &mut Encoder<'_, F>,
-    items: impl Iterator<Item = &'v Value>,
-    position: Position,
-    declared: Option<&FieldType>,
-) -> Result<(Survey, Expected)> {
-    let (mut survey, mut expected) = (Survey::default(), e.expect(position, declared));
-    for item in items {
-        survey.add(item.probe_type(e, false)?);
-        expected.settled &= !declared.is_some_and(|ty| needs_type_meta(e, item, ty));
-    }
-    Ok((survey, expected))
-}
+/// The values in a collection, with the types that a field declares for them, if one does.
+struct Children<'v>(&'v [FieldType]);
 
-fn write_list<'v, F: WireFormat>(
-    e: &mut Encoder<'_, F>,
-    items: impl ExactSizeIterator<Item = &'v Value> + Clone,
-    declared: Option<&FieldType>,
-) -> Result<()> {
-    e.write_collection(items.len(), |e| {
-        let (survey, expected) = survey(e, items.clone(), Position::Element, declared)?;
-        let place = e.write_list_header(survey, expected)?;
-        items.enumerate().try_for_each(|(index, item)| {
-            write(e, item, declared, place).map_err(|error| error.in_item(index))
-        })
-    })
-}
+impl<'v, F: WireFormat> encode::Items<F> for Children<'v> {
+    /// An element, or a key and a value.
+    type Item = &'v [Value];
 
-fn write_set<F: WireFormat>(
-    e: &mut Encoder<'_, F>,
-    items: &Items,
-    declared: Option<&FieldType>,
-) -> Result<()> {
-    if let Some(index) = repeated_key(items.iter()) {
-        return Err(error!(Unsupported, "a set has the same element twice").in_item(index));
+    fn expected(&mut self, e: &mut Encoder<'_, F>, side: Side) -> Result<Expected> {
+        Ok(e.expect(side.position(), self.0.get(side.index())))
     }
-    let mut items: Vec<_> = items.iter().collect();
-    if e.settings.deterministic {
-        items = e.sort_by_bytes(items, |e, item| item.encode_at(e, Place::ANY))?;
-    }
-    write_list(e, items.iter().copied(), declared)
-}
 
-fn write_map<F: WireFormat>(
-    e: &mut Encoder<'_, F>,
-    map: &Map,
-    [key_type, value_type]: [Option<&FieldType>; 2],
-) -> Result<()> {
-    if let Some(index) = repeated_key(map.iter().map(|(key, _)| key)) {
-        return Err(error!(Unsupported, "a map has the same key twice").in_entry(index, None));
+    #[inline]
+    fn probe(
+        &mut self,
+        e: &mut Encoder<'_, F>,
+        item: &&[Value],
+        side: Side,
+        expected: &mut Expected,
+    ) -> Result<Probe> {
+        let (value, declared) = (&item[side.index()], self.0.get(side.index()));
+        expected.settled &= !declared.is_some_and(|ty| needs_type_meta(e, value, ty));
+        value.probe_type(e, false)
     }
-    let mut entries: Vec<_> = map.iter().collect();
-    if e.settings.deterministic {
-        entries = e.sort_by_bytes(entries, |e, (key, _)| key.encode_at(e, Place::ANY))?;
+
+    #[inline]
+    fn write(
+        &mut self,
+        e: &mut Encoder<'_, F>,
+        item: &&[Value],
+        side: Side,
+        place: Place,
+    ) -> Result<()> {
+        write(e, &item[side.index()], self.0.get(side.index()), place)
     }
-    e.write_collection(entries.len(), |e| {
-        let mut done = 0;
-        while let rest @ [_, ..] = &entries[done..] {
-            let probe = |e: &mut Encoder<'_, F>, at: usize| {
-                Ok([rest[at].0.probe_type(e, false)?, rest[at].1.probe_type(e, false)?])
-            };
-            let (first, chunk) = (done, &rest[..e.chunk_size(rest.len(), probe)?]);
-            done += chunk.len();
-            let keys = survey(e, chunk.iter().map(|entry| entry.0), Position::MapSide, key_type)?;
-            let values =
-                survey(e, chunk.iter().map(|entry| entry.1), Position::MapSide, value_type)?;
-            let [key_place, value_place] = e.write_chunk_header(chunk.len(), [keys, values])?;
-            for (index, (key, value)) in (first..).zip(chunk) {
-                write(e, key, key_type, key_place)
-                    .and_then(|()| write(e, value, value_type, value_place))
-                    .map_err(|error| error.in_entry(index, Value::label_as_key(key)))?;
-            }
-        }
-        Ok(())
-    })
+
+    fn write_alone(&mut self, e: &mut Encoder<'_, F>, item: &&[Value], _: Side) -> Result<()> {
+        item[0].encode_at(e, Place::ANY)
+    }
+
+    fn find_repeat(&mut self, items: impl Iterator<Item = &'v [Value]>) -> Result<Option<usize>> {
+        Ok(repeated_key(items.map(|item| &item[0])))
+    }
+
+    fn label(&self, entry: &&[Value]) -> Option<String> {
+        entry[0].label_as_key()
+    }
 }
 
 /// Apart from the containers, so that their stack frames stay small.

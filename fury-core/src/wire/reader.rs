@@ -111,11 +111,6 @@ impl<'de> Reader<'de> {
     }
 
     #[inline(always)]
-    pub fn try_bool(&mut self) -> Option<bool> {
-        self.try_array().filter(|[byte]| *byte <= 1).map(|[byte]| byte == 1)
-    }
-
-    #[inline(always)]
     pub fn bool(&mut self) -> Result<bool> {
         match self.byte()? {
             0 => Ok(false),

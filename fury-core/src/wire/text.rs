@@ -126,15 +126,6 @@ impl<'de> Reader<'de> {
         }
     }
 
-    #[inline(always)]
-    pub fn try_str(&mut self) -> Option<Cow<'de, str>> {
-        let header = self.try_uvar(false)?;
-        match self.ascii(header) {
-            Some(text) => Some(Cow::Borrowed(text)),
-            None => try_other_str(header, self.try_bytes(header >> 2)?),
-        }
-    }
-
     /// Consumes the bytes that `header` announces, if they are ASCII in a one-byte encoding.
     #[inline(always)]
     fn ascii(&mut self, header: u64) -> Option<&'de str> {
@@ -156,11 +147,6 @@ impl<'de> Reader<'de> {
         let start = self.position();
         self.other_text(header)?.to_str().map_err(|error| error.at(start))
     }
-}
-
-#[inline(never)]
-fn try_other_str(header: u64, bytes: &[u8]) -> Option<Cow<'_, str>> {
-    Text::new(header, bytes)?.to_str().ok()
 }
 
 #[cold]

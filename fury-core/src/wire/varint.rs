@@ -152,17 +152,6 @@ impl Reader<'_> {
         self.take_uvar64(parse_by_byte(self.rest()))
     }
 
-    /// A `uvar64`, or with `is_32_bit` a `uvar32`.
-    #[inline(always)]
-    pub fn try_uvar(&mut self, is_32_bit: bool) -> Option<u64> {
-        let (value, len) = match *self.rest() {
-            [byte @ ..0x80, ..] => (byte.into(), 1),
-            [low, high @ ..0x80, ..] => (u64::from(low & 0x7f) | u64::from(high) << 7, 2),
-            _ => Some(parse_by_byte(self.rest())).filter(|long| !is_32_bit || is_uvar32(*long))?,
-        };
-        self.try_bytes(len as u64).map(|_| value)
-    }
-
     /// For runs of numbers, whose mixed widths would mispredict a branch on each.
     #[inline(always)]
     pub fn any_uvar32(&mut self) -> Result<u32> {
@@ -303,14 +292,10 @@ mod tests {
                 assert_eq!((reader.uvar64().unwrap(), reader.rest().len()), (value, padding));
                 assert_eq!(Reader::new(&input).uvar32().ok(), u32::try_from(value).ok());
                 let mut reader = Reader::new(&input);
-                assert_eq!((reader.try_uvar(false), reader.rest().len()), (Some(value), padding));
-                assert_eq!(Reader::new(&input).try_uvar(true).is_some(), value >> 32 == 0);
-                let mut reader = Reader::new(&input);
                 assert_eq!((reader.any_uvar64().unwrap(), reader.rest().len()), (value, padding));
                 assert_eq!(Reader::new(&input).any_uvar32().ok(), u32::try_from(value).ok());
             }
             assert!(Reader::new(&bytes[..bytes.len() - 1]).uvar64().is_err());
-            assert_eq!(Reader::new(&bytes[..bytes.len() - 1]).try_uvar(false), None);
         }
     }
 
@@ -318,7 +303,6 @@ mod tests {
     fn a_uvar32_may_be_padded_to_five_bytes_only() {
         assert_eq!(Reader::new(&[0x81, 0x80, 0x80, 0x80, 0]).uvar32().unwrap(), 1);
         assert!(Reader::new(&[0x81, 0x80, 0x80, 0x80, 0x80, 0]).uvar32().is_err());
-        assert_eq!(Reader::new(&[0x81, 0x80, 0x80, 0x80, 0x80, 0]).try_uvar(true), None);
     }
 
     #[test]

@@ -182,7 +182,8 @@ impl<'a> Writer<'a> {
         if self.room < bytes.len() {
             return self.bytes_within(bytes, &|_, copy| copy());
         }
-        self.draft(bytes);
+        // SAFETY: there is room, and `bytes` cannot lie in the region, which we borrow mutably.
+        unsafe { self.fill(bytes.len(), |to| copy(bytes, to)) };
     }
 
     /// Writes `head` and then `bytes`, with one look at the room and no call, if they are short.
@@ -199,20 +200,6 @@ impl<'a> Writer<'a> {
             }
         }
         fits
-    }
-
-    /// Writes `bytes`, and returns the copy to be changed.
-    #[inline(always)]
-    pub fn draft(&mut self, bytes: &[u8]) -> &mut [u8] {
-        self.reserve(bytes.len());
-        // SAFETY: there is room, and `bytes` cannot lie in the region, which we borrow mutably.
-        unsafe { self.fill(bytes.len(), |to| copy(bytes, to)) }
-    }
-
-    /// The last `len` bytes, if they are still at hand.
-    pub fn last(&mut self, len: usize) -> Option<&[u8]> {
-        let written = self.written();
-        written.get(written.len().checked_sub(len)?..)
     }
 
     /// Writes `bytes` in as many pieces as the sink needs. `run` gets the length of each and the
@@ -275,22 +262,19 @@ impl<'a> Writer<'a> {
         }
     }
 
-    /// Moves the cursor over the `len` bytes that `write` puts there, and returns them.
+    /// Moves the cursor over the `len` bytes that `write` puts there.
     ///
     /// # Safety
     ///
     /// There must be room for all that `write` writes, and it must initialize the first `len` bytes.
     #[inline(always)]
-    unsafe fn fill(&mut self, len: usize, write: impl FnOnce(*mut u8)) -> &mut [u8] {
+    unsafe fn fill(&mut self, len: usize, write: impl FnOnce(*mut u8)) {
         // For all the compiler knows, the write could change these two. Loading them first and
         // storing them last lets one write after another keep them in registers.
         let (cursor, room) = (self.cursor, self.room);
         write(cursor);
         // SAFETY: the caller's promise.
-        unsafe {
-            (self.cursor, self.room) = (cursor.add(len), room - len);
-            std::slice::from_raw_parts_mut(cursor, len)
-        }
+        (self.cursor, self.room) = (unsafe { cursor.add(len) }, room - len);
     }
 }
 

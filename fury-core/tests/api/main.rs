@@ -4,7 +4,6 @@
 #![deny(warnings)]
 
 mod attributes;
-mod blocks;
 mod channels;
 mod damage;
 mod depth;
@@ -27,6 +26,7 @@ mod records;
 mod refusals;
 mod repeats;
 mod streams;
+mod structs;
 mod support;
 mod tensors;
 mod type_limits;

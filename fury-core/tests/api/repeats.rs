@@ -25,7 +25,7 @@ fn builders() -> Vec<FuryBuilder> {
 }
 
 #[test]
-fn a_flat_root_has_the_same_bytes_after_any_message() {
+fn a_root_struct_has_the_same_bytes_after_any_message() {
     let (flat, other) = (Flat { a: 1, b: -70_000 }, Other { b: 2, extra: "x".into(), a: 3 });
     for builder in builders() {
         // Behind a pointer it takes the general way.

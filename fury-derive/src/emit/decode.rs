@@ -2,11 +2,10 @@
 
 use proc_macro2::TokenStream;
 use quote::{ToTokens, quote};
-use syn::{LifetimeParam, parse_quote};
+use syn::{Generics, LifetimeParam, parse_quote};
 
-use super::decode_blocks::{from_block, from_changed_block};
 use super::decode_fields::{
-    blank, construct, field_impl, from_content, from_tuple, has_blank, type_of, wire_type,
+    blank, construct, field_impl, from_content, from_tuple, has_blank, table, type_of, wire_type,
 };
 use super::{Group, in_private_scope, inline_in_release, shape};
 use crate::bounds::{default_bounds, with_bounds};
@@ -29,13 +28,23 @@ pub fn decode(model: &Model) -> TokenStream {
         groups.iter().filter(|group| group.variant.is_none() || group.fields.style == Style::Named);
     let field_impls = structs.map(|group| {
         let case = group.case;
-        implement(model, quote!(__fury::DecodeFields<'de, #case>), field_impl(*group))
+        let fields = implement(model, quote!(__fury::DecodeFields<'de, #case>), field_impl(*group));
+        let mut generics = generics(model);
+        generics.params.push(parse_quote!(__F: __fury::WireFormat));
+        let name = quote!(__fury::FieldTable<'de, #case, __F>);
+        let table = impl_block(model, &generics, name, table(*group));
+        quote!(#fields #[automatically_derived] unsafe #table)
     });
     in_private_scope(quote!(#own_impl #(#field_impls)*))
 }
 
-/// The message lives for `'de`, which outlives all that the type borrows.
 fn implement(model: &Model, name: TokenStream, items: TokenStream) -> TokenStream {
+    let block = impl_block(model, &generics(model), name, items);
+    quote!(#[automatically_derived] #block)
+}
+
+/// The message lives for `'de`, which outlives all that the type borrows.
+fn generics(model: &Model) -> Generics {
     let mut generics =
         with_bounds(model, &quote!(::fury_core::Decode<'de>), &model.attrs.decode_bound);
     if model.attrs.decode_bound.is_none() {
@@ -47,12 +56,18 @@ fn implement(model: &Model, name: TokenStream, items: TokenStream) -> TokenStrea
         generics.params.insert(0, LifetimeParam::new(parse_quote!('de)).into());
     }
     generics.make_where_clause().predicates.push(parse_quote!('de: #(#lifetimes +)*));
+    generics
+}
+
+fn impl_block(
+    model: &Model,
+    generics: &Generics,
+    name: TokenStream,
+    items: TokenStream,
+) -> TokenStream {
     let ((parameters, _, bounds), ident) = (generics.split_for_impl(), &model.ident);
     let arguments = model.generics.split_for_impl().1;
-    quote! {
-        #[automatically_derived]
-        impl #parameters #name for #ident #arguments #bounds { #items }
-    }
+    quote!(impl #parameters #name for #ident #arguments #bounds { #items })
 }
 
 fn groups(model: &Model) -> Vec<Group<'_>> {
@@ -84,18 +99,19 @@ fn method(name: TokenStream, parameter: TokenStream, body: TokenStream) -> Token
 
 fn methods(model: &Model, groups: &[Group<'_>]) -> TokenStream {
     let (name, user) = (model.name(), shape::fieldless_user(model, type_of));
-    let as_struct = quote!(__fury::decode_struct::<Self, 0, __F>);
+    let as_struct = quote!(__fury::decode_struct_at::<Self, 0, __F>);
     let body = match model.form() {
         Form::Struct(_) => {
-            let body = quote!(__fury::decode_struct_at::<Self, 0, __F>(__d, __slot));
-            let decode = method(quote!(decode_at), quote!(__slot: __fury::Slot), body);
-            let (block, changed) = (from_block(groups[0]), from_changed_block(groups[0]));
-            return quote!(#decode #block #changed);
+            return method(
+                quote!(decode_at),
+                quote!(__slot: __fury::Slot),
+                quote!(#as_struct(__d, __slot)),
+            );
         }
         Form::Newtype(_) => return newtype_methods(groups[0], as_struct),
         Form::Tuple(_) => {
             let tuple = from_tuple(groups[0]);
-            quote!(if __ty.kind.is_user() { #as_struct(__d, __ty) } else { #tuple })
+            quote!(if __ty.kind.is_user() { #as_struct(__d, __fury::Slot::bare(__ty)) } else { #tuple })
         }
         Form::Enum(cases) => {
             let key = |number: u32, _: &Variant| number.to_token_stream();
@@ -106,7 +122,7 @@ fn methods(model: &Model, groups: &[Group<'_>]) -> TokenStream {
             let kept = quote!(::std::borrow::ToOwned::to_owned(__other));
             select(&name, &cases, quote!(&*__d.read_case_name(__ty, #user)?), key, kept)
         }
-        Form::Union(cases) => union(&name, &cases, groups, user),
+        Form::Union(cases) => union(&name, &cases, groups),
         Form::Ext => quote!(__fury::decode_ext(__d, __ty, #user)),
         Form::Flags => {
             let convert = match model.attrs.unknown {
@@ -130,7 +146,7 @@ fn newtype_methods(group: Group<'_>, as_struct: TokenStream) -> TokenStream {
         quote!(__slot: __fury::Slot),
         quote! {
             if __d.goes_by(__slot, <Self as __fury::DecodeFields<'de, 0>>::user())? {
-                return __d.read_copy(__slot, #as_struct);
+                return #as_struct(__d, __slot);
             }
             #content
         },
@@ -168,7 +184,7 @@ fn select(
     }
 }
 
-fn union(owner: &str, cases: &Cases<'_>, groups: &[Group<'_>], user: TokenStream) -> TokenStream {
+fn union(owner: &str, cases: &Cases<'_>, groups: &[Group<'_>]) -> TokenStream {
     let arms = cases.known.iter().zip(groups).map(|((number, _), group)| {
         let case = group.case;
         let read = match (group.fields.style, group.fields.written().count()) {
@@ -182,7 +198,7 @@ fn union(owner: &str, cases: &Cases<'_>, groups: &[Group<'_>], user: TokenStream
             (_, 1) => from_content(*group),
             _ => {
                 let tuple = from_tuple(*group);
-                quote!(__d.read_copy(__slot, |__d, __ty| #tuple))
+                quote!(__d.read_copy(__slot, __fury::Kind::Tuple, |__d, __ty| #tuple))
             }
         };
         quote!(#number => #read,)
@@ -194,7 +210,7 @@ fn union(owner: &str, cases: &Cases<'_>, groups: &[Group<'_>], user: TokenStream
         None => quote!(__Err(__fury::unknown_case(#owner, &__other))),
     };
     quote! {
-        __d.read_case(__ty, __Some(#user), |__d, __case, __slot| match __case {
+        __fury::decode_union(__d, __ty, |__d, __case, __slot| match __case {
             #(#arms)*
             __other => #other,
         })

@@ -1,11 +1,12 @@
 //! The code that reads one group of fields and builds the value from them.
 
-use proc_macro2::{Ident, TokenStream};
-use quote::{ToTokens, format_ident, quote, quote_spanned};
+use proc_macro2::TokenStream;
+use quote::{ToTokens, quote, quote_spanned};
+use syn::Index;
 use syn::spanned::Spanned;
 
 use super::{Group, inline_in_release, shape, span_of};
-use crate::model::{Encoding, Field};
+use crate::model::{Encoding, Field, Style};
 
 /// The type that is read for a field. If that is a wrapper, the value is its `.0`.
 pub fn wire_type(field: &Field) -> TokenStream {
@@ -63,13 +64,8 @@ pub fn from_tuple(group: Group<'_>) -> TokenStream {
     let value = construct(group, |index, field| {
         item(field, quote!(decode_at(__d, __slot).map_err(|__error| __error.in_item(#index))?))
     });
-    quote!(__fury::decode_tuple(__d, __ty, #len, |__d, __slot| __Ok(#value)))
-}
-
-/// A variable for each written field.
-pub fn locals(group: Group<'_>) -> Vec<Ident> {
-    let local = |(index, field)| format_ident!("__field{index}", span = span_of(field));
-    group.fields.written().enumerate().map(local).collect()
+    let content = shape::content(group, type_of);
+    quote!(__d.read_tuple(__ty, #len, const { #content }, |__d, __slot| __Ok(#value)))
 }
 
 /// Where a field's blank comes from: a type that implements `Decode`, or else its default.
@@ -96,126 +92,75 @@ pub fn has_blank(group: Group<'_>) -> TokenStream {
     quote!((true #(&& <#types as ::fury_core::Decode<'de>>::has_blank(__pointers))*))
 }
 
+/// The tuple that the fields of a group are read into.
+fn tuple(group: Group<'_>) -> TokenStream {
+    let types =
+        group.fields.written().map(|field| match (wire_type(field), &field.attrs.default) {
+            (wire, Some(_)) => quote_spanned!(field.ty.span()=> __fury::Defaulted<#wire>),
+            (wire, None) => wire,
+        });
+    quote!((#(#types,)*))
+}
+
+/// The items of `FieldTable`.
+pub fn table(group: Group<'_>) -> TokenStream {
+    let (tuple, case, len) = (tuple(group), group.case, group.fields.written().count());
+    let rows = group.fields.written().enumerate().map(|(index, field)| {
+        let index = Index { span: span_of(field), ..index.into() };
+        quote_spanned!(span_of(field)=> __fury::Row::of(__tuple, &raw const (*__tuple).#index))
+    });
+    quote! {
+        const ROWS: &'de [__fury::Row<'de, __F>] = &{
+            let __memory = ::core::mem::MaybeUninit::<#tuple>::uninit();
+            let __tuple = __memory.as_ptr();
+            unsafe { [#(#rows),*] }
+        };
+        const ORDER: &'static [__usize] = &__fury::field_order::<#len>(
+            __fury::Format::Fury,
+            <Self as __fury::DecodeFields<'de, #case>>::SHAPE.fields,
+        );
+    }
+}
+
 /// The items of `DecodeFields`.
 pub fn field_impl(group: Group<'_>) -> TokenStream {
-    let (shape, case) = (shape::shape(group, type_of), group.case);
-    let own_shape = quote!(<Self as __fury::DecodeFields<'de, #case>>::SHAPE);
-    let locals = locals(group);
-    let declarations = group.fields.written().zip(&locals).map(|(field, local)| {
-        let wire = wire_type(field);
-        quote!(let mut #local = __None::<#wire>;)
-    });
-    let declarations = quote!(#(#declarations)*);
-    let (direct, planned) =
-        (direct(group, &own_shape, &locals), planned(group, &own_shape, &locals));
-    let (keeps_unknown, inline) = (group.fields.unknown().is_some(), inline_in_release());
-    let signature = quote! {
-        <__F: __fury::WireFormat>(__d: &mut __fury::Decoder<'de, '_, __F>, __plan: __fury::Plan)
-            -> ::fury_core::Result<Self>
+    let (shape, tuple, case) = (shape::shape(group, type_of), tuple(group), group.case);
+    let read = match (group.fields.unknown(), group.fields.style) {
+        (Some(_), _) => quote! {
+            let (__fields, __unknown) = unsafe { __fury::read_with_unknown::<Self, #tuple, __F>(__d, __slot) }?;
+        },
+        // Such a type is seldom written as a struct.
+        (None, Style::Unnamed) => quote! {
+            let (__fields, _) = unsafe { __fury::fields_by_table::<Self, #case, #tuple, __F>(__d, __slot, __None) }?;
+        },
+        (None, _) => quote! {
+            let __fields = unsafe { __fury::read_struct::<Self, #case, #tuple, __F>(__d, __slot) }?;
+        },
     };
-    quote! {
-        const SHAPE: &'static __fury::Shape = #shape;
-        const KEEPS_UNKNOWN: __bool = #keeps_unknown;
-
-        #inline
-        fn decode_direct #signature {
-            #declarations
-            #direct
-        }
-
-        #[inline(never)]
-        fn decode_planned #signature {
-            #declarations
-            #planned
-        }
-    }
-}
-
-fn direct(group: Group<'_>, shape: &TokenStream, locals: &[Ident]) -> TokenStream {
-    let (len, case, inline) = (locals.len(), group.case, inline_in_release());
-    let positions: Vec<_> = (0..len).collect();
-    let types = group.fields.written().map(wire_type);
-    let value = construct(group, |index, _| locals[index].to_token_stream());
-    quote! {
-        let __order = const { __fury::field_order::<#len>(__F::FORMAT, #shape.fields) };
-        let mut __read = __fury::identity(#inline |__position: __usize, __index: __usize| {
-            match __index {
-                #(#positions => #locals = __Some(__d.read_direct::<#types, Self, #case>(__plan, __position)?),)*
-                _ => {}
-            }
-            ::fury_core::Result::<()>::Ok(())
-        });
-        #(__read(#positions, __order[#positions])?;)*
-        let (#(__Some(#locals),)*) = (#(#locals,)*) else { __fury::unfilled() };
-        __Ok(#value)
-    }
-}
-
-fn planned(group: Group<'_>, shape: &TokenStream, locals: &[Ident]) -> TokenStream {
-    let targets = targets(locals);
-    let (read, keep) = match group.fields.unknown() {
-        Some(field @ Field { member, .. }) => (
-            quote! {
-                let mut __unknown = ::std::vec::Vec::new();
-                let __layout = __d.fill_fields(__plan, #targets, __Some(&mut __unknown))?;
-            },
-            quote_spanned! {span_of(field)=>
-                __value.#member = ::fury_core::UnknownFields::collected(__d, __layout, __unknown);
-            },
-        ),
-        None => (glance_or_fill(group, locals), TokenStream::new()),
-    };
-    // No value is moved before all are known to be there, which keeps the code for drops short.
-    let (indexes, (required, types)): (Vec<_>, (Vec<_>, Vec<_>)) =
-        (group.fields.written().zip(locals).enumerate())
-            .filter(|(_, (field, _))| field.attrs.default.is_none())
-            .map(|(index, (field, local))| (index, (local, wire_type(field))))
-            .unzip();
     let value = build(group, |index, field| {
-        let local = &locals[index];
+        let index = Index::from(index);
         if field.attrs.default.is_none() {
-            return unwrap(field, quote!(#local));
+            return unwrap(field, quote!(__fields.#index));
         }
         let (present, absent) = (unwrap(field, quote!(__value)), default(field));
-        quote!(match #local { __Some(__value) => #present, __None => #absent })
+        quote!(match (__fields.#index).0 { __Some(__value) => #present, __None => #absent })
     });
+    let keep = group.fields.unknown().map(|field @ Field { member, .. }| {
+        quote_spanned!(span_of(field)=> __value.#member = __unknown;)
+    });
+    let inline = inline_in_release();
     quote! {
-        #read
-        let __missing = #(if !__fury::is_filled::<#types>(&mut #required) { __Some(#indexes) } else)* { __None };
-        if let __Some(__index) = __missing {
-            return __Err(__fury::missing_field(#shape, __index));
-        }
-        let (#(__Some(#required),)*) = (#(#required,)*) else { __fury::unfilled() };
-        let mut __value = #value;
-        #keep
-        __Ok(__value)
-    }
-}
+        const SHAPE: &'static __fury::Shape = #shape;
 
-fn glance_or_fill(group: Group<'_>, locals: &[Ident]) -> TokenStream {
-    let scalars = group.fields.written().map(|field| item(field, quote!(SCALAR)));
-    let glances = group.fields.written().map(|field| item(field, quote!(glance)));
-    let (indexes, targets, inline) = (0..locals.len(), targets(locals), inline_in_release());
-    quote! {
-        let __is_read = if const { true #(&& #scalars)* } {
-            __d.glance_at_fields(__plan, #inline |__input, __step| {
-                match <__usize as ::core::convert::From<_>>::from(__step.target) {
-                    #(#indexes => #locals = __Some(#glances(__input, __step.slot)?),)*
-                    _ => __fury::glance_past(__input, __step.slot)?,
-                }
-                __Some(())
-            })
-        } else {
-            false
-        };
-        if !__is_read {
-            __d.fill_fields(__plan, #targets, __None)?;
+        #inline
+        fn decode_fields<__F: __fury::WireFormat>(
+            __d: &mut __fury::Decoder<'de, '_, __F>,
+            __slot: __fury::Slot,
+        ) -> ::fury_core::Result<Self> {
+            #read
+            let mut __value = #value;
+            #keep
+            __Ok(__value)
         }
     }
-}
-
-/// The slice of `Fill`s.
-fn targets(locals: &[Ident]) -> TokenStream {
-    let targets = locals.iter().map(|local| quote_spanned!(local.span()=> &mut #local));
-    quote!(&mut [#(#targets),*])
 }

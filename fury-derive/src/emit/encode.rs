@@ -154,36 +154,13 @@ fn struct_methods(fields: &Fields) -> TokenStream {
     let lossy = note_lossy(fields);
     let Some(field @ Field { member, .. }) = fields.unknown() else {
         let body = quote!(#lossy __fury::encode_struct_at::<Self, 0, __F>(self, __e, __place));
-        let encode = method(quote!(encode_at), quote!(__place: __fury::Place), quote!(()), body);
-        let block = block(fields);
-        let flat = quote!(
-            const FLAT: __bool = <Self as __fury::EncodeFields<0>>::SHAPE.is_leaf();
-        );
-        return quote!(#encode #block #flat);
+        return method(quote!(encode_at), quote!(__place: __fury::Place), quote!(()), body);
     };
     let kept = quote_spanned!(span_of(field)=> &self.#member);
     let user = quote!(<Self as __fury::EncodeFields<0>>::user());
     let encode = encode_value(quote!(#lossy __fury::encode_with_unknown(self, #kept, __e)));
     let probe = probe(quote!(__fury::probe_with_unknown(#kept, #user, __e)));
     quote!(#encode #probe)
-}
-
-fn block(fields: &Fields) -> Option<TokenStream> {
-    let shape = quote!(<Self as __fury::EncodeFields<0>>::SHAPE);
-    let (constant, offsets) = shape::block(fields, shape, quote!(::fury_core::Encode))?;
-    let fills = fields.written().enumerate().map(|(index, field @ Field { member, ty, .. })| {
-        quote_spanned!(span_of(field)=> __fury::fill_field::<#ty, __F>(&self.#member, &mut __block[__offsets[#index]..]);)
-    });
-    let inline = inline_in_release();
-    Some(quote! {
-        #constant
-
-        #inline
-        fn fill_block<__F: __fury::WireFormat>(&self, __block: &mut [__u8]) {
-            let __offsets = #offsets;
-            #(#fills)*
-        }
-    })
 }
 
 /// An expression for what the variant at hand goes by. `kept` gives that of the unknown variant.
@@ -250,11 +227,16 @@ fn field_impls(group: Group<'_>) -> TokenStream {
         quote_spanned!(span=> (#index, #path { #member: __value, .. }) => __visitor.field(#value),)
     });
     let parts = outline::parts(group.fields);
+    let content = (group.fields.style == Style::Unnamed).then(|| {
+        let content = shape::content(group, type_of);
+        quote!(const CONTENT: __fury::Content = #content;)
+    });
     let visit = implement(
         group.model,
         quote!(__fury::VisitFields<#case>),
         quote! {
             const LEN: __usize = #len;
+            #content
 
             #inline
             fn visit<__V: __fury::VisitField>(&self, __index: __usize, __visitor: __V) -> ::fury_core::Result<__V::Output> {
@@ -282,12 +264,12 @@ fn field_impls(group: Group<'_>) -> TokenStream {
             fn encode_in_order<__F: __fury::WireFormat>(
                 &self,
                 __e: &mut __fury::Encoder<'_, __F>,
-                __described: __bool,
+                __at: &mut __usize,
             ) -> ::fury_core::Result<()> {
                 let __order = const {
                     __fury::field_order::<#len>(__F::FORMAT, <Self as __fury::EncodeFields<#case>>::SHAPE.fields)
                 };
-                #(__fury::encode_field::<Self, #case, __F>(self, __order[#positions], __e, __described)?;)*
+                #(__fury::encode_field::<Self, #case, __F>(self, __order[#positions], __e, __at)?;)*
                 __Ok(())
             }
         },

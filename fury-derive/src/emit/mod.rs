@@ -4,7 +4,6 @@
 //! own names with two underscores, so that nothing of the user's can shadow them or be shadowed.
 
 mod decode;
-mod decode_blocks;
 mod decode_fields;
 mod encode;
 mod outline;
@@ -68,7 +67,7 @@ fn inline_in_release() -> TokenStream {
 
 fn in_private_scope(items: TokenStream) -> TokenStream {
     quote! {
-        #[allow(unreachable_code, unreachable_patterns, unused_mut, unused_variables)]
+        #[allow(unreachable_code, unreachable_patterns, unused_mut, unused_unsafe, unused_variables)]
         #[allow(irrefutable_let_patterns, non_snake_case, clippy::all, clippy::pedantic)]
         const _: () = {
             use ::core::option::Option::{self as __Option, None as __None, Some as __Some};

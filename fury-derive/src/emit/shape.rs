@@ -2,11 +2,10 @@
 
 use proc_macro2::TokenStream;
 use quote::{quote, quote_spanned};
-use syn::Type;
 use syn::spanned::Spanned;
 
 use super::Group;
-use crate::model::{Encoding, Field, Fields, Form, Key, Model, Style};
+use crate::model::{Encoding, Field, Form, Key, Model, Style};
 
 /// The adapter that an attribute puts on a field.
 pub fn adapter(field: &Field) -> Option<TokenStream> {
@@ -45,7 +44,7 @@ pub fn shape(group: Group<'_>, type_of: impl Fn(&Field) -> TokenStream) -> Token
             Key::Tag(tag) => quote!(Tag(#tag)),
             Key::Name(name) => quote!(Name(#name)),
         };
-        quote!(__fury::Field { name: #name, key: __fury::Key::#key, ty: #ty.as_field() })
+        quote!(__fury::Field { name: #name, key: __fury::Key::#key, ty: &#ty.as_field() })
     });
     let (name, evolving) = (group.name(), group.model.is_evolving());
     let strict = group.model.attrs.strict.is_some();
@@ -72,7 +71,7 @@ pub fn fieldless_user(model: &Model, type_of: impl Fn(&Field) -> TokenStream) ->
                 let [field] = fields[..] else { return None };
                 let (key, ty) = (quote!(__fury::Key::Tag(#number)), type_of(field));
                 (variant.fields.style != Style::Named)
-                    .then(|| quote!(__fury::Field { name: #name, key: #key, ty: #ty }))
+                    .then(|| quote!(__fury::Field { name: #name, key: #key, ty: &#ty }))
             });
             (quote!(Union), quote!(fields: &[#(#values),*],))
         }
@@ -81,7 +80,7 @@ pub fn fieldless_user(model: &Model, type_of: impl Fn(&Field) -> TokenStream) ->
     };
     let shape =
         quote!(__fury::Shape { #more ..__fury::Shape::fieldless(#name, __fury::Kind::#kind) });
-    quote!(__fury::UserType::of::<Self>(const { &#shape }))
+    quote!(__fury::UserType::of::<Self>(|| const { &#shape }))
 }
 
 /// The `Type` of the derived type. `fields_trait` is the derive's trait for a struct's fields.
@@ -98,7 +97,8 @@ pub fn own_type(
     match model.form() {
         Form::Struct(fields) => {
             let varying = fields.unknown().map(|_| quote!(.varying()));
-            quote!(__fury::Type::user(__fury::Kind::Struct, #of_fields) #varying)
+            let fixed = (!model.is_evolving()).then(|| quote!(.not_evolving()));
+            quote!(__fury::Type::user(__fury::Kind::Struct, #of_fields) #varying #fixed)
         }
         Form::Newtype(fields) => {
             let content = fields.written().map(type_of);
@@ -113,37 +113,8 @@ pub fn own_type(
     }
 }
 
-/// Only the compiler knows for sure. This spares it the fields that plainly are no `Block`.
-pub fn may_be_block(field: &Field) -> bool {
-    let is_variable = ["String", "Vec", "Option", "i32", "u32", "i64", "u64", "bool"];
-    field.attrs.encoding.is_none()
-        && match type_name(field) {
-            Some(name) => !is_variable.contains(&&*name),
-            None => matches!(field.ty, Type::Group(_)),
-        }
-}
-
-/// The last name in the path of a field's type, if that is a path.
-pub fn type_name(field: &Field) -> Option<String> {
-    let Type::Path(ty) = &field.ty else { return None };
-    ty.path.segments.last().map(|segment| segment.ident.to_string())
-}
-
-/// For a struct that may be a `Block`: the `BLOCK` item of the trait `owner`, and an expression for
-/// the offsets of its fields.
-pub fn block(
-    fields: &Fields,
-    shape: TokenStream,
-    owner: TokenStream,
-) -> Option<(TokenStream, TokenStream)> {
-    if fields.unknown().is_some() || !fields.written().all(may_be_block) {
-        return None;
-    }
-    let blocks =
-        fields.written().map(|Field { ty, .. }| quote_spanned!(ty.span()=> <#ty as #owner>::BLOCK));
-    let (blocks, len) = (quote!([#(#blocks),*]), fields.written().count());
-    Some((
-        quote!(const BLOCK: __Option<__fury::Block> = __fury::Block::of_struct(#shape, &#blocks);),
-        quote!(const { __fury::Block::offsets::<__F, #len>(#shape, #blocks) }),
-    ))
+/// The `Content` of a group that is written as a tuple.
+pub fn content(group: Group<'_>, type_of: impl Fn(&Field) -> TokenStream) -> TokenStream {
+    let types = group.fields.written().map(type_of);
+    quote!(__fury::Content::of(&[#(#types),*]))
 }

@@ -9,7 +9,8 @@ use crate::decode::Decoder;
 use crate::error::{Result, error};
 use crate::format::{Declared, Framing, PlacedField, Position, Slot, WireFormat, WireType};
 use crate::schema::{
-    FieldDef, FieldKey, FieldType, Identity, Kind, Mode, Settings, TypeDef, UserType,
+    FieldDef, FieldKey, FieldType, Format, Identity, Kind, Mode, Settings, Shape, Type, TypeDef,
+    UserType,
 };
 
 impl<F: WireFormat> Decoder<'_, '_, F> {
@@ -63,8 +64,8 @@ impl<F: WireFormat> Decoder<'_, '_, F> {
         if F::DECLARES_CASES && pairing.own.is_none() {
             self.declare_unions(&wire, &mut steps);
         }
-        let is_direct =
-            pairing.own.as_ref().is_some_and(|own| !has_hash && self.is_direct(own, &steps));
+        let own = pairing.own.as_ref().zip(reader.and_then(UserType::shape));
+        let is_direct = own.is_some_and(|(own, shape)| self.is_direct(own, shape, &steps));
         pairing.empty_fields = if has_hash { 0 } else { self.unbacked_fields(&steps) };
         self.scratch.defs.add_weight(256 + 64 * pairing.targets.len());
         let plans = &mut self.scratch.plans;
@@ -116,16 +117,16 @@ impl<F: WireFormat> Decoder<'_, '_, F> {
         Ok(source)
     }
 
-    fn is_direct(&self, own: &TypeDef, steps: &[Step]) -> bool {
+    fn is_direct(&self, own: &TypeDef, shape: &Shape, steps: &[Step]) -> bool {
         // Straight-line code knows one order: that of fields which are all bare.
         let order =
             F::arrange(own, &Settings { mode: Mode::Consistent, ..Settings::of(F::FORMAT) });
         let matches = |(placed, step): (&PlacedField, &Step)| {
-            let ty = &own.fields[placed.index].ty;
-            usize::from(step.target) == placed.index
-                && (!ty.kind.is_primitive() || ty.nullable || step.slot.is_bare(ty.kind))
+            let expected = constant_slot(shape, shape.fields[placed.index].ty);
+            usize::from(step.target) == placed.index && expected.is_none_or(|it| it == step.slot)
         };
-        !F::has_inline_fields(self.mode)
+        F::FORMAT == Format::Fury
+            && !F::has_inline_fields(self.mode)
             && order.len() == steps.len()
             && order.iter().zip(steps).all(matches)
     }
@@ -194,6 +195,17 @@ impl<F: WireFormat> Decoder<'_, '_, F> {
         self.scratch.plans.declared_structs.insert(key, declared);
         Ok(declared)
     }
+}
+
+/// Where a field of type `ty` stands in meta-share mode, if that depends on nothing else.
+pub(in crate::decode) const fn constant_slot(owner: &Shape, ty: &Type) -> Option<Slot> {
+    let typed = match ty.kind {
+        kind if kind.is_primitive() => false,
+        _ if !owner.evolving || ty.shared || ty.fixed || !ty.children.is_empty() => return None,
+        Kind::Object | Kind::Ext => return None,
+        kind => kind.is(Kind::Struct),
+    };
+    Some(Slot::new(Framing { flagged: ty.nullable, typed }, WireType::of(ty.kind)))
 }
 
 /// The index of the field of `own` that each key stands for.

@@ -1,5 +1,7 @@
 //! Following a plan through the fields of one struct.
 
+use std::ops::Range;
+
 use super::{Layout, Pairing, Plan, Step};
 use crate::decode::Decoder;
 use crate::error::{Error, Result, error};
@@ -7,41 +9,64 @@ use crate::format::WireFormat;
 use crate::limits::Nesting;
 use crate::schema::Identity;
 
+/// The fields of a struct that are still to come.
+pub struct Fields {
+    listed: Range<usize>,
+    inline_left: Option<u32>,
+    /// Identifies those that have come.
+    pub layout: Layout,
+}
+
 impl<F: WireFormat> Decoder<'_, '_, F> {
     /// Reads a struct. `read` gets each field in the order of the wire, and must read or skip it.
-    #[inline]
+    #[inline(always)]
     pub fn read_fields(
         &mut self,
         plan: Plan,
         mut read: impl FnMut(&mut Self, Step) -> Result<()>,
     ) -> Result<Layout> {
-        self.stayed_direct = false;
+        self.nested(move |d| {
+            let mut fields = d.begin_fields(plan)?;
+            while let Some(step) = d.next_field(&mut fields)? {
+                read(d, step).map_err(|error| d.in_step(error, fields.layout, step))?;
+            }
+            Ok(fields.layout)
+        })
+    }
+
+    /// Reads what stands before the fields of a struct. The caller goes one level deeper.
+    #[inline(always)]
+    pub fn begin_fields(&mut self, plan: Plan) -> Result<Fields> {
         let Pairing { steps, root, hash, empty_fields, own, .. } =
             &*self.scratch.plans.pairings[plan.pairing()];
-        let (mut listed, mut layout, mut inline_left) = (steps.clone(), *root, None);
+        let fields = Fields { listed: steps.clone(), inline_left: None, layout: *root };
         if *empty_fields != 0 {
             self.empty_items.charge(*empty_fields, 0, self.message_len)?;
         }
         let has_hash = F::HAS_SCHEMA_HASH && hash.is_some();
         if self.counts_memory() {
-            self.charge_fields(listed.clone(), own.is_some())?;
+            self.charge_fields(fields.listed.clone(), own.is_some())?;
         }
         if has_hash {
             self.check_hash(plan)?;
         }
-        self.nested(move |d| {
-            loop {
-                let step = match listed.next() {
-                    Some(index) => d.scratch.plans.steps[index],
-                    None if !F::has_inline_fields(d.mode) => return Ok(layout),
-                    None => match d.next_inline_field(&mut layout, &mut inline_left)? {
-                        Some(step) => d.charge_inline_field(step).map(|()| step)?,
-                        None => return Ok(layout),
-                    },
-                };
-                read(d, step).map_err(|error| d.in_step(error, layout, step))?;
-            }
-        })
+        Ok(fields)
+    }
+
+    /// The next field, whose value the caller must read or skip.
+    #[inline(always)]
+    pub fn next_field(&mut self, fields: &mut Fields) -> Result<Option<Step>> {
+        if let Some(index) = fields.listed.next() {
+            return Ok(Some(self.scratch.plans.steps[index]));
+        }
+        if !F::has_inline_fields(self.mode) {
+            return Ok(None);
+        }
+        // Through copies, so that the cursor can stay in registers.
+        let (mut layout, mut left) = (fields.layout, fields.inline_left);
+        let step = self.next_inline_field(&mut layout, &mut left)?;
+        (fields.layout, fields.inline_left) = (layout, left);
+        step.map(|step| self.charge_inline_field(step).map(|()| step)).transpose()
     }
 
     fn check_hash(&mut self, plan: Plan) -> Result<()> {
@@ -77,19 +102,16 @@ impl<F: WireFormat> Decoder<'_, '_, F> {
     /// Names the field at `position` of a direct plan.
     #[cold]
     #[inline(never)]
-    pub(in crate::decode) fn in_position(
-        &self,
-        error: Error,
-        plan: Plan,
-        position: usize,
-    ) -> Error {
+    pub(crate) fn in_position(&self, error: Error, plan: Plan, position: usize) -> Error {
         let plans = &self.scratch.plans;
         let step = plans.steps[plan.first_step() + position];
         self.in_step(error, plans.pairings[plan.pairing()].root, step)
     }
 
+    /// Names the field at `step` of a struct of `layout`.
     #[cold]
-    fn in_step(&self, error: Error, layout: Layout, step: Step) -> Error {
+    #[inline(never)]
+    pub fn in_step(&self, error: Error, layout: Layout, step: Step) -> Error {
         let plans = &self.scratch.plans;
         let Pairing { wire, own, .. } = &*plans.pairings[plans.trail.pairing(layout)];
         let own_field = own.as_ref().and_then(|own| own.fields.get(usize::from(step.target)));

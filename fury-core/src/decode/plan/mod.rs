@@ -7,6 +7,9 @@ mod follow;
 #[cfg(feature = "schema")]
 pub(crate) use compile::{stands_for, targets};
 
+pub(super) use compile::constant_slot;
+pub use follow::Fields;
+
 use std::sync::Arc;
 
 use hashbrown::HashMap;
@@ -30,7 +33,7 @@ impl Plan {
         Self(first_step as u64 | (pairing as u64) << 32 | if is_direct { Self::DIRECT } else { 0 })
     }
 
-    /// Whether the fields are the reader's own, in its own order and with its own primitives.
+    /// Whether the fields are the reader's own, in its own order and at their [`constant_slot`]s.
     #[inline(always)]
     pub fn is_direct(self) -> bool {
         self.0 & Self::DIRECT != 0
@@ -65,14 +68,6 @@ impl Step {
     pub const UNKNOWN: u16 = u16::MAX;
 }
 
-/// Type meta of one or two bytes. So few can only refer to a type, and never introduce one.
-#[derive(Clone, Copy, Default)]
-pub(super) struct TypeMetaBytes {
-    bits: u16,
-    mask: u16,
-    len: u8,
-}
-
 /// The two sides of a plan.
 pub(super) struct Pairing {
     pub(super) wire: Arc<TypeDef>,
@@ -92,9 +87,9 @@ pub(super) struct Pairing {
 #[derive(Default)]
 pub(super) struct Plans {
     /// By def: the plan used last and its reader. A hit costs one comparison and no hashing.
-    recent: Vec<Option<(TypeKey, Plan)>>,
-    /// By reader: the type meta that its last struct had among the present defs, and the plan for that.
-    pub(super) by_type_meta: ShortCuts<(TypeMetaBytes, Plan)>,
+    recent: Vec<(TypeKey, Plan)>,
+    /// By reader: the one byte of type meta that stands for a def with its own fields, and the plan.
+    pub(super) direct: ShortCuts<(u8, Plan)>,
     by_pair: HashMap<(u32, TypeKey), Plan>,
     pub(super) pairings: Vec<Arc<Pairing>>,
     pub(super) steps: Vec<Step>,
@@ -115,55 +110,43 @@ impl<F: WireFormat> Decoder<'_, '_, F> {
     pub fn plan(&mut self, ty: WireType, reader: Option<UserType>) -> Result<Plan> {
         let key = reader.map_or(TypeKey::default(), |reader| reader.key);
         match self.scratch.plans.recent.get(ty.detail as usize) {
-            Some(Some((recent, plan))) if *recent == key && ty.kind.is_user() => Ok(*plan),
+            Some((recent, plan)) if *recent == key && ty.kind.is_user() => Ok(*plan),
             _ => self.find_plan(ty, reader),
         }
     }
 
-    /// The plan for the struct at `slot`, if it is like the last one that `reader` was read from.
-    /// What stands before its fields is then consumed.
+    /// The plan for the struct at `slot`, if it is direct and like the last one that `reader` was
+    /// read from. What stands before its fields is then consumed.
     #[inline(always)]
-    pub(super) fn known_plan(&mut self, slot: Slot, reader: TypeKey) -> Option<Plan> {
+    pub(super) fn known_direct_plan(&mut self, slot: Slot, reader: TypeKey) -> Option<Plan> {
         let (plans, Framing { flagged, typed }) = (&self.scratch.plans, slot.framing);
         let mut ahead = self.input.clone();
         if flagged && !Flag::eat_untracked(&mut ahead) {
             return None;
         }
         let plan = if typed {
-            let (meta, plan) = plans.by_type_meta.get(reader)?;
-            let next = u16::from_le_bytes(*ahead.rest().first_chunk()?);
-            (next & meta.mask == meta.bits).then_some(())?;
-            ahead.advance(meta.len.min(2).into());
-            plan
+            let &(type_meta, plan) = plans.direct.get(reader)?;
+            ahead.eat(type_meta).then_some(plan)?
         } else {
-            let (recent, plan) = plans.recent.get(slot.ty().detail as usize)?.as_ref()?;
-            (*recent == reader && slot.kind == Kind::Struct).then_some(plan)?
+            let &(recent, plan) = plans.recent.get(slot.ty().detail as usize)?;
+            (recent == reader && slot.kind == Kind::Struct && plan.is_direct()).then_some(plan)?
         };
         self.input.resume(ahead);
-        Some(*plan)
+        Some(plan)
     }
 
-    /// Reads what stands before the struct at `slot`, and gives the plan for reading it as `reader`.
-    /// `None`, having read nothing, if it is null or tracked.
-    #[inline(never)]
-    pub(super) fn plan_at(&mut self, slot: Slot, reader: UserType) -> Result<Option<Plan>> {
-        let start = self.input.position() + usize::from(slot.framing.flagged);
-        let Some(ty) = self.read_untracked_head_inline(slot)? else { return Ok(None) };
-        let plan = self.plan(ty, Some(reader))?;
-        let meta = match *self.input.since(start) {
-            [only] => TypeMetaBytes { bits: only.into(), mask: 0xff, len: 1 },
-            [low, high] => {
-                TypeMetaBytes { bits: u16::from_le_bytes([low, high]), mask: !0, len: 2 }
-            }
-            _ => return Ok(Some(plan)),
-        };
-        self.scratch.plans.by_type_meta.insert(reader.key, (meta, plan));
-        Ok(Some(plan))
+    /// Keeps a direct `plan` for the type meta that has just been read from `start`, if that is one
+    /// byte. So little can only refer to a type, and never introduce one.
+    #[inline]
+    pub(super) fn remember_direct(&mut self, start: usize, reader: TypeKey, plan: Plan) {
+        if let [type_meta] = *self.input.since(start) {
+            self.scratch.plans.direct.insert(reader, (type_meta, plan));
+        }
     }
 
     #[cold]
     #[inline(never)]
-    fn find_plan(&mut self, ty: WireType, reader: Option<UserType>) -> Result<Plan> {
+    pub(crate) fn find_plan(&mut self, ty: WireType, reader: Option<UserType>) -> Result<Plan> {
         let key = reader.map_or(TypeKey::default(), |reader| reader.key);
         let known = self.scratch.plans.by_pair.get(&(ty.detail, key)).filter(|_| ty.kind.is_user());
         let plan = match known {
@@ -173,9 +156,9 @@ impl<F: WireFormat> Decoder<'_, '_, F> {
         let (plans, index) = (&mut self.scratch.plans, ty.detail as usize);
         plans.by_pair.insert((ty.detail, key), plan);
         if plans.recent.len() <= index {
-            plans.recent.resize(index + 1, None);
+            plans.recent.resize(index + 1, (TypeKey::UNUSED, Plan::default()));
         }
-        plans.recent[index] = Some((key, plan));
+        plans.recent[index] = (key, plan);
         Ok(plan)
     }
 
@@ -184,23 +167,14 @@ impl<F: WireFormat> Decoder<'_, '_, F> {
         &self.scratch.plans.fields[step.field as usize]
     }
 
-    /// The reader's field that is the `target` of a step of `plan`.
-    pub(super) fn own_field(&self, plan: Plan, target: u16) -> Option<&FieldDef> {
-        self.scratch.plans.pairings[plan.pairing()].own.as_ref()?.fields.get(usize::from(target))
-    }
-
     /// Where the field at `position` of a direct plan stands.
-    #[inline]
-    pub(super) fn direct_slot(&self, plan: Plan, position: usize) -> Slot {
-        self.scratch.plans.steps[plan.first_step() + position].slot
-    }
-
-    /// The fields of a struct, if their values are all that stands in it.
     #[inline(always)]
-    pub(super) fn listed_steps(&self, plan: Plan) -> Option<&[Step]> {
-        let plans = &self.scratch.plans;
-        let Pairing { steps, hash, .. } = &**plans.pairings.get(plan.pairing())?;
-        let has_more = F::has_inline_fields(self.mode) || F::HAS_SCHEMA_HASH && hash.is_some();
-        plans.steps.get(steps.clone()).filter(|_| !has_more)
+    pub(super) fn direct_slot(&self, plan: Plan, position: usize) -> Slot {
+        // The step is always there, and a panic would be more code than the rest.
+        self.scratch
+            .plans
+            .steps
+            .get(plan.first_step() + position)
+            .map_or(Slot::ANY, |step| step.slot)
     }
 }

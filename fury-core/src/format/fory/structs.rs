@@ -5,7 +5,7 @@ use crate::error::{Result, error};
 use crate::format::{
     Declared, Framing, PlacedField, Position, SchemaHash, Structs, TypeMeta, order,
 };
-use crate::schema::{FieldDef, FieldKey, FieldType, Kind, Mode, Peer, Settings, Shape, TypeDef};
+use crate::schema::{FieldDef, FieldKey, FieldType, Kind, Mode, Peer, Settings, TypeDef};
 use crate::wire::Reader;
 
 /// Fields of a lower class come first.
@@ -30,14 +30,7 @@ pub fn is_free(described: bool, peer: Option<Peer>) -> bool {
 }
 
 impl Structs for ForyFormat {
-    /// A type id and the index of a def.
-    const STRUCT_GAP: usize = 2;
     const HAS_SCHEMA_HASH: bool = true;
-
-    #[inline]
-    fn is_straight(mode: Mode, _: &Shape) -> bool {
-        mode != Mode::Consistent
-    }
 
     #[inline]
     fn children(ty: &FieldType) -> &[FieldType] {

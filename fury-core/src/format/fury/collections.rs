@@ -1,9 +1,10 @@
 //! List headers and map chunks (sections 6 and 7).
 
-use super::FuryFormat;
 use super::envelope::ReadState;
+use super::{FuryFormat, ids};
 use crate::error::{Error, Result, error};
-use crate::format::{Collections, ElementTypes, Elements, Framing};
+use crate::format::{Collections, ElementTypes, Elements, Framing, Slot, WireType};
+use crate::schema::Kind;
 use crate::wire::{Reader, Writer};
 
 const TRACKED: u8 = 1;
@@ -76,6 +77,16 @@ impl Collections for FuryFormat {
     fn read_list_header(input: &mut Reader<'_>) -> Result<(ElementTypes, Framing)> {
         let header = input.byte()?;
         LIST.unpack(header).ok_or_else(|| bad_header("list", header, input.position() - 1))
+    }
+
+    #[inline(always)]
+    fn eat_plain_list_header(input: &mut Reader<'_>) -> Option<Slot> {
+        if input.eat(LIST.undeclared | LIST.differ) {
+            return Some(Slot::new(Framing { flagged: false, typed: true }, WireType::NULL));
+        }
+        let [header, id] = input.try_array()?;
+        let kind = ids::kind_of(id.into()).filter(|_| header == LIST.undeclared)?;
+        (!matches!(kind, Kind::Object | Kind::Struct)).then_some(Slot::bare(WireType::of(kind)))
     }
 
     #[inline(always)]

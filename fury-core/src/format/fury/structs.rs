@@ -3,7 +3,7 @@
 use super::{FuryFormat, field_info, ids};
 use crate::error::{Result, error};
 use crate::format::{Declared, Framing, PlacedField, Position, Structs, Tracking, TypeMeta, order};
-use crate::schema::{FieldDef, FieldType, Format, Identity, Kind, Mode, Settings, Shape, TypeDef};
+use crate::schema::{FieldDef, FieldType, Format, Identity, Kind, Mode, Settings, TypeDef};
 use crate::wire::{Reader, collect_bytes};
 
 /// Fields of a lower class come first.
@@ -23,18 +23,6 @@ pub const fn field_class(kind: Kind, nullable: bool) -> u32 {
 impl Tracking for FuryFormat {}
 
 impl Structs for FuryFormat {
-    /// The index of a def, or in consistent mode a ref flag.
-    const STRUCT_GAP: usize = 1;
-
-    #[inline]
-    fn is_straight(mode: Mode, shape: &Shape) -> bool {
-        match mode {
-            Mode::MetaShare => shape.evolving || !shape.has_tags(),
-            Mode::Consistent => true,
-            Mode::KeyValue => false,
-        }
-    }
-
     #[inline]
     fn describes(mode: Mode, evolving: bool, tagged: bool) -> bool {
         mode != Mode::Consistent && (evolving || tagged)

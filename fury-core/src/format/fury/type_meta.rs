@@ -119,6 +119,11 @@ impl TypeMeta for FuryFormat {
         }
     }
 
+    #[inline(always)]
+    fn eat_builtin_type(input: &mut Reader<'_>, kind: Kind) -> bool {
+        !matches!(kind, Kind::Object | Kind::Struct) && input.eat(ids::id_of(kind) as u8)
+    }
+
     #[inline]
     fn brings_type(mode: Mode, _: Position, declared: Declared) -> bool {
         match declared.kind {

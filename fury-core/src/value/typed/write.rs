@@ -4,14 +4,14 @@ use std::borrow::Cow;
 use std::cell::RefCell;
 
 use super::{BySchema, Copies, View, root_of};
-use crate::encode::{Encode, Encoder, Expected, Place, Pointer, Probe, Survey, TypeRef};
-use crate::error::{Error, Result, error};
-use crate::format::{Position, WireFormat};
+use crate::encode::{Encode, Encoder, Expected, Items, Place, Pointer, Probe, Side, TypeRef};
+use crate::error::{Result, error};
+use crate::format::WireFormat;
 use crate::limits::Nesting;
 use crate::schema::{ANY, Definition, Form, Model, Node, Sort, Type};
 use crate::value::compare::repeated_key;
 use crate::value::write::write_case;
-use crate::value::{Kind, Map, Shared, Value};
+use crate::value::{Kind, Shared, Value};
 
 impl Encode for BySchema {
     const TYPE: Type = <Value as Encode>::TYPE;
@@ -117,18 +117,27 @@ impl Writing<'_> {
             View::Leaf(leaf) => return leaf.encode_at(e, place),
             _ => e.write_head(place, |e| self.probe(e, (node, value), place.declared))?,
         }
+        let children = |declared, node| Children { writing: self, declared, node };
         match view {
-            View::Items(Kind::Set, items) => self.set(e, node.element(0), &items, place.declared),
+            View::Items(Kind::Set, items) => {
+                let typed = items.iter().map(|item| [(node.element(0), item); 2]);
+                e.write_set(items.len(), typed, children(place.declared, [node.element(0); 2]))
+            }
             View::Items(kind, items) => {
-                let items: Vec<_> = (0..).map(|at| node.element(at)).zip(&*items).collect();
+                let typed =
+                    items.iter().enumerate().map(|(at, item)| [(node.element(at), item); 2]);
                 let is_uniform =
                     kind != Kind::Tuple || F::DECLARES_TUPLES && node.form != Form::Tuple;
-                self.list(e, &items, place.declared && is_uniform)
+                let children = children(place.declared && is_uniform, [node.element(0); 2]);
+                e.write_list(items.len(), typed, children)
             }
-            View::Entries(types, map) => self.map(e, types, map, place.declared),
+            View::Entries(types, map) => {
+                let typed = map.0.chunks(2).map(|entry| [0, 1].map(|at| (types[at], &entry[at])));
+                e.write_map(map.len(), typed, children(place.declared, types))
+            }
             View::Fields(ty, values) if ty.sort == Sort::Tuple && own.is_none() => {
-                let types = ty.fields.iter().map(|field| &field.ty);
-                self.list(e, &Vec::from_iter(types.zip(values.iter().map(|v| &**v))), false)
+                let typed = ty.fields.iter().zip(&values).map(|(field, v)| [(&field.ty, &**v); 2]);
+                e.write_list(values.len(), typed, children(false, [&ANY; 2]))
             }
             View::Fields(ty, values) => self.fields(e, ty, &values),
             View::Case(ty, case, _) if ty.sort == Sort::EnumByName => {
@@ -224,114 +233,59 @@ impl Writing<'_> {
             }),
         }
     }
+}
 
-    /// Looks at the elements of a list, or at one side of a chunk. `locate` adds to an error's path.
-    fn survey<'v, F: WireFormat>(
-        &self,
-        e: &mut Encoder<'_, F>,
-        items: impl Iterator<Item = Typed<'v>>,
-        mut expected: Expected,
-        locate: impl Fn(Error, usize) -> Error,
-    ) -> Result<(Survey, Expected)> {
-        let mut survey = Survey::default();
-        for (index, item) in items.enumerate() {
-            survey.add(self.probe(e, item, expected.declared).map_err(|e| locate(e, index))?);
-            expected.settled &= !self.is_subclass(item);
-        }
-        Ok((survey, expected))
+/// The values in a collection, each with its type.
+struct Children<'v, 'm> {
+    writing: &'v Writing<'m>,
+    declared: bool,
+    /// The types of elements or keys, and of values.
+    node: [&'v Node; 2],
+}
+
+impl<'v, F: WireFormat> Items<F> for Children<'v, '_> {
+    /// A key and a value, or an element twice.
+    type Item = [Typed<'v>; 2];
+
+    fn expected(&mut self, e: &mut Encoder<'_, F>, side: Side) -> Result<Expected> {
+        let head = self.declared.then(|| self.writing.model.head(self.node[side.index()]));
+        Ok(e.expect(side.position(), head.as_ref()))
     }
 
-    /// If they are `declared`, all items have one type.
-    fn list<F: WireFormat>(
-        &self,
+    fn probe(
+        &mut self,
         e: &mut Encoder<'_, F>,
-        items: &[Typed<'_>],
-        declared: bool,
+        item: &Self::Item,
+        side: Side,
+        expected: &mut Expected,
+    ) -> Result<Probe> {
+        expected.settled &= !self.writing.is_subclass(item[side.index()]);
+        self.writing.probe(e, item[side.index()], expected.declared)
+    }
+
+    fn write(
+        &mut self,
+        e: &mut Encoder<'_, F>,
+        item: &Self::Item,
+        side: Side,
+        place: Place,
     ) -> Result<()> {
-        e.write_collection(items.len(), |e| {
-            let head = declared.then(|| self.model.head(items[0].0));
-            let expected = e.expect(Position::Element, head.as_ref());
-            let (survey, expected) =
-                self.survey(e, items.iter().copied(), expected, Error::in_item)?;
-            let place = e.write_list_header(survey, expected)?;
-            items.iter().enumerate().try_for_each(|(index, (node, item))| {
-                self.write(e, node, item, place).map_err(|error| error.in_item(index))
-            })
-        })
+        let (node, value) = item[side.index()];
+        self.writing.write(e, node, value, place)
     }
 
-    fn set<F: WireFormat>(
-        &self,
-        e: &mut Encoder<'_, F>,
-        node: &Node,
-        items: &[Value],
-        declared: bool,
-    ) -> Result<()> {
-        if let Some(index) = self.repeated(node, items.iter()) {
-            return Err(error!(Inexact, "a set has the same element twice").in_item(index));
-        }
-        let mut items: Vec<_> = items.iter().map(|item| (node, item)).collect();
-        if e.settings.deterministic {
-            items = e.sort_by_bytes(items, |e, (_, item)| self.write(e, node, item, Place::ANY))?;
-        }
-        self.list(e, &items, declared)
-    }
-
-    /// The first key that equals an earlier one once both are converted, as 1 and 1.0 may.
-    fn repeated<'v>(&self, node: &Node, keys: impl Iterator<Item = &'v Value>) -> Option<usize> {
-        let converted = keys.map(|key| match self.model.view(self.model.content(node), key) {
+    /// Keys are compared once they are converted, when 1 and 1.0 may have become one.
+    fn find_repeat(&mut self, items: impl Iterator<Item = Self::Item>) -> Result<Option<usize>> {
+        let model = self.writing.model;
+        let converted = items.map(|[(node, key), _]| match model.view(model.content(node), key) {
             Ok(View::Leaf(leaf)) => leaf,
             _ => Cow::Borrowed(key),
         });
-        repeated_key(Vec::from_iter(converted).iter().map(|key| &**key))
+        Ok(repeated_key(Vec::from_iter(converted).iter().map(|key| &**key)))
     }
 
-    fn map<F: WireFormat>(
-        &self,
-        e: &mut Encoder<'_, F>,
-        types @ [key_type, value_type]: [&Node; 2],
-        map: &Map,
-        declared: bool,
-    ) -> Result<()> {
-        if let Some(index) = self.repeated(key_type, map.iter().map(|(key, _)| key)) {
-            return Err(error!(Inexact, "a map has the same key twice").in_entry(index, None));
-        }
-        let mut entries: Vec<_> = map.iter().map(<[&Value; 2]>::from).collect();
-        if e.settings.deterministic {
-            entries =
-                e.sort_by_bytes(entries, |e, [key, _]| self.write(e, key_type, key, Place::ANY))?;
-        }
-        let expected = types.map(|node| {
-            e.expect(Position::MapSide, declared.then(|| self.model.head(node)).as_ref())
-        });
-        let locate =
-            |error: Error, index: usize| error.in_entry(index, entries[index][0].label_as_key());
-        e.write_collection(entries.len(), |e| {
-            let mut done = 0;
-            while let (first, rest @ [_, ..]) = (done, &entries[done..]) {
-                let size = e.chunk_size(rest.len(), |e, at| {
-                    let mut side = |side: usize| {
-                        let probe =
-                            self.probe(e, (types[side], rest[at][side]), expected[side].declared);
-                        probe.map_err(|error| locate(error, first + at))
-                    };
-                    Ok([side(0)?, side(1)?])
-                })?;
-                let mut side = |side: usize| {
-                    let items = rest[..size].iter().map(|entry| (types[side], entry[side]));
-                    self.survey(e, items, expected[side], |error, at| locate(error, first + at))
-                };
-                let sides = [side(0)?, side(1)?];
-                let [key_place, value_place] = e.write_chunk_header(size, sides)?;
-                for (index, [key, value]) in (first..).zip(&rest[..size]) {
-                    self.write(e, key_type, key, key_place)
-                        .and_then(|()| self.write(e, value_type, value, value_place))
-                        .map_err(|error| locate(error, index))?;
-                }
-                done += size;
-            }
-            Ok(())
-        })
+    fn label(&self, [(_, key), _]: &Self::Item) -> Option<String> {
+        key.label_as_key()
     }
 }
 

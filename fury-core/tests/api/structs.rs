@@ -1,10 +1,17 @@
-//! Long lists of fixed-size structs take a path of their own, which must show in nothing.
+//! A struct is read by straight-line code or by the shared loop, which must show in nothing. Both
+//! build it in place, so each field must be dropped once, however the read ends.
 
+#![forbid(unsafe_code)]
+
+use std::cell::Cell;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::rc::Rc;
 
-use fury_core::{Decode, DecodeOwned, Encode, ErrorKind, Format, Fury, Mode, Value};
+use fury_core::{
+    Adapter, BoxError, Decode, Encode, ErrorKind, Format, Fury, Mode, UnknownFields, Value,
+};
 
-use crate::support::{assert_fails, read_as};
+use crate::support::{assert_fails, both_formats_from, evolving, read_as};
 
 #[derive(Encode, Decode, Clone, Copy, PartialEq, Debug)]
 struct Point {
@@ -25,49 +32,126 @@ fn edges() -> Vec<Edge> {
     (0..40).map(|n| Edge { from: point(n), to: point(n + 100), weight: -i16::from(n) }).collect()
 }
 
-fn codecs() -> Vec<Fury> {
-    let fury = [Mode::MetaShare, Mode::KeyValue, Mode::Consistent].map(|mode| (Format::Fury, mode));
-    let fory = [Mode::MetaShare, Mode::Consistent].map(|mode| (Format::Fory, mode));
-    let build = |(format, mode)| {
-        let builder = Fury::builder().format(format).mode(mode);
-        builder.register::<Point>(1).register::<Edge>(2).build().unwrap()
-    };
-    fury.into_iter().chain(fory).map(build).collect()
-}
-
 #[test]
-fn the_bytes_are_those_of_the_general_path() {
-    // A box is written as its content, but is never a block.
-    let boxed: Vec<_> = edges().into_iter().map(Box::new).collect();
-    for fury in codecs() {
-        let bytes = fury.encode(&edges()).unwrap();
-        assert_eq!(bytes, fury.encode(&boxed).unwrap());
-        assert_eq!(fury.decode::<Vec<Edge>>(&bytes).unwrap(), edges());
+fn damage_has_the_same_result_on_both_paths() {
+    // A struct that keeps unknown fields always takes the loop.
+    #[derive(Decode)]
+    struct KeptPoint {
+        level: u8,
+        y: f32,
+        x: f64,
+        #[fury(unknown)]
+        _rest: UnknownFields,
     }
-}
-
-/// Reads `bytes` as a list of `T`, and again with each of its bytes damaged.
-fn assert_reads_as_boxes_do<T: Encode + DecodeOwned>(fury: &Fury, bytes: &[u8]) {
-    let damage = (0..bytes.len()).flat_map(|at| [(at, 0x00), (at, 0x41), (at, 0xfe)]);
-    for (position, byte) in damage.chain([(0, bytes[0])]) {
-        let mut damaged = bytes.to_vec();
+    #[derive(Decode)]
+    struct KeptEdge {
+        to: KeptPoint,
+        weight: i16,
+        from: KeptPoint,
+        #[fury(unknown)]
+        _rest: UnknownFields,
+    }
+    let point = |KeptPoint { level, y, x, .. }| Point { level, y, x };
+    let edge =
+        |KeptEdge { to, weight, from, .. }| Edge { to: point(to), weight, from: point(from) };
+    let (fury, mut intact) = (Fury::default(), 0);
+    let bytes = fury.encode(&edges()[..6]).unwrap();
+    for (position, byte) in (0..bytes.len()).flat_map(|at| [(at, 0x00), (at, 0x41), (at, 0xfe)]) {
+        let mut damaged = bytes.clone();
         damaged[position] = byte;
-        let blocks = fury.decode::<Vec<T>>(&damaged).map(|items| fury.encode(&items).unwrap());
-        let general =
-            fury.decode::<Vec<Box<T>>>(&damaged).map(|items| fury.encode(&items).unwrap());
-        assert_eq!(blocks.map_err(|e| e.to_string()), general.map_err(|e| e.to_string()));
+        let by_loop =
+            fury.decode::<Vec<KeptEdge>>(&damaged).map(|all| all.into_iter().map(edge).collect());
+        let [straight, by_loop] = [fury.decode::<Vec<Edge>>(&damaged), by_loop].map(|read| {
+            read.map(|edges| fury.encode(&edges).unwrap()).map_err(|error| error.kind())
+        });
+        assert_eq!(straight, by_loop, "{byte:02x} at {position}");
+        intact += usize::from(straight.is_ok());
+    }
+    assert!((1..3 * bytes.len()).contains(&intact));
+}
+
+thread_local!(static ALIVE: Cell<isize> = const { Cell::new(0) });
+
+/// Counts its instances. Reading one fails if it says "fail", and panics if it says "panic".
+#[derive(Debug, PartialEq)]
+struct Counted(String);
+
+impl Counted {
+    fn new(text: &str) -> Self {
+        ALIVE.set(ALIVE.get() + 1);
+        Self(text.into())
+    }
+}
+
+impl Drop for Counted {
+    fn drop(&mut self) {
+        ALIVE.set(ALIVE.get() - 1);
+    }
+}
+
+impl Adapter<Counted> for Counted {
+    type Repr = String;
+
+    fn to_repr(value: &Counted) -> Result<String, BoxError> {
+        Ok(value.0.clone())
+    }
+
+    fn from_repr(text: String) -> Result<Counted, BoxError> {
+        assert_ne!(text, "panic");
+        if text == "fail" { Err("refused".into()) } else { Ok(Counted::new(&text)) }
+    }
+}
+
+/// More fields than are unrolled, and than the loop has flags for on its stack.
+macro_rules! wide {
+    ($($field:ident)*) => {
+        #[derive(Encode, Decode, Debug, PartialEq)]
+        struct Wide {
+            number: i32,
+            $(#[fury(with = Counted)] $field: Counted,)*
+        }
+
+        /// `text` stands in the field at `position`.
+        fn wide(position: usize, text: &str) -> Wide {
+            let mut texts = (0..).map(|at| Counted::new(if at == position { text } else { "ok" }));
+            Wide { number: 7, $($field: texts.next().unwrap(),)* }
+        }
+    };
+}
+
+wide!(z y x w v u t s r q p o n m l k j i h g f e d c b a aa ab ac ad ae af ag ah ai);
+
+#[test]
+fn each_field_is_dropped_once_however_the_read_ends() {
+    for fury in both_formats_from(Fury::builder().register::<Wide>(1)) {
+        for (position, text) in (0..35).flat_map(|at| [(at, "fine"), (at, "fail"), (at, "panic")]) {
+            let bytes = fury.encode(&[wide(0, "ok"), wide(position, text)]).unwrap();
+            match catch_unwind(AssertUnwindSafe(|| fury.decode::<Vec<Wide>>(&bytes))) {
+                Ok(Ok(read)) => assert_eq!((text, &read[1]), ("fine", &wide(position, text))),
+                Ok(Err(error)) => assert_eq!((text, error.kind()), ("fail", ErrorKind::Custom)),
+                Err(_) => assert_eq!(text, "panic"),
+            }
+            assert_eq!(ALIVE.get(), 0, "{text} at {position} in {fury:?}");
+        }
     }
 }
 
 #[test]
-fn damage_has_the_result_that_it_has_on_the_general_path() {
-    for fury in codecs() {
-        assert_reads_as_boxes_do::<Edge>(&fury, &fury.encode(&edges()).unwrap());
+fn the_fields_that_were_read_are_dropped_when_another_is_missing() {
+    #[derive(Encode)]
+    struct Few {
+        a: &'static str,
+        z: &'static str,
+    }
+    for fury in evolving() {
+        let read = read_as::<Wide>(&fury, &Few { a: "ok", z: "ok" });
+        assert_fails(read, ErrorKind::MissingField, "Wide.number");
+        assert_eq!(ALIVE.get(), 0);
     }
 }
 
 #[test]
-fn added_and_dropped_fields_have_the_result_that_they_have_on_the_general_path() {
+fn added_and_dropped_fields_are_read_in_both_formats() {
     #[derive(Encode, Decode, PartialEq, Debug)]
     struct Later {
         from: Point,
@@ -88,12 +172,11 @@ fn added_and_dropped_fields_have_the_result_that_they_have_on_the_general_path()
         let (bytes, reader) = (bytes.unwrap(), builder.register::<Later>(2).build().unwrap());
         let expected: Vec<_> = edges().into_iter().take(12).map(later).collect();
         assert_eq!(reader.decode::<Vec<Later>>(&bytes).unwrap(), expected);
-        assert_reads_as_boxes_do::<Later>(&reader, &bytes);
     }
 }
 
 #[test]
-fn a_change_that_is_more_than_an_added_or_dropped_number_is_read_too() {
+fn a_change_inside_a_field_or_to_its_type_is_read() {
     #[derive(Encode, Decode)]
     struct Flat {
         y: f32,
@@ -124,9 +207,6 @@ fn a_change_that_is_more_than_an_added_or_dropped_number_is_read_too() {
     assert_eq!(fury.decode::<Vec<InnerChanged>>(&bytes).unwrap()[9].to.x, -109.0);
     assert_eq!(fury.decode::<Vec<Widened>>(&bytes).unwrap()[9].weight, -9.0);
     assert_eq!(fury.decode::<Vec<Nullable>>(&bytes).unwrap()[9].weight, Some(-9));
-    assert_reads_as_boxes_do::<InnerChanged>(&fury, &bytes);
-    assert_reads_as_boxes_do::<Widened>(&fury, &bytes);
-    assert_reads_as_boxes_do::<Nullable>(&fury, &bytes);
 
     #[derive(Encode, Clone)]
     struct Empty {}
@@ -160,9 +240,6 @@ fn tags_skipped_fields_and_type_arguments_do_not_move_the_offsets() {
     let (fury, bytes) = (Fury::default(), fury_core::to_vec(&written).unwrap());
     let last = fury.decode::<Vec<Read<f32>>>(&bytes).unwrap().pop().unwrap();
     assert_eq!((last.cache, last.at, last.second, last.first), (0, written[8].at, 4.0, 54.0));
-    assert_reads_as_boxes_do::<Read<f32>>(&fury, &bytes);
-    assert_reads_as_boxes_do::<Read<f64>>(&fury, &bytes);
-    assert_reads_as_boxes_do::<Read<Box<f32>>>(&fury, &bytes);
 }
 
 #[test]
