@@ -76,8 +76,8 @@ impl Fury {
     ///
     /// # Errors
     ///
-    /// Fails on a value that would not read back as it is, such as a cycle with `refs` off, a
-    /// `Some(None)` or an unregistered type behind a trait object; at a limit; and when an
+    /// Fails on a value that would not read back as it is, such as a cycle with `refs` off
+    /// or an unregistered type behind a trait object; at a limit; and when an
     /// [`Adapter`](crate::Adapter) or [`Ext`](crate::Ext) does. The error has the path to the
     /// value.
     pub fn encode<T: Encode + ?Sized>(&self, value: &T) -> Result<Vec<u8>> {
@@ -344,7 +344,6 @@ impl FuryBuilder {
     ///
     /// A type needs an identity only where the reader does not declare it: behind a trait object,
     /// or as the root for Python's `loads` without a type. The Fory format needs one for every type.
-    /// `T` must derive `Encode` even if this codec only reads.
     pub fn register<T: Encode>(self, id: u32) -> Self {
         self.register_as::<T>(id.into())
     }
@@ -352,6 +351,20 @@ impl FuryBuilder {
     /// Registers a derived type under a name, such as `"debian.Package"`.
     pub fn register_named<T: Encode>(self, name: &str) -> Self {
         self.register_as::<T>(name.into())
+    }
+
+    /// Registers a type that has only `Decode`, under an id or a name. Schemas leave it out.
+    ///
+    /// ```
+    /// #[derive(fury_core::Decode)]
+    /// struct Order { id: u64 }
+    ///
+    /// let fury = fury_core::Fury::builder().register_decode::<Order>("shop.Order").build()?;
+    /// # Ok::<(), fury_core::Error>(())
+    /// ```
+    pub fn register_decode<'de, T: Decode<'de>>(mut self, identity: impl Into<Identity>) -> Self {
+        self.registrations.push((type_name::<T>(), T::TYPE.registrable(), identity.into()));
+        self
     }
 
     fn register_as<T: Encode>(mut self, identity: Identity) -> Self {

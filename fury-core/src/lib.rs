@@ -33,11 +33,14 @@
 //! | `schema` | `Schema` and `BySchema`: schema files, comparing two, and reading by one |
 //! | `serde` | `Serde` and `AsSerde`, for types that implement serde's traits |
 //! | `uniffi`, `rustbif` | The module `bridges`, for the formats of those libraries |
+//! | `tokio` | Record files and channels over the streams of tokio 1, and a codec for tokio-util 0.7. It turns `bytes` on |
 //! | `zstd` | Compressed [record files](records::Compression). It builds a C library |
 //! | `arrow` | `ArrowTable`, and both traits for the `RecordBatch` of arrow 60 |
-//! | `bytes`, `jiff`, `rust_decimal`, `smallvec`, `uuid` | Both traits for the types of version 1 of that crate |
-//! | `half`, `indexmap` | The same for version 2 |
+//! | `bytes`, `jiff`, `rust_decimal`, `serde_json`, `smallvec`, `uuid` | Both traits for the types of version 1 of that crate |
+//! | `half`, `indexmap`, `url` | The same for version 2 |
 //! | `chrono`, `hashbrown`, `ndarray`, `num-bigint` | The same for versions 0.4, 0.17, 0.17 and 0.5 |
+//! | `num-complex`, `time` | The same for versions 0.4 and 0.3 |
+//! | `parking_lot`, `parking_lot_012` | Both traits for the `Mutex` and `RwLock` of versions 0.13 and 0.12 |
 //!
 //! A feature stays with the version named here. An incompatible one would get a feature of its own.
 //!
@@ -45,8 +48,8 @@
 //!
 //! All that this documentation shows is kept. What it hides serves the derives and may change in any
 //! release. That includes the items of [`Encode`](trait@Encode) and [`Decode`](trait@Decode), so
-//! implement those only by deriving them or through [`polymorphic!`]. The wording of errors and the
-//! output of `Debug` may change too.
+//! implement those only by deriving them, through [`ToRepr`] and [`FromRepr`], or through
+//! [`polymorphic!`]. The wording of errors and the output of `Debug` may change too.
 
 #![cfg_attr(docsrs, feature(doc_cfg))]
 
@@ -120,6 +123,7 @@ pub use types::arrow::ArrowTable;
 pub use types::by_address::ByAddress;
 pub use types::ext::Ext;
 pub use types::integer_encoding::{Fixed, Sli};
+pub use types::repr::{FromRepr, ToRepr};
 pub use types::tuple::OpenTuple;
 #[cfg(feature = "schema")]
 pub use value::typed::BySchema;
@@ -148,10 +152,13 @@ pub mod __private {
     pub use crate::trace::{Edge, Observer, Role, Tracer};
     pub use crate::transfer::*;
     pub use crate::types::adapter::Adapted;
+    pub use crate::types::any::Any;
+    pub use crate::types::composed;
     pub use crate::types::ext::{decode_ext, encode_ext};
     pub use crate::types::integer_encoding::{FixedField, SliField};
     pub use crate::types::pointer::DecodeBehind;
     pub use crate::types::polymorphic::*;
+    pub use crate::types::repr::{Converted, decode_as, encode_as, refused};
     #[cfg(feature = "schema")]
     pub use crate::value::typed::literal::scalar_of_text;
     pub use crate::value::unknown::{

@@ -3,52 +3,106 @@
 //! Bounds go on type parameters, not on field types, which would loop on a recursive type.
 
 use proc_macro2::TokenStream;
+use quote::quote;
 use syn::visit::{self, Visit};
-use syn::{Generics, Ident, TypePath, WherePredicate, parse_quote};
+use syn::{Generics, Ident, LifetimeParam, TypePath, WherePredicate, parse_quote};
 
-use crate::model::{Attr, Encoding, Field, Form, Model};
+use crate::adapter::unadapted;
+use crate::model::{Attr, Conversion, Encoding, Fallback, Field, Form, Model};
 
-/// The generics of `model`, with `bound` on what its written fields use, or with `given` instead.
-pub fn with_bounds(
+pub fn for_encode(model: &Model) -> Generics {
+    let own = match model.written_as() {
+        Some(Conversion::Repr) => vec![parse_quote!(Self: __core::ToRepr)],
+        Some(Conversion::Infallible(ty)) if is_generic(model) => {
+            vec![parse_quote!(Self: ::core::clone::Clone + ::core::convert::Into<#ty>)]
+        }
+        None if model.is_packed => {
+            let fields = model.field_lists().into_iter().flat_map(|fields| fields.written());
+            let copy = |Field { ty, .. }: &Field| parse_quote!(#ty: ::core::marker::Copy);
+            fields.filter(|_| is_generic(model)).map(copy).collect()
+        }
+        _ => Vec::new(),
+    };
+    let inferred = infer(model, model.written_as(), &quote!(__core::Encode));
+    with_bounds(model, &model.attrs.encode_bound, inferred, own)
+}
+
+/// The message lives for `'de`, which outlives all that the type borrows.
+pub fn for_decode(model: &Model) -> Generics {
+    let own = match model.read_as() {
+        Some(Conversion::Repr) => vec![parse_quote!(Self: __core::FromRepr<'de>)],
+        _ if !is_generic(model) => Vec::new(),
+        Some(Conversion::Infallible(ty)) => vec![parse_quote!(Self: ::core::convert::From<#ty>)],
+        Some(Conversion::Fallible(ty)) => {
+            vec![parse_quote!(Self: ::core::convert::TryFrom<#ty, Error: ::core::fmt::Display>)]
+        }
+        _ => default_bounds(model),
+    };
+    let inferred = infer(model, model.read_as(), &quote!(__core::Decode<'de>));
+    let mut generics = with_bounds(model, &model.attrs.decode_bound, inferred, own);
+    let lifetimes: Vec<_> =
+        model.generics.lifetimes().map(|parameter| &parameter.lifetime).collect();
+    if lifetimes.iter().all(|lifetime| lifetime.ident != "de") {
+        generics.params.insert(0, LifetimeParam::new(parse_quote!('de)).into());
+    }
+    generics.make_where_clause().predicates.push(parse_quote!('de: #(#lifetimes +)*));
+    generics
+}
+
+fn is_generic(model: &Model) -> bool {
+    model.generics.type_params().next().is_some()
+}
+
+/// The generics of `model` with the bounds that the user has `given`, or else with the others.
+fn with_bounds(
     model: &Model,
-    bound: &TokenStream,
     given: &Attr<Vec<WherePredicate>>,
+    inferred: Vec<WherePredicate>,
+    own: Vec<WherePredicate>,
 ) -> Generics {
     let mut generics = model.generics.clone();
-    let predicates = match given {
-        Some((_, given)) => given.clone(),
-        None => infer(model, bound),
-    };
+    let predicates = given.as_ref().map_or([inferred, own].concat(), |(_, given)| given.clone());
     generics.make_where_clause().predicates.extend(predicates);
     generics
 }
 
-/// `Default` for the fields that are read as it, where the type's parameters may decide that.
-pub fn default_bounds(model: &Model) -> Vec<WherePredicate> {
-    if model.generics.type_params().next().is_none() {
-        return Vec::new();
-    }
+/// `Default` for all that is read as it.
+fn default_bounds(model: &Model) -> Vec<WherePredicate> {
     let uses_default = |field: &&Field| match &field.attrs.default {
-        Some((_, path)) => path.is_none(),
+        Some((_, fallback)) => matches!(fallback, Fallback::Default),
         None => field.attrs.skip.is_some(),
     };
     let fields = model.field_lists().into_iter().flat_map(|fields| &fields.all);
     let bound = |Field { ty, .. }: &Field| parse_quote!(#ty: ::core::default::Default);
-    fields.filter(uses_default).map(bound).collect()
+    let whole = matches!(model.attrs.default, Some((_, None)));
+    let whole = whole.then(|| parse_quote!(Self: ::core::default::Default));
+    fields.filter(uses_default).map(bound).chain(whole).collect()
 }
 
-fn infer(model: &Model, bound: &TokenStream) -> Vec<WherePredicate> {
-    match model.form() {
-        Form::Ext => return vec![parse_quote!(Self: ::fury_core::Ext)],
-        // The field belongs to `bitflags!`, and is reached through the type's methods.
-        Form::Flags => return Vec::new(),
-        _ => {}
-    }
+/// `bound` on the type parameters that stand on the wire.
+fn infer(
+    model: &Model,
+    conversion: Option<Conversion<'_>>,
+    bound: &TokenStream,
+) -> Vec<WherePredicate> {
     let parameters = model.generics.type_params().map(|parameter| &parameter.ident).collect();
     let mut uses = Uses { parameters, bound, shared: false, predicates: Vec::new() };
-    for field in model.field_lists().into_iter().flat_map(|fields| fields.written()) {
-        if !matches!(field.attrs.encoding, Some((_, Encoding::With(_)))) {
-            uses.visit_type(&field.ty);
+    match (conversion, model.form()) {
+        (Some(Conversion::Infallible(ty) | Conversion::Fallible(ty)), _) => uses.visit_type(ty),
+        (None, Form::Ext) => return vec![parse_quote!(Self: __core::Ext)],
+        // The field of flags belongs to `bitflags!`, and is reached through the type's methods.
+        (Some(Conversion::Repr), _) | (_, Form::Flags) => {}
+        _ => {
+            for field in model.field_lists().into_iter().flat_map(|fields| fields.written()) {
+                match &field.attrs.encoding {
+                    Some((_, Encoding::With(adapter))) => {
+                        unadapted(adapter, &field.ty)
+                            .into_iter()
+                            .for_each(|ty| uses.visit_type(ty));
+                    }
+                    _ => uses.visit_type(&field.ty),
+                }
+            }
         }
     }
     uses.predicates

@@ -2,7 +2,9 @@
 
 use proc_macro2::Span;
 use syn::ext::IdentExt;
-use syn::{Generics, Ident, Member, Path, Type, WherePredicate};
+use syn::{Expr, Generics, Ident, Member, Path, Type, WherePredicate};
+
+use crate::case::Case;
 
 /// An attribute that may be present: where it stands, and its value.
 pub type Attr<T = ()> = Option<(Span, T)>;
@@ -11,6 +13,8 @@ pub struct Model {
     pub ident: Ident,
     pub generics: Generics,
     pub attrs: TypeAttrs,
+    /// Whether its fields may be unaligned, so that they must be copied out.
+    pub is_packed: bool,
     pub body: Body,
 }
 
@@ -22,6 +26,19 @@ pub struct TypeAttrs {
     pub ext: Attr,
     pub flags: Attr,
     pub unknown: Attr,
+    pub rename_all: Attr<Case>,
+    pub rename_all_fields: Attr<Case>,
+    /// With no path, `Default::default`.
+    pub default: Attr<Option<Path>>,
+    pub transparent: Attr,
+    pub repr: Attr,
+    pub from: Attr<Type>,
+    pub try_from: Attr<Type>,
+    pub into: Attr<Type>,
+    pub cyclic: Attr,
+    pub crate_path: Attr<Path>,
+    /// For `fury-core` alone: the name that one of the standard structs has in every codec.
+    pub standard: Attr<String>,
     pub encode_bound: Attr<Vec<WherePredicate>>,
     pub decode_bound: Attr<Vec<WherePredicate>>,
 }
@@ -34,9 +51,17 @@ pub enum Body {
 pub struct Variant {
     pub ident: Ident,
     pub fields: Fields,
-    pub discriminant: Option<syn::Expr>,
+    pub discriminant: Option<Expr>,
+    pub attrs: VariantAttrs,
+}
+
+#[derive(Default)]
+pub struct VariantAttrs {
     pub tag: Attr<u32>,
     pub rename: Attr<String>,
+    pub aliases: Vec<(Span, String)>,
+    pub rename_all: Attr<Case>,
+    pub skip: Attr,
     pub unknown: Attr,
 }
 
@@ -62,11 +87,30 @@ pub struct Field {
 pub struct FieldAttrs {
     pub tag: Attr<u32>,
     pub rename: Attr<String>,
+    pub aliases: Vec<(Span, String)>,
     pub skip: Attr,
-    /// With no path, `Default::default`.
-    pub default: Attr<Option<Path>>,
+    pub default: Attr<Fallback>,
     pub encoding: Attr<Encoding>,
     pub unknown: Attr,
+}
+
+/// What a field is when it is not read.
+pub enum Fallback {
+    Default,
+    Call(Path),
+    /// That field of the whole struct's default, which this expression makes.
+    OfStruct(Box<Expr>),
+}
+
+/// How a type is written or read as another.
+#[derive(Clone, Copy)]
+pub enum Conversion<'a> {
+    /// As the one written field among these.
+    Transparent(&'a Fields, &'a Field),
+    /// Through `ToRepr` or `FromRepr`.
+    Repr,
+    Infallible(&'a Type),
+    Fallible(&'a Type),
 }
 
 /// How a field is written, if not in the way of its type.
@@ -74,6 +118,7 @@ pub enum Encoding {
     Fixed,
     Sli,
     Array,
+    Any,
     With(Box<Type>),
 }
 
@@ -101,11 +146,31 @@ pub struct Cases<'a> {
     /// Each with its ordinal or tag.
     pub known: Vec<(u32, &'a Variant)>,
     pub unknown: Option<&'a Variant>,
+    pub skipped: Vec<&'a Variant>,
 }
 
 impl Model {
     pub fn name(&self) -> String {
-        self.ident.unraw().to_string()
+        name_or(&self.attrs.standard, &self.ident)
+    }
+
+    pub fn written_as(&self) -> Option<Conversion<'_>> {
+        self.attrs.into.as_ref().map(|(_, ty)| Conversion::Infallible(ty)).or(self.both_ways())
+    }
+
+    pub fn read_as(&self) -> Option<Conversion<'_>> {
+        let from = self.attrs.from.as_ref().map(|(_, ty)| Conversion::Infallible(ty));
+        let try_from = self.attrs.try_from.as_ref().map(|(_, ty)| Conversion::Fallible(ty));
+        from.or(try_from).or(self.both_ways())
+    }
+
+    fn both_ways(&self) -> Option<Conversion<'_>> {
+        match &self.body {
+            Body::Struct(fields) if self.attrs.transparent.is_some() => {
+                fields.written().next().map(|field| Conversion::Transparent(fields, field))
+            }
+            _ => self.attrs.repr.map(|_| Conversion::Repr),
+        }
     }
 
     pub fn is_evolving(&self) -> bool {
@@ -127,23 +192,31 @@ impl Model {
         }
     }
 
-    /// The fields of the struct, or of each variant.
+    /// The fields of the struct, or of each variant that is not skipped.
     pub fn field_lists(&self) -> Vec<&Fields> {
         match &self.body {
             Body::Struct(fields) => vec![fields],
-            Body::Enum(variants) => variants.iter().map(|variant| &variant.fields).collect(),
+            Body::Enum(variants) => {
+                let written = variants.iter().filter(|variant| variant.attrs.skip.is_none());
+                written.map(|variant| &variant.fields).collect()
+            }
         }
     }
 }
 
 impl<'a> Cases<'a> {
     fn of(variants: &'a [Variant]) -> Self {
-        let known = variants.iter().filter(|variant| variant.unknown.is_none()).zip(0..);
+        // A skipped variant keeps its position, so that skipping one moves no other.
+        let numbered = variants.iter().filter(|variant| variant.attrs.unknown.is_none()).zip(0..);
+        let known = numbered.filter(|(variant, _)| variant.attrs.skip.is_none());
         let number = |(variant, ordinal): (&'a Variant, u32)| {
-            (variant.tag.map_or(ordinal, |(_, tag)| tag), variant)
+            (variant.attrs.tag.map_or(ordinal, |(_, tag)| tag), variant)
         };
-        let unknown = variants.iter().find(|variant| variant.unknown.is_some());
-        Self { known: known.map(number).collect(), unknown }
+        Self {
+            known: known.map(number).collect(),
+            unknown: variants.iter().find(|variant| variant.attrs.unknown.is_some()),
+            skipped: variants.iter().filter(|variant| variant.attrs.skip.is_some()).collect(),
+        }
     }
 
     fn have_data(&self) -> bool {
@@ -154,16 +227,32 @@ impl<'a> Cases<'a> {
 impl Variant {
     /// What the case goes by under `by_name`.
     pub fn name(&self) -> String {
-        self.rename
-            .as_ref()
-            .map_or_else(|| self.ident.unraw().to_string(), |(_, name)| name.clone())
+        name_or(&self.attrs.rename, &self.ident)
     }
+
+    /// All that it is read from under `by_name`.
+    pub fn names(&self) -> impl Iterator<Item = String> {
+        let aliases = self.attrs.aliases.iter().map(|(_, alias)| alias.clone());
+        [self.name()].into_iter().chain(aliases)
+    }
+}
+
+fn name_or(given: &Attr<String>, ident: &Ident) -> String {
+    given.as_ref().map_or_else(|| ident.unraw().to_string(), |(_, name)| name.clone())
 }
 
 impl Fields {
     /// The fields that stand on the wire, in declaration order.
     pub fn written(&self) -> impl Iterator<Item = &Field> + Clone {
         self.all.iter().filter(|field| field.is_written())
+    }
+
+    /// Whether values may differ in a skipped field that reads back the same for all.
+    pub fn loses_data(&self) -> bool {
+        let is_lost = |Field { attrs, .. }: &Field| {
+            attrs.skip.is_some() && !matches!(attrs.default, Some((_, Fallback::Call(_))))
+        };
+        self.all.iter().any(is_lost)
     }
 
     pub fn unknown(&self) -> Option<&Field> {

@@ -12,6 +12,7 @@ from uuid import UUID
 
 import fury_xlang as fury
 
+STAMP_ID = UUID("12345678-0000-0000-0000-0000000000ff")
 SETUPS = {
     "meta_share": {},
     "key_value": {"mode": "key_value"},
@@ -106,7 +107,7 @@ class Order:
 
 @dataclass
 class Stamp:
-    id: UUID = UUID("12345678-0000-0000-0000-0000000000ff")
+    id: UUID = STAMP_ID
     at: time = time(1)
     price: Decimal = Decimal("9.99")
     rights: Rights = Rights.WRITE

@@ -36,10 +36,12 @@ use crate::wire::Reader;
 /// A type whose values can be read from a message that lives for `'de`.
 ///
 /// [Derive it](macro@crate::Decode): the items of the trait are internal. For a layout of your own,
-/// see [`Ext`](crate::Ext) and [`Adapter`](crate::Adapter).
+/// see [`FromRepr`](crate::FromRepr), [`Ext`](crate::Ext) and [`Adapter`](crate::Adapter).
 #[diagnostic::on_unimplemented(
     message = "`{Self}` cannot be decoded",
     note = "derive `Decode` for a type of your own, and call `polymorphic!` for a trait object",
+    note = "for a type of another crate, turn on the feature of that crate's name if `fury-core` has one",
+    note = "if it has serde's traits, mark the field `#[fury(with = AsSerde)]` and turn on the feature `serde`",
     note = "or mark the field `#[fury(skip)]`, or `#[fury(with = ...)]` to name an `Adapter`"
 )]
 pub trait Decode<'de>: Sized {

@@ -1,7 +1,7 @@
 //! Writing enums, unions and bit flags.
 
 use super::{Encoder, Place};
-use crate::error::{Result, error};
+use crate::error::{Error, Result, error};
 use crate::format::WireFormat;
 use crate::limits::Nesting;
 use crate::schema::{Identity, Kind, Peer};
@@ -86,4 +86,9 @@ impl<F: WireFormat> Encoder<'_, F> {
         write(&mut self.out);
         Ok(())
     }
+}
+
+#[cold]
+pub fn skipped_variant(owner: &str, variant: &str) -> Error {
+    error!(Unsupported, "{owner}::{variant} is marked `skip`, and cannot be written")
 }

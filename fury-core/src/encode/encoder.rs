@@ -221,6 +221,7 @@ pub(super) type WriteNth<'w, F> = dyn FnMut(&mut Encoder<'_, F>, usize) -> Resul
 fn misplaced_null() -> Error {
     error!(
         Unsupported,
-        "a null cannot stand here: the place is not nullable, or is itself inside a `Some`"
+        "a null cannot stand here: the place is not nullable, or is itself inside a `Some`; a \
+         field that is marked `#[fury(any)]` has room for `Some(None)`"
     )
 }

@@ -3,6 +3,7 @@
 //! A lock stays held while the values under it are written. Waiting for another without end could
 //! deadlock with a thread that takes the two in the other order, or with the caller's own guard.
 
+use std::ops::Deref;
 use std::sync::{TryLockError, TryLockResult};
 use std::time::{Duration, Instant};
 
@@ -14,14 +15,15 @@ use crate::format::WireFormat;
 const PAUSE: Duration = Duration::from_micros(50);
 
 impl<F: WireFormat> Encoder<'_, F> {
-    /// Runs `body` with the guard that `try_lock` gives for the lock at `address`.
+    /// Runs `body` on the content of `lock`, with the guard that `try_lock` gives.
     #[inline]
-    pub fn with_lock<G, R>(
+    pub fn with_lock<G: Deref, R>(
         &mut self,
-        address: usize,
+        lock: &impl Sized,
         try_lock: impl Fn() -> TryLockResult<G>,
-        body: impl FnOnce(&mut Self, &G) -> Result<R>,
+        body: impl FnOnce(&mut Self, &G::Target) -> Result<R>,
     ) -> Result<R> {
+        let address = std::ptr::from_ref(lock).addr();
         let guard = match try_lock() {
             Ok(guard) => guard,
             Err(_) => self.wait_for_lock(address, &try_lock)?,

@@ -13,6 +13,7 @@ mod locks;
 mod refs;
 mod type_cache;
 
+pub use cases::skipped_variant;
 pub use collections::{Items, Side, repeated};
 pub use encoder::{EncodeScratch, Encoder};
 pub use fields::{
@@ -32,7 +33,7 @@ use crate::wire::Writer;
 /// A type whose values can be written.
 ///
 /// [Derive it](macro@crate::Encode): the items of the trait are internal. For a layout of your own,
-/// see [`Ext`](crate::Ext) and [`Adapter`](crate::Adapter).
+/// see [`ToRepr`](crate::ToRepr), [`Ext`](crate::Ext) and [`Adapter`](crate::Adapter).
 ///
 /// ```
 /// use fury_core::{Decode, Encode};
@@ -55,6 +56,8 @@ use crate::wire::Writer;
 #[diagnostic::on_unimplemented(
     message = "`{Self}` cannot be encoded",
     note = "derive `Encode` for a type of your own, and call `polymorphic!` for a trait object",
+    note = "for a type of another crate, turn on the feature of that crate's name if `fury-core` has one",
+    note = "if it has serde's traits, mark the field `#[fury(with = AsSerde)]` and turn on the feature `serde`",
     note = "or mark the field `#[fury(skip)]`, or `#[fury(with = ...)]` to name an `Adapter`"
 )]
 pub trait Encode {

@@ -317,7 +317,7 @@ fn cycle_without_blank() -> Error {
     error!(
         Reference,
         "this cycle could not be read back: a reader has to make the value that it leads back to \
-         before its content, and cannot; give its `ext` and `with` fields, and any pointer that it \
-         cannot do without, a `#[fury(default)]` or `#[fury(default = path)]`, or make them optional"
+         before its content, and cannot; give its fields with custom serializers or conversions, \
+         and any pointer that it cannot do without, a `#[fury(default)]` or `#[fury(default = path)]`, or make them optional"
     )
 }

@@ -316,7 +316,7 @@ impl TypeDef {
             strict: shape.strict,
             complete: true,
             in_wire_order: false,
-            layers: vec![catalog.identity(key)],
+            layers: vec![shape.identity(catalog.identity(key))],
             fields: fields.collect(),
         }
     }

@@ -8,7 +8,7 @@ use std::hash::{BuildHasher, Hash, Hasher, RandomState};
 use std::sync::LazyLock;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use super::Kind;
+use super::{Identity, Kind};
 use crate::error::BoxError;
 
 /// Tells the user types of one process apart.
@@ -112,6 +112,8 @@ pub struct Type {
     pub cell: bool,
     /// The wire type can differ from one value to the next.
     pub varies: bool,
+    /// The user's code makes what is written, so two values may be written alike.
+    pub is_converted: bool,
     /// Other structs may stand in for this one.
     pub has_descendants: bool,
     /// A struct that has opted out of evolution.
@@ -146,6 +148,7 @@ impl Type {
             shared: false,
             cell: false,
             varies: false,
+            is_converted: false,
             has_descendants: false,
             fixed: false,
             bulk: false,
@@ -220,6 +223,7 @@ impl Type {
     pub const fn is_scalar(&self) -> bool {
         (self.kind.is_primitive() || matches!(self.kind, Kind::String | Kind::Binary))
             && self.alias.is_none()
+            && !self.is_converted
     }
 
     /// Whether the code for a value is short, or is a call, and so is worth inlining.
@@ -340,6 +344,7 @@ pub type ExtSize = fn(&[u8]) -> Result<usize, BoxError>;
 /// The definition of a Rust user type.
 #[derive(Debug)]
 pub struct Shape {
+    /// That of a standard struct has a dot, and is also its identity.
     pub name: &'static str,
     pub kind: Kind,
     pub evolving: bool,
@@ -347,13 +352,28 @@ pub struct Shape {
     pub strict: bool,
     /// In declaration order. For a union, the cases that hold one value, under their numbers.
     pub fields: &'static [Field],
+    /// Further names that fields are read from, each with the index of its field.
+    pub aliases: &'static [(usize, &'static str)],
     pub ext_size: Option<ExtSize>,
 }
 
 impl Shape {
     /// An enum, union or ext.
     pub const fn fieldless(name: &'static str, kind: Kind) -> Self {
-        Self { name, kind, evolving: false, strict: false, fields: &[], ext_size: None }
+        Self {
+            name,
+            kind,
+            evolving: false,
+            strict: false,
+            fields: &[],
+            aliases: &[],
+            ext_size: None,
+        }
+    }
+
+    /// The identity of the type, given the one that it is `registered` under.
+    pub fn identity(&self, registered: Identity) -> Identity {
+        if self.name.contains('.') { self.name.into() } else { registered }
     }
 
     /// Whether the order or the flags of the fields may differ between Fory's libraries: with

@@ -113,7 +113,11 @@ impl Exporter<'_> {
         let shape = source.user.and_then(|user| user.shape());
         let is_instance = paths(source.path).count() > 1;
         ty.generic = shape.filter(|_| is_instance).map(|shape| shape.name.into());
-        match source.user.map(|user| self.catalog.identity(user.key)) {
+        match source
+            .user
+            .zip(shape)
+            .map(|(user, shape)| shape.identity(self.catalog.identity(user.key)))
+        {
             Some(Identity::Id(id)) => ty.id = Some(id),
             Some(Identity::Name(name)) => ty.wire_name = Some(name),
             _ => {}

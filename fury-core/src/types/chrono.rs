@@ -1,10 +1,11 @@
 //! The time types of the `chrono` crate.
-//!
-//! The wire has no zones, so of the `DateTime`s only the one in UTC is here.
 
-use chrono::{DateTime, Datelike, NaiveDate, NaiveDateTime, NaiveTime, TimeDelta, Timelike, Utc};
+use chrono::{
+    DateTime, Datelike, FixedOffset, NaiveDate, NaiveDateTime, NaiveTime, TimeDelta, Timelike, Utc,
+};
 
 use super::time::{out_of_range, since_epoch};
+use super::zoned::{Zoned, ZonedDateTime};
 use crate::error::{Error, Result, error};
 use crate::schema::{Date, Duration, Time, Timestamp};
 
@@ -33,6 +34,22 @@ written_as! {
     write: |time| to_span(time).map(Timestamp::utc),
     read: |timestamp| to_date_time(timestamp, false, "chrono::DateTime"),
     blank: Self::default(),
+}
+
+fn with_offset(zoned: Zoned) -> Result<DateTime<FixedOffset>> {
+    const TARGET: &str = "chrono::DateTime";
+    let (instant, offset, _) = zoned.into_parts(TARGET)?;
+    let offset = FixedOffset::east_opt(offset).ok_or_else(|| out_of_range(TARGET))?;
+    Ok(to_date_time(Timestamp::utc(instant), false, TARGET)?.with_timezone(&offset))
+}
+
+written_as! {
+    DateTime<FixedOffset> => Zoned,
+    write: |time| to_span(&time.to_utc())
+        .and_then(|instant| Zoned::of(instant, time.offset().local_minus_utc(), "")),
+    read: |zoned| with_offset(zoned),
+    blank: Self::default(),
+    outline: one_of!(Timestamp, ZonedDateTime),
 }
 
 written_as! {

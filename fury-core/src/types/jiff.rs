@@ -1,11 +1,13 @@
 //! The time types of the `jiff` crate.
 //!
-//! The wire has neither zones nor calendar units, so `Zoned` and `Span` are not here.
+//! The wire has no calendar units, so `Span` is not here.
 
+use jiff::tz::{Offset, TimeZone};
 use jiff::{SignedDuration, civil};
 
 use super::time::{out_of_range, since_epoch};
-use crate::error::Result;
+use super::zoned::{Zoned, ZonedDateTime};
+use crate::error::{Result, error, text_label};
 use crate::schema::{Date, Duration, Time, Timestamp};
 
 const EPOCH: civil::DateTime = civil::datetime(1970, 1, 1, 0, 0, 0, 0);
@@ -67,4 +69,40 @@ written_as! {
         .ok_or_else(|| out_of_range("the wire")),
     read: |time| Ok(Self::MIN.wrapping_add(SignedDuration::from_nanos(time.as_nanos() as i64))),
     blank: Self::MIN,
+}
+
+fn from_zoned(time: &jiff::ZonedDateTime) -> Result<Zoned> {
+    let zone = time.time_zone();
+    let key = zone.iana_name().or(zone.to_fixed_offset().is_ok().then_some(""));
+    let key = key.filter(|_| !zone.is_unknown()).ok_or_else(|| {
+        error!(Unsupported, "the time zone has neither an IANA name nor a fixed offset")
+    })?;
+    Zoned::of(to_wire(time.timestamp().as_duration())?, time.offset().seconds(), key)
+}
+
+fn to_zoned(zoned: Zoned) -> Result<jiff::ZonedDateTime> {
+    const TARGET: &str = "jiff::ZonedDateTime";
+    let (instant, offset, key) = zoned.into_parts(TARGET)?;
+    let zone = match key.as_str() {
+        "" => Offset::from_seconds(offset).map_err(|_| out_of_range(TARGET))?.to_time_zone(),
+        key => TimeZone::get(key)
+            .map_err(|_| error!(Inexact, "jiff's database has no time zone {}", text_label(key)))?,
+    };
+    let instant = jiff::Timestamp::from_duration(from_wire(instant));
+    let time = instant.map_err(|_| out_of_range(TARGET))?.to_zoned_datetime(zone);
+    if time.offset().seconds() != offset {
+        return Err(error!(
+            Inexact,
+            "{time} was written with the offset {offset} s; give both ends the same tzdata"
+        ));
+    }
+    Ok(time)
+}
+
+written_as! {
+    jiff::ZonedDateTime => Zoned,
+    write: |time| from_zoned(time),
+    read: |zoned| to_zoned(zoned),
+    blank: Self::default(),
+    outline: one_of!(Timestamp, ZonedDateTime),
 }

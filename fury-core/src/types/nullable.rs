@@ -2,11 +2,42 @@
 
 use std::marker::PhantomData;
 
+use fury_derive::{Decode, Encode};
+
 use crate::decode::{Decode, Decoder};
 use crate::encode::{Encode, Encoder, Place, Probe};
-use crate::error::Result;
-use crate::format::{Slot, WireFormat};
-use crate::schema::{Form, Outline, Type};
+use crate::error::{Result, error};
+use crate::format::{Flag, Slot, WireFormat};
+use crate::schema::{Form, Identity, Kind, Outline, Type};
+
+/// Stands for a `Some` around a null, where values bring their own type. Elsewhere the wire has no
+/// room for it.
+#[derive(Encode, Decode)]
+#[fury(crate = crate, standard = "fury.Some")]
+struct SomeNull;
+
+impl SomeNull {
+    /// What a `Some` is written as, given its content's `probe`, if that is `SomeNull`.
+    fn probe_around<F: WireFormat>(e: &mut Encoder<'_, F>, probe: Probe) -> Result<Option<Probe>> {
+        match probe.ty {
+            // A shared value has no type either, if it will be a back-reference.
+            None if !probe.shared => Self.probe_type(e, false).map(Some),
+            Some(ty) if ty.kind == Kind::Struct && probe.ty == Self.probe_type(e, false)?.ty => {
+                Err(error!(Unsupported, "a null inside two `Some`s would come back inside one"))
+            }
+            _ => Ok(None),
+        }
+    }
+
+    /// One that a back-reference leads to belongs to the `Option` behind that pointer.
+    fn comes_next<F: WireFormat>(d: &mut Decoder<'_, '_, F>, slot: Slot) -> Result<bool> {
+        if slot.framing.flagged && Flag::eat_back(&mut d.input.clone()).is_some() {
+            return Ok(false);
+        }
+        let identity = d.peek_type(slot)?.map(|ty| d.identity(ty));
+        Ok(matches!(identity, Some(Identity::Name(name)) if name == "fury.Some"))
+    }
+}
 
 impl<T: Encode> Encode for Option<T> {
     const TYPE: Type = T::TYPE.optional();
@@ -22,16 +53,25 @@ impl<T: Encode> Encode for Option<T> {
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn encode_at<F: WireFormat>(&self, e: &mut Encoder<'_, F>, place: Place) -> Result<()> {
-        match self {
-            // A null inside `Some` would come back as `None`.
-            Some(value) => value.encode_at(e, Place { nullable: false, ..place }),
-            None => e.write_null(place),
+        let Some(value) = self else { return e.write_null(place) };
+        if const { T::TYPE.nullable } && !place.declared {
+            let probe = value.probe_type(e, false)?;
+            if SomeNull::probe_around(e, probe)?.is_some() {
+                return SomeNull.encode_at(e, place);
+            }
         }
+        // A null here would come back as `None`.
+        value.encode_at(e, Place { nullable: false, ..place })
     }
 
     #[inline]
     fn probe_type<F: WireFormat>(&self, e: &mut Encoder<'_, F>, declared: bool) -> Result<Probe> {
-        self.as_ref().map_or(Ok(Probe::NULL), |value| value.probe_type(e, declared))
+        let Some(value) = self else { return Ok(Probe::NULL) };
+        let probe = value.probe_type(e, declared)?;
+        if const { T::TYPE.nullable } && !declared {
+            return Ok(SomeNull::probe_around(e, probe)?.unwrap_or(probe));
+        }
+        Ok(probe)
     }
 }
 
@@ -40,7 +80,16 @@ impl<'de, T: Decode<'de>> Decode<'de> for Option<T> {
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn decode_at<F: WireFormat>(d: &mut Decoder<'de, '_, F>, slot: Slot) -> Result<Self> {
-        if d.read_null(slot) { Ok(None) } else { T::decode_at(d, slot).map(Some) }
+        if d.read_null(slot) {
+            return Ok(None);
+        }
+        if const { T::TYPE.nullable }
+            && SomeNull::comes_next(d, slot)?
+            && let Some(null) = T::null()
+        {
+            return SomeNull::decode_at(d, slot).map(|SomeNull| Some(null));
+        }
+        T::decode_at(d, slot).map(Some)
     }
 
     #[inline]

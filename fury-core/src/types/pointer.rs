@@ -2,6 +2,8 @@
 //! `Weak`s keep its identity.
 
 use std::borrow::Cow;
+use std::ffi::{CStr, CString, OsStr, OsString};
+use std::path::{Path, PathBuf};
 use std::rc::{self, Rc};
 use std::sync::{self, Arc};
 
@@ -126,9 +128,18 @@ macro_rules! decode_behind {
     };
 }
 
+macro_rules! unsized_texts {
+    ($pointer:ident, $decode:ident) => {
+        decode_behind!([] str as String, $pointer, $decode::<String, _, _>);
+        decode_behind!([] CStr as CString, $pointer, $decode::<CString, _, _>);
+        decode_behind!([] OsStr as OsString, $pointer, $decode::<OsString, _, _>);
+        decode_behind!([] Path as PathBuf, $pointer, $decode::<PathBuf, _, _>);
+    };
+}
+
 decode_behind!([T: Decode<'de>] T as T, Box, decode_unshared::<T, _, _>);
 decode_behind!([T: Decode<'de>] [T] as Vec<T>, Box, decode_unshared::<Vec<T>, _, _>);
-decode_behind!([] str as String, Box, decode_unshared::<String, _, _>);
+unsized_texts!(Box, decode_unshared);
 
 #[inline]
 fn decode_unshared<'de, T: Decode<'de>, P: From<T>, F: WireFormat>(
@@ -338,7 +349,7 @@ macro_rules! shared_pointer {
 
             decode_behind!([T: Decode<'de> + 'static] T as T, $strong, decode_strong);
             decode_behind!([T: Decode<'de> + 'static] [T] as Vec<T>, $strong, decode_shared_slice::<Vec<T>, _, _>);
-            decode_behind!([] str as String, $strong, decode_shared_slice::<String, _, _>);
+            unsized_texts!($strong, decode_shared_slice);
 
             #[inline(always)]
             fn decode_strong<'de, T: Decode<'de> + 'static, F: WireFormat>(

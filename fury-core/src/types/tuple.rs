@@ -1,4 +1,4 @@
-//! Tuples of up to twelve elements, and those of any length.
+//! Tuples of up to sixteen elements, and those of any length.
 
 use crate::decode::{Decode, Decoder};
 use crate::encode::{Encode, Encoder, VisitField, VisitFields, encode_tuple};
@@ -43,7 +43,7 @@ impl<'de, T: Decode<'de>> Decode<'de> for OpenTuple<T> {
 }
 
 macro_rules! tuple {
-    ($len:literal: $($index:tt $element:ident)+) => {
+    ($len:expr, $($index:tt $element:ident)+) => {
         impl<$($element: Encode),+> VisitFields<0> for ($($element,)+) {
             const LEN: usize = $len;
             const CONTENT: Content = Content::of(&[$($element::TYPE),+]);
@@ -95,15 +95,13 @@ macro_rules! tuple {
     };
 }
 
-tuple!(1: 0 T0);
-tuple!(2: 0 T0 1 T1);
-tuple!(3: 0 T0 1 T1 2 T2);
-tuple!(4: 0 T0 1 T1 2 T2 3 T3);
-tuple!(5: 0 T0 1 T1 2 T2 3 T3 4 T4);
-tuple!(6: 0 T0 1 T1 2 T2 3 T3 4 T4 5 T5);
-tuple!(7: 0 T0 1 T1 2 T2 3 T3 4 T4 5 T5 6 T6);
-tuple!(8: 0 T0 1 T1 2 T2 3 T3 4 T4 5 T5 6 T6 7 T7);
-tuple!(9: 0 T0 1 T1 2 T2 3 T3 4 T4 5 T5 6 T6 7 T7 8 T8);
-tuple!(10: 0 T0 1 T1 2 T2 3 T3 4 T4 5 T5 6 T6 7 T7 8 T8 9 T9);
-tuple!(11: 0 T0 1 T1 2 T2 3 T3 4 T4 5 T5 6 T6 7 T7 8 T8 9 T9 10 T10);
-tuple!(12: 0 T0 1 T1 2 T2 3 T3 4 T4 5 T5 6 T6 7 T7 8 T8 9 T9 10 T10 11 T11);
+/// Calls `tuple!` for each length. The elements so far stand in brackets.
+macro_rules! tuples {
+    ([$($done:tt)*]) => {};
+    ([$($done:tt)*] $index:tt $element:ident $($rest:tt)*) => {
+        tuple!($index + 1, $($done)* $index $element);
+        tuples!([$($done)* $index $element] $($rest)*);
+    };
+}
+
+tuples!([] 0 T0 1 T1 2 T2 3 T3 4 T4 5 T5 6 T6 7 T7 8 T8 9 T9 10 T10 11 T11 12 T12 13 T13 14 T14 15 T15);

@@ -50,7 +50,7 @@ fn a_message_that_fails_to_decode_still_brings_its_defs() {
 fn a_message_that_fails_to_encode_takes_its_defs_back() {
     let (mut writer, mut reader) = ends(&Fury::default());
     reader.decode::<Label>(&writer.encode(&label()).unwrap()).unwrap();
-    assert!(writer.encode(&(POINT, Some(None::<i32>))).is_err());
+    assert!(writer.encode(&(POINT, Some(Some(None::<i32>)))).is_err());
     let both = (POINT, label());
     assert_eq!(reader.decode(&writer.encode(&both).unwrap()).ok(), Some(both));
 }

@@ -37,7 +37,7 @@ fn a_path_shows_the_key_of_a_map() {
         ErrorKind::Inexact,
         r#"["k"]"#,
     );
-    assert_unwritable(BTreeMap::from([(5, Some(()))]), ErrorKind::Unsupported, "[5]");
+    assert_unwritable(BTreeMap::from([(5, Some(Some(())))]), ErrorKind::Unsupported, "[5]");
 }
 
 #[test]
@@ -45,7 +45,7 @@ fn a_failed_write_leaves_the_buffer_and_the_codec_as_they_were() {
     for (fury, fresh) in codecs().into_iter().zip(codecs()) {
         let mut buffer = vec![1, 2];
         assert_fails(
-            fury.encode_into(&mut buffer, &(link(Other), Some(()))),
+            fury.encode_into(&mut buffer, &(link(Other), Some(Some(())))),
             ErrorKind::Unsupported,
             "[1]",
         );
@@ -74,7 +74,7 @@ fn contradictory_registrations_fail_to_build() {
 fn a_path_shows_only_the_start_of_a_long_key() {
     let path = format!(r#"["{}...]"#, "é".repeat(63));
     assert_unwritable(
-        BTreeMap::from([("é".repeat(1000), Some(()))]),
+        BTreeMap::from([("é".repeat(1000), Some(Some(())))]),
         ErrorKind::Unsupported,
         &path,
     );

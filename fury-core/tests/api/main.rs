@@ -3,8 +3,10 @@
 // Generated code must compile without a warning.
 #![deny(warnings)]
 
+mod adapters;
 mod attributes;
 mod channels;
+mod conversions;
 mod damage;
 mod depth;
 mod derive;
@@ -16,6 +18,7 @@ mod graphs;
 mod hostile;
 mod hygiene;
 mod limits;
+mod names;
 mod ordinary_values;
 mod out_of_band;
 mod peers;
@@ -25,6 +28,7 @@ mod random;
 mod records;
 mod refusals;
 mod repeats;
+mod std_types;
 mod streams;
 mod structs;
 mod support;

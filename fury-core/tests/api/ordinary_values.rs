@@ -117,21 +117,13 @@ fn generic_types_and_aliases() {
 }
 
 #[test]
-fn a_null_inside_some_is_refused() {
+fn a_null_inside_some_is_refused_where_the_wire_has_no_room_for_it() {
     round_trip(vec![Some(Some(1)), None]);
-    assert_unwritable(Some(None::<i32>), ErrorKind::Unsupported, "");
-    assert_unwritable([Some(Box::new(None::<i32>))], ErrorKind::Unsupported, "[0]");
+    assert_unwritable(Some(Some(None::<i32>)), ErrorKind::Unsupported, "");
     assert_unwritable(Some(link(None::<i32>)), ErrorKind::Unsupported, "");
-    assert_unwritable(
-        Wrapper { value: Some(None::<i32>) },
-        ErrorKind::Unsupported,
-        "Wrapper.value",
-    );
-    assert_unwritable(
-        Wrapper { value: Some(Value::Null) },
-        ErrorKind::Unsupported,
-        "Wrapper.value",
-    );
+    let value = Some(None::<i32>);
+    assert_unwritable(Wrapper { value }, ErrorKind::Unsupported, "Wrapper.value");
+    assert_unwritable(Wrapper { value: [value] }, ErrorKind::Unsupported, "Wrapper.value[0]");
 }
 
 #[test]

@@ -108,7 +108,7 @@ fn records_survive_short_and_interrupted_calls() {
     for fury in both_formats_from(Fury::builder().register::<Entry>(1)) {
         let mut log = RecordWriter::new(&fury, Trickle::new(Vec::new(), 5));
         for record in &records {
-            assert!(log.write(&(record, Some(None::<i32>))).is_err());
+            assert!(log.write(&(record, Some(Some(None::<i32>)))).is_err());
             log.write(record).unwrap();
         }
         let file = log.finish().unwrap().inner;

@@ -36,7 +36,7 @@ fn a_root_struct_has_the_same_bytes_after_any_message() {
             &|| fury.encode(&Flat { a: 9, b: 9 }).is_ok(),
             &|| fury.encode(&other).is_ok(),
             &|| fury.encode(&(&other, &flat)).is_ok(),
-            &|| fury.encode(&(&other, Some(None::<i8>))).is_err(),
+            &|| fury.encode(&(&other, Some(Some(None::<i8>)))).is_err(),
         ];
         for write in before {
             assert!(write());
@@ -56,7 +56,7 @@ fn a_message_lists_its_own_defs_whichever_the_one_before_had() {
         &|fury| fury.encode(&(&other, &flat)).ok(),
         &|fury| fury.encode(&(&flat, 1)).ok(),
         &|fury| fury.encode(&1).ok(),
-        &|fury| fury.encode(&(&other, Some(None::<i8>))).ok(),
+        &|fury| fury.encode(&(&other, Some(Some(None::<i8>)))).ok(),
         &|fury| fury_core::records::Channel::new(fury).encode(&(&other, &flat)).ok(),
     ];
     for builder in builders() {

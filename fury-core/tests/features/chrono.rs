@@ -60,3 +60,12 @@ fn a_leap_second_is_refused_in_any_minute() {
         assert_refused(leap.time(), ErrorKind::Inexact);
     }
 }
+
+#[test]
+fn a_fixed_offset_is_kept() {
+    for text in ["2024-02-29T12:00:00.000000001-09:30", "1969-12-31T23:59:59+00:00"] {
+        let time: chrono::DateTime<chrono::FixedOffset> = text.parse().unwrap();
+        let back: chrono::DateTime<chrono::FixedOffset> = convert(time).unwrap();
+        assert_eq!((back, back.offset()), (time, time.offset()));
+    }
+}

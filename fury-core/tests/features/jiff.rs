@@ -41,3 +41,34 @@ fn wall_clock_times_and_instants_do_not_mix() {
     assert_does_not_fit::<Timestamp>(civil::DateTime::default());
     assert_does_not_fit::<civil::DateTime>(Timestamp::UNIX_EPOCH);
 }
+
+#[test]
+fn a_zoned_time_keeps_its_zone_and_which_of_two_equal_hours_it_is() {
+    let vector = "1622000000ff40a038324575726f70652f5061726973a8a51d67000000000000008000011124a9f221b11b800323729691c6bb973483e8c1327668610008050438a59126080c0365cd20081204adc202c0";
+    let parse = |text: &str| text.parse::<jiff::ZonedDateTime>().unwrap();
+    assert_wire(parse("2024-10-27T02:30+01:00[Europe/Paris]"), vector);
+    for text in ["2024-10-27T02:30:00+02:00[Europe/Paris]", "1900-01-01T00:00:00-09:30[-09:30]"] {
+        assert_eq!(convert::<jiff::ZonedDateTime>(parse(text)).unwrap().to_string(), text);
+    }
+
+    let rule = jiff::tz::TimeZone::posix("EST5EDT,M3.2.0,M11.1.0").unwrap();
+    assert_refused(
+        jiff::Timestamp::UNIX_EPOCH.to_zoned_datetime(rule),
+        fury_core::ErrorKind::Unsupported,
+    );
+}
+
+#[test]
+fn a_zone_that_is_not_known_or_has_another_offset_does_not_fit() {
+    #[derive(fury_core::Encode)]
+    struct Fields {
+        local: fury_core::value::Timestamp,
+        offset: i32,
+        zone: &'static str,
+    }
+
+    let local = fury_core::value::Timestamp::naive(span(0, 0));
+    for (offset, zone) in [(0, "Mars/Olympus"), (0, "Europe/Paris"), (i32::MAX, "")] {
+        assert_does_not_fit::<jiff::ZonedDateTime>(Fields { local, offset, zone });
+    }
+}

@@ -23,15 +23,25 @@ mod jiff;
 mod ndarray;
 #[cfg(feature = "num-bigint")]
 mod num_bigint;
+#[cfg(feature = "num-complex")]
+mod num_complex;
+#[cfg(all(feature = "parking_lot", feature = "parking_lot_012"))]
+mod parking_lot;
 #[cfg(feature = "rust_decimal")]
 mod rust_decimal;
 #[cfg(feature = "schema")]
 mod schema;
 #[cfg(feature = "serde")]
 mod serde;
+#[cfg(feature = "serde_json")]
+mod serde_json;
 #[cfg(feature = "smallvec")]
 mod smallvec;
+#[cfg(feature = "time")]
+mod time;
 #[cfg(feature = "tokio")]
 mod tokio;
+#[cfg(feature = "url")]
+mod url;
 #[cfg(feature = "uuid")]
 mod uuid;

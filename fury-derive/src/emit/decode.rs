@@ -2,22 +2,28 @@
 
 use proc_macro2::TokenStream;
 use quote::{ToTokens, quote};
-use syn::{Generics, LifetimeParam, parse_quote};
+use syn::{Generics, parse_quote};
 
 use super::decode_fields::{
     blank, construct, field_impl, from_content, from_tuple, has_blank, table, type_of, wire_type,
 };
-use super::{Group, in_private_scope, inline_in_release, shape};
-use crate::bounds::{default_bounds, with_bounds};
+use super::{Group, forward, in_private_scope, inline_in_release, shape};
+use crate::bounds;
 use crate::model::{Cases, Form, Model, Style, Variant};
 
 pub fn decode(model: &Model) -> TokenStream {
+    if let Some(conversion) = model.read_as() {
+        return in_private_scope(
+            model,
+            forward::decode(model, &bounds::for_decode(model), conversion),
+        );
+    }
     let groups = groups(model);
     let ty = shape::own_type(model, quote!(__fury::DecodeFields<'de, 0>), type_of);
     let (methods, blanks) = (methods(model, &groups), blanks(model, &groups));
     let own_impl = implement(
         model,
-        quote!(::fury_core::Decode<'de>),
+        quote!(__core::Decode<'de>),
         quote! {
             const TYPE: __fury::Type = #ty;
             #methods
@@ -29,34 +35,18 @@ pub fn decode(model: &Model) -> TokenStream {
     let field_impls = structs.map(|group| {
         let case = group.case;
         let fields = implement(model, quote!(__fury::DecodeFields<'de, #case>), field_impl(*group));
-        let mut generics = generics(model);
+        let mut generics = bounds::for_decode(model);
         generics.params.push(parse_quote!(__F: __fury::WireFormat));
         let name = quote!(__fury::FieldTable<'de, #case, __F>);
         let table = impl_block(model, &generics, name, table(*group));
         quote!(#fields #[automatically_derived] unsafe #table)
     });
-    in_private_scope(quote!(#own_impl #(#field_impls)*))
+    in_private_scope(model, quote!(#own_impl #(#field_impls)*))
 }
 
 fn implement(model: &Model, name: TokenStream, items: TokenStream) -> TokenStream {
-    let block = impl_block(model, &generics(model), name, items);
+    let block = impl_block(model, &bounds::for_decode(model), name, items);
     quote!(#[automatically_derived] #block)
-}
-
-/// The message lives for `'de`, which outlives all that the type borrows.
-fn generics(model: &Model) -> Generics {
-    let mut generics =
-        with_bounds(model, &quote!(::fury_core::Decode<'de>), &model.attrs.decode_bound);
-    if model.attrs.decode_bound.is_none() {
-        generics.make_where_clause().predicates.extend(default_bounds(model));
-    }
-    let lifetimes: Vec<_> =
-        model.generics.lifetimes().map(|parameter| &parameter.lifetime).collect();
-    if lifetimes.iter().all(|lifetime| lifetime.ident != "de") {
-        generics.params.insert(0, LifetimeParam::new(parse_quote!('de)).into());
-    }
-    generics.make_where_clause().predicates.push(parse_quote!('de: #(#lifetimes +)*));
-    generics
 }
 
 fn impl_block(
@@ -91,7 +81,7 @@ fn method(name: TokenStream, parameter: TokenStream, body: TokenStream) -> Token
         fn #name<__F: __fury::WireFormat>(
             __d: &mut __fury::Decoder<'de, '_, __F>,
             #parameter,
-        ) -> ::fury_core::Result<Self> {
+        ) -> __core::Result<Self> {
             #body
         }
     }
@@ -118,7 +108,10 @@ fn methods(model: &Model, groups: &[Group<'_>]) -> TokenStream {
             select(&name, &cases, quote!(__d.read_enum(__ty, #user)?), key, quote!(__other))
         }
         Form::EnumByName(cases) => {
-            let key = |_, variant: &Variant| variant.name().to_token_stream();
+            let key = |_, variant: &Variant| {
+                let names = variant.names();
+                quote!(#(#names)|*)
+            };
             let kept = quote!(::std::borrow::ToOwned::to_owned(__other));
             select(&name, &cases, quote!(&*__d.read_case_name(__ty, #user)?), key, kept)
         }
@@ -153,7 +146,7 @@ fn newtype_methods(group: Group<'_>, as_struct: TokenStream) -> TokenStream {
     );
     let null = construct(group, |_, field| {
         let wire = wire_type(field);
-        quote!(<#wire as ::fury_core::Decode<'de>>::null()?)
+        quote!(<#wire as __core::Decode<'de>>::null()?)
     });
     quote! {
         #decode
@@ -205,7 +198,7 @@ fn union(owner: &str, cases: &Cases<'_>, groups: &[Group<'_>]) -> TokenStream {
     });
     let other = match cases.unknown {
         Some(Variant { ident, .. }) => {
-            quote!(::fury_core::UnknownCase::read(__d, __other, __slot).map(Self::#ident))
+            quote!(__core::UnknownCase::read(__d, __other, __slot).map(Self::#ident))
         }
         None => quote!(__Err(__fury::unknown_case(#owner, &__other))),
     };

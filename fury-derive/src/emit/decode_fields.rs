@@ -6,7 +6,7 @@ use syn::Index;
 use syn::spanned::Spanned;
 
 use super::{Group, inline_in_release, shape, span_of};
-use crate::model::{Encoding, Field, Style};
+use crate::model::{Encoding, Fallback, Field, Style};
 
 /// The type that is read for a field. If that is a wrapper, the value is its `.0`.
 pub fn wire_type(field: &Field) -> TokenStream {
@@ -16,7 +16,7 @@ pub fn wire_type(field: &Field) -> TokenStream {
 /// An item of `Decode` for a field, such as `TYPE` or `decode_at`.
 pub fn item(field: &Field, item: TokenStream) -> TokenStream {
     let wire = wire_type(field);
-    quote_spanned!(field.ty.span()=> <#wire as ::fury_core::Decode<'de>>::#item)
+    quote_spanned!(field.ty.span()=> <#wire as __core::Decode<'de>>::#item)
 }
 
 pub fn type_of(field: &Field) -> TokenStream {
@@ -25,7 +25,11 @@ pub fn type_of(field: &Field) -> TokenStream {
 
 pub fn default(field: &Field) -> TokenStream {
     match &field.attrs.default {
-        Some((_, Some(path))) => quote_spanned!(path.span()=> #path()),
+        Some((_, Fallback::Call(path))) => quote_spanned!(path.span()=> #path()),
+        Some((_, Fallback::OfStruct(whole))) => {
+            let member = &field.member;
+            quote!(#whole.#member)
+        }
         _ => quote_spanned!(field.ty.span()=> ::core::default::Default::default()),
     }
 }
@@ -78,9 +82,14 @@ fn blank_source(field: &Field) -> Option<(TokenStream, bool)> {
 }
 
 pub fn blank(group: Group<'_>) -> TokenStream {
+    if let Some((_, Fallback::OfStruct(whole))) =
+        group.fields.all.first().and_then(|field| field.attrs.default.as_ref())
+    {
+        return quote!(#whole);
+    }
     build(group, |_, field| match blank_source(field) {
         Some((ty, wrapped)) => {
-            let blank = quote!(<#ty as ::fury_core::Decode<'de>>::blank(__pointers)?);
+            let blank = quote!(<#ty as __core::Decode<'de>>::blank(__pointers)?);
             if wrapped { unwrap(field, blank) } else { blank }
         }
         None => default(field),
@@ -89,7 +98,7 @@ pub fn blank(group: Group<'_>) -> TokenStream {
 
 pub fn has_blank(group: Group<'_>) -> TokenStream {
     let types = group.fields.written().filter_map(blank_source).map(|(ty, _)| ty);
-    quote!((true #(&& <#types as ::fury_core::Decode<'de>>::has_blank(__pointers))*))
+    quote!((true #(&& <#types as __core::Decode<'de>>::has_blank(__pointers))*))
 }
 
 /// The tuple that the fields of a group are read into.
@@ -156,7 +165,7 @@ pub fn field_impl(group: Group<'_>) -> TokenStream {
         fn decode_fields<__F: __fury::WireFormat>(
             __d: &mut __fury::Decoder<'de, '_, __F>,
             __slot: __fury::Slot,
-        ) -> ::fury_core::Result<Self> {
+        ) -> __core::Result<Self> {
             #read
             let mut __value = #value;
             #keep

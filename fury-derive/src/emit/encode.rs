@@ -1,14 +1,20 @@
 //! The code of `#[derive(Encode)]`.
 
 use proc_macro2::TokenStream;
-use quote::{ToTokens, quote, quote_spanned};
+use quote::{quote, quote_spanned};
 use syn::spanned::Spanned;
 
-use super::{Group, in_private_scope, inline_in_release, outline, shape, span_of};
-use crate::bounds::with_bounds;
+use super::{Group, forward, in_private_scope, inline_in_release, outline, shape, span_of};
+use crate::bounds;
 use crate::model::{Cases, Field, Fields, Form, Model, Style, Variant};
 
 pub fn encode(model: &Model) -> TokenStream {
+    if let Some(conversion) = model.written_as() {
+        return in_private_scope(
+            model,
+            forward::encode(model, &bounds::for_encode(model), conversion),
+        );
+    }
     let (methods, groups) = methods(model);
     let ty = shape::own_type(model, quote!(__fury::EncodeFields<0>), type_of);
     let outline = outline::outline(model);
@@ -16,7 +22,7 @@ pub fn encode(model: &Model) -> TokenStream {
     let field_impls = groups.into_iter().map(field_impls);
     let own_impl = implement(
         model,
-        quote!(::fury_core::Encode),
+        quote!(__core::Encode),
         quote! {
             const TYPE: __fury::Type = #ty;
             #methods
@@ -24,7 +30,7 @@ pub fn encode(model: &Model) -> TokenStream {
             #outline
         },
     );
-    in_private_scope(quote!(#own_impl #(#field_impls)*))
+    in_private_scope(model, quote!(#own_impl #(#field_impls)*))
 }
 
 /// What the derived `Decode::has_blank` says: some group has a blank for each field with no default.
@@ -32,7 +38,7 @@ fn type_has_blank(model: &Model) -> TokenStream {
     let all_have_one = |fields: &Fields| {
         let required = fields.written().filter(|field| field.attrs.default.is_none());
         let types = required.map(shape::written_type);
-        quote!((true #(&& <#types as ::fury_core::Encode>::type_has_blank(__pointers))*))
+        quote!((true #(&& <#types as __core::Encode>::type_has_blank(__pointers))*))
     };
     let tests: Vec<_> = match model.form() {
         Form::Flags | Form::Enum(_) | Form::EnumByName(_) => return TokenStream::new(),
@@ -52,16 +58,12 @@ fn type_has_blank(model: &Model) -> TokenStream {
     }
 }
 
-/// Tells the encoder if values may differ in a skipped field that reads back the same for all.
 fn note_lossy(fields: &Fields) -> Option<TokenStream> {
-    let is_lost = |Field { attrs, .. }: &Field| {
-        attrs.skip.is_some() && !matches!(attrs.default, Some((_, Some(_))))
-    };
-    fields.all.iter().any(is_lost).then(|| quote!(__e.note_lossy();))
+    fields.loses_data().then(|| quote!(__e.note_lossy();))
 }
 
 fn implement(model: &Model, name: TokenStream, items: TokenStream) -> TokenStream {
-    let generics = with_bounds(model, &quote!(::fury_core::Encode), &model.attrs.encode_bound);
+    let generics = bounds::for_encode(model);
     let ((parameters, arguments, bounds), ident) = (generics.split_for_impl(), &model.ident);
     quote! {
         #[automatically_derived]
@@ -71,7 +73,7 @@ fn implement(model: &Model, name: TokenStream, items: TokenStream) -> TokenStrea
 
 fn type_of(field: &Field) -> TokenStream {
     let wire = shape::written_type(field);
-    quote_spanned!(field.ty.span()=> <#wire as ::fury_core::Encode>::TYPE)
+    quote_spanned!(field.ty.span()=> <#wire as __core::Encode>::TYPE)
 }
 
 fn method(
@@ -87,7 +89,7 @@ fn method(
             &self,
             __e: &mut __fury::Encoder<'_, __F>,
             #parameter,
-        ) -> ::fury_core::Result<#output> {
+        ) -> __core::Result<#output> {
             #body
         }
     }
@@ -122,11 +124,11 @@ fn methods(model: &Model) -> (TokenStream, Vec<Group<'_>>) {
             (encode_value(body), own(fields))
         }
         Form::Enum(cases) => {
-            let case = select(&name, &cases, |number, _| quote!(#number), quote!(*__case));
+            let case = select(&name, &cases, |number, _| vec![quote!(#number)], quote!(*__case));
             (encode_value(quote!(__e.write_enum(#case))), Vec::new())
         }
         Form::EnumByName(cases) => {
-            let text = |_, variant: &Variant| variant.name().to_token_stream();
+            let text = |_, variant: &Variant| variant.names().map(|name| quote!(#name)).collect();
             let case = select(&name, &cases, text, quote!(::std::string::String::as_str(__case)));
             (encode_value(quote!(#as_ext __e.write_case_name(#case, __as_ext))), Vec::new())
         }
@@ -163,14 +165,16 @@ fn struct_methods(fields: &Fields) -> TokenStream {
     quote!(#encode #probe)
 }
 
-/// An expression for what the variant at hand goes by. `kept` gives that of the unknown variant.
+/// An expression for what the variant at hand goes by, which is the first of its `keys`. `kept`
+/// gives that of the unknown variant.
 fn select(
     owner: &str,
     cases: &Cases<'_>,
-    key: impl Fn(u32, &Variant) -> TokenStream,
+    keys: impl Fn(u32, &Variant) -> Vec<TokenStream>,
     kept: TokenStream,
 ) -> TokenStream {
-    let keys: Vec<_> = cases.known.iter().map(|(number, variant)| key(*number, variant)).collect();
+    let keys: Vec<_> = cases.known.iter().map(|(number, variant)| keys(*number, variant)).collect();
+    let (written, keys) = (keys.iter().map(|keys| &keys[0]), keys.concat());
     let idents = cases.known.iter().map(|(_, variant)| &variant.ident);
     let unknown = cases.unknown.map(|Variant { ident, .. }| {
         quote! {
@@ -180,7 +184,11 @@ fn select(
             },
         }
     });
-    quote!(match *self { #(Self::#idents { .. } => #keys,)* #unknown })
+    let skipped = cases.skipped.iter().map(|variant @ Variant { ident, .. }| {
+        let name = variant.name();
+        quote!(Self::#ident { .. } => return __Err(__fury::skipped_variant(#owner, #name)),)
+    });
+    quote!(match *self { #(Self::#idents { .. } => #written,)* #(#skipped)* #unknown })
 }
 
 fn union_methods<'a>(model: &'a Model, cases: &Cases<'a>) -> (TokenStream, Vec<Group<'a>>) {
@@ -201,10 +209,13 @@ fn union_methods<'a>(model: &'a Model, cases: &Cases<'a>) -> (TokenStream, Vec<G
         quote!(#path { .. } => { #lossy #write })
     });
     let unknown = cases.unknown.map(|Variant { ident, .. }| {
-        quote!(Self::#ident(__case) => ::fury_core::UnknownCase::write(__case, __e, __place),)
+        quote!(Self::#ident(__case) => __core::UnknownCase::write(__case, __e, __place),)
     });
-    let case = select(&model.name(), cases, |number, _| quote!(#number), quote!(__case.case));
-    let body = quote!(__e.write_union(#case, |__e, __place| match self { #(#arms)* #unknown }));
+    let skipped = (!cases.skipped.is_empty())
+        .then(|| quote!(_ => ::core::unreachable!("a skipped variant has no case"),));
+    let case = select(&model.name(), cases, |number, _| vec![quote!(#number)], quote!(__case.case));
+    let body =
+        quote!(__e.write_union(#case, |__e, __place| match self { #(#arms)* #unknown #skipped }));
     (
         encode_value(body),
         groups.into_iter().filter(|group| group.fields.style != Style::Unit).collect(),
@@ -217,14 +228,16 @@ fn field_impls(group: Group<'_>) -> TokenStream {
     let len = group.fields.written().count();
     let arms = group.fields.written().enumerate().map(|(index, field)| {
         let (member, span) = (&field.member, span_of(field));
-        let value = match (shape::adapter(field), &field.attrs.encoding) {
-            (Some(adapter), _) => {
-                quote_spanned!(span=> &__fury::Adapted::<#adapter, _>::new(__value))
-            }
-            (None, Some(_)) => quote_spanned!(span=> &::fury_core::Array(__value)),
-            (None, None) => quote_spanned!(span=> __value),
+        let (pattern, value) = match group.model.is_packed {
+            true => (quote!(_), quote_spanned!(span=> &{ self.#member })),
+            false => (
+                quote_spanned!(span=> #path { #member: __value, .. }),
+                quote_spanned!(span=> __value),
+            ),
         };
-        quote_spanned!(span=> (#index, #path { #member: __value, .. }) => __visitor.field(#value),)
+        let borrow = field.attrs.encoding.is_some().then(|| quote_spanned!(span=> &));
+        let value = shape::wrap(field, value);
+        quote_spanned!(span=> (#index, #pattern) => __visitor.field(#borrow #value),)
     });
     let parts = outline::parts(group.fields);
     let content = (group.fields.style == Style::Unnamed).then(|| {
@@ -239,7 +252,7 @@ fn field_impls(group: Group<'_>) -> TokenStream {
             #content
 
             #inline
-            fn visit<__V: __fury::VisitField>(&self, __index: __usize, __visitor: __V) -> ::fury_core::Result<__V::Output> {
+            fn visit<__V: __fury::VisitField>(&self, __index: __usize, __visitor: __V) -> __core::Result<__V::Output> {
                 match (__index, self) {
                     #(#arms)*
                     _ => ::core::unreachable!("only the fields of this variant are visited"),
@@ -265,7 +278,7 @@ fn field_impls(group: Group<'_>) -> TokenStream {
                 &self,
                 __e: &mut __fury::Encoder<'_, __F>,
                 __at: &mut __usize,
-            ) -> ::fury_core::Result<()> {
+            ) -> __core::Result<()> {
                 let __order = const {
                     __fury::field_order::<#len>(__F::FORMAT, <Self as __fury::EncodeFields<#case>>::SHAPE.fields)
                 };

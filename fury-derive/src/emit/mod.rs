@@ -1,11 +1,12 @@
 //! From the model to code. All logic that does not depend on the type stays in `fury-core`.
 //!
-//! Generated code names everything that it uses through `__fury` or from the root, and starts its
+//! Generated code names everything that it uses through `__core` and `__fury` or from the root, and starts its
 //! own names with two underscores, so that nothing of the user's can shadow them or be shadowed.
 
 mod decode;
 mod decode_fields;
 mod encode;
+mod forward;
 mod outline;
 mod shape;
 
@@ -13,6 +14,7 @@ pub use decode::decode;
 pub use encode::encode;
 use proc_macro2::{Span, TokenStream};
 use quote::quote;
+use syn::Type;
 use syn::spanned::Spanned;
 
 use crate::model::{Field, Fields, Model, Variant};
@@ -56,7 +58,11 @@ impl<'a> Group<'a> {
 /// Where errors about a field point. Names under this span resolve as the derive's own do, also
 /// when the field's type came from the caller of a `macro_rules!`.
 fn span_of(field: &Field) -> Span {
-    field.ty.span().resolved_at(Span::call_site())
+    span_of_type(&field.ty)
+}
+
+fn span_of_type(ty: &Type) -> Span {
+    ty.span().resolved_at(Span::call_site())
 }
 
 /// Forces the inlining that turns a field's `match` into straight-line code. A debug build would
@@ -65,7 +71,9 @@ fn inline_in_release() -> TokenStream {
     quote!(#[cfg_attr(not(debug_assertions), inline(always))])
 }
 
-fn in_private_scope(items: TokenStream) -> TokenStream {
+fn in_private_scope(model: &Model, items: TokenStream) -> TokenStream {
+    let core =
+        model.attrs.crate_path.as_ref().map_or(quote!(::fury_core), |(_, path)| quote!(#path));
     quote! {
         #[allow(unreachable_code, unreachable_patterns, unused_mut, unused_unsafe, unused_variables)]
         #[allow(irrefutable_let_patterns, non_snake_case, clippy::all, clippy::pedantic)]
@@ -73,7 +81,8 @@ fn in_private_scope(items: TokenStream) -> TokenStream {
             use ::core::option::Option::{self as __Option, None as __None, Some as __Some};
             use ::core::primitive::{bool as __bool, u8 as __u8, u32 as __u32, u64 as __u64, usize as __usize};
             use ::core::result::Result::{Err as __Err, Ok as __Ok};
-            use ::fury_core::__private as __fury;
+            use #core as __core;
+            use #core::__private as __fury;
 
             #items
         };

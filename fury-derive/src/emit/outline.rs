@@ -7,7 +7,7 @@ use syn::spanned::Spanned;
 use syn::{Expr, ExprLit, ExprUnary, Lit, UnOp};
 
 use super::shape;
-use crate::model::{Cases, Encoding, Field, Fields, Form, Model, Style};
+use crate::model::{Cases, Encoding, Fallback, Field, Fields, Form, Model, Style};
 
 /// The method `Encode::outline`.
 pub fn outline(model: &Model) -> TokenStream {
@@ -16,7 +16,7 @@ pub fn outline(model: &Model) -> TokenStream {
         #[inline]
         fn outline() -> __fury::Outline {
             __fury::Outline::declared::<Self>(
-                &<Self as ::fury_core::Encode>::TYPE,
+                &<Self as __core::Encode>::TYPE,
                 const { &__fury::Declaration::#declaration },
             )
         }
@@ -59,11 +59,12 @@ pub fn parts(fields: &Fields) -> TokenStream {
     let part = |field @ Field { ty, attrs, .. }: &Field| {
         let fallback = match (&attrs.default, &attrs.encoding) {
             (None, _) => quote!(Required),
-            (Some((_, Some(_))), _) | (_, Some((_, Encoding::With(_)))) => quote!(Computed),
-            _ => quote!(Default),
+            (_, Some((_, Encoding::With(_)))) => quote!(Computed),
+            (Some((_, Fallback::Default)), _) => quote!(Default),
+            _ => quote!(Computed),
         };
         let wire = shape::written_type(field);
-        let outline = quote_spanned!(ty.span()=> <#wire as ::fury_core::Encode>::outline);
+        let outline = quote_spanned!(ty.span()=> <#wire as __core::Encode>::outline);
         quote!(__fury::Part(#outline, __fury::Fallback::#fallback))
     };
     let parts = fields.written().map(part);
@@ -81,7 +82,11 @@ fn discriminants(cases: &Cases<'_>) -> Option<Vec<i64>> {
     }
     let variants = || cases.known.iter().map(|(_, variant)| variant);
     let has_data = cases.unknown.is_some() || variants().any(|it| it.fields.style != Style::Unit);
-    if has_data || variants().all(|variant| variant.discriminant.is_none()) {
+    // A skipped variant may have one that those after it count on from.
+    if has_data
+        || !cases.skipped.is_empty()
+        || variants().all(|variant| variant.discriminant.is_none())
+    {
         return None;
     }
     let mut next = Some(0);

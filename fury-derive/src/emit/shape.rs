@@ -4,27 +4,41 @@ use proc_macro2::TokenStream;
 use quote::{quote, quote_spanned};
 use syn::spanned::Spanned;
 
-use super::Group;
+use super::{Group, span_of};
+use crate::adapter::composed;
 use crate::model::{Encoding, Field, Form, Key, Model, Style};
 
-/// The adapter that an attribute puts on a field.
-pub fn adapter(field: &Field) -> Option<TokenStream> {
-    let ty = &field.ty;
-    match &field.attrs.encoding.as_ref()?.1 {
-        Encoding::Fixed => Some(quote_spanned!(ty.span()=> <#ty as __fury::FixedField>::Adapter)),
-        Encoding::Sli => Some(quote_spanned!(ty.span()=> <#ty as __fury::SliField>::Adapter)),
-        Encoding::With(adapter) => Some(quote!(#adapter)),
-        Encoding::Array => None,
-    }
+/// The wrapper that an attribute puts around a field, and its adapter if it takes one.
+fn wrapper(field: &Field) -> Option<(TokenStream, Option<TokenStream>)> {
+    let (ty, span) = (&field.ty, field.ty.span());
+    let adapted = |adapter| (quote_spanned!(span=> __fury::Adapted), Some(adapter));
+    Some(match &field.attrs.encoding.as_ref()?.1 {
+        Encoding::Fixed => adapted(quote_spanned!(span=> <#ty as __fury::FixedField>::Adapter)),
+        Encoding::Sli => adapted(quote_spanned!(span=> <#ty as __fury::SliField>::Adapter)),
+        Encoding::With(adapter) => match composed(adapter) {
+            Some(marker) => (quote_spanned!(span=> __fury::composed::Composed), Some(marker)),
+            None => adapted(quote!(#adapter)),
+        },
+        Encoding::Array => (quote_spanned!(span=> __core::Array), None),
+        Encoding::Any => (quote_spanned!(span=> __fury::Any), None),
+    })
 }
 
 /// The type that implements the trait for a field, given the one that holds its value.
 pub fn wire_type(field: &Field, holder: TokenStream) -> TokenStream {
-    let span = field.ty.span();
-    match (adapter(field), &field.attrs.encoding) {
-        (Some(adapter), _) => quote_spanned!(span=> __fury::Adapted<#adapter, #holder>),
-        (None, Some(_)) => quote_spanned!(span=> ::fury_core::Array<#holder>),
-        (None, None) => holder,
+    let Some((wrapper, adapter)) = wrapper(field) else { return holder };
+    let adapter = adapter.iter();
+    quote_spanned!(field.ty.span()=> #wrapper<#(#adapter,)* #holder>)
+}
+
+/// A value of the [`wire_type`], given a reference to the field.
+pub fn wrap(field: &Field, value: TokenStream) -> TokenStream {
+    match wrapper(field) {
+        Some((wrapper, Some(adapter))) => {
+            quote_spanned!(span_of(field)=> #wrapper::<#adapter, _>::new(#value))
+        }
+        Some((wrapper, None)) => quote_spanned!(span_of(field)=> #wrapper(#value)),
+        None => value,
     }
 }
 
@@ -48,6 +62,9 @@ pub fn shape(group: Group<'_>, type_of: impl Fn(&Field) -> TokenStream) -> Token
     });
     let (name, evolving) = (group.name(), group.model.is_evolving());
     let strict = group.model.attrs.strict.is_some();
+    let aliases = group.fields.written().enumerate().flat_map(|(index, field)| {
+        field.attrs.aliases.iter().map(move |(_, alias)| quote!((#index, #alias)))
+    });
     quote! {
         &__fury::Shape {
             name: #name,
@@ -55,6 +72,7 @@ pub fn shape(group: Group<'_>, type_of: impl Fn(&Field) -> TokenStream) -> Token
             evolving: #evolving,
             strict: #strict,
             fields: &[#(#fields),*],
+            aliases: &[#(#aliases),*],
             ext_size: __None,
         }
     }
@@ -75,7 +93,7 @@ pub fn fieldless_user(model: &Model, type_of: impl Fn(&Field) -> TokenStream) ->
             });
             (quote!(Union), quote!(fields: &[#(#values),*],))
         }
-        Form::Ext => (quote!(Ext), quote!(ext_size: <Self as ::fury_core::Ext>::SIZE,)),
+        Form::Ext => (quote!(Ext), quote!(ext_size: <Self as __core::Ext>::SIZE,)),
         _ => (quote!(Ext), quote!()),
     };
     let shape =

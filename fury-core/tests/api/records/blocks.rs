@@ -41,7 +41,7 @@ fn records_of_every_mode_and_size_come_back() {
             let mut log = writer_of(RecordWriter::new(&fury, Vec::new()), kind);
             for (index, record) in records.iter().enumerate() {
                 if index % 4000 == 0 {
-                    assert!(log.write(&(record, Some(None::<i32>))).is_err());
+                    assert!(log.write(&(record, Some(Some(None::<i32>)))).is_err());
                 }
                 log.write(&Some(record).filter(|_| index % 700 != 3)).unwrap();
             }
