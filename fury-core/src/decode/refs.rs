@@ -108,6 +108,18 @@ impl<F: WireFormat> Decoder<'_, '_, F> {
         Ok(Some(ty))
     }
 
+    /// Reads what stands before a value, if that is untracked and of a built-in kind that is
+    /// `wanted`. Otherwise nothing is consumed.
+    #[inline(always)]
+    pub fn eat_builtin_head(&mut self, slot: Slot, wanted: impl Fn(Kind) -> bool) -> Option<Kind> {
+        let (mut ahead, Framing { flagged, typed }) = (self.input.clone(), slot.framing);
+        (!flagged || Flag::eat_untracked(&mut ahead)).then_some(())?;
+        let kind = if typed { F::builtin_kind(ahead.try_array::<1>()?[0])? } else { slot.kind };
+        wanted(kind).then_some(())?;
+        self.input.resume(ahead);
+        Some(kind)
+    }
+
     /// Reads a null if there is one.
     #[inline]
     pub fn read_null(&mut self, slot: Slot) -> bool {

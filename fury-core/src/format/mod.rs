@@ -144,6 +144,9 @@ pub trait TypeMeta: Envelope {
         catalog: &dyn Catalog,
     ) -> Result<WireType>;
 
+    /// The built-in type that `byte` stands for as a whole type meta, if any.
+    fn builtin_kind(byte: u8) -> Option<Kind>;
+
     /// Consumes type meta that says `kind` and no more, if the format can tell at one look.
     #[inline(always)]
     fn eat_builtin_type(_input: &mut Reader<'_>, _kind: Kind) -> bool {

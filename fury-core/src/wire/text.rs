@@ -126,6 +126,14 @@ impl<'de> Reader<'de> {
         }
     }
 
+    /// The next string as it is encoded, with its header, if it has fewer than 32 bytes. Nothing is
+    /// consumed or checked: this is for looking it up among those that have been read before.
+    #[inline(always)]
+    pub fn peek_short_text(&self) -> Option<&'de [u8]> {
+        let header = *self.rest().first().filter(|header| **header < 0x80)?;
+        self.rest().get(..=usize::from(header >> 2))
+    }
+
     /// Consumes the bytes that `header` announces, if they are ASCII in a one-byte encoding.
     #[inline(always)]
     fn ascii(&mut self, header: u64) -> Option<&'de str> {

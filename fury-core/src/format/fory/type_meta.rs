@@ -130,6 +130,11 @@ impl TypeMeta for ForyFormat {
         }
     }
 
+    #[inline(always)]
+    fn builtin_kind(byte: u8) -> Option<Kind> {
+        ids::builtin_kind(byte.into())
+    }
+
     #[inline]
     fn eat_null_type(input: &mut Reader<'_>, flagged: bool) -> bool {
         let mut ahead = input.clone();

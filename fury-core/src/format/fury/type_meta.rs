@@ -120,6 +120,11 @@ impl TypeMeta for FuryFormat {
     }
 
     #[inline(always)]
+    fn builtin_kind(byte: u8) -> Option<Kind> {
+        ids::kind_of(byte.into())
+    }
+
+    #[inline(always)]
     fn eat_builtin_type(input: &mut Reader<'_>, kind: Kind) -> bool {
         !matches!(kind, Kind::Object | Kind::Struct) && input.eat(ids::id_of(kind) as u8)
     }
