@@ -15,7 +15,6 @@ use crate::schema::{
     Format, Identity, LimitOptions, Limits, Mode, Peer, Registry, Settings, UserType,
 };
 use crate::stack::with_room_to_drop;
-use crate::wire::VecSink;
 
 /// A codec: settings and registered types. It is immutable, cheap to clone, and serves any
 /// number of threads without locking.
@@ -92,7 +91,7 @@ impl Fury {
     /// Those of [`encode`](Self::encode).
     #[inline]
     pub fn encode_into<T: Encode + ?Sized>(&self, buffer: &mut Vec<u8>, value: &T) -> Result<()> {
-        self.0.engine.write(&mut VecSink(buffer), &self.0.registry, Root(value))
+        self.0.engine.encode(buffer, &self.0.registry, value)
     }
 
     /// Reads the one message that `bytes` holds. The result may borrow from it.
@@ -103,8 +102,7 @@ impl Fury {
     /// holds exactly. The error has the offset and the path.
     #[inline]
     pub fn decode<'de, T: Decode<'de>>(&self, bytes: &'de [u8]) -> Result<T> {
-        let read = || self.0.engine.read(bytes, &self.0.registry, Root(PhantomData::<T>));
-        with_room_to_drop(self.most_levels(bytes), read)
+        self.0.engine.decode(bytes, &self.0.registry)
     }
 
     /// Reads the first of the messages that `bytes` holds, and gives the bytes after it.

@@ -91,6 +91,8 @@ mod engine;
 #[allow(missing_docs)]
 mod transfer;
 
+mod root;
+
 mod codec;
 
 mod bulk;
@@ -143,6 +145,7 @@ pub mod __private {
     pub use crate::records::raw_reader::{RawReader, RawRecord};
     pub use crate::records::raw_writer::RawWriter;
     pub use crate::records::scan::Version;
+    pub use crate::root::compile_shared_code;
     pub use crate::schema::*;
     #[cfg(feature = "schema")]
     pub use crate::schema_file::json::{builtin_name, builtins};

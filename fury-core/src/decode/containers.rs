@@ -1,60 +1,13 @@
-//! Reading Rust's own containers.
-//!
-//! This code is compiled for each type of element, so all that it can leave to shared code, it does.
+//! Reading tuples, and Rust's own sets and maps.
 
 use super::collections::OpenList;
 use super::{Decode, Decoder};
 use crate::error::{Result, error};
 use crate::format::{Slot, WireFormat, WireType};
 use crate::limits::{Nesting, with_key_fuel};
-use crate::schema::{Content, Kind, Type};
+use crate::schema::{Content, Type};
 
 impl<'de, F: WireFormat> Decoder<'de, '_, F> {
-    pub fn read_vec<T: Decode<'de>>(&mut self, ty: WireType) -> Result<Vec<T>> {
-        self.ensure_stack_for(
-            const { Content::of(&[T::TYPE]) },
-            #[cfg_attr(not(debug_assertions), inline(always))]
-            move |d| {
-                let bulk = const { if T::TYPE.bulk { Some(T::TYPE.kind) } else { None } };
-                let (list, capacity) = d.open_vec(ty, size_of::<T>(), bulk)?;
-                if const { T::TYPE.bulk } && list.slot.is_bare(const { T::TYPE.kind }) {
-                    let items = T::decode_bulk(&mut d.input, list.len);
-                    return d.close_list(&list, items);
-                }
-                let (mut items, slot) = (Vec::with_capacity(capacity), list.slot);
-                while items.len() < list.len {
-                    match T::decode_at(d, slot) {
-                        Ok(item) => items.push(item),
-                        Err(error) => return Err(d.abandon_list(&list, error.in_item(items.len()))),
-                    }
-                }
-                d.close_list(&list, Ok(())).map(|()| items)
-            },
-        )
-    }
-
-    /// Opens a list, counts its memory, and says how many items of `item_size` to make room for.
-    /// Items that are a bare `bulk` take no more memory than that size.
-    #[inline(never)]
-    pub(crate) fn open_vec(
-        &mut self,
-        ty: WireType,
-        item_size: usize,
-        bulk: Option<Kind>,
-    ) -> Result<(OpenList, usize)> {
-        let list = self.open_list(ty)?;
-        let is_bulk = bulk.is_some_and(|kind| list.slot.is_bare(kind));
-        let charged = match is_bulk {
-            true => self.charge_memory(list.len.saturating_mul(item_size)),
-            false => self.charge_list(ty, list.len, list.slot),
-        };
-        match charged {
-            Ok(()) if is_bulk => Ok((list, 0)),
-            Ok(()) => Ok((list, self.capacity_for(list.len, item_size))),
-            Err(error) => Err(self.abandon_list(&list, error)),
-        }
-    }
-
     /// Reads a sequence of exactly `len` elements with `content`. `read` gets where they stand.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn read_tuple<T>(
@@ -64,18 +17,26 @@ impl<'de, F: WireFormat> Decoder<'de, '_, F> {
         content: Content,
         read: impl FnOnce(&mut Self, Slot) -> Result<T>,
     ) -> Result<T> {
-        self.ensure_stack_for(
-            content,
-            #[cfg_attr(not(debug_assertions), inline(always))]
-            move |d| {
-                let list = match d.open_plain_list(ty, len) {
-                    Some(list) => list,
-                    None => d.open_tuple(ty, len)?,
-                };
-                let value = read(d, list.slot);
-                d.close_list(&list, value)
-            },
-        )
+        if matches!(content, Content::Any) {
+            self.ensure_stack(move |d| d.read_tuple_here(ty, len, read))
+        } else {
+            self.read_tuple_here(ty, len, read)
+        }
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn read_tuple_here<T>(
+        &mut self,
+        ty: WireType,
+        len: usize,
+        read: impl FnOnce(&mut Self, Slot) -> Result<T>,
+    ) -> Result<T> {
+        let list = match self.open_plain_list(ty, len) {
+            Some(list) => list,
+            None => self.open_tuple(ty, len)?,
+        };
+        let value = read(self, list.slot);
+        self.close_list(&list, value)
     }
 
     #[inline(never)]
@@ -86,16 +47,6 @@ impl<'de, F: WireFormat> Decoder<'de, '_, F> {
             found => Err(error!(Inexact, "expected {len} elements, found {found}").at(start)),
         });
         checked.map_err(|error| self.abandon_list(&list, error))
-    }
-
-    /// Runs `read`, with the stack that values of `content` need and do not see to themselves.
-    #[inline(always)]
-    fn ensure_stack_for<T>(
-        &mut self,
-        content: Content,
-        read: impl FnOnce(&mut Self) -> Result<T>,
-    ) -> Result<T> {
-        if matches!(content, Content::Any) { self.ensure_stack(read) } else { read(self) }
     }
 
     /// Reads a set. `insert` says whether the element was new.

@@ -3,10 +3,10 @@
 //! One that was written with the reader's own fields, in the Fury format, is read by straight-line
 //! code. Any other goes through the loop over its [table](super::table).
 
-use std::mem::{ManuallyDrop, MaybeUninit, needs_drop};
+use std::mem::MaybeUninit;
 
 use super::plan::constant_slot;
-use super::table::{KeepUnknown, Row, Target, drop_fields};
+use super::table::{Functions, KeepUnknown, ReadInto, Row, Target, drop_fields};
 use super::{Decoder, Layout, Plan};
 use crate::error::Result;
 use crate::format::{Slot, WireFormat};
@@ -27,11 +27,11 @@ pub trait DecodeFields<'de, const CASE: usize>: Sized {
         UserType::of_fields::<Self, CASE>(Self::shape)
     }
 
-    /// Reads the struct at `slot` into a tuple of its fields, and builds the value from that.
+    /// Reads the struct at `slot` by its [`FieldTable`].
     fn decode_fields<F: WireFormat>(d: &mut Decoder<'de, '_, F>, slot: Slot) -> Result<Self>;
 }
 
-/// The table of a tuple of a struct's fields.
+/// The table of a struct, or where that cannot be read in place, of a tuple of its fields.
 ///
 /// # Safety
 ///
@@ -43,22 +43,6 @@ pub unsafe trait FieldTable<'de, const CASE: usize, F: WireFormat>:
     const ROWS: &'de [Row<'de, F>];
     /// The order of the Fury format.
     const ORDER: &'static [usize];
-}
-
-/// Reads a struct with its ref flag and type meta.
-#[cfg_attr(not(debug_assertions), inline(always))]
-pub fn decode_struct_at<'de, T: DecodeFields<'de, CASE>, const CASE: usize, F: WireFormat>(
-    d: &mut Decoder<'de, '_, F>,
-    slot: Slot,
-) -> Result<T> {
-    if const { T::SHAPE.is_tiny() } { T::decode_fields(d, slot) } else { decode_struct(d, slot) }
-}
-
-fn decode_struct<'de, T: DecodeFields<'de, CASE>, const CASE: usize, F: WireFormat>(
-    d: &mut Decoder<'de, '_, F>,
-    slot: Slot,
-) -> Result<T> {
-    T::decode_fields(d, slot)
 }
 
 /// Reads the fields of the struct at `slot` by the shared loop. Unknown ones go to `unknown`.
@@ -77,7 +61,7 @@ where
 {
     let mut tuple = MaybeUninit::<Tuple>::uninit();
     // SAFETY: the caller's promise.
-    let target = unsafe { Target::new(T::ROWS, &mut tuple, T::user()) };
+    let target = unsafe { Target::new(T::ROWS, tuple.as_mut_ptr().cast(), T::user()) };
     let layout = d.read_by_table(slot, &target, unknown)?;
     // SAFETY: that has initialized every field.
     Ok((unsafe { tuple.assume_init() }, layout))
@@ -96,43 +80,95 @@ pub unsafe fn read_struct<'de, T, const CASE: usize, Tuple, F: WireFormat>(
 where
     T: FieldTable<'de, CASE, F>,
 {
-    if const { !matches!(F::FORMAT, Format::Fury) } {
-        // SAFETY: the caller's promise.
-        return Ok(unsafe { fields_by_table::<T, CASE, Tuple, F>(d, slot, None) }?.0);
+    let mut tuple = MaybeUninit::<Tuple>::uninit();
+    // SAFETY: the caller's promise, and a read that succeeds initializes every field.
+    unsafe {
+        read_struct_into::<T, CASE, F>(d, slot, tuple.as_mut_ptr().cast())
+            .map(|()| tuple.assume_init())
     }
-    let (mut tuple, is_leaf) = (MaybeUninit::<Tuple>::uninit(), const { T::SHAPE.is_leaf() });
+}
+
+/// [`read_struct`] into memory. On success every field is initialized, and else none.
+///
+/// # Safety
+///
+/// `tuple` must be valid for writing what the table of `T` describes.
+#[cfg_attr(not(debug_assertions), inline(always))]
+pub unsafe fn read_struct_into<
+    'de,
+    T: FieldTable<'de, CASE, F>,
+    const CASE: usize,
+    F: WireFormat,
+>(
+    d: &mut Decoder<'de, '_, F>,
+    slot: Slot,
+    tuple: *mut u8,
+) -> Result<()> {
+    // SAFETY: the caller's promise.
+    unsafe {
+        if const { !matches!(F::FORMAT, Format::Fury) } {
+            d.read_by_table(slot, &Target::new(T::ROWS, tuple, T::user()), None).map(drop)
+        } else if const { T::SHAPE.is_tiny() } {
+            read_straight::<T, CASE, F>(d, slot, tuple)
+        } else {
+            read_straight_outlined::<T, CASE, F>(d, slot, tuple)
+        }
+    }
+}
+
+/// With no attribute, this is inlined only where it has one caller.
+unsafe fn read_straight_outlined<
+    'de,
+    T: FieldTable<'de, CASE, F>,
+    const CASE: usize,
+    F: WireFormat,
+>(
+    d: &mut Decoder<'de, '_, F>,
+    slot: Slot,
+    tuple: *mut u8,
+) -> Result<()> {
+    // SAFETY: the promise of `read_struct_into`.
+    unsafe { read_straight::<T, CASE, F>(d, slot, tuple) }
+}
+
+#[cfg_attr(not(debug_assertions), inline(always))]
+unsafe fn read_straight<'de, T: FieldTable<'de, CASE, F>, const CASE: usize, F: WireFormat>(
+    d: &mut Decoder<'de, '_, F>,
+    slot: Slot,
+    tuple: *mut u8,
+) -> Result<()> {
+    let is_leaf = const { T::SHAPE.is_leaf() };
     let has_room = if is_leaf { d.depth.allows_leaf() } else { d.depth.allows_level() };
-    let plan = match has_room.then(|| d.known_direct_plan(slot, T::user().key)) {
-        Some(Some(plan)) => plan,
-        _ => {
-            // Plain data stays in registers as long as no pointer to it is handed out.
-            let mut spare = MaybeUninit::uninit();
-            let memory = if const { needs_drop::<Tuple>() } { &mut tuple } else { &mut spare };
-            // SAFETY: the caller's promise.
-            match d.read_unless_direct(slot, &unsafe { Target::new(T::ROWS, memory, T::user()) })? {
+    let known = if has_room { d.known_direct_plan(slot, T::user().key) } else { None };
+    let plan = match known {
+        Some(plan) => plan,
+        // SAFETY: the promise of `read_struct_into`.
+        None => {
+            match d.read_unless_direct(slot, &unsafe { Target::new(T::ROWS, tuple, T::user()) })? {
                 Some(plan) => plan,
-                // SAFETY: that has initialized every field.
-                None => return Ok(unsafe { memory.assume_init_read() }),
+                None => return Ok(()),
             }
         }
     };
     d.input.require(const { T::SHAPE.fixed_width() })?;
     d.depth.descend(usize::from(!is_leaf));
-    let mut progress = Progress {
-        rows: if const { needs_drop::<Tuple>() } { T::ROWS } else { &[] },
-        order: T::ORDER,
-        tuple: tuple.as_mut_ptr().cast(),
-        done: 0,
-    };
-    // SAFETY: the caller's promise.
+    let rows = const { if has_drop(T::ROWS) { T::ROWS } else { &[] } };
+    let mut progress = Progress { rows, order: T::ORDER, tuple, done: 0 };
+    // SAFETY: the promise of `read_struct_into`.
     let read = unsafe { read_in_order::<T, CASE, F>(d, plan, &mut progress) };
     d.depth.ascend(usize::from(!is_leaf));
     if let Err(error) = read {
         return Err(d.in_position(error, plan, progress.done));
     }
-    let _ = ManuallyDrop::new(progress);
-    // SAFETY: every field has been read.
-    Ok(unsafe { tuple.assume_init() })
+    std::mem::forget(progress);
+    Ok(())
+}
+
+const fn has_drop<F: WireFormat>(mut rows: &[Row<'_, F>]) -> bool {
+    while let [Row { functions: Functions { drop: None, .. }, .. }, rest @ ..] = rows {
+        rows = rest;
+    }
+    !rows.is_empty()
 }
 
 /// A tuple whose fields arrive in order. Dropping it drops those that have arrived.
@@ -215,7 +251,7 @@ where
 /// The function that reads the field at `position`, its offset, and its slot if that never varies.
 const fn straight<'de, T: FieldTable<'de, CASE, F>, const CASE: usize, F: WireFormat>(
     position: usize,
-) -> Option<(super::table::ReadInto<'de, F>, usize, Option<Slot>)> {
+) -> Option<(ReadInto<'de, F>, usize, Option<Slot>)> {
     if position >= T::ORDER.len() {
         return None;
     }

@@ -15,18 +15,19 @@ mod plan;
 mod refs;
 mod skip;
 mod table;
+mod vec;
 
 pub use cases::{decode_union, unknown_case, unknown_flags};
 pub use collections::{Chunk, OpenList};
 pub use containers::decode_tuple;
 pub use decoder::{DecodeScratch, Decoder};
-pub use fields::{DecodeFields, FieldTable, decode_struct_at, fields_by_table, read_struct};
+pub use fields::{DecodeFields, FieldTable, fields_by_table, read_struct, read_struct_into};
 pub use objects::{Objects, unowned_target};
 pub use plan::{Fields, Layout, Plan, Step};
 #[cfg(feature = "schema")]
 pub(crate) use plan::{stands_for, targets};
 pub use refs::{Head, Tracked};
-pub use table::{Defaulted, Row, missing_field};
+pub use table::{Pointers, Row, missing_field};
 
 use crate::error::Result;
 use crate::format::{Slot, WireFormat, WireType};
@@ -63,6 +64,24 @@ pub trait Decode<'de>: Sized {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn decode_value<F: WireFormat>(d: &mut Decoder<'de, '_, F>, ty: WireType) -> Result<Self> {
         Self::decode_at(d, Slot::bare(ty))
+    }
+
+    /// `decode_at` into memory, which spares a struct its copies.
+    ///
+    /// # Safety
+    ///
+    /// `out` must be valid for writing. An implementation initializes it unless it fails.
+    #[doc(hidden)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    unsafe fn decode_into<F: WireFormat>(
+        d: &mut Decoder<'de, '_, F>,
+        slot: Slot,
+        out: *mut Self,
+    ) -> Result<()> {
+        let value = Self::decode_at(d, slot)?;
+        // SAFETY: the caller's promise.
+        unsafe { out.write(value) };
+        Ok(())
     }
 
     /// Reads `len` values of the type's own wire type. Called only if [`Type::bulk`] is set.

@@ -1,17 +1,17 @@
 //! The table by which the fields of a derived struct are read into place.
 //!
-//! The derive describes a tuple of the fields' types: where each lies, and the functions that read
-//! and drop a value of its type. All structs share the code that works from this, so a struct
-//! compiles no code for changed schemas, for missing fields or for cleaning up after an error.
+//! The derive describes the struct, or a tuple of its fields: where each lies, and the functions
+//! that read and drop a value of its type. All structs share the code that works from this, so none
+//! compiles code for changed schemas, for missing fields or for cleaning up after an error.
 
-use std::marker::PhantomData;
-use std::mem::MaybeUninit;
+use std::mem::{needs_drop, transmute};
+use std::ptr;
 
 use super::refs::Visit;
 use super::{Decode, Decoder, Layout, Plan};
 use crate::error::{Error, Result, error};
 use crate::format::{Slot, WireFormat};
-use crate::schema::{Shape, Type, UserType};
+use crate::schema::{Shape, UserType};
 
 /// Reads a value into memory that has its size and alignment. On an error, nothing is written.
 pub(super) type ReadInto<'de, F> = unsafe fn(&mut Decoder<'de, '_, F>, Slot, *mut u8) -> Result<()>;
@@ -19,12 +19,14 @@ pub(super) type ReadInto<'de, F> = unsafe fn(&mut Decoder<'de, '_, F>, Slot, *mu
 /// Takes the fields that a struct lacks.
 pub type KeepUnknown<'k, 'de, F> = dyn FnMut(&mut Decoder<'de, '_, F>, Slot) -> Result<()> + 'k;
 
+pub(super) type DropInPlace = unsafe fn(*mut u8);
+
 /// The functions for fields of one type.
 pub(super) struct Functions<'de, F: WireFormat> {
     pub(super) read: ReadInto<'de, F>,
-    /// Writes the value of a field that the message lacks, if the type has one.
-    fill_absent: unsafe fn(*mut u8) -> bool,
-    drop: unsafe fn(*mut u8),
+    /// Writes the value of a field that the message lacks, if there is one. It gets [`Row::default`].
+    fill_absent: unsafe fn(*mut u8, *const ()) -> bool,
+    pub(super) drop: Option<DropInPlace>,
 }
 
 impl<'de, F: WireFormat> Functions<'de, F> {
@@ -32,7 +34,7 @@ impl<'de, F: WireFormat> Functions<'de, F> {
         Self {
             read: if T::TYPE.is_light() { read_inline::<T, F> } else { read_outlined::<T, F> },
             fill_absent: fill_absent::<T>,
-            drop: drop_field::<T>,
+            drop: drop_function::<T>(),
         }
     }
 }
@@ -46,10 +48,8 @@ unsafe fn read_inline<'de, T: Decode<'de>, F: WireFormat>(
     slot: Slot,
     out: *mut u8,
 ) -> Result<()> {
-    let value = T::decode_at(d, slot)?;
     // SAFETY: the caller's promise.
-    unsafe { out.cast::<T>().write(value) };
-    Ok(())
+    unsafe { T::decode_into(d, slot, out.cast()) }
 }
 
 #[inline(never)]
@@ -62,35 +62,56 @@ unsafe fn read_outlined<'de, T: Decode<'de>, F: WireFormat>(
     unsafe { read_inline::<T, F>(d, slot, out) }
 }
 
-unsafe fn fill_absent<'de, T: Decode<'de>>(out: *mut u8) -> bool {
+/// `default` must be null or a `fn() -> T`.
+unsafe fn fill_absent<'de, T: Decode<'de>>(out: *mut u8, default: *const ()) -> bool {
     // SAFETY: the caller's promise.
-    T::null().map(|null| unsafe { out.cast::<T>().write(null) }).is_some()
+    let default = unsafe { transmute::<*const (), Option<fn() -> T>>(default) };
+    let value = default.map_or_else(T::null, |default| Some(default()));
+    // SAFETY: the caller's promise.
+    value.map(|value| unsafe { out.cast::<T>().write(value) }).is_some()
 }
 
-/// # Safety
-///
-/// `field` must hold a `T`, which is not used again.
-unsafe fn drop_field<T>(field: *mut u8) {
-    // SAFETY: the caller's promise.
-    unsafe { field.cast::<T>().drop_in_place() }
+/// The function that drops a `T` in place, if that does anything.
+pub(super) const fn drop_function<T>() -> Option<DropInPlace> {
+    let drop: unsafe fn(*mut T) = ptr::drop_in_place::<T>;
+    // SAFETY: pointers to sized types are passed alike, whatever they point to.
+    if needs_drop::<T>() {
+        Some(unsafe { transmute::<unsafe fn(*mut T), DropInPlace>(drop) })
+    } else {
+        None
+    }
+}
+
+/// A pointer to a struct or tuple, and one to a field of it.
+pub struct Pointers<Whole, T>(*const Whole, *const T);
+
+impl<Whole, T> Pointers<Whole, T> {
+    /// # Safety
+    ///
+    /// `field` must point to a field of `whole` that is aligned.
+    pub const unsafe fn new(whole: *const Whole, field: *const T) -> Self {
+        Self(whole, field)
+    }
 }
 
 /// One field in a table.
 pub struct Row<'de, F: WireFormat> {
     pub(super) functions: &'de Functions<'de, F>,
     pub(super) offset: usize,
+    /// A function that gives the field's default, or null.
+    default: *const (),
 }
 
 impl<'de, F: WireFormat> Row<'de, F> {
-    /// The row of the `T` at `field`, which points into `tuple`.
-    ///
-    /// # Safety
-    ///
-    /// Both pointers must be into one allocation.
-    pub const unsafe fn of<T: Decode<'de>, Tuple>(tuple: *const Tuple, field: *const T) -> Self {
-        // SAFETY: the caller's promise.
-        let offset = unsafe { field.byte_offset_from(tuple) };
-        Self { functions: const { &Functions::of::<T>() }, offset: offset as usize }
+    /// The row of the `T` at `field`, which points into `whole`.
+    pub const fn of<T: Decode<'de>, Whole>(
+        Pointers(whole, field): Pointers<Whole, T>,
+        default: Option<fn() -> T>,
+    ) -> Self {
+        // SAFETY: the promise that made the pointers.
+        let offset = unsafe { field.byte_offset_from(whole) } as usize;
+        let default = if let Some(default) = default { default as *const () } else { ptr::null() };
+        Self { functions: const { &Functions::of::<T>() }, offset, default }
     }
 
     /// # Safety
@@ -119,8 +140,10 @@ pub(super) unsafe fn drop_fields<F: WireFormat>(
     indexes: impl Iterator<Item = usize>,
 ) {
     for row in indexes.map(|index| &table[index]) {
-        // SAFETY: the caller's promise.
-        unsafe { (row.functions.drop)(tuple.add(row.offset)) };
+        if let Some(drop) = row.functions.drop {
+            // SAFETY: the caller's promise.
+            unsafe { drop(tuple.add(row.offset)) };
+        }
     }
 }
 
@@ -147,20 +170,15 @@ pub(crate) struct Target<'t, 'de, F: WireFormat> {
     table: &'t [Row<'de, F>],
     tuple: *mut u8,
     user: UserType,
-    memory: PhantomData<&'t mut ()>,
 }
 
 impl<'t, 'de, F: WireFormat> Target<'t, 'de, F> {
     /// # Safety
     ///
-    /// `Tuple` must be the one that `table` describes.
+    /// `tuple` must be valid for writing what `table` describes.
     #[inline(always)]
-    pub(super) unsafe fn new<Tuple>(
-        table: &'t [Row<'de, F>],
-        memory: &'t mut MaybeUninit<Tuple>,
-        user: UserType,
-    ) -> Self {
-        Self { table, tuple: memory.as_mut_ptr().cast(), user, memory: PhantomData }
+    pub(super) unsafe fn new(table: &'t [Row<'de, F>], tuple: *mut u8, user: UserType) -> Self {
+        Self { table, tuple, user }
     }
 }
 
@@ -208,7 +226,7 @@ impl<'de, F: WireFormat> Decoder<'de, '_, F> {
     fn fill(
         &mut self,
         plan: Plan,
-        &Target { table, tuple, user, .. }: &Target<'_, 'de, F>,
+        &Target { table, tuple, user }: &Target<'_, 'de, F>,
         mut unknown: Option<&mut KeepUnknown<'_, 'de, F>>,
         visit: Option<Visit>,
     ) -> Result<Layout> {
@@ -238,7 +256,7 @@ impl<'de, F: WireFormat> Decoder<'de, '_, F> {
             for (index, (row, filled)) in table.iter().zip(&mut *filling.filled).enumerate() {
                 let fill = row.functions.fill_absent;
                 // SAFETY: the target's invariant.
-                *filled = *filled || unsafe { fill(tuple.add(row.offset)) };
+                *filled = *filled || unsafe { fill(tuple.add(row.offset), row.default) };
                 if !*filled {
                     return Err(missing_from(user, index));
                 }
@@ -249,26 +267,6 @@ impl<'de, F: WireFormat> Decoder<'de, '_, F> {
         }
         std::mem::forget(filling);
         Ok(layout)
-    }
-}
-
-/// A field with a default of its own, which the derive puts in place of `None`.
-pub struct Defaulted<T>(pub Option<T>);
-
-impl<'de, T: Decode<'de>> Decode<'de> for Defaulted<T> {
-    const TYPE: Type = T::TYPE.wrapped();
-
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    fn decode_at<F: WireFormat>(d: &mut Decoder<'de, '_, F>, slot: Slot) -> Result<Self> {
-        T::decode_at(d, slot).map(|value| Self(Some(value)))
-    }
-
-    fn null() -> Option<Self> {
-        Some(Self(None))
-    }
-
-    fn blank(_: u8) -> Option<Self> {
-        Self::null()
     }
 }
 

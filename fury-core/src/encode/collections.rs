@@ -266,12 +266,17 @@ impl<F: WireFormat> Encoder<'_, F> {
     fn check_and_sort<I: Items<F>>(
         &mut self,
         writer: &mut I,
-        mut items: impl Iterator<Item = I::Item> + Clone,
+        items: impl Iterator<Item = I::Item> + Clone,
         side: Side,
     ) -> Result<Option<Vec<I::Item>>> {
         if let Some(index) = writer.find_repeat(items.clone())? {
-            let item = items.nth(index).ok_or_else(changed_size)?;
-            return Err(writer.locate(repeated(side), index, &item, side));
+            // A key that stands twice would not say which entry is meant.
+            let error = repeated(side);
+            return Err(if side == Side::Key {
+                error.in_entry(index, None)
+            } else {
+                error.in_item(index)
+            });
         }
         self.settings.deterministic.then(|| self.sort(writer, items.collect(), side)).transpose()
     }

@@ -7,7 +7,7 @@ use super::keys::KeyTraits;
 use super::{Encode, Encoder, Expected, Items, Place, Probe, Side, Survey};
 use crate::error::Result;
 use crate::format::WireFormat;
-use crate::schema::{Content, Kind};
+use crate::schema::{Content, Kind, Type};
 
 impl<F: WireFormat> Encoder<'_, F> {
     /// Writes a slice: a BINARY if it holds bytes, else a list.
@@ -18,8 +18,28 @@ impl<F: WireFormat> Encoder<'_, F> {
         {
             return self.write_buffer(bytes);
         }
+        if const { T::TYPE.is_uniform() && !T::TYPE.shared && !T::TYPE.is_scalar() } {
+            return self.write_any_slice(items.len(), const { &T::TYPE }, &items, declared);
+        }
         let bulk = if const { T::TYPE.bulk } { items } else { &[] };
         self.write_list(items.len(), items.iter(), Elements { declared, bulk })
+    }
+
+    /// The header of a list of structs or lists takes more code than its loop, so all share that.
+    #[inline(never)]
+    pub(crate) fn write_any_slice(
+        &mut self,
+        len: usize,
+        ty: &Type,
+        slice: &dyn AnySlice<F>,
+        declared: bool,
+    ) -> Result<()> {
+        self.write_collection(len, |e| {
+            let expected = e.expect_static(ty, Side::Element, declared)?;
+            let survey = e.survey_uniform(ty, &expected)?;
+            let place = e.write_list_header(survey, expected)?;
+            slice.write(e, place.declared)
+        })
     }
 
     /// Writes a list. `items` yields `len` values.
@@ -73,12 +93,18 @@ impl<F: WireFormat> Encoder<'_, F> {
     }
 
     #[inline(always)]
-    fn expect_static<T: Encode>(&mut self, side: Side, declared: bool) -> Result<Expected> {
-        let declared = declared && const { !T::TYPE.kind.is(Kind::Object) };
-        let settled = declared
-            && !self.brings_type(self.settings.mode, side.position(), const { &T::TYPE })?;
-        let tracks = F::tracks_kind(self.peer(), const { T::TYPE.kind });
-        Ok(Expected { declared, settled, nullable: const { T::TYPE.nullable }, tracks })
+    fn expect_static(&mut self, ty: &Type, side: Side, declared: bool) -> Result<Expected> {
+        let declared = declared && ty.kind != Kind::Object;
+        let settled = declared && !self.brings_type(self.settings.mode, side.position(), ty)?;
+        let tracks = F::tracks_kind(self.peer(), ty.kind);
+        Ok(Expected { declared, settled, nullable: ty.nullable, tracks })
+    }
+
+    /// What values of the uniform type `ty` have in common.
+    #[inline(always)]
+    fn survey_uniform(&mut self, ty: &Type, expected: &Expected) -> Result<Survey> {
+        let common = (!expected.settled).then(|| self.static_type(ty, expected.declared));
+        Ok(Survey::new(common.transpose()?, false, false, ty.shared))
     }
 
     /// Looks at the values, which are `T`s, only if their type leaves something open.
@@ -91,9 +117,7 @@ impl<F: WireFormat> Encoder<'_, F> {
         expected: &mut Expected,
     ) -> Result<Survey> {
         if const { T::TYPE.is_uniform() } {
-            let ty = (!expected.settled)
-                .then(|| self.static_type(const { &T::TYPE }, expected.declared));
-            return Ok(Survey::new(ty.transpose()?, false, false, const { T::TYPE.shared }));
+            return self.survey_uniform(const { &T::TYPE }, expected);
         }
         let survey = self.probe_each(writer, items, side, expected)?;
         if const { T::TYPE.has_descendants }
@@ -138,7 +162,7 @@ impl<'t, T: Encode, F: WireFormat> Items<F> for Elements<'t, T> {
 
     #[inline(always)]
     fn expected(&mut self, e: &mut Encoder<'_, F>, side: Side) -> Result<Expected> {
-        e.expect_static::<T>(side, self.declared)
+        e.expect_static(const { &T::TYPE }, side, self.declared)
     }
 
     #[inline(always)]
@@ -187,6 +211,19 @@ impl<'t, T: Encode, F: WireFormat> Items<F> for Elements<'t, T> {
     }
 }
 
+/// A slice of any uniform type that is not shared.
+pub(crate) trait AnySlice<F: WireFormat> {
+    fn write(&self, e: &mut Encoder<'_, F>, declared: bool) -> Result<()>;
+}
+
+impl<T: Encode, F: WireFormat> AnySlice<F> for &[T] {
+    fn write(&self, e: &mut Encoder<'_, F>, declared: bool) -> Result<()> {
+        let (mut elements, place) =
+            (Elements { declared, bulk: &[] }, Place { declared, ..Place::ANY });
+        e.write_each(&mut elements, self.iter(), place).map(drop)
+    }
+}
+
 struct Entries<'t, 'k, K, V> {
     declared: bool,
     traits: &'k mut KeyTraits,
@@ -202,8 +239,8 @@ impl<'t, K: Encode, V: Encode, F: WireFormat> Items<F> for Entries<'t, '_, K, V>
     #[inline(always)]
     fn expected(&mut self, e: &mut Encoder<'_, F>, side: Side) -> Result<Expected> {
         match side {
-            Side::Value => e.expect_static::<V>(side, self.declared),
-            _ => e.expect_static::<K>(side, self.declared),
+            Side::Value => e.expect_static(const { &V::TYPE }, side, self.declared),
+            _ => e.expect_static(const { &K::TYPE }, side, self.declared),
         }
     }
 

@@ -124,6 +124,12 @@ impl<'a, F: WireFormat> Encoder<'a, F> {
         Ok(())
     }
 
+    /// There are many types of collection, and they share this code.
+    #[inline(never)]
+    pub(crate) fn write_collection_head(&mut self, place: Place, kind: Kind) -> Result<()> {
+        self.write_head(place, |_| Ok(Probe::value(TypeRef::builtin(kind))))
+    }
+
     /// Whether a value that nothing shares may have to take a ref id at `place`.
     #[inline(always)]
     pub(super) fn may_need_id(&self, place: Place) -> bool {
@@ -169,7 +175,7 @@ impl<'a, F: WireFormat> Encoder<'a, F> {
     /// The indexes of `len` items, sorted by the message that `write` makes of each: an order that
     /// depends on neither the language nor the history of a set or map.
     #[inline(never)]
-    pub(super) fn order_by_bytes(
+    pub(crate) fn order_by_bytes(
         &mut self,
         len: usize,
         write: &mut WriteNth<'_, F>,

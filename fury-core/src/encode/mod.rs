@@ -74,7 +74,11 @@ pub trait Encode {
     #[doc(hidden)]
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn encode_at<F: WireFormat>(&self, e: &mut Encoder<'_, F>, place: Place) -> Result<()> {
-        e.write_head(place, |e| self.probe_type(e, place.declared))?;
+        if const { !Self::TYPE.is_collection() } {
+            e.write_head(place, |e| self.probe_type(e, place.declared))?;
+        } else if place.framing != Framing::BARE {
+            e.write_collection_head(place, const { Self::TYPE.kind })?;
+        }
         self.encode_value(e, place.declared)
     }
 

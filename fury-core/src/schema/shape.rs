@@ -226,6 +226,11 @@ impl Type {
             && !self.is_converted
     }
 
+    /// Whether it is a list, a set or a map wherever it stands.
+    pub const fn is_collection(&self) -> bool {
+        matches!(self.kind, Kind::List | Kind::Set | Kind::Map) && self.alias.is_none()
+    }
+
     /// Whether the code for a value is short, or is a call, and so is worth inlining.
     pub const fn is_light(&self) -> bool {
         let is_call = matches!(self.kind, Kind::Enum | Kind::Union | Kind::Struct);

@@ -7,7 +7,7 @@ use std::hash::{BuildHasher, Hash};
 use crate::decode::{Decode, Decoder};
 use crate::encode::{Encode, Encoder};
 use crate::error::{Result, error};
-use crate::format::{WireFormat, WireType};
+use crate::format::{Slot, WireFormat, WireType};
 use crate::schema::{Kind, Outline, Type};
 
 macro_rules! encode_as_slice {
@@ -38,8 +38,8 @@ impl<'de, T: Decode<'de>> Decode<'de> for Vec<T> {
     const TYPE: Type = Type::sequence(&[T::TYPE]);
 
     #[inline]
-    fn decode_value<F: WireFormat>(d: &mut Decoder<'de, '_, F>, ty: WireType) -> Result<Self> {
-        d.read_vec(ty)
+    fn decode_at<F: WireFormat>(d: &mut Decoder<'de, '_, F>, slot: Slot) -> Result<Self> {
+        d.read_vec_at(slot)
     }
 
     #[inline]

@@ -53,12 +53,9 @@ impl Writer<'_> {
 
     #[inline(always)]
     pub fn uvar64(&mut self, value: u64) {
-        if !self.has_room(2) {
-            // Growing apart leaves the caller with no registers to save.
-            self.uvar64_at_the_end(value);
-        } else if value < 1 << 7 {
+        if value < 1 << 7 && self.has_room(1) {
             self.byte(value as u8);
-        } else if value < 1 << 14 {
+        } else if value < 1 << 14 && self.has_room(2) {
             self.array([value as u8 | 0x80, (value >> 7) as u8]);
         } else {
             self.long_uvar64(value);
@@ -68,6 +65,7 @@ impl Writer<'_> {
     #[inline(never)]
     fn long_uvar64(&mut self, value: u64) {
         if !self.has_room(9) {
+            // Growing in another function leaves this one with no registers to save.
             self.uvar64_at_the_end(value);
         } else if value < 1 << 21 {
             let value = value as u32;
@@ -140,6 +138,11 @@ impl Reader<'_> {
             self.advance(2);
             return Ok(u32::from(low & 0x7f) | u32::from(high) << 7);
         }
+        self.long_uvar32()
+    }
+
+    #[inline(never)]
+    fn long_uvar32(&mut self) -> Result<u32> {
         self.take_uvar32(parse_by_byte(self.rest()))
     }
 
@@ -149,6 +152,11 @@ impl Reader<'_> {
             self.advance(1);
             return Ok(byte.into());
         }
+        self.long_uvar64()
+    }
+
+    #[inline(never)]
+    fn long_uvar64(&mut self) -> Result<u64> {
         self.take_uvar64(parse_by_byte(self.rest()))
     }
 
@@ -227,7 +235,7 @@ fn is_uvar32((value, len): Parsed) -> bool {
 #[inline(always)]
 fn parse_by_word(rest: &[u8]) -> Parsed {
     let Some(&[ref first @ .., ninth]) = rest.first_chunk::<9>() else {
-        return parse_by_byte(rest);
+        return parse_at_the_end(rest);
     };
     let word = u64::from_le_bytes(*first);
     let ends = !word & MORE;
@@ -238,23 +246,29 @@ fn parse_by_word(rest: &[u8]) -> Parsed {
 
 /// The widths of one field's values are mostly alike, and with each branch predicted the next
 /// field need not wait for this one.
-#[inline(never)]
+#[inline(always)]
 fn parse_by_byte(rest: &[u8]) -> Parsed {
-    #[inline(always)]
-    fn parse(rest: &[u8]) -> Parsed {
-        let mut value = 0;
-        for index in 0..9 {
-            let Some(&byte) = rest.get(index) else { return (0, index + 1) };
-            value += u64::from(byte) << (7 * index);
-            if byte < 0x80 || index == 8 {
-                return (value, index + 1);
-            }
-            value -= 0x80 << (7 * index);
-        }
-        unreachable!("the ninth byte ends a varint")
-    }
     // With the length known, the loop checks no bounds.
-    rest.first_chunk::<9>().map_or_else(|| parse(rest), |bytes| parse(bytes))
+    rest.first_chunk::<9>().map_or_else(|| parse_at_the_end(rest), |bytes| parse(bytes))
+}
+
+#[inline(never)]
+fn parse_at_the_end(rest: &[u8]) -> Parsed {
+    parse(rest)
+}
+
+#[inline(always)]
+fn parse(rest: &[u8]) -> Parsed {
+    let mut value = 0;
+    for index in 0..9 {
+        let Some(&byte) = rest.get(index) else { return (0, index + 1) };
+        value += u64::from(byte) << (7 * index);
+        if byte < 0x80 || index == 8 {
+            return (value, index + 1);
+        }
+        value -= 0x80 << (7 * index);
+    }
+    unreachable!("the ninth byte ends a varint")
 }
 
 #[cold]

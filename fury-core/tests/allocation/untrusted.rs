@@ -162,7 +162,6 @@ fn copies_are_refused_within_the_bound() {
         right: Option<Rc<Diamond>>,
     }
     #[derive(Decode)]
-    #[expect(dead_code, reason = "reading it is the point")]
     struct Tree {
         left: Option<Box<Tree>>,
         right: Option<Box<Tree>>,

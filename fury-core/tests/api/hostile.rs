@@ -182,7 +182,6 @@ fn a_heap_never_compares_an_unfinished_element() {
     #[derive(Decode)]
     struct Ranked {
         rank: u8,
-        #[expect(dead_code, reason = "it is never read to its end")]
         next: BinaryHeap<Link<Ranked>>,
     }
 

@@ -5,7 +5,8 @@ use quote::{ToTokens, quote};
 use syn::{Generics, parse_quote};
 
 use super::decode_fields::{
-    blank, construct, field_impl, from_content, from_tuple, has_blank, table, type_of, wire_type,
+    blank, construct, field_impl, from_content, from_tuple, has_blank, is_read_in_place, table,
+    type_of, wire_type,
 };
 use super::{Group, forward, in_private_scope, inline_in_release, shape};
 use crate::bounds;
@@ -89,15 +90,9 @@ fn method(name: TokenStream, parameter: TokenStream, body: TokenStream) -> Token
 
 fn methods(model: &Model, groups: &[Group<'_>]) -> TokenStream {
     let (name, user) = (model.name(), shape::fieldless_user(model, type_of));
-    let as_struct = quote!(__fury::decode_struct_at::<Self, 0, __F>);
+    let as_struct = quote!(<Self as __fury::DecodeFields<'de, 0>>::decode_fields);
     let body = match model.form() {
-        Form::Struct(_) => {
-            return method(
-                quote!(decode_at),
-                quote!(__slot: __fury::Slot),
-                quote!(#as_struct(__d, __slot)),
-            );
-        }
+        Form::Struct(_) => return struct_methods(groups[0], as_struct),
         Form::Newtype(_) => return newtype_methods(groups[0], as_struct),
         Form::Tuple(_) => {
             let tuple = from_tuple(groups[0]);
@@ -130,6 +125,27 @@ fn methods(model: &Model, groups: &[Group<'_>]) -> TokenStream {
         }
     };
     method(quote!(decode_value), quote!(__ty: __fury::WireType), body)
+}
+
+fn struct_methods(group: Group<'_>, as_struct: TokenStream) -> TokenStream {
+    let by_value =
+        method(quote!(decode_at), quote!(__slot: __fury::Slot), quote!(#as_struct(__d, __slot)));
+    if !is_read_in_place(group) {
+        return by_value;
+    }
+    let inline = inline_in_release();
+    quote! {
+        #by_value
+
+        #inline
+        unsafe fn decode_into<__F: __fury::WireFormat>(
+            __d: &mut __fury::Decoder<'de, '_, __F>,
+            __slot: __fury::Slot,
+            __out: *mut Self,
+        ) -> __core::Result<()> {
+            unsafe { __fury::read_struct_into::<Self, 0, __F>(__d, __slot, __out.cast()) }
+        }
+    }
 }
 
 fn newtype_methods(group: Group<'_>, as_struct: TokenStream) -> TokenStream {
@@ -182,7 +198,7 @@ fn union(owner: &str, cases: &Cases<'_>, groups: &[Group<'_>]) -> TokenStream {
         let case = group.case;
         let read = match (group.fields.style, group.fields.written().count()) {
             (Style::Named, _) => {
-                quote!(__fury::decode_struct_at::<Self, #case, __F>(__d, __slot))
+                quote!(<Self as __fury::DecodeFields<'de, #case>>::decode_fields(__d, __slot))
             }
             (_, 0) => {
                 let value = construct(*group, |_, _| TokenStream::new());

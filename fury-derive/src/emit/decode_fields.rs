@@ -5,7 +5,7 @@ use quote::{ToTokens, quote, quote_spanned};
 use syn::Index;
 use syn::spanned::Spanned;
 
-use super::{Group, inline_in_release, shape, span_of};
+use super::{Group, shape, span_of};
 use crate::model::{Encoding, Fallback, Field, Style};
 
 /// The type that is read for a field. If that is a wrapper, the value is its `.0`.
@@ -36,6 +36,15 @@ pub fn default(field: &Field) -> TokenStream {
 
 pub fn unwrap(field: &Field, read: TokenStream) -> TokenStream {
     if field.attrs.encoding.is_some() { quote!((#read).0) } else { read }
+}
+
+/// The inverse of [`unwrap`].
+fn wrap(field: &Field, value: TokenStream) -> TokenStream {
+    match field.attrs.encoding {
+        Some((_, Encoding::Array)) => quote!(__core::Array(#value)),
+        Some(_) => quote!(__fury::Adapted::new(#value)),
+        None => value,
+    }
 }
 
 /// A struct expression. `value` gives each written field, and the others take their default.
@@ -101,28 +110,37 @@ pub fn has_blank(group: Group<'_>) -> TokenStream {
     quote!((true #(&& <#types as __core::Decode<'de>>::has_blank(__pointers))*))
 }
 
-/// The tuple that the fields of a group are read into.
-fn tuple(group: Group<'_>) -> TokenStream {
-    let types =
-        group.fields.written().map(|field| match (wire_type(field), &field.attrs.default) {
-            (wire, Some(_)) => quote_spanned!(field.ty.span()=> __fury::Defaulted<#wire>),
-            (wire, None) => wire,
-        });
-    quote!((#(#types,)*))
+/// Whether the fields are read straight into the value, which then needs nothing more.
+pub fn is_read_in_place(group: Group<'_>) -> bool {
+    let is_plain = |field: &Field| field.is_written() && field.attrs.encoding.is_none();
+    let is_struct = group.variant.is_none() && group.fields.style == Style::Named;
+    is_struct && !group.model.is_packed && group.fields.all.iter().all(is_plain)
+}
+
+/// What the fields of a group are read into: the value itself, or a tuple of them.
+fn memory(group: Group<'_>) -> TokenStream {
+    let types = group.fields.written().map(wire_type);
+    if is_read_in_place(group) { quote!(Self) } else { quote!((#(#types,)*)) }
 }
 
 /// The items of `FieldTable`.
 pub fn table(group: Group<'_>) -> TokenStream {
-    let (tuple, case, len) = (tuple(group), group.case, group.fields.written().count());
+    let (memory, case, len) = (memory(group), group.case, group.fields.written().count());
     let rows = group.fields.written().enumerate().map(|(index, field)| {
-        let index = Index { span: span_of(field), ..index.into() };
-        quote_spanned!(span_of(field)=> __fury::Row::of(__tuple, &raw const (*__tuple).#index))
+        let member = if is_read_in_place(group) { field.member.clone() } else { index.into() };
+        let pointers =
+            quote!(unsafe { __fury::Pointers::new(__whole, &raw const (*__whole).#member) });
+        let default = match field.attrs.default.is_some().then(|| wrap(field, default(field))) {
+            Some(default) => quote!(__Some(|| #default)),
+            None => quote!(__None),
+        };
+        quote_spanned!(span_of(field)=> __fury::Row::of(#pointers, #default))
     });
     quote! {
         const ROWS: &'de [__fury::Row<'de, __F>] = &{
-            let __memory = ::core::mem::MaybeUninit::<#tuple>::uninit();
-            let __tuple = __memory.as_ptr();
-            unsafe { [#(#rows),*] }
+            let __memory = ::core::mem::MaybeUninit::<#memory>::uninit();
+            let __whole = __memory.as_ptr();
+            [#(#rows),*]
         };
         const ORDER: &'static [__usize] = &__fury::field_order::<#len>(
             __fury::Format::Fury,
@@ -133,35 +151,33 @@ pub fn table(group: Group<'_>) -> TokenStream {
 
 /// The items of `DecodeFields`.
 pub fn field_impl(group: Group<'_>) -> TokenStream {
-    let (shape, tuple, case) = (shape::shape(group, type_of), tuple(group), group.case);
+    let (shape, memory, case) = (shape::shape(group, type_of), memory(group), group.case);
     let read = match (group.fields.unknown(), group.fields.style) {
         (Some(_), _) => quote! {
-            let (__fields, __unknown) = unsafe { __fury::read_with_unknown::<Self, #tuple, __F>(__d, __slot) }?;
+            let (__fields, __unknown) = unsafe { __fury::read_with_unknown::<Self, #memory, __F>(__d, __slot) }?;
         },
         // Such a type is seldom written as a struct.
         (None, Style::Unnamed) => quote! {
-            let (__fields, _) = unsafe { __fury::fields_by_table::<Self, #case, #tuple, __F>(__d, __slot, __None) }?;
+            let (__fields, _) = unsafe { __fury::fields_by_table::<Self, #case, #memory, __F>(__d, __slot, __None) }?;
         },
         (None, _) => quote! {
-            let __fields = unsafe { __fury::read_struct::<Self, #case, #tuple, __F>(__d, __slot) }?;
+            let __fields = unsafe { __fury::read_struct::<Self, #case, #memory, __F>(__d, __slot) }?;
         },
     };
-    let value = build(group, |index, field| {
-        let index = Index::from(index);
-        if field.attrs.default.is_none() {
-            return unwrap(field, quote!(__fields.#index));
-        }
-        let (present, absent) = (unwrap(field, quote!(__value)), default(field));
-        quote!(match (__fields.#index).0 { __Some(__value) => #present, __None => #absent })
-    });
+    let value = match is_read_in_place(group) {
+        true => quote!(__fields),
+        false => construct(group, |index, _| {
+            let index = Index::from(index);
+            quote!(__fields.#index)
+        }),
+    };
     let keep = group.fields.unknown().map(|field @ Field { member, .. }| {
         quote_spanned!(span_of(field)=> __value.#member = __unknown;)
     });
-    let inline = inline_in_release();
     quote! {
         const SHAPE: &'static __fury::Shape = #shape;
 
-        #inline
+        #[inline]
         fn decode_fields<__F: __fury::WireFormat>(
             __d: &mut __fury::Decoder<'de, '_, __F>,
             __slot: __fury::Slot,
