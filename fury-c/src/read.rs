@@ -5,7 +5,7 @@ use std::collections::HashSet;
 
 use fury_core::__private::{
     Decoder, Head, Kind, ReadRoot, Slot, Sort, Tracked, WireFormat, WireType, decode_tuple, error,
-    unknown_case,
+    missing_field, unknown_case,
 };
 use fury_core::{Decode, Result};
 use hashbrown::HashMap;
@@ -268,14 +268,7 @@ impl<'de> Reading<'_, '_, 'de> {
                     let place = self.place(field, place)?;
                     self.store(&self.types[field.ty], default, place)?;
                 }
-                None => {
-                    let (owner, name) = (&ty.name, &field.name);
-                    let error = error!(
-                        MissingField,
-                        "the data has no field {name} of {owner}, and the schema gives no default"
-                    );
-                    return Err(error.in_field(owner, name));
-                }
+                None => return Err(missing_field(&ty.name, &field.name)),
             }
         }
         Ok(())

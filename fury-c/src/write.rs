@@ -3,10 +3,10 @@
 use std::collections::HashSet;
 
 use fury_core::__private::{
-    Encoder, Expected, Kind, Packed, Place, Pointer, Position, Probe, Sort, Survey, TypeRef,
+    Encoder, Expected, Items, Kind, Packed, Place, Pointer, Probe, Side, Sort, Survey, TypeRef,
     VecSink, WireFormat, WriteRoot, error, number, unknown_case,
 };
-use fury_core::{Encode, Error, Result};
+use fury_core::{Encode, Result};
 use hashbrown::HashMap;
 
 use crate::abi::Handle;
@@ -35,22 +35,6 @@ impl WriteRoot for Root<'_> {
     fn write<F: WireFormat>(self, e: &mut Encoder<'_, F>) -> Result<()> {
         let Root(writing, root) = self;
         writing.part(e, (&Member::root(root.ty, root.ty.is_shared), Some(root)), Place::ANY)
-    }
-}
-
-/// The rows of a collection, in the order in which they are written.
-struct Items<'a> {
-    rows: Rows<'a>,
-    sorted: Option<Vec<usize>>,
-}
-
-impl<'a> Items<'a> {
-    fn row(&self, position: usize) -> usize {
-        self.sorted.as_ref().map_or(position, |rows| rows[position])
-    }
-
-    fn get(&self, position: usize, column: usize) -> Part<'a> {
-        self.rows.get(self.row(position), column)
     }
 }
 
@@ -92,7 +76,11 @@ impl Writing {
         e.write_head(place, |e| type_of(e, ty, place.declared).map(Probe::value))?;
         match object.content()? {
             Content::Leaf(leaf) => self.leaf(e, ty, leaf, place.declared),
-            Content::Fields(row) if ty.kind == Kind::Tuple => self.tuple(e, row),
+            Content::Fields(rows) if ty.kind == Kind::Tuple => {
+                let (len, cells) =
+                    (rows.members.len(), Cells { writing: self, rows, declared: false });
+                e.write_list(len, (0..len).map(|column| (0, column)), cells)
+            }
             Content::Fields(row) => {
                 let own = e.user_type(ty.user)?;
                 e.write_fields(own, |e, index, place| self.part(e, row.get(0, index), place))
@@ -112,10 +100,13 @@ impl Writing {
                 if ty.kind.array_item().is_some() {
                     return e.write_buffer(Packed::new(ty.kind, object.packed()?)?.bytes());
                 }
-                let items = self.in_order(e, ty, rows)?;
+                let (len, declared) = (rows.count(), place.declared);
+                let (items, cells) =
+                    ((0..len).map(|row| (row, 0)), Cells { writing: self, rows, declared });
                 match ty.kind {
-                    Kind::Map => self.map(e, &items, place.declared),
-                    _ => self.list(e, &items, place.declared),
+                    Kind::Map => e.write_map(len, items, cells),
+                    Kind::Set => e.write_set(len, items, cells),
+                    _ => e.write_list(len, items, cells),
                 }
             }
         }
@@ -163,98 +154,75 @@ impl Writing {
         }
         Ok(())
     }
+}
 
-    /// Checks the keys of a map or a set, and sorts them if the output is to be deterministic.
-    fn in_order<'a, F: WireFormat>(
-        &mut self,
-        e: &mut Encoder<'_, F>,
-        ty: &Type,
-        rows: Rows<'a>,
-    ) -> Result<Items<'a>> {
-        if !rows.members[0].is_key || rows.count() < 2 {
-            return Ok(Items { rows, sorted: None });
-        }
-        let locate = |error: Error, row| match ty.kind {
-            Kind::Map => in_entry(error, rows, row),
-            _ => error.in_item(row),
-        };
-        let mut keys = HashSet::with_capacity(rows.count());
-        for row in 0..rows.count() {
-            if !keys.insert(key(rows.get(row, 0)).map_err(|error| locate(error, row))?) {
-                let what = if ty.kind == Kind::Map {
-                    "map has the same key"
-                } else {
-                    "set has the same element"
-                };
-                return Err(locate(error!(Malformed, "a {what} twice"), row));
-            }
-        }
-        let sorted = e.settings.deterministic.then(|| {
-            e.sort_by_bytes((0..rows.count()).collect(), |e, &row| {
-                self.part(e, rows.get(row, 0), Place::ANY).map_err(|error| locate(error, row))
-            })
-        });
-        Ok(Items { rows, sorted: sorted.transpose()? })
+/// The items of a collection or a tuple, each by its row and its first column.
+struct Cells<'w, 'a> {
+    writing: &'w mut Writing,
+    rows: Rows<'a>,
+    declared: bool,
+}
+
+impl<'a> Cells<'_, 'a> {
+    fn get(&self, &(row, column): &(usize, usize), side: Side) -> Part<'a> {
+        self.rows.get(row, column + side.index())
+    }
+}
+
+impl<F: WireFormat> Items<F> for Cells<'_, '_> {
+    type Item = (usize, usize);
+
+    fn expected(&mut self, e: &mut Encoder<'_, F>, side: Side) -> Result<Expected> {
+        let declared = self.declared.then(|| &self.rows.members[side.index()].declared);
+        Ok(e.expect(side.position(), declared))
     }
 
-    fn tuple<F: WireFormat>(&mut self, e: &mut Encoder<'_, F>, row: Rows<'_>) -> Result<()> {
-        let parts = (0..row.members.len()).map(|index| row.get(0, index));
-        e.write_collection(row.members.len(), |e| {
-            let survey = survey(e, parts.clone(), false)?;
-            let place = e.write_list_header(survey, Expected::ANYTHING)?;
-            parts.enumerate().try_for_each(|(index, part)| {
-                self.part(e, part, place).map_err(|error| error.in_item(index))
-            })
-        })
-    }
-
-    fn list<F: WireFormat>(
+    fn probe(
         &mut self,
         e: &mut Encoder<'_, F>,
-        items: &Items<'_>,
-        declared: bool,
+        item: &Self::Item,
+        side: Side,
+        _: &mut Expected,
+    ) -> Result<Probe> {
+        let (member, Some(object)) = self.get(item, side) else { return Ok(Probe::NULL) };
+        Ok(Probe { shared: member.shared, ..Probe::value(type_of(e, object.ty, self.declared)?) })
+    }
+
+    fn survey(
+        &mut self,
+        e: &mut Encoder<'_, F>,
+        items: impl Iterator<Item = (usize, Self::Item)>,
+        side: Side,
+        expected: &mut Expected,
+    ) -> Result<Survey> {
+        // Only pointers can differ from row to row, by being null.
+        let is_uniform = self.rows.count() > 1 && !self.rows.members[side.index()].is_pointer;
+        e.probe_each(self, items.take(if is_uniform { 1 } else { usize::MAX }), side, expected)
+    }
+
+    fn write(
+        &mut self,
+        e: &mut Encoder<'_, F>,
+        item: &Self::Item,
+        side: Side,
+        place: Place,
     ) -> Result<()> {
-        let (element, len) = (&items.rows.members[0], items.rows.count());
-        e.write_collection(len, |e| {
-            let expected = e.expect(Position::Element, declared.then_some(&element.declared));
-            let survey = survey_column(e, items, 0..len, 0, declared)?;
-            let place = e.write_list_header(survey, expected)?;
-            (0..len).try_for_each(|at| {
-                self.part(e, items.get(at, 0), place).map_err(|error| error.in_item(items.row(at)))
-            })
-        })
+        self.writing.part(e, self.get(item, side), place)
     }
 
-    fn map<F: WireFormat>(
+    fn find_repeat(
         &mut self,
-        e: &mut Encoder<'_, F>,
-        items: &Items<'_>,
-        declared: bool,
-    ) -> Result<()> {
-        let (rows, len) = (items.rows, items.rows.count());
-        let [key, value] = [0, 1].map(|side| {
-            e.expect(Position::MapSide, declared.then_some(&rows.members[side].declared))
-        });
-        e.write_collection(len, |e| {
-            let mut done = 0;
-            while done < len {
-                let size = e.chunk_size(len - done, |e, at| {
-                    let [key, value] = [0, 1].map(|side| items.get(done + at, side));
-                    Ok([probe(e, key, declared)?, probe(e, value, declared)?])
-                })?;
-                let chunk = done..done + size;
-                let keys = survey_column(e, items, chunk.clone(), 0, declared)?;
-                let values = survey_column(e, items, chunk.clone(), 1, declared)?;
-                let places = e.write_chunk_header(size, [(keys, key), (values, value)])?;
-                for at in chunk {
-                    self.part(e, items.get(at, 0), places[0])
-                        .and_then(|()| self.part(e, items.get(at, 1), places[1]))
-                        .map_err(|error| in_entry(error, rows, items.row(at)))?;
-                }
-                done += size;
-            }
-            Ok(())
-        })
+        mut items: impl Iterator<Item = Self::Item>,
+    ) -> Result<Option<usize>> {
+        // Writing reports a key that cannot be looked at.
+        let mut seen = HashSet::with_capacity(self.rows.count());
+        Ok(items
+            .position(|item| key(self.get(&item, Side::Key)).is_ok_and(|key| !seen.insert(key))))
+    }
+
+    fn label(&self, entry: &Self::Item) -> Option<String> {
+        let part @ (_, object) = self.get(entry, Side::Key);
+        key(part).ok()?.label(object?.ty)
     }
 }
 
@@ -267,49 +235,10 @@ fn type_of<F: WireFormat>(e: &mut Encoder<'_, F>, ty: &Type, declared: bool) -> 
     Ok(own.unwrap_or(TypeRef::builtin(kind)))
 }
 
-fn probe<F: WireFormat>(
-    e: &mut Encoder<'_, F>,
-    (member, object): Part<'_>,
-    declared: bool,
-) -> Result<Probe> {
-    let Some(object) = object else { return Ok(Probe::NULL) };
-    Ok(Probe { shared: member.shared, ..Probe::value(type_of(e, object.ty, declared)?) })
-}
-
-fn survey<'a, F: WireFormat>(
-    e: &mut Encoder<'_, F>,
-    parts: impl Iterator<Item = Part<'a>>,
-    declared: bool,
-) -> Result<Survey> {
-    let mut survey = Survey::default();
-    for part in parts {
-        survey.add(probe(e, part, declared)?);
-    }
-    Ok(survey)
-}
-
-/// Only pointers can differ from row to row, by being null.
-fn survey_column<F: WireFormat>(
-    e: &mut Encoder<'_, F>,
-    items: &Items<'_>,
-    positions: std::ops::Range<usize>,
-    column: usize,
-    declared: bool,
-) -> Result<Survey> {
-    let count = if items.rows.members[column].is_pointer { positions.len() } else { 1 };
-    survey(e, positions.take(count).map(|at| items.get(at, column)), declared)
-}
-
 /// `fury gen` allows only leaves as keys.
 fn key((_, object): Part<'_>) -> Result<Leaf<'_>> {
     match object.map(|object| object.content()).transpose()? {
         Some(Content::Leaf(leaf)) => Ok(leaf),
         _ => Ok(Leaf::Null),
     }
-}
-
-#[cold]
-fn in_entry(error: Error, rows: Rows<'_>, row: usize) -> Error {
-    let part @ (_, object) = rows.get(row, 0);
-    error.in_entry(row, object.and_then(|object| key(part).ok()?.label(object.ty)))
 }
