@@ -3,12 +3,13 @@
 mod bulk;
 mod cases;
 mod generated;
+mod std_types;
 
 use std::error::Error;
 use std::path::Path;
 use std::{env, fs};
 
-use fury_core::{BySchema, DecodeOwned, Encode, Fury, Mode, Schema, Value, Verdict};
+use fury_core::{BySchema, DecodeOwned, Encode, Format, Fury, Mode, Schema, Value, Verdict};
 
 type Outcome<T = ()> = Result<T, Box<dyn Error>>;
 
@@ -91,6 +92,16 @@ fn main() -> Outcome {
         "originals" => return generated::write_originals(folder.as_ref()),
         "generated" => return generated::relay_all(folder.as_ref()),
         _ => {}
+    }
+    if let Some(command) = command.strip_prefix("std_") {
+        let modes = MODES.into_iter().chain([("fory", Mode::MetaShare)]);
+        for (mode, refs) in modes.flat_map(|mode| [(mode, false), (mode, true)]) {
+            let format = if mode.0 == "fory" { Format::Fory } else { Format::Fury };
+            let codec = std_types::register(Fury::builder().format(format).mode(mode.1).refs(refs));
+            let (folder, codec) = (folder.as_ref(), codec.deterministic(true).build()?);
+            std_types::run(&Exchange { command, folder, mode, refs, codec })?;
+        }
+        return Ok(());
     }
     for (mode, refs) in MODES.into_iter().flat_map(|mode| [(mode, false), (mode, true)]) {
         let builder = Fury::builder().mode(mode.1).refs(refs).deterministic(true);

@@ -6,6 +6,7 @@
 // What the languages share.
 mod graph;
 mod names;
+mod standard;
 mod text;
 
 mod c;

@@ -5,7 +5,7 @@ use chrono::{
 };
 
 use super::time::{out_of_range, since_epoch};
-use super::zoned::{Zoned, ZonedDateTime};
+use super::zoned::{Zoned, ZonedTime};
 use crate::error::{Error, Result, error};
 use crate::schema::{Date, Duration, Time, Timestamp};
 
@@ -49,7 +49,7 @@ written_as! {
         .and_then(|instant| Zoned::of(instant, time.offset().local_minus_utc(), "")),
     read: |zoned| with_offset(zoned),
     blank: Self::default(),
-    outline: one_of!(Timestamp, ZonedDateTime),
+    outline: one_of!(Timestamp, ZonedTime),
 }
 
 written_as! {

@@ -6,7 +6,7 @@ use jiff::tz::{Offset, TimeZone};
 use jiff::{SignedDuration, civil};
 
 use super::time::{out_of_range, since_epoch};
-use super::zoned::{Zoned, ZonedDateTime};
+use super::zoned::{Zoned, ZonedTime};
 use crate::error::{Result, error, text_label};
 use crate::schema::{Date, Duration, Time, Timestamp};
 
@@ -104,5 +104,5 @@ written_as! {
     write: |time| from_zoned(time),
     read: |zoned| to_zoned(zoned),
     blank: Self::default(),
-    outline: one_of!(Timestamp, ZonedDateTime),
+    outline: one_of!(Timestamp, ZonedTime),
 }

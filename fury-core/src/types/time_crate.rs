@@ -3,7 +3,7 @@
 use time::{OffsetDateTime, PrimitiveDateTime, UtcDateTime, UtcOffset};
 
 use super::time::{out_of_range, since_epoch};
-use super::zoned::{Zoned, ZonedDateTime};
+use super::zoned::{Zoned, ZonedTime};
 use crate::error::Result;
 use crate::schema::{Date, Duration, Time, Timestamp};
 
@@ -37,7 +37,7 @@ written_as! {
         .and_then(|instant| Zoned::of(instant, time.offset().whole_seconds(), "")),
     read: |zoned| with_offset(zoned),
     blank: Self::UNIX_EPOCH,
-    outline: one_of!(Timestamp, ZonedDateTime),
+    outline: one_of!(Timestamp, ZonedTime),
 }
 
 written_as! {

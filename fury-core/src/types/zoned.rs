@@ -9,14 +9,14 @@ use crate::schema::{Duration, Timestamp};
 
 #[derive(Encode, Decode)]
 #[fury(crate = crate, standard = "fury.ZonedDateTime")]
-pub struct ZonedDateTime {
+pub struct ZonedTime {
     local: Timestamp,
     offset: i32,
     zone: String,
 }
 
 /// A time in plain UTC is a TIMESTAMP, which is also what Python makes of an aware `datetime`.
-pub type Zoned = Either<Timestamp, ZonedDateTime>;
+pub type Zoned = Either<Timestamp, ZonedTime>;
 
 fn shifted(span: Duration, seconds: i64) -> Result<Duration> {
     let seconds = span.seconds().checked_add(seconds);
@@ -31,14 +31,14 @@ impl Zoned {
             return Ok(Self::Left(Timestamp::utc(instant)));
         }
         let local = Timestamp::naive(shifted(instant, offset.into())?);
-        Ok(Self::Right(ZonedDateTime { local, offset, zone: zone.into() }))
+        Ok(Self::Right(ZonedTime { local, offset, zone: zone.into() }))
     }
 
     /// The arguments of [`of`](Self::of). Errors say that they are for a `target`.
     pub fn into_parts(self, target: &str) -> Result<(Duration, i32, String)> {
         match self {
             Self::Left(instant) => Ok((since_epoch(instant, false, target)?, 0, String::new())),
-            Self::Right(ZonedDateTime { local, offset, zone }) => {
+            Self::Right(ZonedTime { local, offset, zone }) => {
                 let local = since_epoch(local, true, "a local time")?;
                 Ok((shifted(local, -i64::from(offset))?, offset, zone))
             }

@@ -7,13 +7,14 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, get_args, get_origin
 
-from . import _core
+from . import _core, _standard
 from ._cases import Case, allowed_bits, describe_enum, describe_union, union_of
 from ._categories import category_of
 from ._errors import FuryError
 from ._hints import Hint
 from ._literals import listed_values, literal_default, member_values
 from ._peers import root_hint
+from ._reducers import Reducer
 from ._structs import Member, Struct, describe_struct
 
 _Json = dict[str, Any]
@@ -47,6 +48,8 @@ _TRACKED = {
     *("record_batch", "table", "list", "set", "frozenset", "open_tuple", "tuple", "dict"),
 }
 _TRACKED_CATEGORIES = {"struct", "union", "ext", "opaque"}
+# How the names start of the standard structs that other languages have types for.
+_SHARED_WITH_OTHERS = ("fury.", "builtins.range", "builtins.slice")
 
 
 @dataclass(eq=False)
@@ -114,7 +117,7 @@ class _Exporter:
         self.peer: str | None = settings["peer"]
         self.is_consistent = settings["mode"] == "consistent"
         self.has_tensors = settings["format"] != "fory"
-        # By class, by generic class with its arguments, or by the options of a union.
+        # By class, by generic class with its arguments, by the options of a union, or by reducer.
         self.types: dict[Any, _Named] = {}
         self.pending: list[Any] = []
 
@@ -138,6 +141,8 @@ class _Exporter:
             if isinstance(target, tuple):
                 names = (self.use(option)["name"] for option in target)
                 named = _Named("_or_".join(getattr(name, "name", name) for name in names), "")
+            elif isinstance(target, Reducer):
+                named = _Named(str(target.name), "")
             else:
                 named = _Named(_name_of(target), (get_origin(target) or target).__module__)
             self.types[target] = named
@@ -181,9 +186,14 @@ class _Exporter:
     def definition(self, target: Any) -> _Json:
         if isinstance(target, tuple):
             return self.polymorphic(target)
+        if isinstance(target, Reducer):
+            return self.standard_struct(target)
         cls, category = get_origin(target) or target, self.category(target)
         if category == "opaque":
             subclasses = [known for known in self.registered if issubclass(known, cls)]
+            choice = None if subclasses else _standard.choice_for(cls, exact=False)
+            if isinstance(choice, Reducer) and str(choice.name).startswith(_SHARED_WITH_OTHERS):
+                return {"kind": "polymorphic", "of": [{"name": self.named(choice)}]}
             return self.polymorphic(Hint("class", detail=known) for known in subclasses)
         identity = self.identities.get(cls)
         head = {"id" if isinstance(identity, int) else "wire_name": identity}
@@ -196,6 +206,10 @@ class _Exporter:
     def polymorphic(self, options: Iterable[Hint]) -> _Json:
         # Whether a value is shared is for the place that holds it to say.
         return {"kind": "polymorphic", "of": [{**self.use(o), "shared": False} for o in options]}
+
+    def standard_struct(self, reducer: Reducer) -> _Json:
+        fields = [{"name": name, "type": self.use(hint)} for name, hint in reducer.fields()]
+        return {"wire_name": reducer.name, "kind": "struct", "fields": fields}
 
     def struct(self, target: Any) -> _Json:
         cls, struct = get_origin(target) or target, self.describe(target)

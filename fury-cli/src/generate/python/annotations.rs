@@ -11,7 +11,7 @@ use super::layout::{Imports, comment};
 use crate::failure::{Failure, Result};
 use crate::generate::names::{Casing, Scope};
 use crate::generate::text::{self, origin};
-use crate::generate::{identity, inexpressible};
+use crate::generate::{identity, inexpressible, standard};
 
 /// Keywords, what the module imports, and letters that linters take for digits.
 const RESERVED: &str = "False None True Annotated Any Decimal Hashable TypeAlias UUID I O";
@@ -168,6 +168,9 @@ impl<'m> Annotator<'m> {
 
     fn named(&mut self, index: usize, context: Context) -> Result<Annotation> {
         let (ty, name) = (&self.model.types[index], Annotation::from(&self.names[index]));
+        if let Some(classes) = standard::python_classes(self.model, ty) {
+            return Ok(choice(classes.iter().map(|class| self.imports.of(class).into())));
+        }
         Ok(match ty.sort {
             Sort::Enum | Sort::EnumByName if ty.flexible => choice([name, "fury.EnumCase".into()]),
             Sort::Union if ty.flexible => choice([name, "fury.UnionCase".into()]),

@@ -13,7 +13,7 @@ use crate::failure::Result;
 use crate::generate::graph::{Graph, bases};
 use crate::generate::names::{Casing, Scope};
 use crate::generate::text::{UNKNOWN_DEFAULT, call, origin};
-use crate::generate::{inexpressible, is_numbered_by_position};
+use crate::generate::{inexpressible, is_numbered_by_position, standard};
 
 pub const KEYWORDS: &str = "and as assert async await break class continue def del elif else except \
     finally for from global if import in is lambda nonlocal not or pass raise return try while \
@@ -55,6 +55,7 @@ impl<'m> Classes<'m> {
         self.annotator.place.clone_from(&ty.name);
         let mut classes = match ty.sort {
             Sort::CaseFields => Vec::new(),
+            _ if standard::name(self.model, ty).is_some() => Vec::new(),
             Sort::Struct => vec![self.structure(index)?],
             Sort::Union => self.union(index)?,
             Sort::Enum | Sort::EnumByName | Sort::Flags => {
@@ -102,7 +103,11 @@ impl<'m> Classes<'m> {
         let mut seen = HashSet::new();
         names.retain(|name| seen.insert(*name));
 
-        let mut scope = Scope::new(&[KEYWORDS, RESERVED]);
+        // Only a module that uses these loses them as names of fields.
+        let used =
+            self.model.types.iter().filter_map(|ty| standard::python_classes(self.model, ty));
+        let used = used.filter_map(|classes| classes[0].split('.').next());
+        let mut scope = Scope::new(&Vec::from_iter([KEYWORDS, RESERVED].into_iter().chain(used)));
         let attributes = match self.model.types[index].sort {
             Sort::Newtype | Sort::Tuple => unnamed(names.len()),
             _ => scope.claim_all(&names, Casing::Snake, "field"),

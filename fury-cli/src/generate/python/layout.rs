@@ -59,6 +59,8 @@ impl Imports {
             "array" => self.standard.insert("array"),
             "dt" => self.standard.insert("datetime as dt"),
             "enum" => self.standard.insert("enum"),
+            "ipaddress" => self.standard.insert("ipaddress"),
+            "pathlib" => self.standard.insert("pathlib"),
             "np" => self.others.insert("numpy as np"),
             "npt" => self.others.insert("numpy.typing as npt"),
             "pa" => self.others.insert("pyarrow as pa"),

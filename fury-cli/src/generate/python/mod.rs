@@ -16,9 +16,9 @@ mod enums;
 use fury_core::__private::{Definition, Model, Sort};
 use fury_core::Identity;
 
-use super::identity;
 use super::names::Casing;
 use super::text::{NOTICE, call};
+use super::{identity, standard};
 use crate::failure::Result;
 use annotations::{Annotator, Context};
 use classes::Classes;
@@ -69,6 +69,7 @@ fn register(model: &Model, annotator: &Annotator<'_>) -> String {
     };
     // A custom serializer has to be registered. Without an identity it takes an id that is left.
     let mut types = Vec::from_iter(model.types.iter().zip(&annotator.names));
+    types.retain(|(ty, _)| standard::name(model, ty).is_none());
     types.sort_by_key(|(ty, _)| identity(model, ty).is_anonymous());
     let calls: String = types.into_iter().filter_map(line).collect();
     let summary = "Give the classes the ids and names that they have in the schema.";

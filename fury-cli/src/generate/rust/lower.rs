@@ -16,7 +16,7 @@ use super::item::{
 use crate::failure::Result;
 use crate::generate::names::{Casing, Scope};
 use crate::generate::text::{UNKNOWN_DEFAULT, origin, shown};
-use crate::generate::{identity, inexpressible, is_numbered_by_position};
+use crate::generate::{identity, inexpressible, is_numbered_by_position, standard};
 
 const KEYWORDS: &str = "abstract as async await become box break const continue crate do dyn else \
     enum extern false final fn for gen if impl in let loop macro match mod move mut override priv \
@@ -93,6 +93,7 @@ impl<'m> Lowering<'m> {
         }
         for (index, ty) in model.types.iter().enumerate() {
             let has_item = match ty.sort {
+                _ if standard::needs_no_item(model, ty) => false,
                 // A variant cannot be strict, and is written as a variant that holds a struct is.
                 Sort::CaseFields => ty.strict,
                 Sort::Polymorphic => !this.members(ty).is_empty(),
@@ -311,7 +312,8 @@ impl<'m> Lowering<'m> {
             Form::Named(index) => {
                 let any = self.trait_items.get(&index);
                 let Some(&item) = any.or(self.own_items.get(&index)) else {
-                    return Ok(Type::path(VALUE));
+                    let own = standard::name(self.model, &self.model.types[index]).and_then(of_std);
+                    return Ok(own.map_or(Type::path(VALUE), |ty| pointed(ty, node)));
                 };
                 let is_trait = any.is_some() || self.model.types[index].sort == Sort::Polymorphic;
                 let ty = Constructor::Item(item).of([]);
@@ -413,6 +415,17 @@ fn flags(ty: &Definition) -> ItemKind {
     let constant =
         |(flag, name): (&Case, _)| (if flag.name == "_" { "_".into() } else { name }, flag.number);
     ItemKind::Flags(integer, ty.cases.iter().zip(names).map(constant).collect())
+}
+
+/// The type that is written as the standard struct `name`.
+fn of_std(name: &str) -> Option<Type> {
+    Some(match name {
+        "builtins.range" => Constructor::Path("std::ops::Range").of([Type::path("i64")]),
+        "fury.Complex" => Type::path("num_complex::Complex64"),
+        "fury.IpAddress" => Type::path("std::net::IpAddr"),
+        "fury.Path" => Type::path("std::path::PathBuf"),
+        _ => return None,
+    })
 }
 
 fn scalar(kind: Kind) -> Option<&'static str> {

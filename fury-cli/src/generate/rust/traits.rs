@@ -53,7 +53,8 @@ impl Derives {
                 | "half::f16"
                 | "half::bf16"
                 | "arrow_array::RecordBatch"
-                | "fury_core::ArrowTable",
+                | "fury_core::ArrowTable"
+                | "num_complex::Complex64",
             ) => inner.at_most(EqLevel::PartialEq),
             Constructor::Path(VALUE | UNKNOWN_CASE) => Self { is_inert: false, ..inner },
             Constructor::Path(UNKNOWN_FIELDS) => {

@@ -7,7 +7,7 @@ from typing import Any
 from .._errors import refusal
 from .._markers import BigInt, Int32, UInt8
 from .._reducers import Reducer
-from .catalog import constants, reducer, standard
+from .catalog import checked, constants, reducer, standard
 
 _UTC = datetime.timezone.utc
 _LIMIT = 10_000
@@ -52,8 +52,17 @@ def _decimal(cls: Any) -> Reducer:
 
 @standard("builtins.range")
 def _range(cls: Any) -> Reducer:
-    fields = dict.fromkeys(("start", "stop", "step"), BigInt)
-    return reducer(cls, fields, lambda span: (span.start, span.stop, span.step), cls)
+    def whole(number: Any) -> Any:
+        # The Fory format writes an int past 64 bits as a decimal.
+        is_big = type(number) is decimal.Decimal and number.as_tuple().exponent == 0
+        return int(number) if is_big else checked(number, int)
+
+    def make(*numbers: object) -> Any:
+        return cls(*map(whole, numbers))
+
+    # The fields of a slice, so that one Rust type reads both in any mode.
+    fields = dict.fromkeys(("start", "stop", "step"), Any)
+    return reducer(cls, fields, lambda span: (span.start, span.stop, span.step), make)
 
 
 @standard("builtins.slice")
@@ -132,23 +141,28 @@ def _parsed_zone(cls: Any) -> Reducer:
     )
 
 
-def _has_named_zone(moment: datetime.datetime, _: bool) -> bool:
-    """Whether its local time, its offset and the key of its zone say all about it."""
+def _is_zoned(moment: datetime.datetime, _: bool) -> bool:
+    """Whether its local time, its offset and the key of its zone, if any, say all about it."""
     zone: Any = moment.tzinfo
+    if type(zone) is datetime.timezone:
+        offset, *name = zone.__getinitargs__()  # type: ignore[attr-defined]
+        return bool(offset) and not (name or offset.microseconds or moment.fold)
     if (type(zone).__module__, type(zone).__name__) != ("zoneinfo", "ZoneInfo") or not zone.key:
         return False
     return not moment.fold or moment.utcoffset() != moment.replace(fold=0).utcoffset()
 
 
-@standard("fury.ZonedDateTime", "datetime:datetime", when=_has_named_zone, exact_only=True)
+@standard("fury.ZonedDateTime", "datetime:datetime", when=_is_zoned, exact_only=True)
 def _zoned(cls: Any) -> Reducer:
     from zoneinfo import ZoneInfo
 
     def take(moment: Any) -> tuple[object, ...]:
         local = moment.replace(tzinfo=None, fold=0)
-        return local, int(moment.utcoffset().total_seconds()), moment.tzinfo.key
+        return local, int(moment.utcoffset().total_seconds()), getattr(moment.tzinfo, "key", "")
 
     def make(local: Any, offset: int, key: str) -> Any:
+        if not key:
+            return local.replace(tzinfo=datetime.timezone(datetime.timedelta(seconds=offset)))
         for fold in (0, 1):
             moment = local.replace(tzinfo=ZoneInfo(key), fold=fold)
             if moment.utcoffset().total_seconds() == offset:
