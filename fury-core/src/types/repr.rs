@@ -118,7 +118,7 @@ macro_rules! __encode_as {
             ) -> $crate::Result<()> {
                 let $value = self;
                 let __repr: $crate::Result<$repr> = $to_repr;
-                $crate::Encode::encode_at(&__repr?, __e, __place)
+                <$repr as $crate::Encode>::encode_at(&__repr?, __e, __place)
             }
 
             #[inline]
@@ -133,13 +133,13 @@ macro_rules! __encode_as {
                 }
                 let $value = self;
                 let __repr: $crate::Result<$repr> = $to_repr;
-                $crate::Encode::probe_type(&__repr?, __e, __declared)
+                <$repr as $crate::Encode>::probe_type(&__repr?, __e, __declared)
             }
 
             fn label_as_key(&self) -> ::core::option::Option<::std::string::String> {
                 let $value = self;
                 let __repr: $crate::Result<$repr> = $to_repr;
-                $crate::Encode::label_as_key(&__repr.ok()?)
+                <$repr as $crate::Encode>::label_as_key(&__repr.ok()?)
             }
         }
     };

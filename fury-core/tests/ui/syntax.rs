@@ -1,7 +1,7 @@
 use fury_core::Encode;
 
 #[derive(Encode)]
-#[fury(transparent)]
+#[fury(opaque)]
 #[fury(evolving = "no")]
 #[fury(strict, strict)]
 #[fury(encode_bound = "T Encode")]
@@ -20,7 +20,7 @@ struct Options {
 
 #[derive(Encode)]
 enum Cases {
-    #[fury(skip)]
+    #[fury(default)]
     A,
 }
 

@@ -5,7 +5,7 @@ use quote::{ToTokens, quote, quote_spanned};
 use syn::Index;
 use syn::spanned::Spanned;
 
-use super::{Group, shape, span_of};
+use super::{Group, same_error_as, shape, span_of};
 use crate::model::{Encoding, Fallback, Field, Style};
 
 /// The type that is read for a field. If that is a wrapper, the value is its `.0`.
@@ -134,7 +134,8 @@ pub fn table(group: Group<'_>) -> TokenStream {
             Some(default) => quote!(__Some(|| #default)),
             None => quote!(__None),
         };
-        quote_spanned!(span_of(field)=> __fury::Row::of(#pointers, #default))
+        let (wire, check) = (wire_type(field), same_error_as(type_of(field)));
+        quote_spanned!(span_of(field)=> { #check __fury::Row::of::<#wire, _>(#pointers, #default) })
     });
     quote! {
         const ROWS: &'de [__fury::Row<'de, __F>] = &{

@@ -4,7 +4,9 @@ use proc_macro2::TokenStream;
 use quote::{quote, quote_spanned};
 use syn::spanned::Spanned;
 
-use super::{Group, forward, in_private_scope, inline_in_release, outline, shape, span_of};
+use super::{
+    Group, forward, in_private_scope, inline_in_release, outline, same_error_as, shape, span_of,
+};
 use crate::bounds;
 use crate::model::{Cases, Field, Fields, Form, Model, Style, Variant};
 
@@ -237,7 +239,8 @@ fn field_impls(group: Group<'_>) -> TokenStream {
         };
         let borrow = field.attrs.encoding.is_some().then(|| quote_spanned!(span=> &));
         let value = shape::wrap(field, value);
-        quote_spanned!(span=> (#index, #pattern) => __visitor.field(#borrow #value),)
+        let (wire, check) = (shape::written_type(field), same_error_as(type_of(field)));
+        quote_spanned!(span=> (#index, #pattern) => { #check __visitor.field::<#wire>(#borrow #value) })
     });
     let parts = outline::parts(group.fields);
     let content = (group.fields.style == Style::Unnamed).then(|| {

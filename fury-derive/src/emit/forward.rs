@@ -3,6 +3,7 @@
 use proc_macro2::TokenStream;
 use quote::{ToTokens, quote, quote_spanned};
 use syn::Generics;
+use syn::spanned::Spanned;
 
 use super::decode_fields::{construct, wire_type};
 use super::{Group, shape, span_of_type};
@@ -30,7 +31,7 @@ pub fn encode(model: &Model, generics: &Generics, conversion: Conversion<'_>) ->
             let (repr, value) = match model.is_packed && field.attrs.encoding.is_none() {
                 true => (quote!(#ty), quote!(__value.#member)),
                 false => (
-                    shape::wire_type(field, quote!(&#ty)),
+                    shape::wire_type(field, quote_spanned!(ty.span()=> &#ty)),
                     shape::wrap(field, quote!(&__value.#member)),
                 ),
             };

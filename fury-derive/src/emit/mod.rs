@@ -65,6 +65,12 @@ fn span_of_type(ty: &Type) -> Span {
     ty.span().resolved_at(Span::call_site())
 }
 
+/// A statement to go before a call that needs a field's type to implement the trait. If it does not,
+/// the compiler reports only this use, which reads like all the others and is merged with them.
+fn same_error_as(trait_item: TokenStream) -> TokenStream {
+    quote!(let _ = #trait_item;)
+}
+
 /// Forces the inlining that turns a field's `match` into straight-line code. A debug build would
 /// not fold the `match`, and so would hold every arm once for each field.
 fn inline_in_release() -> TokenStream {
