@@ -5,7 +5,7 @@ use std::fmt;
 use std::mem::ManuallyDrop;
 
 use crate::error::{Error, Result, error};
-use crate::stack::try_with_stack;
+use crate::stack::{spare_red_zones, try_with_stack};
 
 /// Levels between two looks at the stack.
 const CHECKPOINT_INTERVAL: usize = 16;
@@ -117,9 +117,11 @@ fn past_checkpoint<N: Nesting, R>(
 #[inline(never)]
 fn run_past_checkpoint<N: Nesting>(owner: &mut N, body: &mut dyn FnMut(&mut N)) -> Result<()> {
     let before = *owner.depth();
-    owner.depth().checkpoint = before.max.min(before.current + CHECKPOINT_INTERVAL);
+    let known = CHECKPOINT_INTERVAL * spare_red_zones(owner);
+    owner.depth().checkpoint = before.max.min(before.current + known.max(CHECKPOINT_INTERVAL));
     let outcome = try_with_stack(&mut || body(owner));
-    *owner.depth() = before;
+    // What is free here is free all the way up, so the rest of a tree need not ask again.
+    *owner.depth() = Depth { checkpoint: known.clamp(before.checkpoint, before.max), ..before };
     outcome
 }
 

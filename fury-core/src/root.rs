@@ -11,7 +11,7 @@ use crate::engine::Engine;
 use crate::error::Result;
 use crate::format::{ForyFormat, FuryFormat, Slot, WireFormat, format_of};
 use crate::schema::{Format, Registry};
-use crate::stack::with_room_to_drop;
+use crate::stack::{SHALLOW, with_room_to_drop};
 use crate::wire::VecSink;
 
 trait Source<F: WireFormat> {
@@ -89,7 +89,11 @@ impl Engine {
         registry: &Registry,
     ) -> Result<T> {
         let mut output = Output { value: MaybeUninit::uninit(), is_filled: false };
-        self.decode_any(message, registry, &mut output, needs_drop::<T>())?;
+        let levels = message.len().min(self.settings.limits.max_depth);
+        match needs_drop::<T>() && levels > SHALLOW {
+            true => self.decode_deep(message, registry, &mut output, levels)?,
+            false => self.decode_any(message, registry, &mut output)?,
+        }
         assert!(output.is_filled);
         // SAFETY: the invariant.
         Ok(unsafe { output.value.assume_init() })
@@ -117,19 +121,30 @@ impl Engine {
         message: &'de [u8],
         registry: &Registry,
         root: &mut dyn AnyTarget<'de>,
-        needs_drop: bool,
     ) -> Result<()> {
-        let settings = &self.settings;
-        let levels = if needs_drop { message.len().min(settings.limits.max_depth) } else { 0 };
-        let read = with_room_to_drop(levels, || {
-            self.with_scratch(|scratch| match format_of(message, settings.format) {
-                Format::Fury => Decoder::new(message, &mut scratch.fury.1, settings, registry)
-                    .message(|d| root.read(d).map(|()| Unconfirmed(root))),
-                Format::Fory => Decoder::new(message, &mut scratch.fory.1, settings, registry)
-                    .message(|d| root.read(d).map(|()| Unconfirmed(root))),
-            })
-        });
-        read.map(forget)
+        let (settings, format) = (&self.settings, format_of(message, self.settings.format));
+        self.with_scratch(|scratch| match format {
+            Format::Fury => Decoder::new(message, &mut scratch.fury.1, settings, registry)
+                .message(|d| root.read(d).map(|()| Unconfirmed(root)))
+                .map(forget),
+            Format::Fory => Decoder::new(message, &mut scratch.fory.1, settings, registry)
+                .message(|d| root.read(d).map(|()| Unconfirmed(root)))
+                .map(forget),
+        })
+    }
+
+    #[inline(never)]
+    fn decode_deep<'de>(
+        &self,
+        message: &'de [u8],
+        registry: &Registry,
+        root: &mut dyn AnyTarget<'de>,
+        levels: usize,
+    ) -> Result<()> {
+        with_room_to_drop(levels, || {
+            self.decode_any(message, registry, root).map(|()| Unconfirmed(root))
+        })
+        .map(forget)
     }
 }
 

@@ -60,7 +60,11 @@ impl Engine {
         };
         (scratch.delivery, scratch.slots) = (delivery, 0);
         let written = match channel {
-            Some(Sender(sent)) => F::send(scratch, |scratch| &mut scratch.format, sent, write),
+            Some(Sender(sent)) => {
+                let written = F::send(scratch, |scratch| &mut scratch.format, sent, write);
+                scratch.forget_order();
+                written
+            }
             None => write(scratch),
         };
         scratch.delivery = Delivery::default();

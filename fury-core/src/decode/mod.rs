@@ -31,7 +31,7 @@ pub use table::{Pointers, Row, missing_field};
 
 use crate::error::Result;
 use crate::format::{Slot, WireFormat, WireType};
-use crate::schema::Type;
+use crate::schema::{Kind, Type};
 use crate::wire::Reader;
 
 /// A type whose values can be read from a message that lives for `'de`.
@@ -56,7 +56,14 @@ pub trait Decode<'de>: Sized {
     #[doc(hidden)]
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn decode_at<F: WireFormat>(d: &mut Decoder<'de, '_, F>, slot: Slot) -> Result<Self> {
-        d.read_copy(slot, const { Self::TYPE.kind }, Self::decode_value)
+        if const { Self::TYPE.kind.holds_values() } {
+            return d.read_copy(slot, const { Self::TYPE.kind }, Self::decode_value);
+        }
+        // A scalar's code is short, and without the rest it needs no stack frame.
+        match d.eat_plain_head(slot, const { Self::TYPE.kind }) {
+            Some(ty) => Self::decode_value(d, ty),
+            None => decode_other(d, slot),
+        }
     }
 
     /// Reads a value that is a `ty` on the wire, which may call for a conversion.
@@ -128,6 +135,15 @@ pub trait Decode<'de>: Sized {
     fn label_as_key(&self) -> Option<String> {
         None
     }
+}
+
+/// Reads a scalar that is tracked, is null, or says that it is of another type.
+#[inline(never)]
+fn decode_other<'de, T: Decode<'de>, F: WireFormat>(
+    d: &mut Decoder<'de, '_, F>,
+    slot: Slot,
+) -> Result<T> {
+    d.read_copy(slot, Kind::Object, T::decode_value)
 }
 
 /// A type that can be read from a message of any lifetime, because it borrows nothing.

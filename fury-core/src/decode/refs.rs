@@ -306,7 +306,7 @@ impl<F: WireFormat> Decoder<'_, '_, F> {
     /// Reads what stands before a value that is untracked, and is declared or says that it is a
     /// `kind`. `None`, having read nothing, for any other.
     #[inline(always)]
-    fn eat_plain_head(&mut self, slot: Slot, kind: Kind) -> Option<WireType> {
+    pub(super) fn eat_plain_head(&mut self, slot: Slot, kind: Kind) -> Option<WireType> {
         let (mut ahead, Framing { flagged, typed }) = (self.input.clone(), slot.framing);
         (!flagged || Flag::eat_untracked(&mut ahead)).then_some(())?;
         let ty = match typed {

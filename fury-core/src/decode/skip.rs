@@ -3,13 +3,23 @@
 use super::{Decoder, Head, Step};
 use crate::error::Result;
 use crate::format::number::Number;
-use crate::format::{Slot, WireFormat, WireType};
+use crate::format::{Framing, Slot, WireFormat, WireType};
 use crate::schema::Kind;
 
 impl<F: WireFormat> Decoder<'_, '_, F> {
     /// Skips the value at `slot`. The tracked values in it can still be referred to afterwards.
     #[inline(never)]
     pub fn skip(&mut self, slot: Slot) -> Result<()> {
+        match slot.kind {
+            _ if slot.framing != Framing::BARE => self.skip_framed(slot),
+            Kind::VarInt32 | Kind::VarUInt32 => self.input.uvar32().map(drop),
+            Kind::VarInt64 | Kind::VarUInt64 => self.input.uvar64().map(drop),
+            _ => self.skip_framed(slot),
+        }
+    }
+
+    #[inline(never)]
+    fn skip_framed(&mut self, slot: Slot) -> Result<()> {
         match self.read_head(slot)? {
             Head::Null => Ok(()),
             Head::Untracked(ty) => self.skip_value(ty),

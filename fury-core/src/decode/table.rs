@@ -7,10 +7,10 @@
 use std::mem::{needs_drop, transmute};
 use std::ptr;
 
-use super::refs::Visit;
-use super::{Decode, Decoder, Layout, Plan};
+use super::{Decode, Decoder, Layout, Plan, Step};
 use crate::error::{Error, Result, error};
 use crate::format::{Slot, WireFormat};
+use crate::limits::Nesting;
 use crate::schema::{Shape, UserType};
 
 /// Reads a value into memory that has its size and alignment. On an error, nothing is written.
@@ -147,20 +147,82 @@ pub(super) unsafe fn drop_fields<F: WireFormat>(
     }
 }
 
-/// A tuple whose fields arrive in any order. Dropping it drops those that have arrived.
+/// A struct whose fields arrive in any order. Dropping it drops those that have arrived.
 struct Filling<'t, 'de, F: WireFormat> {
-    // Invariant: `table` is that of `tuple`, and `filled` says which fields are initialized.
-    table: &'t [Row<'de, F>],
-    tuple: *mut u8,
-    filled: &'t mut [bool],
+    // Invariant: a field of `target` is initialized if and only if it is marked.
+    target: &'t Target<'t, 'de, F>,
+    /// One bit for each of the first fields.
+    marks: u64,
+    later_marks: Vec<bool>,
+}
+
+impl<'de, F: WireFormat> Filling<'_, 'de, F> {
+    #[inline(always)]
+    fn is_marked(&self, index: usize) -> bool {
+        match index.checked_sub(64) {
+            None => self.marks & 1 << index != 0,
+            Some(later) => self.later_marks.get(later) == Some(&true),
+        }
+    }
+
+    #[inline(always)]
+    fn mark(&mut self, index: usize) {
+        match index.checked_sub(64) {
+            None => self.marks |= 1 << index,
+            Some(later) => self.mark_later(later),
+        }
+    }
+
+    #[cold]
+    fn mark_later(&mut self, later: usize) {
+        self.later_marks.resize(self.later_marks.len().max(later + 1), false);
+        self.later_marks[later] = true;
+    }
+
+    /// Reads the value at `slot` into the field at `index`. One that is none of the struct's goes
+    /// to `unknown`, or is skipped. A plan has each field once; a second value would leak the first.
+    #[inline(always)]
+    fn read(
+        &mut self,
+        d: &mut Decoder<'de, '_, F>,
+        (index, slot): (usize, Slot),
+        unknown: &mut Option<&mut KeepUnknown<'_, 'de, F>>,
+    ) -> Result<()> {
+        match (self.target.table.get(index), unknown) {
+            // SAFETY: the target's invariant.
+            (Some(row), _) => {
+                unsafe { row.read(d, slot, self.target.tuple) }.map(|()| self.mark(index))
+            }
+            (None, Some(unknown)) => unknown(d, slot),
+            (None, None) => d.skip(slot),
+        }
+    }
+
+    /// Gives each field that has not arrived its default, or fails.
+    #[inline(always)]
+    fn fill_absent(&mut self) -> Result<()> {
+        let Target { table, tuple, user } = *self.target;
+        let mut index = self.marks.trailing_ones() as usize;
+        while let Some(Row { functions, offset, default }) = table.get(index) {
+            // SAFETY: the target's invariant, and the default is one of the row's type.
+            if !self.is_marked(index)
+                && !unsafe { (functions.fill_absent)(tuple.add(*offset), *default) }
+            {
+                return Err(missing_from(user, index));
+            }
+            self.mark(index);
+            index = (index + 1).max(self.marks.trailing_ones() as usize);
+        }
+        Ok(())
+    }
 }
 
 impl<F: WireFormat> Drop for Filling<'_, '_, F> {
     #[cold]
     fn drop(&mut self) {
-        let indexes = (0..self.table.len()).filter(|index| self.filled[*index]);
+        let Target { table, tuple, .. } = *self.target;
         // SAFETY: the invariant.
-        unsafe { drop_fields(self.table, self.tuple, indexes) }
+        unsafe { drop_fields(table, tuple, (0..table.len()).filter(|at| self.is_marked(*at))) }
     }
 }
 
@@ -191,13 +253,28 @@ impl<'de, F: WireFormat> Decoder<'de, '_, F> {
         target: &Target<'_, 'de, F>,
         unknown: Option<&mut KeepUnknown<'_, 'de, F>>,
     ) -> Result<Layout> {
-        let mut visit = None;
-        let ty = match self.read_untracked_head_inline(slot)? {
-            Some(ty) => ty,
-            None => self.open_value(slot, &mut visit)?,
+        let Some(ty) = self.read_untracked_head_inline(slot)? else {
+            return self.read_tracked_by_table(slot, target, unknown);
         };
         let plan = self.plan(ty, Some(target.user))?;
-        self.fill(plan, target, unknown, visit)
+        self.fill(plan, target, unknown)
+    }
+
+    #[inline(never)]
+    fn read_tracked_by_table(
+        &mut self,
+        slot: Slot,
+        target: &Target<'_, 'de, F>,
+        unknown: Option<&mut KeepUnknown<'_, 'de, F>>,
+    ) -> Result<Layout> {
+        let mut visit = None;
+        let ty = self.open_value(slot, &mut visit)?;
+        let plan = self.plan(ty, Some(target.user))?;
+        let layout = self.fill(plan, target, unknown)?;
+        visit.map_or(Ok(()), |visit| self.close_value(&visit)).map(|()| layout).inspect_err(|_| {
+            // SAFETY: the target's invariant, and every field has been initialized.
+            unsafe { drop_fields(target.table, target.tuple, 0..target.table.len()) }
+        })
     }
 
     /// [`read_by_table`](Self::read_by_table), unless straight-line code can read the fields. Then
@@ -210,7 +287,7 @@ impl<'de, F: WireFormat> Decoder<'de, '_, F> {
     ) -> Result<Option<Plan>> {
         let start = self.input.position() + usize::from(slot.framing.flagged);
         let Some(ty) = self.read_untracked_head_inline(slot)? else {
-            return self.read_by_table(slot, target, None).map(|_| None);
+            return self.read_tracked_by_table(slot, target, None).map(|_| None);
         };
         let plan = self.plan(ty, Some(target.user))?;
         if plan.is_direct() {
@@ -219,54 +296,60 @@ impl<'de, F: WireFormat> Decoder<'de, '_, F> {
                 return Ok(Some(plan));
             }
         }
-        self.fill(plan, target, None, None).map(|_| None)
+        self.fill(plan, target, None).map(|_| None)
     }
 
-    #[inline(never)]
+    #[inline(always)]
     fn fill(
         &mut self,
         plan: Plan,
-        &Target { table, tuple, user }: &Target<'_, 'de, F>,
-        mut unknown: Option<&mut KeepUnknown<'_, 'de, F>>,
-        visit: Option<Visit>,
+        target: &Target<'_, 'de, F>,
+        unknown: Option<&mut KeepUnknown<'_, 'de, F>>,
     ) -> Result<Layout> {
-        let (mut few, mut many) = ([false; 32], Vec::new());
-        let filled = match few.get_mut(..table.len()) {
-            Some(few) => few,
-            None => {
-                many.resize(table.len(), false);
-                &mut many
-            }
-        };
-        let (filling, mut count) = (Filling { table, tuple, filled }, 0);
-        let layout = self.read_fields(plan, |d, step| {
-            let index = usize::from(step.target);
-            match (table.get(index), filling.filled.get_mut(index), &mut unknown) {
-                (Some(row), Some(filled @ false), _) => {
-                    // SAFETY: the target's invariant.
-                    unsafe { row.read(d, step.slot, tuple)? };
-                    (*filled, count) = (true, count + 1);
-                    Ok(())
-                }
-                (.., Some(unknown)) => unknown(d, step.slot),
-                (.., None) => d.skip(step.slot),
-            }
-        })?;
-        if count != table.len() {
-            for (index, (row, filled)) in table.iter().zip(&mut *filling.filled).enumerate() {
-                let fill = row.functions.fill_absent;
-                // SAFETY: the target's invariant.
-                *filled = *filled || unsafe { fill(tuple.add(row.offset), row.default) };
-                if !*filled {
-                    return Err(missing_from(user, index));
-                }
+        if !self.depth.allows_level() {
+            return self.fill_past_checkpoint(plan, target, unknown);
+        }
+        self.depth.descend(1);
+        let layout = self.fill_here(plan, target, unknown);
+        self.depth.ascend(1);
+        layout
+    }
+
+    #[cold]
+    fn fill_past_checkpoint(
+        &mut self,
+        plan: Plan,
+        target: &Target<'_, 'de, F>,
+        unknown: Option<&mut KeepUnknown<'_, 'de, F>>,
+    ) -> Result<Layout> {
+        self.nested(|d| d.fill_here(plan, target, unknown))
+    }
+
+    #[inline(always)]
+    fn fill_here(
+        &mut self,
+        plan: Plan,
+        target: &Target<'_, 'de, F>,
+        mut unknown: Option<&mut KeepUnknown<'_, 'de, F>>,
+    ) -> Result<Layout> {
+        let mut fields = self.begin_fields(plan)?;
+        let mut filling = Filling { target, marks: 0, later_marks: Vec::new() };
+        for index in fields.listed.by_ref() {
+            let Step { target, slot, .. } = self.scratch.plans.steps[index];
+            if let Err(error) = filling.read(self, (target.into(), slot), &mut unknown) {
+                return Err(self.in_step(error, fields.layout, self.scratch.plans.steps[index]));
             }
         }
-        if let Some(visit) = &visit {
-            self.close_value(visit)?;
+        while F::has_inline_fields(self.mode)
+            && let Some(step) = self.next_field(&mut fields)?
+        {
+            let read = filling.read(self, (step.target.into(), step.slot), &mut unknown);
+            read.map_err(|error| self.in_step(error, fields.layout, step))?;
         }
+        filling.fill_absent()?;
+        drop(std::mem::take(&mut filling.later_marks));
         std::mem::forget(filling);
-        Ok(layout)
+        Ok(fields.layout)
     }
 }
 

@@ -8,7 +8,7 @@ use super::{Place, Probe, TypeRef};
 use crate::error::{Error, Result, error};
 use crate::format::{Delivery, Flag, Framing, WireFormat};
 use crate::limits::{Depth, EmptyItems, Nesting};
-use crate::schema::{Catalog, Format, Kind, Peer, Settings};
+use crate::schema::{Catalog, Format, Kind, Mode, Peer, Settings};
 use crate::wire::{Sink, VecSink, Writer};
 
 /// How many sets may lie inside each other's elements while they are put in order.
@@ -40,12 +40,21 @@ impl<F: WireFormat> Default for EncodeScratch<F> {
     }
 }
 
+impl<F: WireFormat> EncodeScratch<F> {
+    /// After a message of a channel, whose types are numbered in another way.
+    pub(crate) fn forget_order(&mut self) {
+        self.types.forget_order();
+    }
+}
+
 /// Writes one message.
 pub struct Encoder<'a, F: WireFormat> {
     pub out: Writer<'a>,
     pub settings: &'a Settings,
     pub catalog: &'a dyn Catalog,
     pub(super) scratch: &'a mut EncodeScratch<F>,
+    /// That of the settings, at hand for each struct.
+    pub(super) mode: Mode,
     pub(super) depth: Depth,
     pub(crate) empty_items: EmptyItems,
     sort_nesting: usize,
@@ -71,6 +80,7 @@ impl<'a, F: WireFormat> Encoder<'a, F> {
             settings,
             catalog,
             scratch,
+            mode: settings.mode,
             depth: Depth::new(settings.limits.max_depth),
             empty_items: EmptyItems::new(settings.limits.max_empty_items),
             sort_nesting: 0,

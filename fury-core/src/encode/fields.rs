@@ -173,10 +173,10 @@ fn write_fields<T: EncodeFields<CASE> + ?Sized, const CASE: usize, F: WireFormat
     let has_room = if is_leaf { e.depth.allows_leaf() } else { e.depth.allows_level() };
     // Tags would move the fields of a struct that is not evolving.
     let is_in_order = const { T::SHAPE.evolving || !T::SHAPE.has_tags() };
-    if !(is_in_order && suits_peer && has_room && e.settings.mode == Mode::MetaShare) {
+    if !(is_in_order && suits_peer && has_room && e.mode == Mode::MetaShare) {
         return encode_by_table(value, e);
     }
-    e.out.reserve(const { T::SHAPE.fixed_width() });
+    e.out.reserve(const { T::SHAPE.max_width() });
     let mut at = 0;
     e.depth.descend(usize::from(!is_leaf));
     let written = value.encode_in_order(e, &mut at);

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use hashbrown::HashMap;
 
-use super::{Encoder, Place};
+use super::{EncodeScratch, Encoder, Place};
 use crate::error::{Result, error};
 use crate::format::{Declared, Position, Repeat, WireFormat};
 use crate::limits::Nesting;
@@ -17,6 +17,7 @@ use crate::wire::meta_string;
 
 const RECENT: usize = 64;
 const BUILTIN: u32 = u32::MAX;
+const UNLISTED: u32 = u32::MAX;
 
 /// A type as type meta names it. It is valid for one message of one encoder.
 #[derive(Clone, Copy, Debug)]
@@ -48,12 +49,17 @@ impl PartialEq for TypeRef {
 
 struct Entry {
     def: Arc<TypeDef>,
-    steps: Rc<[Step]>,
-    trailer: Vec<u8>,
+    layout: Rc<Layout>,
+}
+
+/// How the fields of a struct are written.
+struct Layout {
+    steps: Vec<Step>,
+    trailer: Option<Box<[u8]>>,
 }
 
 struct Step {
-    separator: Vec<u8>,
+    separator: Option<Box<[u8]>>,
     field: usize,
     place: Place,
 }
@@ -61,20 +67,26 @@ struct Step {
 struct Meta<F: WireFormat> {
     def: Arc<TypeDef>,
     prepared: F::Prepared,
-    /// Empty until the current message has introduced the type.
+    /// Its index in [`TypeCache::order`], or [`UNLISTED`].
+    position: u32,
+    /// Its type meta once it has been introduced at that position.
     repeat: Repeat,
 }
 
 pub(super) struct TypeCache<F: WireFormat> {
     /// A Rust type's key is a constant, so a hit here costs one comparison and no hashing.
     recent: [(TypeKey, TypeRef); RECENT],
-    /// The short type meta of Rust types that the current message has written twice.
-    repeats: ShortCuts<([u8; 2], u8)>,
+    /// The position and the type meta of Rust types, where that has the format's usual length.
+    repeats: ShortCuts<(u32, [u8; 2])>,
     by_key: HashMap<TypeKey, TypeRef>,
     entries: Vec<Entry>,
     metas: Vec<Meta<F>>,
     metas_by_outline: HashMap<u64, Vec<u32>>,
-    introduced: Vec<u32>,
+    /// The metas that this message has introduced, and then those that the last one introduced
+    /// next. Most messages have the same as the last, so nothing is cleared between them.
+    order: Vec<u32>,
+    /// How many of those this message has introduced.
+    introduced: u32,
     weight: usize,
 }
 
@@ -87,7 +99,8 @@ impl<F: WireFormat> Default for TypeCache<F> {
             entries: Vec::new(),
             metas: Vec::new(),
             metas_by_outline: HashMap::new(),
-            introduced: Vec::new(),
+            order: Vec::new(),
+            introduced: 0,
             weight: 0,
         }
     }
@@ -96,12 +109,17 @@ impl<F: WireFormat> Default for TypeCache<F> {
 impl<F: WireFormat> TypeCache<F> {
     #[inline]
     pub(super) fn reset(&mut self, max_weight: usize) {
-        self.repeats.clear();
-        while let Some(meta) = self.introduced.pop() {
-            self.metas[meta as usize].repeat.len = 0;
-        }
+        self.introduced = 0;
         if self.weight > max_weight {
             self.evict();
+        }
+    }
+
+    /// Stops expecting the types that the last message introduced next.
+    pub(super) fn forget_order(&mut self) {
+        for meta in self.order.drain(self.introduced as usize..) {
+            self.metas[meta as usize].position = UNLISTED;
+            self.repeats.clear();
         }
     }
 
@@ -114,8 +132,9 @@ impl<F: WireFormat> TypeCache<F> {
         settings.limits.check_fields(def.fields.len())?;
         def.names().try_for_each(meta_string::check_length)?;
         let placed = F::arrange(&def, settings);
-        let mut separators = F::separators(&def, &placed, settings)?;
-        let trailer = separators.pop().unwrap_or_default();
+        let separators = F::separators(&def, &placed, settings)?.into_iter();
+        let mut separators = separators.map(|bytes| (!bytes.is_empty()).then(|| bytes.into()));
+        let trailer = separators.next_back().flatten();
         let steps = placed.iter().zip(separators).map(|(placed, separator)| {
             let ty = &def.fields[placed.index].ty;
             let (declared, nullable) = (ty.kind != Kind::Object, ty.nullable);
@@ -132,7 +151,7 @@ impl<F: WireFormat> TypeCache<F> {
             entry: self.entries.len() as u32,
         };
         self.weight += 2 * def.weight();
-        self.entries.push(Entry { steps: steps.collect(), trailer, def });
+        self.entries.push(Entry { layout: Layout { steps: steps.collect(), trailer }.into(), def });
         Ok(ty)
     }
 
@@ -146,7 +165,12 @@ impl<F: WireFormat> TypeCache<F> {
             return Ok(*meta);
         }
         let (meta, prepared) = (self.metas.len() as u32, F::prepare_type(def, settings)?);
-        self.metas.push(Meta { def: def.clone(), prepared, repeat: Repeat::default() });
+        self.metas.push(Meta {
+            def: def.clone(),
+            prepared,
+            position: UNLISTED,
+            repeat: Repeat::default(),
+        });
         similar.push(meta);
         Ok(meta)
     }
@@ -257,79 +281,101 @@ impl<F: WireFormat> Encoder<'_, F> {
         if !ty.kind.is_user() {
             return F::write_builtin_type(&mut self.out, ty.kind);
         }
-        match self.scratch.types.metas.get(ty.meta as usize) {
-            Some(Meta { repeat, .. }) if repeat.len != 0 => {
-                repeat.write(&mut self.out);
+        let types = &self.scratch.types;
+        match types.metas.get(ty.meta as usize) {
+            Some(meta) if meta.position < types.introduced => {
+                meta.repeat.write(&mut self.out);
                 Ok(())
             }
-            _ => self.introduce_apart(ty),
+            _ => self.introduce(ty.kind, ty.meta),
         }
     }
 
     /// [`write_type`](Self::write_type) for a Rust type, whose key is a constant.
     #[inline(always)]
     pub fn write_user_type(&mut self, user: UserType) -> Result<()> {
-        match self.scratch.types.repeats.get(user.key) {
-            Some(&(bytes, len)) => {
-                self.out.prefix(bytes, len.into());
+        let types = &self.scratch.types;
+        match types.repeats.get(user.key) {
+            Some(&(position, bytes)) if position < types.introduced => {
+                self.out.prefix(bytes, F::USUAL_TYPE_META);
                 Ok(())
             }
-            None => self.write_and_remember(user),
+            _ => self.write_and_remember(user),
         }
     }
 
+    #[cold]
     #[inline(never)]
     pub(crate) fn write_and_remember(&mut self, user: UserType) -> Result<()> {
         let ty = self.user_type(user)?;
+        if !self.reintroduce(ty.meta) {
+            self.write_type(ty)?;
+        }
         let types = &mut self.scratch.types;
-        let repeat = types.metas[ty.meta as usize].repeat;
-        if repeat.len == 0 {
-            return self.introduce(ty);
+        if types.repeats.get(user.key).is_none()
+            && let Meta { position, repeat, .. } = types.metas[ty.meta as usize]
+            && usize::from(repeat.len) == F::USUAL_TYPE_META
+        {
+            types.repeats.insert(user.key, (position, repeat.first_two()));
         }
-        if let Some(short) = repeat.short() {
-            types.repeats.insert(user.key, short);
-        }
-        repeat.write(&mut self.out);
         Ok(())
     }
 
-    #[inline(never)]
-    pub(crate) fn introduce_apart(&mut self, ty: TypeRef) -> Result<()> {
-        self.introduce(ty)
+    /// Introduces a type at next to no cost, if the last message did so at this point.
+    #[inline(always)]
+    fn reintroduce(&mut self, meta: u32) -> bool {
+        let EncodeScratch { types, format, .. } = &mut *self.scratch;
+        let Some(meta) = types.metas.get(meta as usize) else { return false };
+        let is_done =
+            meta.position == types.introduced && F::reintroduce_type(format, &meta.prepared);
+        if is_done {
+            types.introduced += 1;
+            meta.repeat.write(&mut self.out);
+        }
+        is_done
     }
 
-    #[inline(always)]
-    fn introduce(&mut self, ty: TypeRef) -> Result<()> {
-        let scratch = &mut *self.scratch;
-        let Some(meta) = scratch.types.metas.get_mut(ty.meta as usize) else {
-            return F::write_builtin_type(&mut self.out, ty.kind);
+    #[inline(never)]
+    pub(crate) fn introduce(&mut self, kind: Kind, index: u32) -> Result<()> {
+        if self.reintroduce(index) {
+            return Ok(());
+        }
+        let EncodeScratch { types, format, .. } = &mut *self.scratch;
+        let Some(meta) = types.metas.get(index as usize) else {
+            return F::write_builtin_type(&mut self.out, kind);
         };
-        meta.repeat = F::introduce_type(&mut self.out, &mut scratch.format, &meta.prepared)?;
-        scratch.types.introduced.push(ty.meta);
-        self.settings.limits.check_type_defs(F::type_defs_written(&scratch.format))
+        let written = F::introduce_type(&mut self.out, format, &meta.prepared).and_then(|repeat| {
+            self.settings.limits.check_type_defs(F::type_defs_written(format)).map(|()| repeat)
+        });
+        if meta.position != types.introduced || written.as_ref().ok() != Some(&meta.repeat) {
+            types.forget_order();
+            let meta = &mut types.metas[index as usize];
+            (meta.repeat, meta.position) = (written?, types.introduced);
+            types.order.push(index);
+        }
+        types.introduced += 1;
+        Ok(())
     }
 
     /// Writes the struct `ty`. `write` gets each field's index in the def, in the order of the wire.
-    #[inline]
+    #[inline(always)]
     pub fn write_fields(
         &mut self,
         ty: TypeRef,
         mut write: impl FnMut(&mut Self, usize, Place) -> Result<()>,
     ) -> Result<()> {
-        let entry = ty.entry as usize;
-        self.nested(|e| {
-            let steps = Rc::clone(&e.scratch.types.entries[entry].steps);
-            for &Step { ref separator, field, place } in &*steps {
-                if !separator.is_empty() {
+        self.nested(move |e| {
+            let layout = Rc::clone(&e.scratch.types.entries[ty.entry as usize].layout);
+            for step in &layout.steps {
+                if let Some(separator) = &step.separator {
                     e.out.bytes(separator);
                 }
-                if let Err(error) = write(e, field, place) {
-                    let def = &e.scratch.types.entries[entry].def;
-                    return Err(error.in_field(&def.name, def.fields[field].label()));
+                if let Err(error) = write(e, step.field, step.place) {
+                    let def = &e.scratch.types.entries[ty.entry as usize].def;
+                    return Err(error.in_field(&def.name, def.fields[step.field].label()));
                 }
             }
-            let trailer = &e.scratch.types.entries[entry].trailer;
-            if !trailer.is_empty() {
+            if let Some(trailer) = &layout.trailer {
                 e.out.bytes(trailer);
             }
             Ok(())

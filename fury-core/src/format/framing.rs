@@ -159,7 +159,7 @@ pub struct PlacedField {
 }
 
 /// The type meta of a user type that a message has introduced: a few bytes, copied as they are.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Repeat {
     /// Little endian. A number is built in registers, where an array would be built in memory.
     bytes: u128,
@@ -177,10 +177,9 @@ impl Repeat {
         out.prefix(self.bytes.to_le_bytes(), self.len.into());
     }
 
-    /// The bytes and their number, if there are one or two.
     #[inline]
-    pub fn short(self) -> Option<([u8; 2], u8)> {
-        matches!(self.len, 1 | 2).then_some(((self.bytes as u16).to_le_bytes(), self.len))
+    pub fn first_two(self) -> [u8; 2] {
+        (self.bytes as u16).to_le_bytes()
     }
 
     #[inline(always)]

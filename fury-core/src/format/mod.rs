@@ -122,6 +122,9 @@ pub trait TypeMeta: Envelope {
     /// Whether type meta, or a header, can say that a value is null: [`WireType::NULL`].
     const HAS_NULL_TYPE: bool = false;
 
+    /// The length of a struct's later type meta, if it is among the first types of a message.
+    const USUAL_TYPE_META: usize;
+
     /// OBJECT stands for the null type.
     fn write_builtin_type(out: &mut Writer<'_>, kind: Kind) -> Result<()>;
 
@@ -133,6 +136,10 @@ pub trait TypeMeta: Envelope {
         state: &mut Self::WriteState,
         prepared: &Self::Prepared,
     ) -> Result<Repeat>;
+
+    /// Does to `state` what `introduce_type` did in the last message, which had the same types up to
+    /// here and was no channel's. Returns false if that takes more than the later type meta.
+    fn reintroduce_type(state: &mut Self::WriteState, prepared: &Self::Prepared) -> bool;
 
     /// How many types the message has described or named so far.
     fn type_defs_written(state: &Self::WriteState) -> usize;

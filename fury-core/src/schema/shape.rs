@@ -423,6 +423,16 @@ impl Shape {
         self.is_leaf() && self.fields.len() <= 4 && self.fixed_width() >= self.fields.len()
     }
 
+    /// Room that is enough to write the primitives, a varint being stored as nine bytes.
+    pub const fn max_width(&self) -> usize {
+        let (mut fields, mut total) = (self.fields, 0);
+        while let [Field { ty, .. }, rest @ ..] = fields {
+            total += ty.nullable as usize + if ty.kind.is_variable() { 9 } else { ty.kind.width() };
+            fields = rest;
+        }
+        total
+    }
+
     /// The bytes that the fixed-width fields take.
     pub const fn fixed_width(&self) -> usize {
         let (mut fields, mut total) = (self.fields, 0);

@@ -30,7 +30,7 @@ const MAX_IDLE: usize = 32 << 20;
 const RESERVE_PER_LEVEL: usize = if cfg!(debug_assertions) { 1024 } else { 512 };
 const MAX_RESERVE: usize = 1 << 30;
 /// Every thread has the stack for so many levels.
-const SHALLOW: usize = 256;
+pub const SHALLOW: usize = 256;
 
 thread_local! {
     /// What must stay free beyond the red zone. See [`with_room_to_drop`].
@@ -92,6 +92,12 @@ fn on_segment(body: &mut dyn FnMut(Range<usize>)) -> Result<()> {
 #[inline]
 pub fn free_stack() -> usize {
     segment::remaining()
+}
+
+/// How many times the red zone fits into what is free, if `root` lies on the current stack.
+pub fn spare_red_zones<T>(root: &T) -> usize {
+    let free = segment::remaining().saturating_sub(RESERVE.get());
+    if segment::is_current(std::ptr::from_ref(root).addr()) { free / RED_ZONE } else { 0 }
 }
 
 #[inline]

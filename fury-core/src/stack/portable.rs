@@ -20,3 +20,8 @@ pub fn run(size: usize, body: &mut dyn FnMut(Range<usize>)) -> io::Result<()> {
 
 /// No stack is kept.
 pub fn release_spare() {}
+
+/// Whether `address` is known to lie on the stack that is in use.
+pub fn is_current(_address: usize) -> bool {
+    false
+}

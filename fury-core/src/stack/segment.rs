@@ -34,6 +34,14 @@ pub fn remaining() -> usize {
     within(BOUNDS.get()).or_else(|| within(THREAD.with(|bounds| *bounds))).unwrap_or(0)
 }
 
+/// Whether `address` lies on the stack that is in use.
+pub fn is_current(address: usize) -> bool {
+    let pointer = thread::stack_pointer();
+    let holds_both =
+        |(low, high): (usize, usize)| low <= pointer && (pointer..high).contains(&address);
+    holds_both(BOUNDS.get()) || holds_both(THREAD.with(|bounds| *bounds))
+}
+
 /// Runs `body` on a stack of at least `size` bytes, and tells it the bounds.
 pub fn run(size: usize, body: &mut dyn FnMut(Range<usize>)) -> io::Result<()> {
     struct Restore((usize, usize));

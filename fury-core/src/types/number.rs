@@ -20,9 +20,33 @@ pub(super) trait FromNumber: Sized {
 
     fn from_number(number: &Number) -> Option<Self>;
 
-    /// Kept apart from the read of the type's own wire type, which then inlines well.
+    #[inline(always)]
+    fn from_i64(int: i64) -> Option<Self> {
+        Self::from_number(&Number::Int(int.into()))
+    }
+
+    /// Reads a number of another wire type. Data from Python, or from an older schema, mostly
+    /// differs in the width of its integers.
     #[inline(never)]
     fn convert<F: WireFormat>(d: &mut Decoder<'_, '_, F>, ty: WireType) -> Result<Self> {
+        let start = d.input.position();
+        let int = match ty.kind {
+            Kind::VarInt64 => Some(d.input.var64()?),
+            Kind::VarInt32 => Some(d.input.var32()?.into()),
+            Kind::VarUInt32 => Some(d.input.uvar32()?.into()),
+            Kind::VarUInt64 => d.input.uvar64()?.try_into().ok(),
+            _ => None,
+        };
+        int.and_then(Self::from_i64).map_or_else(|| Self::convert_any(d, ty, start), Ok)
+    }
+
+    #[inline(never)]
+    fn convert_any<F: WireFormat>(
+        d: &mut Decoder<'_, '_, F>,
+        ty: WireType,
+        start: usize,
+    ) -> Result<Self> {
+        d.input.seek(start);
         d.read_number(ty, Self::KIND, Self::NAME, Self::from_number)
     }
 }
@@ -33,7 +57,7 @@ macro_rules! from_number {
             const NAME: &str = stringify!($ty);
             const KIND: Kind = Kind::$kind;
 
-            #[inline]
+            #[inline(always)]
             fn from_number($number: &Number) -> Option<Self> {
                 $convert
             }
@@ -230,7 +254,7 @@ macro_rules! converted {
 
             #[inline]
             fn decode_value<F: WireFormat>(d: &mut Decoder<'de, '_, F>, ty: WireType) -> Result<Self> {
-                d.read_number(ty, Self::KIND, Self::NAME, Self::from_number)
+                Self::convert(d, ty)
             }
 
             fn blank(_: u8) -> Option<Self> {

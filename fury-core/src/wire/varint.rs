@@ -14,6 +14,7 @@ const BY_TOP_BIT: [(u64, u8); 64] = {
     }
     table
 };
+const MAX_VARINT: usize = 9;
 /// First byte of the long form of an SLI number.
 const SLI_LONG: u8 = 1;
 
@@ -45,6 +46,27 @@ fn gather(bytes: u64) -> u64 {
     (halves & 0x0fff_ffff) | (halves & 0x0fff_ffff_0000_0000) >> 4
 }
 
+/// The first eight bytes of the varint of `value`, and its length.
+#[inline(always)]
+fn any_varint(value: u64) -> (u64, usize) {
+    let (more, len) = BY_TOP_BIT[(value | 1).ilog2() as usize];
+    (spread(value) | more, len.into())
+}
+
+/// [`any_varint`] for three bytes or more. It touches no memory, so the caller's cursor can stay in
+/// registers.
+#[inline(never)]
+fn long_varint(value: u64) -> (u64, usize) {
+    if value < 1 << 21 {
+        (value & 0x7f | (value & 0x3f80) << 1 | (value & 0x1f_c000) << 2 | 0x8080, 3)
+    } else if value < 1 << 28 {
+        let halves = value & 0x3fff | (value & 0x0fff_c000) << 2;
+        (halves & 0x007f_007f | (halves & 0x3f80_3f80) << 1 | 0x80_8080, 4)
+    } else {
+        any_varint(value)
+    }
+}
+
 impl Writer<'_> {
     #[inline(always)]
     pub fn uvar32(&mut self, value: u32) {
@@ -53,47 +75,29 @@ impl Writer<'_> {
 
     #[inline(always)]
     pub fn uvar64(&mut self, value: u64) {
-        if value < 1 << 7 && self.has_room(1) {
+        self.reserve(MAX_VARINT);
+        if value < 1 << 7 {
             self.byte(value as u8);
-        } else if value < 1 << 14 && self.has_room(2) {
+        } else if value < 1 << 14 {
             self.array([value as u8 | 0x80, (value >> 7) as u8]);
         } else {
-            self.long_uvar64(value);
+            let (first_eight, len) = long_varint(value);
+            self.varint(value, first_eight, len);
         }
     }
 
-    #[inline(never)]
-    fn long_uvar64(&mut self, value: u64) {
-        if !self.has_room(9) {
-            // Growing in another function leaves this one with no registers to save.
-            self.uvar64_at_the_end(value);
-        } else if value < 1 << 21 {
-            let value = value as u32;
-            let bytes = value & 0x7f | (value & 0x3f80) << 1 | (value & 0x1f_c000) << 2 | 0x8080;
-            self.prefix(bytes.to_le_bytes(), 3);
-        } else if value < 1 << 28 {
-            let halves = value as u32 & 0x3fff | (value as u32 & 0x0fff_c000) << 2;
-            self.array(
-                (halves & 0x007f_007f | (halves & 0x3f80_3f80) << 1 | 0x80_8080).to_le_bytes(),
-            );
-        } else {
-            self.any_uvar64(value);
-        }
-    }
-
-    #[cold]
-    #[inline(never)]
-    fn uvar64_at_the_end(&mut self, value: u64) {
-        self.any_uvar64(value);
+    #[inline(always)]
+    fn varint(&mut self, value: u64, first_eight: u64, len: usize) {
+        let mut bytes = [(value >> 56) as u8; MAX_VARINT];
+        bytes[..8].copy_from_slice(&first_eight.to_le_bytes());
+        self.prefix(bytes, len);
     }
 
     /// For runs of numbers, whose mixed widths would mispredict a branch on each.
     #[inline(always)]
     pub fn any_uvar64(&mut self, value: u64) {
-        let (more, len) = BY_TOP_BIT[(value | 1).ilog2() as usize];
-        let mut bytes = [(value >> 56) as u8; 9];
-        bytes[..8].copy_from_slice(&(spread(value) | more).to_le_bytes());
-        self.prefix(bytes, len.into());
+        let (first_eight, len) = any_varint(value);
+        self.varint(value, first_eight, len);
     }
 
     #[inline(always)]
@@ -138,12 +142,7 @@ impl Reader<'_> {
             self.advance(2);
             return Ok(u32::from(low & 0x7f) | u32::from(high) << 7);
         }
-        self.long_uvar32()
-    }
-
-    #[inline(never)]
-    fn long_uvar32(&mut self) -> Result<u32> {
-        self.take_uvar32(parse_by_byte(self.rest()))
+        self.long_uvar::<true>().map(|value| value as u32)
     }
 
     #[inline(always)]
@@ -152,12 +151,33 @@ impl Reader<'_> {
             self.advance(1);
             return Ok(byte.into());
         }
-        self.long_uvar64()
+        self.long_uvar::<false>()
     }
 
+    /// The widths of one field's values are mostly alike, and with each branch predicted the next
+    /// field need not wait for this one.
     #[inline(never)]
-    fn long_uvar64(&mut self) -> Result<u64> {
-        self.take_uvar64(parse_by_byte(self.rest()))
+    fn long_uvar<const IS_32_BIT: bool>(&mut self) -> Result<u64> {
+        let (rest, mut value) = (self.rest(), 0);
+        for index in 0..if IS_32_BIT { 5 } else { 8 } {
+            let Some(&byte) = rest.get(index) else { break };
+            value += u64::from(byte) << (7 * index);
+            if byte < 0x80 {
+                if IS_32_BIT && value > u32::MAX.into() {
+                    break;
+                }
+                self.advance(index + 1);
+                return Ok(value);
+            }
+            value -= 0x80 << (7 * index);
+        }
+        self.longest_uvar(IS_32_BIT)
+    }
+
+    /// One of nine bytes, or one that is at fault.
+    #[inline(never)]
+    fn longest_uvar(&mut self, is_32_bit: bool) -> Result<u64> {
+        if is_32_bit { self.any_uvar32().map(u64::from) } else { self.any_uvar64() }
     }
 
     /// For runs of numbers, whose mixed widths would mispredict a branch on each.
@@ -244,21 +264,8 @@ fn parse_by_word(rest: &[u8]) -> Parsed {
     (gather(word & through_first_end) | top, ends.trailing_zeros() as usize / 8 + 1)
 }
 
-/// The widths of one field's values are mostly alike, and with each branch predicted the next
-/// field need not wait for this one.
-#[inline(always)]
-fn parse_by_byte(rest: &[u8]) -> Parsed {
-    // With the length known, the loop checks no bounds.
-    rest.first_chunk::<9>().map_or_else(|| parse_at_the_end(rest), |bytes| parse(bytes))
-}
-
 #[inline(never)]
 fn parse_at_the_end(rest: &[u8]) -> Parsed {
-    parse(rest)
-}
-
-#[inline(always)]
-fn parse(rest: &[u8]) -> Parsed {
     let mut value = 0;
     for index in 0..9 {
         let Some(&byte) = rest.get(index) else { return (0, index + 1) };

@@ -11,7 +11,8 @@ use crate::schema::Identity;
 
 /// The fields of a struct that are still to come.
 pub struct Fields {
-    listed: Range<usize>,
+    /// Indexes into [`Plans::steps`](super::Plans::steps).
+    pub(in crate::decode) listed: Range<usize>,
     inline_left: Option<u32>,
     /// Identifies those that have come.
     pub layout: Layout,
@@ -27,10 +28,18 @@ impl<F: WireFormat> Decoder<'_, '_, F> {
     ) -> Result<Layout> {
         self.nested(move |d| {
             let mut fields = d.begin_fields(plan)?;
-            while let Some(step) = d.next_field(&mut fields)? {
+            loop {
+                // A step that passes through an `Option` is taken apart and put together again.
+                let step = match fields.listed.next() {
+                    Some(index) => d.scratch.plans.steps[index],
+                    None if !F::has_inline_fields(d.mode) => return Ok(fields.layout),
+                    None => match d.next_field(&mut fields)? {
+                        Some(step) => step,
+                        None => return Ok(fields.layout),
+                    },
+                };
                 read(d, step).map_err(|error| d.in_step(error, fields.layout, step))?;
             }
-            Ok(fields.layout)
         })
     }
 

@@ -27,6 +27,7 @@ impl TypeMeta for ForyFormat {
     type Prepared = Prepared;
 
     const HAS_NULL_TYPE: bool = true;
+    const USUAL_TYPE_META: usize = 2;
 
     #[inline]
     fn write_builtin_type(out: &mut Writer<'_>, kind: Kind) -> Result<()> {
@@ -105,6 +106,11 @@ impl TypeMeta for ForyFormat {
             }
             Prepared::Refused(kind, message) => Err(refusal(*kind, message)),
         }
+    }
+
+    #[inline(always)]
+    fn reintroduce_type(_: &mut WriteState, prepared: &Prepared) -> bool {
+        matches!(prepared, Prepared::Constant(_))
     }
 
     #[inline]

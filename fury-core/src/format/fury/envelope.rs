@@ -81,7 +81,7 @@ impl Envelope for FuryFormat {
             let offset = u32::try_from(out.position()).map_err(|_| too_large())?;
             out.written()[OFFSET].copy_from_slice(&offset.to_le_bytes());
             match &state.channel {
-                None => out.uvar32(0),
+                None => out.byte(0),
                 Some(sent) => sent.write_first_index(out),
             }
             out.uvar32(state.introduced);

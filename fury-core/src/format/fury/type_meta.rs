@@ -27,6 +27,8 @@ pub enum Prepared {
 impl TypeMeta for FuryFormat {
     type Prepared = Prepared;
 
+    const USUAL_TYPE_META: usize = 1;
+
     #[inline(always)]
     fn write_builtin_type(out: &mut Writer<'_>, kind: Kind) -> Result<()> {
         out.byte(ids::id_of(kind) as u8);
@@ -90,6 +92,14 @@ impl TypeMeta for FuryFormat {
         };
         repeat.write(out);
         Ok(repeat)
+    }
+
+    #[inline(always)]
+    fn reintroduce_type(state: &mut WriteState, prepared: &Prepared) -> bool {
+        // The section still lists the def.
+        let is_listed = matches!(prepared, Prepared::Indexed(_)) && state.channel.is_none();
+        state.introduced += u32::from(is_listed);
+        is_listed || matches!(prepared, Prepared::Constant(_))
     }
 
     #[inline]
