@@ -10,7 +10,7 @@ fn main() {
     let python = pyo3_build_config::get();
     let is_tested = python.implementation() == PythonImplementation::CPython
         && (python.version().major, python.version().minor) >= (3, 11)
-        && (python.version().major, python.version().minor) <= (3, 13)
+        && (python.version().major, python.version().minor) <= (3, 14)
         && !python.is_free_threaded();
     if is_tested && std::env::var_os("FURY_PORTABLE").is_none() {
         println!("cargo::rustc-cfg=known_layout");

@@ -41,7 +41,7 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<records::FrameReader>()?;
     module.add_class::<records::FrameWriter>()?;
     module.add_class::<bridge::Bridge>()?;
-    cpython::check_layout(module.py());
+    cpython::initialize(module.py())?;
     module.setattr("_knows_layout", cpython::knows_layout())?;
     stack::install_rules();
     prepare_for_fork(module.py())?;

@@ -194,5 +194,5 @@ assert not fury._core._knows_layout
 
 
 def test_the_tested_versions_pass_the_check_of_their_layouts():
-    is_tested = (3, 11) <= sys.version_info[:2] <= (3, 13) and "FURY_PORTABLE" not in os.environ
+    is_tested = (3, 11) <= sys.version_info[:2] <= (3, 14) and "FURY_PORTABLE" not in os.environ
     assert fury._core._knows_layout == is_tested

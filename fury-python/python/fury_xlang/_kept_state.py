@@ -5,10 +5,10 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from ._attributes import attribute_getter, set_attributes
 from ._categories import is_pydantic
 from ._finishing import finish_model
-from ._objects import set_attributes, set_state
-from ._subclasses import attribute_getter
+from ._objects import set_state
 
 FIELD = "$state"
 
@@ -25,6 +25,10 @@ class KeptState:
     set: Callable[[Any, Any], None]
     is_alone: bool = False
     """Whether it is written in place of the other fields."""
+    is_attributes: bool = False
+    """Whether it is a dict of the attributes that are no fields."""
+    is_always_written: bool = False
+    """Whether such a dict is written even if it is empty, to keep the hook from running."""
 
 
 def exact_state(cls: Any, fields: Sequence[str]) -> KeptState | None:
@@ -41,7 +45,10 @@ def exact_state(cls: Any, fields: Sequence[str]) -> KeptState | None:
         known |= {"__pydantic_fields_set__", *_MODEL_PARTS.values()}
         return KeptState(lambda model: _model_state(model, beside_fields(model)), _set_model_state)
     return KeptState(
-        lambda instance: beside_fields(instance) or ({} if has_hook else None), set_attributes
+        lambda instance: beside_fields(instance) or ({} if has_hook else None),
+        set_attributes,
+        is_attributes=True,
+        is_always_written=has_hook,
     )
 
 

@@ -17,10 +17,11 @@ from collections.abc import Callable, Sequence
 from decimal import Decimal
 from typing import Any, NamedTuple
 
+from ._attributes import attributes_of, set_attributes, slots_of
 from ._categories import native_base
 from ._conversions import new_subclass_instance, refill
 from ._errors import FuryError, refusal
-from ._reducers import Reducer
+from ._reducers import PlainObject, Reducer
 from ._subclasses import plain_value
 
 # Bases whose content is given to `__new__`, and those that are filled afterwards.
@@ -54,47 +55,6 @@ def _owner(cls: type, name: str) -> type | None:
     owner = next((base for base in cls.__mro__ if name in vars(base)), object)
     home = sys.modules.get(owner.__module__) if owner.__module__ in _STANDARD_MODULES else None
     return None if getattr(home, owner.__name__, None) is owner else owner
-
-
-def _slots(cls: type) -> dict[str, Any]:
-    """The members that hold state, but not the ``obj`` of an ``AttributeError``, which is any."""
-    members = {name: each for base in reversed(cls.__mro__) for name, each in vars(base).items()}
-    read_only = ("__dict__", "__weakref__", "exceptions", "message", "real", "imag")
-    return {
-        name: member
-        for name, member in members.items()
-        if inspect.ismemberdescriptor(member)
-        and (member.__objclass__, name) != (AttributeError, "obj")
-        and not (member.__objclass__.__module__ in ("builtins", "types") and name in read_only)
-        and member.__objclass__ is not datetime.timedelta
-    }
-
-
-def attributes_of(instance: object, slots: dict[str, Any] | None = None) -> dict[str, Any]:
-    """The ``__dict__`` and the slots, past any ``__getattr__``."""
-    cls = type(instance)
-    attributes = dict(object.__getattribute__(instance, "__dict__")) if cls.__dictoffset__ else {}
-    for name, member in (_slots(cls) if slots is None else slots).items():
-        try:
-            value = member.__get__(instance)
-        except AttributeError:
-            continue
-        # The members of a built-in exception read as these until they are set.
-        if member.__objclass__.__module__ != "builtins" or not (value is None or value is False):
-            attributes[name] = value
-    return attributes
-
-
-def set_attributes(
-    instance: object, attributes: dict[str, Any], slots: dict[str, Any] | None = None
-) -> None:
-    """No property or ``__setattr__`` runs."""
-    slots = _slots(type(instance)) if slots is None else slots
-    for name, value in dict.items(attributes):
-        if name in slots:
-            slots[name].__set__(instance, value)
-        else:
-            object.__getattribute__(instance, "__dict__")[name] = value
 
 
 def set_state(instance: object, state: Any, slots: dict[str, Any] | None = None) -> None:
@@ -135,7 +95,7 @@ class _Instances:
 
     def __init__(self, cls: Any, require_construct: Callable[[type], None]) -> None:
         self.cls, self.require_construct = cls, require_construct
-        self.slots = _slots(cls)
+        self.slots = slots_of(cls)
         self.base: Any = next((b for b in (*_VALUES, *_CONTAINERS) if issubclass(cls, b)), None)
         native = native_base(cls)
         is_exception = native is not None and issubclass(native, BaseException)
@@ -147,10 +107,22 @@ class _Instances:
         self.reduces &= not (is_exception and self.is_transparent)
         self.has_getstate = _owner(cls, "__getstate__") is not None
         self.has_newargs = any(_owner(cls, n) for n in ("__getnewargs__", "__getnewargs_ex__"))
-        hooks = (self.reduces, self.has_getstate, self.has_newargs, hasattr(cls, "__setstate__"))
-        self.is_plain = (
-            self.is_transparent and cls.__new__ is object.__new__ and cls.__dictoffset__ != 0
-        ) and not (self.slots or any(hooks) or _owner(cls, "__getattribute__"))
+        self.has_setstate = _owner(cls, "__setstate__") is not None
+
+    def plain(self) -> PlainObject | None:
+        """What the extension needs to do all of this itself, if it can."""
+        cls = self.cls
+        hooks = [
+            inspect.getattr_static(cls, name) if _owner(cls, name) else None
+            for name in ("__getstate__", "__setstate__")
+        ]
+        is_plain = (
+            self.is_transparent
+            and cls.__new__ is object.__new__
+            and not (self.reduces or self.has_newargs or _owner(cls, "__getattribute__"))
+            and all(hook is None or inspect.isfunction(hook) for hook in hooks)
+        )
+        return PlainObject([*self.slots], cls.__dictoffset__ != 0, *hooks) if is_plain else None
 
     def take(self, instance: Any) -> _Parts:
         if self.is_transparent and not self.reduces:
@@ -260,7 +232,7 @@ class _Instances:
         if state is True and self.base is dict and not self.has_getstate:
             object.__setattr__(instance, "__dict__", instance)
         elif attributes is not None and not (
-            self.has_getstate or self.reduces or _owner(self.cls, "__setstate__")
+            self.has_getstate or self.reduces or self.has_setstate
         ):
             set_attributes(instance, attributes, self.slots)
         elif attributes is not None or state is not None:
@@ -341,7 +313,7 @@ def reducer_of_instances(
         instances.fill,
         placeholder="empty" if instances.reduces and can_stand_in(cls) else None,
         order=functools.partial(_usual_order, cls),
-        is_plain=instances.is_plain,
+        plain=instances.plain(),
     )
 
 

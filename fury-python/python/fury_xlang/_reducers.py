@@ -8,6 +8,16 @@ from ._hints import Hint, hint_of
 from ._scope import Scope
 
 
+@dataclass(frozen=True)
+class PlainObject:
+    """A class whose instances are no more than ``object.__new__`` and their attributes or state."""
+
+    slots: Sequence[str]
+    has_dict: bool
+    get_state: Callable[[Any], Any] | None
+    set_state: Callable[[Any, Any], None] | None
+
+
 @dataclass(frozen=True, eq=False)
 class Reducer:
     """A named struct that stands for the instances of a class.
@@ -35,8 +45,8 @@ class Reducer:
     order: Callable[[Sequence[str]], list[int]] | None = None
     """If given, the attributes in ``$dict`` become fields of their own where they can. It gives the
     indexes of such names in their usual order."""
-    is_plain: bool = False
-    """Whether an instance is no more than ``object.__new__`` and its ``__dict__``."""
+    plain: PlainObject | None = None
+    """If given, the extension does without ``take``, ``make`` and ``fill`` where it can."""
 
     def fields(self) -> list[tuple[str, Hint]]:
         return [

@@ -6,10 +6,10 @@ import numbers
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
+from ._attributes import attribute_getter
 from ._categories import is_named_tuple, is_pydantic, is_typed_dict
 from ._errors import refusal
 from ._finishing import finisher_of
-from ._subclasses import attribute_getter
 
 _PLAIN = (str, bytes, numbers.Number, datetime.date, datetime.timedelta)
 

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from types import FunctionType
 from typing import Annotated, Any, get_origin
 
+from ._attributes import slots_of
 from ._categories import (
     annotations_of,
     caches_hash,
@@ -82,6 +83,9 @@ class Struct:
     """For the last member, if that holds the state which is in no field."""
     has_variants: bool
     """Whether two places may write one instance differently."""
+    checks_attributes_only: bool
+    """Whether ``before_writing`` and ``state`` find nothing in an instance whose ``__dict__`` has
+    only members."""
     is_current: Callable[[], bool]
     """Whether the class is still defined as it was."""
 
@@ -137,16 +141,21 @@ def describe_struct(
         members = [] if state.is_alone and not is_described else members
         members.append(Member(FIELD, None, FIELD, ANY, len(layers) - 1, may_be_absent=True))
     loss = None if state else (full_loss_check if refuses_changes else loss_check)(cls, names)
+    setters = setter_check(cls, names) if storage == "attributes" else None
+    has_other_state = is_pydantic(cls) or slots_of(cls).keys() - names
     struct = Struct(
         storage=storage,
         evolving=option(cls, "evolving", True),
         strict=option(cls, "strict", False),
         layers=layers,
         members=members,
-        before_writing=all_of(loss, setter_check(cls, names) if storage == "attributes" else None),
+        before_writing=all_of(loss, setters),
         after_reading=finisher_of(cls),
         state=state,
         has_variants=storage != "attributes" or bool(getattr(cls, "__parameters__", ())),
+        checks_attributes_only=not (
+            has_other_state or setters or (state and not state.is_attributes)
+        ),
         is_current=lambda: _is_same(_definition(cls), definition),
     )
     _check(cls, struct)

@@ -6,7 +6,6 @@ No check refers to its class, so that a class is freed with its last instance.
 import copy
 import datetime
 import functools
-import inspect
 import sys
 import uuid
 from array import array
@@ -16,6 +15,7 @@ from enum import Enum
 from typing import Any
 from weakref import WeakKeyDictionary
 
+from ._attributes import attribute_getter
 from ._categories import BUILTINS, native_base
 from ._errors import FuryError, refusal
 
@@ -73,22 +73,6 @@ def _lost(value: object, what: str) -> FuryError:
         f"this {name} would come back as a plain {plain}, {what}; convert it to one first, or "
         "allow or register its class, and declare that class or Any",
     )
-
-
-def attribute_getter(cls: type, base: type) -> Callable[[object], dict[str, object]]:
-    """A function that gives the attributes which an instance has beyond those of ``base``."""
-    owners = [owner for owner in cls.__mro__ if owner not in base.__mro__]
-    members = {name: value for owner in owners for name, value in vars(owner).items()}
-    slots = [name for name, value in members.items() if inspect.ismemberdescriptor(value)]
-    cached = {n for n, value in members.items() if isinstance(value, functools.cached_property)}
-    ignored = {*cached, "__orig_class__"}
-
-    def attributes(instance: object) -> dict[str, object]:
-        held = dict(getattr(instance, "__dict__", ()))
-        held.update((s, getattr(instance, s)) for s in slots if hasattr(instance, s))
-        return {name: value for name, value in held.items() if name not in ignored}
-
-    return attributes
 
 
 def base_check(cls: type) -> _Check | None:

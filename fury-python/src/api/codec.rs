@@ -1,6 +1,6 @@
 //! The class that `fury_xlang.Fury` derives from.
 
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::cell::RefMut;
 
 use fury_core::__private::{
     Buffers, Format, Identity, LimitOptions, Mode, Receiving, Registry, Settings, TypeKey,
@@ -13,7 +13,7 @@ use pyo3::{PyTraverseError, PyVisit};
 
 use crate::api::missing::{self, Found, Names, explain_reading, explain_writing};
 use crate::api::transfer::{Channel, Incoming, Outgoing, collect};
-use crate::cpython::{ExitGuard, Object, with_bytes};
+use crate::cpython::{ExitGuard, GilCell, Object, with_bytes};
 use crate::io::files::PythonFile;
 use crate::keys::guard::{MAX_HASHED_BYTES, UNTRUSTED_HASHED_BYTES};
 use crate::plan::class::{Category, Registration, Serializer};
@@ -21,8 +21,8 @@ use crate::plan::peers::{PEERS, name_of};
 use crate::plan::record_layout::identity_object;
 use crate::plan::traverse::each;
 use crate::plan::{Context, Options, Types};
-use crate::read::KeyCache;
-use crate::support::error::raise;
+use crate::read::ScratchPool;
+use crate::support::error::{Carry, raise};
 use crate::support::imports::from_package;
 use crate::support::stack;
 use crate::{read, write};
@@ -47,8 +47,8 @@ fn option_named<T: Copy>(option: &str, known: &[(&str, T)], name: &str) -> PyRes
 pub struct Codec {
     pub settings: Settings,
     options: Options,
-    state: Mutex<State>,
-    pub keys: KeyCache,
+    state: GilCell<State>,
+    pub pool: ScratchPool,
 }
 
 #[derive(Default)]
@@ -73,30 +73,31 @@ impl State {
 }
 
 impl Codec {
-    /// No Python code may run while this is held, so no thread ever waits for it, even after a
-    /// `fork`.
-    #[inline]
-    fn state(&self) -> MutexGuard<'_, State> {
-        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+    #[inline(always)]
+    fn state<'a>(&'a self, py: Python<'a>) -> RefMut<'a, State> {
+        self.state.borrow(py)
     }
 
-    #[inline]
-    pub fn types<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, Types>> {
-        let current = self.state().types.as_ref().map(|types| types.bind(py).clone());
-        current.filter(|types| !types.get().is_spent()).map_or_else(|| self.renew_types(py), Ok)
+    #[inline(always)]
+    pub fn types<'py>(&self, py: Python<'py>) -> fury_core::Result<Bound<'py, Types>> {
+        let current = self.state(py).types.as_ref().map(|types| types.bind(py).clone());
+        match current {
+            Some(types) if !types.get().is_spent() => Ok(types),
+            _ => self.renew_types(py).carry(),
+        }
     }
 
     /// Runs a call that can be repeated, as it must be if it finds that a class has changed.
     #[inline(always)]
-    fn with_types<'py, T>(
+    pub fn with_types<'py, T>(
         &self,
         py: Python<'py>,
-        mut call: impl FnMut(Context<'_, 'py>) -> PyResult<T>,
-    ) -> PyResult<T> {
+        mut call: impl FnMut(Context<'_, 'py>) -> fury_core::Result<T>,
+    ) -> fury_core::Result<T> {
         let mut may_repeat = true;
         loop {
             let types = self.types(py)?;
-            let outcome = call(types.get().attach(py)?);
+            let outcome = call(types.get().attach(py));
             if outcome.is_ok() || !types.get().is_outdated() || !std::mem::take(&mut may_repeat) {
                 return outcome;
             }
@@ -105,7 +106,7 @@ impl Codec {
 
     #[cold]
     fn renew_types<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, Types>> {
-        let state = self.state();
+        let state = self.state(py);
         let (registrations, permissions) = (state.registrations(py), state.permissions(py));
         drop(state);
         let count = registrations.len() + permissions.len();
@@ -118,7 +119,7 @@ impl Codec {
         ))?;
         let types = Types::new(py, self.settings, self.options, registrations, table);
         let types = Bound::new(py, types.map_err(|error| raise(py, error, "FuryError"))?)?;
-        let mut state = self.state();
+        let mut state = self.state(py);
         let outdated = (state.registrations.len() + state.permissions.len() == count)
             .then(|| state.types.replace(types.clone().unbind()));
         drop(state);
@@ -197,22 +198,22 @@ impl Codec {
             ));
         }
         let state =
-            Mutex::new(State { registry: Registry::of(settings.format), ..State::default() });
+            GilCell::new(State { registry: Registry::of(settings.format), ..State::default() });
         let preset = if untrusted { UNTRUSTED_HASHED_BYTES } else { MAX_HASHED_BYTES };
         let max_hashed_bytes = max_hashed_bytes.unwrap_or(preset);
         let options = Options { exact_time, max_hashed_bytes, refuses_changes: exact, exact };
-        Ok(Self { settings, options, state, keys: KeyCache::default() })
+        Ok(Self { settings, options, state, pool: ScratchPool::default() })
     }
 
     fn __traverse__(&self, visit: PyVisit<'_>) -> Result<(), PyTraverseError> {
-        let Ok(state) = self.state.try_lock() else { return Ok(()) };
+        let Some(state) = self.state.for_traversal(&visit) else { return Ok(()) };
         visit.call(&state.types)?;
         state.permissions.iter().try_for_each(|permission| visit.call(permission))?;
         each(&state.registrations, &visit)
     }
 
-    fn __clear__(&self) {
-        let outdated = std::mem::take(&mut *self.state());
+    fn __clear__(&self, py: Python<'_>) {
+        let outdated = std::mem::take(&mut *self.state(py));
         drop(outdated);
     }
 
@@ -222,16 +223,16 @@ impl Codec {
     fn _refusing_changes(&self, py: Python<'_>) -> Self {
         let settings =
             Settings { format: Format::Fury, peer: None, tracking: true, ..self.settings };
-        let own = self.state();
+        let own = self.state(py);
         let (registry, registrations) = (own.registry.clone(), own.registrations(py));
-        let state = Mutex::new(State {
+        let state = GilCell::new(State {
             registry,
             registrations,
             permissions: own.permissions(py),
             types: None,
         });
         let options = Options { refuses_changes: true, ..self.options };
-        Self { settings, options, state, keys: KeyCache::default() }
+        Self { settings, options, state, pool: ScratchPool::default() }
     }
 
     /// Write ``obj`` as one message. ``type`` is an annotation that declares it.
@@ -249,15 +250,13 @@ impl Codec {
         if buffer_callback.is_some() {
             return Outgoing { codec: self, obj, r#type, buffer_callback }.to_bytes(None);
         }
-        self.with_types(obj.py(), |cx| {
-            collect(cx.py, |sink| {
-                let (hint, sink_failed) = (cx.root_hint(r#type)?, None);
-                cx.types
-                    .engine
-                    .write(sink, &cx, write::Root { cx, object: obj, hint, sink_failed })
-                    .map_err(|error| explain_writing(cx, error, obj, r#type))
-            })
-        })
+        let written = self.with_types(obj.py(), |cx| {
+            let root =
+                write::Root { cx, object: obj, hint: cx.root_hint(r#type)?, sink_failed: None };
+            collect(cx.py, |sink| cx.types.engine.write(sink, &cx, root))
+                .map_err(|error| explain_writing(cx, error, obj, r#type))
+        });
+        written.map_err(|error| raise(obj.py(), error, "EncodeError"))
     }
 
     /// Read the one message that ``data`` holds. ``type`` is an annotation that declares it.
@@ -276,19 +275,21 @@ impl Codec {
         if buffers.is_some() || views {
             return Incoming { data, r#type, buffers, views }.read(self, None);
         }
-        self.with_types(data.py(), |cx| {
-            let read = with_bytes(data, |message| {
-                let hint = cx.root_hint(r#type)?;
-                let root = read::Root { cx, hint, keys: &self.keys, owners: None };
-                stack::for_reading(message.len(), || cx.types.engine.read(message, &cx, root))
-                    .map_err(|error| {
+        let read = with_bytes(data, |message| {
+            self.with_types(data.py(), |cx| {
+                let root =
+                    read::Root { cx, hint: cx.root_hint(r#type)?, pool: &self.pool, owners: None };
+                let engine = &cx.types.engine;
+                stack::for_reading(message.len(), || engine.read(message, &cx, root)).map_err(
+                    |error| {
                         explain_reading(cx, message, error, |names| {
-                            cx.types.engine.read(message, &cx, names)
+                            engine.read(message, &cx, names)
                         })
-                    })
-            });
-            read?.map_err(|error| raise(cx.py, error, "DecodeError"))
-        })
+                    },
+                )
+            })
+        });
+        read?.map_err(|error| raise(data.py(), error, "DecodeError"))
     }
 
     /// Read the first of the messages that ``data`` holds. Return its value and its length.
@@ -301,19 +302,21 @@ impl Codec {
         r#type: Option<&Object<'py>>,
     ) -> PyResult<(Object<'py>, usize)> {
         let _guard = ExitGuard::new();
-        self.with_types(data.py(), |cx| {
-            let read = with_bytes(data, |bytes| {
+        let read = with_bytes(data, |bytes| {
+            self.with_types(data.py(), |cx| {
                 let root =
-                    read::Root { cx, hint: cx.root_hint(r#type)?, keys: &self.keys, owners: None };
-                stack::for_reading(bytes.len(), || cx.types.engine.read_prefix(bytes, &cx, root))
-                    .map_err(|error| {
+                    read::Root { cx, hint: cx.root_hint(r#type)?, pool: &self.pool, owners: None };
+                let engine = &cx.types.engine;
+                stack::for_reading(bytes.len(), || engine.read_prefix(bytes, &cx, root)).map_err(
+                    |error| {
                         explain_reading(cx, bytes, error, |names| {
-                            cx.types.engine.read_prefix(bytes, &cx, names).map(drop)
+                            engine.read_prefix(bytes, &cx, names).map(drop)
                         })
-                    })
-            });
-            read?.map_err(|error| raise(cx.py, error, "DecodeError"))
-        })
+                    },
+                )
+            })
+        });
+        read?.map_err(|error| raise(data.py(), error, "DecodeError"))
     }
 
     fn _dump<'py>(
@@ -327,9 +330,9 @@ impl Codec {
         Outgoing { codec: self, obj, r#type, buffer_callback }.to_file(PythonFile(write))
     }
 
-    fn _allow(&self, permission: Py<PyAny>) {
+    fn _allow(&self, py: Python<'_>, permission: Py<PyAny>) {
         let _guard = ExitGuard::new();
-        let mut state = self.state();
+        let mut state = self.state(py);
         state.permissions.push(permission);
         let outdated = state.types.take();
         drop(state);
@@ -337,7 +340,7 @@ impl Codec {
     }
 
     fn _permissions(&self, py: Python<'_>) -> Vec<Py<PyAny>> {
-        self.state().permissions(py)
+        self.state(py).permissions(py)
     }
 
     fn _missing<'py>(
@@ -346,10 +349,8 @@ impl Codec {
         r#type: Option<&Object<'py>>,
     ) -> PyResult<Object<'py>> {
         let _guard = ExitGuard::new();
-        self.with_types(obj.py(), |cx| {
-            missing::for_writing(cx, obj, r#type)
-                .map_err(|error| raise(cx.py, error, "EncodeError"))
-        })
+        self.with_types(obj.py(), |cx| missing::for_writing(cx, obj, r#type))
+            .map_err(|error| raise(obj.py(), error, "EncodeError"))
     }
 
     fn _missing_in<'py>(
@@ -358,18 +359,19 @@ impl Codec {
         buffers: Vec<Bound<'py, PyBytes>>,
     ) -> PyResult<Object<'py>> {
         let _guard = ExitGuard::new();
-        self.with_types(data.py(), |cx| {
-            let (mut found, max) = (Found::default(), self.settings.limits.max_copied_bytes);
-            let read = with_bytes(data, |message| {
+        let read = with_bytes(data, |message| {
+            self.with_types(data.py(), |cx| {
+                let (mut found, max) = (Found::default(), self.settings.limits.max_copied_bytes);
                 let mut buffers =
                     Buffers::new(buffers.iter().map(|buffer| Ok(buffer.as_bytes())), max);
                 let how = Receiving { buffers: Some(&mut buffers), channel: None };
-                stack::with_stack(|| cx.types.engine.receive(message, &cx, Names(&mut found), how))
-            });
-            read?
-                .and_then(|()| found.lacking(cx))
-                .map_err(|error| raise(cx.py, error, "DecodeError"))
-        })
+                stack::with_stack(|| {
+                    cx.types.engine.receive(message, &cx, Names(&mut found), how)
+                })?;
+                found.lacking(cx)
+            })
+        });
+        read?.map_err(|error| raise(data.py(), error, "DecodeError"))
     }
 
     fn _channel(this: Py<Self>) -> Channel {
@@ -404,7 +406,7 @@ impl Codec {
             Some(Identity::Name(identity.extract()?))
         };
 
-        let mut state = self.state();
+        let mut state = self.state(py);
         let earlier = state.registrations.iter().find(|known| known.class.is(&class));
         let key = earlier.map_or_else(TypeKey::unique, |known| known.key);
         // The registry takes a class that is defined anew for the one before it.
@@ -467,7 +469,7 @@ impl Codec {
 
     /// The arguments of each call of `_register`.
     fn _registrations<'py>(&self, py: Python<'py>) -> PyResult<Vec<Object<'py>>> {
-        let registrations = self.state().registrations(py);
+        let registrations = self.state(py).registrations(py);
         let arguments = |known: &Registration| {
             let serializer =
                 known.serializer.as_ref().map(|pair| (&pair.to_bytes, &pair.from_bytes));

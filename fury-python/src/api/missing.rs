@@ -26,7 +26,7 @@ pub fn for_writing<'py>(
     annotation: Option<&Object<'py>>,
 ) -> Result<Object<'py>> {
     let types = cx.allowing_all()?;
-    let cx = types.attach(cx.py).carry()?;
+    let cx = types.attach(cx.py);
     let root = write::Root { cx, object, hint: cx.root_hint(annotation)?, sink_failed: None };
     let mut bytes = Vec::new();
     let (mut sink, mut how) = (VecSink(&mut bytes), Sending::default());

@@ -21,6 +21,7 @@ use crate::api::missing::{explain_reading, explain_writing};
 use crate::cpython::{BytesSink, ExitGuard, Object, OutOfMemory, ShortOutput, with_bytes};
 use crate::io::buffers::BufferOwners;
 use crate::io::files::{PythonFile, WatchedFile};
+use crate::plan::Context;
 use crate::support::error::{Carry, raise};
 use crate::support::imports::{call_bulk, intern};
 use crate::support::stack;
@@ -31,13 +32,12 @@ use crate::{read, write};
 pub fn collect<'py>(
     py: Python<'py>,
     write: impl FnOnce(&mut dyn Sink) -> Result<()>,
-) -> PyResult<Object<'py>> {
+) -> Result<Object<'py>> {
     let mut short: ShortOutput = [MaybeUninit::uninit(); _];
     let mut sink = BytesSink::new(py, &mut short);
     match catch_unwind(AssertUnwindSafe(|| write(&mut sink))) {
-        Ok(Ok(())) => sink.take(),
-        Ok(Err(error)) => Err(raise(py, error, "EncodeError")),
-        Err(cause) if cause.is::<OutOfMemory>() => Err(PyMemoryError::new_err(())),
+        Ok(written) => written.and_then(|()| sink.take()),
+        Err(cause) if cause.is::<OutOfMemory>() => Err(PyMemoryError::new_err(())).carry(),
         Err(cause) => resume_unwind(cause),
     }
 }
@@ -51,20 +51,22 @@ pub struct Outgoing<'a, 'py> {
 }
 
 impl<'py> Outgoing<'_, 'py> {
-    pub fn send(&self, sink: &mut dyn Sink, how: Sending<'_>) -> Result<()> {
-        self.send_until(sink, how, None)
+    /// Runs `send` once, for a message that cannot be started again.
+    fn once<T>(&self, send: impl FnOnce(Context<'_, 'py>) -> Result<T>) -> PyResult<T> {
+        let (py, _guard) = (self.obj.py(), ExitGuard::new());
+        let sent = self.codec.types(py).and_then(|types| send(types.get().attach(py)));
+        sent.map_err(|error| raise(py, error, "EncodeError"))
     }
 
-    fn send_until(
+    /// `sink_failed` is set once a file that the sink writes to has failed.
+    pub fn send(
         &self,
+        cx: Context<'_, 'py>,
         sink: &mut dyn Sink,
         mut how: Sending<'_>,
         sink_failed: Option<&Cell<bool>>,
     ) -> Result<()> {
-        let (py, _guard) = (self.obj.py(), ExitGuard::new());
-        let types = self.codec.types(py).carry()?;
-        let types = types.get();
-        let cx = types.attach(py).carry()?;
+        let (py, types) = (cx.py, cx.types);
         let root =
             write::Root { cx, object: self.obj, hint: cx.root_hint(self.r#type)?, sink_failed };
         let explain = |error| explain_writing(cx, error, self.obj, self.r#type);
@@ -84,20 +86,22 @@ impl<'py> Outgoing<'_, 'py> {
 
     #[inline(never)]
     pub fn to_bytes(&self, channel: Option<&mut Sender>) -> PyResult<Object<'py>> {
-        collect(self.obj.py(), |sink| self.send(sink, Sending { channel, ..Sending::default() }))
+        let how = Sending { channel, ..Sending::default() };
+        self.once(|cx| collect(cx.py, |sink| self.send(cx, sink, how, None)))
     }
 
     pub fn to_file(&self, mut file: PythonFile) -> PyResult<()> {
-        let written = if can_stream(&self.codec.settings) {
+        if !can_stream(&self.codec.settings) {
+            let written = with_bytes(&self.to_bytes(None)?, |message| file.write_all(message))?;
+            return written.map_err(|error| raise(self.obj.py(), error.into(), "EncodeError"));
+        }
+        self.once(|cx| {
             let (has_failed, mut how) = (Cell::new(false), Sending::default());
             let mut sink = StreamSink::new(WatchedFile { file, has_failed: &has_failed });
             how.delivery.streamed = true;
-            let written = self.send_until(&mut sink, how, Some(&has_failed));
+            let written = self.send(cx, &mut sink, how, Some(&has_failed));
             sink.finish().and(written)
-        } else {
-            with_bytes(&self.to_bytes(None)?, |message| Ok(file.write_all(message)?))?
-        };
-        written.map_err(|error| raise(self.obj.py(), error, "EncodeError"))
+        })
     }
 }
 
@@ -113,10 +117,12 @@ impl<'py> Incoming<'_, 'py> {
     #[inline(never)]
     pub fn read(&self, codec: &Codec, channel: Option<&mut HeldDefs>) -> PyResult<Object<'py>> {
         let (py, _guard) = (self.data.py(), ExitGuard::new());
+        let types = codec.types(py).map_err(|error| raise(py, error, "DecodeError"))?;
+        let cx = types.get().attach(py);
         let read = if self.buffers.is_none() && !self.views {
             with_bytes(self.data, |message| {
                 let how = Receiving { buffers: None, channel };
-                receive(py, codec, message, self.r#type, None, how)
+                receive(cx, codec, message, self.r#type, None, how)
             })?
         } else {
             let owners = BufferOwners::new(self.data, self.views)?;
@@ -126,25 +132,22 @@ impl<'py> Incoming<'_, 'py> {
             let max = codec.settings.limits.max_copied_bytes;
             let mut buffers = Buffers::new(source.map(Carry::carry), max);
             let how = Receiving { buffers: Some(&mut buffers), channel };
-            receive(py, codec, owners.message(), self.r#type, Some(&owners), how)
+            receive(cx, codec, owners.message(), self.r#type, Some(&owners), how)
         };
         read.map_err(|error| raise(py, error, "DecodeError"))
     }
 }
 
 pub fn receive<'de, 'py>(
-    py: Python<'py>,
+    cx: Context<'_, 'py>,
     codec: &Codec,
     message: &'de [u8],
     r#type: Option<&Object<'py>>,
     owners: Option<&BufferOwners>,
     how: Receiving<'de, '_>,
 ) -> Result<Object<'py>> {
-    let _guard = ExitGuard::new();
-    let types = codec.types(py).carry()?;
-    let cx = types.get().attach(py).carry()?;
     // An annotation that fails must not keep a channel from taking in the message's defs.
-    let root = cx.root_hint(r#type).map(|hint| read::Root { cx, hint, keys: &codec.keys, owners });
+    let root = cx.root_hint(r#type).map(|hint| read::Root { cx, hint, pool: &codec.pool, owners });
     let (engine, Receiving { mut buffers, mut channel }) = (&cx.types.engine, how);
     let how = Receiving { buffers: buffers.as_deref_mut(), channel: channel.as_deref_mut() };
     stack::for_reading(message.len(), || engine.receive(message, &cx, root, how)).map_err(|error| {

@@ -2,9 +2,9 @@
 
 use pyo3::ffi;
 use pyo3::prelude::*;
-use pyo3::types::{PyString, PyType};
+use pyo3::types::{PyDict, PyString, PyType};
 
-use super::access::SharedKey;
+use super::access::{SharedKey, attribute_values, writable_values};
 use super::{Object, class_address};
 
 /// How to get and set one attribute on the instances of one class, as it is when this is made.
@@ -49,6 +49,10 @@ impl Attribute {
         (class_address(object) == self.class.as_ptr().addr()).then_some(&self.home)
     }
 
+    pub fn is_slot(&self) -> bool {
+        matches!(self.home, Home::Slot(_))
+    }
+
     /// Whether setting it may run user code.
     pub fn has_setter(&self) -> bool {
         matches!(self.home, Home::Descriptor)
@@ -75,20 +79,67 @@ impl Attribute {
     }
 
     /// `object.__setattr__`, which a frozen class does not hinder.
-    #[inline(always)]
     pub fn set(&self, object: &Object<'_>, value: Object<'_>) -> PyResult<()> {
-        match self.home_in(object) {
-            Some(Home::Slot(offset)) => {
-                // SAFETY: as in `get`. The slot takes the new count and gives up the old one.
-                unsafe { ffi::Py_XDECREF(slot(object, *offset).replace(value.into_ptr())) };
-                Ok(())
+        let mut left = Some(value);
+        Self::set_all(object, [(self, &mut left)].into_iter());
+        left.map_or(Ok(()), |value| self.set_by_name(object, &value))
+    }
+
+    /// Moves values into the empty places of an instance, up to the first that is missing or that
+    /// needs more than that. Returns how many it has moved.
+    #[inline(always)]
+    pub fn set_all<'a, 'py: 'a>(
+        object: &Object<'_>,
+        entries: impl Iterator<Item = (&'a Self, &'a mut Option<Object<'py>>)>,
+    ) -> usize {
+        let (values, mut count) = (writable_values(object), 0);
+        for (attribute, place) in entries {
+            let Some(value) = place.take() else { break };
+            // SAFETY: as in `get_own`. Only empty places are filled, so no Python code runs.
+            let added = unsafe {
+                match (attribute.home_in(object), values) {
+                    (Some(Home::Dict(key)), Some(values)) => {
+                        key.add((object, values), &attribute.name, value)
+                    }
+                    (Some(Home::Slot(offset)), _) if (*slot(object, *offset)).is_null() => {
+                        *slot(object, *offset) = value.into_ptr();
+                        Ok(())
+                    }
+                    _ => Err(value),
+                }
+            };
+            if let Err(value) = added {
+                *place = Some(value);
+                break;
             }
-            Some(Home::Dict(key)) => {
-                // SAFETY: as in `get`.
-                let added = unsafe { key.add(object, &self.name, value) };
-                added.or_else(|value| self.set_by_name(object, &value))
-            }
-            _ => self.set_by_name(object, &value),
+            count += 1;
+        }
+        count
+    }
+
+    /// Whether the `__dict__` of an instance, if it has one, holds nothing but some of `attributes`.
+    /// It may say no where that is so.
+    #[inline]
+    pub fn are_all<'a>(object: &Object<'_>, attributes: impl Iterator<Item = &'a Self>) -> bool {
+        let in_dict = attributes.filter(|each| matches!(each.home_in(object), Some(Home::Dict(_))));
+        // SAFETY: no Python code runs while the array is in use, and the class is alive.
+        let (values, has_dict) =
+            unsafe { (attribute_values(object), (*object.get_type_ptr()).tp_dictoffset != 0) };
+        if !values.is_empty() || !has_dict {
+            let held = values.iter().filter(|value| !value.is_null()).count();
+            return in_dict.filter(|each| each.get_own(object).is_some()).count() == held;
+        }
+        Self::dict_of(object).is_ok_and(|dict| {
+            in_dict.filter(|each| dict.contains(&each.name).unwrap_or(false)).count() == dict.len()
+        })
+    }
+
+    /// The `__dict__` of an instance, past any hook of its class.
+    pub fn dict_of<'py>(object: &Object<'py>) -> fury_core::Result<Bound<'py, PyDict>> {
+        // SAFETY: the object is alive, and what this gives is a dict.
+        unsafe {
+            let dict = ffi::PyObject_GenericGetDict(object.as_ptr(), std::ptr::null_mut());
+            super::new::made(object.py(), dict)
         }
     }
 

@@ -2,12 +2,16 @@
 
 use std::mem::MaybeUninit;
 use std::ptr;
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::Relaxed;
 
 use fury_core::__private::Sink;
+use fury_core::Result;
 use pyo3::ffi;
 use pyo3::prelude::*;
 
 use super::Object;
+use super::new::made;
 
 unsafe extern "C" {
     /// Documented, and in every version, in spite of its name.
@@ -17,7 +21,12 @@ unsafe extern "C" {
 /// What a [`BytesSink`] unwinds with when the interpreter has no memory for it.
 pub struct OutOfMemory;
 
-/// Room on the stack for a [`BytesSink`]. As a field of it, the compiler would fill it with zeros.
+/// The length of the last long message, up to [`MAX_GUESS`]. The next is often as long, and then
+/// needs no copy as it grows.
+static LAST_LEN: AtomicUsize = AtomicUsize::new(0);
+const MAX_GUESS: usize = 32 << 20;
+
+/// Space on the stack for a [`BytesSink`]. As a field of it, the compiler would fill it with zeros.
 pub type ShortOutput = [MaybeUninit<u8>; 2048];
 
 /// Collects output in a `bytes` object. A short message is gathered on the stack first, which is
@@ -39,17 +48,26 @@ impl<'a, 'py> BytesSink<'a, 'py> {
 
     /// What was committed.
     #[inline]
-    pub fn take(&mut self) -> PyResult<Object<'py>> {
+    pub fn take(&mut self) -> Result<Object<'py>> {
         let (mut bytes, len) = (std::mem::take(&mut self.long), std::mem::take(&mut self.len));
-        self.capacity = self.short.len();
-        // SAFETY: `commit` vouches for `len` bytes. A failed resize frees the object and nulls it.
+        let spare = std::mem::replace(&mut self.capacity, self.short.len()) - len;
+        // SAFETY: `commit` vouches for `len` bytes, and a zero may follow the last of the capacity.
+        // A failed resize frees the object and nulls it.
         unsafe {
             if bytes.is_null() {
-                bytes = ffi::PyBytes_FromStringAndSize(self.short.as_ptr().cast(), len as _);
-            } else {
-                _PyBytes_Resize(&mut bytes, len as _);
+                let short = self.short.as_ptr().cast();
+                return made(self.py, ffi::PyBytes_FromStringAndSize(short, len as _));
             }
-            Bound::from_owned_ptr_or_err(self.py, bytes)
+            LAST_LEN.store(len.min(MAX_GUESS), Relaxed);
+            if spare > len / 8 {
+                _PyBytes_Resize(&mut bytes, len as _);
+            } else {
+                // glibc keeps freed blocks only up to the size of the last one that it has mapped.
+                // If this one shrank, the next of its size would be mapped and faulted in anew.
+                (*bytes.cast::<ffi::PyVarObject>()).ob_size = len as _;
+                *ffi::PyBytes_AsString(bytes).add(len) = 0;
+            }
+            made(self.py, bytes)
         }
     }
 
@@ -57,7 +75,8 @@ impl<'a, 'py> BytesSink<'a, 'py> {
     fn enlarge(&mut self, filled: usize, needed: usize) {
         let was_short = self.long.is_null();
         // The slack lets a short tail follow one huge buffer without doubling it.
-        let capacity = needed.saturating_add(1024).max(2 * self.capacity).min(isize::MAX as usize);
+        let least = needed.max(LAST_LEN.load(Relaxed)).saturating_add(1024);
+        let capacity = least.max(2 * self.capacity).min(isize::MAX as usize);
         if was_short {
             // SAFETY: with no source, the bytes are left as they are.
             self.long = unsafe { ffi::PyBytes_FromStringAndSize(ptr::null(), capacity as _) };

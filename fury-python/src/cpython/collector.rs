@@ -29,9 +29,18 @@ pub struct CollectorPause<'py> {
 
 impl<'py> CollectorPause<'py> {
     /// Before a message of `len` bytes is read. This may run Python code.
-    #[inline]
-    pub fn for_message(py: Python<'py>, len: usize) -> PyResult<Option<Self>> {
+    #[inline(always)]
+    pub fn for_message(py: Python<'py>, len: usize) -> fury_core::Result<Option<Self>> {
         let is_long = len >= LONG_MESSAGE;
+        if is_long || cfg!(Py_3_12) {
+            // What a signal's handler raises reaches the caller as it is.
+            Self::run_due_collection(py, is_long).map_err(std::io::Error::other)?;
+        }
+        Ok(is_long.then(|| Self::new(py)))
+    }
+
+    #[inline]
+    fn run_due_collection(py: Python<'py>, is_long: bool) -> PyResult<()> {
         if is_long {
             // A new container starts the collection that is due. Sets have no free list.
             PySet::empty(py)?;
@@ -43,7 +52,7 @@ impl<'py> CollectorPause<'py> {
         if is_long && IN_CYCLES.load(Relaxed) != 0 {
             catch_up(py)?;
         }
-        Ok(is_long.then(|| Self::new(py)))
+        Ok(())
     }
 
     /// Notes that the message had a cycle, and so many containers.

@@ -1,4 +1,4 @@
-//! Reaching into `int`s, `str`s, `dict`s and instances by the layouts of CPython 3.11 to 3.13.
+//! Reaching into `int`s, `str`s, `dict`s and instances by the layouts of CPython 3.11 to 3.14.
 //!
 //! Each function saves the interpreter some work in the common case, and leaves the rest to its
 //! twin in `portable.rs`. `build.rs` turns this module on for the tested versions only, and it
@@ -60,17 +60,31 @@ pub fn small_int(int: &Bound<'_, PyInt>) -> Option<i64> {
     }
 }
 
+/// The bits `compact` and `ascii` in the state of a string.
+const COMPACT_ASCII: u32 = if cfg!(target_endian = "little") { 0b11 << 5 } else { 0b11 << 25 };
+
 #[inline(always)]
 pub fn utf8<'a>(string: &'a Bound<'_, PyString>) -> Option<&'a str> {
-    let raw = string.as_ptr();
+    let header = string.as_ptr().cast::<ffi::PyASCIIObject>();
     // SAFETY: the characters of a compact ASCII string follow its header, and never change.
     unsafe {
-        if !knows_layout() || ffi::PyUnicode_IS_COMPACT_ASCII(raw) == 0 {
+        if !knows_layout() || (*header).state & COMPACT_ASCII != COMPACT_ASCII {
             return portable::utf8(string);
         }
-        let header = raw.cast::<ffi::PyASCIIObject>();
         let bytes = std::slice::from_raw_parts(header.add(1).cast(), (*header).length as usize);
         Some(std::str::from_utf8_unchecked(bytes))
+    }
+}
+
+/// # Safety
+///
+/// `string` must be a compact ASCII string.
+#[inline(always)]
+pub unsafe fn ascii_data(string: *mut ffi::PyObject) -> *mut u8 {
+    match knows_layout() {
+        true => string.cast::<ffi::PyASCIIObject>().wrapping_add(1).cast(),
+        // SAFETY: the caller's promise.
+        false => unsafe { portable::ascii_data(string) },
     }
 }
 
@@ -93,7 +107,7 @@ const GENERAL_KEYS: u8 = 0;
 type Entry = [*mut ffi::PyObject; 2];
 
 /// The first entry of a dict, the bytes from one to the next, and their number. `None` if the dict
-/// keeps its values apart.
+/// keeps its values in an array of their own.
 #[inline(always)]
 fn table_of(dict: &Bound<'_, PyDict>) -> Option<(*const Entry, usize, usize)> {
     if !knows_layout() {
@@ -127,16 +141,19 @@ pub fn next_entry(dict: &Bound<'_, PyDict>, position: &mut isize) -> Option<Entr
     None
 }
 
-/// The keys and values of a dict, if they stand in its table with no gap.
-///
-/// # Safety
-///
-/// No Python code may run while the iterator is in use.
+/// `visit` must run no Python code.
 #[inline(always)]
-pub unsafe fn entries(dict: &Bound<'_, PyDict>) -> Option<impl Iterator<Item = Entry>> {
-    let (first, stride, len) = table_of(dict).filter(|(.., len)| *len == dict.len())?;
-    // SAFETY: the entry is one of the table, which the caller keeps from changing.
-    Some((0..len).map(move |index| unsafe { first.byte_add(index * stride).read() }))
+pub fn for_each_entry(dict: &Bound<'_, PyDict>, mut visit: impl FnMut(Entry)) {
+    let Some((first, stride, len)) = table_of(dict) else {
+        return portable::for_each_entry(dict, visit);
+    };
+    for index in 0..len {
+        // SAFETY: the entry is one of the table, which does not change meanwhile.
+        let entry @ [_, value] = unsafe { first.byte_add(index * stride).read() };
+        if !value.is_null() {
+            visit(entry);
+        }
+    }
 }
 
 /// A number that changes when a dict gains a key.
@@ -187,7 +204,7 @@ pub struct SharedKey {
 const INLINE_VALUES: c_ulong = 1 << 2;
 const MANAGED_DICT: c_ulong = 1 << 4;
 
-type Values = *mut *mut ffi::PyObject;
+pub type Values = *mut *mut ffi::PyObject;
 
 impl SharedKey {
     /// The attribute `name` of `object`, if it is in the array.
@@ -210,17 +227,15 @@ impl SharedKey {
     ///
     /// # Safety
     ///
-    /// As for [`get`](Self::get).
+    /// As for [`get`](Self::get). `values` must be the object's [`writable_values`], with no Python
+    /// code run since.
     #[inline(always)]
     pub unsafe fn add<'py>(
         &self,
-        object: &Object<'_>,
+        (object, values): (&Object<'_>, Values),
         name: &Py<PyString>,
         value: Object<'py>,
     ) -> Result<(), Object<'py>> {
-        let Some(values) = own_values(object).filter(|_| !shares_values_with_dict(object)) else {
-            return Err(value);
-        };
         let Some(index) = self.index_in(object, name) else { return Err(value) };
         // SAFETY: the index is within the array, and only an empty place is filled and recorded.
         unsafe {
@@ -303,16 +318,24 @@ fn readable_values(object: &Object<'_>) -> Option<Values> {
     (dict.ma_keys.addr() == keys.addr() && !dict.ma_values.is_null()).then(|| dict.ma_values.cast())
 }
 
+/// The array of an instance's values, unless a dict counts what is in it.
+#[inline(always)]
+pub fn writable_values(object: &Object<'_>) -> Option<Values> {
+    own_values(object).filter(|_| !shares_values_with_dict(object))
+}
+
 /// The array of an instance's values, while the instance itself holds it.
 #[inline(always)]
 fn own_values(object: &Object<'_>) -> Option<Values> {
     let words = object.as_ptr().cast::<Values>();
     if cfg!(Py_3_13) {
-        // The array follows the object, behind four bytes: capacity, size, embedded and valid.
-        let header = object.as_ptr().wrapping_add(1).cast::<u8>();
+        // The array follows the object's slots, behind four bytes: capacity, size, embedded, valid.
+        has_flag(object, INLINE_VALUES).then_some(())?;
         // SAFETY: the flag of the class says that its instances have that header.
-        (has_flag(object, INLINE_VALUES) && unsafe { *header.add(3) } != 0)
-            .then(|| header.cast::<*mut ffi::PyObject>().wrapping_add(1))
+        unsafe {
+            let header = words.byte_offset((*object.get_type_ptr()).tp_basicsize).cast::<u8>();
+            (*header.add(3) != 0).then(|| header.cast::<*mut ffi::PyObject>().add(1))
+        }
     } else if !has_flag(object, MANAGED_DICT) {
         None
     } else if cfg!(Py_3_12) {

@@ -12,9 +12,9 @@ use pyo3::types::{IntoPyDict, PyDict, PyInt, PyString, PyType};
 use super::layout::{self, IS_TRUSTED, Int, Keys, SharedKey};
 use super::{Object, portable};
 
-/// FileLock `layout.rs` on if all checks pass, unless `FURY_PORTABLE` is set.
+/// Turns `layout.rs` on if all checks pass.
 pub fn check_layout(py: Python<'_>) {
-    if std::env::var_os("FURY_PORTABLE").is_some() || !sizes_match(py).unwrap_or(false) {
+    if !sizes_match(py).unwrap_or(false) {
         return;
     }
     IS_TRUSTED.store(true, Relaxed);
@@ -79,8 +79,9 @@ fn instances_match(py: Python<'_>) -> PyResult<bool> {
         let key = SharedKey::default();
         // SAFETY: the key serves one name and one class.
         let is_copied = unsafe {
-            key.get(&theirs, name)
-                .is_some_and(|value| value.is(name) && key.add(&ours, name, value).is_ok())
+            key.get(&theirs, name).zip(layout::writable_values(&ours)).is_some_and(
+                |(value, values)| value.is(name) && key.add((&ours, values), name, value).is_ok(),
+            )
         };
         if !is_copied {
             return Ok(false);

@@ -1,56 +1,76 @@
 //! Everything that goes below PyO3's safe API, each piece behind a safe one of its own.
 
 mod attribute;
+mod builtins;
 mod bytes_sink;
 mod collector;
+mod decimal;
+mod gil_cell;
 #[cfg(known_layout)]
 mod layout;
 #[cfg(known_layout)]
 mod layout_check;
-mod lists;
-mod plain;
+pub mod new;
 mod portable;
 mod prefetch;
 mod scoped_bytes;
+mod sequence;
 mod stacks;
 mod tables;
-mod text_entries;
 mod thread_exit;
-mod tuples;
 
+use std::ffi::c_int;
 use std::ptr;
 
-use fury_core::__private::Ascii;
+use fury_core::{Error, Result};
 use pyo3::buffer::PyUntypedBuffer;
 use pyo3::exceptions::PyBufferError;
 use pyo3::prelude::*;
-use pyo3::types::{PyBytes, PyDict, PyString, PyTuple, PyType};
+use pyo3::types::{PyBytes, PyDict, PyType};
 use pyo3::{PyTypeInfo, ffi};
 
 pub use self::access::{key_stamp, knows_layout, small_int, utf8};
 pub use self::attribute::Attribute;
+pub use self::builtins::{Builtin, Builtins};
 pub use self::bytes_sink::{BytesSink, OutOfMemory, ShortOutput};
 pub use self::collector::{CollectorPause, resume_collector_in_child};
+pub use self::decimal::{new_decimal, small_decimal};
+pub use self::gil_cell::GilCell;
 #[cfg(known_layout)]
 use self::layout as access;
-#[cfg(known_layout)]
-pub use self::layout_check::check_layout;
-use self::lists::items_of;
-pub use self::lists::{all_of_class, float_array, float_item, list_item, list_with_capacity, push};
-pub use self::plain::Plain;
 #[cfg(not(known_layout))]
 use self::portable as access;
-#[cfg(not(known_layout))]
-pub use self::portable::check_layout;
-pub use self::prefetch::{prefetch_attributes, prefetch_instances, prefetch_lists};
+pub use self::prefetch::prefetch_attributes;
 pub use self::scoped_bytes::ScopedBytes;
+pub use self::sequence::{Sequence, push, replace_items};
 pub use self::stacks::{NoPythonCode, StackBounds};
 pub use self::tables::{hashes_by_address, search_length, set_frozen, steps_until};
-pub use self::text_entries::{EntryRoom, TextEntries, TextEntry};
 pub use self::thread_exit::ExitGuard;
-pub use self::tuples::replace_items;
 
 pub type Object<'py> = Bound<'py, PyAny>;
+
+/// Prepares this module, at import. It uses the private layouts that pass their checks, unless
+/// `FURY_PORTABLE` is set.
+pub fn initialize(py: Python<'_>) -> PyResult<()> {
+    if std::env::var_os("FURY_PORTABLE").is_none() {
+        #[cfg(known_layout)]
+        layout_check::check_layout(py);
+        decimal::check_layout(py).ok();
+    }
+    Builtin::install(py)
+}
+
+/// The exception that a call of the C API has just set.
+#[cold]
+#[inline(never)]
+fn pending_error(py: Python<'_>) -> Error {
+    crate::support::error::carried(PyErr::fetch(py))
+}
+
+#[inline(always)]
+fn check(py: Python<'_>, status: c_int) -> Result<()> {
+    if status < 0 { Err(pending_error(py)) } else { Ok(()) }
+}
 
 /// The address of an object's class, which is what most type checks compare.
 #[inline(always)]
@@ -71,61 +91,40 @@ pub fn reference_count(object: &Object<'_>) -> isize {
     unsafe { ffi::Py_REFCNT(object.as_ptr()) }
 }
 
-/// A `str` from text that is all ASCII. This saves the general decoder's set-up and its check.
-#[inline(always)]
-pub fn ascii_string<'py>(py: Python<'py>, text: Ascii<'_>) -> PyResult<Object<'py>> {
-    let text = text.as_str();
-    if text.len() < 2 {
-        // The interpreter shares the strings of no and of one character.
-        return Ok(PyString::new(py, text).into_any());
-    }
-    // SAFETY: a new string for characters up to 127 has room for one byte each, and is not shared.
-    unsafe {
-        let string = Bound::from_owned_ptr_or_err(py, ffi::PyUnicode_New(text.len() as _, 127))?;
-        ptr::copy_nonoverlapping(
-            text.as_ptr(),
-            ffi::PyUnicode_1BYTE_DATA(string.as_ptr()),
-            text.len(),
-        );
-        Ok(string)
-    }
+/// The entries of a dict, which may change between two of them.
+#[derive(Clone)]
+pub struct Entries<'a, 'py> {
+    dict: &'a Bound<'py, PyDict>,
+    position: isize,
 }
 
-/// The entry of a dict at or after `position`, which moves on. The dict may change in between.
-#[inline(always)]
-pub fn next_entry<'py>(
-    dict: &Bound<'py, PyDict>,
-    position: &mut isize,
-) -> Option<[Object<'py>; 2]> {
-    let [key, value] = access::next_entry(dict, position)?;
-    // SAFETY: both are alive, and are owned before any Python code runs.
-    Some(unsafe { [own(dict.py(), key), own(dict.py(), value)] })
-}
+impl<'a, 'py> Entries<'a, 'py> {
+    #[inline(always)]
+    pub fn of(dict: &'a Bound<'py, PyDict>) -> Self {
+        Self { dict, position: 0 }
+    }
 
-/// # Safety
-///
-/// `object` must be alive.
-#[inline(always)]
-unsafe fn own(py: Python<'_>, object: *mut ffi::PyObject) -> Object<'_> {
-    // SAFETY: the caller's promise.
-    unsafe {
-        std::hint::assert_unchecked(!object.is_null());
-        Bound::from_borrowed_ptr(py, object)
+    /// The classes of all keys, and those of all values.
+    #[inline(always)]
+    pub fn classes(&self) -> [Builtins; 2] {
+        let mut all = [Builtins::EMPTY; 2];
+        access::for_each_entry(self.dict, |entry| {
+            // SAFETY: the dict keeps both alive, as no Python code runs.
+            let [key, value] = unsafe { &*ptr::from_ref(&entry).cast::<[Object<'py>; 2]>() };
+            all = [all[0] | Builtin::of(key).bit(), all[1] | Builtin::of(value).bit()];
+        });
+        all
     }
 }
 
-/// `object.__new__(class)`, which runs no code of the class. `_structs.py` admits no class with a
-/// native base, whose part of the instance this would leave as zeros.
-#[inline]
-pub fn allocate<'py>(
-    class: &Bound<'py, PyType>,
-    no_arguments: &Bound<'py, PyTuple>,
-) -> PyResult<Object<'py>> {
-    // SAFETY: `object` has a `tp_new`, and it takes any class and tuple.
-    unsafe {
-        let new = ffi::PyBaseObject_Type.tp_new.unwrap_unchecked();
-        let object = new(class.as_type_ptr(), no_arguments.as_ptr(), ptr::null_mut());
-        Bound::from_owned_ptr_or_err(class.py(), object)
+impl<'py> Iterator for Entries<'_, 'py> {
+    type Item = [Object<'py>; 2];
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<Self::Item> {
+        let entry = access::next_entry(self.dict, &mut self.position)?;
+        // SAFETY: both are alive, and are owned before any Python code runs.
+        Some(unsafe { &*ptr::from_ref(&entry).cast::<Self::Item>() }.clone())
     }
 }
 

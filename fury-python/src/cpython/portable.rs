@@ -7,7 +7,7 @@ use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyInt, PyString};
 
 /// The value of an `int`, if an `i64` holds it.
-#[inline]
+#[cfg_attr(known_layout, inline(never))]
 pub fn small_int(int: &Bound<'_, PyInt>) -> Option<i64> {
     let mut overflow = 0;
     // SAFETY: the object is an `int`, for which the call cannot fail.
@@ -16,7 +16,7 @@ pub fn small_int(int: &Bound<'_, PyInt>) -> Option<i64> {
 }
 
 /// The text of a `str`, unless it has a lone surrogate.
-#[inline]
+#[inline(never)]
 pub fn utf8<'a>(string: &'a Bound<'_, PyString>) -> Option<&'a str> {
     string.to_str().ok()
 }
@@ -34,6 +34,15 @@ pub fn next_entry(
     (found != 0).then_some([key, value])
 }
 
+/// `visit` must run no Python code.
+#[inline]
+pub fn for_each_entry(dict: &Bound<'_, PyDict>, visit: impl FnMut([*mut ffi::PyObject; 2])) {
+    let mut position = 0;
+    std::iter::from_fn(|| next_entry(dict, &mut position)).for_each(visit);
+}
+
+pub use ffi::PyUnicode_1BYTE_DATA as ascii_data;
+
 #[cfg(not(known_layout))]
 pub use self::stand_ins::*;
 
@@ -45,15 +54,6 @@ mod stand_ins {
 
     pub fn knows_layout() -> bool {
         false
-    }
-
-    pub fn check_layout(_: Python<'_>) {}
-
-    pub unsafe fn entries(
-        dict: &Bound<'_, PyDict>,
-    ) -> Option<impl Iterator<Item = [*mut ffi::PyObject; 2]>> {
-        let mut position = 0;
-        Some(std::iter::from_fn(move || next_entry(dict, &mut position)))
     }
 
     /// The C API tells nothing of a dict's table, so only a change of size is noticed.
@@ -74,9 +74,18 @@ mod stand_ins {
             None
         }
 
-        pub unsafe fn add<V>(&self, _: &Object<'_>, _: &Py<PyString>, value: V) -> Result<(), V> {
+        pub unsafe fn add<V>(
+            &self,
+            _: (&Object<'_>, ()),
+            _: &Py<PyString>,
+            value: V,
+        ) -> Result<(), V> {
             Err(value)
         }
+    }
+
+    pub fn writable_values(_: &Object<'_>) -> Option<()> {
+        None
     }
 
     pub unsafe fn attribute_values<'a>(_: &'a Object<'_>) -> &'a [*mut ffi::PyObject] {

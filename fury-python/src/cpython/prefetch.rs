@@ -3,55 +3,50 @@
 
 use pyo3::ffi;
 use pyo3::prelude::*;
-use pyo3::types::PyList;
+use pyo3::types::{PyDict, PyList};
 
 use super::access::attribute_values;
-use super::{Object, items_of};
+use super::{Object, Sequence};
 
 /// An instance's pointer to its values stands up to so many bytes before it.
 const BEFORE_INSTANCE: isize = 32;
-/// How many instances are written while one step towards a later one's attributes arrives.
-const INSTANCES_AHEAD: usize = 4;
-/// The same for short lists, which take less time each.
-const LISTS_AHEAD: usize = 12;
+/// How many items are written while one step towards a later one's content arrives.
+const AHEAD: usize = 4;
 
-/// Prefetches the attributes of an instance.
 #[inline(always)]
 pub fn prefetch_attributes(instance: &Object<'_>) {
     // SAFETY: no Python code runs in the loop.
     unsafe { attribute_values(instance) }.iter().copied().for_each(two_lines);
 }
 
-/// Before the instance at `index` is written: takes each of three later ones a step further along
-/// the way to its attributes. The first ones of the list all take their first step at its start.
-#[inline(always)]
-pub fn prefetch_instances(list: &Bound<'_, PyList>, index: usize) {
-    // SAFETY: no Python code runs here, and the list keeps its items alive.
-    unsafe {
-        let items = items_of(list);
-        let head =
-            |item: &*mut ffi::PyObject| two_lines(item.wrapping_byte_offset(-BEFORE_INSTANCE));
-        if index == 0 {
-            items.iter().take(3 * INSTANCES_AHEAD).for_each(head);
-        }
-        let Some(farthest) = items.get(index + 3 * INSTANCES_AHEAD) else { return };
-        let ahead = |steps| Borrowed::from_ptr(list.py(), items[index + steps * INSTANCES_AHEAD]);
-        head(farthest);
-        two_lines(attribute_values(&ahead(2)).as_ptr().cast_mut());
-        prefetch_attributes(&ahead(1));
+impl Sequence<'_, '_> {
+    /// Before the instance at `index` is written: takes each of three later ones a step further
+    /// along the way to its attributes.
+    #[inline(always)]
+    pub fn prefetch_instances(&self, index: usize) {
+        self.with_items(|items| {
+            let Some(ahead) = items.get(index..=index + 3 * AHEAD) else { return };
+            two_lines(ahead[3 * AHEAD].as_ptr().wrapping_byte_offset(-BEFORE_INSTANCE));
+            // SAFETY: no Python code runs here.
+            two_lines(unsafe { attribute_values(&ahead[2 * AHEAD]) }.as_ptr().cast_mut());
+            prefetch_attributes(&ahead[AHEAD]);
+        });
     }
-}
 
-/// Before the list at `index` is written: asks for the items of a later one.
-#[inline(always)]
-pub fn prefetch_lists(list: &Bound<'_, PyList>, index: usize) {
-    // SAFETY: no Python code runs here, the list keeps its items alive, and the class is checked.
-    unsafe {
-        if let Some(&later) = items_of(list).get(index + LISTS_AHEAD)
-            && ffi::PyList_CheckExact(later) != 0
-        {
-            two_lines((*later.cast::<ffi::PyListObject>()).ob_item);
-        }
+    /// Before the item at `index` is written: prefetches the array of a later list or dict.
+    #[inline(always)]
+    pub fn prefetch_containers(&self, index: usize) {
+        self.with_items(|items| {
+            let Some(later) = items.get(index + 3 * AHEAD) else { return };
+            // SAFETY: the class is checked.
+            unsafe {
+                if later.is_exact_instance_of::<PyList>() {
+                    two_lines((*later.as_ptr().cast::<ffi::PyListObject>()).ob_item);
+                } else if later.is_exact_instance_of::<PyDict>() {
+                    two_lines((*later.as_ptr().cast::<ffi::PyDictObject>()).ma_keys);
+                }
+            }
+        });
     }
 }
 

@@ -9,7 +9,7 @@ use super::{Object, access};
 /// A set looks at so many slots in a row before it probes elsewhere.
 const SET_ROW: usize = 10;
 
-/// FileLock a `set` into a `frozenset` in place, or back. Returns whether it was frozen. Any other
+/// Turns a `set` into a `frozenset` in place, or back. Returns whether it was frozen. Any other
 /// object is left as it is.
 pub fn set_frozen(set: &Object<'_>, frozen: bool) -> bool {
     let was_frozen = set.is_exact_instance_of::<PyFrozenSet>();

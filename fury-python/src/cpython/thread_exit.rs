@@ -5,8 +5,8 @@
 //! handler parks such a thread before any frame is unwound, as later versions of CPython do.
 
 use std::cell::Cell;
-use std::marker::PhantomData;
 use std::ops::Range;
+use std::ptr::NonNull;
 
 /// Space for glibc's `_pthread_cleanup_buffer`.
 type Handler = [usize; 4];
@@ -23,20 +23,22 @@ thread_local! {
     static THREAD: Thread = Thread { calls: Cell::new(0), handler: Box::default() };
 }
 
-/// Lives while a call may run Python code.
-pub struct ExitGuard(PhantomData<*const ()>);
+/// Lives while a call may run Python code. It keeps the address of its thread's state, as finding
+/// that is a call in a shared library.
+pub struct ExitGuard(Option<NonNull<Thread>>);
 
 impl ExitGuard {
     #[inline]
     pub fn new() -> Self {
         // A thread whose locals are gone is ending by itself.
-        let _ = THREAD.try_with(|thread| {
+        let thread = THREAD.try_with(|thread| {
             if thread.calls.replace(thread.calls.get() + 1) == 0 {
                 // SAFETY: the room lasts as long as the thread, and is not in the list.
                 unsafe { handlers::push(thread.handler.as_ptr()) };
             }
+            NonNull::from(thread)
         });
-        Self(PhantomData)
+        Self(thread.ok())
     }
 
     /// Whether this thread is inside a call.
@@ -67,12 +69,15 @@ impl ExitGuard {
 impl Drop for ExitGuard {
     #[inline]
     fn drop(&mut self) {
-        let _ = THREAD.try_with(|thread| {
-            if thread.calls.replace(thread.calls.get() - 1) == 1 {
-                // SAFETY: the first call has pushed it.
-                unsafe { handlers::pop(thread.handler.as_ptr()) };
+        // SAFETY: a guard is a local of its thread, so the state outlives it. The first call has
+        // pushed the handler.
+        unsafe {
+            if let Some(thread) = self.0.map(|thread| thread.as_ref())
+                && thread.calls.replace(thread.calls.get() - 1) == 1
+            {
+                handlers::pop(thread.handler.as_ptr());
             }
-        });
+        }
     }
 }
 

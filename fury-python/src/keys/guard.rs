@@ -11,9 +11,9 @@ use fury_core::__private::error;
 use fury_core::Result;
 use hashbrown::HashMap;
 use pyo3::prelude::*;
-use pyo3::types::{PyDict, PyString};
+use pyo3::types::PyDict;
 
-use crate::cpython::{Object, Plain, knows_layout, search_length};
+use crate::cpython::{Builtin, Builtins, Object, knows_layout, search_length};
 use crate::keys::cost::{CostMeter, KeyCost, Task};
 use crate::keys::probing::{FREE_PROBES, ProbeModel, SMALL_DICT};
 use crate::plan::Context;
@@ -95,7 +95,11 @@ impl<'t> KeyGuard<'t> {
         lookup: Lookup<'_, 'py>,
         look_up: impl FnOnce() -> Result<R>,
     ) -> Result<R> {
-        if lookup.key.is_exact_instance_of::<PyString>() {
+        let is_free = match Builtin::of(lookup.key) {
+            Builtin::Str => true,
+            class => class.is_in(Builtins::PRIMITIVES) && lookup.table.len <= SAMPLE_GAP,
+        };
+        if is_free {
             return look_up();
         }
         self.admit_other(cx, lookup, look_up)
@@ -109,7 +113,7 @@ impl<'t> KeyGuard<'t> {
         look_up: impl FnOnce() -> Result<R>,
     ) -> Result<R> {
         let mut size = KeyCost::PLAIN;
-        if Plain::of(lookup.key) == Plain::OTHER {
+        if !Builtin::is_primitive(lookup.key) {
             size = self.charge_for(cx, lookup, Task::Hashing, 1)?;
         }
         let is_heavy = size.hides_more || size.bytes > LIGHT;

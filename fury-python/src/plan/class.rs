@@ -3,14 +3,14 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU32, AtomicUsize};
 
-use fury_core::__private::{Format, Identity, Kind, TypeDef, TypeKey, UserType, error};
+use fury_core::__private::{Format, Identity, Kind, Mode, TypeDef, TypeKey, UserType, error};
 use fury_core::Result;
 use hashbrown::HashMap;
 use once_cell::race::OnceBox;
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyTuple, PyType};
 
-use crate::cpython::{Attribute, Object};
+use crate::cpython::{Attribute, Entries, Object, exactly};
 use crate::io::ext_file::read_value;
 use crate::plan::hint::Hint;
 use crate::plan::reducer::Reducer;
@@ -106,6 +106,11 @@ pub struct Class {
 }
 
 impl Class {
+    /// Whether a function picks the reducer for each instance.
+    pub fn picks_reducer(&self, py: Python<'_>) -> bool {
+        self.choice.as_ref().is_some_and(|choice| choice.bind(py).is_callable())
+    }
+
     /// See [`under`](Self::under).
     pub fn known_under(&self, declared: &Class) -> Option<usize> {
         self.under.iter().find_map(|(_, (own, found))| (*own == declared.index).then_some(*found))
@@ -140,6 +145,7 @@ impl Serializer {
 pub struct Body {
     pub def: Arc<TypeDef>,
     pub members: Members,
+    pub plain: Option<PlainType>,
     pub cases: Cases,
     pub reducer: Option<Reducer>,
     /// The bits that flags may hold.
@@ -147,6 +153,30 @@ pub struct Body {
     /// How libraries of Apache Fory would misread the class, for want of a peer.
     pub risks: Vec<String>,
     pub has_warned: AtomicBool,
+}
+
+/// The type of a struct's instances that need no Python code to be written.
+pub struct PlainType {
+    pub key: TypeKey,
+    pub def: Arc<TypeDef>,
+    /// Whether only those instances are plain that hold their members and nothing else.
+    pub is_conditional: bool,
+}
+
+impl PlainType {
+    pub fn of(def: &Arc<TypeDef>, members: &Members, mode: Mode) -> Option<Self> {
+        let is_conditional = members.vary() || members.before_writing.is_some();
+        if is_conditional && (!members.checks_attributes_only || members.unknown_holder.is_some()) {
+            return None;
+        }
+        let mut plain = Self { key: def.key, def: def.clone(), is_conditional };
+        let has_no_state = members.state.as_ref().is_some_and(|state| !state.is_always_written);
+        if has_no_state && mode != Mode::Consistent && def.evolving {
+            Arc::make_mut(&mut plain.def).fields.pop();
+            plain.key = TypeKey::unique();
+        }
+        Some(plain)
+    }
 }
 
 /// Where an instance keeps its members.
@@ -177,6 +207,8 @@ pub struct Members {
     pub has_setters: bool,
     /// Whether two places may declare different things for one instance.
     pub has_variants: bool,
+    /// Whether `before_writing` and `state` look only for attributes that are no members.
+    pub checks_attributes_only: bool,
     /// Tells whether the class is still defined as it was.
     pub definition: Option<Py<PyAny>>,
 }
@@ -208,16 +240,49 @@ impl Members {
         object: &Object<'py>,
         index: usize,
     ) -> Result<(Object<'py>, Option<Object<'py>>)> {
-        if self.storage != Storage::Attributes {
-            return Ok((self.get(object, index)?, None));
-        }
-        let attribute = &self.all[index].attribute;
-        match attribute.get_own(object) {
-            Some(value) => Ok((value, None)),
-            None => {
-                object.getattr(&attribute.name).carry().map(|value| (value.clone(), Some(value)))
+        let own = match self.storage {
+            Storage::Attributes => self.all[index].attribute.get_own(object),
+            Storage::Tuple => {
+                object.cast::<PyTuple>().ok().and_then(|all| all.as_slice().get(index).cloned())
             }
+            Storage::Dict => None,
+        };
+        own.map_or_else(|| self.look_up_to_write(object, index), |value| Ok((value, None)))
+    }
+
+    #[inline(never)]
+    fn look_up_to_write<'py>(
+        &self,
+        object: &Object<'py>,
+        index: usize,
+    ) -> Result<(Object<'py>, Option<Object<'py>>)> {
+        let py = object.py();
+        match &self.state {
+            // Only a plain instance gets here, and that has no state.
+            Some(state) if index + 1 == self.all.len() => match state.is_always_written {
+                true => Ok((PyDict::new(py).into_any(), None)),
+                false => Ok((py.None().into_bound(py), None)),
+            },
+            _ if self.storage != Storage::Attributes => Ok((self.get(object, index)?, None)),
+            _ => self.get(object, index).map(|value| (value.clone(), Some(value))),
         }
+    }
+
+    /// Whether an instance holds all its members and nothing else. It may say no where that is so.
+    #[inline]
+    pub fn are_all_of(&self, object: &Object<'_>) -> bool {
+        if self.storage != Storage::Dict {
+            let fields = &self.all[..self.all.len() - usize::from(self.state.is_some())];
+            return Attribute::are_all(object, fields.iter().map(|member| &member.attribute));
+        }
+        let Some(dict) = exactly::<PyDict>(object).filter(|dict| dict.len() == self.written.len())
+        else {
+            return false;
+        };
+        self.written.iter().zip(Entries::of(dict)).all(|(index, [key, _])| {
+            let name = &self.all[*index].attribute.name;
+            key.is(name) || dict.contains(name).unwrap_or(false)
+        })
     }
 
     /// [`get`](Self::get) for an instance that may lack the member.
@@ -237,6 +302,8 @@ pub struct KeptState {
     pub get: Py<PyAny>,
     pub set: Py<PyAny>,
     pub is_alone: bool,
+    pub is_attributes: bool,
+    pub is_always_written: bool,
 }
 
 pub struct Member {

@@ -1,5 +1,7 @@
 //! From what the package's Python modules say about annotations and classes to plans.
 
+use std::sync::Arc;
+
 use fury_core::__private::{
     FieldDef, FieldKey, FieldType, Format, Identity, Kind, Mode, Peer, TypeDef, TypeKey, UserType,
     error, peer_risks,
@@ -13,8 +15,8 @@ use super::Context;
 use super::table::Decision;
 use crate::cpython::{Attribute, Object};
 use crate::plan::class::{
-    Body, Case, Cases, Category, Class, KeptState, Member, Members, Registration, Serializer,
-    StandIn, Storage,
+    Body, Case, Cases, Category, Class, KeptState, Member, Members, PlainType, Registration,
+    Serializer, StandIn, Storage,
 };
 use crate::plan::hint::{Bulk, Form, Hint, kind_named};
 use crate::support::error::Carry;
@@ -43,6 +45,7 @@ struct StructSpec<'py> {
     after_reading: Option<Py<PyAny>>,
     state: Option<KeptState>,
     has_variants: bool,
+    checks_attributes_only: bool,
     is_current: Py<PyAny>,
 }
 
@@ -130,6 +133,7 @@ impl<'t, 'py> Context<'t, 'py> {
         };
         if hint.form == Form::OneOf {
             self.check_options(&hint.args)?;
+            hint.find_native_options(self.types.options.exact);
         }
         self.declare_for_fory(&mut hint, detail.extract().unwrap_or_default());
         self.mark(&mut hint, mark, nesting == 0)?;
@@ -192,7 +196,7 @@ impl<'t, 'py> Context<'t, 'py> {
         let key = registration.map_or_else(TypeKey::unique, |known| known.key);
         let added = self.push_class(target, class, key, category, traits)?.index;
         // Another thread may have been faster, while Python code ran.
-        let first = *self.types.index().by_address.entry(class.as_ptr().addr()).or_insert(added);
+        let first = *self.index().by_address.entry(class.as_ptr().addr()).or_insert(added);
         Ok(self.class(first))
     }
 
@@ -230,7 +234,7 @@ impl<'t, 'py> Context<'t, 'py> {
             version: 0.into(),
             checked_in: 0.into(),
         });
-        self.types.index().by_key.insert(key, index);
+        self.index().by_key.insert(key, index);
         Ok(self.class(index))
     }
 
@@ -293,8 +297,12 @@ impl<'t, 'py> Context<'t, 'py> {
         }
         let settings = &self.types.engine.settings;
         let risks = peer_risks(&def, settings).into_iter().chain(risk).collect();
+        let def = Arc::new(def);
         let body = Body {
-            def: def.into(),
+            plain: (class.category == Category::Struct)
+                .then(|| PlainType::of(&def, &members, settings.mode))
+                .flatten(),
+            def,
             members,
             cases,
             reducer,
@@ -343,6 +351,7 @@ impl<'t, 'py> Context<'t, 'py> {
             after_reading: spec.after_reading,
             state: spec.state,
             has_variants: spec.has_variants,
+            checks_attributes_only: spec.checks_attributes_only,
             definition: Some(spec.is_current),
             ..Members::default()
         };
@@ -356,15 +365,14 @@ impl<'t, 'py> Context<'t, 'py> {
                 may_be_absent: member.may_be_absent,
             });
             let (Some(hint), Some(key)) = (hint, member.key) else { continue };
+            let key = match key {
+                KeySpec::Tag(tag) => FieldKey::Tag(tag),
+                KeySpec::Name(name) => FieldKey::Name(name),
+            };
             def.fields.push(FieldDef {
-                key: match key {
-                    KeySpec::Tag(tag) => FieldKey::Tag(tag),
-                    KeySpec::Name(name) => FieldKey::Name(name),
-                },
-                ty: hint.ty.clone(),
                 layer: if is_case { 0 } else { member.layer },
                 source_name: Some(member.name),
-                is_spelled: false,
+                ..FieldDef::new(key, hint.ty.clone())
             });
             members.written.push(members.all.len() - 1);
             members.hints.push(hint);

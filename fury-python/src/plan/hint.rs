@@ -4,9 +4,10 @@ use fury_core::__private::{FieldType, Kind, SparseLayout, error};
 use fury_core::Result;
 use once_cell::race::OnceBox;
 use pyo3::prelude::*;
-use pyo3::types::PyType;
+use pyo3::types::{PyTuple, PyType};
 
-use crate::cpython::Plain;
+use crate::cpython::{Builtin, Builtins, Object, class_address};
+use crate::support::error::Carry;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Form {
@@ -79,8 +80,10 @@ pub struct Hint {
     pub takes_none: bool,
     /// Whether it is an adapter's arg, from whose values the adapter builds its own.
     pub is_repr: bool,
-    /// The built-ins that are written as they are, with no further look at them.
-    pub plain: Plain,
+    /// The classes that are written as their own wire type, with no further look at the object.
+    pub writes: Builtins,
+    /// A bit for each kind of scalar that is read as its own class.
+    reads: u64,
     /// The type that a field with this hint declares.
     pub ty: FieldType,
     pub args: Vec<Hint>,
@@ -106,6 +109,20 @@ pub struct Conversion {
     pub refill: Option<Py<PyAny>>,
     /// Whether the user wrote it, so that a value may come back as another.
     pub is_custom: bool,
+    /// The only values that it takes, if it stands for a `Literal`.
+    pub values: Py<PyTuple>,
+}
+
+impl Conversion {
+    /// Calls `to_repr` or `from_repr`, which leave one of the `values` as it is.
+    #[inline]
+    pub fn apply<'py>(&self, function: &Py<PyAny>, value: &Object<'py>) -> Result<Object<'py>> {
+        let (py, is_of_class) = (value.py(), class_address(value) == self.cls.as_ptr().addr());
+        if is_of_class && self.values.bind(py).contains(value).unwrap_or(false) {
+            return Ok(value.clone());
+        }
+        function.bind(py).call1((value,)).carry()
+    }
 }
 
 /// The forms whose name, as `_hints.py` spells it, says all about them but their args.
@@ -159,9 +176,58 @@ impl Hint {
                     || matches!(kind, Kind::Object | Kind::Struct | Kind::Union | Kind::Ext)
             }
         };
+        Self::with_type(form, ty, args)
+    }
+
+    fn with_type(form: Form, ty: FieldType, args: Vec<Hint>) -> Self {
         let takes_none = matches!(form, Form::Any | Form::AnyKey | Form::None);
-        let plain = plain_classes(form, kind);
-        Self { form, takes_none, is_repr: false, plain, ty, args, conversion: None, deferred: None }
+        let writes = native_classes(form, ty.kind);
+        let is_read = |kind: &&Kind| Builtins::of_kind(**kind).has_any(writes & Builtins::SCALARS);
+        let reads = Builtin::KINDS.iter().filter(is_read).fold(0, |all, kind| all | bit_of(*kind));
+        let (is_repr, conversion, deferred) = (false, None, None);
+        Self { form, takes_none, is_repr, writes, reads, ty, args, conversion, deferred }
+    }
+
+    /// Gives a union the classes for which only one of its options comes into question.
+    pub fn find_native_options(&mut self, is_exact: bool) {
+        let mut claimed = 0;
+        for (index, option) in self.args.iter().enumerate() {
+            let others = self.args.iter().enumerate().filter(|(at, _)| *at != index);
+            let contested =
+                others.fold(Builtins::EMPTY, |all, (_, other)| all | other.may_take(is_exact));
+            if option.ty.kind != Kind::Object {
+                self.writes = self.writes | option.writes.without(contested);
+                // A reader takes the first option that has the wire type.
+                self.reads |= option.reads & !claimed;
+            }
+            claimed |= bit_of(option.ty.kind);
+        }
+    }
+
+    /// The classes for which a writer may prefer this option of a union to their native one.
+    fn may_take(&self, is_exact: bool) -> Builtins {
+        use Builtin::*;
+        match self.form {
+            Form::Number if self.ty.kind != Kind::Float64 => Builtins::of(&[Int, Float]),
+            Form::Array | Form::ForeignList => Builtins::of(&[List, Tuple]),
+            Form::Class(_) => Dict.bit(),
+            Form::InstanceOf(_) if is_exact => Builtins::EMPTY,
+            Form::InstanceOf(_) => Builtins::CONTAINERS,
+            Form::Adapter => Builtins::ALL,
+            _ => Builtins::of_kind(self.ty.kind) | self.writes,
+        }
+    }
+
+    /// Whether a value of `kind` is a scalar that is read as its own class.
+    #[inline(always)]
+    pub fn reads_as_is(&self, kind: Kind) -> bool {
+        self.reads & bit_of(kind) != 0
+    }
+
+    /// Whether all its values are tracked, even those of a class that is not.
+    #[inline(always)]
+    pub fn is_always_tracked(&self) -> bool {
+        self.ty.tracked && self.ty.kind != Kind::Object
     }
 
     pub fn named(name: &str, args: Vec<Hint>) -> Result<Self> {
@@ -172,16 +238,8 @@ impl Hint {
 
     pub fn adapter(repr: Hint, conversion: Conversion) -> Self {
         let (ty, conversion) = (repr.ty.clone(), Some(conversion.into()));
-        Self {
-            form: Form::Adapter,
-            takes_none: false,
-            is_repr: false,
-            plain: Plain::EMPTY,
-            ty,
-            args: vec![Self { is_repr: true, ..repr }],
-            conversion,
-            deferred: None,
-        }
+        let args = vec![Self { is_repr: true, ..repr }];
+        Self { conversion, ..Self::with_type(Form::Adapter, ty, args) }
     }
 
     pub fn deferred(description: Py<PyAny>) -> Self {
@@ -221,7 +279,7 @@ impl Hint {
         self.takes_none |= nullable;
         self.ty.nullable |= nullable;
         if nullable {
-            self.plain = self.plain.with(Plain::NONE);
+            self.writes = self.writes | Builtin::None.bit();
         }
         self
     }
@@ -239,18 +297,19 @@ impl Hint {
             _ => plain.unwrap_or(Form::None),
         };
         let args = ty.children.iter().map(Self::of_declared).collect();
-        let plain = plain_classes(form, ty.kind);
-        Self {
-            form,
-            takes_none: false,
-            is_repr: false,
-            plain,
-            ty: ty.clone(),
-            args,
-            conversion: None,
-            deferred: None,
+        let mut hint = Self { takes_none: false, ..Self::with_type(form, ty.clone(), args) };
+        hint.note_tracking(Self::new(form, ty.kind, Vec::new()).ty.tracked);
+        hint.or_none(ty.nullable)
+    }
+
+    /// The dispatch tracks a class or does not, whatever the hint says. So where that differs
+    /// from the `usual`, it leaves the classes that it would get wrong to the general path.
+    pub fn note_tracking(&mut self, usual: bool) {
+        if self.ty.tracked != usual {
+            // A field's place keeps its list or dict untracked, and Python tracks no primitive.
+            let kept = Builtins::PRIMITIVES | Builtins::of(&[Builtin::List, Builtin::Dict]);
+            self.writes = self.writes & kept;
         }
-        .or_none(ty.nullable)
     }
 
     /// What errors call the values of a hint that is no class.
@@ -273,23 +332,29 @@ impl Hint {
     }
 }
 
-fn plain_classes(form: Form, kind: Kind) -> Plain {
-    match (form, kind) {
-        (Form::Any | Form::AnyKey, _) => Plain::ALL_BUT_OTHER,
-        (Form::Str, _) => Plain::STR,
-        (Form::Int | Form::Number, Kind::VarInt64) => Plain::INT,
-        (Form::Number, Kind::Float64) => Plain::FLOAT,
-        (Form::Bool, _) => Plain::BOOL,
-        (Form::List, _) => Plain::LIST,
-        (Form::Dict, _) => Plain::DICT,
-        _ => Plain::EMPTY,
+#[inline(always)]
+fn bit_of(kind: Kind) -> u64 {
+    const { assert!(Kind::ALL.len() <= 64) };
+    1 << kind as u8
+}
+
+/// The classes that a hint of this form and wire type takes as they are.
+fn native_classes(form: Form, kind: Kind) -> Builtins {
+    match form {
+        Form::Any | Form::AnyKey => Builtins::ALL,
+        Form::Set => Builtin::Set.bit(),
+        Form::FrozenSet => Builtin::FrozenSet.bit(),
+        Form::Bool | Form::Int | Form::Number | Form::Str | Form::Bytes => Builtins::of_kind(kind),
+        Form::Decimal | Form::Uuid | Form::Duration | Form::Timestamp => Builtins::of_kind(kind),
+        Form::Date | Form::Time | Form::List | Form::Dict => Builtins::of_kind(kind),
+        Form::Tuple | Form::OpenTuple => Builtin::Tuple.bit(),
+        _ => Builtins::EMPTY,
     }
 }
 
 /// The hints that values take where nothing is declared.
 pub struct Natural {
     pub any: Hint,
-    pub bool: Hint,
     pub int: Hint,
     pub float: Hint,
     pub str: Hint,
@@ -300,6 +365,8 @@ pub struct Natural {
     pub key_set: Hint,
     /// One for each plain form.
     others: Vec<Hint>,
+    /// By [`Builtin`], up to `None`.
+    builtins: [Hint; Builtin::None as usize],
     /// A list of each primitive.
     lists: Vec<Hint>,
 }
@@ -329,8 +396,11 @@ impl Natural {
         };
         Self {
             lists: Kind::ALL.iter().filter(|kind| kind.is_primitive()).map(list_of).collect(),
+            builtins: Builtin::KINDS.map(|kind| {
+                let plain = PLAIN_FORMS.iter().find(|(.., own)| *own == kind);
+                hint(plain.map_or(Form::Any, |(_, form, _)| *form), kind)
+            }),
             any: any(),
-            bool: hint(Form::Bool, Kind::Bool),
             int: hint(Form::Int, Kind::VarInt64),
             float: hint(Form::Number, Kind::Float64),
             str: hint(Form::Str, Kind::String),
@@ -345,6 +415,21 @@ impl Natural {
 
     pub fn named(&self, name: &str) -> Option<&Hint> {
         PLAIN_FORMS.iter().position(|(known, ..)| *known == name).map(|index| &self.others[index])
+    }
+
+    #[inline(always)]
+    pub fn of_builtin(&self, class: Builtin) -> &Hint {
+        self.builtins.get(class as usize).unwrap_or(&self.any)
+    }
+
+    /// What a key takes in place of `natural`.
+    #[inline(always)]
+    pub fn as_key<'a>(&'a self, natural: &'a Hint) -> &'a Hint {
+        match natural.form {
+            Form::Set => &self.key_set,
+            Form::OpenTuple => &self.key_tuple,
+            _ => natural,
+        }
     }
 
     /// A list of the primitive `item`.

@@ -11,6 +11,7 @@ pub mod peers;
 mod pickled_def;
 pub mod record_layout;
 pub mod reducer;
+pub mod resolved;
 mod table;
 pub mod traverse;
 mod types;

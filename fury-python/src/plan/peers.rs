@@ -6,7 +6,7 @@ use fury_core::__private::{Format, Kind, Peer, case_risk, error};
 use fury_core::Result;
 
 use super::Context;
-use crate::cpython::Plain;
+use crate::cpython::Builtins;
 use crate::plan::class::{Body, Category};
 use crate::plan::hint::{Form, Hint};
 
@@ -53,11 +53,13 @@ impl Context<'_, '_> {
                 "ref=True cannot stand here: {name} has no identity to keep"
             ));
         }
-        ty.tracked_by_default = ty.tracked && mark.is_none();
-        (ty.tracked, ty.copied) = (mark.unwrap_or(ty.tracked), mark == Some(false));
-        // The fast ways for lists of lists and of dicts look at no mark.
-        if ty.copied && !is_field && self.types.engine.settings.tracking {
-            hint.plain = hint.plain.without(Plain::LIST.with(Plain::DICT));
+        let usual = ty.tracked;
+        ty.tracked_by_default = usual && mark.is_none();
+        (ty.tracked, ty.copied) = (mark.unwrap_or(usual), mark == Some(false));
+        hint.note_tracking(usual);
+        // The place of a tuple's element knows of no mark.
+        if hint.ty.copied && !is_field && self.types.engine.settings.tracking {
+            hint.writes = hint.writes.without(Builtins::CONTAINERS);
         }
         Ok(())
     }

@@ -11,7 +11,7 @@ use super::Context;
 use super::compile::Traits;
 use crate::cpython::{Attribute, Object};
 use crate::plan::class::{Category, Class, Member, Members};
-use crate::plan::reducer::{Placeholder, Reducer};
+use crate::plan::reducer::{Cache, Placeholder, PlainObject, Reducer};
 use crate::support::error::Carry;
 use crate::support::imports::intern;
 
@@ -33,7 +33,15 @@ struct ReducerSpec<'py> {
     looks_inside: bool,
     placeholder: Option<String>,
     order: Option<Py<PyAny>>,
-    is_plain: bool,
+    plain: Option<PlainSpec>,
+}
+
+#[derive(FromPyObject)]
+struct PlainSpec {
+    slots: Vec<String>,
+    has_dict: bool,
+    get_state: Option<Py<PyAny>>,
+    set_state: Option<Py<PyAny>>,
 }
 
 /// What a name from a message has been found to be.
@@ -50,6 +58,10 @@ const NAMED: usize = usize::MAX;
 impl<'t, 'py> Context<'t, 'py> {
     pub fn table(self) -> &'t Object<'py> {
         self.types.table.bind(self.py)
+    }
+
+    pub fn allows_packages(self) -> bool {
+        self.types.has_packages
     }
 
     pub(super) fn decide(self, class: &Object<'py>) -> Result<Decision> {
@@ -73,7 +85,7 @@ impl<'t, 'py> Context<'t, 'py> {
     #[inline(never)]
     fn look_up(self, name: &str) -> Result<Option<&'t Class>> {
         let (known, call) =
-            (self.types.index().by_name.get(name).copied(), self.types.calls.load(Relaxed));
+            (self.index().by_name.get(name).copied(), self.types.calls.load(Relaxed));
         match known {
             Some(Found::Class(index)) => return Ok(Some(self.class(index))),
             Some(Found::Nothing(at)) if at == call || !self.types.has_packages => return Ok(None),
@@ -87,7 +99,7 @@ impl<'t, 'py> Context<'t, 'py> {
             reducer => Some(self.class_of_reducer(&reducer)?),
         };
         let found = class.map_or(Found::Nothing(call), |class| Found::Class(class.index));
-        let mut index = self.types.index();
+        let mut index = self.index();
         index.by_name.insert(name.into(), found);
         self.types.names.store(index.by_name.len(), Relaxed);
         Ok(class)
@@ -165,17 +177,32 @@ impl<'t, 'py> Context<'t, 'py> {
             members.hints.push(hint);
         }
         def.evolving = true;
-        let ReducerSpec { early, take, make, fill, looks_inside, placeholder, order, is_plain } =
+        let ReducerSpec { early, take, make, fill, looks_inside, placeholder, order, plain } =
             reducer.extract().carry()?;
         let placeholder = match placeholder.as_deref() {
             Some("empty") => Placeholder::Empty,
             Some("inner") => Placeholder::Inner,
             _ => Placeholder::None,
         };
-        let early = early.len().carry()?;
-        Ok((
-            members,
-            Reducer { early, take, make, fill, looks_inside, placeholder, order, is_plain },
-        ))
+        let plain = plain.and_then(|PlainSpec { slots, has_dict, get_state, set_state }| {
+            let attribute = |name: &String| Attribute::new(class.class.bind(self.py), name);
+            let slots: Vec<_> = slots.iter().map(attribute).collect();
+            let plain = PlainObject { slots, has_dict, get_state, set_state };
+            plain.slots.iter().all(Attribute::is_slot).then_some(plain)
+        });
+        let (early, written, read) = (early.len().carry()?, Cache::new(), Cache::new());
+        let reducer = Reducer {
+            early,
+            take,
+            make,
+            fill,
+            looks_inside,
+            placeholder,
+            order,
+            plain,
+            written,
+            read,
+        };
+        Ok((members, reducer))
     }
 }

@@ -70,6 +70,11 @@ impl Traverse for Body {
             ]
             .into_iter()
             .try_for_each(|function| visit.call(function))?;
+            if let Some(plain) = &reducer.plain {
+                plain.slots.iter().try_for_each(|slot| visit.call(slot.class()))?;
+                visit.call(&plain.get_state)?;
+                visit.call(&plain.set_state)?;
+            }
         }
         each(&self.members.hints, visit)?;
         self.cases.all().iter().try_for_each(|case| visit.call(&case.value))
@@ -83,6 +88,7 @@ impl Traverse for Hint {
             visit.call(&conversion.to_repr)?;
             visit.call(&conversion.from_repr)?;
             visit.call(&conversion.refill)?;
+            visit.call(&conversion.values)?;
         }
         visit.call(self.deferred.as_ref().map(|deferred| &deferred.description))?;
         each(&self.args, visit)

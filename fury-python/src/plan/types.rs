@@ -1,8 +1,9 @@
 //! The classes and hints of one codec.
 
+use std::cell::RefMut;
+use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicUsize};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use fury_core::__private::{
     Catalog, Engine, FieldType, Identity, Kind, Measure, Settings, TypeDef, TypeKey, UserType,
@@ -15,7 +16,7 @@ use pyo3::types::{PyDict, PyTuple};
 use pyo3::{PyTraverseError, PyVisit};
 
 use super::table::Found;
-use crate::cpython::{Attribute, Object};
+use crate::cpython::{Attribute, GilCell, Object, class_address};
 use crate::plan::class::{Body, Category, Class, Registration, Storage};
 use crate::plan::hint::{Form, Hint, Natural};
 use crate::plan::traverse::each;
@@ -45,6 +46,8 @@ pub struct Options {
 pub struct Types {
     pub engine: Engine,
     pub options: Options,
+    imports: &'static Imports,
+    natural: &'static Natural,
     pub(super) registrations: Vec<Registration>,
     pub(super) registered: Py<PyTuple>,
     /// The `Table` of what the codec may make, and whether that has any package, and any permission.
@@ -56,9 +59,7 @@ pub struct Types {
     /// Filled before the types are shared.
     pub(super) by_identity: HashMap<Identity, usize>,
     pub(super) classes: boxcar::Vec<Class>,
-    index: Mutex<Index>,
-    /// The index of the class that a writer looked up last.
-    recent_class: AtomicUsize,
+    index: GilCell<Index>,
     /// From a generic class with its arguments to an index into `classes`.
     pub(super) generic_index: Py<PyDict>,
     /// Each `type=` argument and each deferred hint, with what it was compiled to.
@@ -78,6 +79,9 @@ pub(super) struct Index {
     pub(super) by_address: HashMap<usize, usize>,
     pub(super) by_key: HashMap<TypeKey, usize>,
     pub(super) by_name: HashMap<String, Found>,
+    /// The class that a hint has resolved to before, for a writer by the address of an object's
+    /// class, and for a reader by the key of a def.
+    pub(super) resolved: [HashMap<(usize, u64), usize>; 2],
 }
 
 /// [`Types`] on an attached thread.
@@ -115,6 +119,8 @@ impl Types {
         let mut types = Self {
             engine: Engine::new(settings),
             options,
+            imports: Imports::get(py).carry()?,
+            natural: Natural::get(),
             registered: PyTuple::new(py, classes).carry()?.unbind(),
             has_packages: table.getattr("packages").and_then(|all| all.is_truthy()).carry()?,
             has_permissions: table
@@ -126,8 +132,7 @@ impl Types {
             registrations,
             by_identity: HashMap::new(),
             classes: boxcar::Vec::new(),
-            index: Mutex::default(),
-            recent_class: AtomicUsize::new(usize::MAX),
+            index: GilCell::default(),
             generic_index: PyDict::new(py).unbind(),
             roots: boxcar::Vec::new(),
             recent_root: AtomicUsize::new(usize::MAX),
@@ -135,7 +140,7 @@ impl Types {
             calls: AtomicUsize::new(0),
             is_outdated: AtomicBool::new(false),
         };
-        let cx = types.attach(py).carry()?;
+        let cx = types.attach(py);
         let entry = |registration: &Registration| {
             let class = cx.class_of(registration.class.bind(py))?;
             let reduced = class
@@ -149,10 +154,10 @@ impl Types {
         Ok(types)
     }
 
-    #[inline]
-    pub fn attach<'py>(&self, py: Python<'py>) -> PyResult<Context<'_, 'py>> {
+    #[inline(always)]
+    pub fn attach<'py>(&self, py: Python<'py>) -> Context<'_, 'py> {
         self.calls.store(self.calls.load(Relaxed).wrapping_add(1), Relaxed);
-        Ok(Context { py, types: self, imports: Imports::get(py)?, natural: Natural::get() })
+        Context { py, types: self, imports: self.imports, natural: self.natural }
     }
 
     #[inline]
@@ -172,11 +177,6 @@ impl Types {
             || self.classes.count() + self.roots.count() + self.names.load(Relaxed)
                 > self.registrations.len() + MAX_PLANS
     }
-
-    #[inline]
-    pub(super) fn index(&self) -> MutexGuard<'_, Index> {
-        self.index.lock().unwrap_or_else(PoisonError::into_inner)
-    }
 }
 
 impl<'t, 'py> Context<'t, 'py> {
@@ -185,21 +185,23 @@ impl<'t, 'py> Context<'t, 'py> {
         &self.types.classes[index]
     }
 
+    #[inline(always)]
+    pub(super) fn index<'a>(&'a self) -> RefMut<'a, Index> {
+        self.types.index.borrow(self.py)
+    }
+
     /// The plan of a class that has no type arguments.
     #[inline]
     pub fn class_of(self, class: &Object<'py>) -> Result<&'t Class> {
-        let known = self.types.index().by_address.get(&class.as_ptr().addr()).copied();
+        let known = self.index().by_address.get(&class.as_ptr().addr()).copied();
         known.map_or_else(|| self.add_class(class), |index| Ok(self.class(index)))
     }
 
-    /// The class that was given to [`keep_recent`](Self::keep_recent) last.
+    /// The same for the class of an instance.
     #[inline]
-    pub fn recent_class(self) -> Option<&'t Class> {
-        self.types.classes.get(self.types.recent_class.load(Relaxed))
-    }
-
-    pub fn keep_recent(self, class: &Class) {
-        self.types.recent_class.store(class.index, Relaxed);
+    pub fn class_of_instance(self, object: &Object<'py>) -> Result<&'t Class> {
+        let known = self.index().by_address.get(&class_address(object)).copied();
+        known.map_or_else(|| self.add_class(&object.get_type()), |index| Ok(self.class(index)))
     }
 
     #[inline]
@@ -321,7 +323,7 @@ impl<'t, 'py> Context<'t, 'py> {
     }
 
     fn class_by_key(self, key: TypeKey) -> Option<&'t Class> {
-        let index = self.types.index().by_key.get(&key).copied();
+        let index = self.index().by_key.get(&key).copied();
         index.map(|index| self.class(index))
     }
 }

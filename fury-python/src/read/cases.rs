@@ -126,7 +126,8 @@ impl<'t, 'py> Builder<'t, 'py> {
             self.build(class, id, |this, members, first| match &members.hints[..] {
                 [] => d.read_no_data(slot),
                 [hint] if case.positional => {
-                    this.values[first + members.written[0]] = Some(this.read(d, slot, hint)?);
+                    this.values[first + members.written[0]] =
+                        Some(this.read_noinline(d, slot, hint)?);
                     Ok(())
                 }
                 _ => read_unshared(d, slot, |d, ty| match case.positional {

@@ -56,19 +56,19 @@ impl<'t, 'py> Builder<'t, 'py> {
         if hint.form == Form::Adapter {
             return Ok(hint.converts_like(read_by) && self.holds_repr(object, hint)?);
         }
-        let known = self.verdicts.known.len();
+        let known = self.rare.verdicts.known.len();
         let fits = self.conforms(object, hint)?;
-        if fits && self.unfinished.has_cycle && self.verdicts.known.len() > known {
-            self.verdicts.provisional.push((object.clone(), hint));
+        if fits && self.has_cycle && self.rare.verdicts.known.len() > known {
+            self.rare.verdicts.provisional.push((object.clone(), hint));
         }
         Ok(fits)
     }
 
     /// Looks again at what was accepted in a cycle, now that it has all its content.
     pub(super) fn confirm_verdicts(&mut self) -> Result<()> {
-        self.verdicts.known.clear();
-        self.verdicts.is_final = true;
-        for (object, hint) in std::mem::take(&mut self.verdicts.provisional) {
+        self.rare.verdicts.known.clear();
+        self.rare.verdicts.is_final = true;
+        for (object, hint) in std::mem::take(&mut self.rare.verdicts.provisional) {
             if !self.conforms(&object, hint)? {
                 let expected = self.cx.name_of(hint);
                 return Err(error!(Reference, "a cycle shares a value that is no such {expected}"));
@@ -96,17 +96,17 @@ impl<'t, 'py> Builder<'t, 'py> {
 
     fn verdict_on_content(&mut self, object: &Object<'py>, hint: &'t Hint) -> Result<bool> {
         let key = [object.as_ptr().addr(), std::ptr::from_ref(hint).addr()];
-        if let Some((_, verdict)) = self.verdicts.known.get(&key) {
+        if let Some((_, verdict)) = self.rare.verdicts.known.get(&key) {
             return Ok(*verdict);
         }
         // A cycle that leads back here holds if all else does.
-        self.verdicts.known.insert(key, (object.clone(), true));
+        self.rare.verdicts.known.insert(key, (object.clone(), true));
         if hint.form != Form::OneOf && self.unfinished.tuples.is_unfilled(object) {
             return Ok(true);
         }
         self.signals.count(1)?;
         let verdict = with_stack(|| self.has_content(object, hint))?;
-        self.verdicts.known.insert(key, (object.clone(), verdict));
+        self.rare.verdicts.known.insert(key, (object.clone(), verdict));
         Ok(verdict)
     }
 
@@ -123,7 +123,7 @@ impl<'t, 'py> Builder<'t, 'py> {
         let (py, known) = (self.cx.py, self.cx.imports);
         let is_frozen = || {
             object.is_instance_of::<PyFrozenSet>()
-                || self.unfinished.waiting.partial_set(object) == Some(true)
+                || self.has_cycle && self.unfinished.waiting.partial_set(object) == Some(true)
         };
         let is_set = || object.is_instance_of::<PySet>() && !is_frozen();
         Ok(match hint.form {
@@ -203,8 +203,7 @@ impl<'t, 'py> Builder<'t, 'py> {
 
     fn has_members(&mut self, object: &Object<'py>, class: &'t Class) -> Result<bool> {
         let members = &self.cx.body(class)?.members;
-        let (may_be_unfinished, mut found) =
-            (self.unfinished.has_cycle && !self.verdicts.is_final, 0);
+        let (may_be_unfinished, mut found) = (self.has_cycle && !self.rare.verdicts.is_final, 0);
         for (index, hint) in members.written.iter().zip(&members.hints) {
             match members.find(object, *index)? {
                 Some(value) if self.conforms(&value, hint)? => found += 1,

@@ -14,17 +14,10 @@ use super::finishing::Finishing;
 use super::open_tuples::OpenTuples;
 use super::waiting::{Waiting, tolerated};
 use crate::cpython::Object;
-use crate::plan::class::Class;
 use crate::support::error::Carry;
 
 #[derive(Default)]
 pub(super) struct Unfinished<'t, 'py> {
-    pub(super) has_cycle: bool,
-    /// The tracked instances that are being read: the id, the class, and where the members start in
-    /// `values`.
-    pub(super) instances: Vec<(usize, &'t Class, usize)>,
-    /// How many of those have been given the members that they have so far.
-    pub(super) up_to_date: usize,
     pub(super) waiting: Waiting<'t, 'py>,
     pub(super) tuples: OpenTuples<'py>,
     finishers: Vec<Finishing<'t, 'py>>,
@@ -33,17 +26,10 @@ pub(super) struct Unfinished<'t, 'py> {
 }
 
 /// A point in the message, for [`Builder::fill_now`].
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(super) struct Mark {
     collections: usize,
     states: usize,
-}
-
-impl Unfinished<'_, '_> {
-    #[inline(always)]
-    pub(super) fn mark(&self) -> Mark {
-        Mark { collections: self.waiting.mark(), states: self.states.len() }
-    }
 }
 
 fn give_all(states: &[(Object<'_>, Bound<'_, PyTuple>)]) -> Result<()> {
@@ -51,10 +37,24 @@ fn give_all(states: &[(Object<'_>, Bound<'_, PyTuple>)]) -> Result<()> {
 }
 
 impl<'t, 'py> Builder<'t, 'py> {
+    #[inline(always)]
+    pub(super) fn mark(&self) -> Mark {
+        if !self.has_cycle {
+            return Mark::default();
+        }
+        Mark { collections: self.unfinished.waiting.mark(), states: self.unfinished.states.len() }
+    }
+
+    /// Whether any set or dict has had to wait for its entries.
+    #[inline(always)]
+    pub(super) fn is_waiting(&self) -> bool {
+        self.has_cycle && !self.unfinished.waiting.is_empty()
+    }
+
     /// Runs a class's `__post_init__` or its like, as soon as that is safe.
     #[inline]
     pub(super) fn finish_instance(&mut self, finishing: Finishing<'t, 'py>) -> Result<()> {
-        if self.unfinished.has_cycle {
+        if self.has_cycle {
             self.unfinished.finishers.push(finishing);
             return Ok(());
         }
@@ -67,7 +67,7 @@ impl<'t, 'py> Builder<'t, 'py> {
         give: &Object<'py>,
         arguments: Bound<'py, PyTuple>,
     ) -> Result<()> {
-        if self.unfinished.waiting.is_empty() {
+        if !self.is_waiting() {
             return give.call1(arguments).carry().map(drop);
         }
         self.unfinished.states.push((give.clone(), arguments));
@@ -78,11 +78,11 @@ impl<'t, 'py> Builder<'t, 'py> {
     /// instance the members that it has so far, which the order of fields makes all its scalars,
     /// and fills the sets and dicts.
     pub(super) fn fill_now(&mut self, mark: Mark) -> Result<()> {
-        if !self.unfinished.has_cycle {
+        if !self.has_cycle {
             return Ok(());
         }
-        for open in self.unfinished.up_to_date..self.unfinished.instances.len() {
-            let (id, class, first) = self.unfinished.instances[open];
+        for open in self.up_to_date..self.instances.len() {
+            let (id, class, first) = self.instances[open];
             let instance = self.instance(Some(id), &class.class)?;
             let members = &self.cx.body(class)?.members;
             let fields = members.all.len() - usize::from(members.state.is_some());
@@ -93,7 +93,7 @@ impl<'t, 'py> Builder<'t, 'py> {
                     .carry()?;
             }
         }
-        self.unfinished.up_to_date = self.unfinished.instances.len().saturating_sub(1);
+        self.up_to_date = self.instances.len().saturating_sub(1);
         self.fill_early(mark.collections)?;
         give_all(&self.unfinished.states.split_off(mark.states))
     }
@@ -101,7 +101,7 @@ impl<'t, 'py> Builder<'t, 'py> {
     /// Does all that has waited.
     #[inline]
     pub(super) fn finish(&mut self) -> Result<()> {
-        if self.unfinished.has_cycle { self.finish_cycles() } else { Ok(()) }
+        if self.has_cycle { self.finish_cycles() } else { Ok(()) }
     }
 
     #[inline(never)]

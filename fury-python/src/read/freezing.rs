@@ -9,7 +9,7 @@ use pyo3::prelude::*;
 use pyo3::types::{PyDict, PySet, PyTuple};
 
 use super::Builder;
-use crate::cpython::{Object, Plain, hashes_by_address, set_frozen};
+use crate::cpython::{Builtin, Object, exactly, hashes_by_address, new, set_frozen};
 use crate::keys::guard::{Lookup, Table};
 use crate::plan::class::{Category, Storage};
 use crate::support::error::{Carry, cause_is};
@@ -28,7 +28,7 @@ impl<'py> Builder<'_, 'py> {
         key: &Object<'py>,
         look_up: impl FnOnce() -> Result<R>,
     ) -> Result<R> {
-        let lookup = Lookup { table, collection, key, budget: self.budget };
+        let lookup = Lookup { table, collection, key, budget: self.budget() };
         self.guard.admit(self.cx, lookup, look_up)
     }
 
@@ -41,13 +41,9 @@ impl<'py> Builder<'_, 'py> {
         key: &Object<'py>,
         value: Option<&Object<'py>>,
     ) -> Result<bool> {
-        let add = || match value {
-            Some(value) => {
-                let dict = collection.cast::<PyDict>().carry()?;
-                let len = dict.len();
-                dict.set_item(key, value).carry().map(|()| dict.len() > len)
-            }
-            None => {
+        let add = || match (exactly::<PyDict>(collection), value) {
+            (Some(dict), Some(value)) => new::insert(dict, key, value),
+            _ => {
                 let set = collection.cast::<PySet>().carry()?;
                 let len = set.len();
                 set.add(key).carry().map(|()| set.len() > len)
@@ -103,7 +99,7 @@ impl<'py> Builder<'_, 'py> {
                 tuple.iter().try_for_each(|item| self.freeze(&item, frozen, guesses))
             });
         }
-        if Plain::of(value) != Plain::OTHER || hashes_by_address(value) {
+        if Builtin::of(value) != Builtin::Other || hashes_by_address(value) {
             return Ok(());
         }
         let class = self.cx.class_of(&value.get_type())?;
@@ -135,7 +131,7 @@ impl<'py> Builder<'_, 'py> {
     }
 
     fn is_hashable(&mut self, value: &Object<'py>) -> Result<bool> {
-        self.guard.charge_for_trial(self.cx, self.budget)?;
+        self.guard.charge_for_trial(self.cx, self.budget())?;
         let alone = self.guard.table(1);
         let hashed = self.guarded(alone, value, value, || value.hash().carry().map(drop));
         Ok(super::waiting::tolerated(hashed)?.is_none())

@@ -1,77 +1,59 @@
 //! Short dict keys that were read lately. A hit saves making the string and hashing it.
 
-use std::sync::{Mutex, MutexGuard};
-
-use fury_core::__private::Ascii;
 use pyo3::prelude::*;
-use pyo3::types::PyString;
 
-use crate::cpython::{Object, ascii_string, utf8};
+use crate::cpython::Object;
 
 const SLOTS: usize = 1024;
-const MAX_LEN: usize = 40;
 
-#[derive(Default)]
-pub struct KeyCache(Mutex<Vec<Option<Py<PyString>>>>);
+/// All of an encoded string of up to 32 bytes, in words that may overlap. Its first byte tells its
+/// length, so no two strings have the same.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Words([u64; 4]);
 
-/// One message's use of a [`KeyCache`]. While another has it, this one does without.
-pub(super) enum Keys<'t> {
-    Unasked(&'t KeyCache),
-    Held(MutexGuard<'t, Vec<Option<Py<PyString>>>>),
-    Busy,
-}
-
-impl Keys<'_> {
+impl Words {
     #[inline(always)]
-    pub(super) fn get<'py>(
-        &mut self,
-        py: Python<'py>,
-        key: Ascii<'_>,
-    ) -> Option<PyResult<Object<'py>>> {
-        if let Keys::Unasked(_) = self {
-            self.ask();
-        }
-        let (Keys::Held(slots), ..=MAX_LEN) = (self, key.as_str().len()) else { return None };
-        let slot = slots.get_mut(slot_of(key.as_str().as_bytes()))?;
-        if let Some(known) = slot.as_ref().map(|known| known.bind(py))
-            && utf8(known) == Some(key.as_str())
-        {
-            return Some(Ok(known.clone().into_any()));
-        }
-        Some(replace(py, slot, key))
+    pub(super) fn of(encoded: &[u8]) -> Self {
+        let len = encoded.len();
+        let long = |at: usize| encoded[at..].first_chunk().map_or(0, |w| u64::from_le_bytes(*w));
+        let short = |at: usize| encoded[at..].first_chunk().map_or(0, |w| u32::from_le_bytes(*w));
+        Self(match *encoded {
+            _ if len > 16 => [long(0), long(len - 8), long(8), long(len - 16)],
+            _ if len >= 8 => [long(0), long(len - 8), 0, 0],
+            _ if len >= 4 => [short(0).into(), short(len - 4).into(), 0, 0],
+            [first, .., last] => {
+                [u16::from_le_bytes([first, encoded[1]]).into(), last.into(), 0, 0]
+            }
+            _ => [encoded.first().copied().unwrap_or_default().into(), 0, 0, 0],
+        })
     }
 
-    #[cold]
-    fn ask(&mut self) {
-        let Keys::Unasked(cache) = *self else { return };
-        *self = cache.0.try_lock().map_or(Keys::Busy, |mut slots| {
-            slots.resize_with(SLOTS, || None);
-            Keys::Held(slots)
-        });
+    #[inline(always)]
+    fn slot(self) -> usize {
+        let [a, b, c, d] = self.0;
+        let mixed = (a ^ c).rotate_left(29).wrapping_add(b).wrapping_add(d);
+        (mixed.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (64 - SLOTS.ilog2())) as usize
     }
 }
 
-/// Keys that collide only miss the cache, so a look at both ends will do.
-#[inline(always)]
-fn slot_of(key: &[u8]) -> usize {
-    let ends = match (key.first_chunk(), key.last_chunk()) {
-        (Some(first), Some(last)) => {
-            u64::from(u32::from_le_bytes(*first)) << 32 | u64::from(u32::from_le_bytes(*last))
-        }
-        _ => key.iter().fold(0, |bits, byte| bits << 8 | u64::from(*byte)),
-    };
-    ((ends ^ key.len() as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (64 - SLOTS.ilog2())) as usize
-}
+/// Keys that collide only replace each other.
+#[derive(Default)]
+pub(super) struct KeyCache(Vec<(Words, Option<Py<PyAny>>)>);
 
-#[inline(never)]
-fn replace<'py>(
-    py: Python<'py>,
-    slot: &mut Option<Py<PyString>>,
-    key: Ascii<'_>,
-) -> PyResult<Object<'py>> {
-    let key = ascii_string(py, key)?;
-    if let Some(old) = slot.replace(key.clone().cast_into()?.unbind()) {
-        old.drop_ref(py);
+impl KeyCache {
+    #[inline(always)]
+    pub(super) fn get<'py>(&self, py: Python<'py>, words: Words) -> Option<Object<'py>> {
+        let (known, key) = self.0.get(words.slot())?;
+        let differences = known.0.iter().zip(words.0).fold(0, |all, (a, b)| all | a ^ b);
+        key.as_ref().filter(|_| differences == 0).map(|key| key.bind(py).clone())
     }
-    Ok(key)
+
+    pub(super) fn put(&mut self, words: Words, key: &Object<'_>) {
+        self.0.resize_with(SLOTS, Default::default);
+        let (known, slot) = &mut self.0[words.slot()];
+        *known = words;
+        if let Some(old) = slot.replace(key.clone().unbind()) {
+            old.drop_ref(key.py());
+        }
+    }
 }

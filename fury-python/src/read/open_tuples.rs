@@ -10,15 +10,12 @@ use pyo3::prelude::*;
 use pyo3::types::{PyList, PyTuple, PyType};
 
 use super::Builder;
-use crate::cpython::{Object, replace_items};
+use crate::cpython::{Object, new, replace_items};
 use crate::support::error::Carry;
-use crate::support::imports::intern;
 
 #[derive(Default)]
 pub(super) struct OpenTuples<'py> {
-    /// By ref id, the length of each tracked tuple.
-    lens: Vec<u32>,
-    /// The addresses of those that have placeholders.
+    /// The addresses of the tuples that have placeholders.
     unfilled: HashSet<usize>,
     placeholders: usize,
     /// The tuples from which no chain of tuples leads to one of those. Each is held for its address.
@@ -27,37 +24,27 @@ pub(super) struct OpenTuples<'py> {
 
 impl<'py> OpenTuples<'py> {
     #[inline]
-    pub(super) fn set_len(&mut self, id: usize, len: usize) {
-        if self.lens.len() <= id {
-            self.lens.resize(id + 1, 0);
-        }
-        self.lens[id] = len as u32;
-    }
-
-    #[inline]
     pub(super) fn is_unfilled(&self, object: &Object<'py>) -> bool {
         !self.unfilled.is_empty() && self.unfilled.contains(&object.as_ptr().addr())
     }
 }
 
 impl<'py> Builder<'_, 'py> {
-    /// An instance of `class` for the tuple with this id, in a message of `message_len` bytes.
+    /// An instance of `class` with `len` placeholders, in a message of `message_len` bytes.
     pub(super) fn unfilled_tuple(
         &mut self,
-        id: usize,
+        len: usize,
         class: &Bound<'py, PyType>,
         message_len: usize,
     ) -> Result<Object<'py>> {
         let (py, tuples) = (self.cx.py, &mut self.unfinished.tuples);
-        let len = tuples.lens.get(id).map_or(0, |len| *len as usize);
         tuples.placeholders += len;
         // Only the fields of a named tuple, which are the reader's own, may take no bytes.
         if len == 0 || tuples.placeholders > message_len && class.is(py.get_type::<PyTuple>()) {
             return Err(error!(Malformed, "a cycle leads back to a tuple that cannot hold it"));
         }
         let items = PyTuple::new(py, std::iter::repeat_n(PyList::empty(py), len)).carry()?;
-        let tuple = py.get_type::<PyTuple>().call_method1(intern!(py, "__new__"), (class, items));
-        let tuple = tuple.carry()?;
+        let tuple = new::instance::<PyTuple>(class, &(items,).into_pyobject(py).carry()?)?;
         tuples.unfilled.insert(tuple.as_ptr().addr());
         Ok(tuple)
     }

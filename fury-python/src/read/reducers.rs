@@ -1,30 +1,26 @@
 //! Reading standard values and the instances of allowed classes.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
-use fury_core::__private::{self as core, Decoder, WireFormat, WireType, error};
+use fury_core::__private::{self as core, Decoder, WireFormat, WireType, error, missing_field};
 use fury_core::Result;
 use pyo3::prelude::*;
-use pyo3::types::{PyBytes, PyDict, PyString, PyTuple};
+use pyo3::types::{PyDict, PyString, PyTuple};
 
 use super::cycles::Mark;
 use super::{Builder, Id};
-use crate::cpython::{Object, Plain, allocate, reference_count};
+use crate::cpython::{Attribute, Builtin, Object, exactly, new, reference_count};
 use crate::plan::class::{Class, Members};
 use crate::plan::record_layout::Layout;
-use crate::plan::reducer::{DICT_FIELD, FIRST_IN_ORDER, ORDER_FIELD, Placeholder, Reducer};
+use crate::plan::reducer::{
+    DICT_FIELD, FIRST_IN_ORDER, ORDER_FIELD, Placeholder, ReadShape, Reducer, STATE_FIELD,
+};
 use crate::support::error::Carry;
-use crate::support::imports::{from_package, intern};
+use crate::support::imports::from_package;
 
 /// The memory that counts for an instance, and for each item that its reducer may copy.
 const INSTANCE: usize = 800;
 const ITEM: usize = 64;
-
-/// The names of the attributes that one struct has, and their usual order.
-pub(super) struct Attributes<'py> {
-    names: Vec<Object<'py>>,
-    order: Vec<usize>,
-}
 
 impl<'t, 'py> Builder<'t, 'py> {
     #[inline(never)]
@@ -40,12 +36,11 @@ impl<'t, 'py> Builder<'t, 'py> {
             return Err(d.mismatch(&class.name, ty));
         };
         self.signals.count(crate::support::signals::SLOW_VALUE)?;
-        d.charge_memory(if reducer.is_plain { INSTANCE / 4 } else { INSTANCE })?;
-        let (first, mark) = (self.values.len(), self.unfinished.mark());
-        self.values.extend(members.all.iter().map(|_| None));
-        if let Some(id) = id {
-            self.reserve(id, &class.hint);
-        }
+        let runs_no_code = reducer.plain.as_ref().is_some_and(|plain| plain.set_state.is_none());
+        d.charge_memory(if runs_no_code { INSTANCE / 4 } else { INSTANCE })?;
+        let (first, mark) = (self.values.len(), self.mark());
+        self.values.resize_with(first + members.all.len(), || None);
+        self.reserve(id, &class.hint, 0);
 
         let (plan, mut made, mut spread) = (d.plan(ty, Some(class.user))?, None, Vec::new());
         let layout = d.read_fields(plan, |d, step| {
@@ -66,7 +61,7 @@ impl<'t, 'py> Builder<'t, 'py> {
             let Some(hint) = hint else {
                 return self.read_undeclared(d, step.slot).map(|value| spread.push(value));
             };
-            let value = self.read(d, step.slot, hint)?;
+            let value = self.read_noinline(d, step.slot, hint)?;
             charge_for_copy(d, &value)?;
             self.values[first + target] = Some(value).filter(|value| !value.is_none());
             Ok(())
@@ -90,10 +85,10 @@ impl<'t, 'py> Builder<'t, 'py> {
         mark: Mark,
     ) -> Result<Object<'py>> {
         let py = self.cx.py;
-        let made = if reducer.is_plain
+        let made = if reducer.plain.is_some()
             && self.values[first..first + reducer.early].iter().all(Option::is_none)
         {
-            allocate(class.class.bind(py), self.cx.imports.empty_tuple.bind(py)).carry()?
+            self.instance(None, &class.class)?
         } else {
             if reducer.looks_inside {
                 self.fill_now(mark)?;
@@ -103,8 +98,7 @@ impl<'t, 'py> Builder<'t, 'py> {
                 members.all.iter().zip(&mut self.values[first..first + reducer.early])
             {
                 if value.is_none() && !member.takes_none {
-                    let (owner, name) = (&class.name, &member.attribute.name);
-                    return Err(error!(MissingField, "the data has no field {name} of {owner}"));
+                    return Err(missing_field(&class.name, &member.attribute.name.to_string()));
                 }
                 arguments.push(value.take());
             }
@@ -129,47 +123,77 @@ impl<'t, 'py> Builder<'t, 'py> {
         (layout, spread): (core::Layout, Vec<Object<'py>>),
     ) -> Result<()> {
         let (py, Some(fill)) = (self.cx.py, &reducer.fill) else { return Ok(()) };
+        let order = self.values.get_mut(first + ORDER_FIELD).filter(|_| !spread.is_empty());
+        let order = order.and_then(Option::take);
+        let count = self.values[first..].iter().flatten().count();
+        let plain = reducer.plain.as_ref();
         if !spread.is_empty() {
-            let order = self.values[first + ORDER_FIELD].take();
-            let is_all = reducer.is_plain && self.values[first..].iter().all(Option::is_none);
-            let dict = match is_all {
-                true => object.getattr(intern!(py, "__dict__")).carry()?.cast_into().carry()?,
-                false => PyDict::new(py),
-            };
-            self.attributes_of(d, reducer, layout)?.put(&dict, &spread, order)?;
-            if is_all {
-                return Ok(());
+            let shape = self.shape_of(d, reducer, layout)?;
+            if let Some(plain) = plain.filter(|plain| plain.set_state.is_none() && count == 0) {
+                let mut own = None;
+                return each_attribute(&shape, &spread, order, |name, slot, value| {
+                    match (slot, &own) {
+                        (Some(slot), _) => plain.slots[slot].set(object, value.clone()).carry(),
+                        (None, Some(dict)) => new::insert(dict, name, value).map(drop),
+                        (None, None) => {
+                            new::insert(own.insert(Attribute::dict_of(object)?), name, value)
+                                .map(drop)
+                        }
+                    }
+                });
             }
+            let dict = new::dict(py, 0)?;
+            each_attribute(&shape, &spread, order, |name, _, value| {
+                new::insert(&dict, name, value).map(drop)
+            })?;
             if self.values[first + DICT_FIELD].replace(dict.into_any()).is_some() {
                 return Err(error!(Malformed, "an object has its attributes twice"));
             }
+        }
+        // While collections wait the state may be given twice, which `fill` allows for.
+        if let Some(set_state) = plain.and_then(|plain| plain.set_state.as_ref())
+            && !self.is_waiting()
+            && count == usize::from(spread.is_empty())
+            && let field = if spread.is_empty() { STATE_FIELD } else { DICT_FIELD }
+            && let Some(mut state) = self.values[first + field].take()
+        {
+            if let Some(shared) = exactly::<PyDict>(&state).filter(|_| field == STATE_FIELD) {
+                state = shared.copy().carry()?.into_any();
+            }
+            return set_state.bind(py).call1((object, state)).carry().map(drop);
         }
         let late = self.values[first + reducer.early..].iter_mut().map(Option::take);
         let arguments: Vec<_> = std::iter::once(Some(object.clone())).chain(late).collect();
         self.give_state(fill.bind(py), PyTuple::new(py, arguments).carry()?)
     }
 
-    fn attributes_of<F: WireFormat>(
+    fn shape_of<F: WireFormat>(
         &mut self,
         d: &mut Decoder<'_, '_, F>,
         reducer: &Reducer,
         layout: core::Layout,
-    ) -> Result<Rc<Attributes<'py>>> {
-        if let Some(known) = self.attributes.get(&layout) {
-            return Ok(known.clone());
+    ) -> Result<Arc<ReadShape>> {
+        let (py, def) = (self.cx.py, d.unknown_fields(layout));
+        let key = def.key;
+        if let Some(known) = reducer.read.get(py, &key) {
+            return Ok(known);
         }
-        let py = self.cx.py;
         // An interned name is faster to look up, but may never be freed.
         let interns = d.settings.limits.max_memory.is_none();
-        let keys = Layout::new(py, d.unknown_fields(layout)).carry()?;
+        let keys = Layout::new(py, def).carry()?;
         let names = keys.get().keys.iter().map(|key| match key.bind(py).cast::<PyString>() {
             Ok(name) if interns => Ok(PyString::intern(py, name.to_str().carry()?).into_any()),
             Ok(name) => Ok(name.clone().into_any()),
             Err(_) => Err(error!(TypeMismatch, "the field with the tag {key} can be no attribute")),
         });
         let names = names.collect::<Result<Vec<_>>>()?;
-        let order = reducer.usual_order(py, &names).carry()?;
-        Ok(self.attributes.entry(layout).or_insert(Rc::new(Attributes { names, order })).clone())
+        let usual_order = reducer.usual_order(py, &names).carry()?;
+        let slots = reducer.plain.as_ref().map_or(&[][..], |plain| &plain.slots);
+        let names = names.into_iter().map(|name| {
+            let slot = slots.iter().position(|slot| name.eq(&slot.name).unwrap_or(false));
+            (name.unbind(), slot)
+        });
+        Ok(reducer.read.insert(py, key, ReadShape { names: names.collect(), usual_order }))
     }
 
     /// Makes what stands for the value `id` of `class`, which a cycle refers to before it is made.
@@ -192,41 +216,33 @@ impl<'t, 'py> Builder<'t, 'py> {
     }
 }
 
-impl<'py> Attributes<'py> {
-    fn put(
-        &self,
-        dict: &Bound<'py, PyDict>,
-        values: &[Object<'py>],
-        order: Option<Object<'py>>,
-    ) -> Result<()> {
-        let given = order.map(|order| order.extract::<String>()).transpose().carry()?;
-        let given = given.map(|letters| {
-            let indexes =
-                letters.chars().map(|letter| u32::from(letter).wrapping_sub(FIRST_IN_ORDER));
-            indexes.map(|at| at as usize).collect::<Vec<_>>()
-        });
-        // A relay may have added or dropped an attribute since the order was written.
-        let usual = given.iter().flatten().chain(&self.order);
-        let most = if given.is_some() { usize::MAX } else { self.order.len() };
-        for at in usual.take(most) {
-            if let (Some(name), Some(value)) = (self.names.get(*at), values.get(*at)) {
-                dict.set_item(name, value).carry()?;
-            }
+/// Calls `put` with the name, the slot and the value of each attribute, in the `order` that the
+/// message gives, or else in the usual one.
+fn each_attribute<'py>(
+    shape: &ReadShape,
+    values: &[Object<'py>],
+    order: Option<Object<'py>>,
+    mut put: impl FnMut(&Object<'py>, Option<usize>, &Object<'py>) -> Result<()>,
+) -> Result<()> {
+    let letters = order.map(|order| order.extract::<String>()).transpose().carry()?;
+    let given = letters.iter().flat_map(|letters| letters.chars());
+    let given = given.map(|letter| u32::from(letter).wrapping_sub(FIRST_IN_ORDER) as usize);
+    // A relay may have added or dropped an attribute since the order was written.
+    given.chain(shape.usual_order.iter().copied()).try_for_each(|at| {
+        match (shape.names.get(at), values.get(at)) {
+            (Some((name, slot)), Some(value)) => put(name.bind(value.py()), *slot, value),
+            _ => Ok(()),
         }
-        Ok(())
-    }
+    })
 }
 
 /// Many instances may refer to one large value, and each copy it.
 fn charge_for_copy<F: WireFormat>(d: &mut Decoder<'_, '_, F>, value: &Object<'_>) -> Result<()> {
-    let is_flat =
-        value.is_exact_instance_of::<PyString>() || value.is_exact_instance_of::<PyBytes>();
-    let is_collection = Plain::of(value).has_any(Plain::LIST.with(Plain::DICT))
-        || value.is_exact_instance_of::<PyTuple>()
-        || value.is_exact_instance_of::<pyo3::types::PySet>();
-    if !is_flat && !is_collection {
-        return Ok(());
-    }
+    let is_flat = match Builtin::of(value) {
+        Builtin::Str | Builtin::Bytes => true,
+        class if class.is_container() && class != Builtin::FrozenSet => false,
+        _ => return Ok(()),
+    };
     let len = value.len().carry()?;
     d.charge_repeat(len)?;
     d.charge_memory(if is_flat { len } else { len * ITEM })

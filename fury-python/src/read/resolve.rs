@@ -5,14 +5,43 @@ use fury_core::Result;
 use pyo3::prelude::*;
 
 use super::Builder;
+use crate::cpython::Builtins;
 use crate::plan::class::{Category, Class, Storage};
 use crate::plan::hint::{Bulk, Form, Hint, type_code};
+use crate::plan::resolved::Subject;
 use crate::support::error::Carry;
 
 impl<'t> Builder<'t, '_> {
     /// The hint that a `ty` is read by: `hint`, or a narrower one.
-    #[inline]
+    #[inline(always)]
     pub(super) fn resolve<F: WireFormat>(
+        &self,
+        d: &Decoder<'_, '_, F>,
+        ty: WireType,
+        hint: &'t Hint,
+    ) -> Result<&'t Hint> {
+        let Some(def) = d.def(ty) else { return self.resolve_anew(d, ty, hint) };
+        if let Form::Class(index) = hint.form
+            && (ty.kind != Kind::Struct || *def.identity() == self.cx.class(index).identity)
+        {
+            return Ok(hint);
+        }
+        if let Some(class) = self.cx.resolved_before(hint, Subject::Def(def.key)) {
+            return Ok(&class.hint);
+        }
+        let resolved = self.resolve_anew(d, ty, hint)?;
+        // A package that is allowed may import a closer class later.
+        if let Form::Class(index) = resolved.form
+            && let class = self.cx.class(index)
+            && (!self.cx.allows_packages() || class.identity == *def.identity())
+        {
+            self.cx.note_resolved(hint, Subject::Def(def.key), class);
+        }
+        Ok(resolved)
+    }
+
+    #[inline(never)]
+    fn resolve_anew<F: WireFormat>(
         &self,
         d: &Decoder<'_, '_, F>,
         ty: WireType,
@@ -28,7 +57,7 @@ impl<'t> Builder<'t, '_> {
             Form::OneOf => self.choose_option(d, ty, hint, false),
             Form::Deferred(_) => match self.cx.unfold(hint)? {
                 union if union.form == Form::OneOf => self.choose_option(d, ty, union, true),
-                other => self.resolve(d, ty, other),
+                other => self.resolve_anew(d, ty, other),
             },
             Form::Class(index) if ty.kind == Kind::Struct => {
                 let declared = self.cx.class(index);
@@ -109,6 +138,13 @@ impl<'t> Builder<'t, '_> {
         union: &'t Hint,
         is_deferred: bool,
     ) -> Result<&'t Hint> {
+        // No option is better than the first with the value's own built-in type.
+        let first = union.args.iter().find(|option| option.ty.kind == ty.kind);
+        if let Some(own) =
+            first.filter(|own| own.writes.has_any(Builtins::CONTAINERS) && ty.kind != Kind::Object)
+        {
+            return Ok(own);
+        }
         let (mut best, mut is_tied) = ((0, union), false);
         for option in &union.args {
             let is_plain_form = is_deferred && self.plain_kind(option)? == Some(ty.kind);
@@ -124,7 +160,7 @@ impl<'t> Builder<'t, '_> {
         if best.0 == 0 || is_tied && names_no_class {
             return Err(d.mismatch(&self.cx.name_of(union), ty));
         }
-        self.resolve(d, ty, best.1)
+        self.resolve_anew(d, ty, best.1)
     }
 
     /// What a named tuple or a typed dict is written as where nothing declares it.

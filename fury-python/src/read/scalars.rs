@@ -2,66 +2,52 @@
 
 use fury_core::__private::number::Number;
 use fury_core::__private::{
-    BigInt, Decoder, Duration, Kind, Slot, Text, WireFormat, WireType, error,
+    BigInt, Decimal, Decoder, Duration, Kind, Text, Timestamp, WireFormat, WireType, error,
+    utf8_to_utf16,
 };
 use fury_core::{Error, Result};
 use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
 use pyo3::types::{
-    IntoPyDict, PyBool, PyByteArray, PyBytes, PyDelta, PyFloat, PyInt, PyMemoryView, PyString,
-    PyTime,
+    PyBool, PyByteArray, PyBytes, PyDate, PyDateTime, PyDelta, PyFloat, PyInt, PyMemoryView,
+    PyString, PyTime,
 };
 
 use super::Builder;
-use crate::cpython::{Object, ascii_string};
+use super::key_cache::Words;
+use crate::cpython::{Attribute, Object, new, new_decimal};
 use crate::plan::hint::{Form, Hint, type_code};
+use crate::support::calendar::{SECONDS_PER_DAY, clock_of, date_of};
 use crate::support::error::Carry;
 use crate::support::imports::intern;
 use crate::support::signals::SLOW_VALUE;
 
-const SECONDS_PER_DAY: i64 = 86_400;
+/// Longer text goes to the interpreter's decoder, which needs no buffer.
+const MAX_BUFFERED_TEXT: usize = 1 << 16;
 
 impl<'t, 'py> Builder<'t, 'py> {
-    /// Reads a `str`, `int`, `float` or `bool` that needs no conversion, which most values are.
+    /// Reads a string that is a dict's key, and so is likely to have been seen before.
     #[inline(always)]
-    pub(super) fn read_common_scalar<F: WireFormat>(
-        &self,
-        d: &mut Decoder<'_, '_, F>,
-        ty: WireType,
-        hint: &Hint,
-    ) -> Result<Option<Object<'py>>> {
-        let py = self.cx.py;
-        let is_plain = matches!(hint.form, Form::Str | Form::Int | Form::Number | Form::Bool);
-        if !(is_plain && hint.ty.kind == ty.kind || matches!(hint.form, Form::Any | Form::AnyKey)) {
-            return Ok(None);
-        }
-        Ok(match ty.kind {
-            Kind::String => Some(self.read_string(d)?),
-            Kind::VarInt64 => Some(self.read_int(d)?),
-            Kind::Float64 => Some(self.read_float(d)?),
-            Kind::Bool => Some(PyBool::new(py, d.input.bool()?).to_owned().into_any()),
-            _ => None,
-        })
-    }
-
-    /// [`read`](Self::read) for a dict's key, which is likely to be a string that was seen before.
-    #[inline(always)]
-    pub(super) fn read_key<F: WireFormat>(
+    pub(super) fn read_text_key<F: WireFormat>(
         &mut self,
         d: &mut Decoder<'_, '_, F>,
-        slot: Slot,
-        hint: &'t Hint,
     ) -> Result<Object<'py>> {
-        if !slot.is_bare(Kind::String) || !matches!(hint.form, Form::Str | Form::AnyKey) {
-            return self.read(d, slot, hint);
-        }
-        let text = d.input.text()?;
-        if let Text::Ascii(ascii) = text
-            && let Some(key) = self.keys.get(self.cx.py, ascii)
+        if let Some(encoded) = d.input.peek_short_text()
+            && let Some(key) = self.scratch.keys.get(self.cx.py, Words::of(encoded))
         {
-            return key.carry();
+            d.input.advance(encoded.len());
+            return Ok(key);
         }
-        self.string(text).map_err(|error| error.at(d.input.position() - text.byte_len()))
+        self.read_new_key(d)
+    }
+
+    #[inline(never)]
+    fn read_new_key<F: WireFormat>(&mut self, d: &mut Decoder<'_, '_, F>) -> Result<Object<'py>> {
+        let (encoded, key) = (d.input.peek_short_text(), self.read_string(d)?);
+        if let Some(encoded) = encoded {
+            self.scratch.keys.put(Words::of(encoded), &key);
+        }
+        Ok(key)
     }
 
     #[inline(always)]
@@ -81,36 +67,75 @@ impl<'t, 'py> Builder<'t, 'py> {
     }
 
     #[inline(always)]
-    pub(super) fn read_string<F: WireFormat>(
+    pub(super) fn read_bool<F: WireFormat>(
         &self,
         d: &mut Decoder<'_, '_, F>,
     ) -> Result<Object<'py>> {
-        let text = d.input.text()?;
-        self.string(text).map_err(|error| error.at(d.input.position() - text.byte_len()))
+        Ok(PyBool::new(self.cx.py, d.input.bool()?).to_owned().into_any())
     }
 
     #[inline(always)]
-    fn string(&self, text: Text<'_>) -> Result<Object<'py>> {
-        let py = self.cx.py;
-        match text {
-            Text::Ascii(ascii) => ascii_string(py, ascii).carry(),
-            _ => self.other_string(text),
+    pub(super) fn read_string<F: WireFormat>(
+        &mut self,
+        d: &mut Decoder<'_, '_, F>,
+    ) -> Result<Object<'py>> {
+        match d.input.text()? {
+            Text::Ascii(ascii) => new::ascii(self.cx.py, ascii),
+            text => self.other_string(text, d.input.position()),
         }
     }
 
+    /// For `text` that ends at the position `end`.
     #[inline(never)]
-    fn other_string(&self, text: Text<'_>) -> Result<Object<'py>> {
+    fn other_string(&mut self, text: Text<'_>, end: usize) -> Result<Object<'py>> {
         let py = self.cx.py;
-        match text {
-            Text::Ascii(_) | Text::Utf8(_) | Text::Latin1(_) => {
-                Ok(PyString::new(py, &text.to_str()?).into_any())
+        let string = match text {
+            Text::Ascii(ascii) => new::ascii(py, ascii),
+            Text::Latin1(bytes) => new::string(py, bytes),
+            Text::Utf8(bytes)
+                if bytes.len() <= MAX_BUFFERED_TEXT
+                    && let Some(units) = utf8_to_utf16(bytes, &mut self.scratch.units) =>
+            {
+                new::string(py, units)
             }
+            Text::Utf8(bytes) => match PyString::from_bytes(py, bytes) {
+                Ok(string) => Ok(string.into_any()),
+                Err(exception) => text.to_str().and(Err(exception).carry()),
+            },
             Text::Utf16(bytes) => PyBytes::new(py, bytes)
                 .call_method1(intern!(py, "decode"), ("utf-16-le", "surrogatepass"))
                 .carry(),
-        }
+        };
+        string.map_err(|error| error.at(end - text.byte_len()))
     }
 
+    /// Reads bytes, a time, a UUID or a decimal as its own class.
+    #[inline(never)]
+    pub(super) fn read_standard<F: WireFormat>(
+        &mut self,
+        d: &mut Decoder<'_, '_, F>,
+        kind: Kind,
+    ) -> Result<Object<'py>> {
+        let (py, start) = (self.cx.py, d.input.position());
+        let value = match kind {
+            Kind::Binary => d.read_buffer().map(|bytes| PyBytes::new(py, bytes).into_any()),
+            Kind::Timestamp => self.datetime(F::read_timestamp(&mut d.input)?),
+            Kind::Date => {
+                let date =
+                    date_of(F::read_date(&mut d.input)?.0).ok_or_else(|| out_of_range("date"));
+                date.and_then(|(year, month, day)| PyDate::new(py, year, month, day).carry())
+                    .map(Bound::into_any)
+            }
+            Kind::Time => self.time(F::read_time(&mut d.input)?.as_nanos()),
+            Kind::Duration => self.timedelta(F::read_duration(&mut d.input)?),
+            Kind::Uuid => self.uuid(u128::from_be_bytes(F::read_uuid(&mut d.input)?.0)),
+            Kind::Decimal => self.decimal(&F::read_decimal(&mut d.input)?),
+            _ => Err(d.mismatch(&"None", WireType::of(kind))),
+        };
+        value.map_err(|error| error.at(start))
+    }
+
+    /// Reads any scalar, which may call for a conversion.
     #[inline(never)]
     pub(super) fn read_scalar<F: WireFormat>(
         &mut self,
@@ -127,58 +152,43 @@ impl<'t, 'py> Builder<'t, 'py> {
             Form::Bulk(bulk) => self.read_bulk(d, ty, bulk, hint),
             Form::Bool => d.read_bool(ty)?.into_bound_py_any(py).carry(),
             Form::Str if ty.kind != Kind::String => d.read_str(ty)?.into_bound_py_any(py).carry(),
-            Form::Decimal => {
-                self.cx.imports.decimal.bind(py).call1((d.read_decimal(ty)?.to_string(),)).carry()
-            }
+            Form::Decimal => self.decimal(&d.read_decimal(ty)?),
             _ if ty.kind != hint.ty.kind => Err(d.mismatch(&hint.name(), ty)),
-            _ => self.read_exactly(d, ty),
+            Form::Str => self.read_string(d),
+            Form::ExtBytes => {
+                let data = PyBytes::new(py, d.read_foreign_ext(ty)?);
+                self.cx.imports.ext_bytes.bind(py).call1((self.identity(d, ty)?, data)).carry()
+            }
+            _ => self.read_standard(d, ty.kind),
         };
         scalar.map_err(|error| error.at(start))
     }
 
-    fn read_exactly<F: WireFormat>(
-        &mut self,
-        d: &mut Decoder<'_, '_, F>,
-        ty: WireType,
-    ) -> Result<Object<'py>> {
-        let (py, known, input) = (self.cx.py, self.cx.imports, &mut d.input);
-        match ty.kind {
-            Kind::String => self.read_string(d),
+    #[inline(never)]
+    fn decimal(&mut self, decimal: &Decimal) -> Result<Object<'py>> {
+        let class = self.cx.imports.decimal.bind(self.cx.py);
+        self.signals.count(SLOW_VALUE)?;
+        let small = decimal.unscaled.to_i128().and_then(|unscaled| unscaled.try_into().ok());
+        small
+            .and_then(|unscaled| new_decimal(class, (unscaled, decimal.scale)))
+            .unwrap_or_else(|| class.call1((decimal.to_string(),)).carry())
+    }
 
-            Kind::Uuid => {
-                let int = [(intern!(py, "int"), u128::from_be_bytes(F::read_uuid(input)?.0))];
-                int.into_py_dict(py)
-                    .and_then(|int| known.uuid.bind(py).call((), Some(&int)))
-                    .carry()
+    /// Fills the slots as the class's `__init__` does.
+    #[inline(never)]
+    fn uuid(&mut self, int: u128) -> Result<Object<'py>> {
+        let (py, imports) = (self.cx.py, self.cx.imports);
+        let uuid = self.instance(None, &imports.uuid)?;
+        let (int, safety) = (int.into_bound_py_any(py).carry()?, imports.unknown_safety.bind(py));
+        let slots = [
+            (&imports.uuid_int, &mut Some(int)),
+            (&imports.uuid_is_safe, &mut Some(safety.clone())),
+        ];
+        match Attribute::set_all(&uuid, slots.into_iter()) {
+            2 => Ok(uuid),
+            _ => {
+                Err(error!(Unsupported, "uuid.UUID has been replaced by a class with other slots"))
             }
-            Kind::Duration => self.timedelta(F::read_duration(input)?, "timedelta"),
-            Kind::Timestamp => {
-                let timestamp = F::read_timestamp(input)?;
-                let epoch =
-                    if timestamp.is_naive() { &known.epoch_naive } else { &known.epoch_utc };
-                self.after(epoch, Some(timestamp.since_epoch()), "datetime")
-            }
-            Kind::Date => {
-                let seconds = F::read_date(input)?.0.checked_mul(SECONDS_PER_DAY);
-                self.after(
-                    &known.epoch_date,
-                    seconds.and_then(|seconds| Duration::new(seconds, 0)),
-                    "date",
-                )
-            }
-            Kind::Time => {
-                let nanos = F::read_time(input)?.as_nanos();
-                let (seconds, micros) =
-                    (nanos / 1_000_000_000, self.micros((nanos % 1_000_000_000) as u32)?);
-                let [hour, minute, second] =
-                    [seconds / 3600, seconds / 60 % 60, seconds % 60].map(|n| n as u8);
-                PyTime::new(py, hour, minute, second, micros, None).map(Bound::into_any).carry()
-            }
-            Kind::Ext => {
-                let data = PyBytes::new(py, d.read_foreign_ext(ty)?);
-                known.ext_bytes.bind(py).call1((self.identity(d, ty)?, data)).carry()
-            }
-            _ => Err(d.mismatch(&"None", ty)),
         }
     }
 
@@ -192,26 +202,33 @@ impl<'t, 'py> Builder<'t, 'py> {
         Ok(nanos / 1000)
     }
 
-    fn timedelta(&self, span: Duration, target: &str) -> Result<Object<'py>> {
-        let days = span
-            .seconds()
-            .div_euclid(SECONDS_PER_DAY)
-            .try_into()
-            .map_err(|_| out_of_range(target))?;
+    #[inline(never)]
+    fn timedelta(&self, span: Duration) -> Result<Object<'py>> {
+        let days = span.seconds().div_euclid(SECONDS_PER_DAY);
+        let days = days.try_into().map_err(|_| out_of_range("timedelta"))?;
         let (seconds, micros) =
             (span.seconds().rem_euclid(SECONDS_PER_DAY), self.micros(span.subsec_nanos())?);
         let delta = PyDelta::new(self.cx.py, days, seconds as i32, micros as i32, false);
-        delta.map(Bound::into_any).map_err(|_| out_of_range(target))
+        delta.map(Bound::into_any).map_err(|_| out_of_range("timedelta"))
     }
 
-    fn after(
-        &self,
-        epoch: &Py<PyAny>,
-        span: Option<Duration>,
-        target: &str,
-    ) -> Result<Object<'py>> {
-        let delta = self.timedelta(span.ok_or_else(|| out_of_range(target))?, target)?;
-        epoch.bind(self.cx.py).add(delta).map_err(|_| out_of_range(target))
+    #[inline(never)]
+    fn datetime(&self, timestamp: Timestamp) -> Result<Object<'py>> {
+        let (py, span) = (self.cx.py, timestamp.since_epoch());
+        let (year, month, day) = date_of(span.seconds().div_euclid(SECONDS_PER_DAY))
+            .ok_or_else(|| out_of_range("datetime"))?;
+        let [hour, minute, second] = clock_of(span.seconds().rem_euclid(SECONDS_PER_DAY) as u32);
+        let micros = self.micros(span.subsec_nanos())?;
+        let zone = (!timestamp.is_naive()).then(|| self.cx.imports.utc.bind(py));
+        let time = PyDateTime::new(py, year, month, day, hour, minute, second, micros, zone);
+        time.map(Bound::into_any).carry()
+    }
+
+    #[inline(never)]
+    fn time(&self, nanos: u64) -> Result<Object<'py>> {
+        let [hour, minute, second] = clock_of((nanos / 1_000_000_000) as u32);
+        let micros = self.micros((nanos % 1_000_000_000) as u32)?;
+        PyTime::new(self.cx.py, hour, minute, second, micros, None).map(Bound::into_any).carry()
     }
 
     fn read_number<F: WireFormat>(
@@ -273,7 +290,7 @@ impl<'t, 'py> Builder<'t, 'py> {
         {
             return array.call1((code, PyBytes::new(py, packed.bytes()))).carry();
         }
-        let items = self.read_list(d, ty, self.cx.natural.list_of(item), None)?.into_any();
+        let items = self.read_list(d, ty, self.cx.natural.list_of(item), None)?;
         code.map_or_else(|| Ok(items.clone()), |code| array.call1((code, &items)).carry())
     }
 }

@@ -6,80 +6,77 @@ use pyo3::prelude::*;
 use pyo3::types::{PyTuple, PyType};
 
 use super::{Builder, Id};
-use crate::cpython::{Object, allocate};
+use crate::cpython::{Object, new};
 use crate::plan::class::{Category, Storage};
 use crate::plan::hint::{Form, Hint};
-use crate::support::error::Carry;
 
-/// By ref id, each with the hint that it was read by. An instance or a tuple that is being read
-/// has the hint alone until something needs it, so that only a cycle makes one exist without its fields.
-pub(super) type Objects<'t, 'py> = Vec<Option<(Option<Object<'py>>, &'t Hint)>>;
+/// What a tracked value has been read into, and by which hint.
+pub(super) enum Entry<'t, 'py> {
+    /// It was skipped, or is a scalar or an adapter's value that is still being read.
+    Unknown,
+    /// An instance, or a tuple of so many items, that is being read. It is not made until something
+    /// needs it, so that only a cycle sees one without its content.
+    Reserved(&'t Hint, u32),
+    Made(Object<'py>, &'t Hint),
+}
 
 impl<'t, 'py> Builder<'t, 'py> {
     /// Records a mutable object before its content is read, so that cycles find it.
     #[inline(always)]
     pub(super) fn remember(&mut self, id: Id, object: &Object<'py>, hint: &'t Hint) {
         if let Some(id) = id {
-            self.remember_as(id, Some(object.clone()), hint);
+            self.objects[id] = Entry::Made(object.clone(), hint);
         }
     }
 
-    /// Records that an instance or a record is about to be read.
+    /// Records that an instance, a record or a tuple of `len` items is about to be read.
     #[inline(always)]
-    pub(super) fn reserve(&mut self, id: usize, hint: &'t Hint) {
-        self.remember_as(id, None, hint);
-    }
-
-    /// Records that a tuple of `len` items is about to be read.
-    #[inline(always)]
-    pub(super) fn reserve_tuple(&mut self, id: Id, hint: &'t Hint, len: usize) {
+    pub(super) fn reserve(&mut self, id: Id, hint: &'t Hint, len: usize) {
         if let Some(id) = id {
-            self.reserve(id, hint);
-            self.unfinished.tuples.set_len(id, len);
-        }
-    }
-
-    fn remember_as(&mut self, id: usize, object: Option<Object<'py>>, hint: &'t Hint) {
-        let entry = Some((object, hint));
-        if id < self.objects.len() {
-            self.objects[id] = entry;
-        } else {
-            self.objects.resize_with(id, || None);
-            self.objects.push(entry);
+            self.objects[id] = Entry::Reserved(hint, len as u32);
         }
     }
 
     #[inline]
     pub(super) fn remembered(&self, id: usize) -> Option<(Object<'py>, &'t Hint)> {
-        let (object, hint) = self.objects.get(id)?.as_ref()?;
-        Some((object.clone()?, hint))
+        match self.objects.get(id)? {
+            Entry::Made(object, hint) => Some((object.clone(), hint)),
+            _ => None,
+        }
     }
 
     /// The instance that `id` was reserved for. It is made now, unless a cycle has needed it.
-    #[inline]
+    #[inline(always)]
     pub(super) fn instance(&mut self, id: Id, class: &Py<PyType>) -> Result<Object<'py>> {
-        let py = self.cx.py;
-        let new = || allocate(class.bind(py), self.cx.imports.empty_tuple.bind(py)).carry();
-        match id.and_then(|id| self.objects.get_mut(id)?.as_mut()) {
-            Some((Some(instance), _)) => Ok(instance.clone()),
-            Some((reserved, _)) => Ok(reserved.insert(new()?).clone()),
-            None => new(),
+        let (py, entry) = (self.cx.py, id.and_then(|id| self.objects.get_mut(id)));
+        if let Some(Entry::Made(instance, _)) = entry {
+            return Ok(instance.clone());
         }
+        let instance =
+            new::instance::<PyAny>(class.bind(py), self.cx.imports.empty_tuple.bind(py))?;
+        if let Some(entry) = entry
+            && let Entry::Reserved(hint, _) = *entry
+        {
+            *entry = Entry::Made(instance.clone(), hint);
+        }
+        Ok(instance)
     }
 
     /// A reference has led back to the value `id`, which is still being read.
     fn close_cycle<F: WireFormat>(&mut self, d: &Decoder<'_, '_, F>, id: usize) -> Result<()> {
-        self.unfinished.has_cycle = true;
-        let Some(Some((made, hint))) = self.objects.get(id) else { return Ok(()) };
-        let (py, hint) = (self.cx.py, *hint);
-        let class = match (made, hint.form) {
-            (Some(set), Form::Set | Form::FrozenSet) => {
+        self.has_cycle = true;
+        let (hint, len) = match self.objects.get(id) {
+            Some(Entry::Reserved(hint, len)) => (*hint, *len as usize),
+            Some(Entry::Made(set, hint)) if matches!(hint.form, Form::Set | Form::FrozenSet) => {
                 self.unfinished.waiting.add_partial_set(set, hint.form == Form::FrozenSet);
                 return Ok(());
             }
-            (Some(_), _) => return Ok(()),
-            (None, Form::Tuple | Form::OpenTuple) => py.get_type::<PyTuple>(),
-            (None, Form::Class(index)) => {
+            _ => return Ok(()),
+        };
+        let py = self.cx.py;
+        let class = match hint.form {
+            Form::Tuple | Form::OpenTuple => py.get_type::<PyTuple>(),
+            Form::Class(index) => {
                 let class = self.cx.class(index);
                 if class.category == Category::Reduced {
                     return self.make_placeholder(id, class);
@@ -89,15 +86,42 @@ impl<'t, 'py> Builder<'t, 'py> {
                 }
                 class.class.bind(py).clone()
             }
-            (None, _) => return self.instance(Some(id), &self.cx.imports.record).map(drop),
+            _ => return self.instance(Some(id), &self.cx.imports.record).map(drop),
         };
-        let tuple = self.unfilled_tuple(id, &class, d.input.position() + d.input.rest().len())?;
+        let tuple = self.unfilled_tuple(len, &class, d.input.position() + d.input.rest().len())?;
         self.remember(Some(id), &tuple, hint);
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn read_shared<F: WireFormat>(
+        &mut self,
+        d: &mut Decoder<'_, '_, F>,
+        value: Tracked,
+        hint: &'t Hint,
+    ) -> Result<Object<'py>> {
+        if !value.is_here || value.id != self.objects.len() || d.is_open(value) {
+            return self.read_again(d, value, hint);
+        }
+        self.objects.push(Entry::Unknown);
+        let object = d.read_tracked(
+            Tracked { is_here: true, ..value },
+            #[cfg_attr(not(debug_assertions), inline(always))]
+            |d, ty| self.read_container(d, ty, hint, Some(value.id)),
+        )?;
+        match &mut self.objects[value.id] {
+            Entry::Made(known, _) if known.is(&object) => Ok(object),
+            Entry::Made(..) => self.settle(d, value.id, object, hint),
+            entry => {
+                *entry = Entry::Made(object.clone(), hint);
+                Ok(object)
+            }
+        }
+    }
+
+    /// Reads a back-reference, or a value whose bytes have been passed before.
+    #[inline(never)]
+    fn read_again<F: WireFormat>(
         &mut self,
         d: &mut Decoder<'_, '_, F>,
         value: Tracked,
@@ -150,16 +174,16 @@ impl<'t, 'py> Builder<'t, 'py> {
         hint: &'t Hint,
     ) -> Result<Object<'py>> {
         let key = [value.id, std::ptr::from_ref(hint).addr()];
-        if let Some(copy) = self.copies.get(&key) {
+        if let Some(copy) = self.rare.copies.get(&key) {
             return d.pass(value).map(|()| copy.clone());
         }
         let copy = d.read_tracked(value, |d, ty| self.read_value(d, ty, hint, None))?;
-        self.copies.insert(key, copy.clone());
+        self.rare.copies.insert(key, copy.clone());
         Ok(copy)
     }
 
     /// A value that is open here is being converted. It is read once more, as `hint` has it.
-    #[inline]
+    #[inline(never)]
     fn read_first_use<F: WireFormat>(
         &mut self,
         d: &mut Decoder<'_, '_, F>,
@@ -173,22 +197,38 @@ impl<'t, 'py> Builder<'t, 'py> {
                 "a cycle leads back to a value that an adapter converts"
             ));
         }
+        if self.objects.len() <= value.id {
+            self.objects.resize_with(value.id + 1, || Entry::Unknown);
+        }
         let reached = d.input.position();
         let object = d.read_tracked(value, |d, ty| {
             if is_open {
                 // Counted ahead, since one that holds itself directly would never come to an end.
                 d.charge_repeat(reached.saturating_sub(d.input.position()))?;
             }
-            self.read_container(d, ty, hint, Some(value.id))
+            self.read_value(d, ty, hint, Some(value.id))
         })?;
-        match self.remembered(value.id) {
+        self.settle(d, value.id, object, hint)
+    }
+
+    /// The object for the value `id`, which has just been read as `object`. A cycle may have made
+    /// another meanwhile.
+    #[inline(never)]
+    fn settle<F: WireFormat>(
+        &mut self,
+        d: &mut Decoder<'_, '_, F>,
+        id: usize,
+        object: Object<'py>,
+        hint: &'t Hint,
+    ) -> Result<Object<'py>> {
+        match self.remembered(id) {
             Some((known, _)) if known.is(&object) => Ok(object),
             Some((tuple, _)) if self.unfinished.tuples.is_unfilled(&tuple) => {
                 self.fill_tuple(d, &tuple, &object).map(|()| tuple)
             }
             Some((inner, read_by)) if self.fits(&inner, read_by, hint)? => Ok(inner),
             _ => {
-                self.remember(Some(value.id), &object, hint);
+                self.remember(Some(id), &object, hint);
                 Ok(object)
             }
         }

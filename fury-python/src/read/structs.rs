@@ -1,19 +1,20 @@
 //! Reading instances of classes with fields, and records.
 
-use fury_core::__private::{self as core, Decoder, Kind, WireFormat, WireType, error};
+use fury_core::__private::{
+    self as core, Decoder, Kind, WireFormat, WireType, error, missing_field,
+};
 use fury_core::Result;
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyTuple};
 
 use super::finishing::Finishing;
 use super::{Builder, Id};
-use crate::cpython::Object;
+use crate::cpython::{Attribute, Object, exactly, new};
 use crate::plan::Context;
 use crate::plan::class::{Class, Member, Members, Storage};
 use crate::plan::hint::Hint;
 use crate::plan::record_layout::Layout;
 use crate::support::error::{Carry, key_label};
-use crate::support::imports::intern;
 
 impl<'t, 'py> Builder<'t, 'py> {
     #[inline]
@@ -46,26 +47,24 @@ impl<'t, 'py> Builder<'t, 'py> {
         let (py, members) = (self.cx.py, &self.cx.body(class)?.members);
         self.signals.count(members.all.len() + 1)?;
         let first = self.values.len();
-        self.values.extend(members.all.iter().map(|_| None));
+        self.values.resize_with(first + members.all.len(), || None);
         let dict = (members.storage == Storage::Dict).then(|| PyDict::new(py).into_any());
         if let Some(dict) = &dict {
             self.remember(id, dict, &class.hint);
         }
         let watched = id.filter(|_| members.storage == Storage::Attributes);
         if let Some(id) = watched {
-            self.reserve(id, &class.hint);
-            self.unfinished.instances.push((id, class, first));
+            self.reserve(Some(id), &class.hint, 0);
+            self.instances.push((id, class, first));
         } else if members.storage == Storage::Tuple {
-            self.reserve_tuple(id, &class.hint, members.all.len());
+            self.reserve(id, &class.hint, members.all.len());
         }
 
         read(self, members, first)?;
 
         if watched.is_some() {
-            let unfinished = &mut self.unfinished;
-            unfinished.instances.pop();
-            unfinished.up_to_date =
-                unfinished.up_to_date.min(unfinished.instances.len().saturating_sub(1));
+            self.instances.pop();
+            self.up_to_date = self.up_to_date.min(self.instances.len().saturating_sub(1));
         }
         let instance = match members.storage {
             Storage::Attributes => self.instance(id, &class.class)?,
@@ -79,11 +78,17 @@ impl<'t, 'py> Builder<'t, 'py> {
                 self.values.truncate(first);
             }
             let instance = self.assemble(instance, class, members, first)?;
+            if kept.is_attributes
+                && exactly::<PyDict>(&state).is_some_and(|all| all.is_empty())
+                && !self.has_cycle
+            {
+                return Ok(instance);
+            }
             let arguments = PyTuple::new(py, [&instance, &state]).carry()?;
             return self.give_state(kept.set.bind(py), arguments).map(|()| instance);
         }
         // A setter that copies a set which is still empty must be given it again.
-        let sets_again = members.has_setters && !self.unfinished.waiting.is_empty();
+        let sets_again = members.has_setters && self.is_waiting();
         if members.after_reading.is_some() || sets_again {
             return self.assemble_and_finish(instance, class, members, first);
         }
@@ -105,7 +110,7 @@ impl<'t, 'py> Builder<'t, 'py> {
     }
 
     /// Moves the members from `values` into the instance, in the order of the class.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn assemble(
         &mut self,
         instance: Object<'py>,
@@ -113,11 +118,32 @@ impl<'t, 'py> Builder<'t, 'py> {
         members: &Members,
         first: usize,
     ) -> Result<Object<'py>> {
-        let (cx, py, mut items) = (self.cx, self.cx.py, Vec::new());
-        for (index, (member, value)) in
-            members.all.iter().zip(&mut self.values[first..]).enumerate()
+        let mut done = 0;
+        if members.storage == Storage::Attributes {
+            let attributes = members.all.iter().map(|member| &member.attribute);
+            done = Attribute::set_all(&instance, attributes.zip(&mut self.values[first..]));
+        }
+        let instance = match done + usize::from(members.state.is_some()) == members.all.len() {
+            true if members.storage == Storage::Attributes => instance,
+            _ => self.assemble_rest(instance, (class, members), first, done)?,
+        };
+        self.values.truncate(first);
+        Ok(instance)
+    }
+
+    /// Goes on after the first `done` members, with those that are absent or need a call.
+    #[inline(never)]
+    fn assemble_rest(
+        &mut self,
+        instance: Object<'py>,
+        (class, members): (&Class, &Members),
+        first: usize,
+        done: usize,
+    ) -> Result<Object<'py>> {
+        let (cx, py, values) = (self.cx, self.cx.py, &mut self.values[first..]);
+        for (index, (member, place)) in members.all.iter().zip(&mut *values).enumerate().skip(done)
         {
-            let value = match value.take() {
+            let value = match place.take() {
                 Some(value) => value,
                 None if member.may_be_absent => continue,
                 None => absent_member(
@@ -128,17 +154,17 @@ impl<'t, 'py> Builder<'t, 'py> {
                     members.unknown_holder == Some(index),
                 )?,
             };
-            match members.storage {
-                Storage::Attributes => member.attribute.set(&instance, value).carry()?,
-                Storage::Dict => instance.set_item(&member.attribute.name, value).carry()?,
-                Storage::Tuple => items.push(value),
+            match (members.storage, exactly::<PyDict>(&instance)) {
+                (Storage::Attributes, _) => member.attribute.set(&instance, value).carry()?,
+                (_, Some(dict)) => drop(new::insert(dict, member.attribute.name.bind(py), &value)?),
+                _ => *place = Some(value),
             }
         }
-        self.values.truncate(first);
         if members.storage != Storage::Tuple {
             return Ok(instance);
         }
-        py.get_type::<PyTuple>().call_method1(intern!(py, "__new__"), (&class.class, items)).carry()
+        let arguments = (new::tuple(py, values)?,).into_pyobject(py).carry()?;
+        new::instance::<PyTuple>(class.class.bind(py), &arguments)
     }
 
     #[inline]
@@ -172,13 +198,13 @@ impl<'t, 'py> Builder<'t, 'py> {
         Ok(())
     }
 
-    #[inline(never)]
+    #[inline(always)]
     pub(super) fn read_undeclared<F: WireFormat>(
         &mut self,
         d: &mut Decoder<'_, '_, F>,
         slot: core::Slot,
     ) -> Result<Object<'py>> {
-        self.read(d, slot, &self.cx.natural.any)
+        self.read_noinline(d, slot, &self.cx.natural.any)
     }
 
     #[inline(never)]
@@ -189,11 +215,12 @@ impl<'t, 'py> Builder<'t, 'py> {
         members: &'t Members,
         first: usize,
     ) -> Result<()> {
-        for (value, index) in
-            self.read_one_of_each(d, ty, &members.hints)?.into_iter().zip(&members.written)
-        {
-            self.values[first + index] = Some(value);
+        let items = self.values.len();
+        self.read_items(d, ty, (&members.hints, true), None)?;
+        for (at, index) in members.written.iter().enumerate() {
+            self.values.swap(first + index, items + at);
         }
+        self.values.truncate(items);
         Ok(())
     }
 
@@ -210,7 +237,7 @@ impl<'t, 'py> Builder<'t, 'py> {
         d.read_map(ty, |d, len| {
             d.read_entries(ty, len, |d, index, key, slot| {
                 let key = self
-                    .read_key(d, key, &self.cx.natural.str)
+                    .read_noinline(d, key, &self.cx.natural.str)
                     .map_err(|e| e.in_entry(index, None))?;
                 let is_named =
                     |at: &usize| key.eq(&members.all[*at].attribute.name).unwrap_or(false);
@@ -219,7 +246,7 @@ impl<'t, 'py> Builder<'t, 'py> {
                         Err(d.repeated(ty))
                     }
                     Some(field) => self
-                        .read(d, slot, &members.hints[field])
+                        .read_noinline(d, slot, &members.hints[field])
                         .map(|value| self.values[first + members.written[field]] = Some(value)),
                     None if body.def.strict => {
                         Err(error!(Unknown, "{} is strict and lacks this key", class.name))
@@ -240,9 +267,7 @@ impl<'t, 'py> Builder<'t, 'py> {
         id: Id,
     ) -> Result<Object<'py>> {
         let (plan, mut values) = (d.plan(ty, None)?, Vec::new());
-        if let Some(id) = id {
-            self.reserve(id, hint);
-        }
+        self.reserve(id, hint, 0);
         let layout = d.read_fields(plan, |d, step| {
             self.read_undeclared(d, step.slot).map(|v| values.push(v))
         })?;
@@ -262,11 +287,11 @@ impl<'t, 'py> Builder<'t, 'py> {
         values: Vec<Object<'py>>,
     ) -> Result<()> {
         let (py, known) = (self.cx.py, self.cx.imports);
-        let layout = match self.layouts.get(&read_as) {
+        let layout = match self.rare.layouts.get(&read_as) {
             Some(layout) => layout.clone(),
             None => {
                 let layout = Layout::new(py, d.unknown_fields(read_as)).carry()?;
-                self.layouts.entry(read_as).or_insert(layout).clone()
+                self.rare.layouts.entry(read_as).or_insert(layout).clone()
             }
         };
         let fields = PyDict::new(py);
@@ -296,10 +321,7 @@ fn absent_member<'py>(
         _ if holds_unknown => cx.imports.unknown_fields.bind(py).call0().carry(),
         Some(default) => default.bind(py).call1((instance,)).carry(),
         None if member.takes_none => Ok(py.None().into_bound(py)),
-        None => Err(error!(
-            MissingField,
-            "the data has no field {name} of {owner}, and it has no default"
-        )),
+        None => return Err(missing_field(owner, &name.to_string())),
     };
     value.map_err(|error| error.in_field(owner, name))
 }

@@ -14,7 +14,7 @@ use pyo3::prelude::*;
 use pyo3::types::{PyDict, PySet};
 
 use super::Builder;
-use crate::cpython::{Object, Plain, hashes_by_address, set_frozen};
+use crate::cpython::{Builtin, Builtins, Object, hashes_by_address, set_frozen};
 use crate::support::error::{Carry, cause_is};
 
 /// Each round settles all that depends on collections in one direction through the message.
@@ -102,7 +102,7 @@ impl<'t, 'py> Builder<'t, 'py> {
     /// Whether the hash of `key` might look at an unfinished object.
     #[inline(always)]
     pub(super) fn must_wait(&self, key: &Object<'py>) -> bool {
-        self.unfinished.has_cycle && Plain::of(key) == Plain::OTHER && !hashes_by_address(key)
+        self.has_cycle && !Builtin::of(key).is_in(Builtins::SCALARS) && !hashes_by_address(key)
     }
 
     /// Fills the collections since `mark`, and as many earlier ones as can be.

@@ -66,7 +66,7 @@ fn kind_name(kind: ErrorKind) -> String {
 }
 
 #[cold]
-fn carried(exception: PyErr) -> Error {
+pub fn carried(exception: PyErr) -> Error {
     let error = Python::attach(|py| {
         if !Imports::get(py).is_ok_and(|known| exception.is_instance(py, known.fury_error.bind(py)))
         {

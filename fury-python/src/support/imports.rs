@@ -41,10 +41,11 @@ pub struct Imports {
     pub holder_fields: Attribute,
     pub holder_layout: Attribute,
     pub empty_tuple: Py<PyTuple>,
-    /// 1970-01-01 as a date, a naive datetime and one in UTC. CPython does the calendar's sums.
-    pub epoch_date: Py<PyAny>,
-    pub epoch_naive: Py<PyAny>,
-    pub epoch_utc: Py<PyAny>,
+    pub utc: Py<PyTzInfo>,
+    /// The slots of a `UUID`, and what its constructor puts into the second.
+    pub uuid_int: Attribute,
+    pub uuid_is_safe: Attribute,
+    pub unknown_safety: Py<PyAny>,
 }
 
 impl Imports {
@@ -60,8 +61,7 @@ impl Imports {
         let class = |module: &str, name: &str| -> PyResult<Py<PyType>> {
             Ok(py.import(module)?.getattr(name)?.cast_into()?.unbind())
         };
-        let time = py.import("datetime")?;
-        let utc = PyTzInfo::utc(py)?;
+        let uuid = class("uuid", "UUID")?;
         let record = class("fury_xlang._dynamic", "Record")?;
         Ok(Self {
             bulk: py.import("fury_xlang._bulk")?.unbind(),
@@ -74,7 +74,10 @@ impl Imports {
             limit_error: class("fury_xlang._errors", "LimitError")?,
             array: class("array", "array")?,
             decimal: class("decimal", "Decimal")?,
-            uuid: class("uuid", "UUID")?,
+            uuid_int: Attribute::new(uuid.bind(py), "int"),
+            uuid_is_safe: Attribute::new(uuid.bind(py), "is_safe"),
+            unknown_safety: class("uuid", "SafeUUID")?.getattr(py, "unknown")?,
+            uuid,
             deque: class("collections", "deque")?,
             mapping: class("collections.abc", "Mapping")?,
             record,
@@ -83,9 +86,7 @@ impl Imports {
             union_case: class("fury_xlang._dynamic", "UnionCase")?,
             ext_bytes: class("fury_xlang._dynamic", "ExtBytes")?,
             empty_tuple: PyTuple::empty(py).unbind(),
-            epoch_date: time.call_method1("date", (1970, 1, 1))?.unbind(),
-            epoch_naive: time.call_method1("datetime", (1970, 1, 1))?.unbind(),
-            epoch_utc: time.call_method1("datetime", (1970, 1, 1, 0, 0, 0, 0, utc))?.unbind(),
+            utc: PyTzInfo::utc(py)?.to_owned().unbind(),
         })
     }
 }

@@ -1,5 +1,6 @@
-//! What every call needs from the interpreter: imports, exceptions, signals and stack space.
+//! What every call needs from the interpreter: imports, exceptions, dates, signals and stack space.
 
+pub mod calendar;
 pub mod error;
 pub mod imports;
 pub mod signals;

@@ -17,7 +17,7 @@ use crate::support::error::Carry;
 /// Enough for a call's first levels, and for user code that calls the codec again.
 const CALL: usize = if cfg!(debug_assertions) { 512 << 10 } else { 128 << 10 };
 /// What a walk that stays on the thread's stack leaves free: enough for 16 levels and a hook.
-const MARGIN: usize = if cfg!(debug_assertions) { 384 << 10 } else { 64 << 10 };
+const MARGIN: usize = if cfg!(debug_assertions) { 320 << 10 } else { 64 << 10 };
 
 const REMEDY: &str = "use a thread with a larger stack (threading.stack_size, ulimit -s)";
 

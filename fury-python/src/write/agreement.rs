@@ -14,7 +14,7 @@ use super::Walker;
 use super::dicts::plain_dict;
 use super::scalars::number_of;
 use super::subclasses::is_exactly_builtin;
-use crate::cpython::{Object, Plain};
+use crate::cpython::{Builtin, Object};
 use crate::plan::class::{Category, Members, Storage};
 use crate::plan::hint::{Form, Hint};
 use crate::support::error::Carry;
@@ -73,7 +73,7 @@ impl<'t, 'py> Walker<'t, 'py> {
         if std::ptr::eq(first, second) || second.covers(first) {
             return Ok(Agreement::FULL);
         }
-        if !Plain::of(object).has_any(Plain::CONTAINERS) {
+        if Builtin::is_primitive(object) {
             return self.compare_hints(object, first, second);
         }
         // The sets in it will be frozen when it is hashed, at the end of the message.
@@ -88,24 +88,24 @@ impl<'t, 'py> Walker<'t, 'py> {
             std::ptr::from_ref(first).addr(),
             std::ptr::from_ref(second).addr(),
         ];
-        match self.verdicts.0.get_mut(&key) {
+        match self.rare.verdicts.0.get_mut(&key) {
             Some((_, Verdict::Known(known))) => return Ok(*known),
             Some((_, Verdict::Open(is_cyclic))) => {
                 *is_cyclic = true;
                 return Ok(Agreement::FULL);
             }
-            None => self.verdicts.0.insert(key, (object.clone(), Verdict::Open(false))),
+            None => self.rare.verdicts.0.insert(key, (object.clone(), Verdict::Open(false))),
         };
         let mut found = with_stack(|| self.compare_hints(object, first, second))?;
         // No copy can be made of what is still being read, or leads back to itself.
-        if matches!(self.verdicts.0.get(&key), Some((_, Verdict::Open(true))))
+        if matches!(self.rare.verdicts.0.get(&key), Some((_, Verdict::Open(true))))
             || self.seen.is_open(object)
         {
             found.converts = false;
         }
         // Inside a copy, a shared value that fits is not read again.
         found.converts |= found.fits && self.resolve(object, first)?.ty.tracked;
-        self.verdicts.0.insert(key, (object.clone(), Verdict::Known(found)));
+        self.rare.verdicts.0.insert(key, (object.clone(), Verdict::Known(found)));
         Ok(found)
     }
 
@@ -182,7 +182,7 @@ impl<'t, 'py> Walker<'t, 'py> {
             if made.conversion.as_ref().is_some_and(|conversion| conversion.is_custom) {
                 return Ok(Agreement::AS_IT_IS
                     & Agreement::of(
-                        wanted.plain.has_any(Plain::of(object).without(Plain::CONTAINERS)),
+                        Builtin::is_primitive(object) && Builtin::of(object).is_in(wanted.writes),
                     ));
             }
             return self.compare_hints(object, &made.args[0], wanted);

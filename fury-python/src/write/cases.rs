@@ -7,8 +7,8 @@ use fury_core::Result;
 use pyo3::prelude::*;
 use pyo3::types::{PyString, PyTuple};
 
-use super::Walker;
-use crate::cpython::{Object, class_address, with_bytes};
+use super::{Walker, changed};
+use crate::cpython::{Object, Sequence, class_address, with_bytes};
 use crate::plan::class::{Category, Class};
 use crate::plan::hint::Hint;
 use crate::support::error::{Carry, class_name};
@@ -111,12 +111,11 @@ impl<'t, 'py> Walker<'t, 'py> {
     ) -> Result<()> {
         match (&values[..], hints) {
             ([], _) => e.write_null(place),
-            ([value], [hint]) => {
-                self.write_noinline(e, value, hint, &Self::case_spot(e, place, hint))
-            }
+            ([value], [hint]) => self.write_noinline(e, value, &Self::case_target(e, place, hint)),
             _ => {
                 e.write_head(place, |_| Ok(Probe::value(TypeRef::builtin(Kind::Tuple))))?;
-                self.write_tuple(e, PyTuple::new(self.cx.py, values).carry()?.as_any(), hints)
+                let tuple = PyTuple::new(self.cx.py, values).carry()?;
+                self.write_tuple(e, Sequence::of(&tuple).ok_or_else(changed)?, hints)
             }
         }
     }

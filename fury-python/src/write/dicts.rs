@@ -1,160 +1,149 @@
-//! Writing any dict or mapping.
+//! Writing dicts and other mappings, through the core's driver.
 
-use fury_core::__private::{Encoder, Kind, Position, WireFormat, error};
+use fury_core::__private::{
+    Encoder, Expected, Items, Kind, Place, Position, Probe, Side, Survey, TypeRef, WireFormat,
+    repeated,
+};
 use fury_core::{Error, Result};
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyList};
 
 use super::peers::with_marks;
-use super::plain_dicts::Run;
+use super::scan::Values;
 use super::{Walker, changed};
-use crate::cpython::{Object, Plain, key_stamp, next_entry};
+use crate::cpython::{Builtin, Builtins, Entries, Object, key_stamp};
 use crate::plan::hint::Hint;
 use crate::support::error::{Carry, key_label};
 
 impl<'t, 'py> Walker<'t, 'py> {
-    /// Writes any mapping.
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn write_dict<F: WireFormat>(
         &mut self,
         e: &mut Encoder<'_, F>,
-        object: &Object<'py>,
-        hint: &'t Hint,
-        declared: bool,
-    ) -> Result<()> {
-        let dict = object.cast_exact::<PyDict>().cloned().or_else(|_| plain_dict(object))?;
-        self.write_exact_dict(e, &dict, hint, declared)
-    }
-
-    #[inline]
-    pub(super) fn write_exact_dict<F: WireFormat>(
-        &mut self,
-        e: &mut Encoder<'_, F>,
         dict: &Bound<'py, PyDict>,
         hint: &'t Hint,
         declared: bool,
     ) -> Result<()> {
-        if e.settings.deterministic {
-            return self.write_sorted_dict(e, dict, hint, declared);
-        }
-        let len = dict.len();
-        e.write_collection(len, |e| {
-            let (mut done, mut position) = (0, 0);
-            let (stamp, mut keys) = (key_stamp(dict), Plain::EMPTY);
-            while done < len {
-                let run = Run::at::<F>(dict, position, e.max_chunk().min(len - done));
-                if run.is_plain(hint) {
-                    self.write_run(e, (dict, &mut position), (done, &run), hint, declared)?;
-                } else {
-                    let entries = std::iter::from_fn(|| next_entry(dict, &mut position));
-                    self.write_entries(
-                        e,
-                        &Vec::from_iter(entries.take(run.size)),
-                        done,
-                        hint,
-                        declared,
-                    )?;
-                }
-                self.signals.count(run.size)?;
-                if run.size == 0 || dict.len() != len || key_stamp(dict) != stamp {
-                    return Err(changed());
-                }
-                (done, keys) = (done + run.size, keys.with(run.classes[0]));
-            }
-            let is_text = keys == Plain::STR && hint.args[0].plain.has_all(keys);
-            if is_text { Ok(()) } else { self.check_keys(e, dict, &hint.args[0], keys) }
-        })
-    }
-
-    #[inline(never)]
-    fn write_sorted_dict<F: WireFormat>(
-        &mut self,
-        e: &mut Encoder<'_, F>,
-        dict: &Bound<'py, PyDict>,
-        hint: &'t Hint,
-        declared: bool,
-    ) -> Result<()> {
-        let mut position = 0;
-        let entries = std::iter::from_fn(|| next_entry(dict, &mut position)).collect();
-        let sorted = self.sorted_by_bytes(e, entries, &hint.args[0], |[key, _]| key)?;
-        e.write_collection(sorted.len(), |e| self.write_entries(e, &sorted, 0, hint, declared))?;
-        if dict.len() != sorted.len() {
+        let (len, stamp, entries) = (dict.len(), key_stamp(dict), Entries::of(dict));
+        let ([keys, values], [key_hint, value_hint]) = (entries.classes(), &hint.args[..]) else {
+            return Err(self.mismatch(dict, hint));
+        };
+        // The classes of all entries describe a chunk only if it has them all, or they are alike.
+        let is_one_chunk = len <= F::MAX_CHUNK && !F::UNIFORM_CHUNKS;
+        let side = |hint, classes: Builtins| {
+            let holds_for_each = is_one_chunk || classes.is_single();
+            Values::new(hint, if holds_for_each { classes } else { Builtin::Other.bit() })
+        };
+        let sides = [side(key_hint, keys), side(value_hint, values)];
+        let declared = declared.then_some(hint);
+        e.write_map(len, entries, Pairs { walker: self, sides, declared })?;
+        if dict.len() != len || key_stamp(dict) != stamp {
             return Err(changed());
         }
-        self.check_keys(e, dict, &hint.args[0], Plain::OTHER)
-    }
-
-    /// Writes the entries from position `first` on, in as few chunks as the format allows.
-    #[inline(never)]
-    fn write_entries<F: WireFormat>(
-        &mut self,
-        e: &mut Encoder<'_, F>,
-        mut entries: &[[Object<'py>; 2]],
-        mut first: usize,
-        hint: &'t Hint,
-        declared: bool,
-    ) -> Result<()> {
-        let [key_declared, value_declared] =
-            [0, 1].map(|side| declared && hint.args[side].ty.kind != Kind::Object);
-        while !entries.is_empty() {
-            let size = e.chunk_size(entries.len(), |e, index| {
-                let [key, value] = &entries[index];
-                let mut both = || {
-                    let key = self.probe(e, key, &hint.args[0], key_declared)?;
-                    Ok([key, self.probe(e, value, &hint.args[1], value_declared)?])
-                };
-                both().map_err(|error: Error| error.in_entry(first + index, key_label(key)))
-            })?;
-            self.write_chunk(e, &entries[..size], first, hint, declared)?;
-            self.signals.count(size)?;
-            (entries, first) = (&entries[size..], first + size);
+        if (key_hint.writes & Builtin::Str.bit()).has_all(keys) {
+            return Ok(());
         }
-        Ok(())
-    }
-
-    #[inline]
-    fn write_chunk<F: WireFormat>(
-        &mut self,
-        e: &mut Encoder<'_, F>,
-        entries: &[[Object<'py>; 2]],
-        first: usize,
-        hint: &'t Hint,
-        declared: bool,
-    ) -> Result<()> {
-        let locate = |error: Error, index: usize| {
-            error.in_entry(first + index, key_label(&entries[index][0]))
-        };
-        let mut scan = |side: usize| {
-            let expected =
-                e.expect(Position::MapSide, hint.ty.children.get(side).filter(|_| declared));
-            self.scan(
-                e,
-                entries.iter().map(|entry| &entry[side]),
-                &hint.args[side],
-                with_marks::<F>(expected, &hint.args[side]),
-                locate,
-            )
-        };
-        let (keys, values) = (scan(0)?, scan(1)?);
-        let sides = [(keys.survey, keys.expected), (values.survey, values.expected)];
-        let [key_place, value_place] = e.write_chunk_header(entries.len(), sides)?;
-        let (key_spot, value_spot) = (keys.spot(key_place), values.spot(value_place));
-        for (index, [key, value]) in entries.iter().enumerate() {
-            self.signals.at_item(index)?;
-            self.write_noinline(e, key, &hint.args[0], &key_spot)
-                .and_then(|()| self.write_noinline(e, value, &hint.args[1], &value_spot))
-                .map_err(|error| locate(error, index))?;
-        }
-        Ok(())
+        self.check_keys(e, dict, key_hint, keys)
     }
 }
 
-/// A subclass of `dict`, or another mapping, as its own `items` presents it.
+struct Pairs<'w, 't, 'py> {
+    walker: &'w mut Walker<'t, 'py>,
+    sides: [Values<'t>; 2],
+    /// The dict's hint, if a field declares that.
+    declared: Option<&'t Hint>,
+}
+
+impl<'py, F: WireFormat> Items<F> for Pairs<'_, '_, 'py> {
+    type Item = [Object<'py>; 2];
+
+    #[inline(always)]
+    fn expected(&mut self, e: &mut Encoder<'_, F>, side: Side) -> Result<Expected> {
+        let declared = self.declared.and_then(|hint| hint.ty.children.get(side.index()));
+        Ok(with_marks::<F>(e.expect(Position::MapSide, declared), self.sides[side.index()].hint))
+    }
+
+    #[inline]
+    fn probe(
+        &mut self,
+        e: &mut Encoder<'_, F>,
+        entry: &Self::Item,
+        side: Side,
+        expected: &mut Expected,
+    ) -> Result<Probe> {
+        let hint = self.sides[side.index()].hint;
+        self.walker.probe(e, &entry[side.index()], hint, expected.declared)
+    }
+
+    #[inline(always)]
+    fn survey(
+        &mut self,
+        e: &mut Encoder<'_, F>,
+        entries: impl Iterator<Item = (usize, Self::Item)>,
+        side: Side,
+        expected: &mut Expected,
+    ) -> Result<Survey> {
+        let (index, locate) = (side.index(), |error: Error, index, entry: &Self::Item| {
+            error.in_entry(index, key_label(&entry[0]))
+        });
+        let values = &mut self.sides[index];
+        let survey = match self.walker.known_survey(values, expected) {
+            Some(survey) => survey,
+            None => {
+                // Through copies, so that the originals can stay in registers.
+                let (mut scanned, mut found) = (*values, *expected);
+                let scan = self.walker.scan(
+                    e,
+                    (entries, |entry| &entry[index]),
+                    &mut scanned,
+                    &mut found,
+                    locate,
+                );
+                (*values, *expected) = (scanned, found);
+                scan?.0
+            }
+        };
+        // Where the header alone says null, nothing else may come to stand. No value is an OBJECT.
+        if F::UNIFORM_CHUNKS && survey.has_null {
+            values.announce(Some(TypeRef::builtin(Kind::Object)));
+        }
+        Ok(survey)
+    }
+
+    #[inline(always)]
+    fn write(
+        &mut self,
+        e: &mut Encoder<'_, F>,
+        entry: &Self::Item,
+        side: Side,
+        place: Place,
+    ) -> Result<()> {
+        if side == Side::Key {
+            self.walker.signals.count(1)?;
+        }
+        self.walker.write(e, &entry[side.index()], self.sides[side.index()].at(place))
+    }
+
+    fn write_alone(&mut self, e: &mut Encoder<'_, F>, entry: &Self::Item, _: Side) -> Result<()> {
+        self.walker.write_alone(e, &entry[0], self.sides[0].hint)
+    }
+
+    #[inline(always)]
+    fn label(&self, entry: &Self::Item) -> Option<String> {
+        key_label(&entry[0])
+    }
+}
+
+/// An exact dict, or a subclass or another mapping as its own `items` presents it.
 pub(super) fn plain_dict<'py>(mapping: &Object<'py>) -> Result<Bound<'py, PyDict>> {
+    if let Ok(dict) = mapping.cast_exact::<PyDict>() {
+        return Ok(dict.clone());
+    }
     let items = mapping.call_method0("items").carry()?;
     let items = mapping.py().get_type::<PyList>().call1((items,)).carry()?;
     let dict = PyDict::from_sequence(&items).carry()?;
     if dict.len() != items.len().carry()? {
-        return Err(error!(Inexact, "a mapping has the same key twice"));
+        return Err(repeated(Side::Key));
     }
     Ok(dict)
 }

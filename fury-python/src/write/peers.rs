@@ -5,7 +5,7 @@ use fury_core::Result;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
-use super::{Spot, Walker};
+use super::{Target, Walker};
 use crate::cpython::Object;
 use crate::plan::case_types;
 use crate::plan::hint::{Form, Hint};
@@ -22,15 +22,15 @@ pub(super) fn with_marks<F: WireFormat>(expected: Expected, hint: &Hint) -> Expe
 
 impl<'t, 'py> Walker<'t, 'py> {
     /// Where the root stands. Rust counts a ref id for it only if it is a struct or in an `Rc`.
-    #[inline]
-    pub(super) fn root_spot<F: WireFormat>(
+    #[inline(always)]
+    pub(super) fn root_place<F: WireFormat>(
         &mut self,
         e: &mut Encoder<'_, F>,
         object: &Object<'py>,
         hint: &'t Hint,
-    ) -> Result<Spot> {
+    ) -> Result<Place> {
         if e.peer() != Some(Peer::Rust) || !e.settings.tracking {
-            return Ok(Spot::ANY);
+            return Ok(Place::ANY);
         }
         let kind = self.probe(e, object, hint, false)?.ty.map(|ty| ty.kind);
         if hint.form == Form::Any && self.any_element(e, object, Kind::holds_values)?.is_some() {
@@ -42,16 +42,20 @@ impl<'t, 'py> Walker<'t, 'py> {
         }
         let is_marked = hint.form != Form::Any && hint.ty.tracked && !hint.ty.tracked_by_default;
         let tracks = kind == Some(Kind::Struct) || is_marked;
-        Ok(Spot { place: Place { tracks, ..Place::ANY }, announced: None })
+        Ok(Place { tracks, ..Place::ANY })
     }
 
     /// Where the one value of a declared case stands.
     #[inline]
-    pub(super) fn case_spot<F: WireFormat>(e: &Encoder<'_, F>, place: Place, hint: &Hint) -> Spot {
+    pub(super) fn case_target<F: WireFormat>(
+        e: &Encoder<'_, F>,
+        place: Place,
+        hint: &'t Hint,
+    ) -> Target<'t> {
         let mut place = e.case_place(place, hint.ty.kind);
         // Java needs an id there, whatever a mark says.
         place.tracks &= !hint.ty.copied || e.peer() == Some(Peer::Java);
-        Spot { place, announced: None }
+        Target::new(hint, place)
     }
 
     /// Writes the `value` of a `UnionCase`, with the wire type that it came with.
@@ -77,7 +81,7 @@ impl<'t, 'py> Walker<'t, 'py> {
             e.check_undeclared_case(kind)?;
         }
         place.tracks &= e.peer() != Some(Peer::Rust);
-        self.write_noinline(e, value, hint, &Spot { place, announced: None })
+        self.write_noinline(e, value, &Target::new(hint, place))
     }
 
     /// The kind of the first element, key or value that is `wanted`, if `object` is a collection.

@@ -11,7 +11,7 @@ use pyo3::types::{
 use super::Walker;
 use super::dicts::plain_dict;
 use super::subclasses::is_exactly_builtin;
-use crate::cpython::{Object, Plain, hashes_by_address, with_bytes};
+use crate::cpython::{Builtin, Builtins, Object, Sequence, hashes_by_address, with_bytes};
 use crate::plan::class::{Category, Class, Storage};
 use crate::plan::hint::{Form, Hint};
 use crate::support::error::{Carry, class_name};
@@ -25,11 +25,11 @@ impl<'t, 'py> Walker<'t, 'py> {
     /// For the keys of one collection, whose cost the guard has allowed.
     pub(super) fn check_read_back<F: WireFormat>(
         &mut self,
-        keys: &Bound<'py, PyList>,
+        keys: impl Iterator<Item = Object<'py>> + Clone,
         hint: &'t Hint,
     ) -> Result<()> {
         let mut changes = Vec::new();
-        for (index, key) in keys.iter().enumerate() {
+        for (index, key) in keys.clone().enumerate() {
             self.signals.at_item(index)?;
             let change = self.change_of::<F>(&key, hint).map_err(|error| error.in_item(index))?;
             changes.extend(change.map(|changed| (index, changed)));
@@ -39,7 +39,7 @@ impl<'t, 'py> Walker<'t, 'py> {
         }
         let (read, mut changes) =
             (PySet::empty(self.cx.py).carry()?, changes.into_iter().peekable());
-        for (index, key) in keys.iter().enumerate() {
+        for (index, key) in keys.clone().enumerate() {
             self.signals.at_item(index)?;
             let changed = changes.next_if(|(at, _)| *at == index).map(|(_, changed)| changed);
             let added = read.add(changed.as_ref().unwrap_or(&key));
@@ -68,9 +68,12 @@ impl<'t, 'py> Walker<'t, 'py> {
         value: &Object<'py>,
         declared: &'t Hint,
     ) -> Result<Change<'py>> {
-        let class = Plain::of(value);
-        if class == Plain::NONE
-            || class != Plain::OTHER && declared.plain.has_all(class)
+        let class = Builtin::of(value);
+        let unchanged = Builtins::SCALARS | Builtins::of(&[Builtin::List, Builtin::Dict]);
+        let is_flat = |items: Sequence<'_, '_>| Builtins::SCALARS.has_all(items.classes());
+        if class == Builtin::None
+            || class.is_in(declared.writes & unchanged)
+            || declared.form == Form::AnyKey && Sequence::of(value).is_some_and(is_flat)
             || hashes_by_address(value)
         {
             return Ok(None);
@@ -217,7 +220,7 @@ impl<'t, 'py> Walker<'t, 'py> {
 }
 
 fn is_scalar(value: &Object<'_>) -> bool {
-    !Plain::of(value).has_any(Plain::CONTAINERS) || value.is_exact_instance_of::<PyBytes>()
+    Builtin::is_primitive(value) || value.is_exact_instance_of::<PyBytes>()
 }
 
 /// Stands for what the user's `function` makes of `repr`. Equal scalars give equal results.

@@ -11,23 +11,74 @@ use pyo3::types::{
 use super::Walker;
 use super::scalars::number_of;
 use super::structs::present_keys;
-use crate::cpython::{Object, Plain, class_address};
+use crate::cpython::{Builtin, Object, class_address};
 use crate::plan::class::{Category, Class, StandIn, Storage};
 use crate::plan::hint::{Form, Hint, type_code};
+use crate::plan::resolved::Subject;
 use crate::support::error::{Carry, Remedy};
 
 impl<'t, 'py> Walker<'t, 'py> {
+    /// The class that `object` is written as, and the hint of that, if its own class is enough to
+    /// tell and has been met here before.
+    #[inline(always)]
+    pub(super) fn known_class(
+        &self,
+        object: &Object<'py>,
+        hint: &'t Hint,
+    ) -> Option<(&'t Class, &'t Hint)> {
+        if let Form::Class(index) = hint.form
+            && let class = self.cx.class(index)
+            && is_exactly(object, class)
+        {
+            return Some((class, hint));
+        }
+        let class = self.cx.resolved_before(hint, Subject::Instance(class_address(object)))?;
+        Some((class, if hint.form == class.hint.form { hint } else { &class.hint }))
+    }
+
     /// The hint that `object` is written by: `hint` if it fits, or a narrower one.
-    #[inline]
+    #[inline(never)]
     pub(super) fn resolve(&mut self, object: &Object<'py>, hint: &'t Hint) -> Result<&'t Hint> {
+        if let Some((_, known)) = self.known_class(object, hint) {
+            return Ok(known);
+        }
+        let resolved = self.resolve_anew(object, hint)?;
+        if let Form::Class(index) = resolved.form
+            && self.class_decides(object, self.cx.unfold(hint)?, resolved)?
+        {
+            let subject = Subject::Instance(class_address(object));
+            self.cx.note_resolved(hint, subject, self.cx.class(index));
+        }
+        Ok(resolved)
+    }
+
+    /// Whether `hint` would be `resolved` alike for every instance of the class of `object`.
+    fn class_decides(&self, object: &Object<'py>, hint: &Hint, resolved: &Hint) -> Result<bool> {
+        let (Form::Class(index), own) = (resolved.form, self.cx.class_of_instance(object)?) else {
+            return Ok(false);
+        };
+        let class = self.cx.class(index);
+        if std::ptr::eq(hint, resolved) {
+            return Ok(resolved.ty.tracked == class.hint.ty.tracked);
+        }
+        let bases = own.class.bind(self.cx.py).mro();
+        let is_base = |option: &Hint| match option.form {
+            Form::Class(at) | Form::InstanceOf(at) => {
+                bases.iter().any(|base| base.is(&self.cx.class(at).class))
+            }
+            form => form == Form::Any,
+        };
+        Ok(!own.picks_reducer(self.cx.py)
+            && resolved.ty.tracked == class.hint.ty.tracked
+            && !object.is_instance_of::<PyDict>()
+            && hint.options().iter().any(is_base)
+            && hint.options().iter().all(|option| option.form != Form::Adapter))
+    }
+
+    fn resolve_anew(&mut self, object: &Object<'py>, hint: &'t Hint) -> Result<&'t Hint> {
         match hint.form {
             Form::Any | Form::ForeignUser => self.natural_hint(object),
-            Form::AnyKey => self.natural_hint(object).map(|natural| match natural.form {
-                Form::Set => &self.cx.natural.key_set,
-                Form::OpenTuple => &self.cx.natural.key_tuple,
-                _ => natural,
-            }),
-            Form::Class(index) if is_exactly(object, self.cx.class(index)) => Ok(hint),
+            Form::AnyKey => self.natural_hint(object).map(|found| self.cx.natural.as_key(found)),
             Form::Class(_) | Form::InstanceOf(_) | Form::OneOf => self.narrow(object, hint),
             Form::Deferred(_) => self.resolve(object, self.cx.unfold(hint)?),
             Form::Adapter if !object.is_none() || hint.args[0].takes_none => Ok(hint),
@@ -39,28 +90,16 @@ impl<'t, 'py> Walker<'t, 'py> {
     /// The hint of an object that nothing declares.
     #[inline]
     fn natural_hint(&mut self, object: &Object<'py>) -> Result<&'t Hint> {
-        let natural = self.cx.natural;
-        Ok(if object.is_exact_instance_of::<PyString>() {
-            &natural.str
-        } else if object.is_exact_instance_of::<PyInt>() {
-            &natural.int
-        } else if object.is_exact_instance_of::<PyFloat>() {
-            &natural.float
-        } else if object.is_exact_instance_of::<PyDict>() {
-            &natural.dict
-        } else if object.is_exact_instance_of::<PyList>() {
-            &natural.list
-        } else if object.is_exact_instance_of::<PyBool>() {
-            &natural.bool
-        } else if object.is_exact_instance_of::<PyTuple>() {
-            &natural.tuple
-        } else {
-            self.hint_by_class(object)?
-        })
+        match Builtin::of(object) {
+            class if class != Builtin::None && class.is_in(self.allowed) => {
+                Ok(self.cx.natural.of_builtin(class))
+            }
+            _ => self.hint_by_class(object),
+        }
     }
 
     fn hint_by_class(&mut self, object: &Object<'py>) -> Result<&'t Hint> {
-        let class = self.class_of(object)?;
+        let class = self.cx.class_of_instance(object)?;
         if let Some(reduced) = self.cx.reducer_for(object, class)? {
             return Ok(&reduced.hint);
         }
@@ -92,15 +131,20 @@ impl<'t, 'py> Walker<'t, 'py> {
     }
 
     /// An instance that is the root declares itself, in a codec that may give a `Record` for it.
-    #[inline]
+    #[inline(always)]
     pub(super) fn root_hint(&mut self, object: &Object<'py>, hint: &'t Hint) -> Result<&'t Hint> {
         if hint.form != Form::Any
-            || Plain::of(object) != Plain::OTHER
+            || Builtin::of(object) != Builtin::Other
             || self.cx.types.options.refuses_changes
         {
             return Ok(hint);
         }
-        let class = self.class_of(object)?;
+        self.hint_of_root_instance(object, hint)
+    }
+
+    #[inline(never)]
+    fn hint_of_root_instance(&mut self, object: &Object<'py>, hint: &'t Hint) -> Result<&'t Hint> {
+        let class = self.cx.class_of_instance(object)?;
         if !class.identity.is_anonymous()
             || class.stand_in.is_some()
             || class.category == Category::Opaque
@@ -112,18 +156,6 @@ impl<'t, 'py> Walker<'t, 'py> {
         match is_whole {
             Err(_) if !self.cx.goes_by_fields(class)? => Ok(hint),
             _ => Ok(&class.hint),
-        }
-    }
-
-    #[inline]
-    pub(super) fn class_of(&mut self, object: &Object<'py>) -> Result<&'t Class> {
-        match self.recent {
-            Some(class) if is_exactly(object, class) => Ok(class),
-            _ => {
-                let class = self.cx.class_of(&object.get_type())?;
-                self.cx.keep_recent(class);
-                Ok(self.recent.insert(class))
-            }
         }
     }
 
@@ -144,14 +176,14 @@ impl<'t, 'py> Walker<'t, 'py> {
                     return Ok(hint);
                 }
                 // A descendant is never cut down to the declared class, so it needs an identity.
-                let class = self.class_of(object)?;
+                let class = self.cx.class_of_instance(object)?;
                 if class.category != Category::Struct || class.stand_in.is_some() {
                     return Err(self.mismatch(object, hint));
                 }
                 Ok(&self.cx.specialized(self.identified(class)?, declared)?.hint)
             }
             Form::InstanceOf(index) => {
-                let (class, declared) = (self.class_of(object)?, self.cx.class(index));
+                let (class, declared) = (self.cx.class_of_instance(object)?, self.cx.class(index));
                 let natural = self.natural_hint(object)?;
                 if let Some(StandIn::Builtin(plain)) = class.stand_in
                     && !matches!(natural.form, Form::Class(_))
@@ -198,7 +230,7 @@ impl<'t, 'py> Walker<'t, 'py> {
     }
 
     /// How well an option of a union suits `object`: 0 is not at all.
-    fn rank(&mut self, object: &Object<'py>, option: &Hint) -> Result<u8> {
+    fn rank(&mut self, object: &Object<'py>, option: &'t Hint) -> Result<u8> {
         if !self.accepts(object, option)? {
             return Ok(0);
         }
@@ -318,7 +350,7 @@ impl<'t, 'py> Walker<'t, 'py> {
 
     /// The form of the built-in that `object` is, or stands for as a numpy scalar does.
     fn builtin_form(&mut self, object: &Object<'py>) -> Result<Option<Form>> {
-        Ok(match self.class_of(object)?.stand_in {
+        Ok(match self.cx.class_of_instance(object)?.stand_in {
             Some(StandIn::Builtin(hint)) => Some(hint.form),
             _ => None,
         })

@@ -8,19 +8,20 @@ use fury_core::__private::{
 use fury_core::Result;
 use pyo3::prelude::*;
 use pyo3::types::{
-    PyBool, PyBytes, PyDateTime, PyDelta, PyDeltaAccess, PyFloat, PyInt, PyString, PyTime,
+    PyBool, PyBytes, PyDate, PyDateTime, PyDelta, PyDeltaAccess, PyFloat, PyInt, PyString, PyTime,
     PyTimeAccess, PyTzInfoAccess,
 };
 
 use super::Walker;
 use super::bulk::{write_bulk, write_bytes};
-use crate::cpython::{Object, small_int, utf8, with_bytes};
+use crate::cpython::{Object, small_decimal, small_int, utf8, with_bytes};
 use crate::plan::hint::{Form, Hint};
 use crate::plan::record_layout::identity_of;
+use crate::support::calendar::{SECONDS_PER_DAY, days_since_epoch, seconds_since_midnight};
 use crate::support::error::{Carry, class_name};
 use crate::support::imports::{Imports, intern};
+use crate::support::signals::SLOW_VALUE;
 
-const SECONDS_PER_DAY: i64 = 86_400;
 /// From the first moment of the year 1 to the last second of 9999, counted from 1970.
 const DATETIME_RANGE: std::ops::RangeInclusive<i64> = -62_135_596_800..=253_402_300_799;
 /// More than the longest integer on the wire has.
@@ -50,17 +51,19 @@ impl<'py> Walker<'_, 'py> {
             Form::Number => number_of(object)?.write::<F>(out, kind),
             Form::Str => write_string(e, object.cast().carry()?),
             Form::Bytes | Form::ByteArray | Form::MemoryView => write_bytes(e, object),
-            Form::Decimal => F::write_decimal(out, &decimal_of(object)?),
+            Form::Decimal => {
+                self.signals.count(SLOW_VALUE)?;
+                F::write_decimal(out, &decimal_of(object)?)
+            }
             Form::Uuid => {
-                let int: u128 =
-                    object.getattr(intern!(py, "int")).and_then(|int| int.extract()).carry()?;
+                let int = self.cx.imports.uuid_int.get(object);
+                let int: u128 = int.and_then(|int| int.extract()).carry()?;
                 F::write_uuid(out, &Uuid(int.to_be_bytes()))
             }
             Form::Duration => F::write_duration(out, &duration_of(object)?),
             Form::Timestamp => F::write_timestamp(out, &self.timestamp_of(object)?),
             Form::Date => {
-                let since_epoch = difference(object, self.cx.imports.epoch_date.bind(py))?;
-                F::write_date(out, &Date(since_epoch.seconds() / SECONDS_PER_DAY))
+                F::write_date(out, &Date(days_since_epoch(object.cast::<PyDate>().carry()?)))
             }
             Form::Time => F::write_time(out, &time_of(object.cast().carry()?)?),
             Form::Array | Form::AnyArray => self.write_array(e, object, kind),
@@ -75,17 +78,30 @@ impl<'py> Walker<'_, 'py> {
     }
 
     fn timestamp_of(&self, object: &Object<'py>) -> Result<Timestamp> {
-        let (py, known) = (self.cx.py, self.cx.imports);
-        let is_aware = object.cast::<PyDateTime>().carry()?.get_tzinfo().is_some()
-            && !object.call_method0(intern!(py, "utcoffset")).carry()?.is_none();
-        if !is_aware {
-            return difference(object, known.epoch_naive.bind(py)).map(Timestamp::naive);
+        let time = object.cast::<PyDateTime>().carry()?;
+        let seconds =
+            days_since_epoch(time) * SECONDS_PER_DAY + i64::from(seconds_since_midnight(time));
+        let local = span_of(seconds, time.get_microsecond())?;
+        let offset = match time.get_tzinfo() {
+            None => return Ok(Timestamp::naive(local)),
+            Some(zone) if zone.is(&self.cx.imports.utc) => return Ok(Timestamp::utc(local)),
+            Some(zone) => zone.call_method1(intern!(self.cx.py, "utcoffset"), (time,)).carry()?,
+        };
+        if offset.is_none() {
+            return Ok(Timestamp::naive(local));
         }
-        let since_epoch = difference(object, known.epoch_utc.bind(py))?;
-        if !DATETIME_RANGE.contains(&since_epoch.seconds()) {
+        let offset = duration_of(&offset)?;
+        if offset.as_nanos().abs() >= i128::from(SECONDS_PER_DAY) * 1_000_000_000 {
+            return Err(error!(Unsupported, "the offset of the time's zone is a day or more"));
+        }
+        let borrows = offset.subsec_nanos() > local.subsec_nanos();
+        let nanos =
+            local.subsec_nanos() + u32::from(borrows) * 1_000_000_000 - offset.subsec_nanos();
+        let seconds = local.seconds() - offset.seconds() - i64::from(borrows);
+        if !DATETIME_RANGE.contains(&seconds) {
             return Err(error!(Inexact, "in UTC, the datetime is beyond the years 1 to 9999"));
         }
-        Ok(Timestamp::utc(since_epoch))
+        span_of(seconds, nanos / 1000).map(Timestamp::utc)
     }
 
     fn write_array<F: WireFormat>(
@@ -189,6 +205,14 @@ pub(super) fn number_of(object: &Object<'_>) -> Result<Number> {
 }
 
 pub(super) fn decimal_of(object: &Object<'_>) -> Result<Decimal> {
+    match small_decimal(object) {
+        Some((unscaled, scale)) => Ok(Decimal::new(i128::from(unscaled), scale)),
+        None => long_decimal_of(object),
+    }
+}
+
+#[inline(never)]
+fn long_decimal_of(object: &Object<'_>) -> Result<Decimal> {
     let class = Imports::get(object.py()).carry()?.decimal.bind(object.py());
     let parts = class.call_method1(intern!(object.py(), "as_tuple"), (object,)).carry()?;
     let (sign, digits, exponent): (u8, Vec<u8>, Object<'_>) = parts.extract().carry()?;
@@ -212,19 +236,18 @@ pub(super) fn decimal_of(object: &Object<'_>) -> Result<Decimal> {
 fn duration_of(object: &Object<'_>) -> Result<Duration> {
     let delta = object.cast::<PyDelta>().carry()?;
     let seconds = i64::from(delta.get_days()) * SECONDS_PER_DAY + i64::from(delta.get_seconds());
-    Duration::new(seconds, delta.get_microseconds() as u32 * 1000)
-        .ok_or_else(|| error!(Unsupported, "the timedelta is not normalized"))
+    span_of(seconds, delta.get_microseconds() as u32)
 }
 
-/// `later - epoch`, by the arithmetic of the epoch's class and not of a subclass.
-fn difference(later: &Object<'_>, epoch: &Object<'_>) -> Result<Duration> {
-    duration_of(&epoch.call_method1(intern!(epoch.py(), "__rsub__"), (later,)).carry()?)
+#[inline]
+fn span_of(seconds: i64, micros: u32) -> Result<Duration> {
+    (micros.checked_mul(1000).and_then(|nanos| Duration::new(seconds, nanos)))
+        .ok_or_else(|| error!(Unsupported, "the microseconds of the time are a second or more"))
 }
 
 fn time_of(time: &Bound<'_, PyTime>) -> Result<Time> {
-    let minutes = u64::from(time.get_hour()) * 60 + u64::from(time.get_minute());
-    let micros = (minutes * 60 + u64::from(time.get_second())) * 1_000_000
-        + u64::from(time.get_microsecond());
+    let micros =
+        u64::from(seconds_since_midnight(time)) * 1_000_000 + u64::from(time.get_microsecond());
     Time::from_nanos(micros * 1000)
         .filter(|_| time.get_tzinfo().is_none())
         .ok_or_else(|| error!(Inexact, "a time with a tzinfo would lose it"))

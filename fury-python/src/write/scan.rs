@@ -1,100 +1,149 @@
-//! Scans the elements of a collection before they are written: for its header, or to sort them.
+//! Scans the values of a collection before they are written, for its header.
 //!
-//! User code may run between the look and the writing. It cannot spoil the message: a change of
+//! User code may run between the scan and the writing. It cannot spoil the message: a change of
 //! length, or of a type that a header has announced, is an error.
 
-use std::borrow::Borrow;
-
-use fury_core::__private::{Encoder, Expected, Place, Survey, TypeRef, WireFormat};
+use fury_core::__private::{
+    Encoder, Expected, Format, Kind, Place, Probe, Survey, TypeRef, WireFormat,
+};
 use fury_core::{Error, Result};
-use pyo3::types::PyInt;
 
-use super::resolve::goes_by_content;
-use super::{Spot, Walker};
-use crate::cpython::{Object, class_address, small_int};
-use crate::plan::hint::{Form, Hint};
+use super::builtins::probe_of;
+use super::structs::PlainStruct;
+use super::{Target, Walker};
+use crate::cpython::{Builtin, Builtins, Object, class_address};
+use crate::plan::hint::Hint;
 use crate::support::signals::SLOW_VALUE;
 
-/// What is known about some elements before their header is written.
+/// The elements of a list, or the keys or the values of a dict.
 #[derive(Clone, Copy)]
-pub(super) struct Scan {
-    pub(super) survey: Survey,
-    pub(super) expected: Expected,
+pub(super) struct Values<'t> {
+    pub(super) hint: &'t Hint,
+    /// The classes of all of them, with `Other` if those must be scanned one by one.
+    pub(super) classes: Builtins,
+    /// These two are as in [`Target`], for the header that was written last.
+    accepted: Builtins,
     announced: Option<TypeRef>,
 }
 
-impl Scan {
-    #[inline]
-    pub(super) fn spot(self, place: Place) -> Spot {
-        Spot { place, announced: self.announced }
+impl<'t> Values<'t> {
+    #[inline(always)]
+    pub(super) fn new(hint: &'t Hint, classes: Builtins) -> Self {
+        Self { hint, classes, accepted: hint.writes, announced: None }
+    }
+
+    #[inline(always)]
+    pub(super) fn at(&self, place: Place) -> Target<'t> {
+        Target { hint: self.hint, accepted: self.accepted, place, announced: self.announced }
+    }
+
+    #[inline(always)]
+    pub(super) fn announce(&mut self, announced: Option<TypeRef>) {
+        (self.accepted, self.announced) = (Target::accepted(self.hint, announced), announced);
     }
 }
 
+/// Whether the declaration says all about values of `hint`, so that they need no scan.
+#[inline(always)]
+pub(super) fn is_settled(hint: &Hint, expected: &Expected) -> bool {
+    expected.settled && !hint.ty.nullable && hint.ty.kind != Kind::Struct
+}
+
+/// What a scan would find of values of `hint` that are of built-in `classes`.
+#[inline(always)]
+fn survey_of(classes: Builtins, hint: &Hint) -> Survey {
+    let kind = classes.first_kind();
+    let others = classes.without(Builtin::None.bit());
+    let is_mixed = kind.is_some_and(|kind| !Builtins::of_kind(kind).has_all(others));
+    let is_shared =
+        classes.has_any(Builtins::CONTAINERS) || kind.is_some() && hint.is_always_tracked();
+    Survey::new(kind.map(TypeRef::builtin), is_mixed, Builtin::None.is_in(classes), is_shared)
+}
+
 impl<'t, 'py> Walker<'t, 'py> {
-    /// Looks at elements of one hint, if that leaves anything open.
-    #[inline]
-    pub(super) fn scan<F: WireFormat>(
+    /// What `values` have in common, if that is known without a look at each.
+    #[inline(always)]
+    pub(super) fn known_survey(
+        &self,
+        values: &mut Values<'t>,
+        expected: &Expected,
+    ) -> Option<Survey> {
+        if is_settled(values.hint, expected) {
+            return Some(Survey::new(None, false, false, values.hint.ty.tracked));
+        }
+        let is_known = values.hint.ty.kind != Kind::Struct
+            && (values.hint.writes & self.allowed).has_all(values.classes);
+        let survey = is_known.then(|| survey_of(values.classes, values.hint))?;
+        values.announce(survey.common_type(*expected));
+        Some(survey)
+    }
+
+    /// Looks at numbered `items`, which `locate` adds to the path of an error. Also gives the last
+    /// struct among them whose instances are all written alike.
+    #[inline(never)]
+    pub(super) fn scan<F: WireFormat, T>(
         &mut self,
         e: &mut Encoder<'_, F>,
-        items: impl Iterator<Item = impl Borrow<Object<'py>>>,
-        hint: &'t Hint,
-        mut expected: Expected,
-        locate: impl Fn(Error, usize) -> Error,
-    ) -> Result<Scan> {
-        let mut survey = Survey::default();
-        let declared_struct = self.declared_struct(e, hint, expected.settled)?;
-        if expected.settled && !hint.ty.nullable && declared_struct.is_none() {
-            survey.shared = hint.ty.tracked;
-            return Ok(Scan { survey, expected, announced: None });
-        }
-
-        // A run of elements of one class needs one scan. For `int` that holds of the small ones.
-        let (mut settled_class, mut seen_small_int, unfolded) = (0, false, self.cx.unfold(hint)?);
-        for (index, item) in items.enumerate() {
-            let item = item.borrow();
+        (items, value_of): (impl Iterator<Item = (usize, T)>, impl Fn(&T) -> &Object<'py>),
+        values: &mut Values<'t>,
+        expected: &mut Expected,
+        locate: impl Fn(Error, usize, &T) -> Error,
+    ) -> Result<(Survey, Option<PlainStruct<'t>>)> {
+        let (hint, mut survey, mut uniform) = (values.hint, Survey::default(), None);
+        // A header that says "tracked, and of any type" holds for whatever follows.
+        let may_stop = F::FORMAT == Format::Fury && e.settings.tracking && expected.tracks;
+        let (accepted, mut seen, mut settled_class) =
+            (hint.writes & self.allowed, Builtins::EMPTY, 0);
+        for (index, item) in items {
+            let value = value_of(&item);
             self.signals.at_item(index)?;
-            if class_address(item) == settled_class {
+            if class_address(value) == settled_class {
                 continue;
             }
-            let is_small_int = item.cast_exact::<PyInt>().is_ok_and(|int| small_int(int).is_some());
-            if is_small_int && seen_small_int {
+            let class = Builtin::of(value);
+            if class.is_in(seen) {
                 continue;
             }
-            let probe = self
-                .probe(e, item, hint, expected.declared)
-                .map_err(|error| locate(error, index))?;
-            survey.add(probe);
-            seen_small_int |=
-                is_small_int && unfolded.form != Form::Adapter && !goes_by_content(item, unfolded);
-            if !is_small_int && self.class_settles_type(item, hint)? {
-                settled_class = class_address(item);
+            let mut probe = || {
+                if class.is_in(accepted) {
+                    seen = seen | class.bit();
+                    return Ok(probe_of(class, hint));
+                }
+                if let Some(plain) = self.plain_struct(e, value, hint)? {
+                    if !plain.is_conditional() {
+                        (settled_class, uniform) = (class_address(value), Some(plain));
+                    }
+                    return Ok(Probe { shared: hint.ty.tracked, ..Probe::value(plain.ty) });
+                }
+                let probe = self.probe(e, value, hint, expected.declared)?;
+                if self.class_settles_type(value, hint)? {
+                    settled_class = class_address(value);
+                }
+                Ok(probe)
+            };
+            survey.add(probe().map_err(|error| locate(error, index, &item))?);
+            if may_stop && survey.shared && survey.ty.is_some_and(|ty| !survey.is_all(ty)) {
+                break;
             }
         }
         // A descendant of the declared class brings type meta.
+        let declared_struct = self.declared_struct(e, hint, expected.settled)?;
         expected.settled &= declared_struct.is_none_or(|ty| survey.is_all(ty));
-        let announced = if expected.settled {
-            declared_struct
-        } else {
-            survey.ty.filter(|ty| survey.is_all(*ty))
-        };
-        Ok(Scan { survey, expected, announced })
+        values.announce(
+            survey.common_type(*expected).or(declared_struct.filter(|_| expected.settled)),
+        );
+        Ok((survey, uniform))
     }
 
-    pub(super) fn sorted_by_bytes<T, F: WireFormat>(
+    /// Writes a key or a set's element as a message of its own, to sort by.
+    pub(super) fn write_alone<F: WireFormat>(
         &mut self,
         e: &mut Encoder<'_, F>,
-        items: Vec<T>,
+        key: &Object<'py>,
         hint: &'t Hint,
-        key: impl Fn(&T) -> &Object<'py>,
-    ) -> Result<Vec<T>> {
-        e.sort_by_bytes(items, |e, item| {
-            self.signals.count(SLOW_VALUE)?;
-            Walker::new(self.cx, self.layouts, hint, None).write_noinline(
-                e,
-                key(item),
-                hint,
-                &Spot::ANY,
-            )
-        })
+    ) -> Result<()> {
+        self.signals.count(SLOW_VALUE)?;
+        let mut walker = Walker::new(self.cx, self.layouts, hint, None);
+        walker.write_noinline(e, key, &Target::new(hint, Place::ANY))
     }
 }

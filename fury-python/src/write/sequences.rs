@@ -1,176 +1,317 @@
-//! Writing any list, tuple or set.
+//! Writing lists, tuples and sets, through the core's driver.
 
-use fury_core::__private::{Encoder, Expected, Kind, Position, Survey, WireFormat, error};
-use fury_core::Result;
+use fury_core::__private::{
+    Content, Encoder, Expected, Framing, Items, Place, Position, Probe, Side, Survey, TypeRef,
+    WireFormat, error,
+};
+use fury_core::{Error, Result};
 use pyo3::prelude::*;
-use pyo3::types::{PyList, PyTuple};
+use pyo3::types::PyList;
 
+use super::builtins::probe_of;
 use super::peers::with_marks;
+use super::scan::{Values, is_settled};
 use super::structs::PlainStruct;
-use super::{Spot, Walker, changed};
-use crate::cpython::{Object, all_of_class, class_address, list_item, prefetch_instances};
-use crate::plan::hint::{Form, Hint};
+use super::{Target, Walker, changed};
+use crate::cpython::{Builtin, Builtins, Object, Sequence, class_address};
+use crate::plan::hint::Hint;
 use crate::support::error::Carry;
 
-/// Elements that can be reached by index.
-enum Sequence<'py> {
-    List(Bound<'py, PyList>),
-    Tuple(Bound<'py, PyTuple>),
-}
-
-impl<'py> Sequence<'py> {
-    /// Anything but a plain list or tuple is taken as its own iterator presents it.
-    #[inline]
-    fn of(object: &Object<'py>) -> Result<Self> {
-        if let Ok(list) = object.cast_exact::<PyList>() {
-            return Ok(Self::List(list.clone()));
-        }
-        if let Ok(tuple) = object.cast_exact::<PyTuple>() {
-            return Ok(Self::Tuple(tuple.clone()));
-        }
-        Self::of(&object.py().get_type::<PyList>().call1((object,)).carry()?)
-    }
-
-    #[inline]
-    fn len(&self) -> usize {
-        match self {
-            Self::List(list) => list.len(),
-            Self::Tuple(tuple) => tuple.len(),
-        }
-    }
-
-    /// Ends early if a list shrinks.
-    #[inline]
-    fn iter(&self) -> impl Iterator<Item = Object<'py>> {
-        (0..self.len()).map_while(|index| match self {
-            Self::List(list) => list_item(list, index),
-            Self::Tuple(tuple) => tuple.as_slice().get(index).cloned(),
-        })
+/// `object` if it is an exact list or tuple, or else a list of what its iterator gives.
+pub(super) fn as_sequence<'py>(object: &Object<'py>) -> Result<Object<'py>> {
+    match Sequence::of(object) {
+        Some(_) => Ok(object.clone()),
+        None => object.py().get_type::<PyList>().call1((object,)).carry(),
     }
 }
 
 impl<'t, 'py> Walker<'t, 'py> {
-    /// Writes a list, a set, or a tuple of any length.
-    #[inline(never)]
-    pub(super) fn write_sequence<F: WireFormat>(
+    /// Writes a list, or a tuple of any length.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(super) fn write_list<F: WireFormat>(
         &mut self,
         e: &mut Encoder<'_, F>,
-        object: &Object<'py>,
+        items: Sequence<'_, 'py>,
         hint: &'t Hint,
         declared: bool,
     ) -> Result<()> {
-        let (mut items, element) = (Sequence::of(object)?, &hint.args[0]);
-        if e.settings.deterministic && hint.ty.kind == Kind::Set {
-            let sorted = self.sorted_by_bytes(e, items.iter().collect(), element, |item| item)?;
-            items = Sequence::List(PyList::new(self.cx.py, sorted).carry()?);
+        let (values, expected) = elements_of(e, &items, hint, declared);
+        let (len, list) = (items.len(), items.clone());
+        let is_all = |class: Builtin| {
+            values.classes == class.bit()
+                && class.is_in(values.hint.writes)
+                && !values.hint.is_always_tracked()
+        };
+        let scalars = |walker, class| Scalars { walker, class, hint: values.hint, expected };
+        // With the class a constant, so are the header and the dispatch.
+        if is_all(Builtin::Float) {
+            e.write_list(len, items, scalars(self, Builtin::Float))?;
+        } else if is_all(Builtin::Int) {
+            e.write_list(len, items, scalars(self, Builtin::Int))?;
+        } else if is_all(Builtin::Str) {
+            e.write_list(len, items, scalars(self, Builtin::Str))?;
+        } else {
+            e.write_list(len, items, Elements::new(self, &list, values, expected))?;
         }
-        let declared = F::children(&hint.ty).first().filter(|_| declared);
-        let expected = with_marks::<F>(e.expect(Position::Element, declared), element);
-        match &items {
-            Sequence::List(list) if let Some(plain) = self.all_of_one_struct(list, element)? => {
-                self.write_plain_structs(e, list, plain, expected)?;
-            }
-            _ => self.write_elements(e, &items, element, expected)?,
-        }
-        match items {
-            Sequence::List(elements) if hint.ty.kind == Kind::Set => {
-                self.check_elements(e, object, &elements, element)
-            }
-            _ => Ok(()),
-        }
+        if list.current_len() == len { Ok(()) } else { Err(changed()) }
     }
 
-    #[inline(always)]
-    fn write_elements<F: WireFormat>(
+    #[inline(never)]
+    pub(super) fn write_set<F: WireFormat>(
         &mut self,
         e: &mut Encoder<'_, F>,
-        items: &Sequence<'py>,
-        element: &'t Hint,
-        expected: Expected,
-    ) -> Result<()> {
-        let len = items.len();
-        e.write_collection(len, |e| {
-            let scan =
-                self.scan(e, items.iter(), element, expected, |error, index| error.in_item(index))?;
-            let spot = scan.spot(e.write_list_header(scan.survey, scan.expected)?);
-            let mut written = 0;
-            self.signals.count(len)?;
-            for item in items.iter() {
-                self.signals.at_item(written)?;
-                self.write_noinline(e, &item, element, &spot)
-                    .map_err(|error| error.in_item(written))?;
-                written += 1;
-            }
-            if written == len && items.len() == len { Ok(()) } else { Err(changed()) }
-        })
-    }
-
-    /// The struct that all items of `list` are plain instances of, if there is one.
-    #[inline(always)]
-    fn all_of_one_struct(
-        &mut self,
-        list: &Bound<'py, PyList>,
+        set: &Object<'py>,
         hint: &'t Hint,
-    ) -> Result<Option<PlainStruct<'t>>> {
-        let Some(first) = list_item(list, 0) else { return Ok(None) };
-        if hint.form == Form::Any && !first.is_none() {
-            // This makes its class the recent one.
-            self.resolve(&first, hint).map_err(|error| error.in_item(0))?;
-        }
-        let plain = self.plain_struct(&first, hint)?;
-        Ok(plain.filter(|_| all_of_class(list, class_address(&first))))
-    }
-
-    #[inline(always)]
-    fn write_plain_structs<F: WireFormat>(
-        &mut self,
-        e: &mut Encoder<'_, F>,
-        list: &Bound<'py, PyList>,
-        plain: PlainStruct<'t>,
-        expected: Expected,
+        declared: bool,
     ) -> Result<()> {
-        let (len, class) = (list.len(), plain.class.class.as_ptr().addr());
-        e.write_collection(len, move |e| {
-            let ty = e.user_type(plain.class.user)?;
-            let place = e.write_list_header(Survey::new(Some(ty), false, false, true), expected)?;
-            for index in 0..len {
-                prefetch_instances(list, index);
-                let item = list_item(list, index).filter(|item| class_address(item) == class);
-                let (item, spot) = (item.ok_or_else(changed)?, Spot { place, announced: None });
-                self.write_plain_struct(e, &item, plain, ty, &spot)
-                    .map_err(|error| error.in_item(index))?;
-            }
-            if list.len() == len { Ok(()) } else { Err(changed()) }
-        })
+        let copy = as_sequence(set)?;
+        let items = Sequence::of(&copy).ok_or_else(changed)?;
+        let (values, expected) = elements_of(e, &items, hint, declared);
+        e.write_set(items.len(), items.clone(), Elements::new(self, &items, values, expected))?;
+        self.check_elements(e, set, items, values.hint)
     }
 
     /// Writes a tuple that has one element for each of `hints`.
+    #[inline(never)]
     pub(super) fn write_tuple<F: WireFormat>(
         &mut self,
         e: &mut Encoder<'_, F>,
-        object: &Object<'py>,
+        items: Sequence<'_, 'py>,
         hints: &'t [Hint],
     ) -> Result<()> {
-        let items = Sequence::of(object)?;
-        if items.len() != hints.len() {
-            return Err(error!(
-                Inexact,
-                "expected {} elements, found {}",
-                hints.len(),
-                items.len()
-            ));
+        let (expected, found) = (hints.len(), items.len());
+        if found != expected {
+            return Err(error!(Inexact, "expected {expected} elements, found {found}"));
         }
-        e.write_collection(hints.len(), |e| {
-            let mut survey = Survey::default();
-            for (index, (item, hint)) in items.iter().zip(hints).enumerate() {
-                survey
-                    .add(self.probe(e, &item, hint, false).map_err(|error| error.in_item(index))?);
-            }
-            let place = e.write_list_header(survey, Expected::ANYTHING)?;
-            let spot = Spot { place, announced: survey.ty.filter(|ty| survey.is_all(*ty)) };
-            items.iter().zip(hints).enumerate().try_for_each(|(index, (item, hint))| {
-                self.write_noinline(e, &item, hint, &spot).map_err(|error| error.in_item(index))
-            })
-        })
+        e.write_list(found, items.zip(hints), OneOfEach { walker: self, announced: None })
+    }
+}
+
+#[inline(always)]
+fn elements_of<'t, F: WireFormat>(
+    e: &Encoder<'_, F>,
+    items: &Sequence<'_, '_>,
+    hint: &'t Hint,
+    declared: bool,
+) -> (Values<'t>, Expected) {
+    let (element, declared) = (&hint.args[0], declared.then(|| F::children(&hint.ty).first()));
+    let expected = with_marks::<F>(e.expect(Position::Element, declared.flatten()), element);
+    let classes = if is_settled(element, &expected) {
+        element.writes
+    } else if element.writes == Builtins::EMPTY {
+        Builtin::Other.bit()
+    } else {
+        items.classes()
+    };
+    (Values::new(element, classes), expected)
+}
+
+/// Elements that are all of one scalar class, or are declared to be.
+struct Scalars<'w, 't, 'py> {
+    walker: &'w mut Walker<'t, 'py>,
+    class: Builtin,
+    hint: &'t Hint,
+    expected: Expected,
+}
+
+impl<'py, F: WireFormat> Items<F> for Scalars<'_, '_, 'py> {
+    type Item = Object<'py>;
+
+    const CONTENT: Content = Content::Scalars;
+
+    #[inline(always)]
+    fn expected(&mut self, _: &mut Encoder<'_, F>, _: Side) -> Result<Expected> {
+        Ok(self.expected)
+    }
+
+    #[inline(always)]
+    fn probe(
+        &mut self,
+        _: &mut Encoder<'_, F>,
+        _: &Object<'py>,
+        _: Side,
+        _: &mut Expected,
+    ) -> Result<Probe> {
+        Ok(probe_of(self.class, self.hint))
+    }
+
+    #[inline(always)]
+    fn survey(
+        &mut self,
+        _: &mut Encoder<'_, F>,
+        _: impl Iterator,
+        _: Side,
+        _: &mut Expected,
+    ) -> Result<Survey> {
+        Ok(Survey::new(probe_of(self.class, self.hint).ty, false, false, false))
+    }
+
+    #[inline(always)]
+    fn write(
+        &mut self,
+        e: &mut Encoder<'_, F>,
+        item: &Object<'py>,
+        _: Side,
+        place: Place,
+    ) -> Result<()> {
+        let place = Place { framing: Framing::BARE, ..place };
+        let (hint, accepted, announced) =
+            (self.hint, self.class.bit(), probe_of(self.class, self.hint).ty);
+        self.walker.signals.count(1)?;
+        self.walker.write(e, item, Target { hint, accepted, place, announced })
+    }
+}
+
+/// Any elements of one hint.
+struct Elements<'w, 't, 'py> {
+    walker: &'w mut Walker<'t, 'py>,
+    /// For prefetching.
+    list: &'w Sequence<'w, 'py>,
+    values: Values<'t>,
+    expected: Expected,
+    /// A struct that the scan has met, which most of the elements are likely to be.
+    uniform: Option<PlainStruct<'t>>,
+}
+
+impl<'w, 't, 'py> Elements<'w, 't, 'py> {
+    #[inline(always)]
+    fn new(
+        walker: &'w mut Walker<'t, 'py>,
+        list: &'w Sequence<'w, 'py>,
+        values: Values<'t>,
+        expected: Expected,
+    ) -> Self {
+        Self { walker, list, values, expected, uniform: None }
+    }
+}
+
+impl<'py, F: WireFormat> Items<F> for Elements<'_, '_, 'py> {
+    type Item = Object<'py>;
+
+    #[inline(always)]
+    fn expected(&mut self, _: &mut Encoder<'_, F>, _: Side) -> Result<Expected> {
+        Ok(self.expected)
+    }
+
+    fn probe(
+        &mut self,
+        e: &mut Encoder<'_, F>,
+        item: &Object<'py>,
+        _: Side,
+        expected: &mut Expected,
+    ) -> Result<Probe> {
+        self.walker.probe(e, item, self.values.hint, expected.declared)
+    }
+
+    #[inline(always)]
+    fn survey(
+        &mut self,
+        e: &mut Encoder<'_, F>,
+        items: impl Iterator<Item = (usize, Object<'py>)>,
+        _: Side,
+        expected: &mut Expected,
+    ) -> Result<Survey> {
+        if let Some(survey) = self.walker.known_survey(&mut self.values, expected) {
+            return Ok(survey);
+        }
+        let (locate, survey);
+        locate = |error: Error, index, _: &_| error.in_item(index);
+        (survey, self.uniform) =
+            self.walker.scan(e, (items, |item| item), &mut self.values, expected, locate)?;
+        Ok(survey)
+    }
+
+    #[inline(always)]
+    fn write(
+        &mut self,
+        e: &mut Encoder<'_, F>,
+        item: &Object<'py>,
+        _: Side,
+        place: Place,
+    ) -> Result<()> {
+        self.walker.signals.count(1)?;
+        self.walker.write(e, item, self.values.at(place))
+    }
+
+    #[inline(always)]
+    fn write_elements(
+        &mut self,
+        e: &mut Encoder<'_, F>,
+        items: impl Iterator<Item = Object<'py>>,
+        place: Place,
+    ) -> Result<usize> {
+        let (to, mut count) = (self.values.at(place), 0);
+        let has_containers = self.values.classes.has_any(Builtins::CONTAINERS);
+        for item in items {
+            self.walker.signals.count(1)?;
+            let written = match &self.uniform {
+                Some(plain) if plain.is_class_of(class_address(&item)) => {
+                    self.list.prefetch_instances(count);
+                    self.walker.write_plain_struct(e, &item, plain, &to)
+                }
+                _ if has_containers => {
+                    self.list.prefetch_containers(count);
+                    self.walker.write_rest(e, &item, &to)
+                }
+                _ => self.walker.write(e, &item, to),
+            };
+            written.map_err(|error| error.in_item(count))?;
+            count += 1;
+        }
+        Ok(count)
+    }
+
+    fn write_alone(&mut self, e: &mut Encoder<'_, F>, item: &Object<'py>, _: Side) -> Result<()> {
+        self.walker.write_alone(e, item, self.values.hint)
+    }
+}
+
+/// The elements of a tuple, each with a hint of its own.
+struct OneOfEach<'w, 't, 'py> {
+    walker: &'w mut Walker<'t, 'py>,
+    announced: Option<TypeRef>,
+}
+
+impl<'t, 'py, F: WireFormat> Items<F> for OneOfEach<'_, 't, 'py> {
+    type Item = (Object<'py>, &'t Hint);
+
+    #[inline(always)]
+    fn expected(&mut self, _: &mut Encoder<'_, F>, _: Side) -> Result<Expected> {
+        Ok(Expected::ANYTHING)
+    }
+
+    #[inline(always)]
+    fn probe(
+        &mut self,
+        e: &mut Encoder<'_, F>,
+        (item, hint): &Self::Item,
+        _: Side,
+        _: &mut Expected,
+    ) -> Result<Probe> {
+        self.walker.probe(e, item, hint, false)
+    }
+
+    #[inline(always)]
+    fn survey(
+        &mut self,
+        e: &mut Encoder<'_, F>,
+        items: impl Iterator<Item = (usize, Self::Item)>,
+        side: Side,
+        expected: &mut Expected,
+    ) -> Result<Survey> {
+        let survey = e.probe_each(self, items, side, expected)?;
+        self.announced = survey.common_type(*expected);
+        Ok(survey)
+    }
+
+    #[inline(always)]
+    fn write(
+        &mut self,
+        e: &mut Encoder<'_, F>,
+        (item, hint): &Self::Item,
+        _: Side,
+        place: Place,
+    ) -> Result<()> {
+        self.walker.write(e, item, Target::announced(hint, place, self.announced))
     }
 }

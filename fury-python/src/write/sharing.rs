@@ -1,13 +1,14 @@
 //! Writing an object that was seen before as a back-reference.
 
-use fury_core::__private::{Encoder, WireFormat, error};
+use fury_core::__private::{Encoder, Place, Probe, TypeRef, WireFormat, error};
 use fury_core::Result;
 use hashbrown::HashMap;
 use pyo3::prelude::*;
-use pyo3::types::{PyDict, PyList, PySet, PyTuple};
+use pyo3::types::PyDict;
+use smallvec::SmallVec;
 
 use super::Walker;
-use crate::cpython::{Object, Plain, exactly, next_entry, reference_count};
+use crate::cpython::{Builtin, Entries, Object, Sequence, exactly, reference_count};
 use crate::plan::hint::{Form, Hint};
 use crate::support::error::class_name;
 
@@ -17,11 +18,11 @@ const MAX_ATTRIBUTES: usize = 4096;
 #[derive(Default)]
 pub(super) struct Seen<'t, 'py> {
     /// Objects in the ref table. If one died, another could take its address.
-    held: Vec<Object<'py>>,
+    held: SmallVec<[Object<'py>; 2]>,
     /// Those for which two places may declare different things.
-    declared: Vec<FirstUse<'t, 'py>>,
+    declared: SmallVec<[FirstUse<'t, 'py>; 2]>,
     /// From an address into `declared`. It is filled only once an object comes up again.
-    index: HashMap<usize, usize>,
+    index: Option<Box<HashMap<usize, usize>>>,
 }
 
 struct FirstUse<'t, 'py> {
@@ -33,10 +34,11 @@ struct FirstUse<'t, 'py> {
 
 impl<'t, 'py> Seen<'t, 'py> {
     fn find(&mut self, object: &Object<'py>) -> Option<&FirstUse<'t, 'py>> {
-        for (at, first_use) in self.declared.iter().enumerate().skip(self.index.len()) {
-            self.index.insert(first_use.object.as_ptr().addr(), at);
+        let index = self.index.get_or_insert_default();
+        for (at, first_use) in self.declared.iter().enumerate().skip(index.len()) {
+            index.insert(first_use.object.as_ptr().addr(), at);
         }
-        self.index.get(&object.as_ptr().addr()).map(|at| &self.declared[*at])
+        index.get(&object.as_ptr().addr()).map(|at| &self.declared[*at])
     }
 
     /// Whether its content is being written.
@@ -46,9 +48,8 @@ impl<'t, 'py> Seen<'t, 'py> {
 
     /// The same, with no cost for what is no list, dict or set.
     pub(super) fn is_open_container(&mut self, object: &Object<'py>) -> bool {
-        let is_container = Plain::of(object).has_any(Plain::LIST.with(Plain::DICT))
-            || object.is_exact_instance_of::<PySet>();
-        is_container && self.is_open(object)
+        matches!(Builtin::of(object), Builtin::List | Builtin::Dict | Builtin::Set)
+            && self.is_open(object)
     }
 
     /// Gives an object a second reference, so that it does not look unshared, and keeps its address.
@@ -57,37 +58,52 @@ impl<'t, 'py> Seen<'t, 'py> {
         self.held.push(object.clone());
     }
 
-    /// Before the content of `object` is written. The result is for [`close`](Self::close).
-    #[inline(always)]
-    pub(super) fn open(&mut self, object: &Object<'py>) -> Option<usize> {
-        self.declared.last_mut().filter(|last| last.object.is(object))?.is_open = true;
-        Some(self.declared.len() - 1)
-    }
-
-    #[inline(always)]
-    pub(super) fn close(&mut self, opened: Option<usize>) {
-        if let Some(at) = opened {
-            self.declared[at].is_open = false;
-        }
-    }
-
     /// Gives each container in a collection a second reference, so that it does not look unshared.
     pub(super) fn hold_items(&mut self, holder: &Object<'py>) {
-        let hold = |item: Object<'py>| {
-            self.held.extend(Plain::of(&item).has_any(Plain::CONTAINERS).then_some(item))
-        };
+        let hold = |item| self.held.extend((!Builtin::is_primitive(&item)).then_some(item));
         if let Some(dict) = exactly::<PyDict>(holder) {
-            let mut position = 0;
-            std::iter::from_fn(|| next_entry(dict, &mut position)).flatten().for_each(hold);
-        } else if let Some(list) = exactly::<PyList>(holder) {
-            list.iter().for_each(hold);
-        } else if let Some(tuple) = exactly::<PyTuple>(holder) {
-            tuple.iter().for_each(hold);
+            Entries::of(dict).flatten().for_each(hold);
+        } else if let Some(items) = Sequence::of(holder) {
+            items.for_each(hold);
         }
     }
 }
 
 impl<'t, 'py> Walker<'t, 'py> {
+    /// Writes an object that has an identity: as a back-reference, or as its head and what `write`
+    /// writes. With tracking off, that fails on a cycle. See [`track`](Self::track) for `declared`.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(super) fn write_shared<F: WireFormat>(
+        &mut self,
+        e: &mut Encoder<'_, F>,
+        object: &Object<'py>,
+        (ty, declared): (TypeRef, Option<&'t Hint>),
+        mut place: Place,
+        write: impl FnOnce(&mut Self, &mut Encoder<'_, F>) -> Result<()>,
+    ) -> Result<()> {
+        let (address, is_tracking, mut first_use) =
+            (object.as_ptr().addr(), e.settings.tracking, None);
+        if place.framing.flagged && place.tracks && is_tracking {
+            let is_recorded = declared.is_some() && !has_one_owner(object);
+            if !self.track(e, object, address, declared)? {
+                return Ok(());
+            }
+            (place, first_use) =
+                (place.after_flag(), is_recorded.then(|| self.seen.declared.len() - 1));
+        }
+        e.write_head(place, |_| Ok(Probe::value(ty)))?;
+        e.refusing_cycles_if(
+            !is_tracking,
+            address,
+            #[cfg_attr(not(debug_assertions), inline(always))]
+            |e| write(self, e),
+        )?;
+        if let Some(at) = first_use {
+            self.seen.declared[at].is_open = false;
+        }
+        Ok(())
+    }
+
     /// Writes the ref flag. Returns whether the value must follow. `declared` is `None` for an
     /// object that every place writes alike.
     #[inline(always)]
@@ -98,8 +114,7 @@ impl<'t, 'py> Walker<'t, 'py> {
         key: usize,
         declared: Option<&'t Hint>,
     ) -> Result<bool> {
-        // Only its container and the walk hold it, so it cannot come up again.
-        if reference_count(object) <= 2 {
+        if has_one_owner(object) {
             return e.track_unshared().map(|()| true);
         }
         match declared {
@@ -132,7 +147,7 @@ impl<'t, 'py> Walker<'t, 'py> {
         if !e.track(object.as_ptr().addr())? {
             return self.check_agreement(object, hint).map(|()| false);
         }
-        self.seen.declared.push(FirstUse { object: object.clone(), hint, is_open: false });
+        self.seen.declared.push(FirstUse { object: object.clone(), hint, is_open: true });
         // It may be the `__dict__` of an instance that is still to come.
         if self.may_meet_instances
             && exactly::<PyDict>(object).is_some_and(|dict| dict.len() <= MAX_ATTRIBUTES)
@@ -158,4 +173,10 @@ impl<'t, 'py> Walker<'t, 'py> {
             class_name(object)
         ))
     }
+}
+
+/// Whether only its container and the walk hold `object`, so that it cannot come up again.
+#[inline(always)]
+fn has_one_owner(object: &Object<'_>) -> bool {
+    reference_count(object) <= 2
 }

@@ -9,48 +9,65 @@ use fury_core::Result;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
-use super::{Spot, Walker, changed};
+use super::{Target, Walker, changed};
 use crate::cpython::{Object, class_address, prefetch_attributes};
-use crate::plan::class::{Body, Category, Class, Members, Storage};
-use crate::plan::hint::{Form, Hint};
+use crate::plan::class::{Body, Class, Members, Storage};
+use crate::plan::hint::Hint;
 use crate::plan::record_layout::Layout;
 use crate::support::error::{Carry, class_name};
 
 /// The fields that an instance has kept from the message that it was read from.
 type Kept<'py> = (Bound<'py, Layout>, Bound<'py, PyDict>);
 
-/// A struct whose instances all write the same fields, with no check before that.
+/// An instance's struct, if it needs no Python code to be written.
 #[derive(Clone, Copy)]
 pub(super) struct PlainStruct<'t> {
-    pub(super) class: &'t Class,
     members: &'t Members,
+    pub(super) ty: TypeRef,
+    /// The address of the class, if all its instances are so. Otherwise 0.
+    class: usize,
+}
+
+impl<'t> PlainStruct<'t> {
+    /// For an `object` that `hint` has resolved to the class of `body`.
+    #[inline(always)]
+    pub(super) fn of<F: WireFormat>(
+        e: &mut Encoder<'_, F>,
+        object: &Object<'_>,
+        body: &'t Body,
+        hint: &Hint,
+    ) -> Result<Option<Self>> {
+        let (members, Some(plain)) = (&body.members, &body.plain) else { return Ok(None) };
+        if plain.is_conditional && !(hint.ty.tracked && members.are_all_of(object)) {
+            return Ok(None);
+        }
+        let ty = e.cached_type(plain.key, |_| Ok(plain.def.clone()))?;
+        let class = if plain.is_conditional { 0 } else { class_address(object) };
+        Ok(Some(Self { members, ty, class }))
+    }
+
+    #[inline(always)]
+    pub(super) fn is_conditional(&self) -> bool {
+        self.class == 0
+    }
+
+    #[inline(always)]
+    pub(super) fn is_class_of(&self, class: usize) -> bool {
+        self.class == class
+    }
 }
 
 impl<'t, 'py> Walker<'t, 'py> {
-    /// The class of `object`, if that is a plain struct and is what `hint` would resolve to.
+    /// The struct that `hint` is known to write `object` as, if that is plain.
     #[inline(always)]
-    pub(super) fn plain_struct(
+    pub(super) fn plain_struct<F: WireFormat>(
         &self,
+        e: &mut Encoder<'_, F>,
         object: &Object<'py>,
         hint: &'t Hint,
     ) -> Result<Option<PlainStruct<'t>>> {
-        let class = match (hint.form, self.recent) {
-            (Form::Class(index), _) => self.cx.class(index),
-            (Form::Any, Some(recent))
-                if recent.stand_in.is_none() && !recent.identity.is_anonymous() =>
-            {
-                recent
-            }
-            _ => return Ok(None),
-        };
-        if class.category != Category::Struct
-            || class_address(object) != class.class.as_ptr().addr()
-        {
-            return Ok(None);
-        }
-        let members = &self.cx.body(class)?.members;
-        Ok((!members.vary() && members.before_writing.is_none())
-            .then_some(PlainStruct { class, members }))
+        let Some((class, hint)) = self.known_class(object, hint) else { return Ok(None) };
+        PlainStruct::of(e, object, self.cx.body(class)?, hint)
     }
 
     #[inline(always)]
@@ -58,20 +75,17 @@ impl<'t, 'py> Walker<'t, 'py> {
         &mut self,
         e: &mut Encoder<'_, F>,
         object: &Object<'py>,
-        plain: PlainStruct<'t>,
-        ty: TypeRef,
-        spot: &Spot,
+        &PlainStruct { members, ty, .. }: &PlainStruct<'t>,
+        to: &Target<'t>,
     ) -> Result<()> {
-        let declared = plain.members.has_variants.then_some(&plain.class.hint);
-        if !self.begin_shared(e, object, (ty, declared), spot)? {
-            return Ok(());
-        }
-        self.unless_inside_itself(e, object, |this, e| {
-            this.write_members(e, object, plain.members, ty)
+        to.check(object, ty)?;
+        let head = (ty, members.has_variants.then_some(to.hint));
+        self.write_shared(e, object, head, to.place, |this, e| {
+            this.write_members(e, object, members, ty)
         })
     }
 
-    #[inline(never)]
+    #[inline(always)]
     fn write_members<F: WireFormat>(
         &mut self,
         e: &mut Encoder<'_, F>,
@@ -86,9 +100,9 @@ impl<'t, 'py> Walker<'t, 'py> {
             let hint = &members.hints[index];
             if hint.ty.kind == Kind::Struct {
                 let announced = self.declared_struct(e, hint, !place.framing.typed)?;
-                return self.write_other(e, &value, hint, &Spot { place, announced });
+                return self.write_other(e, &value, &Target::announced(hint, place, announced));
             }
-            self.write(e, &value, hint, &Spot { place, announced: None })
+            self.write(e, &value, Target::new(hint, place))
         })
     }
 
@@ -175,7 +189,7 @@ impl<'t, 'py> Walker<'t, 'py> {
         place: Place,
     ) -> Result<()> {
         let announced = self.declared_struct(e, hint, !place.framing.typed)?;
-        self.write_noinline(e, value, hint, &Spot { place, announced })
+        self.write_noinline(e, value, &Target::announced(hint, place, announced))
     }
 
     /// Writes the fields of an instance, whose [`struct_type`](Self::struct_type) is `ty`.
@@ -241,12 +255,12 @@ impl<'t, 'py> Walker<'t, 'py> {
 
     fn keep(&mut self, layout: &Bound<'py, Layout>) -> &'t Layout {
         if let Some(recent) =
-            self.recent_layout.filter(|recent| std::ptr::eq(*recent, layout.get()))
+            self.rare.recent_layout.filter(|recent| std::ptr::eq(*recent, layout.get()))
         {
             return recent;
         }
         let kept = self.layouts.get_or_init(Box::default);
-        self.recent_layout.insert(kept[kept.push(layout.clone().unbind())].get())
+        self.rare.recent_layout.insert(kept[kept.push(layout.clone().unbind())].get())
     }
 
     pub(super) fn write_record<F: WireFormat>(

@@ -51,7 +51,7 @@ impl<'t, 'py> Walker<'t, 'py> {
     /// For an `object` that is about to be written as the built-in that it derives from.
     #[inline(never)]
     pub(super) fn check_subclass(&mut self, object: &Object<'py>) -> Result<()> {
-        let (py, class) = (self.cx.py, self.class_of(object)?);
+        let (py, class) = (self.cx.py, self.cx.class_of_instance(object)?);
         let check = class.base_check.get_or_try_init(|| {
             let name = intern!(py, "base_check");
             let check = call_in(&self.cx.imports.subclasses, name, (&class.class,));
@@ -68,7 +68,7 @@ impl<'t, 'py> Walker<'t, 'py> {
         (base, serializer): (&Class, &Serializer),
         bytes: &Object<'py>,
     ) -> Result<()> {
-        let class = self.class_of(object)?;
+        let class = self.cx.class_of_instance(object)?;
         if class.known_under(base).is_none() {
             let arguments =
                 (object, &base.class, &serializer.from_bytes, bytes, self.cx.types.options.exact);

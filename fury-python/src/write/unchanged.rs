@@ -5,7 +5,7 @@ use fury_core::Result;
 use pyo3::prelude::*;
 use pyo3::types::{
     PyBool, PyByteArray, PyBytes, PyDate, PyDateTime, PyDelta, PyDict, PyFloat, PyFrozenSet, PyInt,
-    PyList, PyMemoryView, PySet, PyString, PyTime, PyTimeAccess, PyTuple, PyTzInfo, PyTzInfoAccess,
+    PyList, PyMemoryView, PySet, PyString, PyTime, PyTimeAccess, PyTuple, PyTzInfoAccess,
 };
 
 use super::Walker;
@@ -52,12 +52,9 @@ impl<'py> Walker<'_, 'py> {
             Form::Time => object
                 .cast_exact::<PyTime>()
                 .is_ok_and(|time| !time.get_fold() && time.get_tzinfo().is_none()),
-            Form::Timestamp => {
-                let utc = PyTzInfo::utc(py)?;
-                object.cast_exact::<PyDateTime>().is_ok_and(|time| {
-                    !time.get_fold() && time.get_tzinfo().is_none_or(|zone| zone.is(&*utc))
-                })
-            }
+            Form::Timestamp => object.cast_exact::<PyDateTime>().is_ok_and(|time| {
+                !time.get_fold() && time.get_tzinfo().is_none_or(|zone| zone.is(&known.utc))
+            }),
             Form::AnyArray => {
                 class.is(&known.array)
                     && !matches!(

@@ -6,10 +6,11 @@ use pyo3::prelude::*;
 use pyo3::types::{PyFloat, PyInt, PyString};
 
 use super::Walker;
+use super::builtins::probe_of;
 use super::bulk::bulk_kind;
 use super::reducers::varies;
 use super::resolve::goes_by_content;
-use crate::cpython::{Object, Plain, small_int};
+use crate::cpython::{Builtin, Object, small_int};
 use crate::plan::class::{Category, Class};
 use crate::plan::hint::{Form, Hint, array_kind};
 use crate::plan::record_layout::{Layout, identity_of};
@@ -74,7 +75,22 @@ impl<'t, 'py> Walker<'t, 'py> {
     }
 
     /// What `object` would be written as.
+    #[inline(always)]
     pub(super) fn probe<F: WireFormat>(
+        &mut self,
+        e: &mut Encoder<'_, F>,
+        object: &Object<'py>,
+        hint: &'t Hint,
+        declared: bool,
+    ) -> Result<Probe> {
+        match Builtin::of(object) {
+            class if class.is_in(hint.writes & self.allowed) => Ok(probe_of(class, hint)),
+            _ => self.probe_other(e, object, hint, declared),
+        }
+    }
+
+    #[inline(never)]
+    fn probe_other<F: WireFormat>(
         &mut self,
         e: &mut Encoder<'_, F>,
         object: &Object<'py>,
@@ -83,6 +99,9 @@ impl<'t, 'py> Walker<'t, 'py> {
     ) -> Result<Probe> {
         if object.is_none() && self.cx.takes_none(hint)? {
             return Ok(Probe::NULL);
+        }
+        if let Some(plain) = self.plain_struct(e, object, hint)? {
+            return Ok(Probe { shared: hint.ty.tracked, ..Probe::value(plain.ty) });
         }
         let hint = self.resolve(object, hint)?;
         let probe = match hint.form {
@@ -116,11 +135,8 @@ impl<'t, 'py> Walker<'t, 'py> {
             return self.cx.takes_none(hint);
         }
         let hint = self.cx.unfold(hint)?;
-        let picks = |class: &Class| {
-            class.choice.as_ref().is_some_and(|choice| choice.bind(object.py()).is_callable())
-        };
         if goes_by_content(object, hint)
-            || Plain::of(object) == Plain::OTHER && picks(self.class_of(object)?)
+            || self.cx.class_of_instance(object)?.picks_reducer(self.cx.py)
         {
             return Ok(false);
         }

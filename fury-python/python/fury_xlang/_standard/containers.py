@@ -4,9 +4,9 @@ import collections
 from collections.abc import Callable
 from typing import Any
 
+from .._attributes import attributes_of, set_attributes
 from .._conversions import refill
 from .._errors import refusal
-from .._objects import attributes_of, set_attributes
 from .._reducers import Reducer
 from .catalog import constants, reducer, standard
 

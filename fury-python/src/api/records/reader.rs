@@ -9,13 +9,13 @@ use fury_core::Result;
 use pyo3::prelude::*;
 use pyo3::{PyTraverseError, PyVisit};
 
+use super::closed;
 use super::lock::FileLock;
-use super::{closed, with_current_plans};
 use crate::api::codec::Codec;
 use crate::api::transfer::receive;
 use crate::cpython::Object;
 use crate::io::files::PythonFile;
-use crate::support::error::{Carry, raise};
+use crate::support::error::raise;
 
 /// The functions that read a file, and seek in it if it can.
 struct Functions {
@@ -101,9 +101,9 @@ impl FrameReader {
         self.with(py, |State { raw, held }| {
             let Some(RawRecord { message, position, .. }) = raw.read()? else { return Ok(None) };
             let r#type = self.r#type.as_ref().map(|r#type| r#type.bind(py));
-            let record = with_current_plans(|| {
+            let record = self.codec.get().with_types(py, |cx| {
                 let how = Receiving { buffers: None, channel: Some(&mut *held) };
-                receive(py, self.codec.get(), message, r#type, None, how)
+                receive(cx, self.codec.get(), message, r#type, None, how)
             });
             record.map(Some).map_err(|error| error.in_record(position))
         })
@@ -119,7 +119,7 @@ impl FrameReader {
 
     fn _seek(&self, py: Python<'_>, number: u64) -> PyResult<u64> {
         self.with(py, |State { raw, held }| {
-            let types = self.codec.get().types(py).carry()?;
+            let types = self.codec.get().types(py)?;
             raw.seek(number, &mut |message| types.get().engine.receive_defs(message, held))
         })
     }

@@ -10,8 +10,8 @@ use fury_core::records::{Compression, RecordFile};
 use pyo3::prelude::*;
 use pyo3::{PyTraverseError, PyVisit};
 
+use super::closed;
 use super::lock::FileLock;
-use super::{closed, with_current_plans};
 use crate::api::codec::Codec;
 use crate::api::transfer::Outgoing;
 use crate::cpython::Object;
@@ -138,7 +138,9 @@ impl FrameWriter {
             if raw.is_block_full() {
                 py.detach(|| raw.end_block());
             }
-            with_current_plans(|| raw.write(|sink, how| outgoing.send(sink, how)))
+            outgoing
+                .codec
+                .with_types(py, |cx| raw.write(|sink, how| outgoing.send(cx, sink, how, None)))
         })
     }
 
