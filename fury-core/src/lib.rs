@@ -82,9 +82,6 @@ mod types;
 
 pub mod value;
 
-#[cfg(feature = "serde")]
-mod serde;
-
 #[allow(missing_docs)]
 mod engine;
 
@@ -96,6 +93,9 @@ mod root;
 mod codec;
 
 mod bulk;
+
+#[cfg(feature = "serde")]
+mod serde;
 
 #[allow(missing_docs)]
 mod trace;

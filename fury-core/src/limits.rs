@@ -38,6 +38,17 @@ impl Depth {
         self.current
     }
 
+    #[inline(always)]
+    pub fn max(&self) -> usize {
+        self.max
+    }
+
+    /// How many more levels the limit allows.
+    #[inline(always)]
+    pub fn left(&self) -> usize {
+        self.max - self.current
+    }
+
     /// Fails if one more level is too many. For a level with none below it, that is all it takes.
     #[inline(always)]
     pub fn check_leaf(&self) -> Result<()> {

@@ -102,7 +102,7 @@ impl<F: WireFormat> Decoder<'_, '_, F> {
 
     /// Ends a list at an `error`.
     #[inline(always)]
-    pub(super) fn abandon_list(&mut self, list: &OpenList, error: Error) -> Error {
+    pub(crate) fn abandon_list(&mut self, list: &OpenList, error: Error) -> Error {
         self.depth.ascend(list.is_level.into());
         if list.is_packed { self.in_packed(error) } else { error }
     }

@@ -64,6 +64,12 @@ pub struct Decoder<'de, 'a, F: WireFormat> {
     pub(super) message_len: usize,
     /// The estimate that counts towards `max_memory`.
     pub(super) memory: usize,
+    /// How many containers around the current value serde is reading with no type to go by.
+    #[cfg(feature = "serde")]
+    pub(crate) untyped_depth: u8,
+    /// Set if the end of a value that serde was reading could not be found.
+    #[cfg(feature = "serde")]
+    pub(crate) is_lost: bool,
 }
 
 impl<F: WireFormat> Nesting for Decoder<'_, '_, F> {
@@ -95,6 +101,10 @@ impl<'de, 'a, F: WireFormat> Decoder<'de, 'a, F> {
             copied: 0,
             message_len: message.len(),
             memory: 0,
+            #[cfg(feature = "serde")]
+            untyped_depth: 0,
+            #[cfg(feature = "serde")]
+            is_lost: false,
         }
     }
 
@@ -173,12 +183,6 @@ impl<'de, 'a, F: WireFormat> Decoder<'de, 'a, F> {
         self.scratch.defs.get(ty).map(|def| &**def)
     }
 
-    /// [`def`](Self::def) for a value that keeps it.
-    #[cfg(feature = "serde")]
-    pub(crate) fn shared_def(&self, ty: WireType) -> Option<&std::sync::Arc<TypeDef>> {
-        self.scratch.defs.get(ty)
-    }
-
     pub fn identity(&self, ty: WireType) -> &Identity {
         self.def(ty).map_or(&Identity::Anonymous, TypeDef::identity)
     }
@@ -212,7 +216,7 @@ impl<'de, 'a, F: WireFormat> Decoder<'de, 'a, F> {
     }
 
     /// Counts `len` bytes that are read again.
-    pub(super) fn charge_copy(&mut self, len: usize) -> Result<()> {
+    pub(crate) fn charge_copy(&mut self, len: usize) -> Result<()> {
         if len > self.copies_left() {
             let max = self.settings.limits.max_copied_bytes;
             return Err(error!(

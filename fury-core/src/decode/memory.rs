@@ -33,7 +33,7 @@ impl<F: WireFormat> Decoder<'_, '_, F> {
 
     /// Counts a list, set or tuple of `len` elements at `slot`.
     #[inline(always)]
-    pub(super) fn charge_list(&mut self, ty: WireType, len: usize, slot: Slot) -> Result<()> {
+    pub(crate) fn charge_list(&mut self, ty: WireType, len: usize, slot: Slot) -> Result<()> {
         if self.counts_memory() {
             self.add_allocation(Allocation::Collection(ty.kind, len))?;
             self.add_values(slot, len)?;

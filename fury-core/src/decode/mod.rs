@@ -27,6 +27,8 @@ pub use plan::{Fields, Layout, Plan, Step};
 #[cfg(feature = "schema")]
 pub(crate) use plan::{stands_for, targets};
 pub use refs::{Head, Tracked};
+#[cfg(feature = "serde")]
+pub(crate) use refs::{Mark, Visit};
 pub use table::{Pointers, Row, missing_field};
 
 use crate::error::Result;

@@ -187,11 +187,20 @@ impl<F: WireFormat> Decoder<'_, '_, F> {
     }
 
     fn peek_head(&mut self, slot: Slot) -> Result<Head> {
-        let (start, next_id) = (self.input.position(), self.scratch.refs.next_id);
-        let head = self.read_head(slot)?;
-        self.input.seek(start);
-        self.scratch.refs.next_id = next_id;
+        let (start, head) = (self.mark(), self.read_head(slot)?);
+        self.rewind(start);
         Ok(head)
+    }
+
+    #[inline(always)]
+    pub(crate) fn mark(&self) -> Mark {
+        Mark { position: self.input.position(), next_id: self.scratch.refs.next_id }
+    }
+
+    /// Goes back to `mark`, from where the same bytes give the same ref ids again.
+    pub(crate) fn rewind(&mut self, mark: Mark) {
+        self.input.seek(mark.position);
+        self.scratch.refs.next_id = mark.next_id;
     }
 
     /// Whether the value is being read, so that a reference to it closes a cycle.
@@ -213,14 +222,14 @@ impl<F: WireFormat> Decoder<'_, '_, F> {
     }
 
     #[inline]
-    fn enter(&mut self, value: Tracked) -> Visit {
+    pub(crate) fn enter(&mut self, value: Tracked) -> Visit {
         let detour = (!value.is_here).then(|| self.go_back(value));
         let was_open = std::mem::replace(&mut self.scratch.refs.extents[value.id].open, true);
         Visit { id: value.id, was_open, detour }
     }
 
     #[inline]
-    fn leave(&mut self, Visit { id, was_open, detour }: Visit) -> Result<()> {
+    pub(crate) fn leave(&mut self, Visit { id, was_open, detour }: Visit) -> Result<()> {
         let refs = &mut self.scratch.refs;
         let extent = &mut refs.extents[id];
         extent.open = was_open;
@@ -371,6 +380,13 @@ impl<F: WireFormat> Decoder<'_, '_, F> {
     pub fn objects(&mut self) -> &mut Objects {
         &mut self.scratch.refs.objects
     }
+}
+
+/// A position in the input, with the ref id that comes next there.
+#[derive(Clone, Copy)]
+pub(crate) struct Mark {
+    pub position: usize,
+    next_id: usize,
 }
 
 /// A tracked value that is being read.

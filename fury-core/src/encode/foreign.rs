@@ -16,12 +16,23 @@ impl<F: WireFormat> Encoder<'_, F> {
         self.cached_type(def.key, |_| Ok(def.clone()))
     }
 
+    /// Whether type meta has room for the name of a case that is written by position.
+    pub(crate) fn has_case_names(&self) -> bool {
+        F::FORMAT == Format::Fury && self.settings.mode != Mode::Consistent
+    }
+
     /// An enum, union or ext.
     pub fn foreign_type(&mut self, kind: Kind, identity: &Identity) -> Result<TypeRef> {
         let key = TypeKey::of_content((kind, identity));
         // Its type meta is then the identity alone, and only the registry can tell its kind.
         let hides_kind = F::FORMAT == Format::Fury && self.settings.mode == Mode::Consistent;
+        let has_case_names = self.has_case_names();
         self.cached_type(key, |catalog| {
+            match TypeDef::of_case_identity(kind, identity) {
+                Some(case) if has_case_names => return Ok(case.into()),
+                Some(_) => return Ok(TypeDef::foreign(kind, false, Identity::Anonymous).into()),
+                None => {}
+            }
             if hides_kind && !identity.is_anonymous() && catalog.find(identity).is_none() {
                 return Err(error!(
                     Unregistered,

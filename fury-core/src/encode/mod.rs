@@ -8,6 +8,8 @@ mod encoder;
 mod fields;
 mod foreign;
 mod headers;
+#[cfg(feature = "serde")]
+mod in_place;
 mod keys;
 mod locks;
 mod refs;

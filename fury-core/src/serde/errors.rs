@@ -4,7 +4,6 @@ use std::fmt::Display;
 
 use serde::de::{Expected, Unexpected};
 
-use super::node::Node;
 use crate::error::{Error, error};
 
 impl serde::ser::Error for Error {
@@ -42,31 +41,16 @@ impl serde::de::Error for Error {
         error!(Unknown, "the struct is strict and has no field {}", name.escape_debug())
     }
 
+    fn duplicate_field(name: &'static str) -> Self {
+        error!(Malformed, "the data has the field {name} twice")
+    }
+
     fn missing_field(name: &'static str) -> Self {
         error!(MissingField, "the data has no field {name}, and it has no default")
     }
 }
 
-impl Node<'_> {
-    /// The error for a cycle, or for a value of a type that serde lacks.
-    #[cold]
-    pub(super) fn unreadable(&self) -> Error {
-        match self {
-            Node::Foreign(kind, position) => {
-                error!(TypeMismatch, "serde has no {kind}; read it into a type that has `Decode`")
-                    .at(*position)
-            }
-            _ => error!(Reference, "the data has a cycle, which serde cannot hold"),
-        }
-    }
-
-    /// The error for this node where the reader has an `expected`.
-    #[cold]
-    pub(super) fn mismatch(&self, expected: &dyn Expected) -> Error {
-        match (self, self.kind()) {
-            (Node::Foreign(..) | Node::Cycle(_), _) => self.unreadable(),
-            (_, Some(kind)) => error!(TypeMismatch, "expected {expected}, found {kind}"),
-            (_, None) => error!(TypeMismatch, "expected {expected}, found null"),
-        }
-    }
+#[cold]
+pub fn out_of_turn() -> Error {
+    error!(Custom, "a map's keys and values must be serialized and deserialized in turn")
 }

@@ -1,31 +1,23 @@
 //! Writing and reading types that implement serde's traits.
-//!
-//! A message names the type of a list's elements before them and orders a struct's fields by
-//! their types, while serde shows a value piece by piece. So a tree of [`Node`]s stands between.
 
-mod by_name;
-mod compound;
+mod adapter;
 mod de;
 mod errors;
-mod node;
-mod record;
+mod keys;
+mod relay;
 mod ser;
-mod variant;
-mod visit;
-mod wire;
 
-use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-pub use self::by_name::{AsSerdeByName, SerdeByName};
-use self::node::Node;
-use self::variant::Naming;
+pub use self::adapter::{AsSerde, AsSerdeByName};
 use crate::decode::{Decode, Decoder};
-use crate::encode::{Encode, Encoder, Place, Probe};
-use crate::error::{BoxError, Result, error};
+use crate::encode::{Encode, Encoder, Place, Probe, TypeRef};
+use crate::error::{Result, error};
 use crate::format::{Slot, WireFormat};
-use crate::schema::{Limits, Type};
-use crate::types::adapter::Adapter;
+use crate::limits::Nesting;
+use crate::schema::{Kind, Type};
+use crate::stack::with_stack;
+use crate::value::Value;
 
 /// Writes and reads its content through serde. On a field, write `#[fury(with = AsSerde)]`.
 ///
@@ -61,154 +53,113 @@ use crate::types::adapter::Adapter;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Serde<T>(pub T);
 
-impl<T: Serialize> Encode for Serde<T> {
-    const TYPE: Type = Type::OBJECT;
-
-    fn encode_at<F: WireFormat>(&self, e: &mut Encoder<'_, F>, place: Place) -> Result<()> {
-        e.note_lossy();
-        Tree::of(&self.0, e.settings.limits, Naming::Position)?.encode_at(e, place)
-    }
-
-    fn probe_type<F: WireFormat>(&self, e: &mut Encoder<'_, F>, declared: bool) -> Result<Probe> {
-        Tree::of(&self.0, e.settings.limits, Naming::Position)?.probe_type(e, declared)
-    }
-}
-
-impl<'de, T: Deserialize<'de>> Decode<'de> for Serde<T> {
-    const TYPE: Type = Type::OBJECT;
-
-    fn decode_at<F: WireFormat>(d: &mut Decoder<'de, '_, F>, slot: Slot) -> Result<Self> {
-        let start = d.input.position();
-        de::from_node(Node::decode_at(d, slot)?).map(Self).map_err(|error| error.at(start))
-    }
-
-    fn null() -> Option<Self> {
-        de::from_node(Node::Null).ok().map(Self)
-    }
-
-    fn blank(_: u8) -> Option<Self> {
-        Self::null()
-    }
-}
-
-/// An [`Adapter`] that writes and reads a field as [`Serde`] does.
+/// [`Serde`] that writes the variants of enums by name, as JSON does. Prefer it for new data.
 ///
-/// The field cannot borrow from the message, nor be written deeper than the default `max_depth`.
+/// A variant with no data is its name, and one with data a map from its name to the data. So
+/// Python sees names, and variants can be inserted, reordered and skipped in every mode. A string
+/// also reads as an enum with `#[fury(by_name)]`, or in Python with `@options(by="name")`. Either
+/// wrapper reads what the other writes.
 ///
 /// ```
-/// use std::net::SocketAddr;
-/// use fury_core::{AsSerde, Decode, Encode};
+/// use fury_core::{SerdeByName, Value};
 ///
-/// #[derive(Encode, Decode, PartialEq, Debug)]
-/// struct Service {
-///     #[fury(with = AsSerde)]
-///     address: SocketAddr,
-/// }
+/// #[derive(serde::Serialize, serde::Deserialize, PartialEq, Debug)]
+/// enum Command { Stop, Move(i32) }
 ///
-/// let service = Service { address: "[::1]:80".parse()? };
-/// assert_eq!(fury_core::from_slice::<Service>(&fury_core::to_vec(&service)?)?, service);
-/// # Ok::<(), fury_core::BoxError>(())
+/// let bytes = fury_core::to_vec(&SerdeByName(vec![Command::Stop, Command::Move(3)]))?;
+/// assert_eq!(fury_core::from_slice::<Value>(&bytes)?.to_string(), r#"["Stop", {"Move": 3}]"#);
+/// let SerdeByName(commands): SerdeByName<Vec<Command>> = fury_core::from_slice(&bytes)?;
+/// assert_eq!(commands, [Command::Stop, Command::Move(3)]);
+/// # Ok::<(), fury_core::Error>(())
 /// ```
-#[derive(Clone, Copy, Debug)]
-pub struct AsSerde;
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct SerdeByName<T>(pub T);
 
-impl<T: Serialize + DeserializeOwned> Adapter<T> for AsSerde {
-    type Repr = Tree;
+macro_rules! wrapper {
+    ($wrapper:ident, variants_by_name: $by_name:literal) => {
+        impl<T: Serialize> Encode for $wrapper<T> {
+            const TYPE: Type = Type::OBJECT;
 
-    fn to_repr(value: &T) -> Result<Tree, BoxError> {
-        let tree = Tree::of(value, Limits::default(), Naming::Position)?;
-        Ok(Tree { rewrite: Some(rewrite::<T>), ..tree })
-    }
+            fn encode_at<F: WireFormat>(&self, e: &mut Encoder<'_, F>, place: Place) -> Result<()> {
+                e.note_lossy();
+                match e.as_rearrangeable() {
+                    Some(e) => ser::write(e, &self.0, place, $by_name),
+                    None => to_value(e, &self.0, $by_name)?.encode_at(e, place),
+                }
+            }
 
-    fn from_repr(tree: Tree) -> Result<T, BoxError> {
-        Ok(de::from_node(tree.root)?)
+            fn probe_type<F: WireFormat>(&self, e: &mut Encoder<'_, F>, _: bool) -> Result<Probe> {
+                match e.as_rearrangeable() {
+                    Some(e) => Ok(probe_of(ser::is_null(e, &self.0))),
+                    None => to_value(e, &self.0, $by_name)?.probe_type(e, false),
+                }
+            }
+        }
+
+        impl<'de, T: Deserialize<'de>> Decode<'de> for $wrapper<T> {
+            const TYPE: Type = Type::OBJECT;
+
+            fn decode_at<F: WireFormat>(d: &mut Decoder<'de, '_, F>, slot: Slot) -> Result<Self> {
+                de::read(d, slot).map(Self)
+            }
+
+            fn null() -> Option<Self> {
+                relay::from_message(relay::NULL_MESSAGE).ok()
+            }
+
+            fn blank(_: u8) -> Option<Self> {
+                Self::null()
+            }
+        }
+    };
+}
+
+wrapper!(Serde, variants_by_name: false);
+wrapper!(SerdeByName, variants_by_name: true);
+
+fn to_value<F: WireFormat>(
+    e: &mut Encoder<'_, F>,
+    value: &impl Serialize,
+    variants_by_name: bool,
+) -> Result<Value> {
+    let write = |e: &mut Encoder<'_, _>| ser::write(e, value, Place::ANY, variants_by_name);
+    relay::to_value(&relay::to_message(*e.depth(), &write)?)
+}
+
+/// The type of a value shows only when it has been written, so it has to bring its own type meta.
+fn probe_of(is_null: bool) -> Probe {
+    Probe {
+        ty: (!is_null).then_some(TypeRef::builtin(Kind::Object)),
+        shared: false,
+        unstable: true,
     }
 }
 
-/// A whole value as serde sees it, borrowing nothing.
-pub struct Tree {
-    root: Node<'static>,
-    /// Reads a tree as the type of this one, and writes it again.
-    rewrite: Option<fn(Node<'static>) -> Result<Node<'static>>>,
-}
+/// How many options and newtypes lie directly around a value. They take no level of the message,
+/// so `max_depth` does not stop a type that contains itself through them alone.
+#[derive(Clone, Copy, Default)]
+pub struct Wrappers(u8);
 
-fn rewrite<T: Serialize + DeserializeOwned>(node: Node<'static>) -> Result<Node<'static>> {
-    ser::to_node(&de::from_node::<T>(node)?, usize::MAX, Naming::Position)
-}
+impl Wrappers {
+    /// Up to this many need no check of the stack.
+    const FEW: u8 = 4;
+    const MAX: u8 = 128;
 
-impl Tree {
-    fn new(root: Node<'static>) -> Self {
-        Self { root, rewrite: None }
+    /// One more, unless that needs [`enter_deep`](Self::enter_deep).
+    #[inline(always)]
+    fn enter(self) -> Option<Self> {
+        (self.0 < Self::FEW).then_some(Self(self.0 + 1))
     }
 
-    fn of(value: &impl Serialize, limits: Limits, naming: Naming) -> Result<Self> {
-        ser::to_node(value, limits.max_depth, naming).map(Self::new)
-    }
-
-    /// Fails if the positions of the variants alone are seen to read as other variants.
-    fn check_positions(&self) -> Result<()> {
-        let Some(rewrite) = self.rewrite else { return Ok(()) };
-        let mut nameless = self.root.clone();
-        let names = nameless.take_case_names();
-        if !names.is_empty()
-            && rewrite(nameless).is_ok_and(|mut back| back.take_case_names() != names)
-        {
+    /// Runs `body` inside one more, with enough stack.
+    fn enter_deep<R>(self, body: impl FnOnce(Self) -> Result<R>) -> Result<R> {
+        if self.0 == Self::MAX {
+            let max = Self::MAX;
             return Err(error!(
-                Unsupported,
-                "a variant would come back as another, as this mode keeps its position alone; \
-                 use `AsSerdeByName`"
+                Limit,
+                "more than {max} options and newtypes lie directly inside each other"
             ));
         }
-        Ok(())
+        with_stack(|| body(Self(self.0 + 1)))
     }
-}
-
-impl Encode for Tree {
-    const TYPE: Type = Type::OBJECT;
-
-    fn encode_at<F: WireFormat>(&self, e: &mut Encoder<'_, F>, place: Place) -> Result<()> {
-        if !wire::holds_case_names(e) {
-            self.check_positions()?;
-        }
-        self.root.encode_at(e, place)
-    }
-
-    fn null_value() -> Option<Self> {
-        Some(Self::new(Node::Null))
-    }
-
-    /// Another tree is made for writing, and a value behind a lock may change in between.
-    fn probe_type<F: WireFormat>(&self, e: &mut Encoder<'_, F>, declared: bool) -> Result<Probe> {
-        self.root.probe_type(e, declared).map(|probe| Probe { unstable: true, ..probe })
-    }
-}
-
-impl<'de> Decode<'de> for Tree {
-    const TYPE: Type = Type::OBJECT;
-
-    fn decode_at<F: WireFormat>(d: &mut Decoder<'de, '_, F>, slot: Slot) -> Result<Self> {
-        Node::decode_at(d, slot).map(|node| Self::new(node.into_owned()))
-    }
-
-    fn null() -> Option<Self> {
-        Some(Self::new(Node::Null))
-    }
-
-    fn blank(_: u8) -> Option<Self> {
-        Self::null()
-    }
-}
-
-/// How many options and newtypes may lie directly inside each other. They take no level of the
-/// message, so `max_depth` does not end a type that contains itself through them alone.
-const MAX_WRAPPERS: u8 = 128;
-
-fn one_more_wrapper(wrappers: u8) -> Result<u8> {
-    if wrappers == MAX_WRAPPERS {
-        return Err(error!(
-            Limit,
-            "more than {MAX_WRAPPERS} options and newtypes lie directly inside each other"
-        ));
-    }
-    Ok(wrappers + 1)
 }

@@ -156,7 +156,7 @@ impl Value {
     }
 
     /// The values that this one owns. A shared value belongs to its graph, so it is not among them.
-    fn children(&self) -> Option<&Items> {
+    pub(crate) fn children(&self) -> Option<&Items> {
         match self {
             Value::List(items) | Value::Set(items) | Value::Tuple(items) | Value::Jagged(items) => {
                 Some(items)

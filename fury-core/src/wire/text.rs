@@ -108,6 +108,13 @@ fn invalid_utf8() -> Error {
 }
 
 impl<'de> Reader<'de> {
+    /// The text of the whole `string`, if its header is one byte and says UTF-8.
+    #[inline(always)]
+    pub fn short_utf8(string: &[u8]) -> Option<&[u8]> {
+        let (header, text) = string.split_first()?;
+        (u64::from(*header) & 0x83 == UTF8).then_some(text)
+    }
+
     #[inline(always)]
     pub fn text(&mut self) -> Result<Text<'de>> {
         let header = self.uvar64()?;

@@ -68,6 +68,12 @@ fn long_varint(value: u64) -> (u64, usize) {
 }
 
 impl Writer<'_> {
+    /// How many bytes [`uvar64`](Self::uvar64) writes for `value`.
+    #[inline]
+    pub fn uvar_len(value: u64) -> usize {
+        ((value | 1).ilog2() as usize / 7 + 1).min(9)
+    }
+
     #[inline(always)]
     pub fn uvar32(&mut self, value: u32) {
         self.uvar64(value.into());

@@ -2,6 +2,7 @@
 
 use std::any::Any;
 use std::mem::MaybeUninit;
+use std::ops::Range;
 use std::ptr;
 
 use crate::error::Result;
@@ -124,10 +125,42 @@ impl<'a> Writer<'a> {
         unsafe { std::slice::from_raw_parts_mut(self.start, self.filled()) }
     }
 
-    /// Drops everything that the sink has not drained.
-    pub fn rewind(&mut self) {
-        self.room += self.filled();
-        self.cursor = self.start;
+    /// Keeps only the first `len` of the bytes that the sink has not drained.
+    #[inline(always)]
+    pub fn truncate(&mut self, len: usize) {
+        let dropped = self.filled().saturating_sub(len);
+        self.room += dropped;
+        self.cursor = self.cursor.wrapping_sub(dropped);
+    }
+
+    /// Moves the bytes that `source` has from `start` on to this writer, in the order of `pieces`.
+    #[inline(always)]
+    pub fn gather(
+        &mut self,
+        source: &mut Writer<'_>,
+        start: usize,
+        pieces: impl Iterator<Item = Range<usize>>,
+    ) {
+        source.reserve(SHORT);
+        let (from, end) = (source.start, source.filled());
+        let total = end.checked_sub(start).expect("the start has been written");
+        self.reserve(total + SHORT);
+        let (mut to, mut left) = (self.cursor, total);
+        for piece in pieces {
+            let (len, after) = (piece.end.wrapping_sub(piece.start), end.checked_sub(piece.start));
+            assert!(after.is_some_and(|after| len <= after) && len <= left);
+            // SAFETY: the piece is initialized and fits, and both writers have `SHORT` more bytes.
+            unsafe {
+                ptr::copy_nonoverlapping(from.add(piece.start), to, SHORT);
+                if len > SHORT {
+                    std::hint::cold_path();
+                    ptr::copy_nonoverlapping(from.add(piece.start), to, len);
+                }
+                (to, left) = (to.add(len), left - len);
+            }
+        }
+        (self.cursor, self.room) = (to, self.room - (total - left));
+        source.truncate(start);
     }
 
     /// Makes room for `len` bytes. Writes within them then need no check of their own.

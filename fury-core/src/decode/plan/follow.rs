@@ -62,11 +62,17 @@ impl<F: WireFormat> Decoder<'_, '_, F> {
         Ok(fields)
     }
 
+    /// [`next_field`](Self::next_field) for the fields that need no inline field info.
+    #[inline(always)]
+    pub fn next_listed_field(&self, fields: &mut Fields) -> Option<&Step> {
+        fields.listed.next().map(|index| &self.scratch.plans.steps[index])
+    }
+
     /// The next field, whose value the caller must read or skip.
     #[inline(always)]
     pub fn next_field(&mut self, fields: &mut Fields) -> Result<Option<Step>> {
-        if let Some(index) = fields.listed.next() {
-            return Ok(Some(self.scratch.plans.steps[index]));
+        if let Some(step) = self.next_listed_field(fields) {
+            return Ok(Some(*step));
         }
         if !F::has_inline_fields(self.mode) {
             return Ok(None);

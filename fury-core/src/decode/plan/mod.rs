@@ -66,6 +66,8 @@ pub struct Step {
 
 impl Step {
     pub const UNKNOWN: u16 = u16::MAX;
+    /// Stands in for a step before the first.
+    pub const NONE: Self = Self { slot: Slot::ANY, target: Self::UNKNOWN, field: 0 };
 }
 
 /// The two sides of a plan.

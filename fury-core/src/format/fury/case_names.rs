@@ -21,15 +21,15 @@ impl TypeDef {
             _ => None,
         }
     }
-}
 
-/// What stands for `def` in key-value mode, if it names a case.
-pub(super) fn identity_of_case(def: &TypeDef) -> Option<Identity> {
-    def.case_name().map(|name| Identity::Name(format!("{PREFIX}{name}")))
-}
+    /// The name of the case as an identity, if this type has one.
+    pub fn case_identity(&self) -> Option<Identity> {
+        self.case_name().map(|name| Identity::Name(format!("{PREFIX}{name}")))
+    }
 
-/// The reverse.
-pub(super) fn case_of_identity(kind: Kind, identity: &Identity) -> Option<TypeDef> {
-    let name = identity.name()?.strip_prefix(PREFIX)?;
-    matches!(kind, Kind::Enum | Kind::Union).then(|| TypeDef::of_case(kind, name))
+    /// The reverse of [`case_identity`](Self::case_identity).
+    pub fn of_case_identity(kind: Kind, identity: &Identity) -> Option<Self> {
+        let name = identity.name()?.strip_prefix(PREFIX)?;
+        matches!(kind, Kind::Enum | Kind::Union).then(|| Self::of_case(kind, name))
+    }
 }

@@ -75,7 +75,7 @@ impl Envelope for FuryFormat {
         let header_len = if mode == Mode::MetaShare { OFFSET.end } else { 1 };
         if out.position() == header_len + Flag::NULL_VALUE.len() {
             // Every other value has type meta after its flag.
-            out.rewind();
+            out.truncate(0);
             out.byte(NULL_ROOT);
         } else if mode == Mode::MetaShare {
             let offset = u32::try_from(out.position()).map_err(|_| too_large())?;

@@ -19,10 +19,24 @@ pub use channel::{HeldDefs, SentDefs};
 pub(super) use structs::field_class;
 
 use super::WireFormat;
-use crate::schema::Format;
+use crate::schema::{Format, Kind};
 
 /// [`Format::Fury`] as a type.
 pub struct FuryFormat;
+
+impl FuryFormat {
+    /// The number that is the type meta of a built-in type.
+    #[inline]
+    pub const fn builtin_id(kind: Kind) -> u32 {
+        ids::id_of(kind)
+    }
+
+    /// The reverse of [`builtin_id`](Self::builtin_id).
+    #[inline]
+    pub fn builtin_kind(id: u32) -> Option<Kind> {
+        ids::kind_of(id)
+    }
+}
 
 impl WireFormat for FuryFormat {
     const FORMAT: Format = Format::Fury;

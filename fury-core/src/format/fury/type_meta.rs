@@ -2,7 +2,6 @@
 
 use hashbrown::HashMap;
 
-use super::case_names::{case_of_identity, identity_of_case};
 use super::envelope::{ReadState, WriteState};
 use super::ids::{self, ANONYMOUS, FIRST_USER_ID, NAMED};
 use super::section::ListedDef;
@@ -39,7 +38,7 @@ impl TypeMeta for FuryFormat {
         let flags = (settings.mode == Mode::KeyValue).then(|| type_def::flags(def));
         let constant =
             |id, flags| Prepared::Constant(with_flags(Repeat::default().uvar32(id), flags));
-        let case = identity_of_case(def);
+        let case = def.case_identity();
         Ok(match case.as_ref().unwrap_or(def.identity()) {
             Identity::Anonymous if def.kind != Kind::Struct => constant(ids::id_of(def.kind), None),
             Identity::Id(id) if *id > Identity::MAX_ID => {
@@ -245,7 +244,7 @@ impl ReadState {
             None if identity.is_anonymous() => (Kind::Struct, false),
             None => (catalog.find(&identity).map_or(Kind::Object, |(_, kind)| kind), false),
         };
-        let case = case_of_identity(kind, &identity);
+        let case = TypeDef::of_case_identity(kind, &identity);
         let ty =
             defs.add(case.unwrap_or_else(|| TypeDef::foreign(kind, evolving, identity)).into());
         self.identities.types.insert((token, flags), ty);

@@ -40,7 +40,11 @@ fn nested(depth: usize) -> Value {
 fn a_null_inside_some_is_refused() {
     assert_fails(to_vec(&shelf(Some(None::<i32>))), ErrorKind::Unsupported, ON_SHELF);
     assert_fails(to_vec(&shelf(Some(()))), ErrorKind::Unsupported, ON_SHELF);
-    assert_refused(Some(Serde(())), ErrorKind::Unsupported);
+}
+
+#[test]
+fn a_null_inside_an_option_of_ours_is_kept() {
+    assert_eq!(convert::<Option<Serde<()>>>(Some(Serde(()))).unwrap(), Some(Serde(())));
 }
 
 #[test]
@@ -67,7 +71,11 @@ fn wrong_types_and_missing_fields() {
     assert_fails(read::<Shelf<String>>(shelf(1)), ErrorKind::TypeMismatch, ON_SHELF);
     assert_fails(read::<Shelf<u8>>(Record::new("Shelf")), ErrorKind::MissingField, "");
     assert_fails(read::<Shelf<u8>>([[0; 0]]), ErrorKind::TypeMismatch, "");
-    assert_fails(read::<Shelf<u8>>(BTreeMap::from([(0, [0; 0])])), ErrorKind::TypeMismatch, "");
+    assert_fails(
+        read::<Shelf<u8>>(BTreeMap::from([(0, [0; 0])])),
+        ErrorKind::TypeMismatch,
+        "[entry 0]",
+    );
     assert_fails(read::<Vec<String>>([span(1, 0)]), ErrorKind::TypeMismatch, "[0]");
 }
 

@@ -1,6 +1,8 @@
 mod attributes;
 mod errors;
 mod forms;
+mod recovery;
+mod streaming;
 mod variants;
 
 use std::fmt::Debug;
