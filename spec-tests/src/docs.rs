@@ -8,6 +8,9 @@ struct Readme;
 #[doc = include_str!("../../docs/types.md")]
 struct Types;
 
+#[doc = include_str!("../../docs/serde.md")]
+struct Serde;
+
 #[doc = include_str!("../../docs/evolution.md")]
 struct Evolution;
 
