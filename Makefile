@@ -7,7 +7,7 @@ BIN := $(VENV)/bin
 export VIRTUAL_ENV := $(abspath $(VENV))
 export PYO3_PYTHON := $(abspath $(BIN)/python)
 
-.PHONY: test lint demo corpus bench extension toolchain
+.PHONY: test lint oldest-rust demo corpus bench extension toolchain
 
 CARGO_TEST := cargo test --locked --all-features --workspace \
 	--exclude fury-python --exclude fury-benches --exclude fory-peer --exclude fury-fory-driver
@@ -25,6 +25,14 @@ lint: $(VENV)/dev.stamp
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
+
+# The library needs an earlier Rust than the rest. Of its features, parking_lot alone needs 1.95.
+OLDEST_RUST = $(shell sed -n 's/^rust-version = "\(.*\)"/\1/p' fury-core/Cargo.toml)
+FEATURES = $(shell sed -n '/^\[features/,/^$$/s/ = .*//p' fury-core/Cargo.toml)
+oldest-rust:
+	rustup toolchain install $(OLDEST_RUST) --profile minimal
+	cargo +$(OLDEST_RUST) check --locked --target-dir target/oldest-rust --package fury-core \
+		--features "$(filter-out parking_lot,$(FEATURES))"
 
 # DATA=file takes Debian's package index as JSON Lines, instead of this workspace's Cargo.lock.
 demo: extension

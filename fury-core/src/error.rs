@@ -115,6 +115,19 @@ pub fn clipped(text: &dyn Display, chars: usize) -> String {
     if write!(clip, "{text}").is_ok() { clip.0 } else { clip.0 + "..." }
 }
 
+/// What `write` writes. It stands in for `fmt::from_fn`, which needs a later Rust.
+pub fn display_with(write: impl Fn(&mut fmt::Formatter<'_>) -> fmt::Result) -> impl Display {
+    struct With<F>(F);
+
+    impl<F: Fn(&mut fmt::Formatter<'_>) -> fmt::Result> Display for With<F> {
+        fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+            self.0(f)
+        }
+    }
+
+    With(write)
+}
+
 /// How a path shows `text` as a map's key.
 pub fn text_label(text: &str) -> String {
     format!("{:?}", clipped(&text, SHOWN_KEY))
@@ -231,7 +244,8 @@ impl Error {
         let mut name = clipped(name, SHOWN_NAME);
         // One byte of a message can add a step, so wide characters count by their bytes.
         if name.len() > SHOWN_NAME {
-            name = format!("{}...", &name[..name.floor_char_boundary(SHOWN_NAME)]);
+            let end = (0..=SHOWN_NAME).rfind(|end| name.is_char_boundary(*end)).unwrap_or(0);
+            name = format!("{}...", &name[..end]);
         }
         name.shrink_to_fit();
         self.0.path.push(Step::Field(name));

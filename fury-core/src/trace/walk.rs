@@ -6,7 +6,7 @@ use std::fmt::{self, Display};
 use super::{Cursor, Edge, Role};
 use crate::decode::{Decode, Decoder, Head};
 use crate::engine::ReadRoot;
-use crate::error::Result;
+use crate::error::{Result, display_with};
 use crate::format::{ElementTypes, Flag, Framing, Notes, Slot, WireFormat, WireType};
 use crate::schema::{Kind, UserType};
 use crate::value::Value;
@@ -82,7 +82,7 @@ impl Cursor<'_> {
     /// Notes the type meta that has just been read, if any was.
     fn type_meta<F: WireFormat>(&mut self, d: &Decoder<'_, '_, F>, label: &str, ty: WireType) {
         let (start, end, identity) = (self.at, d.input.position(), d.identity(ty));
-        let name = fmt::from_fn(|f| match ty {
+        let name = display_with(|f| match ty {
             WireType::NULL => f.write_str("null"),
             _ if identity.is_anonymous() => ty.kind.fmt(f),
             _ => write!(f, "{} {identity}", ty.kind),
@@ -258,5 +258,5 @@ fn describe_header((types, framing): (ElementTypes, Framing)) -> impl Display {
         ElementTypes::Mixed => "of mixed types",
         ElementTypes::Null => "null",
     };
-    fmt::from_fn(move |f| write!(f, "{types}{}", if framing.flagged { ", flagged" } else { "" }))
+    display_with(move |f| write!(f, "{types}{}", if framing.flagged { ", flagged" } else { "" }))
 }

@@ -12,7 +12,11 @@ use crate::schema::{Outline, Type};
 /// Writes a field of type `T` as another type. Select it with `#[fury(with = YourAdapter)]`.
 ///
 /// The adapter is a type of your own, so `T` may come from any crate and needs no wrapper.
-/// `Option<A>` and `Vec<A>` adapt an `Option<T>` and a `Vec<T>`.
+///
+/// In the attribute it may stand inside containers, with `_` for a part that needs no adapter:
+/// `HashMap<YourAdapter, _>`. That works for `Option`, `Result`, tuples, arrays, `Box`, `Rc`, `Arc`,
+/// cells, locks, and the lists, sets and maps that this crate supports. Name them as their crates
+/// do, and not through an alias.
 ///
 /// ```
 /// use std::net::IpAddr;

@@ -2,9 +2,10 @@
 
 pub mod time;
 
-use std::fmt::{self, Display};
+use std::fmt::Display;
 
 use super::{BigInt, Decimal, Uuid};
+use crate::error::display_with;
 
 /// More than the largest decimal of either format has. Converting digits takes quadratic time.
 pub const MAX_DIGITS: usize = 25_000;
@@ -13,7 +14,7 @@ pub const MAX_DIGITS: usize = 25_000;
 const UUID_GROUPS: [usize; 5] = [8, 4, 4, 4, 12];
 
 pub fn uuid(Uuid(bytes): Uuid) -> impl Display {
-    fmt::from_fn(move |f| {
+    display_with(move |f| {
         let digits = format!("{:032x}", u128::from_be_bytes(bytes));
         let mut rest = digits.as_str();
         UUID_GROUPS.iter().try_for_each(|len| {

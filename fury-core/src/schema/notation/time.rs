@@ -3,6 +3,7 @@
 
 use std::fmt::{self, Display};
 
+use crate::error::display_with;
 use crate::schema::{Date, Duration, Time, Timestamp};
 
 const SECOND: i128 = 1_000_000_000;
@@ -55,16 +56,16 @@ fn write_fraction(f: &mut fmt::Formatter<'_>, nanos: i128) -> fmt::Result {
 }
 
 pub fn date(Date(days): Date) -> impl Display {
-    fmt::from_fn(move |f| write_day(f, days.into()))
+    display_with(move |f| write_day(f, days.into()))
 }
 
 pub fn time(time: Time) -> impl Display {
-    fmt::from_fn(move |f| write_clock(f, time.as_nanos().into()))
+    display_with(move |f| write_clock(f, time.as_nanos().into()))
 }
 
 /// An instant ends in `Z`, and a wall-clock time does not.
 pub fn timestamp(moment: Timestamp) -> impl Display {
-    fmt::from_fn(move |f| {
+    display_with(move |f| {
         let nanos = moment.since_epoch().as_nanos();
         write_day(f, nanos.div_euclid(DAY))?;
         f.write_str("T")?;
@@ -75,7 +76,7 @@ pub fn timestamp(moment: Timestamp) -> impl Display {
 
 /// In seconds, such as `-1.5s`.
 pub fn duration(span: Duration) -> impl Display {
-    fmt::from_fn(move |f| {
+    display_with(move |f| {
         let (sign, nanos) = (if span.seconds() < 0 { "-" } else { "" }, span.as_nanos().abs());
         write!(f, "{sign}{}", nanos / SECOND)?;
         write_fraction(f, nanos % SECOND)?;

@@ -80,18 +80,24 @@ impl<F: WireFormat> Comparison<'_, F> {
                 with_stack(|| self.polymorphic(written, read, path));
             }
             _ if !self.identities_match(written, read, path, source) => {}
-            _ if let Some(verdict) = self.listed_values(content, own) => {
-                // A null is read all the same.
-                let verdict =
-                    if may_be_null && takes_null { verdict.min(IfValuesFit) } else { verdict };
-                if verdict != Always {
-                    self.note(verdict, path, "the reader does not take all of the writer's values");
+            _ => match self.listed_values(content, own) {
+                Some(verdict) => {
+                    // A null is read all the same.
+                    let verdict =
+                        if may_be_null && takes_null { verdict.min(IfValuesFit) } else { verdict };
+                    if verdict != Always {
+                        self.note(
+                            verdict,
+                            path,
+                            "the reader does not take all of the writer's values",
+                        );
+                    }
                 }
-            }
-            _ => match with_stack(|| self.contents(content, own, path, source)) {
-                Always => {}
-                IfValuesFit => self.note(IfValuesFit, path, names),
-                Never => self.note(Never, path, names),
+                None => match with_stack(|| self.contents(content, own, path, source)) {
+                    Always => {}
+                    IfValuesFit => self.note(IfValuesFit, path, names),
+                    Never => self.note(Never, path, names),
+                },
             },
         }
     }
@@ -233,7 +239,8 @@ impl<F: WireFormat> Comparison<'_, F> {
                 if read.of.is_empty() || written.of == read.of { Always } else { IfValuesFit }
             }
             (Kind::Tensor, _) if Sequence::of(reader, read).is_some() => IfValuesFit,
-            (_, Kind::Tensor) if let Some(items) = Sequence::of(writer, written) => {
+            (_, Kind::Tensor) => {
+                let Some(items) = Sequence::of(writer, written) else { return Never };
                 // With no item declared, primitives stay what they are.
                 let first = items.elements.first().map(|first| writer.head(first).kind);
                 let natural = first.filter(|kind| kind.is_primitive()).unwrap_or(Kind::Float64);
