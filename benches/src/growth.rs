@@ -11,8 +11,11 @@ pub const HEADER: &str = "\
 | Workload | Peak memory over the output / the result | Time an item at 10x | Of `fory` |
 |---|--:|--:|--:|";
 
-/// The table's row, unless the workload is a single record.
+/// The table's row, unless the workload is a single record, or one that `fory` does not run.
 pub fn row(workload: &Workload, budget: Budget) -> Result<Option<String>> {
+    if (workload.entries)(1)?.iter().all(|entry| entry.name != "fory") {
+        return Ok(None);
+    }
     let ([ours, fory], [more_ours, more_fory]) = (trials(workload, 1)?, trials(workload, FACTOR)?);
     if ours.size == more_ours.size {
         return Ok(None);
