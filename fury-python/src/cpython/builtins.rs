@@ -130,16 +130,21 @@ impl Builtin {
         if let Some(int) = exactly::<PyInt>(object) {
             return if small_int(int).is_some() { Self::Int } else { Self::Other };
         }
-        let class = class_address(object);
+        match Self::of_class(class_address(object)) {
+            found @ (Self::DateTime | Self::Time | Self::Decimal) => found.by_content(object),
+            found => found,
+        }
+    }
+
+    /// What most instances of the class at an address are.
+    #[inline(always)]
+    pub fn of_class(class: usize) -> Self {
         let slot = slot_of(class, TABLE.multiplier.load(Relaxed));
         if TABLE.classes[slot].load(Relaxed) != class {
             return Self::Other;
         }
         // SAFETY: the table holds only numbers that were cast from this enum, which is one byte.
-        match unsafe { std::mem::transmute::<u8, Self>(TABLE.indexes[slot].load(Relaxed)) } {
-            found @ (Self::DateTime | Self::Time | Self::Decimal) => found.by_content(object),
-            found => found,
-        }
+        unsafe { std::mem::transmute::<u8, Self>(TABLE.indexes[slot].load(Relaxed)) }
     }
 
     #[inline(never)]

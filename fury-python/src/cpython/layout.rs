@@ -2,7 +2,7 @@
 //!
 //! Each function saves the interpreter some work in the common case, and leaves the rest to its
 //! twin in `portable.rs`. `build.rs` turns this module on for the tested versions only, and it
-//! leaves everything to the collisions until the interpreter has passed `layout_check.rs`.
+//! leaves everything to those twins until the interpreter has passed `layout_check.rs`.
 
 use std::ffi::c_ulong;
 use std::sync::atomic::Ordering::Relaxed;

@@ -108,11 +108,15 @@ impl<'a, 'py> Entries<'a, 'py> {
     #[inline(always)]
     pub fn classes(&self) -> [Builtins; 2] {
         let mut all = [Builtins::EMPTY; 2];
-        access::for_each_entry(self.dict, |entry| {
-            // SAFETY: the dict keeps both alive, as no Python code runs.
-            let [key, value] = unsafe { &*ptr::from_ref(&entry).cast::<[Object<'py>; 2]>() };
-            all = [all[0] | Builtin::of(key).bit(), all[1] | Builtin::of(value).bit()];
-        });
+        access::for_each_entry(
+            self.dict,
+            #[inline(always)]
+            |entry| {
+                // SAFETY: the dict keeps both alive, as no Python code runs.
+                let [key, value] = unsafe { &*ptr::from_ref(&entry).cast::<[Object<'py>; 2]>() };
+                all = [all[0] | Builtin::of(key).bit(), all[1] | Builtin::of(value).bit()];
+            },
+        );
         all
     }
 }

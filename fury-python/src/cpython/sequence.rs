@@ -5,7 +5,7 @@ use pyo3::ffi;
 use pyo3::prelude::*;
 use pyo3::types::{PyFloat, PyList, PyTuple};
 
-use super::{Builtin, Builtins, Object};
+use super::{Builtin, Builtins, Object, exactly, small_int};
 
 /// An exact list or tuple. As an iterator it gives up to as many items as that had at the start,
 /// whatever user code does to a list meanwhile.
@@ -53,16 +53,41 @@ impl<'a, 'py> Sequence<'a, 'py> {
         })
     }
 
+    #[inline(always)]
+    pub fn get(&self, index: usize) -> Option<Object<'py>> {
+        self.with_items(|items| items.get(index).cloned())
+    }
+
+    /// The item at `index`, if it is an exact `float`.
+    #[inline(always)]
+    pub fn float_at(&self, index: usize) -> Option<f64> {
+        self.with_items(|items| Some(exactly::<PyFloat>(items.get(index)?)?.value()))
+    }
+
+    /// The item at `index`, if it is an exact `int` that fits.
+    #[inline(always)]
+    pub fn int_at(&self, index: usize) -> Option<i64> {
+        self.with_items(
+            #[inline(always)]
+            |items| small_int(exactly(items.get(index)?)?),
+        )
+    }
+
     /// The classes of the items.
     #[inline(always)]
     pub fn classes(&self) -> Builtins {
-        let class_of = |item: &Object<'_>| match item.is_exact_instance_of::<PyFloat>() {
-            true => Builtin::Float.bit(),
-            false => Builtin::of(item).bit(),
-        };
-        self.with_items(|items| {
-            items.iter().fold(Builtins::EMPTY, |all, item| all | class_of(item))
-        })
+        self.with_items(
+            #[inline(always)]
+            |items| {
+                let mut all = Builtins::EMPTY;
+                for item in items {
+                    let is_float = item.is_exact_instance_of::<PyFloat>();
+                    all =
+                        all | if is_float { Builtin::Float.bit() } else { Builtin::of(item).bit() };
+                }
+                all
+            },
+        )
     }
 }
 
@@ -73,7 +98,7 @@ impl<'py> Iterator for Sequence<'_, 'py> {
     fn next(&mut self) -> Option<Object<'py>> {
         let index = Some(self.next).filter(|index| *index < self.end)?;
         self.next += 1;
-        self.with_items(|items| items.get(index).cloned())
+        self.get(index)
     }
 }
 

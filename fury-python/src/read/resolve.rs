@@ -5,7 +5,7 @@ use fury_core::Result;
 use pyo3::prelude::*;
 
 use super::Builder;
-use crate::cpython::Builtins;
+use crate::cpython::{Builtin, Builtins};
 use crate::plan::class::{Category, Class, Storage};
 use crate::plan::hint::{Bulk, Form, Hint, type_code};
 use crate::plan::resolved::Subject;
@@ -69,8 +69,26 @@ impl<'t> Builder<'t, '_> {
                     None => Ok(hint),
                 }
             }
+            _ if ty.kind == Kind::Struct => Ok(self.standard_struct(d, ty, hint)?.unwrap_or(hint)),
             _ => Ok(hint),
         }
+    }
+
+    /// The hint of a struct that is read as the class which `scalar` declares, as a
+    /// `fury.ZonedDateTime` is read as a `datetime`.
+    fn standard_struct<F: WireFormat>(
+        &self,
+        d: &Decoder<'_, '_, F>,
+        ty: WireType,
+        scalar: &Hint,
+    ) -> Result<Option<&'t Hint>> {
+        if !matches!(d.identity(ty), Identity::Name(name) if name.starts_with("fury.")) {
+            return Ok(None);
+        }
+        let is_declared = |class: &&Class| {
+            Builtin::of_class(class.class.as_ptr().addr()).is_in(scalar.writes & Builtins::SCALARS)
+        };
+        Ok(self.cx.class_named(d.identity(ty))?.filter(is_declared).map(|class| &class.hint))
     }
 
     /// The hint of a value that nothing declares.

@@ -2,14 +2,15 @@
 //!
 //! It writes the same bytes as the general path, and hands anything else over to that.
 
-use fury_core::__private::{Encoder, Kind, Probe, TypeRef, WireFormat};
+use fury_core::__private::{Encoder, Kind, Place, Probe, TypeRef, WireFormat};
 use fury_core::Result;
 use pyo3::prelude::*;
-use pyo3::types::{PyBool, PyDict, PyFloat, PyInt, PyString};
+use pyo3::types::{PyBool, PyBytes, PyDict, PyFloat, PyInt, PyString, PyTuple};
 
+use super::bulk::write_buffer;
 use super::scalars::write_string;
-use super::{Target, Walker};
-use crate::cpython::{Builtin, Object, Sequence, exactly, small_int};
+use super::{Target, Walker, changed};
+use crate::cpython::{Builtin, Builtins, Object, Sequence, exactly, small_int};
 use crate::plan::hint::{Form, Hint};
 
 /// What an object of a built-in `class` is written as, where `hint` takes it.
@@ -22,8 +23,12 @@ pub(super) fn probe_of(class: Builtin, hint: &Hint) -> Probe {
 
 /// Writes what stands before an untracked value, which its target's `accepted` has let through.
 #[inline(always)]
-fn write_head<F: WireFormat>(e: &mut Encoder<'_, F>, kind: Kind, to: &Target<'_>) -> Result<()> {
-    e.write_head(to.place, |_| Ok(Probe::value(TypeRef::builtin(kind))))
+pub(super) fn write_head<F: WireFormat>(
+    e: &mut Encoder<'_, F>,
+    kind: Kind,
+    place: Place,
+) -> Result<()> {
+    e.write_head(place, |_| Ok(Probe::value(TypeRef::builtin(kind))))
 }
 
 impl<'t, 'py> Walker<'t, 'py> {
@@ -35,28 +40,39 @@ impl<'t, 'py> Walker<'t, 'py> {
         object: &Object<'py>,
         to: Target<'t>,
     ) -> Result<()> {
+        match Self::write_common(e, object, to.accepted, to.place) {
+            Some(written) => written,
+            // A copy, so that `to` can stay in registers on the other path.
+            None => self.write_rest(e, object, &{ to }),
+        }
+    }
+
+    /// Writes `object` if it is a `str`, an `int` or a `float`, and that class is `accepted`.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(super) fn write_common<F: WireFormat>(
+        e: &mut Encoder<'_, F>,
+        object: &Object<'py>,
+        accepted: Builtins,
+        place: Place,
+    ) -> Option<Result<()>> {
         if let Some(text) = exactly::<PyString>(object)
-            && Builtin::Str.is_in(to.accepted)
+            && Builtin::Str.is_in(accepted)
         {
-            write_head(e, Kind::String, &to)?;
-            return write_string(e, text);
+            return Some(write_head(e, Kind::String, place).and_then(
+                #[inline(always)]
+                |()| write_string(e, text),
+            ));
         }
         if let Some(value) = exactly::<PyInt>(object).and_then(small_int)
-            && Builtin::Int.is_in(to.accepted)
+            && Builtin::Int.is_in(accepted)
         {
-            write_head(e, Kind::VarInt64, &to)?;
-            e.out.var64(value);
-            return Ok(());
+            return Some(write_head(e, Kind::VarInt64, place).map(
+                #[inline(always)]
+                |()| e.out.var64(value),
+            ));
         }
-        if let Some(float) = exactly::<PyFloat>(object)
-            && Builtin::Float.is_in(to.accepted)
-        {
-            write_head(e, Kind::Float64, &to)?;
-            e.out.array(float.value().to_le_bytes());
-            return Ok(());
-        }
-        // A copy, so that `to` can stay in registers on the paths above.
-        self.write_rest(e, object, &{ to })
+        let float = exactly::<PyFloat>(object).filter(|_| Builtin::Float.is_in(accepted))?;
+        Some(write_head(e, Kind::Float64, place).map(|()| e.out.array(float.value().to_le_bytes())))
     }
 
     /// [`write`](Self::write) as a call, for the places where it would not repay its size.
@@ -80,12 +96,37 @@ impl<'t, 'py> Walker<'t, 'py> {
         match Builtin::of(object) {
             class if !class.is_in(to.accepted & self.allowed) => self.write_other(e, object, to),
             Builtin::None => e.write_null(to.place),
-            Builtin::Bool => write_head(e, Kind::Bool, to)
+            Builtin::Bool => write_head(e, Kind::Bool, to.place)
                 .map(|()| e.out.byte(object.is(&*PyBool::new(self.cx.py, true)).into())),
+            Builtin::Bytes => self.write_exact_bytes(e, object, to.place),
+            // Python has one empty tuple, which the general path writes untracked.
+            Builtin::Tuple if exactly::<PyTuple>(object).is_some_and(|all| all.is_empty()) => {
+                self.write_other(e, object, to)
+            }
+            Builtin::List | Builtin::Tuple if to.hint.form == Form::Any => {
+                self.write_undeclared_list(e, object, to.hint, to.place)
+            }
+            _ if to.hint.form == Form::Any
+                && let Some(dict) = exactly(object) =>
+            {
+                self.write_undeclared_dict(e, dict, to.hint, to.place)
+            }
             Builtin::Dict => self.write_exact_dict(e, object, to),
             class @ (Builtin::List | Builtin::Tuple) => self.write_exact_list(e, object, class, to),
             class => self.write_exact_other(e, object, class, to),
         }
+    }
+
+    #[inline(never)]
+    fn write_exact_bytes<F: WireFormat>(
+        &mut self,
+        e: &mut Encoder<'_, F>,
+        object: &Object<'py>,
+        place: Place,
+    ) -> Result<()> {
+        let bytes = exactly::<PyBytes>(object).ok_or_else(changed)?.as_bytes();
+        write_head(e, Kind::Binary, place)?;
+        write_buffer(e, bytes, object, true)
     }
 
     #[inline(never)]
@@ -102,7 +143,6 @@ impl<'t, 'py> Walker<'t, 'py> {
             object,
             (TypeRef::builtin(Kind::Map), Some(to.hint)),
             to.place,
-            #[cfg_attr(not(debug_assertions), inline(always))]
             |this, e| this.write_dict(e, dict, hint, to.place.declared),
         )
     }
@@ -116,9 +156,7 @@ impl<'t, 'py> Walker<'t, 'py> {
         class: Builtin,
         to: &Target<'t>,
     ) -> Result<()> {
-        // Python has one empty tuple, which the general path writes untracked.
-        let items = Sequence::of(object).filter(|all| class == Builtin::List || all.len() != 0);
-        let Some(items) = items else { return self.write_other(e, object, to) };
+        let items = Sequence::of(object).ok_or_else(changed)?;
         let kind = if class == Builtin::List { Kind::List } else { Kind::Tuple };
         let hint = self.content_hint(to.hint, class);
         self.write_shared(
@@ -126,7 +164,6 @@ impl<'t, 'py> Walker<'t, 'py> {
             object,
             (TypeRef::builtin(kind), Some(to.hint)),
             to.place,
-            #[cfg_attr(not(debug_assertions), inline(always))]
             |this, e| match hint.form {
                 Form::Tuple => this.write_tuple(e, items, &hint.args),
                 _ => this.write_list(e, items, hint, to.place.declared),
@@ -145,7 +182,7 @@ impl<'t, 'py> Walker<'t, 'py> {
     ) -> Result<()> {
         let hint = self.content_hint(to.hint, class);
         if !class.is_container() {
-            write_head(e, hint.ty.kind, to)?;
+            write_head(e, hint.ty.kind, to.place)?;
             return self.write_scalar(e, object, hint, hint.ty.kind);
         }
         let head = (TypeRef::builtin(Kind::Set), Some(to.hint));

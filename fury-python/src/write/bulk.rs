@@ -23,8 +23,8 @@ pub(super) fn write_bytes<F: WireFormat>(
     with_bytes(object, |bytes| write_buffer(e, bytes, object, may_detach)).carry()?
 }
 
-#[inline]
-fn write_buffer<F: WireFormat>(
+#[inline(always)]
+pub(super) fn write_buffer<F: WireFormat>(
     e: &mut Encoder<'_, F>,
     bytes: &[u8],
     owner: &Object<'_>,

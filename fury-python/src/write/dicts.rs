@@ -16,7 +16,7 @@ use crate::plan::hint::Hint;
 use crate::support::error::{Carry, key_label};
 
 impl<'t, 'py> Walker<'t, 'py> {
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub(super) fn write_dict<F: WireFormat>(
         &mut self,
         e: &mut Encoder<'_, F>,
@@ -24,8 +24,21 @@ impl<'t, 'py> Walker<'t, 'py> {
         hint: &'t Hint,
         declared: bool,
     ) -> Result<()> {
+        self.write_entries(e, dict, Entries::of(dict).classes(), hint, declared)
+    }
+
+    /// Writes a dict whose keys and values are of the given classes.
+    #[inline(never)]
+    pub(super) fn write_entries<F: WireFormat>(
+        &mut self,
+        e: &mut Encoder<'_, F>,
+        dict: &Bound<'py, PyDict>,
+        [keys, values]: [Builtins; 2],
+        hint: &'t Hint,
+        declared: bool,
+    ) -> Result<()> {
         let (len, stamp, entries) = (dict.len(), key_stamp(dict), Entries::of(dict));
-        let ([keys, values], [key_hint, value_hint]) = (entries.classes(), &hint.args[..]) else {
+        let [key_hint, value_hint] = &hint.args[..] else {
             return Err(self.mismatch(dict, hint));
         };
         // The classes of all entries describe a chunk only if it has them all, or they are alike.

@@ -17,6 +17,7 @@ mod sharing;
 mod structs;
 mod subclasses;
 mod unchanged;
+mod undeclared;
 mod wire_type;
 
 use std::cell::{Cell, LazyCell, OnceCell};

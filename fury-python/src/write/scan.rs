@@ -49,14 +49,13 @@ pub(super) fn is_settled(hint: &Hint, expected: &Expected) -> bool {
     expected.settled && !hint.ty.nullable && hint.ty.kind != Kind::Struct
 }
 
-/// What a scan would find of values of `hint` that are of built-in `classes`.
+/// What a scan would find of values of built-in `classes`.
 #[inline(always)]
-fn survey_of(classes: Builtins, hint: &Hint) -> Survey {
+pub(super) fn survey_of(classes: Builtins, are_always_tracked: bool) -> Survey {
     let kind = classes.first_kind();
     let others = classes.without(Builtin::None.bit());
     let is_mixed = kind.is_some_and(|kind| !Builtins::of_kind(kind).has_all(others));
-    let is_shared =
-        classes.has_any(Builtins::CONTAINERS) || kind.is_some() && hint.is_always_tracked();
+    let is_shared = classes.has_any(Builtins::CONTAINERS) || kind.is_some() && are_always_tracked;
     Survey::new(kind.map(TypeRef::builtin), is_mixed, Builtin::None.is_in(classes), is_shared)
 }
 
@@ -73,7 +72,8 @@ impl<'t, 'py> Walker<'t, 'py> {
         }
         let is_known = values.hint.ty.kind != Kind::Struct
             && (values.hint.writes & self.allowed).has_all(values.classes);
-        let survey = is_known.then(|| survey_of(values.classes, values.hint))?;
+        let survey =
+            is_known.then(|| survey_of(values.classes, values.hint.is_always_tracked()))?;
         values.announce(survey.common_type(*expected));
         Some(survey)
     }

@@ -1,19 +1,20 @@
 //! Writing lists, tuples and sets, through the core's driver.
 
 use fury_core::__private::{
-    Content, Encoder, Expected, Framing, Items, Place, Position, Probe, Side, Survey, TypeRef,
-    WireFormat, error,
+    Content, Encoder, Expected, Items, Place, Position, Probe, Side, Survey, TypeRef, WireFormat,
+    error,
 };
 use fury_core::{Error, Result};
 use pyo3::prelude::*;
-use pyo3::types::PyList;
+use pyo3::types::{PyList, PyString};
 
 use super::builtins::probe_of;
 use super::peers::with_marks;
+use super::scalars::write_string;
 use super::scan::{Values, is_settled};
 use super::structs::PlainStruct;
 use super::{Target, Walker, changed};
-use crate::cpython::{Builtin, Builtins, Object, Sequence, class_address};
+use crate::cpython::{Builtin, Builtins, Object, Sequence, class_address, exactly};
 use crate::plan::hint::Hint;
 use crate::support::error::Carry;
 
@@ -27,7 +28,7 @@ pub(super) fn as_sequence<'py>(object: &Object<'py>) -> Result<Object<'py>> {
 
 impl<'t, 'py> Walker<'t, 'py> {
     /// Writes a list, or a tuple of any length.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline(never)]
     pub(super) fn write_list<F: WireFormat>(
         &mut self,
         e: &mut Encoder<'_, F>,
@@ -42,18 +43,31 @@ impl<'t, 'py> Walker<'t, 'py> {
                 && class.is_in(values.hint.writes)
                 && !values.hint.is_always_tracked()
         };
-        let scalars = |walker, class| Scalars { walker, class, hint: values.hint, expected };
-        // With the class a constant, so are the header and the dispatch.
         if is_all(Builtin::Float) {
-            e.write_list(len, items, scalars(self, Builtin::Float))?;
+            self.write_scalars(e, &items, Builtin::Float, values.hint, expected)?;
         } else if is_all(Builtin::Int) {
-            e.write_list(len, items, scalars(self, Builtin::Int))?;
+            self.write_scalars(e, &items, Builtin::Int, values.hint, expected)?;
         } else if is_all(Builtin::Str) {
-            e.write_list(len, items, scalars(self, Builtin::Str))?;
+            self.write_scalars(e, &items, Builtin::Str, values.hint, expected)?;
         } else {
             e.write_list(len, items, Elements::new(self, &list, values, expected))?;
         }
         if list.current_len() == len { Ok(()) } else { Err(changed()) }
+    }
+
+    /// With `class` a constant, so are the header and the dispatch.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(super) fn write_scalars<F: WireFormat>(
+        &mut self,
+        e: &mut Encoder<'_, F>,
+        list: &Sequence<'_, 'py>,
+        class: Builtin,
+        hint: &'t Hint,
+        expected: Expected,
+    ) -> Result<()> {
+        self.signals.count(list.len())?;
+        let writer = Scalars { walker: self, list, class, hint, expected };
+        e.write_list(list.len(), 0..list.len(), writer)
     }
 
     #[inline(never)]
@@ -109,13 +123,15 @@ fn elements_of<'t, F: WireFormat>(
 /// Elements that are all of one scalar class, or are declared to be.
 struct Scalars<'w, 't, 'py> {
     walker: &'w mut Walker<'t, 'py>,
+    list: &'w Sequence<'w, 'py>,
     class: Builtin,
     hint: &'t Hint,
     expected: Expected,
 }
 
 impl<'py, F: WireFormat> Items<F> for Scalars<'_, '_, 'py> {
-    type Item = Object<'py>;
+    /// An index into the list. A number is read from there with no reference taken.
+    type Item = usize;
 
     const CONTENT: Content = Content::Scalars;
 
@@ -128,7 +144,7 @@ impl<'py, F: WireFormat> Items<F> for Scalars<'_, '_, 'py> {
     fn probe(
         &mut self,
         _: &mut Encoder<'_, F>,
-        _: &Object<'py>,
+        _: &usize,
         _: Side,
         _: &mut Expected,
     ) -> Result<Probe> {
@@ -150,15 +166,26 @@ impl<'py, F: WireFormat> Items<F> for Scalars<'_, '_, 'py> {
     fn write(
         &mut self,
         e: &mut Encoder<'_, F>,
-        item: &Object<'py>,
+        &index: &usize,
         _: Side,
         place: Place,
     ) -> Result<()> {
-        let place = Place { framing: Framing::BARE, ..place };
-        let (hint, accepted, announced) =
-            (self.hint, self.class.bit(), probe_of(self.class, self.hint).ty);
-        self.walker.signals.count(1)?;
-        self.walker.write(e, item, Target { hint, accepted, place, announced })
+        self.walker.signals.at_item(index)?;
+        match self.class {
+            Builtin::Float if let Some(value) = self.list.float_at(index) => {
+                e.out.array(value.to_le_bytes());
+            }
+            Builtin::Int if let Some(value) = self.list.int_at(index) => e.out.var64(value),
+            class => {
+                let (item, hint) = (self.list.get(index).ok_or_else(changed)?, self.hint);
+                if let Some(text) = exactly::<PyString>(&item).filter(|_| class == Builtin::Str) {
+                    return write_string(e, text);
+                }
+                let to = Target::announced(hint, place, probe_of(class, hint).ty);
+                return self.walker.write_noinline(e, &item, &to);
+            }
+        }
+        Ok(())
     }
 }
 
