@@ -57,6 +57,25 @@ macro_rules! adapter {
                     }
                 }
             }
+
+            fn encode_adapted<F: WireFormat>(
+                value: &T,
+                e: &mut Encoder<'_, F>,
+                place: Place,
+            ) -> Result<()> {
+                if !e.has_case_names() {
+                    check_positions::<$wrapper<T>>(&to_message(&$wrapper(value))?)?;
+                }
+                $wrapper(value).encode_at(e, place)
+            }
+
+            fn probe_adapted<F: WireFormat>(
+                value: &T,
+                e: &mut Encoder<'_, F>,
+                _: bool,
+            ) -> Result<Probe> {
+                $wrapper(value).probe_type(e, false).map(unstable)
+            }
         }
     };
 }

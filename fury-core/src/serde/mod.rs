@@ -50,6 +50,9 @@ use crate::value::Value;
 /// - Of the variants of an untagged enum, serde takes the first that fits, as in every format.
 /// - Serde buffers the content of `flatten`, `untagged` and `tag`. That may nest 128 deep, and
 ///   serde converts its numbers, rounding those that are read as floats.
+///
+/// The value is written straight into a plain meta-share message. With any other settings it is
+/// first written as one, of at most 4 GiB, and then converted, which is several times slower.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Serde<T>(pub T);
 

@@ -65,6 +65,29 @@ pub trait Adapter<T> {
     /// An error ends the call, as the source of one of the kind
     /// [`Custom`](crate::ErrorKind::Custom).
     fn from_repr(repr: Self::Repr) -> Result<T, BoxError>;
+
+    // Serde's adapters replace these two, to write a value with no copy of it between.
+
+    #[doc(hidden)]
+    #[inline]
+    fn encode_adapted<F: WireFormat>(value: &T, e: &mut Encoder<'_, F>, place: Place) -> Result<()>
+    where
+        Self::Repr: Encode,
+    {
+        Self::to_repr(value).map_err(Error::custom)?.encode_at(e, place)
+    }
+
+    #[doc(hidden)]
+    fn probe_adapted<F: WireFormat>(
+        value: &T,
+        e: &mut Encoder<'_, F>,
+        declared: bool,
+    ) -> Result<Probe>
+    where
+        Self::Repr: Encode,
+    {
+        Self::to_repr(value).map_err(Error::custom)?.probe_type(e, declared)
+    }
 }
 
 impl<T, A: Adapter<T>> Adapter<Option<T>> for Option<A> {
@@ -148,13 +171,12 @@ impl<T, A: Adapter<T, Repr: Encode>> Encode for Adapted<A, &T> {
 
     #[inline]
     fn encode_at<F: WireFormat>(&self, e: &mut Encoder<'_, F>, place: Place) -> Result<()> {
-        let repr = A::to_repr(self.0).map_err(Error::custom)?;
         e.note_lossy();
-        e.inspected(|e| e.with_temporary(|e| repr.encode_at(e, place)))
+        e.inspected(|e| e.with_temporary(|e| A::encode_adapted(self.0, e, place)))
     }
 
     fn probe_type<F: WireFormat>(&self, e: &mut Encoder<'_, F>, declared: bool) -> Result<Probe> {
-        A::to_repr(self.0).map_err(Error::custom)?.probe_type(e, declared)
+        A::probe_adapted(self.0, e, declared)
     }
 }
 
