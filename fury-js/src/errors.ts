@@ -13,7 +13,8 @@ export type ErrorKind =
   | "config"
   | "custom"
   | "torn_tail"
-  | "damaged";
+  | "damaged"
+  | "lost_defs";
 
 /** A failure to encode or decode: what went wrong, at which byte, and in which field. */
 export class FuryError extends Error {

@@ -72,7 +72,7 @@ export class HeldDefs {
       if (total?.check !== check) {
         const needed = total ? "other type defs than those" : `${count} type defs, more than those`;
         const lost = "an earlier message of the channel is missing";
-        fail("malformed", `${lost}: this one needs ${needed} that have arrived`);
+        fail("lost_defs", `${lost}: this one needs ${needed} that have arrived`);
       }
       if (total.bytes > MAX_HELD_BYTES) {
         fail("limit", `the channel has more than ${MAX_HELD_BYTES} bytes of type defs`);

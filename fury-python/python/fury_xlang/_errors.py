@@ -8,7 +8,8 @@ class FuryError(Exception):
         kind: The broad cause, as Rust's ``ErrorKind`` has it: ``"truncated"``, ``"malformed"``,
             ``"type_mismatch"``, ``"inexact"``, ``"missing_field"``, ``"unknown"``,
             ``"unregistered"``, ``"reference"``, ``"unsupported"``, ``"limit"``, ``"config"``,
-            ``"custom"``, ``"torn_tail"`` or ``"damaged"``. A later release may add more.
+            ``"custom"``, ``"torn_tail"``, ``"damaged"`` or ``"lost_defs"``. A later release may
+            add more.
         offset: How far into the message the fault lies, if a message was being read.
         path: The way from the root to the value, such as ``Package.depends[3].name``.
         record: How many records come before the one at fault, if a record file was being read.

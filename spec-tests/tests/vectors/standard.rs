@@ -48,6 +48,14 @@ fn a_derived_struct_of_the_same_name_has_the_same_bytes() {
 }
 
 #[test]
+fn the_types_of_std_need_no_registration() {
+    assert_eq!(fury_core::to_vec(std::path::Path::new("/etc/hosts")).unwrap(), vector("path"));
+    let address: std::net::IpAddr = fury_core::from_slice(&vector("ip_address")).unwrap();
+    assert_eq!(address.to_string(), "2001:db8::1");
+    assert_eq!(fury_core::to_vec(&address).unwrap(), vector("ip_address"));
+}
+
+#[test]
 fn a_derived_struct_reads_an_allowed_class() {
     let options = fury_core::from_slice::<Options>(&vector("allowed")).unwrap();
     assert_eq!(options, Options { label: "a".into(), size: 3 });
