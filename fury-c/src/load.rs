@@ -163,7 +163,15 @@ impl<'t> Loader<'t> {
             wire_name => FieldKey::Name(wire_name),
         };
         let ty = self.node(field, 0)?;
-        Ok(core::Member { name, key, ty, layer: 0, has_default: false, default: None })
+        Ok(core::Member {
+            name,
+            key,
+            aliases: Vec::new(),
+            ty,
+            layer: 0,
+            has_default: false,
+            default: None,
+        })
     }
 
     fn ty(&self, index: usize, model: &Model) -> Result<Type> {

@@ -132,14 +132,20 @@ impl<F: WireFormat> Decoder<'_, '_, F> {
         if !F::describes(self.mode, pairing.wire.evolving, field.is_tagged()) {
             return Err(error!(Malformed, "the type {name} cannot describe the field {key}"));
         }
+        // An alias counts as the key of its field, so that no field is read twice.
+        let own_key = |key: &FieldKey| match pairing.own.as_ref().zip(pairing.targets.get(key)) {
+            Some((own, target)) => own.fields[usize::from(*target)].key.clone(),
+            None => key.clone(),
+        };
         let DecodeScratch { plans, defs, .. } = &mut *self.scratch;
         // They are gathered only where a struct leaves the known ways, and so once a struct.
         let mut keys = plans.trail.nodes[after.0 as usize].keys.take().unwrap_or_else(|| {
             let fields = plans.trail.steps(after).map(|step| &plans.fields[step.field as usize]);
             let weighed = fields.inspect(|field| defs.add_weight(field.weight()));
-            Box::new(weighed.map(|field| field.key.clone()).collect())
+            Box::new(weighed.map(|field| own_key(&field.key)).collect())
         });
-        if !keys.insert(key.clone()) {
+        if !keys.insert(own_key(key)) {
+            let key = own_key(key);
             return Err(error!(Malformed, "the type {name} has the field {key} twice"));
         }
         defs.add_weight(field.weight());

@@ -233,13 +233,15 @@ pub struct FieldDef {
     pub layer: usize,
     /// The name in the source, if the field is one of this program's.
     pub source_name: Option<String>,
+    /// Further names that a field of this program is read from.
+    pub aliases: Vec<String>,
     /// Whether a message has spelled the name, in a format that respells those of a program.
     pub is_spelled: bool,
 }
 
 impl FieldDef {
     pub fn new(key: FieldKey, ty: FieldType) -> Self {
-        Self { key, ty, layer: 0, source_name: None, is_spelled: false }
+        Self { key, ty, layer: 0, source_name: None, aliases: Vec::new(), is_spelled: false }
     }
 
     /// What errors call the field.
@@ -298,7 +300,8 @@ impl TypeDef {
 
     pub fn from_static(key: TypeKey, shape: &Shape, catalog: &dyn Catalog) -> Self {
         let fields = if shape.kind == Kind::Struct { shape.fields } else { &[] };
-        let fields = fields.iter().map(|field| FieldDef {
+        let aliases = |index| shape.aliases.iter().filter(move |(field, _)| *field == index);
+        let fields = fields.iter().enumerate().map(|(index, field)| FieldDef {
             key: match field.key {
                 Key::Tag(tag) => tag.into(),
                 Key::Name(name) => name.into(),
@@ -306,6 +309,7 @@ impl TypeDef {
             ty: FieldType::from_static(field.ty, catalog),
             layer: 0,
             source_name: Some(field.name.into()),
+            aliases: aliases(index).map(|(_, alias)| alias.to_string()).collect(),
             is_spelled: false,
         });
         Self {

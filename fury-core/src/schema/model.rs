@@ -71,6 +71,8 @@ pub struct Definition {
 pub struct Member {
     pub name: String,
     pub key: FieldKey,
+    /// Further names that it is read from.
+    pub aliases: Vec<String>,
     pub ty: Node,
     /// The index among the bases of the one that brings it; their count if none does.
     pub layer: usize,
@@ -329,6 +331,7 @@ impl Model {
             },
             layer: member.layer,
             source_name: Some(member.name.clone()),
+            aliases: member.aliases.clone(),
             is_spelled: false,
         };
         let layers = ty.bases.iter().map(|base| &self.types[*base]).chain([ty]);

@@ -103,7 +103,10 @@ pub fn version_needed(model: &Model) -> u32 {
         ty.acts_as.is_some()
             || ty.cases.iter().any(|case| case.value.is_some())
             || ty.nodes().any(Node::lists_values)
-            || ty.fields.iter().any(|field| has_new_default(model, field))
+            || ty
+                .fields
+                .iter()
+                .any(|field| !field.aliases.is_empty() || has_new_default(model, field))
     };
     let needs_latest = model.root.iter().any(Node::lists_values) || model.types.iter().any(is_new);
     if needs_latest { LATEST_VERSION } else { FIRST_VERSION }

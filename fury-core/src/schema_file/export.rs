@@ -173,7 +173,9 @@ impl Exporter<'_> {
     }
 
     fn fields(&self, shape: &Shape, parts: &[Part]) -> Vec<json::Field> {
-        let fields = shape.fields.iter().zip(parts).map(|(field, Part(outline, fallback))| {
+        let fields = shape.fields.iter().zip(parts).enumerate();
+        let fields = fields.map(|(index, (field, Part(outline, fallback)))| {
+            let aliases = shape.aliases.iter().filter(|(of, _)| *of == index);
             let (tag, wire_name) = match field.key {
                 Key::Tag(tag) => (Some(tag), None),
                 Key::Name(name) => (None, (name != field.name).then(|| name.into())),
@@ -183,6 +185,7 @@ impl Exporter<'_> {
                 name: field.name.into(),
                 tag,
                 wire_name,
+                aliases: aliases.map(|(_, alias)| alias.to_string()).collect(),
                 ty: self.use_of(&outline()),
                 from: None,
                 has_default: *fallback != Fallback::Required && default.is_none(),

@@ -75,6 +75,8 @@ pub struct Field {
     pub tag: Option<u32>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub wire_name: Option<String>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub aliases: Vec<String>,
     #[serde(rename = "type")]
     pub ty: Use,
     #[serde(skip_serializing_if = "Option::is_none")]

@@ -175,13 +175,19 @@ impl Resolver {
         let fields = fields.collect::<Result<Vec<_>>>()?;
         distinct(&owner.name, "name", fields.iter().map(|field| (&field.name, &field.name)))?;
         distinct(&owner.name, "tag or wire name", fields.iter().map(|f| (&f.name, &f.key)))?;
+        let names = fields.iter().flat_map(|field| {
+            let own = if let FieldKey::Name(name) = &field.key { Some(name) } else { None };
+            own.into_iter().chain(&field.aliases).map(|name| (&field.name, name))
+        });
+        distinct(&owner.name, "alias", names)?;
         Ok(fields)
     }
 
     fn field(&self, field: &json::Field, owner: &json::Type) -> Result<Member> {
         let place = &format!("{}.{}", owner.name, field.name);
         let wire_name = field.wire_name.as_ref().unwrap_or(&field.name);
-        ensure(!field.name.is_empty() && !wire_name.is_empty(), place, "a name is empty")?;
+        let mut names = field.aliases.iter().chain([&field.name, wire_name]);
+        ensure(names.all(|name| !name.is_empty()), place, "a name is empty")?;
         let has_both = field.tag.is_some() && field.wire_name.is_some();
         ensure(!has_both, place, "a field with a tag has no wire name")?;
         let layer = match &field.from {
@@ -192,6 +198,7 @@ impl Resolver {
         Ok(Member {
             name: field.name.clone(),
             key: field.tag.map_or_else(|| FieldKey::Name(wire_name.clone()), FieldKey::Tag),
+            aliases: field.aliases.clone(),
             ty: self.node(&field.ty, place, 0)?,
             layer,
             has_default: field.has_default || field.default.is_some(),
@@ -256,7 +263,7 @@ impl Resolver {
 
 fn unnamed((ty, position): (Node, u32)) -> Member {
     let (name, key) = (position.to_string(), position.into());
-    Member { name, key, ty, layer: 0, has_default: false, default: None }
+    Member { name, key, aliases: Vec::new(), ty, layer: 0, has_default: false, default: None }
 }
 
 /// The sort of `ty`, if it has only the keys of that sort.

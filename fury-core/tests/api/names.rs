@@ -54,6 +54,40 @@ fn a_nearer_name_wins_over_rename_all() {
 }
 
 #[test]
+fn a_field_is_read_from_an_alias_unless_the_data_has_its_key() {
+    data! {
+        #[fury(strict)]
+        struct User {
+            #[fury(alias = "name", alias = "nick")]
+            login: String,
+            #[fury(tag = 1, alias = "age")]
+            years: u32,
+        }
+        struct Lenient { #[fury(alias = "name")] login: String }
+        struct First { name: String, age: u8 }
+        struct Second { nick: String, #[fury(tag = 1)] age: u32 }
+        struct Both { name: String, login: String }
+    }
+    let user = User { login: "a".into(), years: 3 };
+    assert_reads(First { name: "a".into(), age: 3 }, user.clone());
+    assert_reads(Second { nick: "a".into(), age: 3 }, user);
+    let ([meta_share, key_value], both) =
+        (evolving(), Both { name: "old".into(), login: "new".into() });
+    assert_eq!(read_as::<Lenient>(&meta_share, &both).unwrap().login, "new");
+    assert_fails(read_as::<Lenient>(&key_value, &both), ErrorKind::Malformed, "");
+
+    #[cfg(feature = "schema")]
+    {
+        use fury_core::{Schema, Verdict};
+
+        let fury = Fury::default();
+        let new = Schema::from_json(&fury.schema::<User>().unwrap().to_json()).unwrap();
+        let findings = new.reading(&fury.schema::<First>().unwrap(), &fury);
+        assert_eq!(Verdict::of(&findings), Verdict::Always, "{findings:?}");
+    }
+}
+
+#[test]
 fn a_case_is_also_read_from_its_aliases() {
     data! {
         #[fury(by_name)]

@@ -24,6 +24,7 @@ class Field:
     Attributes:
         tag: The field goes by this number, so its name is free to change.
         rename: The field goes by this name.
+        alias: A further name that the field is read from, or a tuple of several.
         skip: The field is not written, and is read as its default.
         ref: Whether the value keeps its identity, in a codec with ``refs`` on. It is what Apache
             Fory's libraries call a tracking mark. Alone, it may also stand on the elements of a
@@ -45,6 +46,7 @@ class Field:
     rename: str | None = None
     skip: bool = False
     ref: bool | None = None
+    alias: str | tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         if sum([self.tag is not None, self.rename is not None, self.skip]) > 1:
@@ -55,6 +57,15 @@ class Field:
             check_tag(self.tag)
         if self.rename is not None and not (isinstance(self.rename, str) and self.rename):
             raise ValueError(f"rename takes a non-empty str, not {self.rename!r}")
+        aliases = aliases_of(self)
+        if type(aliases) is not tuple or not all(isinstance(a, str) and a for a in aliases):
+            raise ValueError(f"alias takes a non-empty str or a tuple of such, not {self.alias!r}")
+        if aliases and self.skip:
+            raise ValueError("a skipped field has no alias")
+
+
+def aliases_of(field: Field) -> tuple[str, ...]:
+    return (field.alias,) if isinstance(field.alias, str) else field.alias
 
 
 @final

@@ -241,6 +241,7 @@ class _Exporter:
                 "name": member.name,
                 "tag": member.key if is_tagged else None,
                 "wire_name": None if is_tagged or member.key == member.name else member.key,
+                "aliases": member.aliases,
                 "type": self.use(hint),
                 "from": bases[member.layer] if member.layer < len(bases) else None,
                 "has_default": not literal and (member.default is not None or member.may_be_absent),

@@ -33,7 +33,7 @@ from ._hints import (
     with_enum_values,
 )
 from ._kept_state import FIELD, KeptState, exact_state, extra_fields
-from ._markers import Adapter, Field
+from ._markers import Adapter, Field, aliases_of
 from ._options import TaggedUnion, option
 from ._peers import Place, for_peer
 from ._scope import Scope, class_scopes
@@ -65,6 +65,7 @@ class Member:
     layer: int = 0
     may_be_absent: bool = False
     keeps_unknown: bool = False
+    aliases: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -228,6 +229,7 @@ def is_fixed(target: Any, registered: Sequence[type]) -> bool:
 
 def _check(cls: type, struct: Struct) -> None:
     keys = [member.key for member in struct.members if member.key is not None]
+    keys += [alias for member in struct.members for alias in member.aliases]
     keepers = sum(member.keeps_unknown for member in struct.members)
     if repeated := [key for key in keys if keys.count(key) > 1]:
         raise FuryError(f"two fields of {cls.__name__} go by {repeated[0]!r}")
@@ -296,7 +298,7 @@ def _member(
         hint = ANY
     if is_pydantic(cls) and getattr(cls, "model_config", {}).get("use_enum_values"):
         hint = with_enum_values(hint, scope)
-    return Member(name, default, key, hint, may_be_absent=may_be_absent)
+    return Member(name, default, key, hint, may_be_absent=may_be_absent, aliases=aliases_of(field))
 
 
 def _is_pseudo_field(annotation: object) -> bool:

@@ -58,6 +58,7 @@ struct MemberSpec<'py> {
     layer: usize,
     may_be_absent: bool,
     keeps_unknown: bool,
+    aliases: Vec<String>,
 }
 
 #[derive(FromPyObject)]
@@ -372,6 +373,7 @@ impl<'t, 'py> Context<'t, 'py> {
             def.fields.push(FieldDef {
                 layer: if is_case { 0 } else { member.layer },
                 source_name: Some(member.name),
+                aliases: member.aliases,
                 ..FieldDef::new(key, hint.ty.clone())
             });
             members.written.push(members.all.len() - 1);

@@ -213,9 +213,15 @@ impl<'m> Classes<'m> {
             FieldKey::Tag(tag) => Some(format!("tag={tag}")),
             _ => unreachable!("a schema keys a field by a name or a tag"),
         };
-        if let Some(key) = key {
+        let alias = match &Vec::from_iter(field.aliases.iter().map(|alias| string(alias)))[..] {
+            [] => None,
+            [alias] => Some(format!("alias={alias}")),
+            aliases => Some(call("alias=", aliases)),
+        };
+        let options = Vec::from_iter(key.into_iter().chain(alias));
+        if !options.is_empty() {
             let annotated = self.annotator.imports.of("Annotated");
-            annotation = format!("{annotated}[{annotation}, fury.Field({key})]");
+            annotation = format!("{annotated}[{annotation}, {}]", call("fury.Field", &options));
         }
         let default = match field.default.as_ref().filter(|_| self.has_default(field)) {
             Some(literal) => self.annotator.constants().default(literal, &field.ty, context.is_key),

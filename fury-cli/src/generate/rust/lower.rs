@@ -233,6 +233,9 @@ impl<'m> Lowering<'m> {
             }
             _ => unreachable!("a schema keys a field by a name or a tag"),
         }
+        field
+            .options
+            .extend(member.aliases.iter().map(|alias| format!("alias = {}", string(alias))));
         // An optional field that the data lacks is null in any case.
         field.default = member.default.clone().filter(|literal| *literal != Literal::Null);
         if member.has_default && member.default.is_none() {

@@ -32,7 +32,13 @@ impl<F: WireFormat> Decoder<'_, '_, F> {
         let is_struct = own.as_ref().map_or(ty.kind, |own| own.kind) == Kind::Struct;
         let has_bare = is_struct && !F::describes(self.mode, wire.evolving, false);
         let bare = has_bare.then(|| self.source_of_bare_fields(&wire, own.as_ref())).transpose()?;
-        let targets = own.as_ref().map(|own| targets::<F>(&wire, own)).unwrap_or_default();
+        let mut targets = own.as_ref().map(|own| targets::<F>(&wire, own)).unwrap_or_default();
+        if F::has_inline_fields(self.mode) {
+            // No def says which of its names a field will come under.
+            for (field, index) in own.iter().flat_map(|own| &own.fields).zip(0..) {
+                targets.extend(field.aliases.iter().map(|alias| (alias.as_str().into(), index)));
+            }
+        }
         let settings = Settings { mode: self.mode, ..*self.settings };
         let hash = bare.as_ref().map(|def| F::schema_hash(def, &settings));
         let hash = hash.transpose()?.flatten();
@@ -215,19 +221,25 @@ pub(crate) fn targets<F: WireFormat>(wire: &TypeDef, own: &TypeDef) -> HashMap<F
     // A field that the message does not have under its own name may stand there under another.
     let written: HashSet<_> = wire.fields.iter().map(|field| &field.key).collect();
     let absent = own.fields.iter().zip(0..).filter(|(field, _)| !written.contains(&field.key));
-    let mut by_alias: HashMap<_, _> = absent
-        .flat_map(|(field, index)| {
-            F::aliases(&field.key).into_iter().map(move |alias| (alias, index))
-        })
-        .collect();
+    let mut by_alias = HashMap::new();
+    for (field, index) in absent {
+        let given = field.aliases.iter().map(|alias| FieldKey::from(alias.as_str()));
+        for key in given.chain([field.key.clone()]) {
+            by_alias.extend(spellings::<F>(&key).map(|alias| (alias, index)));
+        }
+    }
     for FieldDef { key, .. } in &wire.fields {
-        let aliased = F::aliases(key).iter().find_map(|alias| by_alias.get(alias).copied());
+        let aliased = spellings::<F>(key).find_map(|alias| by_alias.get(&alias).copied());
         if let Some(index) = aliased.filter(|_| !targets.contains_key(key)) {
             by_alias.retain(|_, other| *other != index);
             targets.insert(key.clone(), index);
         }
     }
     targets
+}
+
+fn spellings<F: WireFormat>(key: &FieldKey) -> impl Iterator<Item = FieldKey> {
+    [key.clone()].into_iter().chain(F::aliases(key))
 }
 
 /// Whether a value of `wire` may be read as `own` (wire format, section 5, "Matching").

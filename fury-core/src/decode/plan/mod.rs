@@ -74,7 +74,7 @@ impl Step {
 pub(super) struct Pairing {
     pub(super) wire: Arc<TypeDef>,
     pub(super) own: Option<Arc<TypeDef>>,
-    targets: HashMap<FieldKey, u16>,
+    pub(super) targets: HashMap<FieldKey, u16>,
     /// The fields that need no inline field info.
     pub(super) steps: std::ops::Range<usize>,
     /// The layout of a struct that has just those.

@@ -108,6 +108,7 @@ fn def_of<F: WireFormat>(
         FieldDef {
             key: own.map_or(field.key, |own| own.key.clone()),
             source_name: own.map(|own| own.name.clone()),
+            aliases: Vec::new(),
             is_spelled: false,
             layer: field.layer.min(def.layers.len() - 1),
             ty: field.ty,
