@@ -7,6 +7,7 @@
 
 mod codecs;
 mod entry;
+mod family;
 mod growth;
 mod memory;
 mod report;
@@ -73,10 +74,14 @@ impl Options {
         self.rounds.map_or(Budget::Time(self.seconds), Budget::Rounds)
     }
 
+    fn has_family(&self) -> bool {
+        family::NAME.contains(&self.filter) && self.codecs.is_empty() && !self.growth
+    }
+
     fn workloads(&self) -> Result<Vec<&'static Workload>> {
         let chosen: Vec<_> =
             workloads::ALL.iter().filter(|workload| workload.name.contains(&self.filter)).collect();
-        if chosen.is_empty() {
+        if chosen.is_empty() && !self.has_family() {
             let names = workloads::ALL.map(|workload| workload.name).join(", ");
             return Err(format!("no workload matches {:?}; there are {names}", self.filter).into());
         }
@@ -105,6 +110,9 @@ fn compare(options: &Options) -> Result<()> {
             .map_err(|error| format!("{}: {error}", workload.name))?;
         println!("{table}");
         tables.push(table);
+    }
+    if options.has_family() {
+        tables.extend(family::report(options.budget())?);
     }
     if let Some(path) = &options.json {
         std::fs::write(path, serde_json::to_string_pretty(&tables)? + "\n")

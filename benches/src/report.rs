@@ -43,6 +43,13 @@ impl Table {
         }
         Ok(Self { workload: workload.name, description: workload.description, rounds, rows })
     }
+
+    /// The speed of the codec `ours` over that of `theirs`, encoding and decoding.
+    pub fn speeds(&self, ours: &str, theirs: &str) -> Option<[f64; 2]> {
+        let [ours, theirs] =
+            [ours, theirs].map(|name| self.rows.iter().find(|row| row.codec == name));
+        Some([theirs?.encode_ns? / ours?.encode_ns?, theirs?.decode_ns? / ours?.decode_ns?])
+    }
 }
 
 impl fmt::Display for Table {

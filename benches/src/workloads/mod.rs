@@ -1,6 +1,6 @@
 //! The inputs, and which codecs run on each.
 //!
-//! Every workload has a `later` module: its types with each narrower integer widened to 64 bits,
+//! Most workloads have a `later` module: their types with each narrower integer widened to 64 bits,
 //! as Python writes them, and one more field. The `fury-changed` row reads into those types, and
 //! `fury-from-wider` reads what they wrote.
 
@@ -18,9 +18,10 @@ mod graph;
 mod logs;
 mod map;
 mod nested;
-mod random;
+pub mod random;
 mod small;
 mod triangles;
+mod variants;
 mod varints;
 
 use fury_core::{Decode, Encode, Mode};
@@ -31,7 +32,7 @@ use crate::entry::Entry;
 
 /// The row that the others are compared with.
 pub const BASELINE: &str = "fury";
-const FORY_FORMAT: &str = "fury-fory-format";
+pub const FORY_FORMAT: &str = "fury-fory-format";
 
 pub struct Workload {
     pub name: &'static str,
@@ -40,7 +41,7 @@ pub struct Workload {
     pub entries: fn(usize) -> Result<Vec<Entry>>,
 }
 
-pub const ALL: [Workload; 8] = [
+pub const ALL: [Workload; 12] = [
     small::WORKLOAD,
     nested::WORKLOAD,
     logs::WORKLOAD,
@@ -49,10 +50,14 @@ pub const ALL: [Workload; 8] = [
     varints::WORKLOAD,
     map::WORKLOAD,
     graph::WORKLOAD,
+    variants::EVENTS,
+    variants::TREE,
+    variants::OPTIONS,
+    variants::REQUEST,
 ];
 
 /// Keeps an input for the rest of the run, so that all codecs read the very same memory.
-fn keep<T>(value: T) -> &'static T {
+pub fn keep<T>(value: T) -> &'static T {
     Box::leak(Box::new(value))
 }
 
