@@ -3,7 +3,9 @@
 use std::any::type_name;
 use std::fmt;
 use std::marker::PhantomData;
-use std::sync::{Arc, LazyLock};
+use std::sync::Arc;
+
+use once_cell::race::OnceBox;
 use std::time::Duration;
 
 use crate::decode::{Decode, Decoder};
@@ -150,7 +152,12 @@ impl<'de, T: Decode<'de>> ReadRoot<'de> for Root<PhantomData<T>> {
     }
 }
 
-static DEFAULT: LazyLock<Fury> = LazyLock::new(Fury::default);
+#[inline]
+fn default_codec() -> &'static Fury {
+    // Unlike a lock, this cannot block in a process that was forked while it was being made.
+    static DEFAULT: OnceBox<Fury> = OnceBox::new();
+    DEFAULT.get_or_init(Box::default)
+}
 
 /// Writes `value` with the default codec, which has no registered types.
 ///
@@ -158,7 +165,7 @@ static DEFAULT: LazyLock<Fury> = LazyLock::new(Fury::default);
 ///
 /// Those of [`Fury::encode`].
 pub fn to_vec<T: Encode + ?Sized>(value: &T) -> Result<Vec<u8>> {
-    DEFAULT.encode(value)
+    default_codec().encode(value)
 }
 
 /// Reads a message with the default codec. The result may borrow from `bytes`.
@@ -174,7 +181,7 @@ pub fn to_vec<T: Encode + ?Sized>(value: &T) -> Result<Vec<u8>> {
 ///
 /// Those of [`Fury::decode`].
 pub fn from_slice<'de, T: Decode<'de>>(bytes: &'de [u8]) -> Result<T> {
-    DEFAULT.decode(bytes)
+    default_codec().decode(bytes)
 }
 
 /// Sets up a [`Fury`]. Mistakes are reported by [`build`](Self::build).

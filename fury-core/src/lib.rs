@@ -34,6 +34,7 @@
 //! | `serde` | `Serde` and `AsSerde`, for types that implement serde's traits |
 //! | `uniffi`, `rustbif` | The module `bridges`, for the formats of those libraries |
 //! | `tokio` | Record files and channels over the streams of tokio 1, and a codec for tokio-util 0.7. It turns `bytes` on |
+//! | `fast-fory` | Faster reading of the Fory format, for half as much code again in each derived `Decode` |
 //! | `zstd` | Compressed [record files](records::Compression). It builds a C library |
 //! | `arrow` | `ArrowTable`, and both traits for the `RecordBatch` of arrow 60 |
 //! | `bytes`, `jiff`, `rust_decimal`, `serde_json`, `smallvec`, `uuid` | Both traits for the types of version 1 of that crate |

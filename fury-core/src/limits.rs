@@ -57,7 +57,14 @@ impl Depth {
 
     #[inline(always)]
     pub fn allows_leaf(&self) -> bool {
-        self.current != self.max
+        self.current < self.max
+    }
+
+    /// [`allows_leaf`](Self::allows_leaf) for a branch that is seldom taken.
+    #[cold]
+    #[inline(never)]
+    fn is_below_limit(&self) -> bool {
+        self.allows_leaf()
     }
 
     /// Whether one more level is within both the limit and the stack.
@@ -103,8 +110,7 @@ pub trait Nesting: Sized {
     /// This holds the only copy of `body`'s code: past a checkpoint it calls itself again.
     #[inline(never)]
     fn ensure_stack<R>(&mut self, body: impl FnOnce(&mut Self) -> Result<R>) -> Result<R> {
-        let depth = self.depth();
-        if !depth.allows_level() && depth.allows_leaf() {
+        if !self.depth().allows_level() && self.depth().is_below_limit() {
             return past_checkpoint(self, body);
         }
         body(self)

@@ -162,7 +162,7 @@ pub fn compile_shared_code() -> [Vec<*const ()>; 2] {
             Decoder::<F>::read_other_enum as _,
             Decoder::<F>::read_raw_vec as _,
             Decoder::<F>::read_unless_direct as _,
-            Encoder::<F>::write_and_remember as _,
+            Encoder::<F>::introduce_user_type as _,
             Encoder::<F>::write_any_slice as _,
             Encoder::<F>::write_by_table as _,
             Encoder::<F>::write_collection_head as _,

@@ -60,11 +60,7 @@ impl Engine {
         };
         (scratch.delivery, scratch.slots) = (delivery, 0);
         let written = match channel {
-            Some(Sender(sent)) => {
-                let written = F::send(scratch, |scratch| &mut scratch.format, sent, write);
-                scratch.forget_order();
-                written
-            }
+            Some(Sender(sent)) => F::send(scratch, |scratch| &mut scratch.format, sent, write),
             None => write(scratch),
         };
         scratch.delivery = Delivery::default();

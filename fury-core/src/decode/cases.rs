@@ -61,14 +61,12 @@ impl<'de, F: WireFormat> Decoder<'de, '_, F> {
             true => self.case_slot(reader().or_else(|| self.known_union(ty)), case)?,
             false => Slot::ANY,
         };
-        let levels = usize::from(ty.kind != Kind::Enum);
-        self.depth.descend(levels);
-        let result = read(self, case, slot);
-        self.depth.ascend(levels);
-        match result {
-            Ok(_) if levels == 0 => self.resume_message(),
-            Ok(_) => {}
-            Err(error) => return Err(self.in_case(error, ty.kind, start)),
+        // An enum is no level, but its null looks at none.
+        self.depth.descend(1);
+        let result = read(self, case, slot).map_err(|error| in_case(error, ty.kind, start));
+        self.depth.ascend(1);
+        if ty.kind == Kind::Enum {
+            self.resume_message();
         }
         result
     }
@@ -98,13 +96,6 @@ impl<'de, F: WireFormat> Decoder<'de, '_, F> {
         if let Some(message) = self.suspended.take() {
             self.input = message;
         }
-    }
-
-    #[cold]
-    #[inline(never)]
-    pub(crate) fn in_case(&mut self, error: Error, kind: Kind, start: usize) -> Error {
-        self.resume_message();
-        if kind == Kind::Enum { error.moved_to(start) } else { error.at(start) }
     }
 
     /// Reads the value of a case that holds none.
@@ -183,6 +174,13 @@ pub fn decode_union<'de, 'a, T: Decode<'de>, F: WireFormat>(
     read: impl FnOnce(&mut Decoder<'de, 'a, F>, u32, Slot) -> Result<T>,
 ) -> Result<T> {
     d.ensure_stack(move |d| d.read_case_here(ty, || T::TYPE.user.map(|user| user()), read))
+}
+
+/// An enum's null stands in no message, so an offset into it would mean nothing.
+#[cold]
+#[inline(never)]
+fn in_case(error: Error, kind: Kind, start: usize) -> Error {
+    if kind == Kind::Enum { error.moved_to(start) } else { error.at(start) }
 }
 
 /// The error for a case that the strict enum `owner` lacks.

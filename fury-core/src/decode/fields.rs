@@ -1,9 +1,10 @@
 //! Reading a derived struct.
 //!
-//! One that was written with the reader's own fields, in the Fury format, is read by straight-line
-//! code. Any other goes through the loop over its [table](super::table).
+//! One that was written with the reader's own fields is read by straight-line code. Any other goes
+//! through the loop over its [table](super::table). So do most in the Fory format, to halve the code.
 
 use std::mem::MaybeUninit;
+use std::ops::Range;
 
 use super::plan::constant_slot;
 use super::table::{Functions, KeepUnknown, ReadInto, Row, Target, drop_fields};
@@ -11,6 +12,9 @@ use super::{Decoder, Layout, Plan};
 use crate::error::Result;
 use crate::format::{Slot, WireFormat};
 use crate::schema::{Format, Shape, UserType};
+
+/// How many fields of a struct get code of their own.
+const UNROLLED: usize = 24;
 
 /// A type that is built from fields. `CASE` tells the cases of one enum apart.
 pub trait DecodeFields<'de, const CASE: usize>: Sized {
@@ -41,7 +45,7 @@ pub unsafe trait FieldTable<'de, const CASE: usize, F: WireFormat>:
 {
     /// In declaration order.
     const ROWS: &'de [Row<'de, F>];
-    /// The order of the Fury format.
+    /// The order of the wire.
     const ORDER: &'static [usize];
 }
 
@@ -106,7 +110,9 @@ pub unsafe fn read_struct_into<
 ) -> Result<()> {
     // SAFETY: the caller's promise.
     unsafe {
-        if const { !matches!(F::FORMAT, Format::Fury) } {
+        if const {
+            !matches!(F::FORMAT, Format::Fury) && has_drop(T::ROWS) && !cfg!(feature = "fast-fory")
+        } {
             d.read_by_table(slot, &Target::new(T::ROWS, tuple, T::user()), None).map(drop)
         } else if const { T::SHAPE.is_tiny() } {
             read_straight::<T, CASE, F>(d, slot, tuple)
@@ -150,7 +156,6 @@ unsafe fn read_straight<'de, T: FieldTable<'de, CASE, F>, const CASE: usize, F: 
             }
         }
     };
-    d.input.require(const { T::SHAPE.fixed_width() })?;
     d.depth.descend(usize::from(!is_leaf));
     let rows = const { if has_drop(T::ROWS) { T::ROWS } else { &[] } };
     let mut progress = Progress { rows, order: T::ORDER, tuple, done: 0 };
@@ -221,23 +226,19 @@ unsafe fn read_in_order<'de, T, const CASE: usize, F: WireFormat>(
 where
     T: FieldTable<'de, CASE, F>,
 {
+    // The numbers that come first take one look at the input.
+    let numbers = d.input.bytes(const { copied_before(T::ROWS, T::ORDER, UNROLLED) as u64 })?;
     macro_rules! unroll {
         ($($position:literal)*) => {$(
-            if const { $position < T::ORDER.len() }
-                && let Some((read, offset, slot)) = const { straight::<T, CASE, F>($position) }
-            {
-                let slot = match slot {
-                    Some(slot) => slot,
-                    None => d.direct_slot(plan, $position),
-                };
-                // SAFETY: the caller's promise, and a row has the type and offset of its field.
-                unsafe { read(d, slot, progress.tuple.add(offset))? };
+            if const { $position < T::ORDER.len() } {
+                // SAFETY: the caller's promise.
+                unsafe { const { straight::<T, CASE, F>($position) }.read(d, plan, numbers, progress.tuple)? };
                 progress.done = $position + 1;
             }
         )*};
     }
     unroll!(0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18 19 20 21 22 23);
-    if const { T::ORDER.len() > 24 } {
+    if const { T::ORDER.len() > UNROLLED } {
         while let Some(index) = T::ORDER.get(progress.done) {
             let slot = d.direct_slot(plan, progress.done);
             // SAFETY: the caller's promise.
@@ -248,15 +249,78 @@ where
     Ok(())
 }
 
-/// The function that reads the field at `position`, its offset, and its slot if that never varies.
+/// How straight-line code reads one field. Only constants are made of it.
+enum Straight<'de, F: WireFormat> {
+    /// Copies these of the leading numbers' bytes to an offset.
+    Copy(Range<usize>, usize),
+    /// Calls a function, with the slot if that never varies.
+    Call { read: ReadInto<'de, F>, offset: usize, position: usize, slot: Option<Slot> },
+}
+
+impl<'de, F: WireFormat> Straight<'de, F> {
+    /// # Safety
+    ///
+    /// `tuple` must be valid for writing the field that this was made for.
+    #[inline(always)]
+    unsafe fn read(
+        self,
+        d: &mut Decoder<'de, '_, F>,
+        plan: Plan,
+        numbers: &[u8],
+        tuple: *mut u8,
+    ) -> Result<()> {
+        match self {
+            Self::Copy(bytes, offset) => {
+                let bytes = &numbers[bytes];
+                // SAFETY: the caller's promise, and any bytes are a value of the field's type.
+                unsafe { tuple.add(offset).copy_from_nonoverlapping(bytes.as_ptr(), bytes.len()) };
+                Ok(())
+            }
+            Self::Call { read, offset, position, slot } => {
+                let slot = slot.unwrap_or_else(|| d.direct_slot(plan, position));
+                // SAFETY: the caller's promise.
+                unsafe { read(d, slot, tuple.add(offset)) }
+            }
+        }
+    }
+}
+
 const fn straight<'de, T: FieldTable<'de, CASE, F>, const CASE: usize, F: WireFormat>(
     position: usize,
-) -> Option<(ReadInto<'de, F>, usize, Option<Slot>)> {
+) -> Straight<'de, F> {
+    // A constant is evaluated also where it is not used.
     if position >= T::ORDER.len() {
-        return None;
+        return Straight::Copy(0..0, 0);
     }
-    let (row, field) = (&T::ROWS[T::ORDER[position]], &T::SHAPE.fields[T::ORDER[position]]);
-    Some((row.functions.read, row.offset, constant_slot(T::SHAPE, field.ty)))
+    let (Row { functions, offset, .. }, field) =
+        (&T::ROWS[T::ORDER[position]], &T::SHAPE.fields[T::ORDER[position]]);
+    let (start, end) = (
+        copied_before(T::ROWS, T::ORDER, position),
+        copied_before(T::ROWS, T::ORDER, position + 1),
+    );
+    if start != end {
+        return Straight::Copy(start..end, *offset);
+    }
+    Straight::Call {
+        read: functions.read,
+        offset: *offset,
+        position,
+        slot: constant_slot::<F>(T::SHAPE, field.ty),
+    }
+}
+
+/// The bytes of the fields before `position`, as far as all of them can be copied.
+const fn copied_before<F: WireFormat>(
+    rows: &[Row<'_, F>],
+    order: &[usize],
+    position: usize,
+) -> usize {
+    let (mut next, mut bytes) = (0, 0);
+    while next < position && next < order.len() && rows[order[next]].functions.copied != 0 {
+        bytes += rows[order[next]].functions.copied;
+        next += 1;
+    }
+    bytes
 }
 
 impl<F: WireFormat> Decoder<'_, '_, F> {

@@ -50,6 +50,9 @@ use crate::wire::Reader;
 pub trait Decode<'de>: Sized {
     #[doc(hidden)]
     const TYPE: Type;
+    /// Whether any bytes are a value, and those in memory are those on the wire.
+    #[doc(hidden)]
+    const IS_COPIED: bool = false;
 
     // An implementation provides one of the next two. Wrappers that act on the ref flag or pass
     // it on provide `decode_at`; everything else provides `decode_value`.

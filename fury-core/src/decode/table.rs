@@ -27,6 +27,8 @@ pub(super) struct Functions<'de, F: WireFormat> {
     /// Writes the value of a field that the message lacks, if there is one. It gets [`Row::default`].
     fill_absent: unsafe fn(*mut u8, *const ()) -> bool,
     pub(super) drop: Option<DropInPlace>,
+    /// The size of a number whose bytes on the wire are those in memory, and else 0.
+    pub(super) copied: usize,
 }
 
 impl<'de, F: WireFormat> Functions<'de, F> {
@@ -35,6 +37,7 @@ impl<'de, F: WireFormat> Functions<'de, F> {
             read: if T::TYPE.is_light() { read_inline::<T, F> } else { read_outlined::<T, F> },
             fill_absent: fill_absent::<T>,
             drop: drop_function::<T>(),
+            copied: if T::IS_COPIED { size_of::<T>() } else { 0 },
         }
     }
 }

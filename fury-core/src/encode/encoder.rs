@@ -6,7 +6,7 @@ use super::refs::Refs;
 use super::type_cache::TypeCache;
 use super::{Place, Probe, TypeRef};
 use crate::error::{Error, Result, error};
-use crate::format::{Delivery, Flag, Framing, WireFormat};
+use crate::format::{Delivery, Flag, Framing, WireFormat, sorted_indexes};
 use crate::limits::{Depth, EmptyItems, Nesting};
 use crate::schema::{Catalog, Format, Kind, Mode, Peer, Settings};
 use crate::wire::{Sink, VecSink, Writer};
@@ -37,13 +37,6 @@ impl<F: WireFormat> Default for EncodeScratch<F> {
             slots: 0,
             sorting: None,
         }
-    }
-}
-
-impl<F: WireFormat> EncodeScratch<F> {
-    /// After a message of a channel, whose types are numbered in another way.
-    pub(crate) fn forget_order(&mut self) {
-        self.types.forget_order();
     }
 }
 
@@ -190,9 +183,8 @@ impl<'a, F: WireFormat> Encoder<'a, F> {
         len: usize,
         write: &mut WriteNth<'_, F>,
     ) -> Result<Vec<usize>> {
-        let mut order = Vec::from_iter(0..len);
         if len < 2 {
-            return Ok(order);
+            return Ok(Vec::from_iter(0..len));
         }
         if self.sort_nesting == MAX_SORT_NESTING {
             return Err(error!(
@@ -202,8 +194,8 @@ impl<'a, F: WireFormat> Encoder<'a, F> {
             ));
         }
         let (bytes, ranges) = self.messages_of(len, write)?;
-        order.sort_by_key(|index| &bytes[ranges[*index].clone()]);
-        Ok(order)
+        let message = |index: usize| &bytes[ranges[index].clone()];
+        Ok(sorted_indexes(len, &|a, b| message(a).cmp(message(b))))
     }
 
     /// Whether this is one of the [`messages_of`](Self::messages_of), which are never read.

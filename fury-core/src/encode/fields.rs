@@ -176,7 +176,7 @@ fn write_fields<T: EncodeFields<CASE> + ?Sized, const CASE: usize, F: WireFormat
     if !(is_in_order && suits_peer && has_room && e.mode == Mode::MetaShare) {
         return encode_by_table(value, e);
     }
-    e.out.reserve(const { T::SHAPE.max_width() });
+    e.out.reserve(const { T::SHAPE.fixed_width() });
     let mut at = 0;
     e.depth.descend(usize::from(!is_leaf));
     let written = value.encode_in_order(e, &mut at);

@@ -73,11 +73,19 @@ struct Meta<F: WireFormat> {
     repeat: Repeat,
 }
 
+/// As much of a [`Meta`] as straight-line code needs.
+#[derive(Clone, Copy, Default)]
+struct ShortMeta {
+    position: u32,
+    bytes: [u8; 2],
+    can_relist: bool,
+}
+
 pub(super) struct TypeCache<F: WireFormat> {
     /// A Rust type's key is a constant, so a hit here costs one comparison and no hashing.
     recent: [(TypeKey, TypeRef); RECENT],
-    /// The position and the type meta of Rust types, where that has the format's usual length.
-    repeats: ShortCuts<(u32, [u8; 2])>,
+    /// By Rust type, where its type meta has the format's usual length.
+    repeats: ShortCuts<ShortMeta>,
     by_key: HashMap<TypeKey, TypeRef>,
     entries: Vec<Entry>,
     metas: Vec<Meta<F>>,
@@ -116,7 +124,7 @@ impl<F: WireFormat> TypeCache<F> {
     }
 
     /// Stops expecting the types that the last message introduced next.
-    pub(super) fn forget_order(&mut self) {
+    fn forget_order(&mut self) {
         for meta in self.order.drain(self.introduced as usize..) {
             self.metas[meta as usize].position = UNLISTED;
             self.repeats.clear();
@@ -296,50 +304,61 @@ impl<F: WireFormat> Encoder<'_, F> {
     pub fn write_user_type(&mut self, user: UserType) -> Result<()> {
         let types = &self.scratch.types;
         match types.repeats.get(user.key) {
-            Some(&(position, bytes)) if position < types.introduced => {
-                self.out.prefix(bytes, F::USUAL_TYPE_META);
+            Some(meta) if meta.position < types.introduced => {
+                self.out.prefix(meta.bytes, F::USUAL_TYPE_META);
+                Ok(())
+            }
+            _ => self.introduce_user_type(user),
+        }
+    }
+
+    #[cold]
+    #[inline(never)]
+    pub(crate) fn introduce_user_type(&mut self, user: UserType) -> Result<()> {
+        match self.scratch.types.repeats.get(user.key).copied() {
+            Some(meta) if self.relist(meta.position, meta.can_relist) => {
+                self.out.prefix(meta.bytes, F::USUAL_TYPE_META);
                 Ok(())
             }
             _ => self.write_and_remember(user),
         }
     }
 
-    #[cold]
     #[inline(never)]
-    pub(crate) fn write_and_remember(&mut self, user: UserType) -> Result<()> {
+    fn write_and_remember(&mut self, user: UserType) -> Result<()> {
         let ty = self.user_type(user)?;
-        if !self.reintroduce(ty.meta) {
-            self.write_type(ty)?;
-        }
+        self.write_type(ty)?;
         let types = &mut self.scratch.types;
-        if types.repeats.get(user.key).is_none()
-            && let Meta { position, repeat, .. } = types.metas[ty.meta as usize]
-            && usize::from(repeat.len) == F::USUAL_TYPE_META
-        {
-            types.repeats.insert(user.key, (position, repeat.first_two()));
+        let Meta { position, repeat, .. } = types.metas[ty.meta as usize];
+        if usize::from(repeat.len) == F::USUAL_TYPE_META {
+            let (bytes, can_relist) = (repeat.first_two(), repeat.can_relist);
+            types.repeats.insert(user.key, ShortMeta { position, bytes, can_relist });
         }
         Ok(())
     }
 
-    /// Introduces a type at next to no cost, if the last message did so at this point.
+    /// Introduces the type at `position` at next to no cost, if the last message did so here.
     #[inline(always)]
-    fn reintroduce(&mut self, meta: u32) -> bool {
+    fn relist(&mut self, position: u32, can_relist: bool) -> bool {
         let EncodeScratch { types, format, .. } = &mut *self.scratch;
-        let Some(meta) = types.metas.get(meta as usize) else { return false };
-        let is_done =
-            meta.position == types.introduced && F::reintroduce_type(format, &meta.prepared);
-        if is_done {
-            types.introduced += 1;
-            meta.repeat.write(&mut self.out);
-        }
-        is_done
+        let is_listed = can_relist && position == types.introduced && F::relist_type(format);
+        types.introduced += u32::from(is_listed);
+        is_listed
     }
 
     #[inline(never)]
     pub(crate) fn introduce(&mut self, kind: Kind, index: u32) -> Result<()> {
-        if self.reintroduce(index) {
+        if let Some(&Meta { position, repeat, .. }) = self.scratch.types.metas.get(index as usize)
+            && self.relist(position, repeat.can_relist)
+        {
+            repeat.write(&mut self.out);
             return Ok(());
         }
+        self.introduce_anew(kind, index)
+    }
+
+    #[inline(never)]
+    fn introduce_anew(&mut self, kind: Kind, index: u32) -> Result<()> {
         let EncodeScratch { types, format, .. } = &mut *self.scratch;
         let Some(meta) = types.metas.get(index as usize) else {
             return F::write_builtin_type(&mut self.out, kind);

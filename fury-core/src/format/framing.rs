@@ -164,12 +164,15 @@ pub struct Repeat {
     /// Little endian. A number is built in registers, where an array would be built in memory.
     bytes: u128,
     pub len: u8,
+    /// Whether a later message that has the same types up to this one introduces it with these
+    /// bytes and [`relist_type`](super::TypeMeta::relist_type).
+    pub can_relist: bool,
 }
 
 impl Repeat {
     #[inline]
     pub fn byte(self, byte: u8) -> Self {
-        Self { bytes: self.bytes | u128::from(byte) << (8 * self.len), len: self.len + 1 }
+        Self { bytes: self.bytes | u128::from(byte) << (8 * self.len), len: self.len + 1, ..self }
     }
 
     #[inline(always)]

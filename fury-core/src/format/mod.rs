@@ -23,7 +23,7 @@ pub use framing::{
     Repeat, SchemaHash, Slot, WireType,
 };
 pub use fury::{FuryFormat, HeldDefs, SentDefs};
-pub use order::field_order;
+pub use order::{def_order, field_order, sorted_indexes};
 pub use refs::Flag;
 
 use crate::error::Result;
@@ -137,9 +137,11 @@ pub trait TypeMeta: Envelope {
         prepared: &Self::Prepared,
     ) -> Result<Repeat>;
 
-    /// Does to `state` what `introduce_type` did in the last message, which had the same types up to
-    /// here and was no channel's. Returns false if that takes more than the later type meta.
-    fn reintroduce_type(state: &mut Self::WriteState, prepared: &Self::Prepared) -> bool;
+    /// Counts the type that the last message introduced next as introduced, if this message can.
+    #[inline(always)]
+    fn relist_type(_state: &mut Self::WriteState) -> bool {
+        false
+    }
 
     /// How many types the message has described or named so far.
     fn type_defs_written(state: &Self::WriteState) -> usize;

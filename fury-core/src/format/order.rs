@@ -45,8 +45,8 @@ pub const fn field_order<const N: usize>(format: Format, fields: &[Field]) -> [u
     let mut order = [0; N];
     let mut next = 0;
     while next < N {
-        let Field { ty, key, .. } = &fields[next];
-        let rank = Rank::new(format, ty.kind, ty.nullable, *key);
+        let field @ Field { ty, .. } = &fields[next];
+        let rank = Rank::new(format, ty.kind, ty.nullable, field.key());
         let mut place = next;
         while place > 0 && rank.precedes(ranks[place - 1]) {
             (ranks[place], order[place]) = (ranks[place - 1], order[place - 1]);
@@ -59,16 +59,21 @@ pub const fn field_order<const N: usize>(format: Format, fields: &[Field]) -> [u
 }
 
 /// [`field_order`] at run time.
-pub(super) fn sorted(format: Format, fields: &[FieldDef]) -> Vec<usize> {
+pub fn def_order(format: Format, fields: &[FieldDef]) -> Vec<usize> {
     let rank = |index: usize| {
         let FieldDef { ty, key, .. } = &fields[index];
         Rank::new(format, ty.kind, ty.nullable, key.as_key())
     };
-    let mut order: Vec<usize> = (0..fields.len()).collect();
-    order.sort_by(|a, b| match (rank(*a), rank(*b)) {
+    sorted_indexes(fields.len(), &|a, b| match (rank(a), rank(b)) {
         (a, b) if a.precedes(b) => Ordering::Less,
         (a, b) if b.precedes(a) => Ordering::Greater,
         _ => Ordering::Equal,
-    });
+    })
+}
+
+/// The indexes below `len`, in a stable order. Each use of the standard sort is 10 KB of code.
+pub fn sorted_indexes(len: usize, compare: &dyn Fn(usize, usize) -> Ordering) -> Vec<usize> {
+    let mut order = Vec::from_iter(0..len);
+    order.sort_by(|a, b| compare(*a, *b));
     order
 }

@@ -302,7 +302,7 @@ impl TypeDef {
         let fields = if shape.kind == Kind::Struct { shape.fields } else { &[] };
         let aliases = |index| shape.aliases.iter().filter(move |(field, _)| *field == index);
         let fields = fields.iter().enumerate().map(|(index, field)| FieldDef {
-            key: match field.key {
+            key: match field.key() {
                 Key::Tag(tag) => tag.into(),
                 Key::Name(name) => name.into(),
             },

@@ -146,7 +146,7 @@ impl Catalog for Registry {
             return Ok(Some(ty));
         }
         let mut cases = union.shape().into_iter().flat_map(|shape| shape.fields);
-        let found = cases.find(|field| matches!(field.key, Key::Tag(number) if number == case));
+        let found = cases.find(|field| matches!(field.key(), Key::Tag(number) if number == case));
         Ok(found.map(|field| FieldType::from_static(field.ty, self)))
     }
 

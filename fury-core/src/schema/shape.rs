@@ -5,8 +5,9 @@
 
 use std::fmt;
 use std::hash::{BuildHasher, Hash, Hasher, RandomState};
-use std::sync::LazyLock;
 use std::sync::atomic::{AtomicU64, Ordering};
+
+use once_cell::race::OnceBox;
 
 use super::{Identity, Kind};
 use crate::error::BoxError;
@@ -35,8 +36,9 @@ impl TypeKey {
 
     /// The key of a type that `content` defines in full. Input cannot be made to collide in it.
     pub fn of_content(content: impl Hash) -> Self {
-        static SECRET: LazyLock<RandomState> = LazyLock::new(RandomState::new);
-        Self(SECRET.hash_one(content))
+        // A lock could be held by a thread that a `fork` has left behind.
+        static SECRET: OnceBox<RandomState> = OnceBox::new();
+        Self(SECRET.get_or_init(Box::default).hash_one(content))
     }
 
     /// The key of a type that is made from two others.
@@ -339,8 +341,15 @@ impl fmt::Display for Key<'_> {
 pub struct Field {
     /// The name in the source, for errors.
     pub name: &'static str,
-    pub key: Key<'static>,
+    /// What it goes by, if not by that name.
+    pub other_key: Option<&'static Key<'static>>,
     pub ty: &'static Type,
+}
+
+impl Field {
+    pub const fn key(&self) -> Key<'static> {
+        if let Some(key) = self.other_key { *key } else { Key::Name(self.name) }
+    }
 }
 
 /// Given a message from the start of an [`Ext`](crate::Ext) on, says how many bytes are the ext's.
@@ -385,9 +394,9 @@ impl Shape {
     /// `tracking` on, or with it off.
     pub const fn depends_on_peer(&self, tracking: bool) -> bool {
         let mut fields = self.fields;
-        while let [Field { key, ty, .. }, rest @ ..] = fields {
+        while let [field @ Field { ty, .. }, rest @ ..] = fields {
             let is_marked = ty.shared && !(tracking && ty.kind.holds_values());
-            if is_marked || ty.kind.is(Kind::Object) || key.has_odd_name() {
+            if is_marked || ty.kind.is(Kind::Object) || field.key().has_odd_name() {
                 return true;
             }
             fields = rest;
@@ -398,7 +407,7 @@ impl Shape {
     pub const fn has_tags(&self) -> bool {
         let mut fields = self.fields;
         while let [field, rest @ ..] = fields {
-            if matches!(field.key, Key::Tag(_)) {
+            if matches!(field.key(), Key::Tag(_)) {
                 return true;
             }
             fields = rest;
@@ -421,16 +430,6 @@ impl Shape {
     /// Whether the code for the fields is smaller than that of a call.
     pub const fn is_tiny(&self) -> bool {
         self.is_leaf() && self.fields.len() <= 4 && self.fixed_width() >= self.fields.len()
-    }
-
-    /// Room that is enough to write the primitives, a varint being stored as nine bytes.
-    pub const fn max_width(&self) -> usize {
-        let (mut fields, mut total) = (self.fields, 0);
-        while let [Field { ty, .. }, rest @ ..] = fields {
-            total += ty.nullable as usize + if ty.kind.is_variable() { 9 } else { ty.kind.width() };
-            fields = rest;
-        }
-        total
     }
 
     /// The bytes that the fixed-width fields take.

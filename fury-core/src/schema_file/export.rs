@@ -176,7 +176,7 @@ impl Exporter<'_> {
         let fields = shape.fields.iter().zip(parts).enumerate();
         let fields = fields.map(|(index, (field, Part(outline, fallback)))| {
             let aliases = shape.aliases.iter().filter(|(of, _)| *of == index);
-            let (tag, wire_name) = match field.key {
+            let (tag, wire_name) = match field.key() {
                 Key::Tag(tag) => (Some(tag), None),
                 Key::Name(name) => (None, (name != field.name).then(|| name.into())),
             };

@@ -159,6 +159,8 @@ macro_rules! primitive {
 
         impl<'de> Decode<'de> for $ty {
             const TYPE: Type = Type::primitive(Kind::$kind);
+            const IS_COPIED: bool =
+                cfg!(target_endian = "little") && Kind::$kind.is_number() && !Kind::$kind.is_variable();
 
             #[inline(always)]
             fn decode_value<F: WireFormat>(d: &mut Decoder<'de, '_, F>, ty: WireType) -> Result<Self> {

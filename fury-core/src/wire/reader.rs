@@ -74,7 +74,7 @@ impl<'de> Reader<'de> {
     }
 
     /// Consumes the next bytes if they are `expected`.
-    #[inline]
+    #[inline(always)]
     pub fn eat_all(&mut self, expected: &[u8]) -> bool {
         self.rest.strip_prefix(expected).map(|rest| self.rest = rest).is_some()
     }

@@ -14,7 +14,6 @@ const BY_TOP_BIT: [(u64, u8); 64] = {
     }
     table
 };
-const MAX_VARINT: usize = 9;
 /// First byte of the long form of an SLI number.
 const SLI_LONG: u8 = 1;
 
@@ -46,27 +45,6 @@ fn gather(bytes: u64) -> u64 {
     (halves & 0x0fff_ffff) | (halves & 0x0fff_ffff_0000_0000) >> 4
 }
 
-/// The first eight bytes of the varint of `value`, and its length.
-#[inline(always)]
-fn any_varint(value: u64) -> (u64, usize) {
-    let (more, len) = BY_TOP_BIT[(value | 1).ilog2() as usize];
-    (spread(value) | more, len.into())
-}
-
-/// [`any_varint`] for three bytes or more. It touches no memory, so the caller's cursor can stay in
-/// registers.
-#[inline(never)]
-fn long_varint(value: u64) -> (u64, usize) {
-    if value < 1 << 21 {
-        (value & 0x7f | (value & 0x3f80) << 1 | (value & 0x1f_c000) << 2 | 0x8080, 3)
-    } else if value < 1 << 28 {
-        let halves = value & 0x3fff | (value & 0x0fff_c000) << 2;
-        (halves & 0x007f_007f | (halves & 0x3f80_3f80) << 1 | 0x80_8080, 4)
-    } else {
-        any_varint(value)
-    }
-}
-
 impl Writer<'_> {
     /// How many bytes [`uvar64`](Self::uvar64) writes for `value`.
     #[inline]
@@ -81,29 +59,49 @@ impl Writer<'_> {
 
     #[inline(always)]
     pub fn uvar64(&mut self, value: u64) {
-        self.reserve(MAX_VARINT);
-        if value < 1 << 7 {
+        if !self.has_room(2) {
+            // Growing in another function leaves the caller with no registers to save.
+            self.uvar64_at_the_end(value);
+        } else if value < 1 << 7 {
             self.byte(value as u8);
         } else if value < 1 << 14 {
             self.array([value as u8 | 0x80, (value >> 7) as u8]);
         } else {
-            let (first_eight, len) = long_varint(value);
-            self.varint(value, first_eight, len);
+            self.long_uvar64(value);
         }
     }
 
-    #[inline(always)]
-    fn varint(&mut self, value: u64, first_eight: u64, len: usize) {
-        let mut bytes = [(value >> 56) as u8; MAX_VARINT];
-        bytes[..8].copy_from_slice(&first_eight.to_le_bytes());
-        self.prefix(bytes, len);
+    #[inline(never)]
+    fn long_uvar64(&mut self, value: u64) {
+        if !self.has_room(9) {
+            self.uvar64_at_the_end(value);
+        } else if value < 1 << 21 {
+            let value = value as u32;
+            let bytes = value & 0x7f | (value & 0x3f80) << 1 | (value & 0x1f_c000) << 2 | 0x8080;
+            self.prefix(bytes.to_le_bytes(), 3);
+        } else if value < 1 << 28 {
+            let halves = value as u32 & 0x3fff | (value as u32 & 0x0fff_c000) << 2;
+            self.array(
+                (halves & 0x007f_007f | (halves & 0x3f80_3f80) << 1 | 0x80_8080).to_le_bytes(),
+            );
+        } else {
+            self.any_uvar64(value);
+        }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn uvar64_at_the_end(&mut self, value: u64) {
+        self.any_uvar64(value);
     }
 
     /// For runs of numbers, whose mixed widths would mispredict a branch on each.
     #[inline(always)]
     pub fn any_uvar64(&mut self, value: u64) {
-        let (first_eight, len) = any_varint(value);
-        self.varint(value, first_eight, len);
+        let (more, len) = BY_TOP_BIT[(value | 1).ilog2() as usize];
+        let mut bytes = [(value >> 56) as u8; 9];
+        bytes[..8].copy_from_slice(&(spread(value) | more).to_le_bytes());
+        self.prefix(bytes, len.into());
     }
 
     #[inline(always)]

@@ -163,6 +163,11 @@ impl<'a> Writer<'a> {
         source.truncate(start);
     }
 
+    #[inline(always)]
+    pub(super) fn has_room(&self, len: usize) -> bool {
+        self.room >= len
+    }
+
     /// Makes room for `len` bytes. Writes within them then need no check of their own.
     #[inline(always)]
     pub fn reserve(&mut self, len: usize) {

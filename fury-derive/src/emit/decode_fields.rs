@@ -144,7 +144,7 @@ pub fn table(group: Group<'_>) -> TokenStream {
             [#(#rows),*]
         };
         const ORDER: &'static [__usize] = &__fury::field_order::<#len>(
-            __fury::Format::Fury,
+            __F::FORMAT,
             <Self as __fury::DecodeFields<'de, #case>>::SHAPE.fields,
         );
     }

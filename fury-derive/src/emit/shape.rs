@@ -55,10 +55,11 @@ pub fn shape(group: Group<'_>, type_of: impl Fn(&Field) -> TokenStream) -> Token
     let fields = group.fields.written().enumerate().map(|(position, field)| {
         let (name, ty) = (field.name(), type_of(field));
         let key = match field.key(position) {
-            Key::Tag(tag) => quote!(Tag(#tag)),
-            Key::Name(name) => quote!(Name(#name)),
+            Key::Name(key) if key == name => quote!(__None),
+            Key::Name(key) => quote!(__Some(&__fury::Key::Name(#key))),
+            Key::Tag(tag) => quote!(__Some(&__fury::Key::Tag(#tag))),
         };
-        quote!(__fury::Field { name: #name, key: __fury::Key::#key, ty: &#ty.as_field() })
+        quote!(__fury::Field { name: #name, other_key: #key, ty: &#ty.as_field() })
     });
     let (name, evolving) = (group.name(), group.model.is_evolving());
     let strict = group.model.attrs.strict.is_some();
@@ -88,8 +89,9 @@ pub fn fieldless_user(model: &Model, type_of: impl Fn(&Field) -> TokenStream) ->
                 let (name, fields) = (variant.name(), Vec::from_iter(variant.fields.written()));
                 let [field] = fields[..] else { return None };
                 let (key, ty) = (quote!(__fury::Key::Tag(#number)), type_of(field));
-                (variant.fields.style != Style::Named)
-                    .then(|| quote!(__fury::Field { name: #name, key: #key, ty: &#ty }))
+                (variant.fields.style != Style::Named).then(
+                    || quote!(__fury::Field { name: #name, other_key: __Some(&#key), ty: &#ty }),
+                )
             });
             (quote!(Union), quote!(fields: &[#(#values),*],))
         }

@@ -7,7 +7,7 @@ use hashbrown::{HashMap, HashSet};
 use super::{Layout, Pairing, Plan, Step};
 use crate::decode::Decoder;
 use crate::error::{Result, error};
-use crate::format::{Declared, Framing, PlacedField, Position, Slot, WireFormat, WireType};
+use crate::format::{Declared, Framing, Position, Slot, WireFormat, WireType, def_order};
 use crate::schema::{
     FieldDef, FieldKey, FieldType, Format, Identity, Kind, Mode, Settings, Shape, Type, TypeDef,
     UserType,
@@ -71,7 +71,8 @@ impl<F: WireFormat> Decoder<'_, '_, F> {
             self.declare_unions(&wire, &mut steps);
         }
         let own = pairing.own.as_ref().zip(reader.and_then(UserType::shape));
-        let is_direct = own.is_some_and(|(own, shape)| self.is_direct(own, shape, &steps));
+        let is_direct =
+            !has_hash && own.is_some_and(|(own, shape)| self.is_direct(own, shape, &steps));
         pairing.empty_fields = if has_hash { 0 } else { self.unbacked_fields(&steps) };
         self.scratch.defs.add_weight(256 + 64 * pairing.targets.len());
         let plans = &mut self.scratch.plans;
@@ -124,15 +125,13 @@ impl<F: WireFormat> Decoder<'_, '_, F> {
     }
 
     fn is_direct(&self, own: &TypeDef, shape: &Shape, steps: &[Step]) -> bool {
-        // Straight-line code knows one order: that of fields which are all bare.
-        let order =
-            F::arrange(own, &Settings { mode: Mode::Consistent, ..Settings::of(F::FORMAT) });
-        let matches = |(placed, step): (&PlacedField, &Step)| {
-            let expected = constant_slot(shape, shape.fields[placed.index].ty);
-            usize::from(step.target) == placed.index && expected.is_none_or(|it| it == step.slot)
+        let order = def_order(F::FORMAT, &own.fields);
+        let matches = |(index, Step { target, slot, .. }): (&usize, &Step)| {
+            let expected = constant_slot::<F>(shape, shape.fields[*index].ty);
+            usize::from(*target) == *index
+                && expected.is_none_or(|it| (it.framing, it.kind) == (slot.framing, slot.kind))
         };
-        F::FORMAT == Format::Fury
-            && !F::has_inline_fields(self.mode)
+        !F::has_inline_fields(self.mode)
             && order.len() == steps.len()
             && order.iter().zip(steps).all(matches)
     }
@@ -204,9 +203,13 @@ impl<F: WireFormat> Decoder<'_, '_, F> {
 }
 
 /// Where a field of type `ty` stands in meta-share mode, if that depends on nothing else.
-pub(in crate::decode) const fn constant_slot(owner: &Shape, ty: &Type) -> Option<Slot> {
+pub(in crate::decode) const fn constant_slot<F: WireFormat>(
+    owner: &Shape,
+    ty: &Type,
+) -> Option<Slot> {
     let typed = match ty.kind {
         kind if kind.is_primitive() => false,
+        _ if !matches!(F::FORMAT, Format::Fury) => return None,
         _ if !owner.evolving || ty.shared || ty.fixed || !ty.children.is_empty() => return None,
         Kind::Object | Kind::Ext => return None,
         kind => kind.is(Kind::Struct),

@@ -90,8 +90,8 @@ pub(super) struct Pairing {
 pub(super) struct Plans {
     /// By def: the plan used last and its reader. A hit costs one comparison and no hashing.
     recent: Vec<(TypeKey, Plan)>,
-    /// By reader: the one byte of type meta that stands for a def with its own fields, and the plan.
-    pub(super) direct: ShortCuts<(u8, Plan)>,
+    /// By reader: the short type meta that stands for a def with its own fields, and the plan.
+    pub(super) direct: ShortCuts<([u8; 2], Plan)>,
     by_pair: HashMap<(u32, TypeKey), Plan>,
     pub(super) pairings: Vec<Arc<Pairing>>,
     pub(super) steps: Vec<Step>,
@@ -128,7 +128,7 @@ impl<F: WireFormat> Decoder<'_, '_, F> {
         }
         let plan = if typed {
             let &(type_meta, plan) = plans.direct.get(reader)?;
-            ahead.eat(type_meta).then_some(plan)?
+            ahead.eat_all(&type_meta[..F::USUAL_TYPE_META]).then_some(plan)?
         } else {
             let &(recent, plan) = plans.recent.get(slot.ty().detail as usize)?;
             (recent == reader && slot.kind == Kind::Struct && plan.is_direct()).then_some(plan)?
@@ -137,12 +137,14 @@ impl<F: WireFormat> Decoder<'_, '_, F> {
         Some(plan)
     }
 
-    /// Keeps a direct `plan` for the type meta that has just been read from `start`, if that is one
-    /// byte. So little can only refer to a type, and never introduce one.
+    /// Keeps a direct `plan` for the type meta that has just been read from `start`, if that has
+    /// the usual length. So little can only refer to a type, and never introduce one.
     #[inline]
     pub(super) fn remember_direct(&mut self, start: usize, reader: TypeKey, plan: Plan) {
-        if let [type_meta] = *self.input.since(start) {
-            self.scratch.plans.direct.insert(reader, (type_meta, plan));
+        let type_meta = self.input.since(start);
+        if type_meta.len() == F::USUAL_TYPE_META {
+            let bytes = [type_meta[0], type_meta[F::USUAL_TYPE_META - 1]];
+            self.scratch.plans.direct.insert(reader, (bytes, plan));
         }
     }
 

@@ -77,9 +77,9 @@ pub fn sorted(def: &TypeDef, spell: impl Fn(&str) -> String) -> Vec<(FieldKey, u
         FieldKey::Name(name) => FieldKey::Name(spell(name)),
         tag => tag.clone(),
     };
-    let mut keys = Vec::from_iter(def.fields.iter().map(key).zip(0..));
-    keys.sort();
-    keys
+    let keys = Vec::from_iter(def.fields.iter().map(key));
+    let order = crate::format::sorted_indexes(keys.len(), &|a, b| keys[a].cmp(&keys[b]));
+    order.into_iter().map(|index| (keys[index].clone(), index)).collect()
 }
 
 /// Tags sort before names, and names by their snake case.

@@ -65,12 +65,13 @@ impl Structs for ForyFormat {
         if def.in_wire_order {
             return (0..def.fields.len()).map(place).collect();
         }
-        let mut keys = field_names::sorted(def, |name| field_names::snake_case(name, peer));
-        keys.sort_by_key(|(_, index)| {
-            let ty = &def.fields[*index].ty;
+        let keys = field_names::sorted(def, |name| field_names::snake_case(name, peer));
+        let class = |at: usize| {
+            let ty = &def.fields[keys[at].1].ty;
             field_class(ty.kind, ty.nullable)
-        });
-        keys.into_iter().map(|(_, index)| place(index)).collect()
+        };
+        let order = order::sorted_indexes(keys.len(), &|a, b| class(a).cmp(&class(b)));
+        order.into_iter().map(|at| place(keys[at].1)).collect()
     }
 
     fn separators(

@@ -108,11 +108,6 @@ impl TypeMeta for ForyFormat {
         }
     }
 
-    #[inline(always)]
-    fn reintroduce_type(_: &mut WriteState, prepared: &Prepared) -> bool {
-        matches!(prepared, Prepared::Constant(_))
-    }
-
     #[inline]
     fn type_defs_written(state: &WriteState) -> usize {
         state.introduced as usize

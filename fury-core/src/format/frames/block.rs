@@ -1,10 +1,10 @@
 //! The outside of a block: its header, and the escapes that keep markers out of its body.
 
 use std::borrow::Cow;
-use std::sync::LazyLock;
 
 use byteorder::{ByteOrder, LittleEndian};
 use memchr::memmem::Finder;
+use once_cell::race::OnceBox;
 
 use super::{SIGNATURE, TAIL, checksum};
 use crate::error::{Result, error};
@@ -28,7 +28,10 @@ pub const MAX_RECORD: usize = 3 << 30;
 
 const ESCAPE: u8 = 0;
 
-static SIGNATURES: LazyLock<Finder<'static>> = LazyLock::new(|| Finder::new(&SIGNATURE));
+fn signatures() -> &'static Finder<'static> {
+    static FINDER: OnceBox<Finder<'static>> = OnceBox::new();
+    FINDER.get_or_init(|| Finder::new(&SIGNATURE).into())
+}
 
 /// The start of a file of version 2.
 pub fn start(compression: u8) -> [u8; START] {
@@ -80,7 +83,7 @@ impl Header {
 pub fn write(out: &mut Vec<u8>, compression: u8, count: u32, content_len: u32, stored: &[u8]) {
     let (start, mut copied) = (out.len(), 0);
     out.resize(start + HEADER, 0);
-    for found in SIGNATURES.find_iter(stored) {
+    for found in signatures().find_iter(stored) {
         let end = found + SIGNATURE.len();
         out.extend_from_slice(&stored[copied..end]);
         out.push(ESCAPE);
@@ -122,10 +125,10 @@ pub fn unescape(mut body: &[u8]) -> Result<Cow<'_, [u8]>> {
 }
 
 pub fn find_signature(bytes: &[u8]) -> Option<usize> {
-    SIGNATURES.find(bytes)
+    signatures().find(bytes)
 }
 
 /// Whether a valid header stands anywhere in `bytes`.
 pub fn holds_header(bytes: &[u8]) -> bool {
-    SIGNATURES.find_iter(bytes).any(|found| Header::parse(&bytes[found..]).is_some())
+    signatures().find_iter(bytes).any(|found| Header::parse(&bytes[found..]).is_some())
 }

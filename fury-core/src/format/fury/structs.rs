@@ -43,10 +43,9 @@ impl Structs for FuryFormat {
             let typed = Self::brings_type(mode, Position::Field, declared);
             PlacedField { index, described, framing: Framing { flagged, typed } }
         };
-        let order = order::sorted(Format::Fury, &def.fields);
-        let mut fields: Vec<_> = order.into_iter().map(place).collect();
-        fields.sort_by_key(|field| field.described);
-        fields
+        let fields = order::def_order(Format::Fury, &def.fields).into_iter().map(place);
+        let (described, bare): (Vec<_>, Vec<_>) = fields.partition(|field| field.described);
+        [bare, described].concat()
     }
 
     fn separators(

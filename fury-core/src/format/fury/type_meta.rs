@@ -76,7 +76,9 @@ impl TypeMeta for FuryFormat {
                     state.section.list(state.introduced, def);
                     state.introduced += 1;
                 }
-                Repeat::default().uvar32(FIRST_USER_ID + index)
+                let mut repeat = Repeat::default().uvar32(FIRST_USER_ID + index);
+                repeat.can_relist = state.channel.is_none();
+                repeat
             }
             Prepared::Enumerated { name, flags } => {
                 out.array([NAMED as u8, NEW_NAME as u8]);
@@ -94,11 +96,10 @@ impl TypeMeta for FuryFormat {
     }
 
     #[inline(always)]
-    fn reintroduce_type(state: &mut WriteState, prepared: &Prepared) -> bool {
-        // The section still lists the def.
-        let is_listed = matches!(prepared, Prepared::Indexed(_)) && state.channel.is_none();
-        state.introduced += u32::from(is_listed);
-        is_listed || matches!(prepared, Prepared::Constant(_))
+    fn relist_type(state: &mut WriteState) -> bool {
+        // The section still has the def. A channel numbers its defs in another way.
+        state.introduced += u32::from(state.channel.is_none());
+        state.channel.is_none()
     }
 
     #[inline]
