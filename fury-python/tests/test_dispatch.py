@@ -105,6 +105,28 @@ def test_a_container_has_the_same_bytes_whether_or_not_its_items_are_declared_as
         assert_same(round_trip(codec, entries), entries)
 
 
+@pytest.mark.parametrize(
+    "settings",
+    [{}, {"mode": "consistent"}, {"format": "fory", "refs": True, "peer": "pyfory"}],
+    ids=str,
+)
+@pytest.mark.parametrize("number", [float, int])
+def test_a_vector_has_the_same_bytes_whether_or_not_something_else_holds_it(settings, number):
+    codec = fury.Fury(**settings)
+    kinds = [(list, Any), (list, list[number]), (list, list[number | None]), (list, list[Any])]
+    kinds += [(tuple, Any), (tuple, tuple[number, ...])] * ("format" not in settings)
+    for length in (0, 1, 2, 8, 9):
+        fixed = [(tuple, tuple[(number,) * length])] * (length > 0 and "format" not in settings)
+        for make, annotation in kinds + fixed:
+            holder = struct_of(rows=Any if annotation is Any else list[annotation])
+            codec.register(holder, name=f"test.Holder{id(holder)}")
+            value = holder([make(number(n - 300) for n in range(length)) for _ in range(2)])
+            alone = codec.dumps(value)
+            held = list(value.rows)
+            assert codec.dumps(value) == alone
+            assert_same(codec.loads(alone).rows, held)
+
+
 @pytest.mark.parametrize("character", ["é", "ж", "語", "😀", "\ud800"], ids=ascii)
 def test_text_of_every_width_and_length_survives_as_a_value_and_as_a_key(character):
     for length in (1, 7, 15, 16, 17, 40, 300):

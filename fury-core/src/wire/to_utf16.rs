@@ -70,8 +70,9 @@ mod ssse3 {
     fn decode_block(window: &Window, units: &mut [u16; BLOCK], pending: &mut u32) -> Option<usize> {
         // SAFETY: any 16 bytes are a vector.
         let vector = |bytes: [u8; 16]| unsafe { transmute::<[u8; 16], __m128i>(bytes) };
-        let from = |start: usize| vector(std::array::from_fn(|index| window[start + index]));
-        let (first, second, third) = (from(0), from(1), from(2));
+        let first = vector(*window.first_chunk()?);
+        let second = vector(*window[1..].first_chunk()?);
+        let third = vector(*window[2..].first_chunk()?);
 
         let all = |byte: u8| _mm_set1_epi8(byte as i8);
         let keep = |bytes, mask: u8| _mm_and_si128(bytes, all(mask));

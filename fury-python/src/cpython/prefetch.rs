@@ -24,13 +24,16 @@ impl Sequence<'_, '_> {
     /// along the way to its attributes.
     #[inline(always)]
     pub fn prefetch_instances(&self, index: usize) {
-        self.with_items(|items| {
-            let Some(ahead) = items.get(index..=index + 3 * AHEAD) else { return };
-            two_lines(ahead[3 * AHEAD].as_ptr().wrapping_byte_offset(-BEFORE_INSTANCE));
-            // SAFETY: no Python code runs here.
-            two_lines(unsafe { attribute_values(&ahead[2 * AHEAD]) }.as_ptr().cast_mut());
-            prefetch_attributes(&ahead[AHEAD]);
-        });
+        self.with_items(
+            #[inline(always)]
+            |items| {
+                let Some(ahead) = items.get(index..=index + 3 * AHEAD) else { return };
+                two_lines(ahead[3 * AHEAD].as_ptr().wrapping_byte_offset(-BEFORE_INSTANCE));
+                // SAFETY: no Python code runs here.
+                two_lines(unsafe { attribute_values(&ahead[2 * AHEAD]) }.as_ptr().cast_mut());
+                prefetch_attributes(&ahead[AHEAD]);
+            },
+        );
     }
 
     /// Before the item at `index` is written: prefetches the array of a later list or dict.

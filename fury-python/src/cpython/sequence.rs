@@ -1,5 +1,6 @@
 //! Reading and filling lists and tuples in place.
 
+use fury_core::__private::Kind;
 use pyo3::exceptions::PyValueError;
 use pyo3::ffi;
 use pyo3::prelude::*;
@@ -54,23 +55,73 @@ impl<'a, 'py> Sequence<'a, 'py> {
     }
 
     #[inline(always)]
+    pub fn kind(&self) -> Kind {
+        if self.is_list { Kind::List } else { Kind::Tuple }
+    }
+
+    /// Runs `look`, which must run no Python code, on the item at `index`.
+    #[inline(always)]
+    fn with_item<R>(
+        &self,
+        index: usize,
+        look: impl FnOnce(&Object<'py>) -> Option<R>,
+    ) -> Option<R> {
+        // The first check lets the compiler drop that for an empty list.
+        if index < self.current_len() {
+            self.with_items(
+                #[inline(always)]
+                |items| look(items.get(index)?),
+            )
+        } else {
+            None
+        }
+    }
+
+    #[inline(always)]
     pub fn get(&self, index: usize) -> Option<Object<'py>> {
-        self.with_items(|items| items.get(index).cloned())
+        self.with_item(index, |item| Some(item.clone()))
     }
 
     /// The item at `index`, if it is an exact `float`.
     #[inline(always)]
     pub fn float_at(&self, index: usize) -> Option<f64> {
-        self.with_items(|items| Some(exactly::<PyFloat>(items.get(index)?)?.value()))
+        self.with_item(index, float_of)
     }
 
     /// The item at `index`, if it is an exact `int` that fits.
     #[inline(always)]
     pub fn int_at(&self, index: usize) -> Option<i64> {
+        self.with_item(index, int_of)
+    }
+
+    /// Up to `N` items and then zeros, if those are exact `float`s.
+    #[inline(always)]
+    pub fn floats<const N: usize>(&self) -> Option<[f64; N]> {
+        self.copy(float_of)
+    }
+
+    /// Up to `N` items and then zeros, if those are exact `int`s that fit.
+    #[inline(always)]
+    pub fn ints<const N: usize>(&self) -> Option<[i64; N]> {
+        self.copy(int_of)
+    }
+
+    #[inline(always)]
+    fn copy<T: Copy + Default, const N: usize>(
+        &self,
+        value_of: impl Fn(&Object<'py>) -> Option<T>,
+    ) -> Option<[T; N]> {
+        let mut values = [T::default(); N];
         self.with_items(
             #[inline(always)]
-            |items| small_int(exactly(items.get(index)?)?),
-        )
+            |items| {
+                for (value, item) in values.iter_mut().zip(items) {
+                    *value = value_of(item)?;
+                }
+                Some(())
+            },
+        )?;
+        Some(values)
     }
 
     /// The classes of the items.
@@ -89,6 +140,16 @@ impl<'a, 'py> Sequence<'a, 'py> {
             },
         )
     }
+}
+
+#[inline(always)]
+fn float_of(item: &Object<'_>) -> Option<f64> {
+    Some(exactly::<PyFloat>(item)?.value())
+}
+
+#[inline(always)]
+fn int_of(item: &Object<'_>) -> Option<i64> {
+    small_int(exactly(item)?)
 }
 
 impl<'py> Iterator for Sequence<'_, 'py> {

@@ -9,6 +9,8 @@ use pyo3::types::{PyBool, PyBytes, PyDict, PyFloat, PyInt, PyString, PyTuple};
 
 use super::bulk::write_buffer;
 use super::scalars::write_string;
+use super::sequences::numbers_taken;
+use super::vectors::write_vector;
 use super::{Target, Walker, changed};
 use crate::cpython::{Builtin, Builtins, Object, Sequence, exactly, small_int};
 use crate::plan::hint::{Form, Hint};
@@ -157,8 +159,12 @@ impl<'t, 'py> Walker<'t, 'py> {
         to: &Target<'t>,
     ) -> Result<()> {
         let items = Sequence::of(object).ok_or_else(changed)?;
-        let kind = if class == Builtin::List { Kind::List } else { Kind::Tuple };
-        let hint = self.content_hint(to.hint, class);
+        let (kind, hint) = (items.kind(), self.content_hint(to.hint, class));
+        if let Some(elements) = numbers_taken(e, hint, items.len(), to.place.declared)
+            && let Some(written) = write_vector(e, object, to.place, elements)
+        {
+            return written;
+        }
         self.write_shared(
             e,
             object,

@@ -18,6 +18,7 @@ mod structs;
 mod subclasses;
 mod unchanged;
 mod undeclared;
+mod vectors;
 mod wire_type;
 
 use std::cell::{Cell, LazyCell, OnceCell};

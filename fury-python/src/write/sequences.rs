@@ -15,7 +15,7 @@ use super::scan::{Values, is_settled};
 use super::structs::PlainStruct;
 use super::{Target, Walker, changed};
 use crate::cpython::{Builtin, Builtins, Object, Sequence, class_address, exactly};
-use crate::plan::hint::Hint;
+use crate::plan::hint::{Form, Hint};
 use crate::support::error::Carry;
 
 /// `object` if it is an exact list or tuple, or else a list of what its iterator gives.
@@ -102,14 +102,38 @@ impl<'t, 'py> Walker<'t, 'py> {
 }
 
 #[inline(always)]
+fn expected_of<F: WireFormat>(e: &Encoder<'_, F>, list: &Hint, declared: bool) -> Expected {
+    let element = declared.then(|| F::children(&list.ty).first()).flatten();
+    with_marks::<F>(e.expect(Position::Element, element), &list.args[0])
+}
+
+/// The classes that `hint` takes as they are for each of `len` elements, unless it takes no number.
+#[inline(always)]
+pub(super) fn numbers_taken<F: WireFormat>(
+    e: &Encoder<'_, F>,
+    hint: &Hint,
+    len: usize,
+    declared: bool,
+) -> Option<(Builtins, Expected)> {
+    let mut taken = Builtin::Int.bit() | Builtin::Float.bit();
+    for element in &hint.args {
+        taken = if element.is_always_tracked() { Builtins::EMPTY } else { taken & element.writes };
+    }
+    match hint.form {
+        _ if taken == Builtins::EMPTY => None,
+        Form::Tuple => (len == hint.args.len()).then_some((taken, Expected::ANYTHING)),
+        _ => Some((taken, expected_of(e, hint, declared))),
+    }
+}
+
+#[inline(always)]
 fn elements_of<'t, F: WireFormat>(
     e: &Encoder<'_, F>,
     items: &Sequence<'_, '_>,
     hint: &'t Hint,
     declared: bool,
 ) -> (Values<'t>, Expected) {
-    let (element, declared) = (&hint.args[0], declared.then(|| F::children(&hint.ty).first()));
-    let expected = with_marks::<F>(e.expect(Position::Element, declared.flatten()), element);
+    let (element, expected) = (&hint.args[0], expected_of(e, hint, declared));
     let classes = if is_settled(element, &expected) {
         element.writes
     } else if element.writes == Builtins::EMPTY {

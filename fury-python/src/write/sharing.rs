@@ -177,6 +177,6 @@ impl<'t, 'py> Walker<'t, 'py> {
 
 /// Whether only its container and the walk hold `object`, so that it cannot come up again.
 #[inline(always)]
-fn has_one_owner(object: &Object<'_>) -> bool {
+pub(super) fn has_one_owner(object: &Object<'_>) -> bool {
     reference_count(object) <= 2
 }

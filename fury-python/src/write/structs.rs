@@ -80,9 +80,14 @@ impl<'t, 'py> Walker<'t, 'py> {
     ) -> Result<()> {
         to.check(object, ty)?;
         let head = (ty, members.has_variants.then_some(to.hint));
-        self.write_shared(e, object, head, to.place, |this, e| {
-            this.write_members(e, object, members, ty)
-        })
+        self.write_shared(
+            e,
+            object,
+            head,
+            to.place,
+            #[cfg_attr(not(debug_assertions), inline(always))]
+            |this, e| this.write_members(e, object, members, ty),
+        )
     }
 
     #[inline(always)]

@@ -8,11 +8,12 @@ use fury_core::__private::{
 };
 use fury_core::Result;
 use pyo3::prelude::*;
-use pyo3::types::{PyDict, PyList, PyString};
+use pyo3::types::{PyDict, PyList, PyString, PyTuple};
 
 use super::builtins::{probe_of, write_head};
 use super::scalars::write_string;
 use super::scan::survey_of;
+use super::vectors::write_vector;
 use super::{Target, Walker, changed};
 use crate::cpython::{Builtin, Builtins, Entries, Object, Sequence, exactly, key_stamp};
 use crate::plan::hint::Hint;
@@ -29,8 +30,7 @@ impl<'t, 'py> Walker<'t, 'py> {
         place: Place,
     ) -> Result<()> {
         let items = Sequence::of(object).ok_or_else(changed)?;
-        let is_list = object.is_exact_instance_of::<PyList>();
-        let kind = if is_list { Kind::List } else { Kind::Tuple };
+        let kind = items.kind();
         self.write_shared(
             e,
             object,
@@ -47,7 +47,7 @@ impl<'t, 'py> Walker<'t, 'py> {
                 } else if classes == Builtin::Int.bit() {
                     this.write_scalars(e, &items, Builtin::Int, any, Expected::ANYTHING)?;
                 } else if !this.takes_undeclared(classes) {
-                    let hint = if is_list { &natural.list } else { &natural.tuple };
+                    let hint = if kind == Kind::List { &natural.list } else { &natural.tuple };
                     return this.write_list(e, items, hint, false);
                 } else if classes.has_any(Builtins::CONTAINERS) {
                     e.write_list(len, elements, Undeclared::<1, false>::new(this, classes, true))?;
@@ -196,15 +196,24 @@ impl<'py, F: WireFormat, const N: usize, const IS_LEAF: bool> Items<F>
             return written;
         }
         let any = &walker.cx.natural.any;
+        if !IS_LEAF {
+            if let Some(dict) = exactly(value).filter(|_| Builtin::Dict.is_in(classes)) {
+                return walker.write_undeclared_dict(e, dict, any, place);
+            }
+            let is_list = exactly::<PyList>(value).is_some() && Builtin::List.is_in(classes);
+            let is_tuple = || exactly::<PyTuple>(value).is_some_and(|all| !all.is_empty());
+            if is_list || Builtin::Tuple.is_in(classes) && is_tuple() {
+                return match write_vector(e, value, place, (Builtins::ALL, Expected::ANYTHING)) {
+                    Some(written) => written,
+                    None => walker.write_undeclared_list(e, value, any, place),
+                };
+            }
+        }
         match Builtin::of(value) {
             class if !class.is_in(classes) => {
                 Self::write_replaced(walker, e, value, classes, place)
             }
             Builtin::None => e.write_null(place),
-            Builtin::List if !IS_LEAF => walker.write_undeclared_list(e, value, any, place),
-            _ if !IS_LEAF && let Some(dict) = exactly(value) => {
-                walker.write_undeclared_dict(e, dict, any, place)
-            }
             _ => {
                 let to = Target { hint: any, accepted: classes, place, announced: None };
                 walker.write_rest(e, value, &to)
