@@ -18,7 +18,7 @@ COLOURS = {"encode": "#1f6fb2", "decode": "#d9822b"}
 def ratios(path: str, language: str, peer: str) -> Iterator[tuple[str, list[float]]]:
     for table in json.loads(Path(path).read_text()):
         rows = {row["codec"]: row for row in table["rows"]}
-        if peer in rows and rows[peer]["encode_ns"] is not None:
+        if peer in rows and rows[peer]["decode_ns"] is not None:
             speeds = [rows[peer][f"{way}_ns"] / rows["fury"][f"{way}_ns"] for way in COLOURS]
             yield f"{language} {table['workload']}", speeds
 

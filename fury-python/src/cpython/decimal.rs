@@ -64,7 +64,7 @@ pub fn new_decimal<'py>(
     (fits && class.as_ptr().addr() == CLASS.load(Relaxed)).then(|| unsafe {
         let raw = ffi::PyType_GenericAlloc(class.as_type_ptr(), 0);
         if let Some(new) = raw.cast::<Decimal>().as_mut() {
-            (new.hash, new.flags) = (-1, INLINE | u8::from(unscaled < 0) * NEGATIVE);
+            (new.hash, new.flags) = (-1, INLINE | (u8::from(unscaled < 0) * NEGATIVE));
             (new.exponent, new.digits) = (-scale as isize, word.max(1).ilog10() as isize + 1);
             (new.len, new.capacity, new.inline_words[0]) = (1, 4, word);
             new.words = new.inline_words.as_mut_ptr();
