@@ -37,8 +37,11 @@ impl<'a> Key<'a> {
         let decoded = match self.kind {
             Kind::String => input.str().ok().map(Canonical::Text),
             kind => match Number::read::<F>(&mut input, kind) {
-                Ok(Some(number)) if let Some(int) = number.to_i128() => Some(Canonical::Int(int)),
-                Ok(Some(Number::Float(float))) => Some(Canonical::Float(float.to_bits())),
+                Ok(Some(number)) => match (number.to_i128(), number) {
+                    (Some(int), _) => Some(Canonical::Int(int)),
+                    (_, Number::Float(float)) => Some(Canonical::Float(float.to_bits())),
+                    _ => None,
+                },
                 _ => None,
             },
         };

@@ -153,7 +153,6 @@ impl<'a> Writer<'a> {
             unsafe {
                 ptr::copy_nonoverlapping(from.add(piece.start), to, SHORT);
                 if len > SHORT {
-                    std::hint::cold_path();
                     ptr::copy_nonoverlapping(from.add(piece.start), to, len);
                 }
                 (to, left) = (to.add(len), left - len);
