@@ -65,7 +65,7 @@ fn type_attrs(attributes: &[Attribute], errors: &mut Errors) -> TypeAttrs {
         "into" => set(&mut attrs.into, meta, maybe_quoted(meta)?),
         "cyclic" => set(&mut attrs.cyclic, meta, ()),
         "crate" => set(&mut attrs.crate_path, meta, maybe_quoted(meta)?),
-        "standard" => set(&mut attrs.standard, meta, text(meta)?),
+        "__standard" => set(&mut attrs.standard, meta, text(meta)?),
         "encode_bound" => set(&mut attrs.encode_bound, meta, predicates(meta)?),
         "decode_bound" => set(&mut attrs.decode_bound, meta, predicates(meta)?),
         _ => Err(unknown_option(

@@ -3,7 +3,7 @@
 import importlib.util
 import sys
 import typing
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, make_dataclass, replace
 from datetime import datetime, timedelta, timezone
 from ipaddress import IPv4Address, IPv6Address, ip_address
 from pathlib import Path
@@ -171,7 +171,8 @@ def test_the_default_codec_reads_them_with_or_without_classes(from_rust):
     for name in vars(STANDARD).keys() - {"bounds", "outcomes"}:
         assert record[name] == getattr(STANDARD, name)
     times = (from_rust / "times.meta_share.tracked.fury").read_bytes()
-    assert repr(fury.loads(times, Times)) == repr(TIMES)
+    fields = [("zoned", list[datetime]), ("offset", datetime), ("utc", datetime | None)]
+    assert repr(fury.loads(times, make_dataclass("Times", fields))) == repr(TIMES)
 
 
 @pytest.mark.parametrize(

@@ -13,7 +13,7 @@ use crate::format::{WireFormat, WireType};
 use crate::schema::{Outline, Type};
 
 #[derive(Encode, Decode)]
-#[fury(crate = crate, standard = "fury.IpAddress")]
+#[fury(crate = crate, __standard = "fury.IpAddress")]
 struct IpAddress {
     address: String,
 }

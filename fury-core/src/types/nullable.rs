@@ -13,7 +13,7 @@ use crate::schema::{Form, Identity, Kind, Outline, Type};
 /// Stands for a `Some` around a null, where values bring their own type. Elsewhere the wire has no
 /// room for it.
 #[derive(Encode, Decode)]
-#[fury(crate = crate, standard = "fury.Some")]
+#[fury(crate = crate, __standard = "fury.Some")]
 struct SomeNull;
 
 impl SomeNull {

@@ -7,7 +7,7 @@ use crate::error::{Result, error};
 use crate::wire::float::FLOAT32;
 
 #[derive(Encode, Decode)]
-#[fury(crate = crate, standard = "fury.Complex")]
+#[fury(crate = crate, __standard = "fury.Complex")]
 struct Complex {
     re: f64,
     im: f64,

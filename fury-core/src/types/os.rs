@@ -98,7 +98,7 @@ encode_as!([] OsString => &OsStr, |text| Ok(text));
 decode_as!(['de] OsString => Cow<'de, OsStr>, |text| text.into_owned());
 
 #[derive(Encode, Decode)]
-#[fury(crate = crate, standard = "fury.Path")]
+#[fury(crate = crate, __standard = "fury.Path")]
 struct FilePath<'a> {
     path: Cow<'a, OsStr>,
 }

@@ -14,7 +14,7 @@ use crate::error::{Result, error};
 use crate::schema::Type;
 
 #[derive(Encode)]
-#[fury(crate = crate, standard = "builtins.range")]
+#[fury(crate = crate, __standard = "builtins.range")]
 struct Range<T> {
     start: Any<T>,
     stop: Any<T>,
@@ -22,7 +22,7 @@ struct Range<T> {
 }
 
 #[derive(Encode)]
-#[fury(crate = crate, standard = "builtins.slice")]
+#[fury(crate = crate, __standard = "builtins.slice")]
 struct Slice<A, B> {
     start: Any<A>,
     stop: Any<B>,

@@ -8,7 +8,7 @@ use crate::error::Result;
 use crate::schema::{Duration, Timestamp};
 
 #[derive(Encode, Decode)]
-#[fury(crate = crate, standard = "fury.ZonedDateTime")]
+#[fury(crate = crate, __standard = "fury.ZonedDateTime")]
 pub struct ZonedTime {
     local: Timestamp,
     offset: i32,

@@ -77,7 +77,8 @@ fn attributes() -> Vec<String> {
         let body = source.split("\nfn ").find(|body| body.starts_with(parser)).unwrap();
         let arms =
             body.lines().filter_map(|line| line.trim().strip_prefix('"')?.split_once("\" =>"));
-        arms.map(move |(option, _)| format!("#[fury({option})] on a {place}"))
+        let public = arms.filter(|(option, _)| !option.starts_with("__"));
+        public.map(move |(option, _)| format!("#[fury({option})] on a {place}"))
     };
     parsers.into_iter().flat_map(options).collect()
 }
