@@ -33,7 +33,7 @@ impl Plan {
         Self(first_step as u64 | (pairing as u64) << 32 | if is_direct { Self::DIRECT } else { 0 })
     }
 
-    /// Whether the fields are the reader's own, in its own order and at their [`constant_slot`]s.
+    /// Whether the fields are the reader's own, in its own order and at their `constant_slot`s.
     #[inline(always)]
     pub fn is_direct(self) -> bool {
         self.0 & Self::DIRECT != 0
