@@ -20,6 +20,7 @@ mod map;
 mod nested;
 pub mod random;
 mod small;
+mod through_serde;
 mod triangles;
 mod variants;
 mod varints;
@@ -41,7 +42,7 @@ pub struct Workload {
     pub entries: fn(usize) -> Result<Vec<Entry>>,
 }
 
-pub const ALL: [Workload; 12] = [
+pub const ALL: [Workload; 16] = [
     small::WORKLOAD,
     nested::WORKLOAD,
     logs::WORKLOAD,
@@ -54,6 +55,10 @@ pub const ALL: [Workload; 12] = [
     variants::TREE,
     variants::OPTIONS,
     variants::REQUEST,
+    through_serde::ROWS,
+    through_serde::ORDERS,
+    through_serde::ORDER,
+    through_serde::JSON,
 ];
 
 /// Keeps an input for the rest of the run, so that all codecs read the very same memory.
