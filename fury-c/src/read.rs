@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::collections::HashSet;
 
 use fury_core::__private::{
-    Decoder, Head, Kind, ReadRoot, Slot, Sort, Tracked, WireFormat, WireType, decode_tuple, error,
+    Decoder, Head, Holds, Kind, ReadRoot, Slot, Sort, Tracked, WireFormat, WireType, error,
     missing_field, unknown_case,
 };
 use fury_core::{Decode, Result};
@@ -88,8 +88,7 @@ impl<'de> Reading<'_, '_, 'de> {
         };
         if member.shared
             && let Some(Some(known)) = self.shared.get(value.id)
-            // Python makes one object of equal constant tuples, whatever their places declare.
-            && (known.0.index == ty.index || value.ty.kind != Kind::Tuple)
+            && (known.0.index == ty.index || !value.may_be_copied())
         {
             return self.again(d, member, value, *known, row).map_err(|error| error.at(start));
         }
@@ -157,7 +156,7 @@ impl<'de> Reading<'_, '_, 'de> {
         match ty.kind {
             Kind::Struct => self.fields(d, ty, wire, place),
             Kind::Union => self.union(d, ty, wire, place),
-            Kind::Tuple => decode_tuple(d, wire, ty.members.len(), |d, slot| {
+            Kind::Tuple => d.read_tuple(wire, ty.members.len(), Holds::Anything, |d, slot| {
                 ty.members.iter().enumerate().try_for_each(|(index, member)| {
                     self.member(d, member, slot, place).map(drop).map_err(|e| e.in_item(index))
                 })

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use fury_core::__private::{
     Encoder, Expected, Items, Kind, Packed, Place, Pointer, Probe, Side, Sort, Survey, TypeRef,
-    VecSink, WireFormat, WriteRoot, error, number, unknown_case,
+    VecSink, WireFormat, WriteRoot, error, number, repeated, unknown_case,
 };
 use fury_core::{Encode, Result};
 use hashbrown::HashMap;
@@ -210,14 +210,19 @@ impl<F: WireFormat> Items<F> for Cells<'_, '_> {
         self.writing.part(e, self.get(item, side), place)
     }
 
-    fn find_repeat(
-        &mut self,
-        mut items: impl Iterator<Item = Self::Item>,
-    ) -> Result<Option<usize>> {
+    fn find_repeat(&mut self, items: impl Iterator<Item = Self::Item>) -> Result<Option<usize>> {
         // Writing reports a key that cannot be looked at.
         let mut seen = HashSet::with_capacity(self.rows.count());
-        Ok(items
-            .position(|item| key(self.get(&item, Side::Key)).is_ok_and(|key| !seen.insert(key))))
+        let Some((index, item)) = items
+            .enumerate()
+            .find(|(_, item)| key(self.get(item, Side::Key)).is_ok_and(|key| !seen.insert(key)))
+        else {
+            return Ok(None);
+        };
+        let side = if self.rows.members.len() == 2 { Side::Key } else { Side::Element };
+        // In C a repeat breaks the rules of the value itself, which has a status of its own.
+        let error = error!(Malformed, "{}", repeated(side).message());
+        Err(Items::<F>::locate(self, error, index, &item, side))
     }
 
     fn label(&self, entry: &Self::Item) -> Option<String> {

@@ -183,7 +183,7 @@ TEST(a_value_that_would_not_read_back_is_refused) {
     REFUSED(bad.expr.which = 2, FURY_UNKNOWN, "Expr has no case 2 (at Sample.expr)")
     REFUSED(bad.digest.size = 1, FURY_INEXACT, "expected 2 elements, found 1 (at Sample.digest)")
     REFUSED(bad.tags.items = tags;
-            bad.tags.count = 3, FURY_UNSUPPORTED, "element twice (at Sample.tags[2])")
+            bad.tags.count = 3, FURY_MALFORMED, "element twice (at Sample.tags[2])")
     REFUSED(bad.votes.items = votes;
-            bad.votes.count = 2, FURY_UNSUPPORTED, "key twice (at Sample.votes[\"k\"])")
+            bad.votes.count = 2, FURY_MALFORMED, "key twice (at Sample.votes[\"k\"])")
 }

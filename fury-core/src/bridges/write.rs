@@ -5,6 +5,7 @@ use std::marker::PhantomData;
 use super::bridge::Bridge;
 use super::layout::{Keys, Layout, to_utf8};
 use crate::Encode;
+use crate::encode::{Side, repeated};
 use crate::error::{Result, error};
 use crate::limits::{Depth, EmptyItems, Nesting};
 use crate::schema::{Case, Definition, Form, Kind, Model, Node, Style};
@@ -139,9 +140,7 @@ impl<L: Layout> ValueWriter<'_, L> {
             }
         }
         match keys.repeated(&self.out) {
-            Some((index, _)) => {
-                Err(error!(Inexact, "a set has the same element twice").in_item(index))
-            }
+            Some((index, _)) => Err(repeated(Side::Element).in_item(index)),
             None => self.empty_items.charge(items.len(), self.out.len() - start, self.out.len()),
         }
     }
@@ -157,9 +156,7 @@ impl<L: Layout> ValueWriter<'_, L> {
                 .map_err(|e| e.in_entry(index, Encode::label_as_key(key)))?;
         }
         match keys.repeated(&self.out) {
-            Some((index, _)) => {
-                Err(error!(Inexact, "a map has the same key twice").in_entry(index, None))
-            }
+            Some((index, _)) => Err(repeated(Side::Key).in_entry(index, None)),
             None => self.empty_items.charge(map.len(), self.out.len() - start, self.out.len()),
         }
     }

@@ -127,14 +127,3 @@ impl<'de, F: WireFormat> Decoder<'de, '_, F> {
         Ok(value)
     }
 }
-
-/// [`Decoder::read_tuple`] for elements of any type.
-#[inline]
-pub fn decode_tuple<'de, 'a, T, F: WireFormat>(
-    d: &mut Decoder<'de, 'a, F>,
-    ty: WireType,
-    len: usize,
-    read: impl FnOnce(&mut Decoder<'de, 'a, F>, Slot) -> Result<T>,
-) -> Result<T> {
-    d.read_tuple(ty, len, Content::Any, read)
-}

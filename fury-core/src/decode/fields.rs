@@ -148,12 +148,11 @@ unsafe fn read_straight<'de, T: FieldTable<'de, CASE, F>, const CASE: usize, F: 
     let known = if has_room { d.known_direct_plan(slot, T::user().key) } else { None };
     let plan = match known {
         Some(plan) => plan,
-        // SAFETY: the promise of `read_struct_into`.
         None => {
-            match d.read_unless_direct(slot, &unsafe { Target::new(T::ROWS, tuple, T::user()) })? {
-                Some(plan) => plan,
-                None => return Ok(()),
-            }
+            // SAFETY: the promise of `read_struct_into`.
+            let target = unsafe { Target::new(T::ROWS, tuple, T::user()) };
+            let Some(plan) = d.read_unless_direct(slot, &target)? else { return Ok(()) };
+            plan
         }
     };
     d.depth.descend(usize::from(!is_leaf));

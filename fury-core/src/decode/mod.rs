@@ -19,7 +19,6 @@ mod vec;
 
 pub use cases::{decode_union, unknown_case, unknown_flags};
 pub use collections::{Chunk, OpenList};
-pub use containers::decode_tuple;
 pub use decoder::{DecodeScratch, Decoder};
 pub use fields::{DecodeFields, FieldTable, fields_by_table, read_struct, read_struct_into};
 pub use objects::{Objects, unowned_target};

@@ -30,6 +30,15 @@ pub struct Tracked {
     pub is_here: bool,
 }
 
+impl Tracked {
+    /// Whether a place of another type than the first may have a copy of it. Python makes one
+    /// object of equal constant tuples, whatever types they are declared as.
+    #[inline]
+    pub fn may_be_copied(self) -> bool {
+        self.ty.kind == Kind::Tuple
+    }
+}
+
 struct Extent {
     ty: WireType,
     start: usize,

@@ -78,11 +78,8 @@ unsafe fn fill_absent<'de, T: Decode<'de>>(out: *mut u8, default: *const ()) -> 
 pub(super) const fn drop_function<T>() -> Option<DropInPlace> {
     let drop: unsafe fn(*mut T) = ptr::drop_in_place::<T>;
     // SAFETY: pointers to sized types are passed alike, whatever they point to.
-    if needs_drop::<T>() {
-        Some(unsafe { transmute::<unsafe fn(*mut T), DropInPlace>(drop) })
-    } else {
-        None
-    }
+    let drop = unsafe { transmute::<unsafe fn(*mut T), DropInPlace>(drop) };
+    if needs_drop::<T>() { Some(drop) } else { None }
 }
 
 /// A pointer to a struct or tuple, and one to a field of it.
@@ -192,8 +189,8 @@ impl<'de, F: WireFormat> Filling<'_, 'de, F> {
         unknown: &mut Option<&mut KeepUnknown<'_, 'de, F>>,
     ) -> Result<()> {
         match (self.target.table.get(index), unknown) {
-            // SAFETY: the target's invariant.
             (Some(row), _) => {
+                // SAFETY: the target's invariant.
                 unsafe { row.read(d, slot, self.target.tuple) }.map(|()| self.mark(index))
             }
             (None, Some(unknown)) => unknown(d, slot),
@@ -208,9 +205,8 @@ impl<'de, F: WireFormat> Filling<'_, 'de, F> {
         let mut index = self.marks.trailing_ones() as usize;
         while let Some(Row { functions, offset, default }) = table.get(index) {
             // SAFETY: the target's invariant, and the default is one of the row's type.
-            if !self.is_marked(index)
-                && !unsafe { (functions.fill_absent)(tuple.add(*offset), *default) }
-            {
+            let fill = || unsafe { (functions.fill_absent)(tuple.add(*offset), *default) };
+            if !self.is_marked(index) && !fill() {
                 return Err(missing_from(user, index));
             }
             self.mark(index);

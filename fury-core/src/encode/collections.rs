@@ -134,6 +134,12 @@ impl<F: WireFormat> Encoder<'_, F> {
         )
     }
 
+    /// Writes a list or a map with no items.
+    #[inline(always)]
+    pub fn write_empty(&mut self) -> Result<()> {
+        self.write_len(0)
+    }
+
     /// Writes a set of `len` items.
     #[inline]
     pub fn write_set<I: Items<F>>(
@@ -304,7 +310,9 @@ impl<F: WireFormat> Encoder<'_, F> {
         if len == 0 {
             self.write_len(0)
         } else if const { matches!(I::CONTENT, Content::Scalars) } {
-            self.write_leaf_collection(len, body)
+            self.write_len(len)?;
+            self.depth.check_leaf()?;
+            body(self)
         } else if const { matches!(I::CONTENT, Content::Guarded) } {
             self.write_level(len, body)
         } else {
@@ -314,7 +322,7 @@ impl<F: WireFormat> Encoder<'_, F> {
 
     /// Writes a length. Unless that is 0, `body` writes headers and items one level deeper.
     #[inline(always)]
-    pub fn write_collection(
+    pub(super) fn write_collection(
         &mut self,
         len: usize,
         body: impl FnOnce(&mut Self) -> Result<()>,
@@ -337,18 +345,6 @@ impl<F: WireFormat> Encoder<'_, F> {
         self.one_level_down(body)?;
         let end = self.out.position();
         self.empty_items.charge(len, end - start, end)
-    }
-
-    /// [`write_collection`](Self::write_collection) for at least one item, if all are scalars.
-    #[inline(always)]
-    pub fn write_leaf_collection(
-        &mut self,
-        len: usize,
-        body: impl FnOnce(&mut Self) -> Result<()>,
-    ) -> Result<()> {
-        self.write_len(len)?;
-        self.depth.check_leaf()?;
-        body(self)
     }
 
     #[inline(always)]

@@ -23,7 +23,7 @@ pub struct EncodeScratch<F: WireFormat> {
     pub(crate) delivery: Delivery,
     /// How many buffers of that message have gone out of band.
     pub(crate) slots: u32,
-    /// For the messages by which [`Encoder::sort_by_bytes`] sorts.
+    /// For the messages by which [`Encoder::order_by_bytes`] sorts.
     sorting: Option<Box<Self>>,
 }
 
@@ -162,17 +162,6 @@ impl<'a, F: WireFormat> Encoder<'a, F> {
             Framing { typed: false, .. } => {}
         }
         Ok(())
-    }
-
-    /// Sorts `items` by the message that `write` makes of each at [`Place::ANY`].
-    pub fn sort_by_bytes<T>(
-        &mut self,
-        items: Vec<T>,
-        mut write: impl FnMut(&mut Encoder<'_, F>, &T) -> Result<()>,
-    ) -> Result<Vec<T>> {
-        let order = self.order_by_bytes(items.len(), &mut |e, index| write(e, &items[index]))?;
-        let mut items: Vec<_> = items.into_iter().map(Some).collect();
-        Ok(order.into_iter().filter_map(|index| items[index].take()).collect())
     }
 
     /// The indexes of `len` items, sorted by the message that `write` makes of each: an order that

@@ -1,7 +1,7 @@
 //! The headers of lists and of a map's chunks, which say what their elements have in common.
 
 use super::{Encoder, Place, Probe, TypeRef};
-use crate::error::{Result, error};
+use crate::error::Result;
 use crate::format::{Declared, ElementTypes, Elements, Framing, Position, WireFormat};
 use crate::schema::{FieldType, Format, Kind, Settings};
 
@@ -105,7 +105,11 @@ impl<F: WireFormat> Encoder<'_, F> {
 
     /// Writes a list's header, and returns where its elements stand.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn write_list_header(&mut self, survey: Survey, expected: Expected) -> Result<Place> {
+    pub(super) fn write_list_header(
+        &mut self,
+        survey: Survey,
+        expected: Expected,
+    ) -> Result<Place> {
         let elements = survey.elements::<F>(expected, self.settings);
         let framing = F::write_list_header(&mut self.out, elements);
         if let Some(ty) = survey.common_type(expected) {
@@ -116,7 +120,7 @@ impl<F: WireFormat> Encoder<'_, F> {
 
     /// Writes the header of a chunk of `size` entries, and returns where keys and values stand.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn write_chunk_header(
+    pub(super) fn write_chunk_header(
         &mut self,
         size: usize,
         [(keys, key), (values, value)]: [(Survey, Expected); 2],
@@ -147,35 +151,7 @@ impl<F: WireFormat> Encoder<'_, F> {
 
     /// The most entries in one chunk of a map.
     #[inline]
-    pub fn max_chunk(&self) -> usize {
+    pub(super) fn max_chunk(&self) -> usize {
         if self.is_unchunked() { usize::MAX } else { F::MAX_CHUNK }
-    }
-
-    /// How many of the `left` entries of a map make its next chunk. Where that depends on them,
-    /// `probe` is asked about the key and value of one after another.
-    #[inline]
-    pub fn chunk_size(
-        &mut self,
-        left: usize,
-        mut probe: impl FnMut(&mut Self, usize) -> Result<[Probe; 2]>,
-    ) -> Result<usize> {
-        let most = left.min(self.max_chunk());
-        if !F::UNIFORM_CHUNKS {
-            return Ok(most);
-        }
-        let mut types = |e: &mut Self, index| match probe(e, index)? {
-            sides if sides.iter().any(|side| side.unstable || side.shared && side.ty.is_none()) => {
-                Err(error!(
-                    Unsupported,
-                    "a map in this format cannot hold a cell whose type may vary"
-                ))
-            }
-            sides => Ok(sides.map(|side| side.ty)),
-        };
-        let (first, mut size) = (types(self, 0)?, 1);
-        while size < most && !first.contains(&None) && types(self, size)? == first {
-            size += 1;
-        }
-        Ok(size)
     }
 }

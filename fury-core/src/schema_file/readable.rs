@@ -6,7 +6,7 @@ use std::cell::RefCell;
 
 use hashbrown::HashMap;
 
-use crate::decode::{Decode, Decoder, Head, Layout, Step, Tracked, unowned_target};
+use crate::decode::{Decode, Decoder, Head, Layout, Step, Tracked, missing_field, unowned_target};
 use crate::error::{Result, error};
 use crate::format::number::Number;
 use crate::format::{Slot, WireFormat, WireType};
@@ -137,12 +137,7 @@ impl DeclaredType for CheckedType<'_, '_> {
                 .for_each(|step| _ = absent.get_mut(usize::from(step.target)).map(Option::take));
             let mut absent = absent.into_iter().flatten();
             if let Some(field) = absent.find(|f| !f.has_default && !self.model.takes_null(&f.ty)) {
-                let name = &field.name;
-                let error = error!(
-                    MissingField,
-                    "the data has no field {name} of {owner}, and it has no default"
-                );
-                return Err(error.in_field(owner, name));
+                return Err(missing_field(owner, &field.name));
             }
         }
         Ok(Record::new(Identity::Anonymous))
@@ -168,8 +163,7 @@ impl<'m> CheckedType<'_, 'm> {
             let mut table = self.shared.borrow_mut();
             let shared = table.entry(value.id).or_default();
             shared.is_owned |= !self.model.is_weak(node);
-            // Python makes one object of equal constant tuples, whatever their places declare.
-            let is_declared = !is_any && value.ty.kind != Kind::Tuple;
+            let is_declared = !is_any && !value.may_be_copied();
             if is_declared && !shared.declared.get_or_insert(own).holds_alike(own) {
                 return Err(error!(TypeMismatch, "a shared value stands under two types"));
             }

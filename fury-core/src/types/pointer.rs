@@ -256,8 +256,7 @@ fn decode_shared<'de, 'a, T: Decode<'de>, P: From<T> + Clone + 'static, F: WireF
         return Err(d.unreadable_cycle());
     }
     if d.objects().contains(value.id) {
-        // Python makes one object of equal constant tuples, whatever types they are declared as.
-        if value.ty.kind == Kind::Tuple && !T::TYPE.cell {
+        if value.may_be_copied() && !T::TYPE.cell {
             return d.read_tracked(value, T::decode_value).map(P::from);
         }
         let wanted = std::any::type_name::<P>();

@@ -102,7 +102,7 @@ impl Adapter<Counted> for Counted {
     }
 }
 
-/// More fields than are unrolled, and than the loop has flags for on its stack.
+/// More fields than are unrolled, and than the loop has bits for in one word.
 macro_rules! wide {
     ($($field:ident)*) => {
         #[derive(Encode, Decode, Debug, PartialEq)]
@@ -119,12 +119,16 @@ macro_rules! wide {
     };
 }
 
-wide!(z y x w v u t s r q p o n m l k j i h g f e d c b a aa ab ac ad ae af ag ah ai);
+wide! {
+    z y x w v u t s r q p o n m l k j i h g f e d c b a
+    aa ab ac ad ae af ag ah ai aj ak al am an ao ap aq ar at au av aw ax ay az
+    ba bb bc bd be bf bg bh bi bj bk bl bm bn bo bp
+}
 
 #[test]
 fn each_field_is_dropped_once_however_the_read_ends() {
     for fury in both_formats_from(Fury::builder().register::<Wide>(1)) {
-        for (position, text) in (0..35).flat_map(|at| [(at, "fine"), (at, "fail"), (at, "panic")]) {
+        for (position, text) in (0..67).flat_map(|at| [(at, "fine"), (at, "fail"), (at, "panic")]) {
             let bytes = fury.encode(&[wide(0, "ok"), wide(position, text)]).unwrap();
             match catch_unwind(AssertUnwindSafe(|| fury.decode::<Vec<Wide>>(&bytes))) {
                 Ok(Ok(read)) => assert_eq!((text, &read[1]), ("fine", &wide(position, text))),
@@ -133,6 +137,21 @@ fn each_field_is_dropped_once_however_the_read_ends() {
             }
             assert_eq!(ALIVE.get(), 0, "{text} at {position} in {fury:?}");
         }
+    }
+}
+
+#[test]
+fn a_field_past_the_first_word_of_marks_can_be_missing() {
+    for fury in evolving() {
+        let whole: Value = read_as(&fury, &wide(0, "ok")).unwrap();
+        let mut short = fury_core::value::Record::new(fury_core::Identity::Anonymous);
+        for (key, value) in
+            whole.as_record().unwrap().iter().filter(|(key, _)| **key != "bo".into())
+        {
+            short.insert(key.clone(), value.clone());
+        }
+        assert_fails(read_as::<Wide>(&fury, &short), ErrorKind::MissingField, "Wide.bo");
+        assert_eq!(ALIVE.get(), 0);
     }
 }
 

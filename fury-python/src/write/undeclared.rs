@@ -41,7 +41,7 @@ impl<'t, 'py> Walker<'t, 'py> {
                 let (len, classes, natural) = (items.len(), items.classes(), this.cx.natural);
                 let elements = items.clone().map(|item| [item]);
                 if len == 0 {
-                    return e.write_collection(0, |_| Ok(()));
+                    return e.write_empty();
                 } else if classes == Builtin::Float.bit() {
                     this.write_scalars(e, &items, Builtin::Float, any, Expected::ANYTHING)?;
                 } else if classes == Builtin::Int.bit() {

@@ -3,7 +3,11 @@
 //! Its numbers are copied out in one pass. It needs no entry in the ref table, and no change that
 //! user code makes while it is written can matter.
 
-use fury_core::__private::{Encoder, Expected, Place, Probe, TypeRef, WireFormat, Writer};
+use std::marker::PhantomData;
+
+use fury_core::__private::{
+    Content, Encoder, Expected, Items, Place, Probe, Side, Survey, TypeRef, WireFormat, Writer,
+};
 use fury_core::Result;
 
 use super::scan::survey_of;
@@ -23,7 +27,7 @@ pub(super) fn write_vector<F: WireFormat>(
     let items = Sequence::of(object).filter(|all| all.len() <= MAX_LEN && has_one_owner(object))?;
     let (head, len) = ((TypeRef::builtin(items.kind()), place), items.len());
     if len == 0 {
-        return Some(write_head(e, head).and_then(|()| e.write_collection(0, |_| Ok(()))));
+        return Some(write_head(e, head).and_then(|()| e.write_empty()));
     }
     if Builtin::Float.is_in(accepted)
         && let Some(all) = items.floats::<MAX_LEN>()
@@ -44,17 +48,51 @@ fn write_numbers<F: WireFormat, T: Copy>(
     write: impl Fn(&mut Writer<'_>, T),
 ) -> Result<()> {
     write_head(e, head)?;
-    e.write_leaf_collection(
+    e.write_list(
         numbers.len(),
-        #[inline(always)]
-        |e| {
-            e.write_list_header(survey_of(class.bit(), false), expected)?;
-            for number in numbers {
-                write(&mut e.out, *number);
-            }
-            Ok(())
-        },
+        numbers.iter().copied(),
+        Numbers { class, expected, write, number: PhantomData },
     )
+}
+
+/// Numbers of one class, which need no ref flags and no type meta of their own.
+struct Numbers<T, W> {
+    class: Builtin,
+    expected: Expected,
+    write: W,
+    number: PhantomData<T>,
+}
+
+impl<F: WireFormat, T: Copy, W: Fn(&mut Writer<'_>, T)> Items<F> for Numbers<T, W> {
+    type Item = T;
+
+    const CONTENT: Content = Content::Scalars;
+
+    #[inline(always)]
+    fn expected(&mut self, _: &mut Encoder<'_, F>, _: Side) -> Result<Expected> {
+        Ok(self.expected)
+    }
+
+    fn probe(&mut self, _: &mut Encoder<'_, F>, _: &T, _: Side, _: &mut Expected) -> Result<Probe> {
+        Ok(survey_of(self.class.bit(), false).ty.map_or(Probe::NULL, Probe::value))
+    }
+
+    #[inline(always)]
+    fn survey(
+        &mut self,
+        _: &mut Encoder<'_, F>,
+        _: impl Iterator<Item = (usize, T)>,
+        _: Side,
+        _: &mut Expected,
+    ) -> Result<Survey> {
+        Ok(survey_of(self.class.bit(), false))
+    }
+
+    #[inline(always)]
+    fn write(&mut self, e: &mut Encoder<'_, F>, number: &T, _: Side, _: Place) -> Result<()> {
+        (self.write)(&mut e.out, *number);
+        Ok(())
+    }
 }
 
 #[cfg_attr(not(debug_assertions), inline(always))]
