@@ -107,7 +107,7 @@ pub const TYPE_BIT_FLAGS: u32 = 128;
 pub const KNOWN_TYPE_FLAGS: u32 = 2 * TYPE_BIT_FLAGS - 1;
 
 #[repr(C)]
-pub struct Type {
+pub struct TypeEntry {
     pub name: Span,
     pub kind: Span,
     pub size: u32,
@@ -125,7 +125,7 @@ pub struct Table {
     pub version: u32,
     pub root: u32,
     pub fingerprint: u64,
-    pub types: *const Type,
+    pub types: *const TypeEntry,
     pub type_count: usize,
 }
 

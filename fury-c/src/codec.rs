@@ -9,7 +9,7 @@ use fury_core::Result;
 use crate::abi::{TABLE_VERSION, Table};
 use crate::arguments::required;
 use crate::load::load;
-use crate::types::{Type, Types};
+use crate::types::{LoadedType, Types};
 
 /// How many pairs of a header and options a thread remembers.
 const KEPT_CODECS: usize = 64;
@@ -70,7 +70,7 @@ impl Rooted {
         &self.0.types
     }
 
-    pub fn root(&self) -> &Type {
+    pub fn root(&self) -> &LoadedType {
         &self.types().all[self.1]
     }
 }

@@ -1,7 +1,7 @@
 //! From generated tables to [`Types`], and to the core's model of them.
 
 use fury_core::__private::{
-    self as core, Definition, FieldType, Form, Kind, Model, Node, Registry, Sort, TypeKey,
+    self as core, Category, Definition, FieldType, Form, Kind, Model, Node, Registry, TypeKey,
     UserType, error, scalar_of_text,
 };
 use fury_core::value::FieldKey;
@@ -10,11 +10,11 @@ use fury_core::{Identity, Result};
 use crate::abi::{self, Span, Table};
 use crate::arguments::array;
 use crate::scalar::{self, Scalar};
-use crate::types::{Case, Leaf, Member, Type, Types};
+use crate::types::{Case, Leaf, LoadedType, Member, Types};
 
 /// The types of a table that `fury gen` wrote. Every pointer in them is valid for `'t`.
 struct Loader<'t> {
-    types: &'t [abi::Type],
+    types: &'t [abi::TypeEntry],
     kinds: Vec<Kind>,
     /// For each type, how many structs, enums and unions stand before it.
     ranks: Vec<usize>,
@@ -108,12 +108,12 @@ impl<'t> Loader<'t> {
     fn definition(&self, index: usize) -> Result<Definition> {
         let ty = &self.types[index];
         let has = |flag| ty.flags & flag != 0;
-        let (sort, fields, cases) = match self.kinds[index] {
-            Kind::Struct => (Sort::Struct, self.members(index)?, &[][..]),
-            Kind::Enum if has(abi::TYPE_BY_NAME) => (Sort::EnumByName, &[][..], &[][..]),
-            Kind::Enum if has(abi::TYPE_BIT_FLAGS) => (Sort::Flags, &[][..], &[][..]),
-            Kind::Enum => (Sort::Enum, &[][..], &[][..]),
-            _ => (Sort::Union, &[][..], self.members(index)?),
+        let (category, fields, cases) = match self.kinds[index] {
+            Kind::Struct => (Category::Struct, self.members(index)?, &[][..]),
+            Kind::Enum if has(abi::TYPE_BY_NAME) => (Category::EnumByName, &[][..], &[][..]),
+            Kind::Enum if has(abi::TYPE_BIT_FLAGS) => (Category::Flags, &[][..], &[][..]),
+            Kind::Enum => (Category::Enum, &[][..], &[][..]),
+            _ => (Category::Union, &[][..], self.members(index)?),
         };
         let has_data = |case: &&abi::Member| case.r#type != abi::NO_TYPE;
         Ok(Definition {
@@ -125,7 +125,7 @@ impl<'t> Loader<'t> {
                 name if name.is_empty() => Identity::Anonymous,
                 name => Identity::Name(name),
             },
-            sort,
+            category,
             evolving: !has(abi::TYPE_NOT_EVOLVING),
             strict: has(abi::TYPE_STRICT),
             flexible: has(abi::TYPE_FLEXIBLE),
@@ -174,7 +174,7 @@ impl<'t> Loader<'t> {
         })
     }
 
-    fn ty(&self, index: usize, model: &Model) -> Result<Type> {
+    fn ty(&self, index: usize, model: &Model) -> Result<LoadedType> {
         let (ty, kind) = (&self.types[index], self.kinds[index]);
         let (mut members, mut cases) = (Vec::new(), Vec::new());
         for member in self.members(index)? {
@@ -191,11 +191,11 @@ impl<'t> Loader<'t> {
         }
         cases.sort_by_key(|case| case.number);
         let definition = kind.is_user().then(|| &model.types[self.ranks[index]]);
-        Ok(Type {
+        Ok(LoadedType {
             index,
             name: self.text(ty.name)?,
             kind,
-            sort: definition.map(|definition| definition.sort),
+            category: definition.map(|definition| definition.category),
             user: definition
                 .map_or(UserType { key: TypeKey::default(), shape: None }, Definition::user),
             size: ty.size as usize,

@@ -10,13 +10,13 @@ use crate::abi::Span;
 use crate::arguments::required;
 use crate::codec::Rooted;
 use crate::scalar::{self, Scalar};
-use crate::types::{Case, Leaf, Member, Type, Types};
+use crate::types::{Case, Leaf, LoadedType, Member, Types};
 
 /// A value in C memory.
 #[derive(Clone, Copy)]
 pub struct Object<'a> {
     types: &'a Types,
-    pub ty: &'a Type,
+    pub ty: &'a LoadedType,
     // Invariant: a `ty` is here. Its pointers are null or lead to what their members say, and none
     // of all that changes during `'a`.
     at: *const u8,

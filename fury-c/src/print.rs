@@ -2,11 +2,11 @@
 
 use std::fmt::{self, Write};
 
-use fury_core::__private::{Kind, Sort};
+use fury_core::__private::{Category, Kind};
 use hashbrown::HashMap;
 
 use crate::object::{Content, Object};
-use crate::types::{Leaf, Type};
+use crate::types::{Leaf, LoadedType};
 use crate::walk::{Event, Identity, walk};
 
 pub fn print(root: Object<'_>) -> String {
@@ -71,7 +71,7 @@ fn brackets(kind: Kind) -> (&'static str, &'static str) {
 }
 
 /// All of a value that has no parts, and what stands before the brackets of any other.
-fn opening(out: &mut String, ty: &Type, content: &Content<'_>) -> fmt::Result {
+fn opening(out: &mut String, ty: &LoadedType, content: &Content<'_>) -> fmt::Result {
     match (content, ty.kind) {
         (Content::Fields(_), Kind::Struct) => write!(out, "{}", ty.name.escape_debug()),
         (Content::Fields(rows) | Content::Items(rows), kind) => {
@@ -90,7 +90,7 @@ fn opening(out: &mut String, ty: &Type, content: &Content<'_>) -> fmt::Result {
             Kind::Bool if *bits < 2 => write!(out, "{}", *bits == 1),
             Kind::Float32 => write!(out, "{:?}", f32::from_bits(*bits as u32)),
             Kind::Float64 => write!(out, "{:?}", f64::from_bits(*bits)),
-            Kind::Enum if ty.sort == Some(Sort::Flags) => flags(out, ty, *bits),
+            Kind::Enum if ty.category == Some(Category::Flags) => flags(out, ty, *bits),
             Kind::Enum => case(out, ty, *bits as u32),
             Kind::Handle => write!(out, "fd {}", *bits as i32),
             _ => write!(out, "{}", ty.integer(*bits)),
@@ -98,14 +98,14 @@ fn opening(out: &mut String, ty: &Type, content: &Content<'_>) -> fmt::Result {
     }
 }
 
-fn case(out: &mut String, ty: &Type, number: u32) -> fmt::Result {
+fn case(out: &mut String, ty: &LoadedType, number: u32) -> fmt::Result {
     match ty.case(number) {
         Some(case) => write!(out, "{}", case.name.escape_debug()),
         None => write!(out, "<case {number}>"),
     }
 }
 
-fn flags(out: &mut String, ty: &Type, bits: u64) -> fmt::Result {
+fn flags(out: &mut String, ty: &LoadedType, bits: u64) -> fmt::Result {
     let (mut names, mut left) = (Vec::new(), bits);
     for flag in &ty.cases {
         if flag.bits & left != 0 && flag.bits & !bits == 0 {

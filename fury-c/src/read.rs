@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::collections::HashSet;
 
 use fury_core::__private::{
-    Decoder, Head, Holds, Kind, ReadRoot, Slot, Sort, Tracked, WireFormat, WireType, error,
+    Category, Decoder, Head, Holds, Kind, ReadRoot, Slot, Tracked, WireFormat, WireType, error,
     missing_field, unknown_case,
 };
 use fury_core::{Decode, Result};
@@ -16,7 +16,7 @@ use crate::arena::Arena;
 use crate::codec::Rooted;
 use crate::handles::Claims;
 use crate::scalar::{self, Scalar};
-use crate::types::{Leaf, Member, Type};
+use crate::types::{Leaf, LoadedType, Member};
 
 pub struct Decoded {
     /// The place of the root in the arena.
@@ -47,13 +47,13 @@ pub fn read(
 }
 
 struct Reading<'a, 'm, 'de> {
-    types: &'a [Type],
-    root: &'a Type,
+    types: &'a [LoadedType],
+    root: &'a LoadedType,
     arena: &'a mut Arena<'m>,
     handles: &'a [Handle],
     claims: &'a Claims<'a>,
     /// By ref id: the type and the place of what shared pointers lead to.
-    shared: Vec<Option<(&'a Type, usize)>>,
+    shared: Vec<Option<(&'a LoadedType, usize)>>,
     /// By ref id: those that have come up again as keys. The arena may be too small to hold them.
     keys: HashMap<usize, Leaf<'de>>,
 }
@@ -113,7 +113,7 @@ impl<'de> Reading<'_, '_, 'de> {
         d: &mut Decoder<'de, '_, F>,
         member: &Member,
         value: Tracked,
-        (ty, place): (&Type, usize),
+        (ty, place): (&LoadedType, usize),
         row: usize,
     ) -> Result<Leaf<'de>> {
         if ty.index != member.ty {
@@ -149,7 +149,7 @@ impl<'de> Reading<'_, '_, 'de> {
     fn value<F: WireFormat>(
         &mut self,
         d: &mut Decoder<'de, '_, F>,
-        ty: &Type,
+        ty: &LoadedType,
         wire: WireType,
         place: usize,
     ) -> Result<Leaf<'de>> {
@@ -174,7 +174,7 @@ impl<'de> Reading<'_, '_, 'de> {
     fn leaf<F: WireFormat>(
         &mut self,
         d: &mut Decoder<'de, '_, F>,
-        ty: &Type,
+        ty: &LoadedType,
         wire: WireType,
     ) -> Result<Leaf<'de>> {
         let start = d.input.position();
@@ -191,11 +191,11 @@ impl<'de> Reading<'_, '_, 'de> {
             Kind::Bool => Leaf::Bits(d.read_bool(wire)?.into()),
             Kind::Float32 => Leaf::Bits(f32::decode_value(d, wire)?.to_bits().into()),
             Kind::Float64 => Leaf::Bits(f64::decode_value(d, wire)?.to_bits()),
-            Kind::Enum if ty.sort == Some(Sort::Flags) => {
+            Kind::Enum if ty.category == Some(Category::Flags) => {
                 let bits = d.read_flags(wire, ty.user)?;
                 Leaf::Bits(ty.check_flags(bits).map_err(|error| error.at(start))?)
             }
-            Kind::Enum if ty.sort == Some(Sort::EnumByName) => {
+            Kind::Enum if ty.category == Some(Category::EnumByName) => {
                 let name = d.read_case_name(wire, ty.user)?;
                 match ty.cases.iter().find(|case| case.wire_name == name) {
                     Some(case) => Leaf::Bits(case.number.into()),
@@ -220,7 +220,7 @@ impl<'de> Reading<'_, '_, 'de> {
         })
     }
 
-    fn store(&mut self, ty: &Type, leaf: &Leaf<'_>, place: usize) -> Result<()> {
+    fn store(&mut self, ty: &LoadedType, leaf: &Leaf<'_>, place: usize) -> Result<()> {
         let (address, size) = match leaf {
             // The arena starts as zeros, which is also what an empty collection is.
             Leaf::Null | Leaf::Bits(0) => return Ok(()),
@@ -248,7 +248,7 @@ impl<'de> Reading<'_, '_, 'de> {
     fn fields<F: WireFormat>(
         &mut self,
         d: &mut Decoder<'de, '_, F>,
-        ty: &Type,
+        ty: &LoadedType,
         wire: WireType,
         place: usize,
     ) -> Result<()> {
@@ -276,7 +276,7 @@ impl<'de> Reading<'_, '_, 'de> {
     fn union<F: WireFormat>(
         &mut self,
         d: &mut Decoder<'de, '_, F>,
-        ty: &Type,
+        ty: &LoadedType,
         wire: WireType,
         place: usize,
     ) -> Result<()> {
@@ -292,7 +292,7 @@ impl<'de> Reading<'_, '_, 'de> {
     }
 
     /// Makes room for the `len` rows of the collection at `place`, and returns the first.
-    fn rows(&mut self, ty: &Type, len: usize, place: usize) -> Result<usize> {
+    fn rows(&mut self, ty: &LoadedType, len: usize, place: usize) -> Result<usize> {
         ty.check_length(len)?;
         if len == 0 {
             return Ok(0);
@@ -309,7 +309,7 @@ impl<'de> Reading<'_, '_, 'de> {
     fn list<F: WireFormat>(
         &mut self,
         d: &mut Decoder<'de, '_, F>,
-        ty: &Type,
+        ty: &LoadedType,
         wire: WireType,
         place: usize,
     ) -> Result<()> {
@@ -337,7 +337,7 @@ impl<'de> Reading<'_, '_, 'de> {
     fn map<F: WireFormat>(
         &mut self,
         d: &mut Decoder<'de, '_, F>,
-        ty: &Type,
+        ty: &LoadedType,
         wire: WireType,
         place: usize,
     ) -> Result<()> {

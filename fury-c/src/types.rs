@@ -2,25 +2,25 @@
 
 use std::borrow::Cow;
 
-use fury_core::__private::{FieldType, Kind, Registry, Sort, UserType, error, unknown_flags};
+use fury_core::__private::{Category, FieldType, Kind, Registry, UserType, error, unknown_flags};
 use fury_core::Result;
 
 use crate::scalar::Scalar;
 
 /// All the types of one generated header. Nothing here points into its tables.
 pub struct Types {
-    pub all: Vec<Type>,
+    pub all: Vec<LoadedType>,
     pub registry: Registry,
     pub has_handles: bool,
 }
 
 /// A C type.
-pub struct Type {
+pub struct LoadedType {
     pub index: usize,
     pub name: String,
     pub kind: Kind,
     /// Tells an enum by number from one by name and from flags, which have the same `kind`.
-    pub sort: Option<Sort>,
+    pub category: Option<Category>,
     /// What the core knows a struct, enum or union by.
     pub user: UserType,
     pub size: usize,
@@ -73,7 +73,7 @@ pub enum Leaf<'a> {
     Scalar(Scalar),
 }
 
-impl Type {
+impl LoadedType {
     /// Whether this is laid out as a pointer to items and their count.
     pub fn is_collection(&self) -> bool {
         self.item_size != 0
@@ -86,9 +86,9 @@ impl Type {
 
     /// What it is written as where it is declared.
     pub fn wire_kind(&self) -> Kind {
-        match self.sort {
-            Some(Sort::EnumByName) => Kind::String,
-            Some(Sort::Flags) => Kind::VarUInt64,
+        match self.category {
+            Some(Category::EnumByName) => Kind::String,
+            Some(Category::Flags) => Kind::VarUInt64,
             _ => self.kind,
         }
     }
@@ -115,7 +115,7 @@ impl Type {
 
 impl Member {
     /// The place of a message's root.
-    pub fn root(ty: &Type, shared: bool) -> Self {
+    pub fn root(ty: &LoadedType, shared: bool) -> Self {
         Self {
             name: String::new(),
             ty: ty.index,
@@ -133,7 +133,7 @@ impl Member {
 
 impl Leaf<'_> {
     /// How the path of an error shows this value of `ty` as a map's key.
-    pub fn label(&self, ty: &Type) -> Option<String> {
+    pub fn label(&self, ty: &LoadedType) -> Option<String> {
         match self {
             Leaf::Bits(bits) if ty.kind.is_number() => Some(ty.integer(*bits).to_string()),
             Leaf::Bytes(text) if ty.kind == Kind::String => {

@@ -4,7 +4,7 @@ use fury_core::Result;
 use hashbrown::HashSet;
 
 use crate::object::{Content, Object, Rows};
-use crate::types::{Member, Type};
+use crate::types::{LoadedType, Member};
 
 /// An address, a type, and for the items of a collection their count.
 pub type Identity = (usize, usize, usize);
@@ -14,17 +14,17 @@ pub enum Event<'a, 'e> {
     /// A pointer to something that has been entered before.
     Again(Identity),
     /// A value, which has an identity if a pointer has led to it.
-    Enter(&'a Type, &'e Result<Content<'a>>, Option<Identity>),
+    Enter(&'a LoadedType, &'e Result<Content<'a>>, Option<Identity>),
     /// Comes before each part of a value: the value's type, and the part's member and position.
-    Part(&'a Type, &'a Member, usize),
+    Part(&'a LoadedType, &'a Member, usize),
     /// Comes after the parts of a value, if it has any.
-    Leave(&'a Type),
+    Leave(&'a LoadedType),
 }
 
 pub fn walk<'a>(root: Object<'a>, mut visit: impl FnMut(Event<'a, '_>)) {
     let mut seen = HashSet::new();
     // Each value that is being visited, with the position of its next part.
-    let mut open: Vec<(&Type, Rows<'_>, usize)> = Vec::new();
+    let mut open: Vec<(&LoadedType, Rows<'_>, usize)> = Vec::new();
     let mut next = (true, Some(root));
     loop {
         match next {

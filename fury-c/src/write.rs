@@ -3,8 +3,8 @@
 use std::collections::HashSet;
 
 use fury_core::__private::{
-    Encoder, Expected, Items, Kind, Packed, Place, Pointer, Probe, Side, Sort, Survey, TypeRef,
-    VecSink, WireFormat, WriteRoot, error, number, repeated, unknown_case,
+    Category, ElementInfo, Encoder, Expected, Items, Kind, Packed, Place, Pointer, Side, TypeRef,
+    ValueInfo, VecSink, WireFormat, WriteRoot, error, number, repeated, unknown_case,
 };
 use fury_core::{Encode, Result};
 use hashbrown::HashMap;
@@ -13,7 +13,7 @@ use crate::abi::Handle;
 use crate::codec::Codec;
 use crate::handles::Listed;
 use crate::object::{Content, Object, Part, Rows};
-use crate::types::{Leaf, Member, Type};
+use crate::types::{Leaf, LoadedType, Member};
 
 /// Appends the message to `output`, and returns the descriptors that go beside it.
 pub fn write(codec: &Codec, root: Object<'_>, output: &mut Vec<u8>) -> Result<Vec<Handle>> {
@@ -73,7 +73,7 @@ impl Writing {
         place: Place,
     ) -> Result<()> {
         let ty = object.ty;
-        e.write_head(place, |e| type_of(e, ty, place.declared).map(Probe::value))?;
+        e.write_head(place, |e| type_of(e, ty, place.declared).map(ValueInfo::value))?;
         match object.content()? {
             Content::Leaf(leaf) => self.leaf(e, ty, leaf, place.declared),
             Content::Fields(rows) if ty.kind == Kind::Tuple => {
@@ -115,7 +115,7 @@ impl Writing {
     fn leaf<F: WireFormat>(
         &mut self,
         e: &mut Encoder<'_, F>,
-        ty: &Type,
+        ty: &LoadedType,
         leaf: Leaf<'_>,
         declared: bool,
     ) -> Result<()> {
@@ -135,11 +135,11 @@ impl Writing {
                 e.out.bytes(&bits.to_le_bytes()[..ty.kind.width()]);
             }
             (Leaf::Scalar(scalar), kind) => scalar.to_value(kind)?.encode_value(e, declared)?,
-            (Leaf::Bits(bits), Kind::Enum) if ty.sort == Some(Sort::Flags) => {
+            (Leaf::Bits(bits), Kind::Enum) if ty.category == Some(Category::Flags) => {
                 let as_ext = e.own_identity(ty.user, declared)?.is_some();
                 e.write_flags(ty.check_flags(bits)?, as_ext)?;
             }
-            (Leaf::Bits(number), Kind::Enum) if ty.sort == Some(Sort::EnumByName) => {
+            (Leaf::Bits(number), Kind::Enum) if ty.category == Some(Category::EnumByName) => {
                 let case = ty.case(number as u32).ok_or_else(|| unknown_case(&ty.name, &number))?;
                 let as_ext = e.own_identity(ty.user, declared)?.is_some();
                 e.write_case_name(&case.wire_name, as_ext)?;
@@ -174,7 +174,7 @@ impl<F: WireFormat> Items<F> for Cells<'_, '_> {
 
     fn expected(&mut self, e: &mut Encoder<'_, F>, side: Side) -> Result<Expected> {
         let declared = self.declared.then(|| &self.rows.members[side.index()].declared);
-        Ok(e.expect(side.position(), declared))
+        Ok(e.expect(side.parent(), declared))
     }
 
     fn probe(
@@ -183,9 +183,12 @@ impl<F: WireFormat> Items<F> for Cells<'_, '_> {
         item: &Self::Item,
         side: Side,
         _: &mut Expected,
-    ) -> Result<Probe> {
-        let (member, Some(object)) = self.get(item, side) else { return Ok(Probe::NULL) };
-        Ok(Probe { shared: member.shared, ..Probe::value(type_of(e, object.ty, self.declared)?) })
+    ) -> Result<ValueInfo> {
+        let (member, Some(object)) = self.get(item, side) else { return Ok(ValueInfo::NULL) };
+        Ok(ValueInfo {
+            shared: member.shared,
+            ..ValueInfo::value(type_of(e, object.ty, self.declared)?)
+        })
     }
 
     fn survey(
@@ -194,7 +197,7 @@ impl<F: WireFormat> Items<F> for Cells<'_, '_> {
         items: impl Iterator<Item = (usize, Self::Item)>,
         side: Side,
         expected: &mut Expected,
-    ) -> Result<Survey> {
+    ) -> Result<ElementInfo> {
         // Only pointers can differ from row to row, by being null.
         let is_uniform = self.rows.count() > 1 && !self.rows.members[side.index()].is_pointer;
         e.probe_each(self, items.take(if is_uniform { 1 } else { usize::MAX }), side, expected)
@@ -231,7 +234,11 @@ impl<F: WireFormat> Items<F> for Cells<'_, '_> {
     }
 }
 
-fn type_of<F: WireFormat>(e: &mut Encoder<'_, F>, ty: &Type, declared: bool) -> Result<TypeRef> {
+fn type_of<F: WireFormat>(
+    e: &mut Encoder<'_, F>,
+    ty: &LoadedType,
+    declared: bool,
+) -> Result<TypeRef> {
     let kind = ty.wire_kind();
     if kind.is_user() {
         return e.user_type(ty.user);

@@ -1,6 +1,6 @@
 //! The type that the schema, if there is one, declares for each position in a value.
 
-use fury_core::__private::{ANY, Case, Definition, Member, Model, Node, Sort};
+use fury_core::__private::{ANY, Case, Category, Definition, Member, Model, Node};
 use fury_core::value::{FieldKey, Kind};
 use fury_core::{Identity, Schema, Value};
 
@@ -68,12 +68,13 @@ impl<'s> TypeHint<'s> {
 
     /// The type's name in the source. The fields of a case have none of their own.
     pub fn name(self) -> Option<&'s str> {
-        let is_named = |ty: &&Definition| !matches!(ty.sort, Sort::CaseFields | Sort::Polymorphic);
+        let is_named =
+            |ty: &&Definition| !matches!(ty.category, Category::CaseFields | Category::Polymorphic);
         self.definition().filter(is_named).map(|ty| ty.name.as_str())
     }
 
     pub fn item(self, index: usize) -> Self {
-        match self.definition().filter(|ty| ty.sort == Sort::Tuple) {
+        match self.definition().filter(|ty| ty.category == Category::Tuple) {
             Some(tuple) => self.to(tuple.fields.get(index).map(|field| &field.ty)),
             None => self.to(Some(self.node.element(index))),
         }
@@ -86,7 +87,8 @@ impl<'s> TypeHint<'s> {
 
     /// The field with this index in the definition: its name, if it has one, and its type.
     pub fn field_at(self, index: usize) -> (Option<&'s str>, Self) {
-        let has_names = |ty: &Definition| matches!(ty.sort, Sort::Struct | Sort::CaseFields);
+        let has_names =
+            |ty: &Definition| matches!(ty.category, Category::Struct | Category::CaseFields);
         let field = self.fields().get(index);
         let name = field.filter(|_| self.definition().is_some_and(has_names));
         (name.map(|field| field.name.as_str()), self.to(field.map(|field| &field.ty)))

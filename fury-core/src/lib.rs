@@ -137,36 +137,64 @@ pub use value::{UnknownCase, UnknownFields, Value};
 pub mod __private {
     #[cfg(any(feature = "rustbif", feature = "uniffi"))]
     pub use crate::bridges::bridge::Bridge;
-    pub use crate::decode::*;
-    pub use crate::encode::*;
-    pub use crate::engine::*;
+    pub use crate::decode::{
+        Chunk, DecodeFields, Decoder, FieldTable, Head, Layout, Pointers, Row, Tracked,
+        decode_union, fields_by_table, missing_field, read_struct, read_struct_into, unknown_case,
+        unknown_flags,
+    };
+    pub use crate::encode::{
+        ElementInfo, EncodeFields, Encoder, Expected, Items, Place, Pointer, Side, TypeRef,
+        ValueInfo, VisitField, VisitFields, encode_case_tuple, encode_case_value, encode_field,
+        encode_newtype, encode_struct_at, encode_tuple_struct, probe_newtype, repeated,
+        skipped_variant,
+    };
+    pub use crate::engine::{Engine, ReadRoot, WriteRoot};
     pub use crate::error::error;
-    pub use crate::format::*;
-    pub use crate::limits::*;
+    pub use crate::format::{
+        Buffers, FuryFormat, HeldDefs, Parent, Slot, WireFormat, WireType, can_stream, case_risk,
+        field_order, format_of, frames, number, peer_risks,
+    };
+    pub use crate::limits::{Budget, FREE_PER_REPEAT};
     pub use crate::records::raw_reader::{RawReader, RawRecord};
     pub use crate::records::raw_writer::RawWriter;
     pub use crate::records::scan::Version;
     pub use crate::root::compile_shared_code;
-    pub use crate::schema::*;
+    #[cfg(feature = "schema")]
+    pub use crate::schema::{
+        ANY, ActsAs, Case, Category, Definition, Member, Model, Style, notation,
+    };
+    pub use crate::schema::{
+        Allocation, BigInt, Catalog, Date, Decimal, Declaration, Duration, Fallback, Field,
+        FieldDef, FieldKey, FieldType, Form, Format, Holds, Identity, Key, Kind, LimitOptions,
+        Limits, Literal, Measure, Mode, Node, Outline, PLACEHOLDER_POINTERS, Packed, Part, Peer,
+        Registry, Settings, Shape, SparseLayout, SparseTensor, Tensor, Time, Timestamp, Type,
+        TypeDef, TypeKey, UserType, Uuid, Variant, flag_names,
+    };
     #[cfg(feature = "schema")]
     pub use crate::schema_file::json::{builtin_name, builtins};
     #[cfg(feature = "schema")]
     pub use crate::schema_file::readable::Readable;
     pub use crate::stack::{StackRules, free_stack, with_room, with_stack};
     pub use crate::trace::{Edge, Observer, Role, Tracer};
-    pub use crate::transfer::*;
+    pub use crate::transfer::{Receiving, Sender, Sending};
     pub use crate::types::adapter::Adapted;
     pub use crate::types::any::Any;
     pub use crate::types::composed;
     pub use crate::types::ext::{decode_ext, encode_ext};
     pub use crate::types::integer_encoding::{FixedField, SliField};
     pub use crate::types::pointer::DecodeBehind;
-    pub use crate::types::polymorphic::*;
+    pub use crate::types::polymorphic::{
+        can_tell_apart, check_room_for_descendant, is_member, no_such_member, probe_member,
+        unlisted_member,
+    };
     pub use crate::types::repr::{Converted, decode_as, encode_as, refused};
     #[cfg(feature = "schema")]
     pub use crate::value::typed::literal::scalar_of_text;
     pub use crate::value::unknown::{
         encode_with_unknown, known_as_unknown, probe_with_unknown, read_with_unknown,
     };
-    pub use crate::wire::*;
+    pub use crate::wire::{
+        Ascii, Offering, Reader, Sink, StreamSink, Text, VecSink, Writer, collect_bytes,
+        meta_string, utf8_to_utf16,
+    };
 }

@@ -14,19 +14,19 @@ use crate::schema::{Format, Registry};
 use crate::stack::{SHALLOW, with_room_to_drop};
 use crate::wire::VecSink;
 
-trait Source<F: WireFormat> {
+trait WriteAs<F: WireFormat> {
     fn write(&self, e: &mut Encoder<'_, F>) -> Result<()>;
 }
 
-impl<T: Encode + ?Sized, F: WireFormat> Source<F> for &T {
+impl<T: Encode + ?Sized, F: WireFormat> WriteAs<F> for &T {
     fn write(&self, e: &mut Encoder<'_, F>) -> Result<()> {
         T::encode_at(self, e, Place::ANY)
     }
 }
 
-trait AnySource: Source<FuryFormat> + Source<ForyFormat> {}
+trait AnyValue: WriteAs<FuryFormat> + WriteAs<ForyFormat> {}
 
-impl<T: Encode + ?Sized> AnySource for &T {}
+impl<T: Encode + ?Sized> AnyValue for &T {}
 
 /// Memory for a root value.
 struct Output<T> {
@@ -35,11 +35,11 @@ struct Output<T> {
     is_filled: bool,
 }
 
-trait Target<'de, F: WireFormat> {
+trait ReadAs<'de, F: WireFormat> {
     fn read(&mut self, d: &mut Decoder<'de, '_, F>) -> Result<()>;
 }
 
-impl<'de, T: Decode<'de>, F: WireFormat> Target<'de, F> for Output<T> {
+impl<'de, T: Decode<'de>, F: WireFormat> ReadAs<'de, F> for Output<T> {
     fn read(&mut self, d: &mut Decoder<'de, '_, F>) -> Result<()> {
         // SAFETY: the memory is that of a `T`.
         unsafe { T::decode_into(d, Slot::ANY, self.value.as_mut_ptr())? };
@@ -48,11 +48,11 @@ impl<'de, T: Decode<'de>, F: WireFormat> Target<'de, F> for Output<T> {
     }
 }
 
-trait AnyTarget<'de>: Target<'de, FuryFormat> + Target<'de, ForyFormat> {
+trait AnyOutput<'de>: ReadAs<'de, FuryFormat> + ReadAs<'de, ForyFormat> {
     fn discard(&mut self);
 }
 
-impl<'de, T: Decode<'de>> AnyTarget<'de> for Output<T> {
+impl<'de, T: Decode<'de>> AnyOutput<'de> for Output<T> {
     fn discard(&mut self) {
         if std::mem::take(&mut self.is_filled) {
             // SAFETY: the invariant.
@@ -62,7 +62,7 @@ impl<'de, T: Decode<'de>> AnyTarget<'de> for Output<T> {
 }
 
 /// A root that has been read. It is dropped if the end of its message is at fault.
-struct Unconfirmed<'t, 'de>(&'t mut dyn AnyTarget<'de>);
+struct Unconfirmed<'t, 'de>(&'t mut dyn AnyOutput<'de>);
 
 impl Drop for Unconfirmed<'_, '_> {
     fn drop(&mut self) {
@@ -104,7 +104,7 @@ impl Engine {
         &self,
         buffer: &mut Vec<u8>,
         registry: &Registry,
-        root: &dyn AnySource,
+        root: &dyn AnyValue,
     ) -> Result<()> {
         let (sink, settings) = (&mut VecSink(buffer), &self.settings);
         self.with_scratch(|scratch| match settings.format {
@@ -120,7 +120,7 @@ impl Engine {
         &self,
         message: &'de [u8],
         registry: &Registry,
-        root: &mut dyn AnyTarget<'de>,
+        root: &mut dyn AnyOutput<'de>,
     ) -> Result<()> {
         let (settings, format) = (&self.settings, format_of(message, self.settings.format));
         self.with_scratch(|scratch| match format {
@@ -138,7 +138,7 @@ impl Engine {
         &self,
         message: &'de [u8],
         registry: &Registry,
-        root: &mut dyn AnyTarget<'de>,
+        root: &mut dyn AnyOutput<'de>,
         levels: usize,
     ) -> Result<()> {
         with_room_to_drop(levels, || {

@@ -1,6 +1,6 @@
 //! The type after `with =`, which may put adapters inside containers: `HashMap<AsSerde, _>`.
 //!
-//! Containers are told by their names, because traits cannot tell them from adapters: a blanket
+//! Containers are told by their names, because traits cannot tell them from adapters: a placeholderet
 //! implementation for every `Adapter` would overlap with one for each container.
 
 use proc_macro2::TokenStream;

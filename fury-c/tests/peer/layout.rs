@@ -2,7 +2,7 @@
 
 use std::mem::offset_of;
 
-use crate::abi::{self, Buffer, Error, Handle, Member, Options, Span, Status, Table, Type};
+use crate::abi::{self, Buffer, Error, Handle, Member, Options, Span, Status, Table, TypeEntry};
 
 fn size_of_field<S, F>(_: fn(&S) -> &F) -> usize {
     size_of::<F>()
@@ -33,7 +33,7 @@ pub fn assertions() -> String {
         untrusted, peer);
     layout!(fury_member = Member: name, r#type(type), offset, flags, number, wire_name,
         default_text, default_bits);
-    layout!(fury_type = Type: name, kind, size, alignment, item_size, flags, number, wire_name,
+    layout!(fury_type = TypeEntry: name, kind, size, alignment, item_size, flags, number, wire_name,
         members, member_count);
     layout!(fury_table = Table: version, root, fingerprint, types, type_count);
     facts.push(("sizeof(fury_handle)".into(), size_of::<Handle>()));

@@ -1,6 +1,6 @@
 //! Which types lead to which.
 
-use fury_core::__private::{Definition, Form, Model, Node, Sort};
+use fury_core::__private::{Category, Definition, Form, Model, Node};
 
 /// For each type, by its index, the types that it names.
 pub struct Graph(pub Vec<Vec<usize>>);
@@ -43,7 +43,7 @@ impl Graph {
 
 /// The structs among the bases of `ty`, root first. Any other base has no fields to give.
 pub fn bases<'m>(model: &'m Model, ty: &'m Definition) -> impl DoubleEndedIterator<Item = usize> {
-    ty.bases.iter().copied().filter(|&base| model.types[base].sort == Sort::Struct)
+    ty.bases.iter().copied().filter(|&base| model.types[base].category == Category::Struct)
 }
 
 /// `node` and all that it is made of.

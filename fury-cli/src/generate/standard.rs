@@ -1,6 +1,6 @@
 //! The standard structs, such as `fury.Path`, for which a language has types of its own.
 
-use fury_core::__private::{Definition, Model, Sort};
+use fury_core::__private::{Category, Definition, Model};
 use fury_core::Identity;
 
 use super::graph::named_in;
@@ -19,7 +19,7 @@ const PYTHON: [(&str, &[&str]); 8] = [
 
 /// The name of the standard struct that `ty` is, or that a polymorphic `ty` always holds.
 pub fn name(model: &Model, ty: &Definition) -> Option<&'static str> {
-    if ty.sort != Sort::Polymorphic {
+    if ty.category != Category::Polymorphic {
         let Identity::Name(own) = &ty.identity else { return None };
         return PYTHON.iter().map(|(name, _)| *name).find(|name| name == own);
     }
@@ -38,5 +38,5 @@ pub fn needs_no_item(model: &Model, ty: &Definition) -> bool {
     let holds_it = |node| named_in(node).any(|index| model.types[index].key == ty.key);
     let others = model.types.iter().filter(|other| name(model, other).is_none());
     let mut places = others.flat_map(Definition::nodes).chain(&model.root);
-    name(model, ty).is_some() && (ty.sort == Sort::Polymorphic || !places.any(holds_it))
+    name(model, ty).is_some() && (ty.category == Category::Polymorphic || !places.any(holds_it))
 }

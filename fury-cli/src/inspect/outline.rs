@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Display, Write};
 
-use fury_core::__private::{Sort, Style};
+use fury_core::__private::{Category, Style};
 use fury_core::value::{FieldKey, Kind, PackedArray};
 use fury_core::{Identity, Value};
 
@@ -118,7 +118,7 @@ impl DisplayLimits {
         let set = || ty.cases.iter().filter(|flag| flag.number != 0 && flag.number & !bits == 0);
         let is_whole = bits != 0 && set().fold(0, |all, flag| all | flag.number) == bits;
         let names: Vec<_> = set().map(|flag| flag.name.as_str()).collect();
-        (ty.sort == Sort::Flags && is_whole)
+        (ty.category == Category::Flags && is_whole)
             .then(|| self.cut(&format!("{}::{}", ty.name, names.join("|"))))
     }
 

@@ -2,7 +2,7 @@
 
 use super::layout::Layout;
 use crate::error::{Error, Result, error};
-use crate::schema::{Definition, Form, Model, Node, Sort, Style};
+use crate::schema::{Category, Definition, Form, Model, Node, Style};
 use crate::schema_file::json::builtin_name;
 
 /// An error names the field or case that uses the type.
@@ -46,12 +46,12 @@ fn node<L: Layout>(model: &Model, used: &Node, pending: &mut Vec<usize>) -> Resu
             ));
         }
         Form::Named(index) => match &model.types[index] {
-            ty if ty.sort == Sort::Flags => {
+            ty if ty.category == Category::Flags => {
                 return Err(lacks(&format!("flags such as {}", ty.name)));
             }
-            ty if matches!(ty.sort, Sort::Ext | Sort::Polymorphic) => {
-                let sort = if ty.sort == Sort::Ext { "custom" } else { "polymorphic" };
-                return Err(lacks(&format!("{sort} types such as {}", ty.name)));
+            ty if matches!(ty.category, Category::Ext | Category::Polymorphic) => {
+                let category = if ty.category == Category::Ext { "custom" } else { "polymorphic" };
+                return Err(lacks(&format!("{category} types such as {}", ty.name)));
             }
             _ => pending.push(index),
         },

@@ -9,7 +9,8 @@ use crate::Encode;
 use crate::error::{Result, error};
 use crate::limits::{Depth, EmptyItems, Nesting};
 use crate::schema::{
-    Case, Definition, FieldDef, FieldType, Form, Kind, Member, Model, Node, Sort, Style, TypeDef,
+    Case, Category, Definition, FieldDef, FieldType, Form, Kind, Member, Model, Node, Style,
+    TypeDef,
 };
 use crate::value::typed::leaf::check_length;
 use crate::value::{EnumCase, Items, Record, UnionCase, Value};
@@ -110,23 +111,27 @@ impl<L: Layout> ValueReader<'_, '_, L> {
 
     fn named(&mut self, index: usize, has_fields: bool) -> Result<Value> {
         let ty = &self.model.types[index];
-        if matches!(ty.sort, Sort::Enum | Sort::EnumByName | Sort::Union) {
+        if matches!(ty.category, Category::Enum | Category::EnumByName | Category::Union) {
             let Tagged { case, has_fields } = L::read_case(&mut self.input, ty)?;
             let held = self.held(case, has_fields).map_err(|e| e.in_field(&ty.name, &case.name))?;
             let (identity, number) = (ty.identity.clone(), case.number as u32);
-            return Ok(match ty.sort {
-                Sort::Enum => EnumCase { identity, case: number }.into(),
-                Sort::Union => UnionCase::new(identity, number, held).into(),
+            return Ok(match ty.category {
+                Category::Enum => EnumCase { identity, case: number }.into(),
+                Category::Union => UnionCase::new(identity, number, held).into(),
                 _ => case.wire_name.as_str().into(),
             });
         }
         let mut values = self.fields(ty, has_fields)?;
-        if matches!(ty.sort, Sort::Struct | Sort::CaseFields) {
+        if matches!(ty.category, Category::Struct | Category::CaseFields) {
             let def = self.records.get(self.model, index, values.len());
             return Ok(Record::from_parts(def, values).into());
         }
         values.resize(ty.fields.len(), Value::Null);
-        Ok(if ty.sort == Sort::Newtype { values.remove(0) } else { Value::Tuple(values.into()) })
+        Ok(if ty.category == Category::Newtype {
+            values.remove(0)
+        } else {
+            Value::Tuple(values.into())
+        })
     }
 
     fn held(&mut self, case: &Case, has_fields: bool) -> Result<Value> {

@@ -5,19 +5,19 @@ use super::{Decode, Decoder};
 use crate::error::{Result, error};
 use crate::format::{Slot, WireFormat, WireType};
 use crate::limits::{Nesting, with_key_fuel};
-use crate::schema::{Content, Type};
+use crate::schema::{Holds, Type};
 
 impl<'de, F: WireFormat> Decoder<'de, '_, F> {
-    /// Reads a sequence of exactly `len` elements with `content`. `read` gets where they stand.
+    /// Reads a sequence of exactly `len` elements. `read` gets where they stand.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn read_tuple<T>(
         &mut self,
         ty: WireType,
         len: usize,
-        content: Content,
+        holds: Holds,
         read: impl FnOnce(&mut Self, Slot) -> Result<T>,
     ) -> Result<T> {
-        if matches!(content, Content::Any) {
+        if matches!(holds, Holds::Anything) {
             self.ensure_stack(move |d| d.read_tuple_here(ty, len, read))
         } else {
             self.read_tuple_here(ty, len, read)
@@ -116,7 +116,7 @@ impl<'de, F: WireFormat> Decoder<'de, '_, F> {
         key
     }
 
-    /// Reads something that user code is about to look at, which a blank must never be.
+    /// Reads something that user code is about to look at, which a placeholder must never be.
     #[inline]
     pub(crate) fn read_finished<T: Decode<'de>>(&mut self, slot: Slot, what: &str) -> Result<T> {
         let unfinished = self.objects().unfinished;

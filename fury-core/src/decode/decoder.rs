@@ -163,7 +163,7 @@ impl<'de, 'a, F: WireFormat> Decoder<'de, 'a, F> {
 
     /// Most declared values have no type meta, so reading it stays out of their code.
     #[inline(never)]
-    fn read_type_apart(&mut self) -> Result<WireType> {
+    fn read_type_outlined(&mut self) -> Result<WireType> {
         self.read_type()
     }
 
@@ -171,7 +171,7 @@ impl<'de, 'a, F: WireFormat> Decoder<'de, 'a, F> {
     #[inline(always)]
     pub(super) fn type_at(&mut self, slot: Slot) -> Result<WireType> {
         if slot.framing.typed {
-            self.read_type_apart().map(|ty| slot.refine::<F>(ty))
+            self.read_type_outlined().map(|ty| slot.refine::<F>(ty))
         } else {
             Ok(slot.ty())
         }

@@ -7,7 +7,7 @@ use std::mem::MaybeUninit;
 use std::ops::Range;
 
 use super::plan::constant_slot;
-use super::table::{Functions, KeepUnknown, ReadInto, Row, Target, drop_fields};
+use super::table::{Destination, Functions, KeepUnknown, ReadInto, Row, drop_fields};
 use super::{Decoder, Layout, Plan};
 use crate::error::Result;
 use crate::format::{Slot, WireFormat};
@@ -39,7 +39,7 @@ pub trait DecodeFields<'de, const CASE: usize>: Sized {
 ///
 /// # Safety
 ///
-/// `ROWS` must have one row for each field of the tuple, and `ORDER` each index into it once.
+/// `ROWS` must have one row for each field of the whole, and `ORDER` each index into it once.
 pub unsafe trait FieldTable<'de, const CASE: usize, F: WireFormat>:
     DecodeFields<'de, CASE>
 {
@@ -53,42 +53,42 @@ pub unsafe trait FieldTable<'de, const CASE: usize, F: WireFormat>:
 ///
 /// # Safety
 ///
-/// `Tuple` must be the one that the table of `T` describes.
+/// `Whole` must be the one that the table of `T` describes.
 #[inline(always)]
-pub unsafe fn fields_by_table<'de, T, const CASE: usize, Tuple, F: WireFormat>(
+pub unsafe fn fields_by_table<'de, T, const CASE: usize, Whole, F: WireFormat>(
     d: &mut Decoder<'de, '_, F>,
     slot: Slot,
     unknown: Option<&mut KeepUnknown<'_, 'de, F>>,
-) -> Result<(Tuple, Layout)>
+) -> Result<(Whole, Layout)>
 where
     T: FieldTable<'de, CASE, F>,
 {
-    let mut tuple = MaybeUninit::<Tuple>::uninit();
+    let mut whole = MaybeUninit::<Whole>::uninit();
     // SAFETY: the caller's promise.
-    let target = unsafe { Target::new(T::ROWS, tuple.as_mut_ptr().cast(), T::user()) };
+    let target = unsafe { Destination::new(T::ROWS, whole.as_mut_ptr().cast(), T::user()) };
     let layout = d.read_by_table(slot, &target, unknown)?;
     // SAFETY: that has initialized every field.
-    Ok((unsafe { tuple.assume_init() }, layout))
+    Ok((unsafe { whole.assume_init() }, layout))
 }
 
 /// Reads the fields of the struct at `slot`, by straight-line code where that can.
 ///
 /// # Safety
 ///
-/// `Tuple` must be the one that the table of `T` describes.
+/// `Whole` must be the one that the table of `T` describes.
 #[cfg_attr(not(debug_assertions), inline(always))]
-pub unsafe fn read_struct<'de, T, const CASE: usize, Tuple, F: WireFormat>(
+pub unsafe fn read_struct<'de, T, const CASE: usize, Whole, F: WireFormat>(
     d: &mut Decoder<'de, '_, F>,
     slot: Slot,
-) -> Result<Tuple>
+) -> Result<Whole>
 where
     T: FieldTable<'de, CASE, F>,
 {
-    let mut tuple = MaybeUninit::<Tuple>::uninit();
+    let mut whole = MaybeUninit::<Whole>::uninit();
     // SAFETY: the caller's promise, and a read that succeeds initializes every field.
     unsafe {
-        read_struct_into::<T, CASE, F>(d, slot, tuple.as_mut_ptr().cast())
-            .map(|()| tuple.assume_init())
+        read_struct_into::<T, CASE, F>(d, slot, whole.as_mut_ptr().cast())
+            .map(|()| whole.assume_init())
     }
 }
 
@@ -96,7 +96,7 @@ where
 ///
 /// # Safety
 ///
-/// `tuple` must be valid for writing what the table of `T` describes.
+/// `whole` must be valid for writing what the table of `T` describes.
 #[cfg_attr(not(debug_assertions), inline(always))]
 pub unsafe fn read_struct_into<
     'de,
@@ -106,18 +106,18 @@ pub unsafe fn read_struct_into<
 >(
     d: &mut Decoder<'de, '_, F>,
     slot: Slot,
-    tuple: *mut u8,
+    whole: *mut u8,
 ) -> Result<()> {
     // SAFETY: the caller's promise.
     unsafe {
         if const {
             !matches!(F::FORMAT, Format::Fury) && has_drop(T::ROWS) && !cfg!(feature = "fast-fory")
         } {
-            d.read_by_table(slot, &Target::new(T::ROWS, tuple, T::user()), None).map(drop)
+            d.read_by_table(slot, &Destination::new(T::ROWS, whole, T::user()), None).map(drop)
         } else if const { T::SHAPE.is_tiny() } {
-            read_straight::<T, CASE, F>(d, slot, tuple)
+            read_straight::<T, CASE, F>(d, slot, whole)
         } else {
-            read_straight_outlined::<T, CASE, F>(d, slot, tuple)
+            read_straight_outlined::<T, CASE, F>(d, slot, whole)
         }
     }
 }
@@ -131,17 +131,17 @@ unsafe fn read_straight_outlined<
 >(
     d: &mut Decoder<'de, '_, F>,
     slot: Slot,
-    tuple: *mut u8,
+    whole: *mut u8,
 ) -> Result<()> {
     // SAFETY: the promise of `read_struct_into`.
-    unsafe { read_straight::<T, CASE, F>(d, slot, tuple) }
+    unsafe { read_straight::<T, CASE, F>(d, slot, whole) }
 }
 
 #[cfg_attr(not(debug_assertions), inline(always))]
 unsafe fn read_straight<'de, T: FieldTable<'de, CASE, F>, const CASE: usize, F: WireFormat>(
     d: &mut Decoder<'de, '_, F>,
     slot: Slot,
-    tuple: *mut u8,
+    whole: *mut u8,
 ) -> Result<()> {
     let is_leaf = const { T::SHAPE.is_leaf() };
     let has_room = if is_leaf { d.depth.allows_leaf() } else { d.depth.allows_level() };
@@ -150,14 +150,14 @@ unsafe fn read_straight<'de, T: FieldTable<'de, CASE, F>, const CASE: usize, F: 
         Some(plan) => plan,
         None => {
             // SAFETY: the promise of `read_struct_into`.
-            let target = unsafe { Target::new(T::ROWS, tuple, T::user()) };
+            let target = unsafe { Destination::new(T::ROWS, whole, T::user()) };
             let Some(plan) = d.read_unless_direct(slot, &target)? else { return Ok(()) };
             plan
         }
     };
     d.depth.descend(usize::from(!is_leaf));
     let rows = const { if has_drop(T::ROWS) { T::ROWS } else { &[] } };
-    let mut progress = Progress { rows, order: T::ORDER, tuple, done: 0 };
+    let mut progress = Progress { rows, order: T::ORDER, whole, done: 0 };
     // SAFETY: the promise of `read_struct_into`.
     let read = unsafe { read_in_order::<T, CASE, F>(d, plan, &mut progress) };
     d.depth.ascend(usize::from(!is_leaf));
@@ -175,13 +175,13 @@ const fn has_drop<F: WireFormat>(mut rows: &[Row<'_, F>]) -> bool {
     !rows.is_empty()
 }
 
-/// A tuple whose fields arrive in order. Dropping it drops those that have arrived.
+/// A struct whose fields arrive in order. Dropping it drops those that have arrived.
 struct Progress<'de, F: WireFormat> {
-    // Invariant: the fields of `tuple` at the first `done` indexes of `order` are initialized.
+    // Invariant: the fields of `whole` at the first `done` indexes of `order` are initialized.
     /// Empty if no field needs to be dropped.
     rows: &'de [Row<'de, F>],
     order: &'static [usize],
-    tuple: *mut u8,
+    whole: *mut u8,
     done: usize,
 }
 
@@ -190,7 +190,7 @@ impl<F: WireFormat> Drop for Progress<'_, F> {
     fn drop(&mut self) {
         if !self.rows.is_empty() {
             // SAFETY: the invariant.
-            unsafe { drop_in_order(self.rows, self.order, self.done, self.tuple) }
+            unsafe { drop_in_order(self.rows, self.order, self.done, self.whole) }
         }
     }
 }
@@ -204,10 +204,10 @@ pub(crate) unsafe fn drop_in_order<F: WireFormat>(
     rows: &[Row<'_, F>],
     order: &[usize],
     done: usize,
-    tuple: *mut u8,
+    whole: *mut u8,
 ) {
     // SAFETY: the caller's promise.
-    unsafe { drop_fields(rows, tuple, order[..done].iter().copied()) }
+    unsafe { drop_fields(rows, whole, order[..done].iter().copied()) }
 }
 
 /// Reads each field under a direct `plan`. For the first ones the function to call is a constant,
@@ -215,7 +215,7 @@ pub(crate) unsafe fn drop_in_order<F: WireFormat>(
 ///
 /// # Safety
 ///
-/// `progress` must be that of the tuple of `T`, with nothing done.
+/// `progress` must be that of the struct of `T`, with nothing done.
 #[cfg_attr(not(debug_assertions), inline(always))]
 unsafe fn read_in_order<'de, T, const CASE: usize, F: WireFormat>(
     d: &mut Decoder<'de, '_, F>,
@@ -231,7 +231,7 @@ where
         ($($position:literal)*) => {$(
             if const { $position < T::ORDER.len() } {
                 // SAFETY: the caller's promise.
-                unsafe { const { straight::<T, CASE, F>($position) }.read(d, plan, numbers, progress.tuple)? };
+                unsafe { const { straight::<T, CASE, F>($position) }.read(d, plan, numbers, progress.whole)? };
                 progress.done = $position + 1;
             }
         )*};
@@ -241,7 +241,7 @@ where
         while let Some(index) = T::ORDER.get(progress.done) {
             let slot = d.direct_slot(plan, progress.done);
             // SAFETY: the caller's promise.
-            unsafe { T::ROWS[*index].read(d, slot, progress.tuple)? };
+            unsafe { T::ROWS[*index].read(d, slot, progress.whole)? };
             progress.done += 1;
         }
     }
@@ -259,26 +259,26 @@ enum Straight<'de, F: WireFormat> {
 impl<'de, F: WireFormat> Straight<'de, F> {
     /// # Safety
     ///
-    /// `tuple` must be valid for writing the field that this was made for.
+    /// `whole` must be valid for writing the field that this was made for.
     #[inline(always)]
     unsafe fn read(
         self,
         d: &mut Decoder<'de, '_, F>,
         plan: Plan,
         numbers: &[u8],
-        tuple: *mut u8,
+        whole: *mut u8,
     ) -> Result<()> {
         match self {
             Self::Copy(bytes, offset) => {
                 let bytes = &numbers[bytes];
                 // SAFETY: the caller's promise, and any bytes are a value of the field's type.
-                unsafe { tuple.add(offset).copy_from_nonoverlapping(bytes.as_ptr(), bytes.len()) };
+                unsafe { whole.add(offset).copy_from_nonoverlapping(bytes.as_ptr(), bytes.len()) };
                 Ok(())
             }
             Self::Call { read, offset, position, slot } => {
                 let slot = slot.unwrap_or_else(|| d.direct_slot(plan, position));
                 // SAFETY: the caller's promise.
-                unsafe { read(d, slot, tuple.add(offset)) }
+                unsafe { read(d, slot, whole.add(offset)) }
             }
         }
     }

@@ -9,11 +9,11 @@ use std::sync::Arc;
 use super::plan::Pairing;
 use super::{DecodeScratch, Decoder, Layout, Step};
 use crate::error::{Result, error};
-use crate::format::{Declared, Framing, Position, WireFormat};
+use crate::format::{Declared, Framing, Parent, WireFormat};
 use crate::schema::{FieldDef, FieldKey, TypeDef, TypeKey};
 
 #[derive(Default)]
-pub(super) struct Trail {
+pub(super) struct FieldTree {
     nodes: Vec<Node>,
     edges: HashMap<(Layout, Box<[u8]>), Layout>,
 }
@@ -37,7 +37,7 @@ struct InlineField {
     step: Step,
 }
 
-impl Trail {
+impl FieldTree {
     pub(super) fn add_root(&mut self, pairing: usize) -> Layout {
         self.add(pairing, None)
     }
@@ -80,9 +80,9 @@ impl<F: WireFormat> Decoder<'_, '_, F> {
         if left.is_none() {
             return Ok(None);
         }
-        let trail = &self.scratch.plans.trail;
-        if let Some(next) = trail.nodes[layout.0 as usize].likely_next
-            && let Some(field) = trail.field(next)
+        let field_tree = &self.scratch.plans.field_tree;
+        if let Some(next) = field_tree.nodes[layout.0 as usize].likely_next
+            && let Some(field) = field_tree.field(next)
             && self.input.eat_all(&field.info)
         {
             *layout = next;
@@ -90,10 +90,10 @@ impl<F: WireFormat> Decoder<'_, '_, F> {
         }
         let start = self.input.position();
         let next = self.unexpected_field(*layout).map_err(|error| error.at(start))?;
-        let trail = &mut self.scratch.plans.trail;
-        trail.nodes[layout.0 as usize].likely_next = Some(next);
+        let field_tree = &mut self.scratch.plans.field_tree;
+        field_tree.nodes[layout.0 as usize].likely_next = Some(next);
         *layout = next;
-        Ok(trail.field(next).map(|field| field.step))
+        Ok(field_tree.field(next).map(|field| field.step))
     }
 
     #[cold]
@@ -102,22 +102,22 @@ impl<F: WireFormat> Decoder<'_, '_, F> {
         let field = F::read_inline_field(&mut self.input)?;
         let edge = (after, Box::from(self.input.since(start)));
         let plans = &self.scratch.plans;
-        if let Some(known) = plans.trail.edges.get(&edge) {
+        if let Some(known) = plans.field_tree.edges.get(&edge) {
             return Ok(*known);
         }
 
-        let index = plans.trail.pairing(after);
+        let index = plans.field_tree.pairing(after);
         let pairing = plans.pairings[index].clone();
         let keys = self.keys_with(&pairing, after, &field)?;
         let declared = Declared::of(&field.ty, true);
-        let typed = F::brings_type(self.mode, Position::Field, declared);
+        let typed = F::brings_type(self.mode, Parent::Struct, declared);
         let framing = Framing { flagged: F::flags_field(true, declared), typed };
         let step = self.step(&pairing, field, framing)?;
 
-        let trail = &mut self.scratch.plans.trail;
-        let next = trail.add(index, Some(InlineField { after, info: edge.1.clone(), step }));
-        trail.nodes[next.0 as usize].keys = Some(keys);
-        trail.edges.insert(edge, next);
+        let field_tree = &mut self.scratch.plans.field_tree;
+        let next = field_tree.add(index, Some(InlineField { after, info: edge.1.clone(), step }));
+        field_tree.nodes[next.0 as usize].keys = Some(keys);
+        field_tree.edges.insert(edge, next);
         Ok(next)
     }
 
@@ -139,8 +139,9 @@ impl<F: WireFormat> Decoder<'_, '_, F> {
         };
         let DecodeScratch { plans, defs, .. } = &mut *self.scratch;
         // They are gathered only where a struct leaves the known ways, and so once a struct.
-        let mut keys = plans.trail.nodes[after.0 as usize].keys.take().unwrap_or_else(|| {
-            let fields = plans.trail.steps(after).map(|step| &plans.fields[step.field as usize]);
+        let mut keys = plans.field_tree.nodes[after.0 as usize].keys.take().unwrap_or_else(|| {
+            let fields =
+                plans.field_tree.steps(after).map(|step| &plans.fields[step.field as usize]);
             let weighed = fields.inspect(|field| defs.add_weight(field.weight()));
             Box::new(weighed.map(|field| own_key(&field.key)).collect())
         });
@@ -155,11 +156,11 @@ impl<F: WireFormat> Decoder<'_, '_, F> {
     /// The def of the fields of `layout` that its reader lacks, in the order that they were read.
     pub fn unknown_fields(&mut self, layout: Layout) -> Arc<TypeDef> {
         let plans = &mut self.scratch.plans;
-        if let Some(def) = &plans.trail.nodes[layout.0 as usize].unknown_fields {
+        if let Some(def) = &plans.field_tree.nodes[layout.0 as usize].unknown_fields {
             return def.clone();
         }
-        let pairing = &plans.pairings[plans.trail.pairing(layout)];
-        let inline: Vec<Step> = plans.trail.steps(layout).collect();
+        let pairing = &plans.pairings[plans.field_tree.pairing(layout)];
+        let inline: Vec<Step> = plans.field_tree.steps(layout).collect();
         let steps = plans.steps[pairing.steps.clone()].iter().chain(inline.iter().rev());
         let wire = &pairing.wire;
         let fields = steps.filter(|step| step.target == Step::UNKNOWN).map(|step| {
@@ -181,6 +182,6 @@ impl<F: WireFormat> Decoder<'_, '_, F> {
             fields: fields.collect(),
         });
         self.scratch.defs.add_weight(def.weight());
-        plans.trail.nodes[layout.0 as usize].unknown_fields.insert(def).clone()
+        plans.field_tree.nodes[layout.0 as usize].unknown_fields.insert(def).clone()
     }
 }

@@ -18,11 +18,13 @@ mod table;
 mod vec;
 
 pub use cases::{decode_union, unknown_case, unknown_flags};
-pub use collections::{Chunk, OpenList};
+pub use collections::Chunk;
 pub use decoder::{DecodeScratch, Decoder};
 pub use fields::{DecodeFields, FieldTable, fields_by_table, read_struct, read_struct_into};
-pub use objects::{Objects, unowned_target};
-pub use plan::{Fields, Layout, Plan, Step};
+pub use objects::unowned_target;
+#[cfg(feature = "serde")]
+pub(crate) use plan::FieldCursor;
+pub use plan::{Layout, Plan, Step};
 #[cfg(feature = "schema")]
 pub(crate) use plan::{stands_for, targets};
 pub use refs::{Head, Tracked};
@@ -116,16 +118,16 @@ pub trait Decode<'de>: Sized {
 
     /// Any value, as cheap as can be, that is at most `pointers` pointers deep.
     ///
-    /// A cycle can only be read if its first node exists before its content does. A blank holds
+    /// A cycle can only be read if its first node exists before its content does. A placeholder holds
     /// that place until then, and is never handed to the caller.
     #[doc(hidden)]
-    fn blank(pointers: u8) -> Option<Self>;
+    fn placeholder(pointers: u8) -> Option<Self>;
 
-    /// Whether [`blank`](Self::blank) gives a value, found out without running user code.
+    /// Whether [`placeholder`](Self::placeholder) gives a value, found out without running user code.
     #[doc(hidden)]
     #[inline]
-    fn has_blank(pointers: u8) -> bool {
-        Self::blank(pointers).is_some()
+    fn has_placeholder(pointers: u8) -> bool {
+        Self::placeholder(pointers).is_some()
     }
 
     /// Moves the content of `new` into `self`. Called only if [`Type::cell`] is set.

@@ -6,20 +6,20 @@ use std::ptr;
 use crate::error::{Result, error};
 
 /// All the pointers of one type. Keeping them by type saves a box for each.
-struct Shelf<P> {
+struct Pool<P> {
     pointers: Vec<P>,
     /// Empties the target of a pointer, so that its cycles can be freed.
     abandon: fn(&P),
 }
 
-trait AnyShelf {
+trait AnyPool {
     fn abandon(&self);
 
     /// Drops the pointers from `first` on, the last one first.
     fn drop_from(&mut self, first: usize);
 }
 
-impl<P: 'static> AnyShelf for Shelf<P> {
+impl<P: 'static> AnyPool for Pool<P> {
     fn abandon(&self) {
         self.pointers.iter().for_each(self.abandon);
     }
@@ -36,25 +36,25 @@ type OwnerCheck = fn(&Objects, usize) -> bool;
 
 /// Where the pointer of one tracked value is. It is small, as each back-reference loads one.
 #[derive(Clone, Copy)]
-struct Place {
-    shelf: u16,
+struct Location {
+    pool: u16,
     /// Whether the pointer's target has been read to its end.
     finished: bool,
     index: u32,
 }
 
-impl Place {
-    const NONE: Place = Place { shelf: u16::MAX, finished: false, index: 0 };
+impl Location {
+    const NONE: Location = Location { pool: u16::MAX, finished: false, index: 0 };
 }
 
 #[derive(Default)]
 pub struct Objects {
     /// By ref id.
-    places: Vec<Place>,
+    locations: Vec<Location>,
     /// Each with the type of its pointers.
-    shelves: Vec<(TypeId, Box<dyn AnyShelf>)>,
-    /// The first of each run of pointers that were put on one shelf.
-    runs: Vec<Place>,
+    pools: Vec<(TypeId, Box<dyn AnyPool>)>,
+    /// The first of each run of pointers that were put into one pool.
+    runs: Vec<Location>,
     /// The values that a weak pointer was first to read.
     needing_owners: Vec<(usize, OwnerCheck)>,
     /// State of other layers that lasts for one message.
@@ -69,81 +69,81 @@ impl Objects {
     /// Whether the value was read into a pointer of any type.
     #[inline]
     pub fn contains(&self, id: usize) -> bool {
-        self.places.get(id).is_some_and(|place| place.shelf != Place::NONE.shelf)
+        self.locations.get(id).is_some_and(|location| location.pool != Location::NONE.pool)
     }
 
     /// The pointer that the value was read into, if that is a `P`.
     #[inline(always)]
     pub fn get<P: 'static>(&self, id: usize) -> Option<&P> {
-        let place = self.places.get(id)?;
-        let (held, shelf) = self.shelves.get(usize::from(place.shelf))?;
-        // SAFETY: a shelf is stored with the type of its pointers. `Any` would ask it once more,
+        let location = self.locations.get(id)?;
+        let (held, pool) = self.pools.get(usize::from(location.pool))?;
+        // SAFETY: a pool is stored with the type of its pointers. `Any` would ask it once more,
         // by a virtual call, for each back-reference.
-        let shelf = (*held == TypeId::of::<P>())
-            .then(|| unsafe { &*ptr::from_ref(&**shelf).cast::<Shelf<P>>() });
-        shelf?.pointers.get(place.index as usize)
+        let pool = (*held == TypeId::of::<P>())
+            .then(|| unsafe { &*ptr::from_ref(&**pool).cast::<Pool<P>>() });
+        pool?.pointers.get(location.index as usize)
     }
 
     /// [`get`](Self::get), if [`finish`](Self::finish) has been called for the value.
     #[inline(always)]
     pub fn get_finished<P: 'static>(&self, id: usize) -> Option<&P> {
-        self.places.get(id)?.finished.then_some(())?;
+        self.locations.get(id)?.finished.then_some(())?;
         self.get(id)
     }
 
     #[inline]
     pub fn finish(&mut self, id: usize) {
-        self.places[id].finished = true;
+        self.locations[id].finished = true;
     }
 
     /// Records `pointer` for the value. If the message fails, `abandon` is called on it.
     #[inline]
     pub fn insert<P: 'static>(&mut self, id: usize, pointer: P, abandon: fn(&P)) {
-        let place = self.shelve(id, pointer, abandon);
-        if self.runs.last().is_none_or(|run| run.shelf != place.shelf) {
-            self.runs.push(place);
+        let location = self.store(id, pointer, abandon);
+        if self.runs.last().is_none_or(|run| run.pool != location.pool) {
+            self.runs.push(location);
         }
     }
 
     /// Records a weak pointer for a value that is being read, until [`take_back`](Self::take_back).
-    /// Values end in the reverse order of their starts, so the shelf of those is a stack.
+    /// Values end in the reverse order of their starts, so the pool of those is a stack.
     #[inline]
     pub fn lend<P: 'static>(&mut self, id: usize, weak: P) {
-        self.shelve(id, weak, |_| {});
+        self.store(id, weak, |_| {});
     }
 
     #[inline]
     pub fn take_back<P: 'static>(&mut self, id: usize) {
-        self.shelf::<P>(|_| {}).1.pointers.pop();
-        self.places[id] = Place::NONE;
+        self.pool::<P>(|_| {}).1.pointers.pop();
+        self.locations[id] = Location::NONE;
     }
 
     #[inline(always)]
-    fn shelve<P: 'static>(&mut self, id: usize, pointer: P, abandon: fn(&P)) -> Place {
-        let (shelf, Shelf { pointers, .. }) = self.shelf(abandon);
-        let place = Place { shelf, finished: false, index: pointers.len() as u32 };
+    fn store<P: 'static>(&mut self, id: usize, pointer: P, abandon: fn(&P)) -> Location {
+        let (pool, Pool { pointers, .. }) = self.pool(abandon);
+        let location = Location { pool, finished: false, index: pointers.len() as u32 };
         pointers.push(pointer);
-        while self.places.len() <= id {
-            self.places.push(Place::NONE);
+        while self.locations.len() <= id {
+            self.locations.push(Location::NONE);
         }
-        self.places[id] = place;
-        place
+        self.locations[id] = location;
+        location
     }
 
-    /// The shelf for pointers of type `P`, and its number.
+    /// The pool for pointers of type `P`, and its number.
     #[inline(always)]
-    fn shelf<P: 'static>(&mut self, abandon: fn(&P)) -> (u16, &mut Shelf<P>) {
-        let known = self.shelves.iter().position(|(held, _)| *held == TypeId::of::<P>());
-        let index = known.unwrap_or_else(|| self.add_shelf(abandon));
-        // SAFETY: the shelf at `index` is stored with the type `P`, so it is a `Shelf<P>`.
-        let shelf = unsafe { &mut *ptr::from_mut(&mut *self.shelves[index].1).cast::<Shelf<P>>() };
-        (index as u16, shelf)
+    fn pool<P: 'static>(&mut self, abandon: fn(&P)) -> (u16, &mut Pool<P>) {
+        let known = self.pools.iter().position(|(held, _)| *held == TypeId::of::<P>());
+        let index = known.unwrap_or_else(|| self.add_pool(abandon));
+        // SAFETY: the pool at `index` is stored with the type `P`, so it is a `Pool<P>`.
+        let pool = unsafe { &mut *ptr::from_mut(&mut *self.pools[index].1).cast::<Pool<P>>() };
+        (index as u16, pool)
     }
 
     #[cold]
-    fn add_shelf<P: 'static>(&mut self, abandon: fn(&P)) -> usize {
-        self.shelves.push((TypeId::of::<P>(), Box::new(Shelf { pointers: Vec::new(), abandon })));
-        self.shelves.len() - 1
+    fn add_pool<P: 'static>(&mut self, abandon: fn(&P)) -> usize {
+        self.pools.push((TypeId::of::<P>(), Box::new(Pool { pointers: Vec::new(), abandon })));
+        self.pools.len() - 1
     }
 
     /// Makes the message fail unless `is_owned` holds at its end.
@@ -165,14 +165,14 @@ impl Objects {
 
     pub(super) fn clear(&mut self, succeeded: bool) {
         if !succeeded {
-            self.shelves.iter().for_each(|(_, shelf)| shelf.abandon());
+            self.pools.iter().for_each(|(_, pool)| pool.abandon());
         }
         // A pointer comes after those that its target holds, whatever their types. Dropping it
         // before them keeps a long chain from recursing.
         while let Some(run) = self.runs.pop() {
-            self.shelves[usize::from(run.shelf)].1.drop_from(run.index as usize);
+            self.pools[usize::from(run.pool)].1.drop_from(run.index as usize);
         }
-        self.places.clear();
+        self.locations.clear();
         self.needing_owners.clear();
         (self.attachment, self.unfinished) = (None, 0);
     }

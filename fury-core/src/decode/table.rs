@@ -116,41 +116,41 @@ impl<'de, F: WireFormat> Row<'de, F> {
 
     /// # Safety
     ///
-    /// `tuple` must be valid for writing the tuple that this is a row of.
+    /// `whole` must be valid for writing the struct that this is a row of.
     #[inline(always)]
     pub(super) unsafe fn read(
         &self,
         d: &mut Decoder<'de, '_, F>,
         slot: Slot,
-        tuple: *mut u8,
+        whole: *mut u8,
     ) -> Result<()> {
         // SAFETY: the caller's promise, and the row has the type and the offset of one field.
-        unsafe { (self.functions.read)(d, slot, tuple.add(self.offset)) }
+        unsafe { (self.functions.read)(d, slot, whole.add(self.offset)) }
     }
 }
 
-/// Drops the fields of `tuple` at `indexes`.
+/// Drops the fields of `whole` at `indexes`.
 ///
 /// # Safety
 ///
-/// `table` must be that of the tuple, and those fields must be initialized and not used again.
+/// `table` must be that of `whole`, and those fields must be initialized and not used again.
 pub(super) unsafe fn drop_fields<F: WireFormat>(
     table: &[Row<'_, F>],
-    tuple: *mut u8,
+    whole: *mut u8,
     indexes: impl Iterator<Item = usize>,
 ) {
     for row in indexes.map(|index| &table[index]) {
         if let Some(drop) = row.functions.drop {
             // SAFETY: the caller's promise.
-            unsafe { drop(tuple.add(row.offset)) };
+            unsafe { drop(whole.add(row.offset)) };
         }
     }
 }
 
 /// A struct whose fields arrive in any order. Dropping it drops those that have arrived.
 struct Filling<'t, 'de, F: WireFormat> {
-    // Invariant: a field of `target` is initialized if and only if it is marked.
-    target: &'t Target<'t, 'de, F>,
+    // Invariant: a field of `into` is initialized if and only if it is marked.
+    into: &'t Destination<'t, 'de, F>,
     /// One bit for each of the first fields.
     marks: u64,
     later_marks: Vec<bool>,
@@ -188,10 +188,10 @@ impl<'de, F: WireFormat> Filling<'_, 'de, F> {
         (index, slot): (usize, Slot),
         unknown: &mut Option<&mut KeepUnknown<'_, 'de, F>>,
     ) -> Result<()> {
-        match (self.target.table.get(index), unknown) {
+        match (self.into.table.get(index), unknown) {
             (Some(row), _) => {
-                // SAFETY: the target's invariant.
-                unsafe { row.read(d, slot, self.target.tuple) }.map(|()| self.mark(index))
+                // SAFETY: the destination's invariant.
+                unsafe { row.read(d, slot, self.into.whole) }.map(|()| self.mark(index))
             }
             (None, Some(unknown)) => unknown(d, slot),
             (None, None) => d.skip(slot),
@@ -201,11 +201,11 @@ impl<'de, F: WireFormat> Filling<'_, 'de, F> {
     /// Gives each field that has not arrived its default, or fails.
     #[inline(always)]
     fn fill_absent(&mut self) -> Result<()> {
-        let Target { table, tuple, user } = *self.target;
+        let Destination { table, whole, user } = *self.into;
         let mut index = self.marks.trailing_ones() as usize;
         while let Some(Row { functions, offset, default }) = table.get(index) {
-            // SAFETY: the target's invariant, and the default is one of the row's type.
-            let fill = || unsafe { (functions.fill_absent)(tuple.add(*offset), *default) };
+            // SAFETY: the destination's invariant, and the default is one of the row's type.
+            let fill = || unsafe { (functions.fill_absent)(whole.add(*offset), *default) };
             if !self.is_marked(index) && !fill() {
                 return Err(missing_from(user, index));
             }
@@ -219,60 +219,60 @@ impl<'de, F: WireFormat> Filling<'_, 'de, F> {
 impl<F: WireFormat> Drop for Filling<'_, '_, F> {
     #[cold]
     fn drop(&mut self) {
-        let Target { table, tuple, .. } = *self.target;
+        let Destination { table, whole, .. } = *self.into;
         // SAFETY: the invariant.
-        unsafe { drop_fields(table, tuple, (0..table.len()).filter(|at| self.is_marked(*at))) }
+        unsafe { drop_fields(table, whole, (0..table.len()).filter(|at| self.is_marked(*at))) }
     }
 }
 
-/// A struct's table, and memory for its tuple.
-pub(crate) struct Target<'t, 'de, F: WireFormat> {
-    // Invariant: `table` is that of the tuple that `tuple` is valid for writing.
+/// A struct's table, and memory for it.
+pub(crate) struct Destination<'t, 'de, F: WireFormat> {
+    // Invariant: `table` is that of the struct that `whole` is valid for writing.
     table: &'t [Row<'de, F>],
-    tuple: *mut u8,
+    whole: *mut u8,
     user: UserType,
 }
 
-impl<'t, 'de, F: WireFormat> Target<'t, 'de, F> {
+impl<'t, 'de, F: WireFormat> Destination<'t, 'de, F> {
     /// # Safety
     ///
-    /// `tuple` must be valid for writing what `table` describes.
+    /// `whole` must be valid for writing what `table` describes.
     #[inline(always)]
-    pub(super) unsafe fn new(table: &'t [Row<'de, F>], tuple: *mut u8, user: UserType) -> Self {
-        Self { table, tuple, user }
+    pub(super) unsafe fn new(table: &'t [Row<'de, F>], whole: *mut u8, user: UserType) -> Self {
+        Self { table, whole, user }
     }
 }
 
 impl<'de, F: WireFormat> Decoder<'de, '_, F> {
-    /// Reads the struct at `slot`. On success every field of `target` is initialized, and else none.
+    /// Reads the struct at `slot`. On success every field of `into` is initialized, and else none.
     #[inline(never)]
     pub(crate) fn read_by_table(
         &mut self,
         slot: Slot,
-        target: &Target<'_, 'de, F>,
+        into: &Destination<'_, 'de, F>,
         unknown: Option<&mut KeepUnknown<'_, 'de, F>>,
     ) -> Result<Layout> {
         let Some(ty) = self.read_untracked_head_inline(slot)? else {
-            return self.read_tracked_by_table(slot, target, unknown);
+            return self.read_tracked_by_table(slot, into, unknown);
         };
-        let plan = self.plan(ty, Some(target.user))?;
-        self.fill(plan, target, unknown)
+        let plan = self.plan(ty, Some(into.user))?;
+        self.fill(plan, into, unknown)
     }
 
     #[inline(never)]
     fn read_tracked_by_table(
         &mut self,
         slot: Slot,
-        target: &Target<'_, 'de, F>,
+        into: &Destination<'_, 'de, F>,
         unknown: Option<&mut KeepUnknown<'_, 'de, F>>,
     ) -> Result<Layout> {
         let mut visit = None;
         let ty = self.open_value(slot, &mut visit)?;
-        let plan = self.plan(ty, Some(target.user))?;
-        let layout = self.fill(plan, target, unknown)?;
+        let plan = self.plan(ty, Some(into.user))?;
+        let layout = self.fill(plan, into, unknown)?;
         visit.map_or(Ok(()), |visit| self.close_value(&visit)).map(|()| layout).inspect_err(|_| {
-            // SAFETY: the target's invariant, and every field has been initialized.
-            unsafe { drop_fields(target.table, target.tuple, 0..target.table.len()) }
+            // SAFETY: the destination's invariant, and every field has been initialized.
+            unsafe { drop_fields(into.table, into.whole, 0..into.table.len()) }
         })
     }
 
@@ -282,34 +282,34 @@ impl<'de, F: WireFormat> Decoder<'de, '_, F> {
     pub(crate) fn read_unless_direct(
         &mut self,
         slot: Slot,
-        target: &Target<'_, 'de, F>,
+        into: &Destination<'_, 'de, F>,
     ) -> Result<Option<Plan>> {
         let start = self.input.position() + usize::from(slot.framing.flagged);
         let Some(ty) = self.read_untracked_head_inline(slot)? else {
-            return self.read_tracked_by_table(slot, target, None).map(|_| None);
+            return self.read_tracked_by_table(slot, into, None).map(|_| None);
         };
-        let plan = self.plan(ty, Some(target.user))?;
+        let plan = self.plan(ty, Some(into.user))?;
         if plan.is_direct() {
-            self.remember_direct(start, target.user.key, plan);
+            self.remember_direct(start, into.user.key, plan);
             if self.depth.allows_level() {
                 return Ok(Some(plan));
             }
         }
-        self.fill(plan, target, None).map(|_| None)
+        self.fill(plan, into, None).map(|_| None)
     }
 
     #[inline(always)]
     fn fill(
         &mut self,
         plan: Plan,
-        target: &Target<'_, 'de, F>,
+        into: &Destination<'_, 'de, F>,
         unknown: Option<&mut KeepUnknown<'_, 'de, F>>,
     ) -> Result<Layout> {
         if !self.depth.allows_level() {
-            return self.fill_past_checkpoint(plan, target, unknown);
+            return self.fill_past_checkpoint(plan, into, unknown);
         }
         self.depth.descend(1);
-        let layout = self.fill_here(plan, target, unknown);
+        let layout = self.fill_here(plan, into, unknown);
         self.depth.ascend(1);
         layout
     }
@@ -318,21 +318,21 @@ impl<'de, F: WireFormat> Decoder<'de, '_, F> {
     fn fill_past_checkpoint(
         &mut self,
         plan: Plan,
-        target: &Target<'_, 'de, F>,
+        into: &Destination<'_, 'de, F>,
         unknown: Option<&mut KeepUnknown<'_, 'de, F>>,
     ) -> Result<Layout> {
-        self.nested(|d| d.fill_here(plan, target, unknown))
+        self.nested(|d| d.fill_here(plan, into, unknown))
     }
 
     #[inline(always)]
     fn fill_here(
         &mut self,
         plan: Plan,
-        target: &Target<'_, 'de, F>,
+        into: &Destination<'_, 'de, F>,
         mut unknown: Option<&mut KeepUnknown<'_, 'de, F>>,
     ) -> Result<Layout> {
         let mut fields = self.begin_fields(plan)?;
-        let mut filling = Filling { target, marks: 0, later_marks: Vec::new() };
+        let mut filling = Filling { into, marks: 0, later_marks: Vec::new() };
         for index in fields.listed.by_ref() {
             let Step { target, slot, .. } = self.scratch.plans.steps[index];
             if let Err(error) = filling.read(self, (target.into(), slot), &mut unknown) {

@@ -3,11 +3,11 @@
 //! A language says through [`Items`] how to look at one item and how to write it. The driver owns
 //! the rest: lengths, headers, chunks, depth, order, repeated keys and the paths of errors.
 
-use super::{Encoder, Expected, Place, Probe, Survey};
+use super::{ElementInfo, Encoder, Expected, Place, ValueInfo};
 use crate::error::{Error, Result, error};
-use crate::format::{Position, WireFormat};
+use crate::format::{Parent, WireFormat};
 use crate::limits::Nesting;
-use crate::schema::Content;
+use crate::schema::Holds;
 
 /// Which value of an item is meant: a list's element, or a half of a map's entry.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -25,8 +25,8 @@ impl Side {
     }
 
     #[inline(always)]
-    pub fn position(self) -> Position {
-        if self == Side::Element { Position::Element } else { Position::MapSide }
+    pub fn parent(self) -> Parent {
+        if self == Side::Element { Parent::List } else { Parent::Map }
     }
 }
 
@@ -36,7 +36,7 @@ pub trait Items<F: WireFormat>: Sized {
     type Item: Clone;
 
     /// What the values may be.
-    const CONTENT: Content = Content::Any;
+    const HOLDS: Holds = Holds::Anything;
     /// Whether all keys have one type and all values have one, and none is null.
     const ARE_UNIFORM: bool = false;
 
@@ -51,7 +51,7 @@ pub trait Items<F: WireFormat>: Sized {
         item: &Self::Item,
         side: Side,
         expected: &mut Expected,
-    ) -> Result<Probe>;
+    ) -> Result<ValueInfo>;
 
     /// Writes one value, with the ref flag and type meta that `place` asks for.
     fn write(
@@ -70,7 +70,7 @@ pub trait Items<F: WireFormat>: Sized {
         items: impl Iterator<Item = (usize, Self::Item)>,
         side: Side,
         expected: &mut Expected,
-    ) -> Result<Survey> {
+    ) -> Result<ElementInfo> {
         e.probe_each(self, items, side, expected)
     }
 
@@ -215,10 +215,10 @@ impl<F: WireFormat> Encoder<'_, F> {
             let mut type_of = |side: Side| {
                 let probe = writer.probe(self, &entry, side, &mut { expected[side.index()] });
                 match probe.map_err(|error| writer.locate(error, index, &entry, side))? {
-                    Probe { unstable: true, .. } | Probe { shared: true, ty: None, .. } => {
+                    ValueInfo { unstable: true, .. } | ValueInfo { shared: true, ty: None, .. } => {
                         Err(varying_cell())
                     }
-                    Probe { ty, .. } => Ok(ty),
+                    ValueInfo { ty, .. } => Ok(ty),
                 }
             };
             let types = [type_of(Side::Key)?, type_of(Side::Value)?];
@@ -241,8 +241,8 @@ impl<F: WireFormat> Encoder<'_, F> {
         items: impl Iterator<Item = (usize, I::Item)>,
         side: Side,
         expected: &mut Expected,
-    ) -> Result<Survey> {
-        let mut survey = Survey::default();
+    ) -> Result<ElementInfo> {
+        let mut survey = ElementInfo::default();
         for (index, item) in items {
             let probe = writer.probe(self, &item, side, expected);
             survey.add(probe.map_err(|error| writer.locate(error, index, &item, side))?);
@@ -309,11 +309,11 @@ impl<F: WireFormat> Encoder<'_, F> {
     ) -> Result<()> {
         if len == 0 {
             self.write_len(0)
-        } else if const { matches!(I::CONTENT, Content::Scalars) } {
+        } else if const { matches!(I::HOLDS, Holds::Scalars) } {
             self.write_len(len)?;
             self.depth.check_leaf()?;
             body(self)
-        } else if const { matches!(I::CONTENT, Content::Guarded) } {
+        } else if const { matches!(I::HOLDS, Holds::Structs) } {
             self.write_level(len, body)
         } else {
             self.write_collection(len, body)

@@ -4,10 +4,10 @@ use std::marker::PhantomData;
 
 use super::buffers::as_bytes;
 use super::keys::KeyTraits;
-use super::{Encode, Encoder, Expected, Items, Place, Probe, Side, Survey};
+use super::{ElementInfo, Encode, Encoder, Expected, Items, Place, Side, ValueInfo};
 use crate::error::Result;
 use crate::format::WireFormat;
-use crate::schema::{Content, Kind, Type};
+use crate::schema::{Holds, Kind, Type};
 
 impl<F: WireFormat> Encoder<'_, F> {
     /// Writes a slice: a BINARY if it holds bytes, else a list.
@@ -95,16 +95,16 @@ impl<F: WireFormat> Encoder<'_, F> {
     #[inline(always)]
     fn expect_static(&mut self, ty: &Type, side: Side, declared: bool) -> Result<Expected> {
         let declared = declared && ty.kind != Kind::Object;
-        let settled = declared && !self.brings_type(self.settings.mode, side.position(), ty)?;
+        let settled = declared && !self.brings_type(self.settings.mode, side.parent(), ty)?;
         let tracks = F::tracks_kind(self.peer(), ty.kind);
         Ok(Expected { declared, settled, nullable: ty.nullable, tracks })
     }
 
     /// What values of the uniform type `ty` have in common.
     #[inline(always)]
-    fn survey_uniform(&mut self, ty: &Type, expected: &Expected) -> Result<Survey> {
+    fn survey_uniform(&mut self, ty: &Type, expected: &Expected) -> Result<ElementInfo> {
         let common = (!expected.settled).then(|| self.static_type(ty, expected.declared));
-        Ok(Survey::new(common.transpose()?, false, false, ty.shared))
+        Ok(ElementInfo::new(common.transpose()?, false, false, ty.shared))
     }
 
     /// Looks at the values, which are `T`s, only if their type leaves something open.
@@ -115,7 +115,7 @@ impl<F: WireFormat> Encoder<'_, F> {
         items: impl Iterator<Item = (usize, I::Item)>,
         side: Side,
         expected: &mut Expected,
-    ) -> Result<Survey> {
+    ) -> Result<ElementInfo> {
         if const { T::TYPE.is_uniform() } {
             return self.survey_uniform(const { &T::TYPE }, expected);
         }
@@ -158,7 +158,7 @@ struct Elements<'t, T> {
 impl<'t, T: Encode, F: WireFormat> Items<F> for Elements<'t, T> {
     type Item = &'t T;
 
-    const CONTENT: Content = Content::of(&[T::TYPE]);
+    const HOLDS: Holds = Holds::of(&[T::TYPE]);
 
     #[inline(always)]
     fn expected(&mut self, e: &mut Encoder<'_, F>, side: Side) -> Result<Expected> {
@@ -172,7 +172,7 @@ impl<'t, T: Encode, F: WireFormat> Items<F> for Elements<'t, T> {
         item: &&T,
         _: Side,
         expected: &mut Expected,
-    ) -> Result<Probe> {
+    ) -> Result<ValueInfo> {
         T::probe_type(item, e, expected.declared)
     }
 
@@ -183,7 +183,7 @@ impl<'t, T: Encode, F: WireFormat> Items<F> for Elements<'t, T> {
         items: impl Iterator<Item = (usize, &'t T)>,
         side: Side,
         expected: &mut Expected,
-    ) -> Result<Survey> {
+    ) -> Result<ElementInfo> {
         e.survey_static::<T, _>(self, items, side, expected)
     }
 
@@ -233,7 +233,7 @@ struct Entries<'t, 'k, K, V> {
 impl<'t, K: Encode, V: Encode, F: WireFormat> Items<F> for Entries<'t, '_, K, V> {
     type Item = (&'t K, &'t V);
 
-    const CONTENT: Content = Content::of(&[K::TYPE, V::TYPE]);
+    const HOLDS: Holds = Holds::of(&[K::TYPE, V::TYPE]);
     const ARE_UNIFORM: bool = K::TYPE.is_uniform() && V::TYPE.is_uniform();
 
     #[inline(always)]
@@ -251,7 +251,7 @@ impl<'t, K: Encode, V: Encode, F: WireFormat> Items<F> for Entries<'t, '_, K, V>
         &(key, value): &Self::Item,
         side: Side,
         expected: &mut Expected,
-    ) -> Result<Probe> {
+    ) -> Result<ValueInfo> {
         match side {
             Side::Value => value.probe_type(e, expected.declared),
             _ => key.probe_type(e, expected.declared),
@@ -265,7 +265,7 @@ impl<'t, K: Encode, V: Encode, F: WireFormat> Items<F> for Entries<'t, '_, K, V>
         items: impl Iterator<Item = (usize, Self::Item)>,
         side: Side,
         expected: &mut Expected,
-    ) -> Result<Survey> {
+    ) -> Result<ElementInfo> {
         match side {
             Side::Value => e.survey_static::<V, _>(self, items, side, expected),
             _ => e.survey_static::<K, _>(self, items, side, expected),

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::refs::Refs;
 use super::type_cache::TypeCache;
-use super::{Place, Probe, TypeRef};
+use super::{Place, TypeRef, ValueInfo};
 use crate::error::{Error, Result, error};
 use crate::format::{Delivery, Flag, Framing, WireFormat, sorted_indexes};
 use crate::limits::{Depth, EmptyItems, Nesting};
@@ -111,7 +111,7 @@ impl<'a, F: WireFormat> Encoder<'a, F> {
     pub fn write_head(
         &mut self,
         place: Place,
-        probe: impl FnOnce(&mut Self) -> Result<Probe>,
+        probe: impl FnOnce(&mut Self) -> Result<ValueInfo>,
     ) -> Result<()> {
         if self.may_need_id(place) {
             let ty = probe(self)?.ty.ok_or_else(misplaced_null)?;
@@ -130,7 +130,7 @@ impl<'a, F: WireFormat> Encoder<'a, F> {
     /// There are many types of collection, and they share this code.
     #[inline(never)]
     pub(crate) fn write_collection_head(&mut self, place: Place, kind: Kind) -> Result<()> {
-        self.write_head(place, |_| Ok(Probe::value(TypeRef::builtin(kind))))
+        self.write_head(place, |_| Ok(ValueInfo::value(TypeRef::builtin(kind))))
     }
 
     /// Whether a value that nothing shares may have to take a ref id at `place`.

@@ -3,15 +3,15 @@
 //! In the default mode a struct is written by straight-line code. Any other goes through one loop
 //! that all structs share.
 
-use super::{Encode, Encoder, Expected, Items, Place, Probe, Side, Survey, TypeRef};
+use super::{ElementInfo, Encode, Encoder, Expected, Items, Place, Side, TypeRef, ValueInfo};
 use crate::error::{Error, Result};
-use crate::format::{Declared, Flag, Framing, Position, WireFormat};
-use crate::schema::{Content, Kind, Mode, Part, Shape, UserType};
+use crate::format::{Declared, Flag, Framing, Parent, WireFormat};
+use crate::schema::{Holds, Kind, Mode, Part, Shape, UserType};
 
 /// Fields that can be reached by index. `CASE` tells the cases of one enum apart.
 pub trait VisitFields<const CASE: usize> {
     const LEN: usize;
-    const CONTENT: Content = Content::Any;
+    const HOLDS: Holds = Holds::Anything;
     /// What a schema file says of the fields of a derived type.
     const PARTS: &'static [Part] = &[];
 
@@ -97,12 +97,12 @@ impl<F: WireFormat> VisitField for WriteStraight<'_, '_, F> {
         let (Self { e, described }, ty) = (self, const { &T::TYPE.as_field() });
         let declared = Declared::of_static(ty, e.settings.tracking, false);
         let flagged = F::flags_field(described, declared);
-        let typed = e.brings_type(Mode::MetaShare, Position::Field, ty)?;
+        let typed = e.brings_type(Mode::MetaShare, Parent::Struct, ty)?;
         let place = Place {
             framing: Framing { flagged, typed },
             declared: ty.kind != Kind::Object,
             nullable: ty.nullable,
-            tracks: F::may_track(None, Position::Field, declared),
+            tracks: F::may_track(None, Parent::Struct, declared),
         };
         WriteInline(e, place).field(value)
     }
@@ -114,10 +114,10 @@ struct ProbeField<'e, 'a, F: WireFormat> {
 }
 
 impl<F: WireFormat> VisitField for ProbeField<'_, '_, F> {
-    type Output = Probe;
+    type Output = ValueInfo;
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn field<T: Encode + ?Sized>(self, value: &T) -> Result<Probe> {
+    fn field<T: Encode + ?Sized>(self, value: &T) -> Result<ValueInfo> {
         value.probe_type(self.e, self.declared)
     }
 }
@@ -195,7 +195,7 @@ fn encode_by_table<T: EncodeFields<CASE> + ?Sized, const CASE: usize, F: WireFor
     value: &T,
     e: &mut Encoder<'_, F>,
 ) -> Result<()> {
-    e.write_by_table(T::user(), &Fields::<T, CASE>(value))
+    e.write_by_table(T::user(), &FieldsOf::<T, CASE>(value))
 }
 
 /// The fields of any struct.
@@ -203,10 +203,10 @@ pub(crate) trait AnyFields<F: WireFormat> {
     fn write(&self, e: &mut Encoder<'_, F>, index: usize, place: Place) -> Result<()>;
 }
 
-struct Fields<'t, T: ?Sized, const CASE: usize>(&'t T);
+struct FieldsOf<'t, T: ?Sized, const CASE: usize>(&'t T);
 
 impl<T: VisitFields<CASE> + ?Sized, const CASE: usize, F: WireFormat> AnyFields<F>
-    for Fields<'_, T, CASE>
+    for FieldsOf<'_, T, CASE>
 {
     fn write(&self, e: &mut Encoder<'_, F>, index: usize, place: Place) -> Result<()> {
         e.write_field_at(self.0, index, place)
@@ -257,11 +257,11 @@ macro_rules! unrolled {
 
 /// The elements of a tuple, each of which goes by its index.
 impl<T: VisitFields<CASE> + ?Sized, const CASE: usize, F: WireFormat> Items<F>
-    for Fields<'_, T, CASE>
+    for FieldsOf<'_, T, CASE>
 {
     type Item = usize;
 
-    const CONTENT: Content = T::CONTENT;
+    const HOLDS: Holds = T::HOLDS;
 
     #[inline(always)]
     fn expected(&mut self, _: &mut Encoder<'_, F>, _: Side) -> Result<Expected> {
@@ -275,7 +275,7 @@ impl<T: VisitFields<CASE> + ?Sized, const CASE: usize, F: WireFormat> Items<F>
         index: &usize,
         _: Side,
         _: &mut Expected,
-    ) -> Result<Probe> {
+    ) -> Result<ValueInfo> {
         self.0.visit(*index, ProbeField { e, declared: false })
     }
 
@@ -291,8 +291,8 @@ impl<T: VisitFields<CASE> + ?Sized, const CASE: usize, F: WireFormat> Items<F>
         _: impl Iterator<Item = (usize, usize)>,
         _: Side,
         _: &mut Expected,
-    ) -> Result<Survey> {
-        let mut survey = Survey::default();
+    ) -> Result<ElementInfo> {
+        let mut survey = ElementInfo::default();
         unrolled!(for index in T::LEN => match self.0.visit(index, ProbeField { e, declared: false }) {
             Ok(probe) => survey.add(probe),
             Err(error) => return Err(error.in_item(index)),
@@ -320,7 +320,7 @@ pub fn encode_tuple<T: VisitFields<CASE> + ?Sized, const CASE: usize, F: WireFor
     value: &T,
     e: &mut Encoder<'_, F>,
 ) -> Result<()> {
-    e.write_list(T::LEN, 0..T::LEN, Fields::<T, CASE>(value))
+    e.write_list(T::LEN, 0..T::LEN, FieldsOf::<T, CASE>(value))
 }
 
 /// Writes the one value of a union's case.
@@ -359,7 +359,7 @@ pub fn encode_case_tuple<T: VisitFields<CASE> + ?Sized, const CASE: usize, F: Wi
     e: &mut Encoder<'_, F>,
     place: Place,
 ) -> Result<()> {
-    e.write_head(place, |_| Ok(Probe::value(TypeRef::builtin(Kind::Tuple))))?;
+    e.write_head(place, |_| Ok(ValueInfo::value(TypeRef::builtin(Kind::Tuple))))?;
     encode_tuple(value, e)
 }
 
@@ -386,7 +386,7 @@ pub fn encode_newtype<T: EncodeFields<0>, F: WireFormat>(
     let Some(own) = e.own_identity(T::user(), place.declared)? else {
         return value.visit(0, WriteInline(e, place));
     };
-    e.write_head(place, |_| Ok(Probe::value(own)))?;
+    e.write_head(place, |_| Ok(ValueInfo::value(own)))?;
     encode_by_table(value, e)
 }
 
@@ -395,9 +395,9 @@ pub fn probe_newtype<T: EncodeFields<0>, F: WireFormat>(
     value: &T,
     e: &mut Encoder<'_, F>,
     declared: bool,
-) -> Result<Probe> {
+) -> Result<ValueInfo> {
     match e.own_identity(T::user(), declared)? {
-        Some(own) => Ok(Probe::value(own)),
+        Some(own) => Ok(ValueInfo::value(own)),
         None => value.visit(0, ProbeField { e, declared }),
     }
 }

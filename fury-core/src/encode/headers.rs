@@ -1,8 +1,8 @@
 //! The headers of lists and of a map's chunks, which say what their elements have in common.
 
-use super::{Encoder, Place, Probe, TypeRef};
+use super::{Encoder, Place, TypeRef, ValueInfo};
 use crate::error::Result;
-use crate::format::{Declared, ElementTypes, Elements, Framing, Position, WireFormat};
+use crate::format::{Declared, ElementTypes, Elements, Framing, Parent, WireFormat};
 use crate::schema::{FieldType, Format, Kind, Settings};
 
 /// What the schema says about a list's elements, or about one side of a map.
@@ -35,7 +35,7 @@ impl Expected {
 
 /// What a look at the elements finds, before their header is written.
 #[derive(Clone, Copy, Default)]
-pub struct Survey {
+pub struct ElementInfo {
     /// The type of the first element that has one.
     pub ty: Option<TypeRef>,
     mixed: bool,
@@ -43,7 +43,7 @@ pub struct Survey {
     pub shared: bool,
 }
 
-impl Survey {
+impl ElementInfo {
     /// What [`add`](Self::add) would find, for a caller that has a faster way to look.
     #[inline(always)]
     pub fn new(ty: Option<TypeRef>, mixed: bool, has_null: bool, shared: bool) -> Self {
@@ -51,7 +51,7 @@ impl Survey {
     }
 
     #[inline]
-    pub fn add(&mut self, probe: Probe) {
+    pub fn add(&mut self, probe: ValueInfo) {
         self.shared |= probe.shared;
         self.mixed |= probe.unstable;
         self.has_null |= probe.unstable;
@@ -92,14 +92,14 @@ impl Survey {
 impl<F: WireFormat> Encoder<'_, F> {
     /// What is expected of values that are declared as `ty`, if they are declared at all.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn expect(&self, position: Position, ty: Option<&FieldType>) -> Expected {
+    pub fn expect(&self, parent: Parent, ty: Option<&FieldType>) -> Expected {
         let Some(ty) = ty else { return Expected::ANYTHING };
         if ty.kind == Kind::Object {
             return Expected { tracks: !ty.copied, ..Expected::ANYTHING };
         }
         let declared = Declared::of(ty, self.settings.tracking);
-        let tracks = !ty.copied && F::may_track(self.peer(), position, declared);
-        let settled = !F::brings_type(self.settings.mode, position, declared);
+        let tracks = !ty.copied && F::may_track(self.peer(), parent, declared);
+        let settled = !F::brings_type(self.settings.mode, parent, declared);
         Expected { declared: true, settled, nullable: ty.nullable, tracks }
     }
 
@@ -107,7 +107,7 @@ impl<F: WireFormat> Encoder<'_, F> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn write_list_header(
         &mut self,
-        survey: Survey,
+        survey: ElementInfo,
         expected: Expected,
     ) -> Result<Place> {
         let elements = survey.elements::<F>(expected, self.settings);
@@ -123,7 +123,7 @@ impl<F: WireFormat> Encoder<'_, F> {
     pub(super) fn write_chunk_header(
         &mut self,
         size: usize,
-        [(keys, key), (values, value)]: [(Survey, Expected); 2],
+        [(keys, key), (values, value)]: [(ElementInfo, Expected); 2],
     ) -> Result<[Place; 2]> {
         let sides =
             [keys.elements::<F>(key, self.settings), values.elements::<F>(value, self.settings)];

@@ -23,13 +23,13 @@ pub use fields::{
     encode_newtype, encode_struct, encode_struct_at, encode_tuple, encode_tuple_struct,
     probe_newtype,
 };
-pub use headers::{Expected, Survey};
+pub use headers::{ElementInfo, Expected};
 pub use refs::Pointer;
 pub use type_cache::TypeRef;
 
 use crate::error::Result;
 use crate::format::{Framing, WireFormat};
-use crate::schema::{BLANK_POINTERS, Outline, Type};
+use crate::schema::{Outline, PLACEHOLDER_POINTERS, Type};
 use crate::wire::Writer;
 
 /// A type whose values can be written.
@@ -97,8 +97,12 @@ pub trait Encode {
     /// What this value would be written as.
     #[doc(hidden)]
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn probe_type<F: WireFormat>(&self, e: &mut Encoder<'_, F>, declared: bool) -> Result<Probe> {
-        e.static_type(&Self::TYPE, declared).map(Probe::value)
+    fn probe_type<F: WireFormat>(
+        &self,
+        e: &mut Encoder<'_, F>,
+        declared: bool,
+    ) -> Result<ValueInfo> {
+        e.static_type(&Self::TYPE, declared).map(ValueInfo::value)
     }
 
     /// Writes values with nothing between them. Called only if [`Type::bulk`] is set.
@@ -116,10 +120,10 @@ pub trait Encode {
         Self::TYPE.cell
     }
 
-    /// What `Decode::has_blank` would say, which a writer must know without that trait.
+    /// What `Decode::has_placeholder` would say, which a writer must know without that trait.
     #[doc(hidden)]
     #[inline]
-    fn type_has_blank(_pointers: u8) -> bool {
+    fn type_has_placeholder(_pointers: u8) -> bool {
         true
     }
 
@@ -127,8 +131,8 @@ pub trait Encode {
     /// object asks its member.
     #[doc(hidden)]
     #[inline]
-    fn value_has_blank(&self) -> bool {
-        Self::type_has_blank(BLANK_POINTERS)
+    fn value_has_placeholder(&self) -> bool {
+        Self::type_has_placeholder(PLACEHOLDER_POINTERS)
     }
 
     /// What `Decode::null` would give, where that is known.
@@ -181,7 +185,7 @@ impl Place {
 
 /// What a value would be written as.
 #[derive(Clone, Copy, Debug)]
-pub struct Probe {
+pub struct ValueInfo {
     /// `None` for a null, and may be for a value that will be a back-reference.
     pub ty: Option<TypeRef>,
     /// Whether the value has an identity to keep.
@@ -190,8 +194,8 @@ pub struct Probe {
     pub unstable: bool,
 }
 
-impl Probe {
-    pub const NULL: Probe = Probe { ty: None, shared: false, unstable: false };
+impl ValueInfo {
+    pub const NULL: ValueInfo = ValueInfo { ty: None, shared: false, unstable: false };
 
     #[inline]
     pub fn value(ty: TypeRef) -> Self {

@@ -147,12 +147,12 @@ impl<F: WireFormat> Encoder<'_, F> {
             && self.scratch.refs.seen.get(&address).is_some_and(|seen| seen.id != NO_ID)
     }
 
-    /// Fails if the value at `address`, which has no blank, is being written.
-    pub fn refuse_cycle_without_blank(&self, address: usize) -> Result<()> {
+    /// Fails if the value at `address`, which has no placeholder, is being written.
+    pub fn refuse_cycle_without_placeholder(&self, address: usize) -> Result<()> {
         let refs = &self.scratch.refs;
         match refs.seen.get(&address).and_then(|seen| refs.states.get(seen.id as usize)) {
             Some(State::OpenCell | State::OpenRigid) if !self.is_for_comparing() => {
-                Err(cycle_without_blank())
+                Err(cycle_without_placeholder())
             }
             _ => Ok(()),
         }
@@ -313,7 +313,7 @@ fn rigid_cycle() -> Error {
 }
 
 #[cold]
-fn cycle_without_blank() -> Error {
+fn cycle_without_placeholder() -> Error {
     error!(
         Reference,
         "this cycle could not be read back: a reader has to make the value that it leads back to \

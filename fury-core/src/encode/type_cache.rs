@@ -8,10 +8,10 @@ use hashbrown::HashMap;
 
 use super::{EncodeScratch, Encoder, Place};
 use crate::error::{Result, error};
-use crate::format::{Declared, Position, Repeat, WireFormat};
+use crate::format::{Declared, Parent, Repeat, WireFormat};
 use crate::limits::Nesting;
 use crate::schema::{
-    Alias, Catalog, Kind, Mode, Settings, ShortCuts, Type, TypeDef, TypeKey, UserType,
+    Alias, Catalog, KeyCache, Kind, Mode, Settings, Type, TypeDef, TypeKey, UserType,
 };
 use crate::wire::meta_string;
 
@@ -49,16 +49,16 @@ impl PartialEq for TypeRef {
 
 struct Entry {
     def: Arc<TypeDef>,
-    layout: Rc<Layout>,
+    layout: Rc<StructLayout>,
 }
 
 /// How the fields of a struct are written.
-struct Layout {
-    steps: Vec<Step>,
+struct StructLayout {
+    steps: Vec<FieldStep>,
     trailer: Option<Box<[u8]>>,
 }
 
-struct Step {
+struct FieldStep {
     separator: Option<Box<[u8]>>,
     field: usize,
     place: Place,
@@ -85,7 +85,7 @@ pub(super) struct TypeCache<F: WireFormat> {
     /// A Rust type's key is a constant, so a hit here costs one comparison and no hashing.
     recent: [(TypeKey, TypeRef); RECENT],
     /// By Rust type, where its type meta has the format's usual length.
-    repeats: ShortCuts<ShortMeta>,
+    repeats: KeyCache<ShortMeta>,
     by_key: HashMap<TypeKey, TypeRef>,
     entries: Vec<Entry>,
     metas: Vec<Meta<F>>,
@@ -102,7 +102,7 @@ impl<F: WireFormat> Default for TypeCache<F> {
     fn default() -> Self {
         Self {
             recent: [(TypeKey::default(), TypeRef::builtin(Kind::Object)); RECENT],
-            repeats: ShortCuts::default(),
+            repeats: KeyCache::default(),
             by_key: HashMap::new(),
             entries: Vec::new(),
             metas: Vec::new(),
@@ -147,9 +147,9 @@ impl<F: WireFormat> TypeCache<F> {
             let ty = &def.fields[placed.index].ty;
             let (declared, nullable) = (ty.kind != Kind::Object, ty.nullable);
             let tracks =
-                !ty.copied && F::may_track(settings.peer, Position::Field, Declared::of(ty, true));
+                !ty.copied && F::may_track(settings.peer, Parent::Struct, Declared::of(ty, true));
             let place = Place { framing: placed.framing, declared, nullable, tracks };
-            Step { separator, field: placed.index, place }
+            FieldStep { separator, field: placed.index, place }
         });
         let ty = TypeRef {
             kind: def.kind,
@@ -159,7 +159,8 @@ impl<F: WireFormat> TypeCache<F> {
             entry: self.entries.len() as u32,
         };
         self.weight += 2 * def.weight();
-        self.entries.push(Entry { layout: Layout { steps: steps.collect(), trailer }.into(), def });
+        self.entries
+            .push(Entry { layout: StructLayout { steps: steps.collect(), trailer }.into(), def });
         Ok(ty)
     }
 
@@ -275,13 +276,13 @@ impl<F: WireFormat> Encoder<'_, F> {
 
     /// Whether a value that is declared as the Rust type `ty` brings type meta.
     #[inline(always)]
-    pub fn brings_type(&mut self, mode: Mode, position: Position, ty: &Type) -> Result<bool> {
+    pub fn brings_type(&mut self, mode: Mode, parent: Parent, ty: &Type) -> Result<bool> {
         let by_id = match ty.user {
             Some(user) if ty.fixed => self.user_type(user())?.by_id,
             _ => false,
         };
         let declared = Declared::of_static(ty, self.settings.tracking, by_id);
-        Ok(F::brings_type(mode, position, declared))
+        Ok(F::brings_type(mode, parent, declared))
     }
 
     #[inline(always)]

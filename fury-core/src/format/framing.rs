@@ -94,12 +94,12 @@ impl Slot {
     }
 }
 
-/// Where a declared type applies.
+/// What holds a value whose type is declared.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Position {
-    Field,
-    Element,
-    MapSide,
+pub enum Parent {
+    Struct,
+    List,
+    Map,
 }
 
 /// As much of a declared type as its framing depends on.

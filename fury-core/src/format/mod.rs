@@ -19,8 +19,8 @@ pub use delivery::{Deliveries, Delivery, can_stream};
 pub use explain::{Explain, Notes};
 pub use fory::{ForyFormat, case_risk, peer_risks};
 pub use framing::{
-    Convertible, Declared, DefTable, ElementTypes, Elements, Framing, PlacedField, Position,
-    Repeat, SchemaHash, Slot, WireType,
+    Convertible, Declared, DefTable, ElementTypes, Elements, Framing, Parent, PlacedField, Repeat,
+    SchemaHash, Slot, WireType,
 };
 pub use fury::{FuryFormat, HeldDefs, SentDefs};
 pub use order::{def_order, field_order, sorted_indexes};
@@ -169,14 +169,14 @@ pub trait TypeMeta: Envelope {
     }
 
     /// Whether a value of a declared type brings type meta all the same.
-    fn brings_type(mode: Mode, position: Position, declared: Declared) -> bool;
+    fn brings_type(mode: Mode, parent: Parent, declared: Declared) -> bool;
 }
 
 /// Which values take ref ids, with tracking on. By default, those that the writer finds shared.
 pub trait Tracking {
     /// Whether a value of a declared type may take one.
     #[inline(always)]
-    fn may_track(_peer: Option<Peer>, _position: Position, _declared: Declared) -> bool {
+    fn may_track(_peer: Option<Peer>, _parent: Parent, _declared: Declared) -> bool {
         true
     }
 

@@ -22,7 +22,7 @@ pub struct Model {
 
 /// What sort of type a [`Definition`] is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Sort {
+pub enum Category {
     Struct,
     /// The named fields of a union's case, which are no type of their own in the source.
     CaseFields,
@@ -46,7 +46,7 @@ pub struct Definition {
     /// The generic type that this is an instance of.
     pub generic: Option<String>,
     pub identity: Identity,
-    pub sort: Sort,
+    pub category: Category,
     pub evolving: bool,
     /// Whether unknown fields are refused.
     pub strict: bool,
@@ -99,7 +99,7 @@ pub struct Case {
     /// What the case stands for in the source, if that is not what it goes by. No message has it.
     pub value: Option<Literal>,
     pub style: Style,
-    /// What a union holds: a unit, the value, a tuple, or a [`Sort::CaseFields`].
+    /// What a union holds: a unit, the value, a tuple, or a [`Category::CaseFields`].
     pub payload: Node,
 }
 
@@ -149,12 +149,14 @@ impl Definition {
 
     /// The kind that the type has where it goes by its identity.
     pub fn own_kind(&self) -> Kind {
-        match self.sort {
-            Sort::Struct | Sort::CaseFields | Sort::Newtype | Sort::Tuple => Kind::Struct,
-            Sort::Enum => Kind::Enum,
-            Sort::Union => Kind::Union,
-            Sort::EnumByName | Sort::Flags | Sort::Ext => Kind::Ext,
-            Sort::Polymorphic => Kind::Object,
+        match self.category {
+            Category::Struct | Category::CaseFields | Category::Newtype | Category::Tuple => {
+                Kind::Struct
+            }
+            Category::Enum => Kind::Enum,
+            Category::Union => Kind::Union,
+            Category::EnumByName | Category::Flags | Category::Ext => Kind::Ext,
+            Category::Polymorphic => Kind::Object,
         }
     }
 
@@ -214,7 +216,9 @@ impl Model {
     /// `node` and what each newtype on the way holds, outermost first.
     pub fn unwrapping<'a>(&'a self, node: &'a Node) -> impl Iterator<Item = &'a Node> {
         std::iter::successors(Some(node), |node| {
-            self.definition(node).filter(|ty| ty.sort == Sort::Newtype).map(|ty| &ty.fields[0].ty)
+            self.definition(node)
+                .filter(|ty| ty.category == Category::Newtype)
+                .map(|ty| &ty.fields[0].ty)
         })
     }
 
@@ -256,10 +260,10 @@ impl Model {
             Form::Char => Kind::String,
             Form::Int128 | Form::UInt128 => Kind::BigInt,
             Form::Tuple => Kind::Tuple,
-            Form::Named(index) => match self.types[index].sort {
-                Sort::Tuple => Kind::Tuple,
-                Sort::EnumByName => Kind::String,
-                Sort::Flags => Kind::VarUInt64,
+            Form::Named(index) => match self.types[index].category {
+                Category::Tuple => Kind::Tuple,
+                Category::EnumByName => Kind::String,
+                Category::Flags => Kind::VarUInt64,
                 _ => self.types[index].own_kind(),
             },
         };

@@ -100,8 +100,8 @@ impl UserType {
     }
 }
 
-/// How many pointers deep a blank value may be. See `Decode::blank`.
-pub const BLANK_POINTERS: u8 = 4;
+/// How many pointers deep a placeholder value may be. See `Decode::placeholder`.
+pub const PLACEHOLDER_POINTERS: u8 = 4;
 
 /// The declared type of a Rust type.
 #[derive(Clone, Copy, Debug)]
@@ -262,23 +262,23 @@ impl Type {
 
 /// What the values in a collection may be, which decides what it must do about the stack.
 #[derive(Clone, Copy, Debug)]
-pub enum Content {
+pub enum Holds {
     /// They hold no other values.
     Scalars,
     /// Those that hold others are structs and unions, which see to the stack themselves.
-    Guarded,
-    Any,
+    Structs,
+    Anything,
 }
 
-impl Content {
+impl Holds {
     pub const fn of(mut types: &[Type]) -> Self {
-        let mut content = Content::Scalars;
+        let mut content = Holds::Scalars;
         while let [ty, rest @ ..] = types {
             if ty.kind.is_list() || matches!(ty.kind, Kind::Map | Kind::Object) {
-                return Content::Any;
+                return Holds::Anything;
             }
             if !ty.is_scalar() {
-                content = Content::Guarded;
+                content = Holds::Structs;
             }
             types = rest;
         }

@@ -4,7 +4,7 @@ use hashbrown::HashMap;
 
 use super::resolve::invalid;
 use crate::error::Result;
-use crate::schema::{Definition, FieldType, Form, Kind, Node, Sort};
+use crate::schema::{Category, Definition, FieldType, Form, Kind, Node};
 
 /// How many types one declaration may name once its newtypes are spelled out.
 const MAX_DECLARED: usize = 4096;
@@ -24,7 +24,7 @@ pub fn check_structure(root: Option<&Node>, types: &[Definition]) -> Result<()> 
         if ty
             .bases
             .iter()
-            .any(|base| !matches!(types[*base].sort, Sort::Struct | Sort::Polymorphic))
+            .any(|base| !matches!(types[*base].category, Category::Struct | Category::Polymorphic))
         {
             return Err(invalid(&ty.name, "a base is neither a struct nor polymorphic"));
         }
@@ -56,7 +56,7 @@ fn check_expansion(
         return Err(invalid(place, "a newtype contains itself, or the type nests too deep"));
     }
     match node.form {
-        Form::Named(index) if types[index].sort == Sort::Newtype => {
+        Form::Named(index) if types[index].category == Category::Newtype => {
             check_expansion(&types[index].fields[0].ty, types, nesting + 1, count, place)
         }
         Form::Tuple | Form::Wire(Kind::Tuple) => Ok(()),

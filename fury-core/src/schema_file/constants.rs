@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use super::json::{FIRST_VERSION, LATEST_VERSION};
 use super::resolve::invalid;
 use crate::error::Result;
-use crate::schema::{ActsAs, Case, Definition, Form, Kind, Literal, Member, Model, Node, Sort};
+use crate::schema::{ActsAs, Case, Category, Definition, Form, Kind, Literal, Member, Model, Node};
 
 /// Fails if a constant is no value of its type, or has no place in a file of this `version`.
 pub fn check(model: &Model, version: u32) -> Result<()> {
@@ -37,7 +37,9 @@ fn check_values(model: &Model, node: &Node, place: &str) -> Result<()> {
         Form::Wire(kind) => {
             kind.is_number() || matches!(kind, Kind::Bool | Kind::String | Kind::Binary)
         }
-        Form::Named(index) => matches!(model.types[index].sort, Sort::Enum | Sort::EnumByName),
+        Form::Named(index) => {
+            matches!(model.types[index].category, Category::Enum | Category::EnumByName)
+        }
         _ => false,
     };
     if !can_list && !node.values.is_empty() {
@@ -55,27 +57,29 @@ fn check_values(model: &Model, node: &Node, place: &str) -> Result<()> {
 
 fn acts_as_declared(ty: &Definition, case: &Case) -> bool {
     matches!(
-        (ty.acts_as, &case.value, ty.sort),
+        (ty.acts_as, &case.value, ty.category),
         (None, ..)
             | (Some(ActsAs::Int), Some(Literal::Int(_)), _)
-            | (Some(ActsAs::Int), None, Sort::Enum)
+            | (Some(ActsAs::Int), None, Category::Enum)
             | (Some(ActsAs::String), Some(Literal::Text(_)), _)
-            | (Some(ActsAs::String), None, Sort::EnumByName)
+            | (Some(ActsAs::String), None, Category::EnumByName)
     )
 }
 
 fn fits(model: &Model, literal: &Literal, node: &Node) -> bool {
     let (kind, content) = (model.head(node).kind, model.content(node));
     let named = model.definition(content);
-    let is_spelled_right = match (literal, named.map(|ty| ty.sort)) {
+    let is_spelled_right = match (literal, named.map(|ty| ty.category)) {
         (Literal::Null, _) => return model.takes_null(node),
         (Literal::List(_), _) if kind == Kind::Object => false,
         (_, None) if content.form == Form::Wire(Kind::Object) => return true,
-        (_, Some(Sort::Polymorphic)) => {
+        (_, Some(Category::Polymorphic)) => {
             return model.member_for(literal, content).is_some_and(|it| fits(model, literal, it));
         }
-        (Literal::Int(_), Some(Sort::Flags)) | (Literal::Bool(_) | Literal::Int(_), None) => true,
-        (Literal::Text(text), Some(Sort::Enum | Sort::EnumByName)) => {
+        (Literal::Int(_), Some(Category::Flags)) | (Literal::Bool(_) | Literal::Int(_), None) => {
+            true
+        }
+        (Literal::Text(text), Some(Category::Enum | Category::EnumByName)) => {
             named.is_some_and(|ty| ty.cases.iter().any(|case| case.name == *text))
         }
         (_, Some(_)) => false,
@@ -114,9 +118,9 @@ pub fn version_needed(model: &Model) -> u32 {
 
 fn has_new_default(model: &Model, field: &Member) -> bool {
     let (kind, content) = (model.head(&field.ty).kind, model.content(&field.ty));
-    match (&field.default, model.definition(content).map(|ty| ty.sort)) {
+    match (&field.default, model.definition(content).map(|ty| ty.category)) {
         (None | Some(Literal::Null), _) => false,
-        (Some(Literal::List(_)), _) | (_, Some(Sort::Polymorphic | Sort::Flags)) => true,
+        (Some(Literal::List(_)), _) | (_, Some(Category::Polymorphic | Category::Flags)) => true,
         (Some(Literal::Text(_)), _) => !matches!(kind, Kind::String | Kind::Enum | Kind::Object),
         (Some(_), _) => content.form == Form::Tuple,
     }

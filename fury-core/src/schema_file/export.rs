@@ -108,8 +108,9 @@ impl Exporter<'_> {
         parts.iter().map(|part| self.use_of(&part.0())).collect()
     }
 
-    fn definition(&self, source: &Source) -> json::Type {
-        let mut ty = json::Type { name: self.names[&source.key].clone(), ..Default::default() };
+    fn definition(&self, source: &Source) -> json::TypeEntry {
+        let mut ty =
+            json::TypeEntry { name: self.names[&source.key].clone(), ..Default::default() };
         let shape = source.user.and_then(|user| user.shape());
         let is_instance = paths(source.path).count() > 1;
         ty.generic = shape.filter(|_| is_instance).map(|shape| shape.name.into());
@@ -132,7 +133,7 @@ impl Exporter<'_> {
             variants.iter().map(case).collect()
         };
         match *source.declaration {
-            Declaration::Struct { parts, flexible } => json::Type {
+            Declaration::Struct { parts, flexible } => json::TypeEntry {
                 evolving: shape.is_some_and(|shape| !shape.evolving).then_some(false),
                 strict: shape.is_some_and(|shape| shape.strict),
                 fields: shape.map(|shape| self.fields(shape, parts)).unwrap_or_default(),
@@ -140,21 +141,27 @@ impl Exporter<'_> {
                 ..ty
             },
             Declaration::Newtype { parts } => {
-                json::Type { kind: TypeKind::Newtype, of: self.uses(parts), ..ty }
+                json::TypeEntry { kind: TypeKind::Newtype, of: self.uses(parts), ..ty }
             }
             Declaration::Tuple { parts } => {
-                json::Type { kind: TypeKind::Tuple, of: self.uses(parts), ..ty }
+                json::TypeEntry { kind: TypeKind::Tuple, of: self.uses(parts), ..ty }
             }
-            Declaration::Enum { variants, flexible } => {
-                json::Type { kind: TypeKind::Enum, cases: cases(variants, false), flexible, ..ty }
-            }
+            Declaration::Enum { variants, flexible } => json::TypeEntry {
+                kind: TypeKind::Enum,
+                cases: cases(variants, false),
+                flexible,
+                ..ty
+            },
             Declaration::EnumByName { variants, flexible } => {
                 let cases = cases(variants, true);
-                json::Type { kind: TypeKind::Enum, cases, by_name: true, flexible, ..ty }
+                json::TypeEntry { kind: TypeKind::Enum, cases, by_name: true, flexible, ..ty }
             }
-            Declaration::Union { variants, flexible } => {
-                json::Type { kind: TypeKind::Union, cases: cases(variants, false), flexible, ..ty }
-            }
+            Declaration::Union { variants, flexible } => json::TypeEntry {
+                kind: TypeKind::Union,
+                cases: cases(variants, false),
+                flexible,
+                ..ty
+            },
             Declaration::Flags { names, flexible } => {
                 let flag = |(name, bits): (&str, u64)| json::Case {
                     name: name.into(),
@@ -162,12 +169,12 @@ impl Exporter<'_> {
                     ..Default::default()
                 };
                 let cases = names().into_iter().map(flag).collect();
-                json::Type { kind: TypeKind::Flags, cases, flexible, ..ty }
+                json::TypeEntry { kind: TypeKind::Flags, cases, flexible, ..ty }
             }
-            Declaration::Ext => json::Type { kind: TypeKind::Ext, ..ty },
+            Declaration::Ext => json::TypeEntry { kind: TypeKind::Ext, ..ty },
             Declaration::Polymorphic(members) => {
                 let of = members.iter().map(|member| self.use_of(&member())).collect();
-                json::Type { kind: TypeKind::Polymorphic, of, ..ty }
+                json::TypeEntry { kind: TypeKind::Polymorphic, of, ..ty }
             }
         }
     }

@@ -19,7 +19,7 @@ pub struct File {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub root: Option<Use>,
     #[serde(default)]
-    pub types: Vec<Type>,
+    pub types: Vec<TypeEntry>,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -38,7 +38,7 @@ pub enum TypeKind {
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields, remote = "Self", expecting = "the definition of a type")]
-pub struct Type {
+pub struct TypeEntry {
     pub name: String,
     pub kind: TypeKind,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -199,7 +199,7 @@ macro_rules! objects {
     )*};
 }
 
-objects!(File, Type, Field, Case);
+objects!(File, TypeEntry, Field, Case);
 
 fn is_false(value: &bool) -> bool {
     !value

@@ -17,7 +17,7 @@ use crate::codec::Fury;
 use crate::encode::Encode;
 use crate::error::Result;
 use crate::format::peer_risks;
-use crate::schema::{Case, Definition, Format, Literal, Model, Peer, Registry, Settings, Sort};
+use crate::schema::{Case, Category, Definition, Format, Literal, Model, Peer, Registry, Settings};
 
 /// A set of named types, and the type of a message's root if one is declared.
 ///
@@ -168,6 +168,6 @@ fn enum_risk(ty: &Definition, settings: &Settings) -> Option<String> {
     let by_value = ty.cases.iter().all(|case| matches!(case.value, Some(Literal::Int(0..))));
     let is_open =
         settings.format == Format::Fory && matches!(settings.peer, None | Some(Peer::Pyfory));
-    (is_open && ty.sort == Sort::Enum && by_value && ty.cases.iter().any(is_other))
+    (is_open && ty.category == Category::Enum && by_value && ty.cases.iter().any(is_other))
         .then(|| format!("{}: pyfory numbers its members by value, unlike this schema", ty.name))
 }

@@ -10,7 +10,7 @@ use crate::decode::{Decode, Decoder, Head, Layout, Step, Tracked, missing_field,
 use crate::error::{Result, error};
 use crate::format::number::Number;
 use crate::format::{Slot, WireFormat, WireType};
-use crate::schema::{ANY, Definition, Form, Identity, Kind, Model, Node, Sort, Type, UserType};
+use crate::schema::{ANY, Category, Definition, Form, Identity, Kind, Model, Node, Type, UserType};
 use crate::value::typed::View;
 use crate::value::walk::{Child, DeclaredType, walk};
 use crate::value::{Items, Record, Value};
@@ -32,7 +32,7 @@ impl<'de> Decode<'de> for Readable {
         Ok(Self)
     }
 
-    fn blank(_: u8) -> Option<Self> {
+    fn placeholder(_: u8) -> Option<Self> {
         Some(Self)
     }
 }
@@ -93,12 +93,12 @@ impl DeclaredType for CheckedType<'_, '_> {
         let (Self { model, node, .. }, start) = (self, d.input.position());
         let kind = if node.form == ANY.form { ty.kind } else { model.head(node).kind };
         let value = match model.definition(node) {
-            Some(named) => match named.sort {
-                Sort::Polymorphic => return Err(d.mismatch(&named.name, ty)),
-                Sort::EnumByName => d.read_case_name(ty, named.user())?.into_owned().into(),
-                Sort::Flags => d.read_flags(ty, named.user())?.into(),
-                Sort::Ext => Value::Bytes(d.read_ext(ty, named.user())?.into()),
-                Sort::Tuple if ty.kind != Kind::Struct => walk(self, d, Kind::Tuple, ty)?,
+            Some(named) => match named.category {
+                Category::Polymorphic => return Err(d.mismatch(&named.name, ty)),
+                Category::EnumByName => d.read_case_name(ty, named.user())?.into_owned().into(),
+                Category::Flags => d.read_flags(ty, named.user())?.into(),
+                Category::Ext => Value::Bytes(d.read_ext(ty, named.user())?.into()),
+                Category::Tuple if ty.kind != Kind::Struct => walk(self, d, Kind::Tuple, ty)?,
                 _ => walk(self, d, named.own_kind(), ty)?,
             },
             None if node.form == Form::Unit => return Err(d.mismatch(&"no data", ty)),
@@ -196,7 +196,7 @@ impl<'m> CheckedType<'_, 'm> {
             return Ok(found);
         }
         match model.definition(content) {
-            Some(Definition { sort: Sort::Polymorphic, members, name, .. }) => {
+            Some(Definition { category: Category::Polymorphic, members, name, .. }) => {
                 // Python needs no identity for the only struct, enum or union among the members.
                 let of_kind = || members.iter().filter(|member| model.head(member).kind == ty.kind);
                 let is_told_by_kind =

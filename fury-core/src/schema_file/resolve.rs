@@ -10,8 +10,8 @@ use super::json::{self, File, TypeKind, Use};
 use super::{check, constants};
 use crate::error::{Error, Result, error};
 use crate::schema::{
-    Case, Definition, FieldKey, FieldType, Form, Identity, Kind, Limits, Literal, Member, Model,
-    Node, Sort, Style, TypeKey,
+    Case, Category, Definition, FieldKey, FieldType, Form, Identity, Kind, Limits, Literal, Member,
+    Model, Node, Style, TypeKey,
 };
 
 /// An error in the schema at `place`, such as `Point.x`.
@@ -65,7 +65,7 @@ fn flat_members(types: &[Definition], index: usize) -> Vec<Node> {
     let mut pending = Vec::from_iter(types[index].members.iter().rev());
     while let Some(member) = pending.pop() {
         match member.form {
-            Form::Named(inner) if types[inner].sort == Sort::Polymorphic => {
+            Form::Named(inner) if types[inner].category == Category::Polymorphic => {
                 if opened.insert(inner) {
                     let heirs = types.iter().filter(|ty| ty.descends_from(&types[inner]));
                     pending
@@ -135,8 +135,8 @@ impl Resolver {
         types.iter().map(|ty| self.node(ty, place, nesting)).collect()
     }
 
-    fn definition(&mut self, ty: &json::Type, index: usize) -> Result<Definition> {
-        let (place, sort) = (&ty.name, sort_of(ty)?);
+    fn definition(&mut self, ty: &json::TypeEntry, index: usize) -> Result<Definition> {
+        let (place, category) = (&ty.name, category_of(ty)?);
         let base = |name: &String| match self.form(name, place)? {
             Form::Named(base) if base != index => Ok(base),
             _ => Err(invalid(place, format_args!("{name:?} cannot be a base"))),
@@ -145,32 +145,38 @@ impl Resolver {
         let is_repeated = bases.iter().collect::<HashSet<_>>().len() < bases.len();
         ensure(!is_repeated, place, "a base is listed twice")?;
         let of = self.nodes(&ty.of, place, 0)?;
-        let (fields, members) = match sort {
-            Sort::Newtype | Sort::Tuple => (of.into_iter().zip(0..).map(unnamed).collect(), vec![]),
+        let (fields, members) = match category {
+            Category::Newtype | Category::Tuple => {
+                (of.into_iter().zip(0..).map(unnamed).collect(), vec![])
+            }
             _ => (self.fields(ty)?, of),
         };
-        ensure(sort != Sort::Newtype || fields.len() == 1, place, "a newtype is of one type")?;
+        ensure(
+            category != Category::Newtype || fields.len() == 1,
+            place,
+            "a newtype is of one type",
+        )?;
         let most = Limits::HIGHEST_MAX_FIELDS;
         ensure(fields.len() <= most, place, format_args!("a type has at most {most} fields"))?;
         Ok(Definition {
             name: ty.name.clone(),
             generic: ty.generic.clone(),
             identity: identity(ty)?,
-            sort,
+            category,
             evolving: ty.evolving.unwrap_or(true),
             strict: ty.strict,
             flexible: ty.flexible,
             acts_as: ty.acts_as,
             bases,
             fields,
-            cases: self.cases(ty, sort)?,
+            cases: self.cases(ty, category)?,
             members,
             node: Node::new(Form::Named(index)),
             key: TypeKey::unique(),
         })
     }
 
-    fn fields(&self, owner: &json::Type) -> Result<Vec<Member>> {
+    fn fields(&self, owner: &json::TypeEntry) -> Result<Vec<Member>> {
         let fields = owner.fields.iter().map(|field| self.field(field, owner));
         let fields = fields.collect::<Result<Vec<_>>>()?;
         distinct(&owner.name, "name", fields.iter().map(|field| (&field.name, &field.name)))?;
@@ -183,7 +189,7 @@ impl Resolver {
         Ok(fields)
     }
 
-    fn field(&self, field: &json::Field, owner: &json::Type) -> Result<Member> {
+    fn field(&self, field: &json::Field, owner: &json::TypeEntry) -> Result<Member> {
         let place = &format!("{}.{}", owner.name, field.name);
         let wire_name = field.wire_name.as_ref().unwrap_or(&field.name);
         let mut names = field.aliases.iter().chain([&field.name, wire_name]);
@@ -206,9 +212,9 @@ impl Resolver {
         })
     }
 
-    fn cases(&mut self, owner: &json::Type, sort: Sort) -> Result<Vec<Case>> {
+    fn cases(&mut self, owner: &json::TypeEntry, category: Category) -> Result<Vec<Case>> {
         let cases = owner.cases.iter().zip(0..).map(|(case, position)| {
-            self.case(case, position, sort, &format!("{}.{}", owner.name, case.name))
+            self.case(case, position, category, &format!("{}.{}", owner.name, case.name))
         });
         let cases = cases.collect::<Result<Vec<_>>>()?;
         distinct(&owner.name, "name", cases.iter().map(|case| (&case.name, &case.name)))?;
@@ -221,8 +227,14 @@ impl Resolver {
         Ok(cases)
     }
 
-    fn case(&mut self, case: &json::Case, position: u64, sort: Sort, place: &str) -> Result<Case> {
-        let by_name = sort == Sort::EnumByName;
+    fn case(
+        &mut self,
+        case: &json::Case,
+        position: u64,
+        category: Category,
+        place: &str,
+    ) -> Result<Case> {
+        let by_name = category == Category::EnumByName;
         ensure(!case.name.is_empty(), place, "the name is empty")?;
         ensure(by_name || case.wire_name.is_none(), place, "a wire name needs \"by_name\"")?;
         let number = match case.number {
@@ -231,22 +243,24 @@ impl Resolver {
             Some(_) if by_name => return Err(invalid(place, "cases by name have no number")),
             Some(number) => number,
         };
-        let fits = sort == Sort::Flags || u32::try_from(number).is_ok();
+        let fits = category == Category::Flags || u32::try_from(number).is_ok();
         ensure(fits, place, "the number does not fit 32 bits")?;
         ensure(case.fields.is_some() || !case.strict, place, "only \"fields\" can be strict")?;
 
         let mut of = self.nodes(&case.of, place, 1)?;
         let (style, payload) = match (&case.fields, of.len()) {
             (None, 0) => (Style::Unit, Node::new(Form::Unit)),
-            _ if sort != Sort::Union => return Err(invalid(place, "only a union's case has data")),
+            _ if category != Category::Union => {
+                return Err(invalid(place, "only a union's case has data"));
+            }
             (None, 1) => (Style::Value, of.remove(0)),
             (None, _) => (Style::Tuple, Node::holding(Form::Tuple, of)),
             (Some(fields), 0) => {
                 let (name, fields, strict) = (place.into(), fields.clone(), case.strict);
-                let ty = json::Type { name, fields, strict, ..Default::default() };
+                let ty = json::TypeEntry { name, fields, strict, ..Default::default() };
                 let ty = self.definition(&ty, self.first_case + self.of_cases.len())?;
                 let payload = ty.node.clone();
-                self.of_cases.push(Definition { sort: Sort::CaseFields, ..ty });
+                self.of_cases.push(Definition { category: Category::CaseFields, ..ty });
                 (Style::Fields, payload)
             }
             (Some(_), _) => {
@@ -254,7 +268,7 @@ impl Resolver {
             }
         };
         let wire_name = case.wire_name.as_ref().unwrap_or(&case.name).clone();
-        let is_enum = matches!(sort, Sort::Enum | Sort::EnumByName);
+        let is_enum = matches!(category, Category::Enum | Category::EnumByName);
         ensure(is_enum || case.value.is_none(), place, "only an enum's case has a value")?;
         let value = case.value.as_ref().map(|json| literal(json, place)).transpose()?;
         Ok(Case { name: case.name.clone(), wire_name, number, value, style, payload })
@@ -266,20 +280,22 @@ fn unnamed((ty, position): (Node, u32)) -> Member {
     Member { name, key, aliases: Vec::new(), ty, layer: 0, has_default: false, default: None }
 }
 
-/// The sort of `ty`, if it has only the keys of that sort.
-fn sort_of(ty: &json::Type) -> Result<Sort> {
-    let (sort, allowed): (_, &[&str]) = match ty.kind {
-        TypeKind::Struct => (Sort::Struct, &["evolving", "strict", "flexible", "bases", "fields"]),
-        TypeKind::Newtype => (Sort::Newtype, &["of"]),
-        TypeKind::Tuple => (Sort::Tuple, &["of"]),
-        TypeKind::Enum if ty.by_name => {
-            (Sort::EnumByName, &["by_name", "acts_as", "flexible", "cases"])
+/// The category of `ty`, if it has only the keys of that category.
+fn category_of(ty: &json::TypeEntry) -> Result<Category> {
+    let (category, allowed): (_, &[&str]) = match ty.kind {
+        TypeKind::Struct => {
+            (Category::Struct, &["evolving", "strict", "flexible", "bases", "fields"])
         }
-        TypeKind::Enum => (Sort::Enum, &["acts_as", "flexible", "cases"]),
-        TypeKind::Union => (Sort::Union, &["flexible", "cases"]),
-        TypeKind::Flags => (Sort::Flags, &["flexible", "cases"]),
-        TypeKind::Ext => (Sort::Ext, &[]),
-        TypeKind::Polymorphic => (Sort::Polymorphic, &["of"]),
+        TypeKind::Newtype => (Category::Newtype, &["of"]),
+        TypeKind::Tuple => (Category::Tuple, &["of"]),
+        TypeKind::Enum if ty.by_name => {
+            (Category::EnumByName, &["by_name", "acts_as", "flexible", "cases"])
+        }
+        TypeKind::Enum => (Category::Enum, &["acts_as", "flexible", "cases"]),
+        TypeKind::Union => (Category::Union, &["flexible", "cases"]),
+        TypeKind::Flags => (Category::Flags, &["flexible", "cases"]),
+        TypeKind::Ext => (Category::Ext, &[]),
+        TypeKind::Polymorphic => (Category::Polymorphic, &["of"]),
     };
     let keys = [
         ("evolving", ty.evolving.is_some()),
@@ -298,10 +314,10 @@ fn sort_of(ty: &json::Type) -> Result<Sort> {
     }
     let is_closed = ty.strict || ty.evolving == Some(false);
     ensure(!(ty.flexible && is_closed), &ty.name, "a flexible struct is evolving and not strict")?;
-    Ok(sort)
+    Ok(category)
 }
 
-fn identity(ty: &json::Type) -> Result<Identity> {
+fn identity(ty: &json::TypeEntry) -> Result<Identity> {
     let fault = match (ty.id, ty.wire_name.as_deref()) {
         (None, None) => return Ok(Identity::Anonymous),
         _ if ty.kind == TypeKind::Polymorphic => "a polymorphic type has no identity".into(),

@@ -5,7 +5,7 @@ use serde::de::DeserializeOwned;
 
 use super::{Serde, SerdeByName, relay};
 use crate::decode::{Decode, DecodeOwned, Decoder};
-use crate::encode::{Encode, Encoder, Place, Probe};
+use crate::encode::{Encode, Encoder, Place, ValueInfo};
 use crate::error::{BoxError, Result, error};
 use crate::format::{Slot, WireFormat};
 use crate::limits::Depth;
@@ -73,7 +73,7 @@ macro_rules! adapter {
                 value: &T,
                 e: &mut Encoder<'_, F>,
                 _: bool,
-            ) -> Result<Probe> {
+            ) -> Result<ValueInfo> {
                 $wrapper(value).probe_type(e, false).map(unstable)
             }
         }
@@ -105,7 +105,11 @@ impl<W: Encode + DecodeOwned> Encode for Serialized<W> {
         }
     }
 
-    fn probe_type<F: WireFormat>(&self, e: &mut Encoder<'_, F>, declared: bool) -> Result<Probe> {
+    fn probe_type<F: WireFormat>(
+        &self,
+        e: &mut Encoder<'_, F>,
+        declared: bool,
+    ) -> Result<ValueInfo> {
         match self {
             Self::Read(value) => value.probe_type(e, declared),
             Self::Written(message) => relay::to_value(message)?.probe_type(e, declared),
@@ -129,14 +133,14 @@ impl<'de, W: Decode<'de>> Decode<'de> for Serialized<W> {
         W::null().map(Self::Read)
     }
 
-    fn blank(_: u8) -> Option<Self> {
+    fn placeholder(_: u8) -> Option<Self> {
         Self::null()
     }
 }
 
 /// The value is serialized again to be written, and one behind a lock may change in between.
-fn unstable(probe: Probe) -> Probe {
-    Probe { unstable: true, ..probe }
+fn unstable(probe: ValueInfo) -> ValueInfo {
+    ValueInfo { unstable: true, ..probe }
 }
 
 fn to_message(value: &impl Encode) -> Result<Vec<u8>> {

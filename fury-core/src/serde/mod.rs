@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 
 pub use self::adapter::{AsSerde, AsSerdeByName};
 use crate::decode::{Decode, Decoder};
-use crate::encode::{Encode, Encoder, Place, Probe, TypeRef};
+use crate::encode::{Encode, Encoder, Place, TypeRef, ValueInfo};
 use crate::error::{Result, error};
 use crate::format::{Slot, WireFormat};
 use crate::limits::Nesting;
@@ -91,7 +91,11 @@ macro_rules! wrapper {
                 }
             }
 
-            fn probe_type<F: WireFormat>(&self, e: &mut Encoder<'_, F>, _: bool) -> Result<Probe> {
+            fn probe_type<F: WireFormat>(
+                &self,
+                e: &mut Encoder<'_, F>,
+                _: bool,
+            ) -> Result<ValueInfo> {
                 match e.as_rearrangeable() {
                     Some(e) => Ok(probe_of(ser::is_null(e, &self.0))),
                     None => to_value(e, &self.0, $by_name)?.probe_type(e, false),
@@ -110,7 +114,7 @@ macro_rules! wrapper {
                 relay::from_message(relay::NULL_MESSAGE).ok()
             }
 
-            fn blank(_: u8) -> Option<Self> {
+            fn placeholder(_: u8) -> Option<Self> {
                 Self::null()
             }
         }
@@ -130,8 +134,8 @@ fn to_value<F: WireFormat>(
 }
 
 /// The type of a value shows only when it has been written, so it has to bring its own type meta.
-fn probe_of(is_null: bool) -> Probe {
-    Probe {
+fn probe_of(is_null: bool) -> ValueInfo {
+    ValueInfo {
         ty: (!is_null).then_some(TypeRef::builtin(Kind::Object)),
         shared: false,
         unstable: true,

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::marker::PhantomData;
 
 use crate::decode::{Decode, Decoder};
-use crate::encode::{Encode, Encoder, Place, Probe};
+use crate::encode::{Encode, Encoder, Place, ValueInfo};
 use crate::error::{BoxError, Error, Result};
 use crate::format::{Slot, WireFormat};
 use crate::schema::{Outline, Type};
@@ -82,7 +82,7 @@ pub trait Adapter<T> {
         value: &T,
         e: &mut Encoder<'_, F>,
         declared: bool,
-    ) -> Result<Probe>
+    ) -> Result<ValueInfo>
     where
         Self::Repr: Encode,
     {
@@ -160,7 +160,7 @@ impl<A, T> Adapted<A, T> {
 impl<T, A: Adapter<T, Repr: Encode>> Encode for Adapted<A, &T> {
     const TYPE: Type = A::Repr::TYPE.wrapped();
 
-    fn type_has_blank(_: u8) -> bool {
+    fn type_has_placeholder(_: u8) -> bool {
         A::Repr::TYPE.nullable
             && A::Repr::null_value().is_none_or(|null| A::from_repr(null).is_ok())
     }
@@ -175,7 +175,11 @@ impl<T, A: Adapter<T, Repr: Encode>> Encode for Adapted<A, &T> {
         e.inspected(|e| e.with_temporary(|e| A::encode_adapted(self.0, e, place)))
     }
 
-    fn probe_type<F: WireFormat>(&self, e: &mut Encoder<'_, F>, declared: bool) -> Result<Probe> {
+    fn probe_type<F: WireFormat>(
+        &self,
+        e: &mut Encoder<'_, F>,
+        declared: bool,
+    ) -> Result<ValueInfo> {
         A::probe_adapted(self.0, e, declared)
     }
 }
@@ -195,7 +199,7 @@ impl<'de, T, A: Adapter<T, Repr: Decode<'de>>> Decode<'de> for Adapted<A, T> {
     }
 
     /// An adapter is never handed a made-up value.
-    fn blank(_: u8) -> Option<Self> {
+    fn placeholder(_: u8) -> Option<Self> {
         Self::null()
     }
 }

@@ -4,7 +4,7 @@
 //! consistent mode too, and costs the other modes nothing: a struct brings its type meta anyway.
 
 use crate::decode::{Decode, Decoder};
-use crate::encode::{Encode, Encoder, Place, Probe};
+use crate::encode::{Encode, Encoder, Place, ValueInfo};
 use crate::error::Result;
 use crate::format::{Slot, WireFormat};
 use crate::schema::Type;
@@ -24,15 +24,15 @@ pub struct Any<T>(pub T);
 impl<T: Encode> Encode for Any<T> {
     const TYPE: Type = Type::OBJECT;
 
-    fn type_has_blank(pointers: u8) -> bool {
-        T::type_has_blank(pointers)
+    fn type_has_placeholder(pointers: u8) -> bool {
+        T::type_has_placeholder(pointers)
     }
 
     fn encode_at<F: WireFormat>(&self, e: &mut Encoder<'_, F>, place: Place) -> Result<()> {
         self.0.encode_at(e, Place { declared: false, ..place })
     }
 
-    fn probe_type<F: WireFormat>(&self, e: &mut Encoder<'_, F>, _: bool) -> Result<Probe> {
+    fn probe_type<F: WireFormat>(&self, e: &mut Encoder<'_, F>, _: bool) -> Result<ValueInfo> {
         self.0.probe_type(e, false)
     }
 }
@@ -48,12 +48,12 @@ impl<'de, T: Decode<'de>> Decode<'de> for Any<T> {
         T::null().map(Self)
     }
 
-    fn blank(pointers: u8) -> Option<Self> {
-        T::blank(pointers).map(Self)
+    fn placeholder(pointers: u8) -> Option<Self> {
+        T::placeholder(pointers).map(Self)
     }
 
-    fn has_blank(pointers: u8) -> bool {
-        T::has_blank(pointers)
+    fn has_placeholder(pointers: u8) -> bool {
+        T::has_placeholder(pointers)
     }
 }
 
@@ -66,8 +66,8 @@ pub enum Either<A, B> {
 impl<A: Encode, B: Encode> Encode for Either<A, B> {
     const TYPE: Type = Type::OBJECT;
 
-    fn type_has_blank(pointers: u8) -> bool {
-        A::type_has_blank(pointers)
+    fn type_has_placeholder(pointers: u8) -> bool {
+        A::type_has_placeholder(pointers)
     }
 
     fn encode_at<F: WireFormat>(&self, e: &mut Encoder<'_, F>, place: Place) -> Result<()> {
@@ -77,7 +77,7 @@ impl<A: Encode, B: Encode> Encode for Either<A, B> {
         }
     }
 
-    fn probe_type<F: WireFormat>(&self, e: &mut Encoder<'_, F>, _: bool) -> Result<Probe> {
+    fn probe_type<F: WireFormat>(&self, e: &mut Encoder<'_, F>, _: bool) -> Result<ValueInfo> {
         match self {
             Self::Left(value) => value.probe_type(e, false),
             Self::Right(value) => value.probe_type(e, false),
@@ -95,7 +95,7 @@ impl<'de, A: Decode<'de>, B: Decode<'de>> Decode<'de> for Either<A, B> {
         }
     }
 
-    fn blank(pointers: u8) -> Option<Self> {
-        A::blank(pointers).map(Self::Left)
+    fn placeholder(pointers: u8) -> Option<Self> {
+        A::placeholder(pointers).map(Self::Left)
     }
 }

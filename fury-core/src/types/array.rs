@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use super::number::read_fixed;
 use super::sequence::exact_length;
 use crate::decode::{Decode, Decoder};
-use crate::encode::{Encode, Encoder, Place, Probe, TypeRef};
+use crate::encode::{Encode, Encoder, Place, TypeRef, ValueInfo};
 use crate::error::Result;
 use crate::format::{Slot, WireFormat, WireType};
 use crate::schema::{Kind, Outline, Packed, Type};
@@ -196,8 +196,11 @@ impl<C: ArrayItems> Encode for Array<C> {
     }
 
     #[inline]
-    fn probe_type<F: WireFormat>(&self, _: &mut Encoder<'_, F>, _: bool) -> Result<Probe> {
-        Ok(self.0.items().map_or(Probe::NULL, |_| Probe::value(TypeRef::builtin(C::Item::ARRAY))))
+    fn probe_type<F: WireFormat>(&self, _: &mut Encoder<'_, F>, _: bool) -> Result<ValueInfo> {
+        Ok(self
+            .0
+            .items()
+            .map_or(ValueInfo::NULL, |_| ValueInfo::value(TypeRef::builtin(C::Item::ARRAY))))
     }
 }
 
@@ -225,7 +228,7 @@ impl<'de, C: FromItems<Item: Decode<'de>> + Decode<'de>> Decode<'de> for Array<C
         C::null().map(Self)
     }
 
-    fn blank(pointers: u8) -> Option<Self> {
-        C::blank(pointers).map(Self)
+    fn placeholder(pointers: u8) -> Option<Self> {
+        C::placeholder(pointers).map(Self)
     }
 }

@@ -4,7 +4,7 @@ use std::hash::{Hash, Hasher};
 use std::ops::Deref;
 
 use crate::decode::{Decode, Decoder};
-use crate::encode::{Encode, Encoder, Place, Probe};
+use crate::encode::{Encode, Encoder, Place, ValueInfo};
 use crate::error::Result;
 use crate::format::{Slot, WireFormat};
 use crate::schema::{Outline, Type};
@@ -48,8 +48,8 @@ impl<P: Deref> Hash for ByAddress<P> {
 impl<P: Encode> Encode for ByAddress<P> {
     const TYPE: Type = P::TYPE.wrapped();
 
-    fn type_has_blank(pointers: u8) -> bool {
-        P::type_has_blank(pointers)
+    fn type_has_placeholder(pointers: u8) -> bool {
+        P::type_has_placeholder(pointers)
     }
 
     fn outline() -> Outline {
@@ -60,7 +60,11 @@ impl<P: Encode> Encode for ByAddress<P> {
         e.by_address(|e| self.0.encode_at(e, place))
     }
 
-    fn probe_type<F: WireFormat>(&self, e: &mut Encoder<'_, F>, declared: bool) -> Result<Probe> {
+    fn probe_type<F: WireFormat>(
+        &self,
+        e: &mut Encoder<'_, F>,
+        declared: bool,
+    ) -> Result<ValueInfo> {
         self.0.probe_type(e, declared)
     }
 }
@@ -72,11 +76,11 @@ impl<'de, P: Decode<'de>> Decode<'de> for ByAddress<P> {
         d.behind_pointer(|d| P::decode_at(d, slot)).map(Self)
     }
 
-    fn blank(pointers: u8) -> Option<Self> {
-        P::blank(pointers).map(Self)
+    fn placeholder(pointers: u8) -> Option<Self> {
+        P::placeholder(pointers).map(Self)
     }
 
-    fn has_blank(pointers: u8) -> bool {
-        P::has_blank(pointers)
+    fn has_placeholder(pointers: u8) -> bool {
+        P::has_placeholder(pointers)
     }
 }

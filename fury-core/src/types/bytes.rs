@@ -28,7 +28,7 @@ macro_rules! buffer {
                 d.read_vec::<u8>(ty).map(|bytes| Bytes::from(bytes).into())
             }
 
-            fn blank(_: u8) -> Option<Self> {
+            fn placeholder(_: u8) -> Option<Self> {
                 Some(Self::new())
             }
         }

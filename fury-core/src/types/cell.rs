@@ -3,7 +3,7 @@
 use std::cell::{Cell, RefCell};
 use std::sync::{Mutex, RwLock};
 
-use crate::encode::{Encoder, Probe};
+use crate::encode::{Encoder, ValueInfo};
 use crate::error::{Error, Result, error};
 use crate::format::WireFormat;
 
@@ -24,10 +24,10 @@ pub trait Interior {
     fn probe_content<F: WireFormat>(
         &self,
         e: &mut Encoder<'_, F>,
-        body: impl FnOnce(&mut Encoder<'_, F>, &Self::Content) -> Result<Probe>,
-    ) -> Result<Probe> {
+        body: impl FnOnce(&mut Encoder<'_, F>, &Self::Content) -> Result<ValueInfo>,
+    ) -> Result<ValueInfo> {
         let probe = self.with_content(e, body)?;
-        Ok(Probe { unstable: probe.unstable || Self::IS_LOCK, ..probe })
+        Ok(ValueInfo { unstable: probe.unstable || Self::IS_LOCK, ..probe })
     }
 }
 
@@ -41,7 +41,7 @@ macro_rules! cell {
     ) => {
         const _: () = {
             use $crate::decode::{Decode, Decoder};
-            use $crate::encode::{Encode, Encoder, Place, Probe};
+            use $crate::encode::{Encode, Encoder, Place, ValueInfo};
             use $crate::error::Result;
             use $crate::format::{Slot, WireFormat};
             use $crate::schema::{Outline, Type};
@@ -69,8 +69,8 @@ macro_rules! cell {
             impl<T: Encode $(+ $bound)?, $($generics)*> Encode for $ty {
                 const TYPE: Type = T::TYPE.in_cell();
 
-                fn type_has_blank(pointers: u8) -> bool {
-                    T::type_has_blank(pointers)
+                fn type_has_placeholder(pointers: u8) -> bool {
+                    T::type_has_placeholder(pointers)
                 }
 
                 fn outline() -> Outline {
@@ -83,10 +83,10 @@ macro_rules! cell {
                 }
 
                 #[inline]
-                fn probe_type<F: WireFormat>(&self, e: &mut Encoder<'_, F>, declared: bool) -> Result<Probe> {
+                fn probe_type<F: WireFormat>(&self, e: &mut Encoder<'_, F>, declared: bool) -> Result<ValueInfo> {
                     if !T::TYPE.nullable && !T::TYPE.varies {
                         let ty = e.static_type(&T::TYPE, declared)?;
-                        return Ok(Probe { shared: T::TYPE.shared, ..Probe::value(ty) });
+                        return Ok(ValueInfo { shared: T::TYPE.shared, ..ValueInfo::value(ty) });
                     }
                     self.probe_content(e, |e, content| content.probe_type(e, declared))
                 }
@@ -105,13 +105,13 @@ macro_rules! cell {
                 }
 
                 #[inline]
-                fn blank(pointers: u8) -> Option<Self> {
-                    T::blank(pointers).map(Self::new)
+                fn placeholder(pointers: u8) -> Option<Self> {
+                    T::placeholder(pointers).map(Self::new)
                 }
 
                 #[inline]
-                fn has_blank(pointers: u8) -> bool {
-                    T::has_blank(pointers)
+                fn has_placeholder(pointers: u8) -> bool {
+                    T::has_placeholder(pointers)
                 }
 
                 #[inline]

@@ -33,7 +33,7 @@ written_as! {
     DateTime<Utc> => Timestamp,
     write: |time| to_span(time).map(Timestamp::utc),
     read: |timestamp| to_date_time(timestamp, false, "chrono::DateTime"),
-    blank: Self::default(),
+    placeholder: Self::default(),
 }
 
 fn with_offset(zoned: Zoned) -> Result<DateTime<FixedOffset>> {
@@ -48,7 +48,7 @@ written_as! {
     write: |time| to_span(&time.to_utc())
         .and_then(|instant| Zoned::of(instant, time.offset().local_minus_utc(), "")),
     read: |zoned| with_offset(zoned),
-    blank: Self::default(),
+    placeholder: Self::default(),
     outline: one_of!(Timestamp, ZonedTime),
 }
 
@@ -58,7 +58,7 @@ written_as! {
     read: |timestamp| {
         to_date_time(timestamp, true, "chrono::NaiveDateTime").map(|time| time.naive_utc())
     },
-    blank: Self::default(),
+    placeholder: Self::default(),
 }
 
 written_as! {
@@ -67,7 +67,7 @@ written_as! {
     read: |date| (i32::try_from(date.0).ok())
         .and_then(|days| Self::from_num_days_from_ce_opt(days.checked_add(EPOCH_DAY)?))
         .ok_or_else(|| out_of_range("chrono::NaiveDate")),
-    blank: Self::default(),
+    placeholder: Self::default(),
 }
 
 written_as! {
@@ -79,7 +79,7 @@ written_as! {
             .ok_or_else(leap_second)
     },
     read: |time| Ok(Self::MIN + TimeDelta::nanoseconds(time.as_nanos() as i64)),
-    blank: Self::MIN,
+    placeholder: Self::MIN,
 }
 
 written_as! {
@@ -91,5 +91,5 @@ written_as! {
     },
     read: |span| Self::new(span.seconds(), span.subsec_nanos())
         .ok_or_else(|| out_of_range("chrono::TimeDelta")),
-    blank: Self::zero(),
+    placeholder: Self::zero(),
 }

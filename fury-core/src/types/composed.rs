@@ -12,7 +12,7 @@ use super::adapter::Adapted;
 use super::cell::Interior;
 use super::repr::{Converted, decode_as, encode_as};
 use crate::decode::{Decode, Decoder};
-use crate::encode::{Encode, Encoder, Place, Probe};
+use crate::encode::{Encode, Encoder, Place, ValueInfo};
 use crate::error::Result;
 use crate::format::{WireFormat, WireType};
 use crate::schema::{Kind, Outline, Type};
@@ -155,15 +155,19 @@ where
         <Composed<M, &C::Content>>::outline()
     }
 
-    fn type_has_blank(pointers: u8) -> bool {
-        <Composed<M, &C::Content>>::type_has_blank(pointers)
+    fn type_has_placeholder(pointers: u8) -> bool {
+        <Composed<M, &C::Content>>::type_has_placeholder(pointers)
     }
 
     fn encode_at<F: WireFormat>(&self, e: &mut Encoder<'_, F>, place: Place) -> Result<()> {
         self.0.with_content(e, |e, content| Composed::<M, _>::new(content).encode_at(e, place))
     }
 
-    fn probe_type<F: WireFormat>(&self, e: &mut Encoder<'_, F>, declared: bool) -> Result<Probe> {
+    fn probe_type<F: WireFormat>(
+        &self,
+        e: &mut Encoder<'_, F>,
+        declared: bool,
+    ) -> Result<ValueInfo> {
         self.0.probe_content(e, |e, content| Composed::<M, _>::new(content).probe_type(e, declared))
     }
 }
@@ -225,7 +229,7 @@ where
         d.read_set(ty, |_| C::default(), add).map(Self::new)
     }
 
-    fn blank(_: u8) -> Option<Self> {
+    fn placeholder(_: u8) -> Option<Self> {
         Some(Self::new(C::default()))
     }
 }
@@ -267,7 +271,7 @@ where
         d.read_pairs(ty, |_| C::default(), add).map(Self::new)
     }
 
-    fn blank(_: u8) -> Option<Self> {
+    fn placeholder(_: u8) -> Option<Self> {
         Some(Self::new(C::default()))
     }
 }

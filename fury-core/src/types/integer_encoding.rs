@@ -95,7 +95,7 @@ macro_rules! integer_encoding {
                 $int::convert(d, ty).map(Self)
             }
 
-            fn blank(_: u8) -> Option<Self> {
+            fn placeholder(_: u8) -> Option<Self> {
                 Some(Self(0))
             }
         }

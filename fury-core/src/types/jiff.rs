@@ -35,14 +35,14 @@ written_as! {
     SignedDuration => Duration,
     write: |span| to_wire(*span),
     read: |span| Ok(from_wire(span)),
-    blank: Self::ZERO,
+    placeholder: Self::ZERO,
 }
 
 written_as! {
     jiff::Timestamp => Timestamp,
     write: |time| to_wire(time.as_duration()).map(Timestamp::utc),
     read: |timestamp| after_epoch(timestamp, false, "jiff::Timestamp", Self::from_duration),
-    blank: Self::UNIX_EPOCH,
+    placeholder: Self::UNIX_EPOCH,
 }
 
 written_as! {
@@ -51,7 +51,7 @@ written_as! {
     read: |timestamp| {
         after_epoch(timestamp, true, "jiff::civil::DateTime", |span| EPOCH.checked_add(span))
     },
-    blank: EPOCH,
+    placeholder: EPOCH,
 }
 
 written_as! {
@@ -60,7 +60,7 @@ written_as! {
     read: |date| (date.0.checked_mul(SECONDS_PER_DAY))
         .and_then(|seconds| EPOCH.date().checked_add(SignedDuration::from_secs(seconds)).ok())
         .ok_or_else(|| out_of_range("jiff::civil::Date")),
-    blank: EPOCH.date(),
+    placeholder: EPOCH.date(),
 }
 
 written_as! {
@@ -68,7 +68,7 @@ written_as! {
     write: |time| Time::from_nanos(time.duration_since(Self::MIN).as_nanos() as u64)
         .ok_or_else(|| out_of_range("the wire")),
     read: |time| Ok(Self::MIN.wrapping_add(SignedDuration::from_nanos(time.as_nanos() as i64))),
-    blank: Self::MIN,
+    placeholder: Self::MIN,
 }
 
 fn from_zoned(time: &jiff::ZonedDateTime) -> Result<Zoned> {
@@ -103,6 +103,6 @@ written_as! {
     jiff::ZonedDateTime => Zoned,
     write: |time| from_zoned(time),
     read: |zoned| to_zoned(zoned),
-    blank: Self::default(),
+    placeholder: Self::default(),
     outline: one_of!(Timestamp, ZonedTime),
 }

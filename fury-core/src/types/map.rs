@@ -36,7 +36,7 @@ macro_rules! map {
                 d.read_pairs(ty, $with_capacity, |map, key, value| map.insert(key, value).is_none())
             }
 
-            fn blank(_: u8) -> Option<Self> {
+            fn placeholder(_: u8) -> Option<Self> {
                 Some(Self::default())
             }
         }

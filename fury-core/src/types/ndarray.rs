@@ -50,8 +50,8 @@ impl<'de: 'a, 'a, T: ArrayItem + Decode<'de>, D: Dimension> Decode<'de> for CowA
             .map_err(|_| error!(Inexact, "an axis of the tensor is too long for ndarray").at(start))
     }
 
-    fn blank(pointers: u8) -> Option<Self> {
-        Some(Array::from_elem(D::zeros(D::NDIM.unwrap_or(1)), T::blank(pointers)?).into())
+    fn placeholder(pointers: u8) -> Option<Self> {
+        Some(Array::from_elem(D::zeros(D::NDIM.unwrap_or(1)), T::placeholder(pointers)?).into())
     }
 }
 
@@ -64,8 +64,8 @@ macro_rules! owned {
                 CowArray::decode_value(d, ty).map(|array| array.into_owned().into())
             }
 
-            fn blank(pointers: u8) -> Option<Self> {
-                CowArray::blank(pointers).map(|array| array.into_owned().into())
+            fn placeholder(pointers: u8) -> Option<Self> {
+                CowArray::placeholder(pointers).map(|array| array.into_owned().into())
             }
         }
     )*};

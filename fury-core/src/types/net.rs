@@ -24,12 +24,12 @@ fn parse<T: FromStr>(text: &str, target: &str) -> Result<T> {
 }
 
 macro_rules! ip_address {
-    ($($ty:ident: $blank:expr),*) => {$(
+    ($($ty:ident: $placeholder:expr),*) => {$(
         written_as! {
             $ty => Any<IpAddress>,
             write: |ip| Ok(Any(IpAddress { address: ip.to_string() })),
             read: |Any(ip)| parse(&ip.address, stringify!($ty)),
-            blank: $blank,
+            placeholder: $placeholder,
             outline: one_of!(IpAddress),
         }
     )*};
@@ -41,7 +41,7 @@ written_as! {
     SocketAddrV4 => (String, u16),
     write: |address| Ok((address.ip().to_string(), address.port())),
     read: |(host, port)| parse(&host, "Ipv4Addr").map(|ip| Self::new(ip, port)),
-    blank: Self::new(Ipv4Addr::UNSPECIFIED, 0),
+    placeholder: Self::new(Ipv4Addr::UNSPECIFIED, 0),
 }
 
 written_as! {
@@ -50,7 +50,7 @@ written_as! {
     read: |(host, port, flow, scope)| {
         parse(&host, "Ipv6Addr").map(|ip| Self::new(ip, port, flow, scope))
     },
-    blank: Self::new(Ipv6Addr::UNSPECIFIED, 0, 0, 0),
+    placeholder: Self::new(Ipv6Addr::UNSPECIFIED, 0, 0, 0),
 }
 
 impl Encode for SocketAddr {
@@ -80,7 +80,7 @@ impl<'de> Decode<'de> for SocketAddr {
         parse(&host, "IpAddr").map(|ip| Self::new(ip, port)).map_err(|error| error.at(start))
     }
 
-    fn blank(pointers: u8) -> Option<Self> {
-        SocketAddrV4::blank(pointers).map(Self::V4)
+    fn placeholder(pointers: u8) -> Option<Self> {
+        SocketAddrV4::placeholder(pointers).map(Self::V4)
     }
 }

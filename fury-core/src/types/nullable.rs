@@ -5,7 +5,7 @@ use std::marker::PhantomData;
 use fury_derive::{Decode, Encode};
 
 use crate::decode::{Decode, Decoder};
-use crate::encode::{Encode, Encoder, Place, Probe};
+use crate::encode::{Encode, Encoder, Place, ValueInfo};
 use crate::error::{Result, error};
 use crate::format::{Flag, Slot, WireFormat};
 use crate::schema::{Form, Identity, Kind, Outline, Type};
@@ -18,7 +18,10 @@ struct SomeNull;
 
 impl SomeNull {
     /// What a `Some` is written as, given its content's `probe`, if that is `SomeNull`.
-    fn probe_around<F: WireFormat>(e: &mut Encoder<'_, F>, probe: Probe) -> Result<Option<Probe>> {
+    fn probe_around<F: WireFormat>(
+        e: &mut Encoder<'_, F>,
+        probe: ValueInfo,
+    ) -> Result<Option<ValueInfo>> {
         match probe.ty {
             // A shared value has no type either, if it will be a back-reference.
             None if !probe.shared => Self.probe_type(e, false).map(Some),
@@ -65,8 +68,12 @@ impl<T: Encode> Encode for Option<T> {
     }
 
     #[inline]
-    fn probe_type<F: WireFormat>(&self, e: &mut Encoder<'_, F>, declared: bool) -> Result<Probe> {
-        let Some(value) = self else { return Ok(Probe::NULL) };
+    fn probe_type<F: WireFormat>(
+        &self,
+        e: &mut Encoder<'_, F>,
+        declared: bool,
+    ) -> Result<ValueInfo> {
+        let Some(value) = self else { return Ok(ValueInfo::NULL) };
         let probe = value.probe_type(e, declared)?;
         if const { T::TYPE.nullable } && !declared {
             return Ok(SomeNull::probe_around(e, probe)?.unwrap_or(probe));
@@ -98,7 +105,7 @@ impl<'de, T: Decode<'de>> Decode<'de> for Option<T> {
     }
 
     #[inline]
-    fn blank(_: u8) -> Option<Self> {
+    fn placeholder(_: u8) -> Option<Self> {
         Some(None)
     }
 }
@@ -118,8 +125,8 @@ macro_rules! always_null {
             }
 
             #[inline]
-            fn probe_type<F: WireFormat>(&self, _: &mut Encoder<'_, F>, _: bool) -> Result<Probe> {
-                Ok(Probe::NULL)
+            fn probe_type<F: WireFormat>(&self, _: &mut Encoder<'_, F>, _: bool) -> Result<ValueInfo> {
+                Ok(ValueInfo::NULL)
             }
         }
 
@@ -135,7 +142,7 @@ macro_rules! always_null {
                 Some(Self::default())
             }
 
-            fn blank(_: u8) -> Option<Self> {
+            fn placeholder(_: u8) -> Option<Self> {
                 Self::null()
             }
         }

@@ -15,7 +15,7 @@ written_as! {
         let sign = if int.is_negative() { Sign::Minus } else { Sign::Plus };
         Ok(Self::from_bytes_le(sign, int.magnitude()))
     },
-    blank: Self::default(),
+    placeholder: Self::default(),
 }
 
 written_as! {
@@ -26,5 +26,5 @@ written_as! {
     } else {
         Ok(Self::from_bytes_le(int.magnitude()))
     },
-    blank: Self::default(),
+    placeholder: Self::default(),
 }

@@ -17,7 +17,7 @@ written_as! {
     num_complex::Complex64 => Any<Complex>,
     write: |&Self { re, im }| Ok(Any(Complex { re, im })),
     read: |Any(Complex { re, im })| Ok(Self { re, im }),
-    blank: Self::default(),
+    placeholder: Self::default(),
     outline: one_of!(Complex),
 }
 
@@ -34,6 +34,6 @@ written_as! {
     num_complex::Complex32 => Any<Complex>,
     write: |number| Ok(Any(Complex { re: widen(number.re), im: widen(number.im) })),
     read: |Any(number)| narrow(number.re).and_then(|re| Ok(Self { re, im: narrow(number.im)? })),
-    blank: Self::default(),
+    placeholder: Self::default(),
     outline: one_of!(Complex),
 }

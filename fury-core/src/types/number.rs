@@ -177,7 +177,7 @@ macro_rules! primitive {
             }
 
             #[inline]
-            fn blank(_: u8) -> Option<Self> {
+            fn placeholder(_: u8) -> Option<Self> {
                 Some(Self::default())
             }
 
@@ -259,7 +259,7 @@ macro_rules! converted {
                 Self::convert(d, ty)
             }
 
-            fn blank(_: u8) -> Option<Self> {
+            fn placeholder(_: u8) -> Option<Self> {
                 Some(Self::default())
             }
 
@@ -284,7 +284,7 @@ macro_rules! non_zero {
             NonZero<$int> => $int,
             write: |value| Ok(value.get()),
             read: |int| Self::new(int).ok_or_else(|| error!(Inexact, "0 does not fit a NonZero")),
-            blank: Self::MIN,
+            placeholder: Self::MIN,
         }
     )*};
 }

@@ -89,7 +89,7 @@ impl<'de: 'a, 'a> Decode<'de> for Cow<'a, OsStr> {
         text.map_err(|error| error.at(start))
     }
 
-    fn blank(_: u8) -> Option<Self> {
+    fn placeholder(_: u8) -> Option<Self> {
         Some(Cow::default())
     }
 }

@@ -8,10 +8,10 @@ use std::rc::{self, Rc};
 use std::sync::{self, Arc};
 
 use crate::decode::{Decode, Decoder, Head, Tracked, unowned_target};
-use crate::encode::{Encode, Encoder, Place, Pointer, Probe};
+use crate::encode::{Encode, Encoder, Place, Pointer, ValueInfo};
 use crate::error::{Result, error};
 use crate::format::{Slot, WireFormat, WireType};
-use crate::schema::{BLANK_POINTERS, Kind, Mode, Outline, Type, TypeKey};
+use crate::schema::{Kind, Mode, Outline, PLACEHOLDER_POINTERS, Type, TypeKey};
 
 macro_rules! encode_as_target {
     ($([$($bound:ident)?] $ty:ty),*) => {$(
@@ -28,12 +28,12 @@ macro_rules! encode_as_target {
             }
 
             #[inline]
-            fn probe_type<F: WireFormat>(&self, e: &mut Encoder<'_, F>, declared: bool) -> Result<Probe> {
+            fn probe_type<F: WireFormat>(&self, e: &mut Encoder<'_, F>, declared: bool) -> Result<ValueInfo> {
                 T::probe_type(self, e, declared)
             }
 
-            fn type_has_blank(pointers: u8) -> bool {
-                pointers.checked_sub(1).is_some_and(T::type_has_blank)
+            fn type_has_placeholder(pointers: u8) -> bool {
+                pointers.checked_sub(1).is_some_and(T::type_has_placeholder)
             }
 
             fn label_as_key(&self) -> Option<String> {
@@ -59,10 +59,10 @@ pub trait DecodeBehind<'de, P> {
         None
     }
 
-    fn blank_behind(pointers: u8) -> Option<P>;
+    fn placeholder_behind(pointers: u8) -> Option<P>;
 
-    fn has_blank_behind(pointers: u8) -> bool {
-        Self::blank_behind(pointers).is_some()
+    fn has_placeholder_behind(pointers: u8) -> bool {
+        Self::placeholder_behind(pointers).is_some()
     }
 }
 
@@ -80,12 +80,12 @@ macro_rules! decode_pointer {
                 T::null_behind()
             }
 
-            fn blank(pointers: u8) -> Option<Self> {
-                T::blank_behind(pointers.checked_sub(1)?)
+            fn placeholder(pointers: u8) -> Option<Self> {
+                T::placeholder_behind(pointers.checked_sub(1)?)
             }
 
-            fn has_blank(pointers: u8) -> bool {
-                pointers.checked_sub(1).is_some_and(T::has_blank_behind)
+            fn has_placeholder(pointers: u8) -> bool {
+                pointers.checked_sub(1).is_some_and(T::has_placeholder_behind)
             }
         }
     )*};
@@ -117,12 +117,12 @@ macro_rules! decode_behind {
                 <$content>::null().map($pointer::from)
             }
 
-            fn blank_behind(pointers: u8) -> Option<$pointer<$target>> {
-                <$content>::blank(pointers).map($pointer::from)
+            fn placeholder_behind(pointers: u8) -> Option<$pointer<$target>> {
+                <$content>::placeholder(pointers).map($pointer::from)
             }
 
-            fn has_blank_behind(pointers: u8) -> bool {
-                <$content>::has_blank(pointers)
+            fn has_placeholder_behind(pointers: u8) -> bool {
+                <$content>::has_placeholder(pointers)
             }
         }
     };
@@ -160,8 +160,8 @@ impl<'de, T: Decode<'de> + Clone> Decode<'de> for Cow<'_, T> {
         T::null().map(Cow::Owned)
     }
 
-    fn blank(pointers: u8) -> Option<Self> {
-        T::blank(pointers).map(Cow::Owned)
+    fn placeholder(pointers: u8) -> Option<Self> {
+        T::placeholder(pointers).map(Cow::Owned)
     }
 }
 
@@ -193,7 +193,7 @@ fn probe_target<T: Encode + ?Sized, F: WireFormat>(
     target: &T,
     e: &mut Encoder<'_, F>,
     declared: bool,
-) -> Result<Option<Probe>> {
+) -> Result<Option<ValueInfo>> {
     if (T::TYPE.nullable || T::TYPE.varies) && T::TYPE.cell && e.has_seen(identity(target)) {
         return Ok(None);
     }
@@ -213,8 +213,8 @@ where
     F: WireFormat,
 {
     let target: &T = strong;
-    if !target.value_has_blank() {
-        e.refuse_cycle_without_blank(identity(target))?;
+    if !target.value_has_placeholder() {
+        e.refuse_cycle_without_placeholder(identity(target))?;
     }
     let target_is_null = T::TYPE.nullable
         && probe_target(target, e, place.declared)?.is_some_and(|probe| probe.ty.is_none());
@@ -311,13 +311,13 @@ macro_rules! shared_pointer {
                 }
 
                 #[inline]
-                fn probe_type<F: WireFormat>(&self, e: &mut Encoder<'_, F>, declared: bool) -> Result<Probe> {
-                    let probe = probe_target::<T, F>(self, e, declared)?.unwrap_or(Probe::NULL);
-                    Ok(Probe { shared: true, ..probe })
+                fn probe_type<F: WireFormat>(&self, e: &mut Encoder<'_, F>, declared: bool) -> Result<ValueInfo> {
+                    let probe = probe_target::<T, F>(self, e, declared)?.unwrap_or(ValueInfo::NULL);
+                    Ok(ValueInfo { shared: true, ..probe })
                 }
 
-                fn type_has_blank(pointers: u8) -> bool {
-                    pointers.checked_sub(1).is_some_and(T::type_has_blank)
+                fn type_has_placeholder(pointers: u8) -> bool {
+                    pointers.checked_sub(1).is_some_and(T::type_has_placeholder)
                 }
 
                 fn label_as_key(&self) -> Option<String> {
@@ -341,7 +341,7 @@ macro_rules! shared_pointer {
                 }
 
                 #[inline]
-                fn probe_type<F: WireFormat>(&self, e: &mut Encoder<'_, F>, declared: bool) -> Result<Probe> {
+                fn probe_type<F: WireFormat>(&self, e: &mut Encoder<'_, F>, declared: bool) -> Result<ValueInfo> {
                     self.upgrade().probe_type(e, declared)
                 }
             }
@@ -378,14 +378,14 @@ macro_rules! shared_pointer {
                 id: usize,
             ) -> Result<$strong<T>> {
                 if T::TYPE.cell
-                    && let Some(blank) = T::blank(BLANK_POINTERS)
+                    && let Some(placeholder) = T::placeholder(PLACEHOLDER_POINTERS)
                 {
-                    let pointer = $strong::new(blank);
+                    let pointer = $strong::new(placeholder);
                     d.objects().insert(id, pointer.clone(), abandon::<T>);
                     T::refill_cell(&pointer, T::decode_value(d, ty)?)?;
                     return Ok(pointer);
                 }
-                if T::TYPE.cell || !T::has_blank(BLANK_POINTERS) {
+                if T::TYPE.cell || !T::has_placeholder(PLACEHOLDER_POINTERS) {
                     return build_finished::<T, _, F>(d, ty, id);
                 }
                 // Only weak pointers can lead back here. The closure has no way to fail.
@@ -396,7 +396,7 @@ macro_rules! shared_pointer {
                     d.objects().take_back::<$weak>(id);
                     target.unwrap_or_else(|error| {
                         outcome = Err(error);
-                        T::blank(BLANK_POINTERS).expect("has_blank said so")
+                        T::placeholder(PLACEHOLDER_POINTERS).expect("has_placeholder said so")
                     })
                 });
                 outcome?;
@@ -406,7 +406,7 @@ macro_rules! shared_pointer {
 
             fn abandon<'de, T: Decode<'de>>(pointer: &$strong<T>) {
                 // If the cell is in use, user code holds the cycle and so can free it.
-                let _ = T::blank(BLANK_POINTERS).map(|blank| T::refill_cell(pointer, blank));
+                let _ = T::placeholder(PLACEHOLDER_POINTERS).map(|placeholder| T::refill_cell(pointer, placeholder));
             }
 
             impl<'de, T: Decode<'de> + 'static> DecodeBehind<'de, $weak> for T {
@@ -434,7 +434,7 @@ macro_rules! shared_pointer {
                     Some(<$weak>::new())
                 }
 
-                fn blank_behind(_: u8) -> Option<$weak> {
+                fn placeholder_behind(_: u8) -> Option<$weak> {
                     Some(<$weak>::new())
                 }
             }

@@ -1,7 +1,7 @@
 //! Trait objects.
 
 use crate::decode::{Decode, Decoder};
-use crate::encode::{Encode, Encoder, Place, Probe};
+use crate::encode::{Encode, Encoder, Place, ValueInfo};
 use crate::error::{Error, Result, error};
 use crate::format::{WireFormat, WireType};
 use crate::schema::{Kind, Type, UserType};
@@ -99,14 +99,14 @@ macro_rules! polymorphic {
                     $(<$member as $crate::Encode>::TYPE.cell && <dyn ::core::any::Any>::is::<$member>(self))||+
                 }
 
-                fn type_has_blank(pointers: __u8) -> __bool {
-                    $(<$base as $crate::Encode>::type_has_blank(pointers) ||)?
-                    $(<$member as $crate::Encode>::type_has_blank(pointers))||+
+                fn type_has_placeholder(pointers: __u8) -> __bool {
+                    $(<$base as $crate::Encode>::type_has_placeholder(pointers) ||)?
+                    $(<$member as $crate::Encode>::type_has_placeholder(pointers))||+
                 }
 
-                fn value_has_blank(&self) -> __bool {
-                    $(<dyn ::core::any::Any>::downcast_ref::<$base>(self).is_some_and($crate::Encode::value_has_blank) ||)?
-                    $(<dyn ::core::any::Any>::downcast_ref::<$member>(self).is_some_and($crate::Encode::value_has_blank))||+
+                fn value_has_placeholder(&self) -> __bool {
+                    $(<dyn ::core::any::Any>::downcast_ref::<$base>(self).is_some_and($crate::Encode::value_has_placeholder) ||)?
+                    $(<dyn ::core::any::Any>::downcast_ref::<$member>(self).is_some_and($crate::Encode::value_has_placeholder))||+
                 }
 
                 fn encode_at<__F: __fury::WireFormat>(
@@ -129,7 +129,7 @@ macro_rules! polymorphic {
                     &self,
                     e: &mut __fury::Encoder<'_, __F>,
                     _: __bool,
-                ) -> $crate::Result<__fury::Probe> {
+                ) -> $crate::Result<__fury::ValueInfo> {
                     $(if let __Some(base) = <dyn ::core::any::Any>::downcast_ref::<$base>(self) {
                         return $crate::Encode::probe_type(base, e, true);
                     })?
@@ -186,19 +186,19 @@ macro_rules! __decode_behind {
                     __None
                 }
 
-                fn blank_behind(pointers: __u8) -> __Option<__Pointer<$object>> {
-                    $(if let __Some(blank) = <__Pointer<$base> as $crate::Decode<'de>>::blank(pointers + 1) {
-                        return __Some(blank);
+                fn placeholder_behind(pointers: __u8) -> __Option<__Pointer<$object>> {
+                    $(if let __Some(placeholder) = <__Pointer<$base> as $crate::Decode<'de>>::placeholder(pointers + 1) {
+                        return __Some(placeholder);
                     })?
-                    $(if let __Some(blank) = <__Pointer<$member> as $crate::Decode<'de>>::blank(pointers + 1) {
-                        return __Some(blank);
+                    $(if let __Some(placeholder) = <__Pointer<$member> as $crate::Decode<'de>>::placeholder(pointers + 1) {
+                        return __Some(placeholder);
                     })+
                     __None
                 }
 
-                fn has_blank_behind(pointers: __u8) -> __bool {
-                    $(<__Pointer<$base> as $crate::Decode<'de>>::has_blank(pointers + 1) ||)?
-                    $(<__Pointer<$member> as $crate::Decode<'de>>::has_blank(pointers + 1))||+
+                fn has_placeholder_behind(pointers: __u8) -> __bool {
+                    $(<__Pointer<$base> as $crate::Decode<'de>>::has_placeholder(pointers + 1) ||)?
+                    $(<__Pointer<$member> as $crate::Decode<'de>>::has_placeholder(pointers + 1))||+
                 }
             }
         };
@@ -220,7 +220,10 @@ pub const fn can_tell_apart(mut members: &[Type]) -> bool {
 }
 
 /// What a member is written as. A reader needs its identity to pick it.
-pub fn probe_member<T: Encode, F: WireFormat>(member: &T, e: &mut Encoder<'_, F>) -> Result<Probe> {
+pub fn probe_member<T: Encode, F: WireFormat>(
+    member: &T,
+    e: &mut Encoder<'_, F>,
+) -> Result<ValueInfo> {
     if let Some(user) = T::TYPE.registrable() {
         let ty = e.user_type(user)?;
         e.require_registered(ty, "call `register` or `register_named` on the builder")?;

@@ -6,7 +6,7 @@
 use std::fmt::Display;
 
 use crate::decode::{Decode, Decoder};
-use crate::encode::{Encode, Encoder, Place, Probe};
+use crate::encode::{Encode, Encoder, Place, ValueInfo};
 use crate::error::{BoxError, Error, Result, error};
 use crate::format::{Slot, WireFormat};
 use crate::schema::{Outline, Type};
@@ -106,8 +106,8 @@ macro_rules! __encode_as {
                 [$(|| $outline,)? <$repr as $crate::Encode>::outline][0]()
             }
 
-            fn type_has_blank(__pointers: ::core::primitive::u8) -> ::core::primitive::bool {
-                <$repr as $crate::Encode>::type_has_blank(__pointers)
+            fn type_has_placeholder(__pointers: ::core::primitive::u8) -> ::core::primitive::bool {
+                <$repr as $crate::Encode>::type_has_placeholder(__pointers)
             }
 
             #[inline]
@@ -126,10 +126,10 @@ macro_rules! __encode_as {
                 &self,
                 __e: &mut $crate::__private::Encoder<'_, __F>,
                 __declared: ::core::primitive::bool,
-            ) -> $crate::Result<$crate::__private::Probe> {
+            ) -> $crate::Result<$crate::__private::ValueInfo> {
                 let __ty = const { &<Self as $crate::Encode>::TYPE };
                 if !(__ty.nullable || __ty.varies || __ty.shared) {
-                    return __e.static_type(__ty, __declared).map($crate::__private::Probe::value);
+                    return __e.static_type(__ty, __declared).map($crate::__private::ValueInfo::value);
                 }
                 let $value = self;
                 let __repr: $crate::Result<$repr> = $to_repr;
@@ -148,7 +148,7 @@ pub use __encode_as as encode_as;
 
 /// Implements `Decode<'de>` for `$ty` through `$repr`. The generics must include `'de`.
 ///
-/// A conversion that may fail gives a `Result`, and comes with the type's blank as an `Option`.
+/// A conversion that may fail gives a `Result`, and comes with the type's placeholder as an `Option`.
 #[doc(hidden)]
 #[macro_export]
 macro_rules! __decode_as {
@@ -159,12 +159,12 @@ macro_rules! __decode_as {
         $crate::__decode_as! {
             @impl [$($generics)*] $ty => $repr, [$($($bounds)*)?], |$read| $crate::Result::Ok($from_repr),
 
-            fn blank(__pointers: ::core::primitive::u8) -> ::core::option::Option<Self> {
-                <$repr as $crate::Decode<'de>>::blank(__pointers).map(|$read| $from_repr)
+            fn placeholder(__pointers: ::core::primitive::u8) -> ::core::option::Option<Self> {
+                <$repr as $crate::Decode<'de>>::placeholder(__pointers).map(|$read| $from_repr)
             }
 
-            fn has_blank(__pointers: ::core::primitive::u8) -> ::core::primitive::bool {
-                <$repr as $crate::Decode<'de>>::has_blank(__pointers)
+            fn has_placeholder(__pointers: ::core::primitive::u8) -> ::core::primitive::bool {
+                <$repr as $crate::Decode<'de>>::has_placeholder(__pointers)
             }
         }
     };
@@ -175,27 +175,27 @@ macro_rules! __decode_as {
         $crate::__decode_as! {
             @impl [$($generics)*] $ty => $repr, [$($($bounds)*)?], |$read| $from_repr,
 
-            fn blank(__pointers: ::core::primitive::u8) -> ::core::option::Option<Self> {
-                let $read = <$repr as $crate::Decode<'de>>::blank(__pointers)?;
+            fn placeholder(__pointers: ::core::primitive::u8) -> ::core::option::Option<Self> {
+                let $read = <$repr as $crate::Decode<'de>>::placeholder(__pointers)?;
                 $crate::Result::<Self>::ok($from_repr)
             }
         }
     };
     (
         [$($generics:tt)*] $ty:ty => $repr:ty,
-        try |$read:pat_param| $from_repr:expr, blank: $blank:expr $(,)?
+        try |$read:pat_param| $from_repr:expr, placeholder: $placeholder:expr $(,)?
     ) => {
         $crate::__decode_as! {
             @impl [$($generics)*] $ty => $repr, [], |$read| $from_repr,
 
-            fn blank(_: ::core::primitive::u8) -> ::core::option::Option<Self> {
-                ::core::option::Option::Some($blank)
+            fn placeholder(_: ::core::primitive::u8) -> ::core::option::Option<Self> {
+                ::core::option::Option::Some($placeholder)
             }
         }
     };
     (
         @impl [$($generics:tt)*] $ty:ty => $repr:ty, [$($bounds:tt)*],
-        |$read:pat_param| $from_repr:expr, $($blanks:tt)*
+        |$read:pat_param| $from_repr:expr, $($placeholders:tt)*
     ) => {
         impl<$($generics)*> $crate::Decode<'de> for $ty where $($bounds)* {
             const TYPE: $crate::__private::Type = <$repr as $crate::Decode<'de>>::TYPE.wrapped();
@@ -215,7 +215,7 @@ macro_rules! __decode_as {
                 $crate::Result::<Self>::ok($from_repr)
             }
 
-            $($blanks)*
+            $($placeholders)*
         }
     };
 }
@@ -227,11 +227,11 @@ macro_rules! written_as {
         $ty:ty => $repr:ty,
         write: |$value:pat_param| $to_repr:expr,
         read: |$read:pat_param| $from_repr:expr,
-        blank: $blank:expr,
+        placeholder: $placeholder:expr,
         $(outline: $outline:expr,)?
     ) => {
         $crate::__encode_as!([] $ty => $repr, |$value| $to_repr $(, outline: $outline)?);
-        $crate::__decode_as!(['de] $ty => $repr, try |$read| $from_repr, blank: $blank);
+        $crate::__decode_as!(['de] $ty => $repr, try |$read| $from_repr, placeholder: $placeholder);
     };
 }
 
@@ -246,8 +246,8 @@ impl<R: Encode, const CYCLIC: bool> Encode for Converted<R, CYCLIC> {
         R::outline()
     }
 
-    fn type_has_blank(pointers: u8) -> bool {
-        CYCLIC && R::type_has_blank(pointers)
+    fn type_has_placeholder(pointers: u8) -> bool {
+        CYCLIC && R::type_has_placeholder(pointers)
     }
 
     #[inline]
@@ -257,7 +257,11 @@ impl<R: Encode, const CYCLIC: bool> Encode for Converted<R, CYCLIC> {
         if CYCLIC { write(e) } else { e.inspected(write) }
     }
 
-    fn probe_type<F: WireFormat>(&self, e: &mut Encoder<'_, F>, declared: bool) -> Result<Probe> {
+    fn probe_type<F: WireFormat>(
+        &self,
+        e: &mut Encoder<'_, F>,
+        declared: bool,
+    ) -> Result<ValueInfo> {
         self.0.probe_type(e, declared)
     }
 
@@ -281,8 +285,8 @@ impl<'de, R: Decode<'de>, const CYCLIC: bool> Decode<'de> for Converted<R, CYCLI
         R::null().map(Self)
     }
 
-    fn blank(pointers: u8) -> Option<Self> {
-        if CYCLIC { R::blank(pointers).map(Self) } else { None }
+    fn placeholder(pointers: u8) -> Option<Self> {
+        if CYCLIC { R::placeholder(pointers).map(Self) } else { None }
     }
 }
 

@@ -33,5 +33,5 @@ written_as! {
     read: |decimal| fit(&decimal).ok_or_else(|| {
         error!(Inexact, "the decimal is too large or too precise for rust_decimal::Decimal")
     }),
-    blank: Self::ZERO,
+    placeholder: Self::ZERO,
 }

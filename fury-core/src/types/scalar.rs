@@ -35,7 +35,7 @@ macro_rules! scalar {
                 $read(d, ty)
             }
 
-            fn blank(_: u8) -> Option<Self> {
+            fn placeholder(_: u8) -> Option<Self> {
                 Some(Self::default())
             }
         }

@@ -15,9 +15,9 @@ macro_rules! encode_as_slice {
         impl<T: Encode, $($generics)*> Encode for $ty {
             const TYPE: Type = Type::sequence(&[T::TYPE]);
 
-            fn type_has_blank(pointers: u8) -> bool {
+            fn type_has_placeholder(pointers: u8) -> bool {
                 let length: Option<usize> = $length;
-                length.is_none() || T::type_has_blank(pointers)
+                length.is_none() || T::type_has_placeholder(pointers)
             }
 
             fn outline() -> Outline {
@@ -43,7 +43,7 @@ impl<'de, T: Decode<'de>> Decode<'de> for Vec<T> {
     }
 
     #[inline]
-    fn blank(_: u8) -> Option<Self> {
+    fn placeholder(_: u8) -> Option<Self> {
         Some(Vec::new())
     }
 }
@@ -61,12 +61,12 @@ impl<'de, T: Decode<'de>, const N: usize> Decode<'de> for [T; N] {
         exact_length(d.read_vec(ty)?).map_err(|error| error.at(start))
     }
 
-    fn blank(pointers: u8) -> Option<Self> {
-        exact_length((0..N).map(|_| T::blank(pointers)).collect::<Option<_>>()?).ok()
+    fn placeholder(pointers: u8) -> Option<Self> {
+        exact_length((0..N).map(|_| T::placeholder(pointers)).collect::<Option<_>>()?).ok()
     }
 
-    fn has_blank(pointers: u8) -> bool {
-        T::has_blank(pointers)
+    fn has_placeholder(pointers: u8) -> bool {
+        T::has_placeholder(pointers)
     }
 }
 
@@ -82,7 +82,7 @@ impl<'de: 'a, 'a, T: Decode<'de> + Clone> Decode<'de> for Cow<'a, [T]> {
         d.read_vec(ty).map(Cow::Owned)
     }
 
-    fn blank(_: u8) -> Option<Self> {
+    fn placeholder(_: u8) -> Option<Self> {
         Some(Cow::default())
     }
 }
@@ -98,7 +98,7 @@ impl<'de: 'a, 'a> Decode<'de> for &'a [u8] {
         d.read_bytes_of(ty.kind)
     }
 
-    fn blank(_: u8) -> Option<Self> {
+    fn placeholder(_: u8) -> Option<Self> {
         Some(&[])
     }
 }
@@ -125,7 +125,7 @@ macro_rules! list {
                 $read.map(Self::from_iter)
             }
 
-            fn blank(_: u8) -> Option<Self> {
+            fn placeholder(_: u8) -> Option<Self> {
                 Some(Self::new())
             }
         }
@@ -164,7 +164,7 @@ macro_rules! set {
                 d.read_set(ty, $with_capacity, Self::insert)
             }
 
-            fn blank(_: u8) -> Option<Self> {
+            fn placeholder(_: u8) -> Option<Self> {
                 Some(Self::default())
             }
         }

@@ -5,7 +5,7 @@ use serde_json::{Map, Number, Value};
 use super::any::Either;
 use super::repr::{decode_as, encode_as};
 use crate::decode::{Decode, Decoder};
-use crate::encode::{Encode, Encoder, Place, Probe, TypeRef};
+use crate::encode::{Encode, Encoder, Place, TypeRef, ValueInfo};
 use crate::error::{Result, error};
 use crate::format::{WireFormat, WireType};
 use crate::schema::{Kind, Outline, Type};
@@ -36,9 +36,9 @@ impl Encode for Value {
         }
     }
 
-    fn probe_type<F: WireFormat>(&self, e: &mut Encoder<'_, F>, _: bool) -> Result<Probe> {
-        Ok(Probe::value(TypeRef::builtin(match self {
-            Value::Null => return Ok(Probe::NULL),
+    fn probe_type<F: WireFormat>(&self, e: &mut Encoder<'_, F>, _: bool) -> Result<ValueInfo> {
+        Ok(ValueInfo::value(TypeRef::builtin(match self {
+            Value::Null => return Ok(ValueInfo::NULL),
             Value::Bool(_) => Kind::Bool,
             Value::Number(number) => return to_plain(number)?.probe_type(e, false),
             Value::String(_) => Kind::String,
@@ -66,7 +66,7 @@ impl<'de> Decode<'de> for NotNull {
         }))
     }
 
-    fn blank(_: u8) -> Option<Self> {
+    fn placeholder(_: u8) -> Option<Self> {
         None
     }
 }
@@ -88,7 +88,7 @@ impl<'de> Decode<'de> for Number {
         number.ok_or_else(|| misfit().at(start))
     }
 
-    fn blank(_: u8) -> Option<Self> {
+    fn placeholder(_: u8) -> Option<Self> {
         Some(0.into())
     }
 }
@@ -112,7 +112,7 @@ impl<'de> Decode<'de> for Map<String, Value> {
         d.read_pairs(ty, Self::with_capacity, |map, key, value| map.insert(key, value).is_none())
     }
 
-    fn blank(_: u8) -> Option<Self> {
+    fn placeholder(_: u8) -> Option<Self> {
         Some(Self::new())
     }
 }

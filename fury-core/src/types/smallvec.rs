@@ -40,7 +40,7 @@ impl<'de, A: Array<Item: Decode<'de>>> Decode<'de> for SmallVec<A> {
         })
     }
 
-    fn blank(_: u8) -> Option<Self> {
+    fn placeholder(_: u8) -> Option<Self> {
         Some(Self::new())
     }
 }

@@ -128,7 +128,7 @@ impl<'de, A: FromPacked<'de>> Decode<'de> for Tensor<A> {
         Ok(Self { shape, items: A::from_packed(d, items)? })
     }
 
-    fn blank(_: u8) -> Option<Self> {
+    fn placeholder(_: u8) -> Option<Self> {
         Some(Self { shape: vec![0], items: A::empty() })
     }
 }
@@ -165,7 +165,7 @@ impl<'de, A: FromPacked<'de>, I: FromPacked<'de>> Decode<'de> for SparseTensor<A
         Ok(Self { layout, shape, indexes, values: A::from_packed(d, values)? })
     }
 
-    fn blank(_: u8) -> Option<Self> {
+    fn placeholder(_: u8) -> Option<Self> {
         let layout = SparseLayout::Coo;
         Some(Self { layout, shape: Vec::new(), indexes: Vec::new(), values: A::empty() })
     }

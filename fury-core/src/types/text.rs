@@ -53,7 +53,7 @@ macro_rules! decode_text {
             }
 
             #[inline]
-            fn blank(_: u8) -> Option<Self> {
+            fn placeholder(_: u8) -> Option<Self> {
                 Some(Self::default())
             }
 

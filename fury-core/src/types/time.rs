@@ -43,7 +43,7 @@ written_as! {
         Ok(seconds) => Ok(StdDuration::new(seconds, span.subsec_nanos())),
         Err(_) => Err(error!(Inexact, "a negative duration does not fit std::time::Duration")),
     },
-    blank: StdDuration::ZERO,
+    placeholder: StdDuration::ZERO,
 }
 
 written_as! {
@@ -53,5 +53,5 @@ written_as! {
         Err(before) => signed(before.duration(), -1).map(Timestamp::utc),
     },
     read: |timestamp| to_system_time(timestamp),
-    blank: UNIX_EPOCH,
+    placeholder: UNIX_EPOCH,
 }

@@ -36,7 +36,7 @@ written_as! {
     write: |time| to_span(time.unix_timestamp_nanos())
         .and_then(|instant| Zoned::of(instant, time.offset().whole_seconds(), "")),
     read: |zoned| with_offset(zoned),
-    blank: Self::UNIX_EPOCH,
+    placeholder: Self::UNIX_EPOCH,
     outline: one_of!(Timestamp, ZonedTime),
 }
 
@@ -44,7 +44,7 @@ written_as! {
     UtcDateTime => Timestamp,
     write: |time| to_span(time.unix_timestamp_nanos()).map(Timestamp::utc),
     read: |timestamp| to_utc(timestamp, false, "time::UtcDateTime"),
-    blank: Self::UNIX_EPOCH,
+    placeholder: Self::UNIX_EPOCH,
 }
 
 written_as! {
@@ -53,7 +53,7 @@ written_as! {
     read: |timestamp| {
         to_utc(timestamp, true, "time::PrimitiveDateTime").map(|it| Self::new(it.date(), it.time()))
     },
-    blank: Self::MIN,
+    placeholder: Self::MIN,
 }
 
 written_as! {
@@ -62,7 +62,7 @@ written_as! {
     read: |date| (i32::try_from(date.0).ok())
         .and_then(|days| Self::from_julian_day(days.checked_add(EPOCH_DAY)?).ok())
         .ok_or_else(|| out_of_range("time::Date")),
-    blank: Self::MIN,
+    placeholder: Self::MIN,
 }
 
 written_as! {
@@ -70,12 +70,12 @@ written_as! {
     write: |time| Time::from_nanos((*time - Self::MIDNIGHT).whole_nanoseconds() as u64)
         .ok_or_else(|| out_of_range("the wire")),
     read: |time| Ok(Self::MIDNIGHT + time::Duration::nanoseconds(time.as_nanos() as i64)),
-    blank: Self::MIDNIGHT,
+    placeholder: Self::MIDNIGHT,
 }
 
 written_as! {
     time::Duration => Duration,
     write: |span| to_span(span.whole_nanoseconds()),
     read: |span| Ok(Self::new(span.seconds(), span.subsec_nanos() as i32)),
-    blank: Self::ZERO,
+    placeholder: Self::ZERO,
 }

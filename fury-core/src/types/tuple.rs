@@ -4,7 +4,7 @@ use crate::decode::{Decode, Decoder};
 use crate::encode::{Encode, Encoder, VisitField, VisitFields, encode_tuple};
 use crate::error::Result;
 use crate::format::{WireFormat, WireType};
-use crate::schema::{Content, Form, Kind, Outline, Type};
+use crate::schema::{Form, Holds, Kind, Outline, Type};
 
 /// A tuple of any length: Python's `tuple[T, ...]`.
 ///
@@ -37,7 +37,7 @@ impl<'de, T: Decode<'de>> Decode<'de> for OpenTuple<T> {
         d.read_vec(ty).map(Self)
     }
 
-    fn blank(_: u8) -> Option<Self> {
+    fn placeholder(_: u8) -> Option<Self> {
         Some(Self::default())
     }
 }
@@ -46,7 +46,7 @@ macro_rules! tuple {
     ($len:expr, $($index:tt $element:ident)+) => {
         impl<$($element: Encode),+> VisitFields<0> for ($($element,)+) {
             const LEN: usize = $len;
-            const CONTENT: Content = Content::of(&[$($element::TYPE),+]);
+            const HOLDS: Holds = Holds::of(&[$($element::TYPE),+]);
 
             #[cfg_attr(not(debug_assertions), inline(always))]
             fn visit<V: VisitField>(&self, index: usize, visitor: V) -> Result<V::Output> {
@@ -60,8 +60,8 @@ macro_rules! tuple {
         impl<$($element: Encode),+> Encode for ($($element,)+) {
             const TYPE: Type = Type::TUPLE;
 
-            fn type_has_blank(pointers: u8) -> bool {
-                $($element::type_has_blank(pointers))&&+
+            fn type_has_placeholder(pointers: u8) -> bool {
+                $($element::type_has_placeholder(pointers))&&+
             }
 
             fn outline() -> Outline {
@@ -79,17 +79,17 @@ macro_rules! tuple {
 
             #[inline]
             fn decode_value<F: WireFormat>(d: &mut Decoder<'de, '_, F>, ty: WireType) -> Result<Self> {
-                d.read_tuple(ty, $len, const { Content::of(&[$($element::TYPE),+]) }, |d, slot| {
+                d.read_tuple(ty, $len, const { Holds::of(&[$($element::TYPE),+]) }, |d, slot| {
                     Ok(($($element::decode_at(d, slot).map_err(|error| error.in_item($index))?,)+))
                 })
             }
 
-            fn blank(pointers: u8) -> Option<Self> {
-                Some(($($element::blank(pointers)?,)+))
+            fn placeholder(pointers: u8) -> Option<Self> {
+                Some(($($element::placeholder(pointers)?,)+))
             }
 
-            fn has_blank(pointers: u8) -> bool {
-                $($element::has_blank(pointers))&&+
+            fn has_placeholder(pointers: u8) -> bool {
+                $($element::has_placeholder(pointers))&&+
             }
         }
     };

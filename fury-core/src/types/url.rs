@@ -12,5 +12,5 @@ decode_as! {
     ['de] Url => Cow<'de, str>,
     try |text| Url::parse(&text)
         .map_err(|fault| error!(Inexact, "{} is no URL: {fault}", text_label(&text))),
-    blank: Url::parse("about:blank").ok()?,
+    placeholder: Url::parse("about:placeholder").ok()?,
 }

@@ -6,5 +6,5 @@ written_as! {
     uuid::Uuid => Uuid,
     write: |id| Ok(Uuid(id.into_bytes())),
     read: |id| Ok(Self::from_bytes(id.0)),
-    blank: Self::nil(),
+    placeholder: Self::nil(),
 }

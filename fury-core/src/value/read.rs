@@ -30,7 +30,7 @@ impl<'de> Decode<'de> for Value {
         Some(Value::Null)
     }
 
-    fn blank(_: u8) -> Option<Self> {
+    fn placeholder(_: u8) -> Option<Self> {
         Some(Value::Null)
     }
 
@@ -47,7 +47,7 @@ impl<'de> Decode<'de> for Record {
         read_record(Undeclared, d, ty)
     }
 
-    fn blank(_: u8) -> Option<Self> {
+    fn placeholder(_: u8) -> Option<Self> {
         Some(Record::new(Identity::Anonymous))
     }
 }

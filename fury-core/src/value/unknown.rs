@@ -4,7 +4,7 @@ use std::fmt::Debug;
 
 use super::{FieldKey, Record, Value};
 use crate::decode::{Decode, Decoder, FieldTable, fields_by_table};
-use crate::encode::{EncodeFields, Encoder, Place, Probe, TypeRef, encode_struct};
+use crate::encode::{EncodeFields, Encoder, Place, TypeRef, ValueInfo, encode_struct};
 use crate::error::{Error, Result, error};
 use crate::format::{Slot, WireFormat};
 use crate::schema::UserType;
@@ -83,10 +83,10 @@ pub fn probe_with_unknown<F: WireFormat>(
     unknown: &UnknownFields,
     user: UserType,
     e: &mut Encoder<'_, F>,
-) -> Result<Probe> {
+) -> Result<ValueInfo> {
     match unknown.extended_type(e, user)? {
-        Some((ty, _)) => Ok(Probe::value(ty)),
-        None => e.user_type(user).map(Probe::value),
+        Some((ty, _)) => Ok(ValueInfo::value(ty)),
+        None => e.user_type(user).map(ValueInfo::value),
     }
 }
 

@@ -2,7 +2,7 @@
 
 use super::compare::repeated_key;
 use super::*;
-use crate::encode::{self, Encode, Encoder, Expected, Place, Pointer, Probe, Side, TypeRef};
+use crate::encode::{self, Encode, Encoder, Expected, Place, Pointer, Side, TypeRef, ValueInfo};
 use crate::error::{Result, error, text_label};
 use crate::format::WireFormat;
 use crate::schema::{FieldType, Mode, Type};
@@ -17,7 +17,7 @@ impl Encode for Value {
         write(e, self, None, place)
     }
 
-    fn probe_type<F: WireFormat>(&self, e: &mut Encoder<'_, F>, _: bool) -> Result<Probe> {
+    fn probe_type<F: WireFormat>(&self, e: &mut Encoder<'_, F>, _: bool) -> Result<ValueInfo> {
         let ty = match self.resolve() {
             Value::Record(record) => {
                 return record.probe_type(e, false).map(|probe| self.marked(probe));
@@ -27,7 +27,7 @@ impl Encode for Value {
             Value::Ext(ext) => Some(e.foreign_type(Kind::Ext, &ext.identity)?),
             other => other.kind().map(TypeRef::builtin),
         };
-        Ok(self.marked(ty.map_or(Probe::NULL, Probe::value)))
+        Ok(self.marked(ty.map_or(ValueInfo::NULL, ValueInfo::value)))
     }
 
     fn label_as_key(&self) -> Option<String> {
@@ -40,8 +40,8 @@ impl Encode for Value {
 }
 
 impl Value {
-    fn marked(&self, probe: Probe) -> Probe {
-        Probe { shared: self.as_shared().is_some(), ..probe }
+    fn marked(&self, probe: ValueInfo) -> ValueInfo {
+        ValueInfo { shared: self.as_shared().is_some(), ..probe }
     }
 }
 
@@ -72,8 +72,8 @@ impl Encode for Record {
         e.write_fields(ty, |e, index, place| self.write_field(e, index, place))
     }
 
-    fn probe_type<F: WireFormat>(&self, e: &mut Encoder<'_, F>, _: bool) -> Result<Probe> {
-        e.type_of_def(&self.def).map(Probe::value)
+    fn probe_type<F: WireFormat>(&self, e: &mut Encoder<'_, F>, _: bool) -> Result<ValueInfo> {
+        e.type_of_def(&self.def).map(ValueInfo::value)
     }
 }
 
@@ -157,7 +157,7 @@ impl<'v, F: WireFormat> encode::Items<F> for Children<'v> {
     type Item = &'v [Value];
 
     fn expected(&mut self, e: &mut Encoder<'_, F>, side: Side) -> Result<Expected> {
-        Ok(e.expect(side.position(), self.0.get(side.index())))
+        Ok(e.expect(side.parent(), self.0.get(side.index())))
     }
 
     #[inline]
@@ -167,7 +167,7 @@ impl<'v, F: WireFormat> encode::Items<F> for Children<'v> {
         item: &&[Value],
         side: Side,
         expected: &mut Expected,
-    ) -> Result<Probe> {
+    ) -> Result<ValueInfo> {
         let (value, declared) = (&item[side.index()], self.0.get(side.index()));
         expected.settled &= !declared.is_some_and(|ty| needs_type_meta(e, value, ty));
         value.probe_type(e, false)

@@ -5,8 +5,8 @@ use quote::{ToTokens, quote};
 use syn::{Generics, parse_quote};
 
 use super::decode_fields::{
-    blank, construct, field_impl, from_content, from_tuple, has_blank, is_read_in_place, table,
-    type_of, wire_type,
+    construct, field_impl, from_content, from_tuple, has_placeholder, is_read_in_place,
+    placeholder, table, type_of, wire_type,
 };
 use super::{Group, forward, in_private_scope, inline_in_release, shape};
 use crate::bounds;
@@ -21,14 +21,14 @@ pub fn decode(model: &Model) -> TokenStream {
     }
     let groups = groups(model);
     let ty = shape::own_type(model, quote!(__fury::DecodeFields<'de, 0>), type_of);
-    let (methods, blanks) = (methods(model, &groups), blanks(model, &groups));
+    let (methods, placeholders) = (methods(model, &groups), placeholders(model, &groups));
     let own_impl = implement(
         model,
         quote!(__core::Decode<'de>),
         quote! {
             const TYPE: __fury::Type = #ty;
             #methods
-            #blanks
+            #placeholders
         },
     );
     let structs =
@@ -226,23 +226,23 @@ fn union(owner: &str, cases: &Cases<'_>, groups: &[Group<'_>]) -> TokenStream {
     }
 }
 
-/// `blank` and `has_blank`. An enum takes the variant with the fewest fields that has a blank.
-fn blanks(model: &Model, groups: &[Group<'_>]) -> TokenStream {
+/// `placeholder` and `has_placeholder`. An enum takes the variant with the fewest fields that has a placeholder.
+fn placeholders(model: &Model, groups: &[Group<'_>]) -> TokenStream {
     let mut groups = groups.to_vec();
     groups.sort_by_key(|group| group.fields.all.len());
     let (tests, values): (Vec<_>, Vec<_>) = match model.form() {
         Form::Flags => (vec![quote!(true)], vec![quote!(Self::empty())]),
-        _ => groups.iter().map(|group| (has_blank(*group), blank(*group))).unzip(),
+        _ => groups.iter().map(|group| (has_placeholder(*group), placeholder(*group))).unzip(),
     };
     quote! {
         #[inline]
-        fn blank(__pointers: __u8) -> __Option<Self> {
+        fn placeholder(__pointers: __u8) -> __Option<Self> {
             #(if #tests { return __Some(#values); })*
             __None
         }
 
         #[inline]
-        fn has_blank(__pointers: __u8) -> __bool {
+        fn has_placeholder(__pointers: __u8) -> __bool {
             false #(|| #tests)*
         }
     }

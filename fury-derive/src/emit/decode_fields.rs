@@ -77,12 +77,12 @@ pub fn from_tuple(group: Group<'_>) -> TokenStream {
     let value = construct(group, |index, field| {
         item(field, quote!(decode_at(__d, __slot).map_err(|__error| __error.in_item(#index))?))
     });
-    let content = shape::content(group, type_of);
+    let content = shape::holds(group, type_of);
     quote!(__d.read_tuple(__ty, #len, const { #content }, |__d, __slot| __Ok(#value)))
 }
 
-/// Where a field's blank comes from: a type that implements `Decode`, or else its default.
-fn blank_source(field: &Field) -> Option<(TokenStream, bool)> {
+/// Where a field's placeholder comes from: a type that implements `Decode`, or else its default.
+fn placeholder_source(field: &Field) -> Option<(TokenStream, bool)> {
     match &field.attrs.encoding {
         _ if field.attrs.default.is_some() => None,
         Some((_, Encoding::With(_))) => Some((wire_type(field), true)),
@@ -90,24 +90,24 @@ fn blank_source(field: &Field) -> Option<(TokenStream, bool)> {
     }
 }
 
-pub fn blank(group: Group<'_>) -> TokenStream {
+pub fn placeholder(group: Group<'_>) -> TokenStream {
     if let Some((_, Fallback::OfStruct(whole))) =
         group.fields.all.first().and_then(|field| field.attrs.default.as_ref())
     {
         return quote!(#whole);
     }
-    build(group, |_, field| match blank_source(field) {
+    build(group, |_, field| match placeholder_source(field) {
         Some((ty, wrapped)) => {
-            let blank = quote!(<#ty as __core::Decode<'de>>::blank(__pointers)?);
-            if wrapped { unwrap(field, blank) } else { blank }
+            let placeholder = quote!(<#ty as __core::Decode<'de>>::placeholder(__pointers)?);
+            if wrapped { unwrap(field, placeholder) } else { placeholder }
         }
         None => default(field),
     })
 }
 
-pub fn has_blank(group: Group<'_>) -> TokenStream {
-    let types = group.fields.written().filter_map(blank_source).map(|(ty, _)| ty);
-    quote!((true #(&& <#types as __core::Decode<'de>>::has_blank(__pointers))*))
+pub fn has_placeholder(group: Group<'_>) -> TokenStream {
+    let types = group.fields.written().filter_map(placeholder_source).map(|(ty, _)| ty);
+    quote!((true #(&& <#types as __core::Decode<'de>>::has_placeholder(__pointers))*))
 }
 
 /// Whether the fields are read straight into the value, which then needs nothing more.

@@ -20,7 +20,7 @@ pub fn encode(model: &Model) -> TokenStream {
     let (methods, groups) = methods(model);
     let ty = shape::own_type(model, quote!(__fury::EncodeFields<0>), type_of);
     let outline = outline::outline(model);
-    let has_blank = type_has_blank(model);
+    let has_placeholder = type_has_placeholder(model);
     let field_impls = groups.into_iter().map(field_impls);
     let own_impl = implement(
         model,
@@ -28,19 +28,19 @@ pub fn encode(model: &Model) -> TokenStream {
         quote! {
             const TYPE: __fury::Type = #ty;
             #methods
-            #has_blank
+            #has_placeholder
             #outline
         },
     );
     in_private_scope(model, quote!(#own_impl #(#field_impls)*))
 }
 
-/// What the derived `Decode::has_blank` says: some group has a blank for each field with no default.
-fn type_has_blank(model: &Model) -> TokenStream {
+/// What the derived `Decode::has_placeholder` says: some group has a placeholder for each field with no default.
+fn type_has_placeholder(model: &Model) -> TokenStream {
     let all_have_one = |fields: &Fields| {
         let required = fields.written().filter(|field| field.attrs.default.is_none());
         let types = required.map(shape::written_type);
-        quote!((true #(&& <#types as __core::Encode>::type_has_blank(__pointers))*))
+        quote!((true #(&& <#types as __core::Encode>::type_has_placeholder(__pointers))*))
     };
     let tests: Vec<_> = match model.form() {
         Form::Flags | Form::Enum(_) | Form::EnumByName(_) => return TokenStream::new(),
@@ -54,7 +54,7 @@ fn type_has_blank(model: &Model) -> TokenStream {
     };
     quote! {
         #[inline]
-        fn type_has_blank(__pointers: __u8) -> __bool {
+        fn type_has_placeholder(__pointers: __u8) -> __bool {
             false #(|| #tests)*
         }
     }
@@ -102,7 +102,7 @@ fn encode_value(body: TokenStream) -> TokenStream {
 }
 
 fn probe(body: TokenStream) -> TokenStream {
-    method(quote!(probe_type), quote!(__declared: __bool), quote!(__fury::Probe), body)
+    method(quote!(probe_type), quote!(__declared: __bool), quote!(__fury::ValueInfo), body)
 }
 
 /// The methods of `Encode`, and the groups of fields that they write.
@@ -244,8 +244,8 @@ fn field_impls(group: Group<'_>) -> TokenStream {
     });
     let parts = outline::parts(group.fields);
     let content = (group.fields.style == Style::Unnamed).then(|| {
-        let content = shape::content(group, type_of);
-        quote!(const CONTENT: __fury::Content = #content;)
+        let content = shape::holds(group, type_of);
+        quote!(const HOLDS: __fury::Holds = #content;)
     });
     let visit = implement(
         group.model,

@@ -133,8 +133,8 @@ pub fn own_type(
     }
 }
 
-/// The `Content` of a group that is written as a tuple.
-pub fn content(group: Group<'_>, type_of: impl Fn(&Field) -> TokenStream) -> TokenStream {
+/// The `Holds` of a group that is written as a tuple.
+pub fn holds(group: Group<'_>, type_of: impl Fn(&Field) -> TokenStream) -> TokenStream {
     let types = group.fields.written().map(type_of);
-    quote!(__fury::Content::of(&[#(#types),*]))
+    quote!(__fury::Holds::of(&[#(#types),*]))
 }

@@ -2,7 +2,7 @@
 //!
 //! It writes the same bytes as the general path, and hands anything else over to that.
 
-use fury_core::__private::{Encoder, Kind, Place, Probe, TypeRef, WireFormat};
+use fury_core::__private::{Encoder, Kind, Place, TypeRef, ValueInfo, WireFormat};
 use fury_core::Result;
 use pyo3::prelude::*;
 use pyo3::types::{PyBool, PyBytes, PyDict, PyFloat, PyInt, PyString, PyTuple};
@@ -17,10 +17,10 @@ use crate::plan::hint::{Form, Hint};
 
 /// What an object of a built-in `class` is written as, where `hint` takes it.
 #[inline(always)]
-pub(super) fn probe_of(class: Builtin, hint: &Hint) -> Probe {
+pub(super) fn probe_of(class: Builtin, hint: &Hint) -> ValueInfo {
     let ty = class.bit().first_kind().map(TypeRef::builtin);
     let shared = class.is_container() || ty.is_some() && hint.is_always_tracked();
-    Probe { ty, shared, unstable: false }
+    ValueInfo { ty, shared, unstable: false }
 }
 
 /// Writes what stands before an untracked value, which its target's `accepted` has let through.
@@ -30,7 +30,7 @@ pub(super) fn write_head<F: WireFormat>(
     kind: Kind,
     place: Place,
 ) -> Result<()> {
-    e.write_head(place, |_| Ok(Probe::value(TypeRef::builtin(kind))))
+    e.write_head(place, |_| Ok(ValueInfo::value(TypeRef::builtin(kind))))
 }
 
 impl<'t, 'py> Walker<'t, 'py> {

@@ -1,7 +1,7 @@
 //! Writing instances of any class: enums, flags, unions and exts here, structs by handing on.
 
 use fury_core::__private::{
-    Encoder, Kind, Place, Probe, TypeRef, WireFormat, error, known_as_unknown, unknown_flags,
+    Encoder, Kind, Place, TypeRef, ValueInfo, WireFormat, error, known_as_unknown, unknown_flags,
 };
 use fury_core::Result;
 use pyo3::prelude::*;
@@ -92,7 +92,7 @@ impl<'t, 'py> Walker<'t, 'py> {
         e.write_union(case.tag, |e, place| {
             if !case.positional && !members.written.is_empty() {
                 let ty = self.struct_type(e, object, class)?;
-                e.write_head(place, |_| Ok(Probe::value(ty)))?;
+                e.write_head(place, |_| Ok(ValueInfo::value(ty)))?;
                 return self.write_struct(e, object, class, ty);
             }
             members.check(object)?;
@@ -113,7 +113,7 @@ impl<'t, 'py> Walker<'t, 'py> {
             ([], _) => e.write_null(place),
             ([value], [hint]) => self.write_noinline(e, value, &Self::case_target(e, place, hint)),
             _ => {
-                e.write_head(place, |_| Ok(Probe::value(TypeRef::builtin(Kind::Tuple))))?;
+                e.write_head(place, |_| Ok(ValueInfo::value(TypeRef::builtin(Kind::Tuple))))?;
                 let tuple = PyTuple::new(self.cx.py, values).carry()?;
                 self.write_tuple(e, Sequence::of(&tuple).ok_or_else(changed)?, hints)
             }

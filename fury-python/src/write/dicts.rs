@@ -1,8 +1,8 @@
 //! Writing dicts and other mappings, through the core's driver.
 
 use fury_core::__private::{
-    Encoder, Expected, Items, Kind, Place, Position, Probe, Side, Survey, TypeRef, WireFormat,
-    repeated,
+    ElementInfo, Encoder, Expected, Items, Kind, Parent, Place, Side, TypeRef, ValueInfo,
+    WireFormat, repeated,
 };
 use fury_core::{Error, Result};
 use pyo3::prelude::*;
@@ -73,7 +73,7 @@ impl<'py, F: WireFormat> Items<F> for Pairs<'_, '_, 'py> {
     #[inline(always)]
     fn expected(&mut self, e: &mut Encoder<'_, F>, side: Side) -> Result<Expected> {
         let declared = self.declared.and_then(|hint| hint.ty.children.get(side.index()));
-        Ok(with_marks::<F>(e.expect(Position::MapSide, declared), self.sides[side.index()].hint))
+        Ok(with_marks::<F>(e.expect(Parent::Map, declared), self.sides[side.index()].hint))
     }
 
     #[inline]
@@ -83,7 +83,7 @@ impl<'py, F: WireFormat> Items<F> for Pairs<'_, '_, 'py> {
         entry: &Self::Item,
         side: Side,
         expected: &mut Expected,
-    ) -> Result<Probe> {
+    ) -> Result<ValueInfo> {
         let hint = self.sides[side.index()].hint;
         self.walker.probe(e, &entry[side.index()], hint, expected.declared)
     }
@@ -95,7 +95,7 @@ impl<'py, F: WireFormat> Items<F> for Pairs<'_, '_, 'py> {
         entries: impl Iterator<Item = (usize, Self::Item)>,
         side: Side,
         expected: &mut Expected,
-    ) -> Result<Survey> {
+    ) -> Result<ElementInfo> {
         let (index, locate) = (side.index(), |error: Error, index, entry: &Self::Item| {
             error.in_entry(index, key_label(&entry[0]))
         });

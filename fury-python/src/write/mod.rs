@@ -23,7 +23,7 @@ mod wire_type;
 
 use std::cell::{Cell, LazyCell, OnceCell};
 
-use fury_core::__private::{Encoder, Place, Probe, TypeRef, WireFormat, WriteRoot, error};
+use fury_core::__private::{Encoder, Place, TypeRef, ValueInfo, WireFormat, WriteRoot, error};
 use fury_core::{Error, Result};
 use pyo3::prelude::*;
 use pyo3::types::PyTuple;
@@ -117,7 +117,7 @@ impl<'t> Target<'t> {
         ty: TypeRef,
     ) -> Result<()> {
         self.check(object, ty)?;
-        e.write_head(self.place, |_| Ok(Probe::value(ty)))
+        e.write_head(self.place, |_| Ok(ValueInfo::value(ty)))
     }
 }
 

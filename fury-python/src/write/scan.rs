@@ -4,7 +4,7 @@
 //! length, or of a type that a header has announced, is an error.
 
 use fury_core::__private::{
-    Encoder, Expected, Format, Kind, Place, Probe, Survey, TypeRef, WireFormat,
+    ElementInfo, Encoder, Expected, Format, Kind, Place, TypeRef, ValueInfo, WireFormat,
 };
 use fury_core::{Error, Result};
 
@@ -51,12 +51,12 @@ pub(super) fn is_settled(hint: &Hint, expected: &Expected) -> bool {
 
 /// What a scan would find of values of built-in `classes`.
 #[inline(always)]
-pub(super) fn survey_of(classes: Builtins, are_always_tracked: bool) -> Survey {
+pub(super) fn survey_of(classes: Builtins, are_always_tracked: bool) -> ElementInfo {
     let kind = classes.first_kind();
     let others = classes.without(Builtin::None.bit());
     let is_mixed = kind.is_some_and(|kind| !Builtins::of_kind(kind).has_all(others));
     let is_shared = classes.has_any(Builtins::CONTAINERS) || kind.is_some() && are_always_tracked;
-    Survey::new(kind.map(TypeRef::builtin), is_mixed, Builtin::None.is_in(classes), is_shared)
+    ElementInfo::new(kind.map(TypeRef::builtin), is_mixed, Builtin::None.is_in(classes), is_shared)
 }
 
 impl<'t, 'py> Walker<'t, 'py> {
@@ -66,9 +66,9 @@ impl<'t, 'py> Walker<'t, 'py> {
         &self,
         values: &mut Values<'t>,
         expected: &Expected,
-    ) -> Option<Survey> {
+    ) -> Option<ElementInfo> {
         if is_settled(values.hint, expected) {
-            return Some(Survey::new(None, false, false, values.hint.ty.tracked));
+            return Some(ElementInfo::new(None, false, false, values.hint.ty.tracked));
         }
         let is_known = values.hint.ty.kind != Kind::Struct
             && (values.hint.writes & self.allowed).has_all(values.classes);
@@ -88,8 +88,8 @@ impl<'t, 'py> Walker<'t, 'py> {
         values: &mut Values<'t>,
         expected: &mut Expected,
         locate: impl Fn(Error, usize, &T) -> Error,
-    ) -> Result<(Survey, Option<PlainStruct<'t>>)> {
-        let (hint, mut survey, mut uniform) = (values.hint, Survey::default(), None);
+    ) -> Result<(ElementInfo, Option<PlainStruct<'t>>)> {
+        let (hint, mut survey, mut uniform) = (values.hint, ElementInfo::default(), None);
         // A header that says "tracked, and of any type" holds for whatever follows.
         let may_stop = F::FORMAT == Format::Fury && e.settings.tracking && expected.tracks;
         let (accepted, mut seen, mut settled_class) =
@@ -113,7 +113,7 @@ impl<'t, 'py> Walker<'t, 'py> {
                     if !plain.is_conditional() {
                         (settled_class, uniform) = (class_address(value), Some(plain));
                     }
-                    return Ok(Probe { shared: hint.ty.tracked, ..Probe::value(plain.ty) });
+                    return Ok(ValueInfo { shared: hint.ty.tracked, ..ValueInfo::value(plain.ty) });
                 }
                 let probe = self.probe(e, value, hint, expected.declared)?;
                 if self.class_settles_type(value, hint)? {

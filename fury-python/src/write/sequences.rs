@@ -1,8 +1,8 @@
 //! Writing lists, tuples and sets, through the core's driver.
 
 use fury_core::__private::{
-    Content, Encoder, Expected, Items, Place, Position, Probe, Side, Survey, TypeRef, WireFormat,
-    error,
+    ElementInfo, Encoder, Expected, Holds, Items, Parent, Place, Side, TypeRef, ValueInfo,
+    WireFormat, error,
 };
 use fury_core::{Error, Result};
 use pyo3::prelude::*;
@@ -104,7 +104,7 @@ impl<'t, 'py> Walker<'t, 'py> {
 #[inline(always)]
 fn expected_of<F: WireFormat>(e: &Encoder<'_, F>, list: &Hint, declared: bool) -> Expected {
     let element = declared.then(|| F::children(&list.ty).first()).flatten();
-    with_marks::<F>(e.expect(Position::Element, element), &list.args[0])
+    with_marks::<F>(e.expect(Parent::List, element), &list.args[0])
 }
 
 /// The classes that `hint` takes as they are for each of `len` elements, unless it takes no number.
@@ -157,7 +157,7 @@ impl<'py, F: WireFormat> Items<F> for Scalars<'_, '_, 'py> {
     /// An index into the list. A number is read from there with no reference taken.
     type Item = usize;
 
-    const CONTENT: Content = Content::Scalars;
+    const HOLDS: Holds = Holds::Scalars;
 
     #[inline(always)]
     fn expected(&mut self, _: &mut Encoder<'_, F>, _: Side) -> Result<Expected> {
@@ -171,7 +171,7 @@ impl<'py, F: WireFormat> Items<F> for Scalars<'_, '_, 'py> {
         _: &usize,
         _: Side,
         _: &mut Expected,
-    ) -> Result<Probe> {
+    ) -> Result<ValueInfo> {
         Ok(probe_of(self.class, self.hint))
     }
 
@@ -182,8 +182,8 @@ impl<'py, F: WireFormat> Items<F> for Scalars<'_, '_, 'py> {
         _: impl Iterator,
         _: Side,
         _: &mut Expected,
-    ) -> Result<Survey> {
-        Ok(Survey::new(probe_of(self.class, self.hint).ty, false, false, false))
+    ) -> Result<ElementInfo> {
+        Ok(ElementInfo::new(probe_of(self.class, self.hint).ty, false, false, false))
     }
 
     #[inline(always)]
@@ -250,7 +250,7 @@ impl<'py, F: WireFormat> Items<F> for Elements<'_, '_, 'py> {
         item: &Object<'py>,
         _: Side,
         expected: &mut Expected,
-    ) -> Result<Probe> {
+    ) -> Result<ValueInfo> {
         self.walker.probe(e, item, self.values.hint, expected.declared)
     }
 
@@ -261,7 +261,7 @@ impl<'py, F: WireFormat> Items<F> for Elements<'_, '_, 'py> {
         items: impl Iterator<Item = (usize, Object<'py>)>,
         _: Side,
         expected: &mut Expected,
-    ) -> Result<Survey> {
+    ) -> Result<ElementInfo> {
         if let Some(survey) = self.walker.known_survey(&mut self.values, expected) {
             return Ok(survey);
         }
@@ -338,7 +338,7 @@ impl<'t, 'py, F: WireFormat> Items<F> for OneOfEach<'_, 't, 'py> {
         (item, hint): &Self::Item,
         _: Side,
         _: &mut Expected,
-    ) -> Result<Probe> {
+    ) -> Result<ValueInfo> {
         self.walker.probe(e, item, hint, false)
     }
 
@@ -349,7 +349,7 @@ impl<'t, 'py, F: WireFormat> Items<F> for OneOfEach<'_, 't, 'py> {
         items: impl Iterator<Item = (usize, Self::Item)>,
         side: Side,
         expected: &mut Expected,
-    ) -> Result<Survey> {
+    ) -> Result<ElementInfo> {
         let survey = e.probe_each(self, items, side, expected)?;
         self.announced = survey.common_type(*expected);
         Ok(survey)

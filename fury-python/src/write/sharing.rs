@@ -1,6 +1,6 @@
 //! Writing an object that was seen before as a back-reference.
 
-use fury_core::__private::{Encoder, Place, Probe, TypeRef, WireFormat, error};
+use fury_core::__private::{Encoder, Place, TypeRef, ValueInfo, WireFormat, error};
 use fury_core::Result;
 use hashbrown::HashMap;
 use pyo3::prelude::*;
@@ -91,7 +91,7 @@ impl<'t, 'py> Walker<'t, 'py> {
             (place, first_use) =
                 (place.after_flag(), is_recorded.then(|| self.seen.declared.len() - 1));
         }
-        e.write_head(place, |_| Ok(Probe::value(ty)))?;
+        e.write_head(place, |_| Ok(ValueInfo::value(ty)))?;
         e.refusing_cycles_if(
             !is_tracking,
             address,

@@ -4,7 +4,7 @@
 //! constants for what a declaration would say, so that the compiler works out most of each header.
 
 use fury_core::__private::{
-    Content, Encoder, Expected, Items, Kind, Place, Probe, Side, Survey, TypeRef, WireFormat,
+    ElementInfo, Encoder, Expected, Holds, Items, Kind, Place, Side, TypeRef, ValueInfo, WireFormat,
 };
 use fury_core::Result;
 use pyo3::prelude::*;
@@ -138,7 +138,7 @@ impl<'py, F: WireFormat, const N: usize, const IS_LEAF: bool> Items<F>
 {
     type Item = [Object<'py>; N];
 
-    const CONTENT: Content = if IS_LEAF { Content::Scalars } else { Content::Any };
+    const HOLDS: Holds = if IS_LEAF { Holds::Scalars } else { Holds::Anything };
 
     #[inline(always)]
     fn expected(&mut self, _: &mut Encoder<'_, F>, _: Side) -> Result<Expected> {
@@ -152,7 +152,7 @@ impl<'py, F: WireFormat, const N: usize, const IS_LEAF: bool> Items<F>
         item: &Self::Item,
         side: Side,
         _: &mut Expected,
-    ) -> Result<Probe> {
+    ) -> Result<ValueInfo> {
         let class = if side == Side::Key { Builtin::Str } else { Builtin::of(&item[N - 1]) };
         Ok(probe_of(class, &self.walker.cx.natural.any))
     }
@@ -164,7 +164,7 @@ impl<'py, F: WireFormat, const N: usize, const IS_LEAF: bool> Items<F>
         items: impl Iterator<Item = (usize, Self::Item)>,
         side: Side,
         _: &mut Expected,
-    ) -> Result<Survey> {
+    ) -> Result<ElementInfo> {
         if side == Side::Key {
             return Ok(survey_of(Builtin::Str.bit(), false));
         }

@@ -6,7 +6,8 @@
 use std::marker::PhantomData;
 
 use fury_core::__private::{
-    Content, Encoder, Expected, Items, Place, Probe, Side, Survey, TypeRef, WireFormat, Writer,
+    ElementInfo, Encoder, Expected, Holds, Items, Place, Side, TypeRef, ValueInfo, WireFormat,
+    Writer,
 };
 use fury_core::Result;
 
@@ -66,15 +67,21 @@ struct Numbers<T, W> {
 impl<F: WireFormat, T: Copy, W: Fn(&mut Writer<'_>, T)> Items<F> for Numbers<T, W> {
     type Item = T;
 
-    const CONTENT: Content = Content::Scalars;
+    const HOLDS: Holds = Holds::Scalars;
 
     #[inline(always)]
     fn expected(&mut self, _: &mut Encoder<'_, F>, _: Side) -> Result<Expected> {
         Ok(self.expected)
     }
 
-    fn probe(&mut self, _: &mut Encoder<'_, F>, _: &T, _: Side, _: &mut Expected) -> Result<Probe> {
-        Ok(survey_of(self.class.bit(), false).ty.map_or(Probe::NULL, Probe::value))
+    fn probe(
+        &mut self,
+        _: &mut Encoder<'_, F>,
+        _: &T,
+        _: Side,
+        _: &mut Expected,
+    ) -> Result<ValueInfo> {
+        Ok(survey_of(self.class.bit(), false).ty.map_or(ValueInfo::NULL, ValueInfo::value))
     }
 
     #[inline(always)]
@@ -84,7 +91,7 @@ impl<F: WireFormat, T: Copy, W: Fn(&mut Writer<'_>, T)> Items<F> for Numbers<T, 
         _: impl Iterator<Item = (usize, T)>,
         _: Side,
         _: &mut Expected,
-    ) -> Result<Survey> {
+    ) -> Result<ElementInfo> {
         Ok(survey_of(self.class.bit(), false))
     }
 
@@ -104,5 +111,5 @@ fn write_head<F: WireFormat>(
         e.track_unshared()?;
         place = place.after_flag();
     }
-    e.write_head(place, |_| Ok(Probe::value(ty)))
+    e.write_head(place, |_| Ok(ValueInfo::value(ty)))
 }

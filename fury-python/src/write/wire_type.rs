@@ -1,6 +1,6 @@
 //! Finding the type that an object has on the wire.
 
-use fury_core::__private::{Encoder, Kind, Probe, TypeRef, WireFormat, error};
+use fury_core::__private::{Encoder, Kind, TypeRef, ValueInfo, WireFormat, error};
 use fury_core::Result;
 use pyo3::prelude::*;
 use pyo3::types::{PyFloat, PyInt, PyString};
@@ -82,7 +82,7 @@ impl<'t, 'py> Walker<'t, 'py> {
         object: &Object<'py>,
         hint: &'t Hint,
         declared: bool,
-    ) -> Result<Probe> {
+    ) -> Result<ValueInfo> {
         match Builtin::of(object) {
             class if class.is_in(hint.writes & self.allowed) => Ok(probe_of(class, hint)),
             _ => self.probe_other(e, object, hint, declared),
@@ -96,12 +96,12 @@ impl<'t, 'py> Walker<'t, 'py> {
         object: &Object<'py>,
         hint: &'t Hint,
         declared: bool,
-    ) -> Result<Probe> {
+    ) -> Result<ValueInfo> {
         if object.is_none() && self.cx.takes_none(hint)? {
-            return Ok(Probe::NULL);
+            return Ok(ValueInfo::NULL);
         }
         if let Some(plain) = self.plain_struct(e, object, hint)? {
-            return Ok(Probe { shared: hint.ty.tracked, ..Probe::value(plain.ty) });
+            return Ok(ValueInfo { shared: hint.ty.tracked, ..ValueInfo::value(plain.ty) });
         }
         let hint = self.resolve(object, hint)?;
         let probe = match hint.form {
@@ -118,11 +118,11 @@ impl<'t, 'py> Walker<'t, 'py> {
                         .as_ref()
                         .is_some_and(|reducer| varies(e, reducer)) =>
             {
-                Probe { unstable: true, ..Probe::NULL }
+                ValueInfo { unstable: true, ..ValueInfo::NULL }
             }
-            _ => Probe::value(self.wire_type(e, object, hint, declared)?),
+            _ => ValueInfo::value(self.wire_type(e, object, hint, declared)?),
         };
-        Ok(Probe { shared: hint.ty.tracked, ..probe })
+        Ok(ValueInfo { shared: hint.ty.tracked, ..probe })
     }
 
     /// Whether all instances of the class of `object` are written as the same type under `hint`.

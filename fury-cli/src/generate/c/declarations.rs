@@ -5,16 +5,16 @@
 
 use std::fmt::{Result, Write};
 
-use fury_core::__private::{Kind, Sort, with_stack};
+use fury_core::__private::{Category, Kind, with_stack};
 
-use super::layout::{Layout, Member, Place, Type, scalar};
+use super::layout::{CType, Layout, Member, Place, scalar};
 use crate::generate::names::{Casing, Scope};
 
 pub fn write(out: &mut String, layout: &Layout<'_>, prefix: &str) -> Result {
     let types = &layout.types[..];
-    for ty @ Type { spelling, kind, .. } in types.iter().filter(|ty| scalar(ty.kind).is_none()) {
+    for ty @ CType { spelling, kind, .. } in types.iter().filter(|ty| scalar(ty.kind).is_none()) {
         match kind {
-            Kind::Enum if ty.is(Sort::Flags) => writeln!(out, "typedef uint64_t {spelling};")?,
+            Kind::Enum if ty.is(Category::Flags) => writeln!(out, "typedef uint64_t {spelling};")?,
             Kind::Enum => writeln!(out, "typedef uint32_t {spelling};")?,
             _ => writeln!(out, "typedef struct {spelling} {spelling};")?,
         }
@@ -36,19 +36,19 @@ pub fn write(out: &mut String, layout: &Layout<'_>, prefix: &str) -> Result {
 }
 
 /// The type of one item of a collection.
-pub fn item(types: &[Type<'_>], collection: &Type<'_>) -> String {
+pub fn item(types: &[CType<'_>], collection: &CType<'_>) -> String {
     match collection.members[0].place {
         Some(element) if collection.kind != Kind::Map => declarator(types, element, ""),
         _ => format!("{}_entry ", collection.spelling),
     }
 }
 
-fn declarator(types: &[Type<'_>], place: Place, identifier: &str) -> String {
+fn declarator(types: &[CType<'_>], place: Place, identifier: &str) -> String {
     format!("{} {}{identifier}", types[place.ty].spelling, if place.is_pointer { "*" } else { "" })
 }
 
 /// Defines a type, after those that lie inside it.
-fn define(out: &mut String, types: &[Type<'_>], index: usize, is_defined: &mut [bool]) -> Result {
+fn define(out: &mut String, types: &[CType<'_>], index: usize, is_defined: &mut [bool]) -> Result {
     let ty = &types[index];
     if std::mem::replace(&mut is_defined[index], true) || scalar(ty.kind).is_some() {
         return Ok(());
@@ -77,7 +77,7 @@ fn define(out: &mut String, types: &[Type<'_>], index: usize, is_defined: &mut [
     writeln!(out, "}};")
 }
 
-fn members(out: &mut String, types: &[Type<'_>], members: &[Member<'_>], indent: &str) -> Result {
+fn members(out: &mut String, types: &[CType<'_>], members: &[Member<'_>], indent: &str) -> Result {
     for Member { identifier, place, .. } in members {
         let Some(place) = *place else { continue };
         let note = match (place.nullable, place.shared) {
@@ -93,20 +93,20 @@ fn members(out: &mut String, types: &[Type<'_>], members: &[Member<'_>], indent:
 }
 
 /// A constant for each case of an enum or a union.
-fn cases(out: &mut String, ty: &Type<'_>) -> Result {
+fn cases(out: &mut String, ty: &CType<'_>) -> Result {
     let cases = ty.definition.map_or(&[][..], |definition| &definition.cases);
     let names = cases.iter().map(|case| &case.name);
     let words = Scope::default().claim_all(names, Casing::Camel, "case");
     let (small, large): (Vec<_>, Vec<_>) = (words.iter().zip(cases))
         .map(|(word, case)| (format!("{}_{word}", ty.spelling), case.number))
-        .partition(|(_, number)| i32::try_from(*number).is_ok() && !ty.is(Sort::Flags));
+        .partition(|(_, number)| i32::try_from(*number).is_ok() && !ty.is(Category::Flags));
     if !small.is_empty() {
         writeln!(out, "\nenum {{")?;
         small.iter().try_for_each(|(name, number)| writeln!(out, "    {name} = {number},"))?;
         writeln!(out, "}};")?;
     }
     // An enumerator is an int, and the complement of a flag must have all 64 bits.
-    large.iter().try_for_each(|(name, number)| match ty.is(Sort::Flags) {
+    large.iter().try_for_each(|(name, number)| match ty.is(Category::Flags) {
         true => writeln!(out, "#define {name} UINT64_C({number:#x})"),
         false => writeln!(out, "#define {name} {number}u"),
     })

@@ -3,7 +3,7 @@
 use std::collections::{BTreeSet, HashMap, HashSet};
 
 use fury_core::__private::{
-    self as model, Definition, Form, Kind, Literal, Model, Node, Sort, builtin_name, with_stack,
+    self as model, Category, Definition, Form, Kind, Literal, Model, Node, builtin_name, with_stack,
 };
 use fury_core::value::FieldKey;
 
@@ -33,11 +33,11 @@ const MAX_LITERAL: usize = 4095;
 const MAX_SPELLED: usize = 80;
 
 pub struct Layout<'m> {
-    pub types: Vec<Type<'m>>,
+    pub types: Vec<CType<'m>>,
     pub root: Option<usize>,
 }
 
-pub struct Type<'m> {
+pub struct CType<'m> {
     /// What the names of other types call it: `Package`, `VarInt32`, `PackageRefList`.
     pub word: String,
     /// What C calls it.
@@ -68,15 +68,15 @@ pub struct Place {
     pub weak: bool,
 }
 
-impl Type<'_> {
+impl CType<'_> {
     pub fn is_collection(&self) -> bool {
         self.kind.is_list() && self.kind != Kind::Tuple
             || self.kind == Kind::Map
             || self.kind.array_item().is_some()
     }
 
-    pub fn is(&self, sort: Sort) -> bool {
-        self.definition.is_some_and(|definition| definition.sort == sort)
+    pub fn is(&self, category: Category) -> bool {
+        self.definition.is_some_and(|definition| definition.category == category)
     }
 
     /// The types that lie inside a value of this one.
@@ -120,7 +120,7 @@ pub fn of<'m>(
     };
     // The schema's own types choose their names first, and may refer to each other in any order.
     let declared: Vec<_> = (wanted.iter().map(|&index| (index, &model.types[index])))
-        .filter(|(_, ty)| ty.sort != Sort::Newtype)
+        .filter(|(_, ty)| ty.category != Category::Newtype)
         .map(|(index, ty)| check(ty).map(|kind| (index, ty, kind)))
         .collect::<Result<_>>()?;
     let names = declared.iter().map(|(_, ty, _)| &ty.name);
@@ -152,16 +152,20 @@ fn check(ty: &Definition) -> Result<Kind> {
     });
     let cases = ty.cases.iter().flat_map(|case| [&case.name[..], &case.wire_name]);
     let mut texts = fields.chain(cases).chain([&ty.name[..], &identity]);
-    let what = match ty.sort {
+    let what = match ty.category {
         _ if texts.any(|text| text.len() > MAX_LITERAL) => "a name or a default over 4095 bytes",
-        Sort::Struct if !ty.bases.is_empty() => "a struct with bases",
-        Sort::Struct if ty.flexible => "a flexible struct, whose unknown fields it would lose",
-        Sort::Struct | Sort::CaseFields | Sort::Enum | Sort::Union => return Ok(ty.own_kind()),
-        Sort::Newtype | Sort::Tuple if ty.identity.is_anonymous() => return Ok(Kind::Tuple),
-        Sort::Newtype | Sort::Tuple => "a registered newtype or tuple",
-        Sort::EnumByName | Sort::Flags => return Ok(Kind::Enum),
-        Sort::Ext => "an ext",
-        Sort::Polymorphic => "a polymorphic type",
+        Category::Struct if !ty.bases.is_empty() => "a struct with bases",
+        Category::Struct if ty.flexible => "a flexible struct, whose unknown fields it would lose",
+        Category::Struct | Category::CaseFields | Category::Enum | Category::Union => {
+            return Ok(ty.own_kind());
+        }
+        Category::Newtype | Category::Tuple if ty.identity.is_anonymous() => {
+            return Ok(Kind::Tuple);
+        }
+        Category::Newtype | Category::Tuple => "a registered newtype or tuple",
+        Category::EnumByName | Category::Flags => return Ok(Kind::Enum),
+        Category::Ext => "an ext",
+        Category::Polymorphic => "a polymorphic type",
     };
     Err(unsupported(&ty.name, what))
 }
@@ -169,7 +173,7 @@ fn check(ty: &Definition) -> Result<Kind> {
 struct Builder<'m, 'p> {
     model: &'m Model,
     prefix: &'p str,
-    types: Vec<Type<'m>>,
+    types: Vec<CType<'m>>,
     words: Scope,
     /// By index in the model. `None` while a newtype is being looked through.
     named: HashMap<usize, Option<Place>>,
@@ -181,7 +185,7 @@ impl<'m> Builder<'m, '_> {
     fn add(&mut self, word: String, kind: Kind, members: Vec<Member<'m>>) -> usize {
         let spelling = scalar(kind).unwrap_or_else(|| format!("{}_{word}", self.prefix));
         let (definition, length, tracks_elements) = (None, None, false);
-        self.types.push(Type {
+        self.types.push(CType {
             word,
             spelling,
             kind,
@@ -256,7 +260,7 @@ impl<'m> Builder<'m, '_> {
             of.push(Place { ty: self.intern((item, None, false, Vec::new())), ..Place::default() });
         }
         if let (Kind::Map | Kind::Set, Some(key)) = (kind, of.first()) {
-            let Type { kind, word, .. } = &self.types[key.ty];
+            let CType { kind, word, .. } = &self.types[key.ty];
             let is_whole = is_scalar(*kind) && !kind.is_float() && *kind != Kind::Handle;
             if !is_whole && *kind != Kind::Enum {
                 return Err(unsupported(at, format_args!("{word} as a key or a set's element")));
@@ -307,7 +311,7 @@ impl<'m> Builder<'m, '_> {
 
 /// A schema does not show Rust's `Box`. A type can contain itself only by way of a union's case, so
 /// each case that leads back to its union becomes a pointer.
-fn box_recursive_cases(types: &mut [Type<'_>]) {
+fn box_recursive_cases(types: &mut [CType<'_>]) {
     let contains = |outer: usize, wanted: usize| {
         let (mut seen, mut open) = (HashSet::from([outer]), vec![outer]);
         while let Some(ty) = open.pop() {

@@ -7,7 +7,7 @@ mod tables;
 use std::collections::BTreeSet;
 use std::fmt::Write;
 
-use fury_core::__private::{Model, Sort};
+use fury_core::__private::{Category, Model};
 
 use super::graph::{Graph, named_in};
 use super::names::Casing;
@@ -46,7 +46,9 @@ fn choose_types(model: &Model) -> (BTreeSet<usize>, String) {
     let (mut wanted, mut omissions) =
         (BTreeSet::from_iter(uses.reach(named_in(root))), String::new());
     for (index, ty) in model.types.iter().enumerate() {
-        if wanted.contains(&index) || matches!(ty.sort, Sort::Newtype | Sort::CaseFields) {
+        if wanted.contains(&index)
+            || matches!(ty.category, Category::Newtype | Category::CaseFields)
+        {
             continue;
         }
         let needed = BTreeSet::from_iter(uses.reach([index]));

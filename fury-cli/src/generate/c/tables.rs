@@ -3,12 +3,12 @@
 
 use std::fmt::{Result, Write};
 
-use fury_core::__private::{Kind, Literal, Sort};
+use fury_core::__private::{Category, Kind, Literal};
 use fury_core::Identity;
 use fury_core::value::FieldKey;
 
 use super::declarations::item;
-use super::layout::{Layout, Member, Type, scalar};
+use super::layout::{CType, Layout, Member, scalar};
 use crate::generate::text::literal;
 
 pub fn write(out: &mut String, layout: &Layout<'_>, prefix: &str) -> Result {
@@ -28,7 +28,8 @@ pub fn write(out: &mut String, layout: &Layout<'_>, prefix: &str) -> Result {
     // FNV-1a, which is the same in every build of this command.
     let mix = |hash: u64, byte: u8| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3);
     let fingerprint = out.bytes().fold(0xcbf2_9ce4_8422_2325, mix);
-    let is_named = |ty: &Type<'_>| ty.definition.is_some_and(|ty| ty.sort != Sort::CaseFields);
+    let is_named =
+        |ty: &CType<'_>| ty.definition.is_some_and(|ty| ty.category != Category::CaseFields);
     let named = types.iter().enumerate().filter(|(_, ty)| is_named(ty));
     let root = layout.root.map(|root| (root, format!("{prefix}_root")));
     for (index, name) in named.map(|(index, ty)| (index, ty.spelling.clone())).chain(root) {
@@ -39,8 +40,8 @@ pub fn write(out: &mut String, layout: &Layout<'_>, prefix: &str) -> Result {
     Ok(())
 }
 
-fn type_row(out: &mut String, types: &[Type<'_>], ty: &Type<'_>) -> Result {
-    let (Type { spelling, definition, .. }, kind) = (ty, text(ty.kind.name()));
+fn type_row(out: &mut String, types: &[CType<'_>], ty: &CType<'_>) -> Result {
+    let (CType { spelling, definition, .. }, kind) = (ty, text(ty.kind.name()));
     let name = match definition {
         Some(definition) => &definition.name,
         None if scalar(ty.kind).is_some() => spelling,
@@ -60,8 +61,8 @@ fn type_row(out: &mut String, types: &[Type<'_>], ty: &Type<'_>) -> Result {
             ("STRICT", definition.is_some_and(|ty| ty.strict)),
             ("FLEXIBLE", definition.is_some_and(|ty| ty.flexible)),
             ("TRACKS_ELEMENTS", ty.tracks_elements),
-            ("BY_NAME", ty.is(Sort::EnumByName)),
-            ("BIT_FLAGS", ty.is(Sort::Flags)),
+            ("BY_NAME", ty.is(Category::EnumByName)),
+            ("BIT_FLAGS", ty.is(Category::Flags)),
         ],
     );
     let item_size = match ty.is_collection() {
@@ -79,8 +80,8 @@ fn type_row(out: &mut String, types: &[Type<'_>], ty: &Type<'_>) -> Result {
 
 fn member_row(
     out: &mut String,
-    types: &[Type<'_>],
-    owner: &Type<'_>,
+    types: &[CType<'_>],
+    owner: &CType<'_>,
     member: &Member<'_>,
 ) -> Result {
     let (Member { identifier, place, field, case }, spelling) = (member, &owner.spelling);
@@ -123,12 +124,12 @@ fn member_row(
     );
     let (default_text, default_bits) = default.unwrap_or_default();
     let (number, bits) = match case {
-        Some(flag) if owner.is(Sort::Flags) => (0, flag.number),
+        Some(flag) if owner.is(Category::Flags) => (0, flag.number),
         Some(case) => (case.number, 0),
         None => (tag.unwrap_or(0), default_bits),
     };
     let wire_name = match case {
-        Some(case) if owner.is(Sort::EnumByName) => &case.wire_name,
+        Some(case) if owner.is(Category::EnumByName) => &case.wire_name,
         _ => wire_name,
     };
     let [name, wire_name, default_text] = [name, wire_name, default_text].map(text);
@@ -137,7 +138,7 @@ fn member_row(
 }
 
 /// The text or the bits of a default, unless it is null or has elements. The schema has checked that it fits `ty`.
-fn default<'a>(literal: &'a Literal, ty: &Type<'_>) -> Option<(&'a str, u64)> {
+fn default<'a>(literal: &'a Literal, ty: &CType<'_>) -> Option<(&'a str, u64)> {
     let float = |value: f64| match ty.kind {
         Kind::Float32 => (value as f32).to_bits().into(),
         _ => value.to_bits(),

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::fmt::{self, Display};
 
-use fury_core::__private::{Definition, Form, Kind, Model, Node, Sort, builtin_name};
+use fury_core::__private::{Category, Definition, Form, Kind, Model, Node, builtin_name};
 
 use super::constants::Constants;
 use super::hashing::is_unhashable;
@@ -171,11 +171,17 @@ impl<'m> Annotator<'m> {
         if let Some(classes) = standard::python_classes(self.model, ty) {
             return Ok(choice(classes.iter().map(|class| self.imports.of(class).into())));
         }
-        Ok(match ty.sort {
-            Sort::Enum | Sort::EnumByName if ty.flexible => choice([name, "fury.EnumCase".into()]),
-            Sort::Union if ty.flexible => choice([name, "fury.UnionCase".into()]),
-            Sort::Newtype | Sort::Tuple if self.has_class(ty) && !context.is_declared => name,
-            Sort::Newtype | Sort::Tuple | Sort::Polymorphic => self.alias(index, context)?,
+        Ok(match ty.category {
+            Category::Enum | Category::EnumByName if ty.flexible => {
+                choice([name, "fury.EnumCase".into()])
+            }
+            Category::Union if ty.flexible => choice([name, "fury.UnionCase".into()]),
+            Category::Newtype | Category::Tuple if self.has_class(ty) && !context.is_declared => {
+                name
+            }
+            Category::Newtype | Category::Tuple | Category::Polymorphic => {
+                self.alias(index, context)?
+            }
             _ => name,
         })
     }
@@ -195,7 +201,7 @@ impl<'m> Annotator<'m> {
             // What a polymorphic type holds brings its own type, and so needs no annotation.
             return match self.open[start..]
                 .iter()
-                .any(|&open| types[open].sort == Sort::Polymorphic)
+                .any(|&open| types[open].category == Category::Polymorphic)
             {
                 true => Ok(self.anything(context).into()),
                 false => Err(inexpressible(
@@ -228,10 +234,10 @@ impl<'m> Annotator<'m> {
     }
 
     fn aliased_type(&mut self, ty: &Definition, context: Context) -> Result<Annotation> {
-        Ok(match (ty.sort, ty.nodes().next()) {
-            (Sort::Polymorphic, _) if !self.has_choice(ty) => self.anything(context).into(),
-            (Sort::Polymorphic, _) => choice(self.elements(ty.nodes(), context)?),
-            (Sort::Newtype, Some(content)) => self.annotation(content, context)?,
+        Ok(match (ty.category, ty.nodes().next()) {
+            (Category::Polymorphic, _) if !self.has_choice(ty) => self.anything(context).into(),
+            (Category::Polymorphic, _) => choice(self.elements(ty.nodes(), context)?),
+            (Category::Newtype, Some(content)) => self.annotation(content, context)?,
             (_, None) => "tuple[()]".into(),
             (_, Some(_)) => subscript("tuple", self.elements(ty.nodes(), context)?),
         })
@@ -243,8 +249,9 @@ impl<'m> Annotator<'m> {
         let mut options = ty.members.iter().filter_map(|member| {
             let mut named =
                 self.model.unwrapping(member).filter_map(|node| self.model.definition(node));
-            let class = named
-                .find(|ty| !matches!(ty.sort, Sort::Newtype | Sort::Tuple) || self.has_class(ty));
+            let class = named.find(|ty| {
+                !matches!(ty.category, Category::Newtype | Category::Tuple) || self.has_class(ty)
+            });
             let is_null = class.is_none() && self.model.content(member).form == Form::Unit;
             (!is_null).then(|| (self.model.head(member).kind, class.map(|ty| ty.key)))
         });

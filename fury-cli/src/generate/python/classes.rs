@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use fury_core::__private::{Case, Definition, FieldKey, Form, Member, Model, Sort, Style};
+use fury_core::__private::{Case, Category, Definition, FieldKey, Form, Member, Model, Style};
 
 use super::annotations::{Annotator, Context};
 use super::constants::{Constants, boolean};
@@ -53,22 +53,22 @@ impl<'m> Classes<'m> {
     pub fn of(&mut self, index: usize) -> Result<Vec<String>> {
         let (ty, name) = (&self.model.types[index], self.annotator.names[index].clone());
         self.annotator.place.clone_from(&ty.name);
-        let mut classes = match ty.sort {
-            Sort::CaseFields => Vec::new(),
+        let mut classes = match ty.category {
+            Category::CaseFields => Vec::new(),
             _ if standard::name(self.model, ty).is_some() => Vec::new(),
-            Sort::Struct => vec![self.structure(index)?],
-            Sort::Union => self.union(index)?,
-            Sort::Enum | Sort::EnumByName | Sort::Flags => {
+            Category::Struct => vec![self.structure(index)?],
+            Category::Union => self.union(index)?,
+            Category::Enum | Category::EnumByName | Category::Flags => {
                 vec![enums::definition(ty, &name, &mut self.annotator.imports)]
             }
-            Sort::Ext => {
+            Category::Ext => {
                 let decorator = self.decorator(Hashing::ByValue, false);
                 vec![decorator + &class(&name, &[], "    data: bytes\n")]
             }
-            Sort::Newtype | Sort::Tuple if self.annotator.has_class(ty) => {
+            Category::Newtype | Category::Tuple if self.annotator.has_class(ty) => {
                 vec![self.structure(index)?]
             }
-            Sort::Newtype | Sort::Tuple | Sort::Polymorphic => {
+            Category::Newtype | Category::Tuple | Category::Polymorphic => {
                 self.annotator.alias(index, Context::DECLARED).map(|_| Vec::new())?
             }
         };
@@ -108,8 +108,8 @@ impl<'m> Classes<'m> {
             self.model.types.iter().filter_map(|ty| standard::python_classes(self.model, ty));
         let used = used.filter_map(|classes| classes[0].split('.').next());
         let mut scope = Scope::new(&Vec::from_iter([KEYWORDS, RESERVED].into_iter().chain(used)));
-        let attributes = match self.model.types[index].sort {
-            Sort::Newtype | Sort::Tuple => unnamed(names.len()),
+        let attributes = match self.model.types[index].category {
+            Category::Newtype | Category::Tuple => unnamed(names.len()),
             _ => scope.claim_all(&names, Casing::Snake, "field"),
         };
         let is_out_of_order = |ty: &&Definition| {
@@ -175,7 +175,7 @@ impl<'m> Classes<'m> {
             self.annotator.place = format!("{}.{}", ty.name, field.name);
             let attribute = &family.attributes[&*field.name];
             if matches!(field.key, FieldKey::Tag(_))
-                && matches!(ty.sort, Sort::Struct | Sort::CaseFields)
+                && matches!(ty.category, Category::Struct | Category::CaseFields)
             {
                 body += &comment(4, origin(&field.name, attribute));
             }

@@ -1,7 +1,7 @@
 //! The constants of a schema as Python expressions.
 
 use fury_core::__private::notation::{self, time};
-use fury_core::__private::{Form, Kind, Literal, Model, Node, Sort, scalar_of_text};
+use fury_core::__private::{Category, Form, Kind, Literal, Model, Node, scalar_of_text};
 use fury_core::Value;
 
 use super::enums;
@@ -61,7 +61,7 @@ impl Constants<'_> {
             (Literal::List(items), _) => return self.collection(items, content, kind, is_key),
             (Literal::Int(value), _) if kind.is_float() => format!("{value}.0"),
             (Literal::Int(bits), Form::Named(index))
-                if self.model.types[index].sort == Sort::Flags =>
+                if self.model.types[index].category == Category::Flags =>
             {
                 format!("{}(0x{bits:X})", self.names[index])
             }

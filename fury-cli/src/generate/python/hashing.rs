@@ -1,6 +1,6 @@
 //! How classes hash. Those that descend from each other, or are parts of one key, must agree.
 
-use fury_core::__private::{Form, Kind, Model, Node, Sort};
+use fury_core::__private::{Category, Form, Kind, Model, Node};
 
 use crate::generate::graph::{Graph, named_in, walk};
 
@@ -41,7 +41,10 @@ pub fn of_types(model: &Model, inheritance: &Graph) -> Vec<Hashing> {
         }
         inheritance.reach([key]).into_iter().for_each(|index| hashing[index] = Hashing::ByIdentity);
         // An alias has no class, so the key is what it stands for.
-        if matches!(model.types[key].sort, Sort::Newtype | Sort::Tuple | Sort::Polymorphic) {
+        if matches!(
+            model.types[key].category,
+            Category::Newtype | Category::Tuple | Category::Polymorphic
+        ) {
             pending.extend(model.types[key].nodes().flat_map(named_in));
         }
     }

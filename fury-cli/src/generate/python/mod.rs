@@ -13,7 +13,7 @@ mod constants;
 mod classes;
 mod enums;
 
-use fury_core::__private::{Definition, Model, Sort};
+use fury_core::__private::{Category, Definition, Model};
 use fury_core::Identity;
 
 use super::names::Casing;
@@ -32,7 +32,10 @@ pub fn generate(model: &Model) -> Result<String> {
     let mut order = Vec::from_iter(0..model.types.len());
     order.sort_by_key(|&index| {
         let ty = &model.types[index];
-        (!matches!(ty.sort, Sort::Enum | Sort::EnumByName | Sort::Flags), ty.bases.len())
+        (
+            !matches!(ty.category, Category::Enum | Category::EnumByName | Category::Flags),
+            ty.bases.len(),
+        )
     });
     let mut blocks = Vec::new();
     for index in order {
@@ -58,10 +61,10 @@ fn register(model: &Model, annotator: &Annotator<'_>) -> String {
         match identity(model, ty) {
             Identity::Id(id) => arguments.push(format!("id={id}")),
             Identity::Name(name) => arguments.push(format!("name={}", string(name))),
-            _ if ty.sort == Sort::Ext => {}
+            _ if ty.category == Category::Ext => {}
             _ => return None,
         }
-        if ty.sort == Sort::Ext {
+        if ty.category == Category::Ext {
             arguments.push("to_bytes=lambda value: value.data".into());
             arguments.push(format!("from_bytes={name}"));
         }

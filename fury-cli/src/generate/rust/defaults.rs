@@ -4,7 +4,7 @@ use fury_core::__private::{Kind, Literal, scalar_of_text};
 use fury_core::Value;
 use fury_core::value::Duration;
 
-use super::item::{Constructor, ItemKind, Type, VALUE};
+use super::item::{Constructor, ItemKind, RustType, VALUE};
 use super::names::Names;
 use crate::generate::text::{self, enclosed, tuple};
 
@@ -13,7 +13,7 @@ pub fn string(text: &str) -> String {
 }
 
 /// Whether `Default::default()` gives `literal` as a `ty`.
-pub fn is_standard(ty: &Type, literal: &Literal) -> bool {
+pub fn is_standard(ty: &RustType, literal: &Literal) -> bool {
     match (ty.head, literal) {
         (
             Constructor::Item(_)
@@ -33,7 +33,7 @@ pub fn is_standard(ty: &Type, literal: &Literal) -> bool {
 
 /// Whether there is an [`expression`]: nothing says which collection an empty `Value` is, and a
 /// weak pointer would own nothing.
-pub fn can_express(ty: &Type, literal: &Literal, names: &Names<'_>) -> bool {
+pub fn can_express(ty: &RustType, literal: &Literal, names: &Names<'_>) -> bool {
     match ty.head {
         Constructor::Path(VALUE) => *literal != Literal::Empty,
         Constructor::Path(path) if let Some(Value::Decimal(decimal)) = spelled(path, literal) => {
@@ -45,7 +45,7 @@ pub fn can_express(ty: &Type, literal: &Literal, names: &Names<'_>) -> bool {
         }
         Constructor::Item(index) => {
             let item = &names.items[index];
-            match item.sort {
+            match item.category {
                 ItemKind::Enum | ItemKind::Flags(..) => true,
                 ItemKind::Trait { .. } => false,
                 _ => item.types().all(|ty| can_express(ty, literal, names)),
@@ -63,7 +63,7 @@ pub fn can_express(ty: &Type, literal: &Literal, names: &Names<'_>) -> bool {
 }
 
 /// `literal`, which the schema has checked to be a value of `ty`.
-pub fn expression(ty: &Type, literal: &Literal, names: &mut Names<'_>) -> String {
+pub fn expression(ty: &RustType, literal: &Literal, names: &mut Names<'_>) -> String {
     let (name, items) = (names.of_head(ty.head), names.items);
     let mut around =
         |function: &str, content| format!("{function}({})", expression(content, literal, names));
@@ -74,12 +74,14 @@ pub fn expression(ty: &Type, literal: &Literal, names: &mut Names<'_>) -> String
             around(&format!("{name}::new"), &ty.of[0])
         }
         (Constructor::Fixed | Constructor::Sli, _) => around(name, &ty.of[0]),
-        (Constructor::Item(index), Literal::Text(case)) if items[index].sort == ItemKind::Enum => {
+        (Constructor::Item(index), Literal::Text(case))
+            if items[index].category == ItemKind::Enum =>
+        {
             let variant = items[index].variants.iter().find(|variant| variant.name == *case);
             format!("{name}::{}", variant.expect("the schema has checked it").identifier)
         }
         (Constructor::Item(index), Literal::Int(bits))
-            if matches!(items[index].sort, ItemKind::Flags(..)) =>
+            if matches!(items[index].category, ItemKind::Flags(..)) =>
         {
             format!("{name}::from_bits_retain({bits:#x})")
         }

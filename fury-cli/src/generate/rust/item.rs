@@ -14,7 +14,7 @@ pub struct Item {
     pub name: String,
     pub identifier: String,
     pub notes: Vec<String>,
-    pub sort: ItemKind,
+    pub category: ItemKind,
     /// What goes inside `#[fury(...)]`.
     pub options: Vec<String>,
     pub identity: Identity,
@@ -61,14 +61,14 @@ pub struct Field {
     pub identifier: String,
     pub notes: Vec<String>,
     pub options: Vec<String>,
-    pub ty: Type,
+    pub ty: RustType,
     pub default: Option<Literal>,
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub struct Type {
+pub struct RustType {
     pub head: Constructor,
-    pub of: Vec<Type>,
+    pub of: Vec<RustType>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -97,12 +97,12 @@ pub enum Constructor {
 }
 
 impl Constructor {
-    pub fn of(self, of: impl IntoIterator<Item = Type>) -> Type {
-        Type { head: self, of: of.into_iter().collect() }
+    pub fn of(self, of: impl IntoIterator<Item = RustType>) -> RustType {
+        RustType { head: self, of: of.into_iter().collect() }
     }
 }
 
-impl Type {
+impl RustType {
     pub fn path(path: &'static str) -> Self {
         Constructor::Path(path).of([])
     }
@@ -116,34 +116,34 @@ impl Type {
     }
 
     /// This type and all that it is made of.
-    pub fn walk(&self) -> Vec<&Type> {
-        [self].into_iter().chain(self.of.iter().flat_map(Type::walk)).collect()
+    pub fn walk(&self) -> Vec<&RustType> {
+        [self].into_iter().chain(self.of.iter().flat_map(RustType::walk)).collect()
     }
 
     pub fn items(&self) -> impl Iterator<Item = usize> {
-        self.walk().into_iter().filter_map(Type::item)
+        self.walk().into_iter().filter_map(RustType::item)
     }
 }
 
 impl Variant {
-    pub fn unnamed(types: impl IntoIterator<Item = Type>) -> Self {
+    pub fn unnamed(types: impl IntoIterator<Item = RustType>) -> Self {
         let fields = types.into_iter().map(|ty| Field::new(String::new(), ty)).collect();
         Self { brackets: Brackets::Round, fields, ..Self::default() }
     }
 }
 
 impl Field {
-    pub fn new(identifier: String, ty: Type) -> Self {
+    pub fn new(identifier: String, ty: RustType) -> Self {
         Self { identifier, notes: Vec::new(), options: Vec::new(), ty, default: None }
     }
 }
 
 impl Item {
     pub fn is_trait(&self) -> bool {
-        matches!(self.sort, ItemKind::Trait { .. })
+        matches!(self.category, ItemKind::Trait { .. })
     }
 
-    pub fn types(&self) -> impl Iterator<Item = &Type> {
+    pub fn types(&self) -> impl Iterator<Item = &RustType> {
         self.variants.iter().flat_map(|variant| &variant.fields).map(|field| &field.ty)
     }
 
@@ -155,7 +155,7 @@ impl Item {
 /// The graph in which an item leads to what `edges` finds in each of its types.
 pub fn graph<'a, I: IntoIterator<Item = usize>>(
     items: &'a [Item],
-    edges: impl Fn(&'a Type) -> I,
+    edges: impl Fn(&'a RustType) -> I,
 ) -> Graph {
     Graph(items.iter().map(|item| item.types().flat_map(&edges).collect()).collect())
 }

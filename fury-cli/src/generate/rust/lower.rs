@@ -3,14 +3,14 @@
 use std::collections::HashMap;
 
 use fury_core::__private::{
-    ActsAs, Case, Definition, FieldKey, Form, Kind, Literal, Member, Model, Node, Sort, Style,
+    ActsAs, Case, Category, Definition, FieldKey, Form, Kind, Literal, Member, Model, Node, Style,
     builtin_name,
 };
 use fury_core::Identity;
 
 use super::defaults::string;
 use super::item::{
-    Brackets, Constructor, Field, Item, ItemKind, Type, UNKNOWN_CASE, UNKNOWN_FIELDS, VALUE,
+    Brackets, Constructor, Field, Item, ItemKind, RustType, UNKNOWN_CASE, UNKNOWN_FIELDS, VALUE,
     Variant,
 };
 use crate::failure::Result;
@@ -57,13 +57,13 @@ pub fn items(model: &Model) -> Result<Vec<Item>> {
     Ok(items)
 }
 
-fn bare(name: &str, identifier: String, sort: ItemKind) -> Item {
+fn bare(name: &str, identifier: String, category: ItemKind) -> Item {
     let (notes, options, variants) = Default::default();
     Item {
         name: name.into(),
         identifier,
         notes,
-        sort,
+        category,
         options,
         identity: Identity::Anonymous,
         variants,
@@ -92,17 +92,17 @@ impl<'m> Lowering<'m> {
             }
         }
         for (index, ty) in model.types.iter().enumerate() {
-            let has_item = match ty.sort {
+            let has_item = match ty.category {
                 _ if standard::needs_no_item(model, ty) => false,
                 // A variant cannot be strict, and is written as a variant that holds a struct is.
-                Sort::CaseFields => ty.strict,
-                Sort::Polymorphic => !this.members(ty).is_empty(),
+                Category::CaseFields => ty.strict,
+                Category::Polymorphic => !this.members(ty).is_empty(),
                 _ => true,
             };
             if has_item {
                 this.own_items.insert(index, this.own_items.len() + this.trait_items.len());
             }
-            if ty.sort == Sort::Struct && this.descendants.contains_key(&index) {
+            if ty.category == Category::Struct && this.descendants.contains_key(&index) {
                 this.trait_items.insert(index, this.own_items[&index] + 1);
             }
         }
@@ -119,33 +119,38 @@ impl<'m> Lowering<'m> {
 
     fn item(&mut self, ty: &'m Definition, identifier: String) -> Result<Item> {
         self.place.clone_from(&ty.name);
-        let (sort, variants) = match ty.sort {
-            Sort::Struct | Sort::CaseFields => (ItemKind::Struct, vec![self.named_fields(ty)?]),
-            Sort::Tuple if ty.fields.len() == 1 => {
+        let (category, variants) = match ty.category {
+            Category::Struct | Category::CaseFields => {
+                (ItemKind::Struct, vec![self.named_fields(ty)?])
+            }
+            Category::Tuple if ty.fields.len() == 1 => {
                 return Err(inexpressible(
                     &ty.name,
                     "in Rust a tuple type of one element is a newtype",
                 ));
             }
-            Sort::Newtype | Sort::Tuple => {
+            Category::Newtype | Category::Tuple => {
                 (ItemKind::Struct, vec![Variant::unnamed(self.types(ty.nodes())?)])
             }
-            Sort::Enum | Sort::EnumByName | Sort::Union => (ItemKind::Enum, self.variants(ty)?),
-            Sort::Flags => (flags(ty), Vec::new()),
-            Sort::Ext => {
-                (ItemKind::Ext, vec![Variant::unnamed([Constructor::Vec.of([Type::path("u8")])])])
+            Category::Enum | Category::EnumByName | Category::Union => {
+                (ItemKind::Enum, self.variants(ty)?)
             }
-            Sort::Polymorphic => {
+            Category::Flags => (flags(ty), Vec::new()),
+            Category::Ext => (
+                ItemKind::Ext,
+                vec![Variant::unnamed([Constructor::Vec.of([RustType::path("u8")])])],
+            ),
+            Category::Polymorphic => {
                 (ItemKind::Trait { has_base: false }, self.trait_members(self.members(ty))?)
             }
         };
         let options = [
             ("evolving = false", !ty.evolving),
             ("strict", ty.strict),
-            ("by_name", ty.sort == Sort::EnumByName),
-            ("ext", ty.sort == Sort::Ext),
-            ("flags", ty.sort == Sort::Flags),
-            ("unknown", ty.sort == Sort::Flags && ty.flexible),
+            ("by_name", ty.category == Category::EnumByName),
+            ("ext", ty.category == Category::Ext),
+            ("flags", ty.category == Category::Flags),
+            ("unknown", ty.category == Category::Flags && ty.flexible),
         ];
         let options = options.into_iter().filter(|(_, holds)| *holds).map(|(name, _)| name.into());
         Ok(Item {
@@ -153,7 +158,7 @@ impl<'m> Lowering<'m> {
             options: options.collect(),
             identity: identity(self.model, ty).clone(),
             variants,
-            ..bare(&ty.name, identifier, sort)
+            ..bare(&ty.name, identifier, category)
         })
     }
 
@@ -217,7 +222,8 @@ impl<'m> Lowering<'m> {
         if ty.flexible {
             let identifier = scope.claim("rest", Casing::Snake, "field");
             let options = vec!["unknown".into()];
-            fields.push(Field { options, ..Field::new(identifier, Type::path(UNKNOWN_FIELDS)) });
+            fields
+                .push(Field { options, ..Field::new(identifier, RustType::path(UNKNOWN_FIELDS)) });
         }
         Ok(Variant { brackets: Brackets::Curly, fields, ..Variant::default() })
     }
@@ -260,7 +266,7 @@ impl<'m> Lowering<'m> {
             if case.wire_name.is_empty() {
                 return Err(inexpressible(&self.place, "a Rust case cannot go by an empty name"));
             }
-            if ty.sort == Sort::EnumByName && case.wire_name != identifier {
+            if ty.category == Category::EnumByName && case.wire_name != identifier {
                 options.push(format!("rename = {}", string(&case.wire_name)));
             }
             let value = case.value.as_ref().filter(|_| discriminants.is_none());
@@ -274,7 +280,9 @@ impl<'m> Lowering<'m> {
             });
         }
         // An enum is written as a union only if a variant holds something, even if only null.
-        if ty.sort == Sort::Union && variants.iter().all(|each| each.brackets == Brackets::None) {
+        if ty.category == Category::Union
+            && variants.iter().all(|each| each.brackets == Brackets::None)
+        {
             let Some(first) = variants.first_mut() else {
                 return Err(inexpressible(&ty.name, "Rust has no union without cases"));
             };
@@ -282,14 +290,18 @@ impl<'m> Lowering<'m> {
             (first.brackets, first.fields) = (brackets, fields);
         }
         if ty.flexible {
-            let kept = match ty.sort {
-                Sort::Union => UNKNOWN_CASE,
-                Sort::EnumByName => "String",
+            let kept = match ty.category {
+                Category::Union => UNKNOWN_CASE,
+                Category::EnumByName => "String",
                 _ => "u32",
             };
             let identifier = scope.claim("Unknown", Casing::Camel, "case");
             let options = vec!["unknown".into()];
-            variants.push(Variant { identifier, options, ..Variant::unnamed([Type::path(kept)]) });
+            variants.push(Variant {
+                identifier,
+                options,
+                ..Variant::unnamed([RustType::path(kept)])
+            });
         }
         Ok(variants)
     }
@@ -303,28 +315,29 @@ impl<'m> Lowering<'m> {
         })
     }
 
-    fn types<'n>(&self, nodes: impl IntoIterator<Item = &'n Node>) -> Result<Vec<Type>> {
+    fn types<'n>(&self, nodes: impl IntoIterator<Item = &'n Node>) -> Result<Vec<RustType>> {
         nodes.into_iter().map(|node| self.ty(node)).collect()
     }
 
-    fn ty(&self, node: &Node) -> Result<Type> {
+    fn ty(&self, node: &Node) -> Result<RustType> {
         let target = match node.form {
             Form::Unit => return Ok(optional(Constructor::Tuple.of([]), node)),
             // `Value` needs no `Option` or `Rc` around it.
-            Form::Wire(Kind::Object) => return Ok(Type::path(VALUE)),
+            Form::Wire(Kind::Object) => return Ok(RustType::path(VALUE)),
             Form::Named(index) => {
                 let any = self.trait_items.get(&index);
                 let Some(&item) = any.or(self.own_items.get(&index)) else {
                     let own = standard::name(self.model, &self.model.types[index]).and_then(of_std);
-                    return Ok(own.map_or(Type::path(VALUE), |ty| pointed(ty, node)));
+                    return Ok(own.map_or(RustType::path(VALUE), |ty| pointed(ty, node)));
                 };
-                let is_trait = any.is_some() || self.model.types[index].sort == Sort::Polymorphic;
+                let is_trait =
+                    any.is_some() || self.model.types[index].category == Category::Polymorphic;
                 let ty = Constructor::Item(item).of([]);
                 if is_trait && !node.shared { Constructor::Box.of([ty]) } else { ty }
             }
-            Form::Char => Type::path("char"),
-            Form::Int128 => Type::path("i128"),
-            Form::UInt128 => Type::path("u128"),
+            Form::Char => RustType::path("char"),
+            Form::Int128 => RustType::path("i128"),
+            Form::UInt128 => RustType::path("u128"),
             Form::Tuple => match node.of.len() {
                 0 => Constructor::OpenTuple.of([Constructor::Tuple.of([])]),
                 1..=MAX_TUPLE => Constructor::Tuple.of(self.types(&node.of)?),
@@ -338,33 +351,33 @@ impl<'m> Lowering<'m> {
         Ok(pointed(target, node))
     }
 
-    fn built_in(&self, kind: Kind, node: &Node) -> Result<Type> {
+    fn built_in(&self, kind: Kind, node: &Node) -> Result<RustType> {
         let sequence = |item| node.length.map_or(Constructor::Vec, Constructor::Array).of([item]);
         let of = self.types(&node.of)?;
         let items = || match node.of.first().map(|item| item.form) {
-            Some(Form::Wire(item)) => Constructor::Vec.of(scalar(item).map(Type::path)),
-            _ => Type::path("fury_core::value::PackedArray"),
+            Some(Form::Wire(item)) => Constructor::Vec.of(scalar(item).map(RustType::path)),
+            _ => RustType::path("fury_core::value::PackedArray"),
         };
-        Ok(match (kind, scalar(kind).map(Type::path)) {
+        Ok(match (kind, scalar(kind).map(RustType::path)) {
             (Kind::Int32 | Kind::Int64 | Kind::UInt32 | Kind::UInt64, int) => {
                 Constructor::Fixed.of(int)
             }
             (Kind::SliInt64 | Kind::SliUInt64, int) => Constructor::Sli.of(int),
             (_, Some(scalar)) => scalar,
-            (Kind::Binary, _) => sequence(Type::path("u8")),
+            (Kind::Binary, _) => sequence(RustType::path("u8")),
             // A `Vec<u8>` would be binary.
-            (Kind::List, _) if of[0] == Type::path("u8") => Constructor::VecDeque.of(of),
+            (Kind::List, _) if of[0] == RustType::path("u8") => Constructor::VecDeque.of(of),
             (Kind::List, _) => sequence(of[0].clone()),
             (Kind::Tuple, _) => Constructor::OpenTuple.of(of),
             (Kind::Set, _) => Constructor::HashSet.of(of),
             (Kind::Map, _) => Constructor::HashMap.of(of),
             (Kind::Tensor, _) => Constructor::Path("fury_core::value::Tensor").of([items()]),
             (Kind::SparseTensor, _) => {
-                let indexes = Type::path("fury_core::value::PackedArray");
+                let indexes = RustType::path("fury_core::value::PackedArray");
                 Constructor::Path("fury_core::value::SparseTensor").of([items(), indexes])
             }
             _ => match kind.array_item().and_then(scalar) {
-                Some(item) => Constructor::Packed.of([sequence(Type::path(item))]),
+                Some(item) => Constructor::Packed.of([sequence(RustType::path(item))]),
                 None => {
                     let name = builtin_name(&node.form).unwrap_or_default();
                     return Err(inexpressible(
@@ -378,7 +391,7 @@ impl<'m> Lowering<'m> {
 }
 
 /// `target` behind what the sharing and the nullability of `node` call for.
-fn pointed(target: Type, node: &Node) -> Type {
+fn pointed(target: RustType, node: &Node) -> RustType {
     let ty = match node {
         Node { weak: true, .. } => Constructor::Weak.of([target]),
         Node { shared: true, .. } => Constructor::Rc.of([target]),
@@ -387,7 +400,7 @@ fn pointed(target: Type, node: &Node) -> Type {
     optional(ty, node)
 }
 
-fn optional(ty: Type, node: &Node) -> Type {
+fn optional(ty: RustType, node: &Node) -> RustType {
     // A `Weak` needs no `Option` around it.
     let options = [node.nullable && !node.weak, node.nullable_twice];
     options.into_iter().filter(|is_due| *is_due).fold(ty, |ty, _| Constructor::Option.of([ty]))
@@ -421,12 +434,12 @@ fn flags(ty: &Definition) -> ItemKind {
 }
 
 /// The type that is written as the standard struct `name`.
-fn of_std(name: &str) -> Option<Type> {
+fn of_std(name: &str) -> Option<RustType> {
     Some(match name {
-        "builtins.range" => Constructor::Path("std::ops::Range").of([Type::path("i64")]),
-        "fury.Complex" => Type::path("num_complex::Complex64"),
-        "fury.IpAddress" => Type::path("std::net::IpAddr"),
-        "fury.Path" => Type::path("std::path::PathBuf"),
+        "builtins.range" => Constructor::Path("std::ops::Range").of([RustType::path("i64")]),
+        "fury.Complex" => RustType::path("num_complex::Complex64"),
+        "fury.IpAddress" => RustType::path("std::net::IpAddr"),
+        "fury.Path" => RustType::path("std::path::PathBuf"),
         _ => return None,
     })
 }

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet, HashSet};
 
-use super::item::{Constructor, Item, Type};
+use super::item::{Constructor, Item, RustType};
 use crate::generate::text::{enclosed, tuple};
 
 /// What a module calls its own items and those from elsewhere.
@@ -55,7 +55,7 @@ impl<'a> Names<'a> {
         })
     }
 
-    pub fn of_type(&mut self, ty: &Type) -> String {
+    pub fn of_type(&mut self, ty: &RustType) -> String {
         let of: Vec<_> = ty.of.iter().map(|ty| self.of_type(ty)).collect();
         let name = self.of_head(ty.head);
         match ty.head {

@@ -3,7 +3,7 @@
 use fury_core::Identity;
 
 use super::defaults::{self, string};
-use super::item::{Brackets, Constructor, Field, Item, ItemKind, Type, Variant};
+use super::item::{Brackets, Constructor, Field, Item, ItemKind, RustType, Variant};
 use super::names::Names;
 use super::traits::{Derives, EqLevel};
 use crate::generate::names::{Casing, Scope};
@@ -34,7 +34,7 @@ pub fn module(items: &[Item]) -> String {
 }
 
 fn uses(items: &[Item], head: Constructor) -> bool {
-    items.iter().flat_map(Item::types).flat_map(Type::walk).any(|ty| ty.head == head)
+    items.iter().flat_map(Item::types).flat_map(RustType::walk).any(|ty| ty.head == head)
 }
 
 struct Printer<'a> {
@@ -91,7 +91,7 @@ impl<'a> Printer<'a> {
 
     fn item(&mut self, item: &'a Item, traits: Derives) {
         let (name, mut block) = (&item.identifier, Block::default());
-        match &item.sort {
+        match &item.category {
             ItemKind::Struct | ItemKind::Ext => {
                 self.attributes(&mut block, 0, item, traits);
                 self.structure(&mut block, item);
@@ -124,7 +124,7 @@ impl<'a> Printer<'a> {
         }
         self.blocks.push(block.0);
         self.blocks.append(&mut self.defaults);
-        match item.sort {
+        match item.category {
             ItemKind::Ext => self.serializer(name),
             ItemKind::Trait { has_base } => self.members(item, has_base),
             _ => {}
@@ -132,7 +132,7 @@ impl<'a> Printer<'a> {
     }
 
     fn attributes(&mut self, block: &mut Block, indent: usize, item: &Item, traits: Derives) {
-        let is_number = !matches!(item.sort, ItemKind::Struct | ItemKind::Ext)
+        let is_number = !matches!(item.category, ItemKind::Struct | ItemKind::Ext)
             && item.types().all(|ty| ty.head == Constructor::Path("u32"));
         let derives = [
             ("Clone", traits.clones),
@@ -274,7 +274,7 @@ impl {ext} for {name} {{
 }
 
 /// Takes `Fixed`, `Sli` or `Array` off the type of a field, and gives the option that says the same.
-fn wrapper_as_option(ty: &mut Type) -> Option<&'static str> {
+fn wrapper_as_option(ty: &mut RustType) -> Option<&'static str> {
     let ty = if ty.head == Constructor::Option { &mut ty.of[0] } else { ty };
     let option = match ty.head {
         Constructor::Fixed => "fixed",

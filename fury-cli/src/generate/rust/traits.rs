@@ -1,6 +1,6 @@
 //! Which traits each item can derive, and wrappers for the keys that lack `Hash`.
 
-use super::item::{Constructor, Item, Type, UNKNOWN_CASE, UNKNOWN_FIELDS, VALUE, fixed_point};
+use super::item::{Constructor, Item, RustType, UNKNOWN_CASE, UNKNOWN_FIELDS, VALUE, fixed_point};
 use crate::failure::Result;
 use crate::generate::inexpressible;
 
@@ -35,7 +35,7 @@ impl Derives {
         Self { comparison: self.comparison.min(comparison), ..self }
     }
 
-    fn of_all<'a>(types: impl IntoIterator<Item = &'a Type>, items: &[Self]) -> Self {
+    fn of_all<'a>(types: impl IntoIterator<Item = &'a RustType>, items: &[Self]) -> Self {
         types.into_iter().map(|ty| Self::of(ty, items)).fold(Self::ALL, |all, one| Self {
             clones: all.clones && one.clones,
             is_inert: all.is_inert && one.is_inert,
@@ -43,7 +43,7 @@ impl Derives {
         })
     }
 
-    fn of(ty: &Type, items: &[Self]) -> Self {
+    fn of(ty: &RustType, items: &[Self]) -> Self {
         let inner = Self::of_all(&ty.of, items);
         match ty.head {
             Constructor::Item(index) => items[index],
@@ -84,7 +84,7 @@ pub fn make_keys_hash(items: &mut [Item]) -> Result<()> {
 }
 
 /// Returns whether each key in `ty` could be made to hash.
-fn wrap_keys(ty: &mut Type, items: &[Derives]) -> bool {
+fn wrap_keys(ty: &mut RustType, items: &[Derives]) -> bool {
     if !ty.of.iter_mut().all(|ty| wrap_keys(ty, items)) {
         return false;
     }

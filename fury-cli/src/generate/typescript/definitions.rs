@@ -2,7 +2,7 @@
 
 use std::fmt::Display;
 
-use fury_core::__private::{Definition, Form, Kind, Member, Node, Sort, Style};
+use fury_core::__private::{Category, Definition, Form, Kind, Member, Node, Style};
 use fury_core::Identity;
 use fury_core::value::FieldKey;
 
@@ -20,9 +20,11 @@ pub fn of(names: &Names<'_>, index: usize) -> Result<Vec<String>> {
     let (ty, name) = (&names.model.types[index], names.of(index, Context::Declared));
     let doc = origin(&ty.name, name);
     let mut blocks = Vec::new();
-    let spelled = match ty.sort {
-        Sort::Struct | Sort::CaseFields => return Ok(vec![structure(names, ty, name, doc)?]),
-        Sort::Enum | Sort::EnumByName => {
+    let spelled = match ty.category {
+        Category::Struct | Category::CaseFields => {
+            return Ok(vec![structure(names, ty, name, doc)?]);
+        }
+        Category::Enum | Category::EnumByName => {
             let values = ty.cases.iter().filter_map(|case| {
                 Some(entry(
                     &case.name,
@@ -32,12 +34,12 @@ pub fn of(names: &Names<'_>, index: usize) -> Result<Vec<String>> {
             blocks.extend(names.tables[index].as_ref().map(|name| table(name, values)));
             enumeration(names, ty)
         }
-        Sort::Union => union(names, ty)?,
-        Sort::Polymorphic => one_of(names, ty)?,
-        Sort::Newtype => names.spell(&ty.fields[0].ty, Context::Declared, &ty.name)?,
-        Sort::Tuple => names.tuple(ty.nodes(), &ty.name)?,
-        Sort::Ext => TypeExpr::new("fury.ExtBytes", call("ext", [options(names, ty, [])])),
-        Sort::Flags => {
+        Category::Union => union(names, ty)?,
+        Category::Polymorphic => one_of(names, ty)?,
+        Category::Newtype => names.spell(&ty.fields[0].ty, Context::Declared, &ty.name)?,
+        Category::Tuple => names.tuple(ty.nodes(), &ty.name)?,
+        Category::Ext => TypeExpr::new("fury.ExtBytes", call("ext", [options(names, ty, [])])),
+        Category::Flags => {
             let bits = names.tables[index].clone().expect("flags have a name for their bits");
             let flags = ty.cases.iter().map(|flag| entry(&flag.name, integer(flag.number.into())));
             blocks.push(table(&bits, flags));
@@ -62,10 +64,10 @@ pub fn of(names: &Names<'_>, index: usize) -> Result<Vec<String>> {
 
 pub fn alias(name: &str, doc: Option<String>, TypeExpr { ty, value }: &TypeExpr) -> String {
     let is_enum = value.starts_with("t.enum(") || value.starts_with("t.flags(");
-    let (doc, sort) = (doc_comment(doc), if is_enum { "EnumType" } else { "Type" });
+    let (doc, category) = (doc_comment(doc), if is_enum { "EnumType" } else { "Type" });
     let gap = if ty.starts_with('\n') { "" } else { " " };
     format!(
-        "{doc}export type {name} ={gap}{ty};\nexport const {name}: fury.{sort}<{name}> = {value};\n"
+        "{doc}export type {name} ={gap}{ty};\nexport const {name}: fury.{category}<{name}> = {value};\n"
     )
 }
 
@@ -81,7 +83,7 @@ fn structure(
 ) -> Result<String> {
     let (mut members, mut entries) = (Vec::new(), Vec::new());
     for member in &ty.fields {
-        let name = if ty.sort == Sort::Newtype { "value" } else { &member.name };
+        let name = if ty.category == Category::Newtype { "value" } else { &member.name };
         let spelled = field(names, member, &format!("{}.{}", ty.name, member.name))?;
         if member.has_default && member.default.is_none() {
             members.push(format!("/** {UNKNOWN_DEFAULT} */"));
@@ -137,7 +139,7 @@ fn field(names: &Names<'_>, member: &Member, place: &str) -> Result<TypeExpr> {
 }
 
 fn enumeration(names: &Names<'_>, ty: &Definition) -> TypeExpr {
-    let cases = if ty.sort == Sort::EnumByName {
+    let cases = if ty.category == Category::EnumByName {
         let entries = ty.cases.iter().map(|case| entry(&case.name, string(&case.wire_name)));
         format!("{{{}}}", indented(entries))
     } else if is_numbered_by_position(ty) {
@@ -183,8 +185,8 @@ fn one_of(names: &Names<'_>, ty: &Definition) -> Result<TypeExpr> {
             |node: &&Node| model.definition(node).is_some_and(|ty| !ty.identity.is_anonymous());
         let member = model.unwrapping(member).find(is_struct).unwrap_or(model.content(member));
         let mut spelled = names.spell_required(member, Context::Undeclared, &ty.name)?;
-        match model.definition(member).map(|ty| ty.sort) {
-            Some(Sort::Enum | Sort::EnumByName | Sort::Flags) => {
+        match model.definition(member).map(|ty| ty.category) {
+            Some(Category::Enum | Category::EnumByName | Category::Flags) => {
                 spelled.ty = format!("fury.WithType<{}>", spelled.ty);
             }
             _ if member.form == Form::Unit => continue,

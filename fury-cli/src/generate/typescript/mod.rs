@@ -8,7 +8,7 @@ mod uses;
 mod constants;
 mod definitions;
 
-use fury_core::__private::{Form, Model, Node, Sort};
+use fury_core::__private::{Category, Form, Model, Node};
 
 use super::text::NOTICE;
 use super::{identity, inexpressible};
@@ -42,7 +42,7 @@ pub fn generate(model: &Model) -> Result<String> {
 /// The indexes of the types, each after those that its definition needs at once.
 fn in_order(model: &Model) -> Result<Vec<usize>> {
     let (mut newtypes, mut order): (Vec<_>, Vec<_>) =
-        (0..model.types.len()).partition(|&index| model.types[index].sort == Sort::Newtype);
+        (0..model.types.len()).partition(|&index| model.types[index].category == Category::Newtype);
     order.sort_by_key(|&index| model.types[index].bases.len());
     while let Some(&first) = newtypes.first() {
         let (waiting, ready): (Vec<_>, Vec<_>) =

@@ -1,6 +1,6 @@
 //! How a use of a type is spelled.
 
-use fury_core::__private::{Form, Kind, Model, Node, Sort};
+use fury_core::__private::{Category, Form, Kind, Model, Node};
 
 use super::constants::literals;
 use crate::failure::Result;
@@ -68,8 +68,11 @@ impl<'m> Names<'m> {
                 |suffix| scope.claim(&format!("{name} {suffix}"), Casing::Camel, "type");
             undeclared.push(depends_on_context(model, &ty.node).then(|| claim("undeclared")));
             let has_values = ty.cases.iter().any(|case| case.value.is_some());
-            let table =
-                if ty.sort == Sort::Flags { Some("bits") } else { has_values.then_some("values") };
+            let table = if ty.category == Category::Flags {
+                Some("bits")
+            } else {
+                has_values.then_some("values")
+            };
             tables.push(table.map(claim));
         }
         Self { model, declared, undeclared, tables }
@@ -177,9 +180,9 @@ impl<'m> Names<'m> {
 /// declares it. Nothing ever declares the elements of a tuple.
 fn depends_on_context(model: &Model, node: &Node) -> bool {
     match model.definition(node) {
-        Some(ty) if !matches!(ty.sort, Sort::Newtype | Sort::Tuple) => false,
+        Some(ty) if !matches!(ty.category, Category::Newtype | Category::Tuple) => false,
         Some(ty) if !identity(model, ty).is_anonymous() => true,
-        Some(ty) => ty.sort == Sort::Newtype && depends_on_context(model, &ty.fields[0].ty),
+        Some(ty) => ty.category == Category::Newtype && depends_on_context(model, &ty.fields[0].ty),
         None if matches!(node.form, Form::Tuple | Form::Wire(Kind::Tuple)) => false,
         None => node.of.iter().any(|child| depends_on_context(model, child)),
     }

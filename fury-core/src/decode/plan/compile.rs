@@ -7,7 +7,7 @@ use hashbrown::{HashMap, HashSet};
 use super::{Layout, Pairing, Plan, Step};
 use crate::decode::Decoder;
 use crate::error::{Result, error};
-use crate::format::{Declared, Framing, Position, Slot, WireFormat, WireType, def_order};
+use crate::format::{Declared, Framing, Parent, Slot, WireFormat, WireType, def_order};
 use crate::schema::{
     FieldDef, FieldKey, FieldType, Format, Identity, Kind, Mode, Settings, Shape, Type, TypeDef,
     UserType,
@@ -77,7 +77,7 @@ impl<F: WireFormat> Decoder<'_, '_, F> {
         self.scratch.defs.add_weight(256 + 64 * pairing.targets.len());
         let plans = &mut self.scratch.plans;
         pairing.steps = plans.steps.len()..plans.steps.len() + steps.len();
-        pairing.root = plans.trail.add_root(index);
+        pairing.root = plans.field_tree.add_root(index);
         let plan = Plan::new(pairing.steps.start, index, is_direct);
         plans.steps.extend(steps);
         plans.pairings.push(pairing.into());
@@ -170,11 +170,11 @@ impl<F: WireFormat> Decoder<'_, '_, F> {
         if ty.children.is_empty() {
             return Ok(Slot::new(framing, WireType::of(ty.kind)));
         }
-        let position = if ty.kind == Kind::Map { Position::MapSide } else { Position::Element };
+        let parent = if ty.kind == Kind::Map { Parent::Map } else { Parent::List };
         let children = F::children(ty).iter().map(|child| {
             // Where type meta is left out, an ext needs none, and in consistent mode the reader's
             // own types can stand in for it.
-            let typed = F::brings_type(self.mode, position, Declared::of(child, true))
+            let typed = F::brings_type(self.mode, parent, Declared::of(child, true))
                 && child.kind != Kind::Ext
                 && (self.mode != Mode::Consistent || child.kind == Kind::Object);
             self.slot_for(child, Framing { flagged: false, typed })

@@ -10,7 +10,7 @@ use crate::limits::Nesting;
 use crate::schema::Identity;
 
 /// The fields of a struct that are still to come.
-pub struct Fields {
+pub struct FieldCursor {
     /// Indexes into [`Plans::steps`](super::Plans::steps).
     pub(in crate::decode) listed: Range<usize>,
     inline_left: Option<u32>,
@@ -45,10 +45,10 @@ impl<F: WireFormat> Decoder<'_, '_, F> {
 
     /// Reads what stands before the fields of a struct. The caller goes one level deeper.
     #[inline(always)]
-    pub fn begin_fields(&mut self, plan: Plan) -> Result<Fields> {
+    pub fn begin_fields(&mut self, plan: Plan) -> Result<FieldCursor> {
         let Pairing { steps, root, hash, empty_fields, own, .. } =
             &*self.scratch.plans.pairings[plan.pairing()];
-        let fields = Fields { listed: steps.clone(), inline_left: None, layout: *root };
+        let fields = FieldCursor { listed: steps.clone(), inline_left: None, layout: *root };
         if *empty_fields != 0 {
             self.empty_items.charge(*empty_fields, 0, self.message_len)?;
         }
@@ -64,13 +64,13 @@ impl<F: WireFormat> Decoder<'_, '_, F> {
 
     /// [`next_field`](Self::next_field) for the fields that need no inline field info.
     #[inline(always)]
-    pub fn next_listed_field(&self, fields: &mut Fields) -> Option<&Step> {
+    pub fn next_listed_field(&self, fields: &mut FieldCursor) -> Option<&Step> {
         fields.listed.next().map(|index| &self.scratch.plans.steps[index])
     }
 
     /// The next field, whose value the caller must read or skip.
     #[inline(always)]
-    pub fn next_field(&mut self, fields: &mut Fields) -> Result<Option<Step>> {
+    pub fn next_field(&mut self, fields: &mut FieldCursor) -> Result<Option<Step>> {
         if let Some(step) = self.next_listed_field(fields) {
             return Ok(Some(*step));
         }
@@ -128,7 +128,7 @@ impl<F: WireFormat> Decoder<'_, '_, F> {
     #[inline(never)]
     pub fn in_step(&self, error: Error, layout: Layout, step: Step) -> Error {
         let plans = &self.scratch.plans;
-        let Pairing { wire, own, .. } = &*plans.pairings[plans.trail.pairing(layout)];
+        let Pairing { wire, own, .. } = &*plans.pairings[plans.field_tree.pairing(layout)];
         let own_field = own.as_ref().and_then(|own| own.fields.get(usize::from(step.target)));
         let field = own_field.unwrap_or(&plans.fields[step.field as usize]);
         error.in_field(&own.as_ref().unwrap_or(wire).name, field.label())

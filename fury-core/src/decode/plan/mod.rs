@@ -8,17 +8,17 @@ mod follow;
 pub(crate) use compile::{stands_for, targets};
 
 pub(super) use compile::constant_slot;
-pub use follow::Fields;
+pub use follow::FieldCursor;
 
 use std::sync::Arc;
 
 use hashbrown::HashMap;
 
 use super::Decoder;
-use super::inline_fields::Trail;
+use super::inline_fields::FieldTree;
 use crate::error::Result;
 use crate::format::{Flag, Framing, SchemaHash, Slot, WireFormat, WireType};
-use crate::schema::{FieldDef, FieldKey, Kind, Mode, ShortCuts, TypeDef, TypeKey, UserType};
+use crate::schema::{FieldDef, FieldKey, KeyCache, Kind, Mode, TypeDef, TypeKey, UserType};
 
 /// How to read the structs of one def into one type.
 ///
@@ -91,12 +91,12 @@ pub(super) struct Plans {
     /// By def: the plan used last and its reader. A hit costs one comparison and no hashing.
     recent: Vec<(TypeKey, Plan)>,
     /// By reader: the short type meta that stands for a def with its own fields, and the plan.
-    pub(super) direct: ShortCuts<([u8; 2], Plan)>,
+    pub(super) direct: KeyCache<([u8; 2], Plan)>,
     by_pair: HashMap<(u32, TypeKey), Plan>,
     pub(super) pairings: Vec<Arc<Pairing>>,
     pub(super) steps: Vec<Step>,
     pub(super) fields: Vec<FieldDef>,
-    pub(super) trail: Trail,
+    pub(super) field_tree: FieldTree,
     /// The declared element, key and value types that [`WireType::detail`] points to.
     pub(super) children: Vec<Slot>,
     /// Where the value of each union's case stands.

@@ -2,9 +2,7 @@
 
 use super::{ForyFormat, field_names, hash, ids, tracking};
 use crate::error::{Result, error};
-use crate::format::{
-    Declared, Framing, PlacedField, Position, SchemaHash, Structs, TypeMeta, order,
-};
+use crate::format::{Declared, Framing, Parent, PlacedField, SchemaHash, Structs, TypeMeta, order};
 use crate::schema::{FieldDef, FieldKey, FieldType, Kind, Mode, Peer, Settings, TypeDef};
 use crate::wire::Reader;
 
@@ -58,7 +56,7 @@ impl Structs for ForyFormat {
             let flagged = Self::flags_field(is_free(described, peer), declared);
             // pyfory leaves out the type meta of a struct or an ext only if that goes by id.
             let is_named = ty.named && matches!(ty.kind, Kind::Struct | Kind::Ext);
-            let typed = Self::brings_type(mode, Position::Field, declared)
+            let typed = Self::brings_type(mode, Parent::Struct, declared)
                 || is_named && peer == Some(Peer::Pyfory);
             PlacedField { index, described, framing: Framing { flagged, typed } }
         };

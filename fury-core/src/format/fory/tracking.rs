@@ -2,14 +2,14 @@
 //! every later reference to another value.
 
 use super::ForyFormat;
-use crate::format::{Declared, Position, Tracking};
+use crate::format::{Declared, Parent, Tracking};
 use crate::schema::{Kind, Peer, Settings};
 
 impl Tracking for ForyFormat {
     #[inline]
-    fn may_track(peer: Option<Peer>, position: Position, declared: Declared) -> bool {
+    fn may_track(peer: Option<Peer>, parent: Parent, declared: Declared) -> bool {
         // The crate expects a ref id only where its own type has an `Rc`, whatever a header says.
-        let needs_mark = position == Position::Field || peer == Some(Peer::Rust);
+        let needs_mark = parent == Parent::Struct || peer == Some(Peer::Rust);
         (declared.tracked || !needs_mark) && Self::tracks_kind(peer, declared.kind)
     }
 

@@ -8,7 +8,7 @@ use super::ids::{self, UserId};
 use super::names::{self, Role};
 use super::{ForyFormat, type_def};
 use crate::error::{ErrorKind, Result, error};
-use crate::format::{Declared, DefTable, Flag, Position, Repeat, TypeMeta, WireType};
+use crate::format::{Declared, DefTable, Flag, Parent, Repeat, TypeMeta, WireType};
 use crate::schema::{Catalog, Identity, Kind, Mode, Peer, Settings, TypeDef};
 use crate::wire::{Reader, Writer, collect_bytes};
 
@@ -147,10 +147,10 @@ impl TypeMeta for ForyFormat {
     }
 
     #[inline]
-    fn brings_type(mode: Mode, position: Position, declared: Declared) -> bool {
+    fn brings_type(mode: Mode, parent: Parent, declared: Declared) -> bool {
         match declared.kind {
             Kind::Object => true,
-            Kind::Struct | Kind::Ext => mode != Mode::Consistent || position != Position::Field,
+            Kind::Struct | Kind::Ext => mode != Mode::Consistent || parent != Parent::Struct,
             _ => false,
         }
     }

@@ -2,7 +2,7 @@
 
 use super::{FuryFormat, ids};
 use crate::error::{Result, error};
-use crate::format::{Declared, Position, TypeMeta};
+use crate::format::{Declared, Parent, TypeMeta};
 use crate::schema::{FieldDef, FieldKey, FieldType, Kind, Mode};
 use crate::wire::meta_string::{self, Encoding};
 use crate::wire::{Reader, Writer};
@@ -53,7 +53,7 @@ fn write_type(out: &mut Writer<'_>, ty: &FieldType, tracking: bool) {
     let info = |child: &FieldType| {
         let declared = Declared::of(child, tracking);
         // Field info exists in the evolving modes only, and they agree on this.
-        let typed = FuryFormat::brings_type(Mode::MetaShare, Position::Element, declared);
+        let typed = FuryFormat::brings_type(Mode::MetaShare, Parent::List, declared);
         common_bits(declared)
             | bit_if(child.kind != Kind::Object, NOT_OBJECT)
             | bit_if(!typed, NO_TYPE_META)

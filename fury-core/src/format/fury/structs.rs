@@ -2,7 +2,7 @@
 
 use super::{FuryFormat, field_info, ids};
 use crate::error::{Result, error};
-use crate::format::{Declared, Framing, PlacedField, Position, Structs, Tracking, TypeMeta, order};
+use crate::format::{Declared, Framing, Parent, PlacedField, Structs, Tracking, TypeMeta, order};
 use crate::schema::{FieldDef, FieldType, Format, Identity, Kind, Mode, Settings, TypeDef};
 use crate::wire::{Reader, collect_bytes};
 
@@ -40,7 +40,7 @@ impl Structs for FuryFormat {
             let declared = Declared::of(&field.ty, tracking);
             let described = Self::describes(mode, def.evolving, field.is_tagged());
             let flagged = Self::flags_field(described, declared);
-            let typed = Self::brings_type(mode, Position::Field, declared);
+            let typed = Self::brings_type(mode, Parent::Struct, declared);
             PlacedField { index, described, framing: Framing { flagged, typed } }
         };
         let fields = order::def_order(Format::Fury, &def.fields).into_iter().map(place);

@@ -7,7 +7,7 @@ use super::ids::{self, ANONYMOUS, FIRST_USER_ID, NAMED};
 use super::section::ListedDef;
 use super::{FuryFormat, type_def};
 use crate::error::{Result, error};
-use crate::format::{Declared, DefTable, Position, Repeat, TypeMeta, WireType};
+use crate::format::{Declared, DefTable, Parent, Repeat, TypeMeta, WireType};
 use crate::schema::{Catalog, Identity, Kind, Mode, Settings, TypeDef};
 use crate::wire::{Reader, Writer, collect_bytes, meta_string};
 
@@ -140,7 +140,7 @@ impl TypeMeta for FuryFormat {
     }
 
     #[inline]
-    fn brings_type(mode: Mode, _: Position, declared: Declared) -> bool {
+    fn brings_type(mode: Mode, _: Parent, declared: Declared) -> bool {
         match declared.kind {
             Kind::Object => true,
             Kind::Struct | Kind::Ext => mode != Mode::Consistent && !declared.by_id,

@@ -16,7 +16,7 @@ use hashbrown::HashSet;
 use super::Schema;
 use crate::codec::Fury;
 use crate::format::{ForyFormat, FuryFormat, WireFormat};
-use crate::schema::{Definition, Format, Kind, Model, Node, Settings, Sort, TypeKey};
+use crate::schema::{Category, Definition, Format, Kind, Model, Node, Settings, TypeKey};
 
 /// Whether a reader gets the values that a writer wrote. The worse verdict is the greater.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -123,7 +123,7 @@ impl<'a, F: WireFormat> Comparison<'a, F> {
         if let Some((written, read)) = roots {
             this.place(written, read, "root", TypeSource::Typed);
         }
-        for ty in writer.types.iter().filter(|ty| ty.sort != Sort::CaseFields) {
+        for ty in writer.types.iter().filter(|ty| ty.category != Category::CaseFields) {
             let namesake = reader.types.iter().find(|own| own.name == ty.name);
             let registered = reader.registered(&ty.identity).filter(|_| ty.generic.is_none());
             match registered.or(namesake.filter(|_| roots.is_none())) {

@@ -5,7 +5,7 @@ use super::{Comparison, TypeSource};
 use crate::decode::targets;
 use crate::format::{PlacedField, WireFormat};
 use crate::schema::{
-    ActsAs, Case, Definition, Form, Kind, Literal, Member, Mode, Model, Sort, Style,
+    ActsAs, Case, Category, Definition, Form, Kind, Literal, Member, Mode, Model, Style,
 };
 
 /// Each language has its own casing.
@@ -50,7 +50,7 @@ fn unmatched_field_with_name(
 
 impl<'a, F: WireFormat> Comparison<'a, F> {
     fn has_bare_fields(&self, ty: &Definition) -> bool {
-        let is_struct = matches!(ty.sort, Sort::Struct | Sort::CaseFields);
+        let is_struct = matches!(ty.category, Category::Struct | Category::CaseFields);
         is_struct && !F::describes(self.settings.mode, ty.evolving, false)
     }
 
@@ -155,10 +155,10 @@ impl<'a, F: WireFormat> Comparison<'a, F> {
     /// A type whose values are skipped, or read as anything.
     pub(super) fn without_type(&mut self, ty: &'a Definition) {
         match self.reader.registered(&ty.identity) {
-            Some(own) if own.sort == Sort::Struct && ty.sort == Sort::Struct => {
+            Some(own) if own.category == Category::Struct && ty.category == Category::Struct => {
                 self.later(ty, Some(own));
             }
-            Some(own) if own.sort == Sort::Union && ty.sort == Sort::Union => {
+            Some(own) if own.category == Category::Union && ty.category == Category::Union => {
                 self.later(ty, Some(own));
                 let is_bare = |case: &&Case| {
                     let fields = self.writer.definition(&case.payload);
@@ -181,16 +181,16 @@ impl<'a, F: WireFormat> Comparison<'a, F> {
     pub(super) fn cases(&mut self, ty: &'a Definition, own: &'a Definition) {
         for case in &ty.cases {
             let path = format!("{}.{}", ty.name, case.name);
-            let is_read_as = |read: &&Case| match own.sort {
-                Sort::EnumByName => read.wire_name == case.wire_name,
+            let is_read_as = |read: &&Case| match own.category {
+                Category::EnumByName => read.wire_name == case.wire_name,
                 // A name for a combination of flags may gain bits.
-                Sort::Flags => read.number == case.number && case.number.is_power_of_two(),
+                Category::Flags => read.number == case.number && case.number.is_power_of_two(),
                 _ => read.number == case.number,
             };
             let names = |ty: &Definition, name: &str| {
                 ty.cases.iter().any(|other| have_same_name(&other.name, name))
             };
-            match (own.cases.iter().find(is_read_as), own.sort) {
+            match (own.cases.iter().find(is_read_as), own.category) {
                 (Some(read), _) => {
                     let has_moved = names(own, &case.name) || names(ty, &read.name);
                     if has_moved && !have_same_name(&case.name, &read.name) {
@@ -201,11 +201,11 @@ impl<'a, F: WireFormat> Comparison<'a, F> {
                         self.place(&case.payload, &read.payload, &path, TypeSource::Typed);
                     }
                 }
-                (_, Sort::Union) if own.flexible => self.skipped(&case.payload),
+                (_, Category::Union) if own.flexible => self.skipped(&case.payload),
                 _ if own.flexible && case.payload.form == Form::Unit => {}
-                (_, Sort::Flags) if case.number & !own.known_bits() == 0 => {}
-                (_, Sort::Flags) => self.note(IfValuesFit, &path, "the reader lacks this flag"),
-                (_, Sort::EnumByName) => {
+                (_, Category::Flags) if case.number & !own.known_bits() == 0 => {}
+                (_, Category::Flags) => self.note(IfValuesFit, &path, "the reader lacks this flag"),
+                (_, Category::EnumByName) => {
                     self.note(IfValuesFit, &path, "the reader has no case of this name");
                 }
                 _ => self.note(IfValuesFit, &path, "the reader has no case of this number"),

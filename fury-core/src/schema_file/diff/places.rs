@@ -6,8 +6,8 @@ use super::Verdict::{Always, IfValuesFit, Never};
 use super::cycles::may_be_cyclic;
 use super::{Comparison, TypeSource, Verdict, scalars};
 use crate::decode::stands_for;
-use crate::format::{Declared, Position, WireFormat};
-use crate::schema::{Definition, Form, Kind, Model, Node, Sort};
+use crate::format::{Declared, Parent, WireFormat};
+use crate::schema::{Category, Definition, Form, Kind, Model, Node};
 use crate::schema_file::json::builtin_name;
 use crate::stack::with_stack;
 
@@ -23,7 +23,7 @@ impl<'a> Sequence<'a> {
         let packed = |item| vec![Cow::Owned(Node::new(Form::Wire(item)))];
         let tuple = |elements: Vec<_>| Self { length: Some(elements.len()), elements };
         let elements = match (node.form, model.definition(node)) {
-            (_, Some(ty)) if ty.sort == Sort::Tuple => {
+            (_, Some(ty)) if ty.category == Category::Tuple => {
                 return Some(tuple(ty.fields.iter().map(|f| Cow::Borrowed(&f.ty)).collect()));
             }
             (Form::Tuple, _) => return Some(tuple(node.of.iter().map(Cow::Borrowed).collect())),
@@ -174,7 +174,7 @@ impl<F: WireFormat> Comparison<'_, F> {
                 matches!(head.kind, Kind::Struct | Kind::Ext)
             }
             TypeSource::Bare => {
-                F::brings_type(self.settings.mode, Position::Field, Declared::of(&head, false))
+                F::brings_type(self.settings.mode, Parent::Struct, Declared::of(&head, false))
             }
         };
         let outermost = if at == TypeSource::Typed { written } else { writer.content(written) };
@@ -183,7 +183,7 @@ impl<F: WireFormat> Comparison<'_, F> {
             return true;
         };
         let stands_in = |own: &Definition| {
-            (own.sort != Sort::Newtype || own.identity == ty.identity)
+            (own.category != Category::Newtype || own.identity == ty.identity)
                 && stands_for(writer.def_of(ty), reader.def_of(own))
         };
         let matches =
@@ -216,8 +216,8 @@ impl<F: WireFormat> Comparison<'_, F> {
             return Always;
         }
         if let Some((ty, own)) = writer.definition(written).zip(reader.definition(read))
-            && ty.sort == own.sort
-            && matches!(ty.sort, Sort::EnumByName | Sort::Flags)
+            && ty.category == own.category
+            && matches!(ty.category, Category::EnumByName | Category::Flags)
         {
             self.later(ty, Some(own));
             return Always;
@@ -285,5 +285,8 @@ impl<F: WireFormat> Comparison<'_, F> {
 }
 
 fn members<'a>(model: &'a Model, node: &Node) -> Option<&'a [Node]> {
-    model.definition(node).filter(|ty| ty.sort == Sort::Polymorphic).map(|ty| &ty.members[..])
+    model
+        .definition(node)
+        .filter(|ty| ty.category == Category::Polymorphic)
+        .map(|ty| &ty.members[..])
 }

@@ -1,7 +1,7 @@
 //! Whether one scalar type holds the values of another.
 
 use super::Verdict;
-use crate::schema::{BigInt, Case, Form, Identity, Kind, Literal, Model, Node, Sort};
+use crate::schema::{BigInt, Case, Category, Form, Identity, Kind, Literal, Model, Node};
 use crate::value::{EnumCase, Value};
 
 /// `written` and `read` are no newtypes. `None` if no value of one is a value of the other.
@@ -17,12 +17,12 @@ pub fn verdict(writer: &Model, written: &Node, reader: &Model, read: &Node) -> O
 /// Every value of `node`, if they are few enough to be named in the schema.
 pub fn all_values(model: &Model, node: &Node) -> Option<Vec<Value>> {
     match model.definition(node) {
-        Some(ty) if matches!(ty.sort, Sort::Enum | Sort::EnumByName) => {
+        Some(ty) if matches!(ty.category, Category::Enum | Category::EnumByName) => {
             let is_listed = |case: &&Case| {
                 node.values.is_empty() || node.values.contains(&Literal::Text(case.name.clone()))
             };
-            let written = |case: &Case| match ty.sort {
-                Sort::Enum => {
+            let written = |case: &Case| match ty.category {
+                Category::Enum => {
                     EnumCase { identity: Identity::Anonymous, case: case.number as u32 }.into()
                 }
                 _ => case.wire_name.as_str().into(),
@@ -47,7 +47,7 @@ fn extremes(model: &Model, node: &Node) -> Vec<Value> {
     let no_name = Value::from('\u{10ffff}');
     match node.form {
         Form::Named(index) => match &model.types[index] {
-            ty if ty.sort == Sort::Flags => vec![ty.known_bits().into()],
+            ty if ty.category == Category::Flags => vec![ty.known_bits().into()],
             ty => ty.cases.iter().map(|case| case.wire_name.as_str().into()).collect(),
         },
         Form::Char => vec![no_name],

@@ -261,7 +261,7 @@ struct Fields<'r, 'de, 'a, F: WireFormat> {
     d: &'r mut Decoder<'de, 'a, F>,
     ty: WireType,
     owner: Option<&'static str>,
-    cursor: decode::Fields,
+    cursor: decode::FieldCursor,
     /// The field that was named last.
     step: Step,
     turn: Turn,

@@ -83,7 +83,7 @@ impl<'de> Decode<'de> for ArrowTable {
         Err(error.at(start))
     }
 
-    fn blank(_: u8) -> Option<Self> {
+    fn placeholder(_: u8) -> Option<Self> {
         Some(Self { schema: Arc::new(Schema::empty()), batches: Vec::new() })
     }
 }
@@ -113,7 +113,7 @@ impl<'de> Decode<'de> for RecordBatch {
         }
     }
 
-    fn blank(_: u8) -> Option<Self> {
+    fn placeholder(_: u8) -> Option<Self> {
         Some(Self::new_empty(Arc::new(Schema::empty())))
     }
 }

@@ -10,7 +10,7 @@ use crate::decode::{Decode, Decoder, Layout, Step};
 use crate::error::Result;
 use crate::format::{Slot, WireFormat, WireType};
 use crate::limits::Nesting;
-use crate::schema::{ANY, Definition, FieldDef, Model, Node, Sort, Type, TypeDef, UserType};
+use crate::schema::{ANY, Category, Definition, FieldDef, Model, Node, Type, TypeDef, UserType};
 use crate::value::walk::{Child, DeclaredType, walk};
 use crate::value::{Items, Kind, Record, Value};
 
@@ -22,7 +22,7 @@ impl<'de> Decode<'de> for BySchema {
         SchemaType { model, node, defs: &RefCell::default() }.read_at(d, slot).map(Self)
     }
 
-    fn blank(_: u8) -> Option<Self> {
+    fn placeholder(_: u8) -> Option<Self> {
         Some(Self::default())
     }
 }
@@ -32,7 +32,7 @@ impl Model {
     pub(crate) fn child<'a>(&'a self, parent: &'a Node, child: Child) -> Option<&'a Node> {
         let named = self.definition(parent);
         match child {
-            Child::Element(index) => match named.filter(|ty| ty.sort == Sort::Tuple) {
+            Child::Element(index) => match named.filter(|ty| ty.category == Category::Tuple) {
                 Some(tuple) => Some(&tuple.fields.get(index)?.ty),
                 None => Some(parent.element(index)),
             },

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use super::leaf::{check_length, leaf, sequence};
 use crate::decode::{unknown_case, unknown_flags};
 use crate::error::{Result, error};
-use crate::schema::{ANY, Case, Definition, Form, Literal, Member, Model, Node, Sort};
+use crate::schema::{ANY, Case, Category, Definition, Form, Literal, Member, Model, Node};
 use crate::value::access::mismatch;
 use crate::value::{FieldKey, Kind, Map, Value};
 use crate::wire::Reader;
@@ -129,29 +129,31 @@ impl Model {
         let registered = self.type_of(value);
         let is_own = registered.is_some_and(|found| found.identity == ty.identity);
         let subclass = registered.filter(|found| found.descends_from(ty));
-        match (ty.sort, value) {
-            (Sort::Polymorphic, Value::Null) => Err(mismatch(&ty.name, value)),
-            (Sort::Polymorphic, _) => self.member(ty, value),
-            (Sort::Newtype | Sort::Tuple, _) if is_own => fields(self, ty, value),
-            (Sort::Newtype, _) => Ok(View::Fields(ty, vec![Cow::Borrowed(value)])),
+        match (ty.category, value) {
+            (Category::Polymorphic, Value::Null) => Err(mismatch(&ty.name, value)),
+            (Category::Polymorphic, _) => self.member(ty, value),
+            (Category::Newtype | Category::Tuple, _) if is_own => fields(self, ty, value),
+            (Category::Newtype, _) => Ok(View::Fields(ty, vec![Cow::Borrowed(value)])),
             _ if subclass.is_none() && !is_own && registered.is_some() => {
                 let found = registered.map_or("", |found| &found.name);
                 Err(error!(TypeMismatch, "expected {}, found {found}", ty.name))
             }
-            (Sort::Struct | Sort::CaseFields, _) => fields(self, subclass.unwrap_or(ty), value),
-            (Sort::Tuple, _) => Ok(View::Fields(
+            (Category::Struct | Category::CaseFields, _) => {
+                fields(self, subclass.unwrap_or(ty), value)
+            }
+            (Category::Tuple, _) => Ok(View::Fields(
                 ty,
                 match tuple(ty.fields.len(), value)? {
                     Cow::Borrowed(items) => items.iter().map(Cow::Borrowed).collect(),
                     Cow::Owned(items) => items.into_iter().map(Cow::Owned).collect(),
                 },
             )),
-            (Sort::Enum | Sort::Union, _) => case(ty, value),
-            (Sort::EnumByName, _) => case_by_name(ty, value),
-            (Sort::Flags, _) => flags(ty, value),
-            (Sort::Ext, Value::Ext(ext)) => Ok(View::Ext(ty, &ext.bytes)),
-            (Sort::Ext, Value::Bytes(bytes)) => Ok(View::Ext(ty, bytes)),
-            (Sort::Ext, _) => Err(mismatch(&ty.name, value)),
+            (Category::Enum | Category::Union, _) => case(ty, value),
+            (Category::EnumByName, _) => case_by_name(ty, value),
+            (Category::Flags, _) => flags(ty, value),
+            (Category::Ext, Value::Ext(ext)) => Ok(View::Ext(ty, &ext.bytes)),
+            (Category::Ext, Value::Bytes(bytes)) => Ok(View::Ext(ty, bytes)),
+            (Category::Ext, _) => Err(mismatch(&ty.name, value)),
         }
     }
 
@@ -249,7 +251,9 @@ fn case<'a>(ty: &'a Definition, value: &'a Value) -> Result<View<'a>> {
         _ => return Err(mismatch(&ty.name, value)),
     };
     match ty.case(number) {
-        _ if ty.sort == Sort::Enum && !payload.is_null() => Err(mismatch(&"no data", payload)),
+        _ if ty.category == Category::Enum && !payload.is_null() => {
+            Err(mismatch(&"no data", payload))
+        }
         Some(case) => Ok(View::Case(ty, case, payload)),
         None if ty.flexible => Ok(View::UnknownCase(ty, number, payload)),
         None => Err(unknown_case(&ty.name, &number)),

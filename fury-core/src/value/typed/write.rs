@@ -4,11 +4,11 @@ use std::borrow::Cow;
 use std::cell::RefCell;
 
 use super::{BySchema, Copies, View, root_of};
-use crate::encode::{Encode, Encoder, Expected, Items, Place, Pointer, Probe, Side, TypeRef};
+use crate::encode::{Encode, Encoder, Expected, Items, Place, Pointer, Side, TypeRef, ValueInfo};
 use crate::error::{Result, error};
 use crate::format::WireFormat;
 use crate::limits::Nesting;
-use crate::schema::{ANY, Definition, Form, Model, Node, Sort, Type};
+use crate::schema::{ANY, Category, Definition, Form, Model, Node, Type};
 use crate::value::compare::repeated_key;
 use crate::value::write::write_case;
 use crate::value::{Kind, Shared, Value};
@@ -21,7 +21,7 @@ impl Encode for BySchema {
         Writing { model, copies: RefCell::default() }.write(e, root, &self.0, place)
     }
 
-    fn probe_type<F: WireFormat>(&self, e: &mut Encoder<'_, F>, _: bool) -> Result<Probe> {
+    fn probe_type<F: WireFormat>(&self, e: &mut Encoder<'_, F>, _: bool) -> Result<ValueInfo> {
         self.0.probe_type(e, false)
     }
 }
@@ -53,7 +53,7 @@ impl Writing<'_> {
         let is_tracked =
             node.shared && e.settings.tracking && place.framing.flagged && place.tracks;
         let is_wrapper = matches!(view, View::Member(_))
-            || matches!(view, View::Fields(ty, _) if ty.sort == Sort::Newtype);
+            || matches!(view, View::Fields(ty, _) if ty.category == Category::Newtype);
         let target =
             |e: &mut Encoder<'_, F>, value, place| self.viewed(e, node, view, value, place);
         match value {
@@ -109,7 +109,7 @@ impl Writing<'_> {
                 let member = Node { shared: false, ..(*member).clone() };
                 return self.write(e, &member, value, place);
             }
-            View::Fields(ty, values) if ty.sort == Sort::Newtype && own.is_none() => {
+            View::Fields(ty, values) if ty.category == Category::Newtype && own.is_none() => {
                 let is_itself = std::ptr::eq(&*values[0], value.resolve());
                 let content = if is_itself { value } else { &values[0] };
                 return self.write(e, &ty.fields[0].ty, content, place);
@@ -135,12 +135,12 @@ impl Writing<'_> {
                 let typed = map.0.chunks(2).map(|entry| [0, 1].map(|at| (types[at], &entry[at])));
                 e.write_map(map.len(), typed, children(place.declared, types))
             }
-            View::Fields(ty, values) if ty.sort == Sort::Tuple && own.is_none() => {
+            View::Fields(ty, values) if ty.category == Category::Tuple && own.is_none() => {
                 let typed = ty.fields.iter().zip(&values).map(|(field, v)| [(&field.ty, &**v); 2]);
                 e.write_list(values.len(), typed, children(false, [&ANY; 2]))
             }
             View::Fields(ty, values) => self.fields(e, ty, &values),
-            View::Case(ty, case, _) if ty.sort == Sort::EnumByName => {
+            View::Case(ty, case, _) if ty.category == Category::EnumByName => {
                 e.write_case_name(&case.wire_name, own.is_some())
             }
             View::Case(ty, case, held) => {
@@ -160,27 +160,27 @@ impl Writing<'_> {
         e: &mut Encoder<'_, F>,
         (node, value): Typed<'_>,
         declared: bool,
-    ) -> Result<Probe> {
+    ) -> Result<ValueInfo> {
         let (view, kind) = (self.model.view(node, value)?, self.model.head(node).kind);
         let shared = node.shared && (kind != Kind::Object || value.as_shared().is_some());
         let probe = match (own_identity(e, &view, declared)?, &view) {
-            (_, View::Null) => return Ok(Probe::NULL),
-            (Some(own), _) => Probe::value(own),
+            (_, View::Null) => return Ok(ValueInfo::NULL),
+            (Some(own), _) => ValueInfo::value(own),
             (_, View::Leaf(leaf)) => leaf.probe_type(e, false)?,
             (_, View::Member(member)) => {
-                Probe { shared: false, ..self.probe(e, (member, value), false)? }
+                ValueInfo { shared: false, ..self.probe(e, (member, value), false)? }
             }
-            (_, View::Fields(ty, values)) if ty.sort == Sort::Newtype => {
+            (_, View::Fields(ty, values)) if ty.category == Category::Newtype => {
                 self.probe(e, (&ty.fields[0].ty, &values[0]), declared)?
             }
-            (_, View::Items(kind, _)) => Probe::value(TypeRef::builtin(*kind)),
-            (_, View::Entries(..)) => Probe::value(TypeRef::builtin(Kind::Map)),
+            (_, View::Items(kind, _)) => ValueInfo::value(TypeRef::builtin(*kind)),
+            (_, View::Entries(..)) => ValueInfo::value(TypeRef::builtin(Kind::Map)),
             _ => match view.definition().filter(|_| kind.is_user()) {
-                Some(ty) => Probe::value(e.user_type(ty.user())?),
-                None => Probe::value(TypeRef::builtin(kind)),
+                Some(ty) => ValueInfo::value(e.user_type(ty.user())?),
+                None => ValueInfo::value(TypeRef::builtin(kind)),
             },
         };
-        Ok(Probe { shared: shared || probe.shared, ..probe })
+        Ok(ValueInfo { shared: shared || probe.shared, ..probe })
     }
 
     /// Whether the value is of a subclass, which a reader can tell by its type meta alone.
@@ -212,8 +212,8 @@ impl Writing<'_> {
         number: u32,
         (node, held): Typed<'_>,
     ) -> Result<()> {
-        match ty.sort {
-            Sort::Enum => e.write_enum(number),
+        match ty.category {
+            Category::Enum => e.write_enum(number),
             _ if ty.case(number).is_none() => {
                 e.write_union(number, |e, place| write_case(e, held, place))
             }
@@ -249,7 +249,7 @@ impl<'v, F: WireFormat> Items<F> for Children<'v, '_> {
 
     fn expected(&mut self, e: &mut Encoder<'_, F>, side: Side) -> Result<Expected> {
         let head = self.declared.then(|| self.writing.model.head(self.node[side.index()]));
-        Ok(e.expect(side.position(), head.as_ref()))
+        Ok(e.expect(side.parent(), head.as_ref()))
     }
 
     fn probe(
@@ -258,7 +258,7 @@ impl<'v, F: WireFormat> Items<F> for Children<'v, '_> {
         item: &Self::Item,
         side: Side,
         expected: &mut Expected,
-    ) -> Result<Probe> {
+    ) -> Result<ValueInfo> {
         expected.settled &= !self.writing.is_subclass(item[side.index()]);
         self.writing.probe(e, item[side.index()], expected.declared)
     }
@@ -296,7 +296,10 @@ fn own_identity<F: WireFormat>(
     declared: bool,
 ) -> Result<Option<TypeRef>> {
     let is_alias = |ty: &&Definition| {
-        matches!(ty.sort, Sort::Newtype | Sort::Tuple | Sort::EnumByName | Sort::Flags)
+        matches!(
+            ty.category,
+            Category::Newtype | Category::Tuple | Category::EnumByName | Category::Flags
+        )
     };
     view.definition().filter(is_alias).map_or(Ok(None), |ty| e.own_identity(ty.user(), declared))
 }

@@ -46,7 +46,7 @@ impl<T: Clone> Adapter<T> for Unchanged {
     }
 }
 
-/// Holds a `Tens` in each of the ways that leave a type with no blank.
+/// Holds a `Tens` in each of the ways that leave a type with no placeholder.
 #[derive(Encode, Decode)]
 struct Sealed<T> {
     seal: T,
@@ -187,7 +187,7 @@ fn random_graphs_are_refused_or_come_back() {
 }
 
 #[test]
-fn a_cycle_through_a_type_with_no_blank_needs_a_default() {
+fn a_cycle_through_a_type_with_no_placeholder_needs_a_default() {
     #[derive(Encode, Decode)]
     struct Required {
         seal: Tens,
@@ -214,7 +214,7 @@ fn a_cycle_through_a_type_with_no_blank_needs_a_default() {
 }
 
 #[test]
-fn a_weak_parent_and_a_trait_object_need_a_blank_too() {
+fn a_weak_parent_and_a_trait_object_need_a_placeholder_too() {
     #[derive(Encode, Decode)]
     struct Tree {
         #[fury(with = Unchanged)]

@@ -6,19 +6,19 @@ const LEN: usize = u64::BITS as usize;
 
 /// A type's key is a constant, and so is its place here: a hit costs one comparison. Two types
 /// with one place push each other out, which only costs time.
-pub struct ShortCuts<T> {
+pub struct KeyCache<T> {
     entries: [(TypeKey, T); LEN],
     /// One bit for each entry in use, so that an unused table is cleared at once.
     used: u64,
 }
 
-impl<T: Copy + Default> Default for ShortCuts<T> {
+impl<T: Copy + Default> Default for KeyCache<T> {
     fn default() -> Self {
         Self { entries: [Default::default(); LEN], used: 0 }
     }
 }
 
-impl<T> ShortCuts<T> {
+impl<T> KeyCache<T> {
     #[inline(always)]
     pub fn get(&self, key: TypeKey) -> Option<&T> {
         let (held, value) = &self.entries[key.bucket(LEN)];
