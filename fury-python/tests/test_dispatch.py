@@ -4,6 +4,7 @@ import decimal
 import enum
 import io
 import itertools
+import os
 import sys
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta, timezone
@@ -135,6 +136,7 @@ def test_text_of_every_width_and_length_survives_as_a_value_and_as_a_key(charact
         assert_same(fury.loads(fury.dumps(value)), value)
 
 
+@pytest.mark.skipif("FURY_PORTABLE" in os.environ, reason="a Decimal is then read by as_tuple")
 @pytest.mark.parametrize("exact", [False, True])
 def test_standard_values_and_enums_need_no_python_call(exact):
     codec = fury.Fury(exact=exact)
