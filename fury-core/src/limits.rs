@@ -38,15 +38,17 @@ impl Depth {
         self.current
     }
 
+    #[cfg(feature = "serde")]
     #[inline(always)]
     pub fn max(&self) -> usize {
         self.max
     }
 
     /// How many more levels the limit allows.
+    #[cfg(feature = "serde")]
     #[inline(always)]
     pub fn left(&self) -> usize {
-        self.max - self.current
+        self.max.saturating_sub(self.current)
     }
 
     /// Fails if one more level is too many. For a level with none below it, that is all it takes.

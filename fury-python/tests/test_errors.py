@@ -28,6 +28,13 @@ def read_a_record_file(spoil):
     list(codec.open(io.BytesIO(spoil(file.getvalue()))))
 
 
+def read_without_the_first_message_of_a_channel():
+    codec = fury.Fury()
+    sender = codec.channel()
+    _, second = (sender.dumps(Item(size), Item) for size in (1, 2))
+    codec.channel().loads(second, Item)
+
+
 def adapted(from_repr):
     return Annotated[bytes, fury.Adapter(bytes, to_repr=bytes, from_repr=from_repr)]
 
@@ -53,6 +60,7 @@ FAULTS = [
     ("custom", fury.DecodeError, lambda: round_trip(fury, b"", adapted(fury.loads))),
     ("torn_tail", fury.TornTailError, lambda: read_a_record_file(lambda data: data[:-1])),
     ("damaged", fury.DamagedRecordError, lambda: read_a_record_file(lambda d: d[:-4] + b"oops")),
+    ("lost_defs", fury.DecodeError, read_without_the_first_message_of_a_channel),
 ]
 
 

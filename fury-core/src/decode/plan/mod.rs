@@ -8,6 +8,7 @@ mod follow;
 pub(crate) use compile::{stands_for, targets};
 
 pub(super) use compile::constant_slot;
+#[cfg(feature = "serde")]
 pub use follow::FieldCursor;
 
 use std::sync::Arc;
