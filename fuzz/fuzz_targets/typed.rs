@@ -44,7 +44,6 @@ enum Case {
 /// Skips every field but one, which may refer back into them.
 #[derive(Decode)]
 struct Skipping {
-    #[expect(dead_code, reason = "reading it is the point")]
     right: Option<Rc<Skipping>>,
 }
 
