@@ -28,7 +28,7 @@ impl Framing {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct WireType {
     pub kind: Kind,
-    /// For a user type, its index in the [`DefTable`]. For a collection, where the decoder keeps
+    /// For a user type, its index in the `DefTable`. For a collection, where the decoder keeps
     /// its declared element types. Else, or where there is neither, [`Self::NO_DETAIL`].
     pub detail: u32,
 }
@@ -46,7 +46,7 @@ impl WireType {
     }
 }
 
-/// A place in a message where a value stands: a [`Framing`] and a [`WireType`] in one register.
+/// A place in a message where a value stands: a `Framing` and a [`WireType`] in one register.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Slot {
     pub framing: Framing,
