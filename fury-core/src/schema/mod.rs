@@ -25,9 +25,9 @@ pub use kind::Kind;
 pub use limits::{LimitOptions, Limits};
 #[cfg(feature = "schema")]
 pub use model::{ANY, ActsAs, Case, Category, Definition, Member, Model, Style};
-pub use outline::{
-    Declaration, Fallback, Form, Literal, Node, Outline, Part, Source, Variant, flag_names,
-};
+#[cfg(feature = "schema")]
+pub use outline::Source;
+pub use outline::{Declaration, Fallback, Form, Literal, Node, Outline, Part, Variant, flag_names};
 pub use registry::{Catalog, Measure, Registry};
 pub use scalar::{Date, Decimal, Duration, Time, Timestamp, Uuid};
 pub use settings::{Format, Mode, Peer, Settings};
