@@ -108,7 +108,7 @@ test("a channel notices a lost restart", () => {
   const messages = rows("vectors/channel.jsonl").map(({ hex }) => fromHex(hex));
   const reader = new Fury({ types }).channel();
   for (const message of messages.slice(0, 3)) reader.decode(message);
-  failure(() => reader.decode(messages[4]), "malformed", "other type defs");
+  failure(() => reader.decode(messages[4]), "lost_defs", "other type defs");
 });
 
 test("a damaged message gives a value that can be written, or an error of our own", () => {
