@@ -300,12 +300,9 @@ const fn straight<'de, T: FieldTable<'de, CASE, F>, const CASE: usize, F: WireFo
     if start != end {
         return Straight::Copy(start..end, *offset);
     }
-    Straight::Call {
-        read: functions.read,
-        offset: *offset,
-        position,
-        slot: constant_slot::<F>(T::SHAPE, field.ty),
-    }
+    let slot = constant_slot::<F>(T::SHAPE, field.ty);
+    let read = if slot.is_some() { functions.read_at_constant } else { functions.read };
+    Straight::Call { read, offset: *offset, position, slot }
 }
 
 /// The bytes of the fields before `position`, as far as all of them can be copied.

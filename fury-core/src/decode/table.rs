@@ -9,7 +9,7 @@ use std::ptr;
 
 use super::{Decode, Decoder, Layout, Plan, Step};
 use crate::error::{Error, Result, error};
-use crate::format::{Slot, WireFormat};
+use crate::format::{Slot, WireFormat, WireType};
 use crate::limits::Nesting;
 use crate::schema::{Shape, UserType};
 
@@ -24,6 +24,8 @@ pub(super) type DropInPlace = unsafe fn(*mut u8);
 /// The functions for fields of one type.
 pub(super) struct Functions<'de, F: WireFormat> {
     pub(super) read: ReadInto<'de, F>,
+    /// The same, for the slot that straight-line code knows as a constant.
+    pub(super) read_at_constant: ReadInto<'de, F>,
     /// Writes the value of a field that the message lacks, if there is one. It gets [`Row::default`].
     fill_absent: unsafe fn(*mut u8, *const ()) -> bool,
     pub(super) drop: Option<DropInPlace>,
@@ -33,8 +35,12 @@ pub(super) struct Functions<'de, F: WireFormat> {
 
 impl<'de, F: WireFormat> Functions<'de, F> {
     const fn of<T: Decode<'de>>() -> Self {
+        let read: ReadInto<'de, F> =
+            if T::TYPE.is_light() { read_inline::<T, F> } else { read_outlined::<T, F> };
+        let is_text = T::TYPE.is_bare_scalar() && !T::TYPE.is_light();
         Self {
-            read: if T::TYPE.is_light() { read_inline::<T, F> } else { read_outlined::<T, F> },
+            read,
+            read_at_constant: if is_text { read_bare::<T, F> } else { read },
             fill_absent: fill_absent::<T>,
             drop: drop_function::<T>(),
             copied: if T::IS_COPIED { size_of::<T>() } else { 0 },
@@ -44,7 +50,7 @@ impl<'de, F: WireFormat> Functions<'de, F> {
 
 /// # Safety
 ///
-/// `out` must be valid for writing a `T`. The same holds for the next two.
+/// `out` must be valid for writing a `T`. The same holds for the next three.
 #[cfg_attr(not(debug_assertions), inline(always))]
 unsafe fn read_inline<'de, T: Decode<'de>, F: WireFormat>(
     d: &mut Decoder<'de, '_, F>,
@@ -63,6 +69,16 @@ unsafe fn read_outlined<'de, T: Decode<'de>, F: WireFormat>(
 ) -> Result<()> {
     // SAFETY: the caller's promise.
     unsafe { read_inline::<T, F>(d, slot, out) }
+}
+
+#[inline(never)]
+unsafe fn read_bare<'de, T: Decode<'de>, F: WireFormat>(
+    d: &mut Decoder<'de, '_, F>,
+    _: Slot,
+    out: *mut u8,
+) -> Result<()> {
+    // SAFETY: the caller's promise.
+    unsafe { read_inline::<T, F>(d, const { Slot::bare(WireType::of(T::TYPE.kind)) }, out) }
 }
 
 /// `default` must be null or a `fn() -> T`.

@@ -6,7 +6,7 @@
 use super::{ElementInfo, Encode, Encoder, Expected, Items, Place, Side, TypeRef, ValueInfo};
 use crate::error::{Error, Result};
 use crate::format::{Declared, Flag, Framing, Parent, WireFormat};
-use crate::schema::{Holds, Kind, Mode, Part, Shape, UserType};
+use crate::schema::{Format, Holds, Kind, Mode, Part, Shape, UserType};
 
 /// Fields that can be reached by index. `CASE` tells the cases of one enum apart.
 pub trait VisitFields<const CASE: usize> {
@@ -55,6 +55,8 @@ impl<F: WireFormat> VisitField for WriteInline<'_, '_, F> {
     fn field<T: Encode + ?Sized>(self, value: &T) -> Result<()> {
         if const { T::TYPE.is_light() } {
             value.encode_at(self.0, self.1)
+        } else if const { T::TYPE.is_bare_scalar() } && self.1.framing == Framing::BARE {
+            write_bare(value, self.0)
         } else {
             write_outlined(value, self.0, self.1)
         }
@@ -81,6 +83,12 @@ fn write_outlined<T: Encode + ?Sized, F: WireFormat>(
     place: Place,
 ) -> Result<()> {
     value.encode_at(e, place)
+}
+
+/// With no head to write, the code for a short string needs no stack frame.
+#[inline(never)]
+fn write_bare<T: Encode + ?Sized, F: WireFormat>(value: &T, e: &mut Encoder<'_, F>) -> Result<()> {
+    value.encode_value(e, true)
 }
 
 /// Writes a field at the place that its type implies in meta-share mode.
@@ -173,7 +181,10 @@ fn write_fields<T: EncodeFields<CASE> + ?Sized, const CASE: usize, F: WireFormat
     let has_room = if is_leaf { e.depth.allows_leaf() } else { e.depth.allows_level() };
     // Tags would move the fields of a struct that is not evolving.
     let is_in_order = const { T::SHAPE.evolving || !T::SHAPE.has_tags() };
-    if !(is_in_order && suits_peer && has_room && e.mode == Mode::MetaShare) {
+    // Primitives stand alike in Fury's consistent mode.
+    let is_alike = const { matches!(F::FORMAT, Format::Fury) && T::SHAPE.has_only_primitives() };
+    let suits_mode = if is_alike { e.mode != Mode::KeyValue } else { e.mode == Mode::MetaShare };
+    if !(is_in_order && suits_peer && has_room && suits_mode) {
         return encode_by_table(value, e);
     }
     e.out.reserve(const { T::SHAPE.fixed_width() });

@@ -228,6 +228,11 @@ impl Type {
             && !self.is_converted
     }
 
+    /// Whether it is a scalar that a field which is described holds with nothing before it.
+    pub const fn is_bare_scalar(&self) -> bool {
+        self.is_scalar() && self.is_uniform() && !self.shared
+    }
+
     /// Whether it is a list, a set or a map wherever it stands.
     pub const fn is_collection(&self) -> bool {
         matches!(self.kind, Kind::List | Kind::Set | Kind::Map) && self.alias.is_none()
@@ -413,6 +418,16 @@ impl Shape {
             fields = rest;
         }
         false
+    }
+
+    pub const fn has_only_primitives(&self) -> bool {
+        let mut fields = self.fields;
+        while let [Field { ty, .. }, rest @ ..] = fields
+            && ty.kind.is_primitive()
+        {
+            fields = rest;
+        }
+        fields.is_empty()
     }
 
     /// Whether no field can hold further values.
