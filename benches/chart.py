@@ -18,7 +18,8 @@ COLOURS = {"encode": "#1f6fb2", "decode": "#d9822b"}
 def ratios(path: str, language: str, peer: str) -> Iterator[tuple[str, list[float]]]:
     for table in json.loads(Path(path).read_text()):
         rows = {row["codec"]: row for row in table["rows"]}
-        if peer in rows and rows[peer]["decode_ns"] is not None:
+        is_generated = table["workload"] == "family"
+        if not is_generated and peer in rows and rows[peer]["decode_ns"] is not None:
             speeds = [rows[peer][f"{way}_ns"] / rows["fury"][f"{way}_ns"] for way in COLOURS]
             yield f"{language} {table['workload']}", speeds
 
